@@ -1,0 +1,285 @@
+//! The commands of the window. Menus, tool bar, keyboard and help are all made from this one list.
+
+use bevy_egui::egui::{Key, KeyboardShortcut, Modifiers};
+
+use super::files::{Departure, Done, Purpose};
+use super::studio::Studio;
+use super::viewport::{StandardView, Tool};
+use crate::fit::Goal;
+use crate::render::Mode;
+use crate::scene::{Edit, Handle, Setting, onto_mesh, optimise};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    New,
+    Open,
+    Save,
+    SaveAs,
+    Export,
+    SavePicture,
+    Quit,
+    Undo,
+    Redo,
+    SelectAll,
+    Delete,
+    Hide,
+    ShowAll,
+    Use(Tool),
+    Gizmo,
+    FillAll,
+    FillSelected,
+    ToggleSharp,
+    Unfold,
+    Flip,
+    LoadMesh,
+    RemoveMesh,
+    SnapToMesh,
+    TakeNormals,
+    Fit,
+    Fair,
+    Shade(Mode),
+    ControlNet,
+    Ribbons,
+    Wireframe,
+    Grid,
+    Combs,
+    Continuity,
+    Compare,
+    Look(StandardView),
+    Orthographic,
+    Frame,
+    Help,
+}
+
+use Command::*;
+
+pub struct Entry {
+    pub command: Command,
+    pub label: &'static str,
+    pub shortcut: Option<KeyboardShortcut>,
+    pub tip: &'static str,
+}
+
+const fn entry(command: Command, label: &'static str, shortcut: Option<KeyboardShortcut>, tip: &'static str) -> Entry {
+    Entry { command, label, shortcut, tip }
+}
+
+const fn key(key: Key) -> Option<KeyboardShortcut> {
+    with(Modifiers::NONE, key)
+}
+
+const fn with(modifiers: Modifiers, key: Key) -> Option<KeyboardShortcut> {
+    Some(KeyboardShortcut::new(modifiers, key))
+}
+
+const CTRL: Modifiers = Modifiers::COMMAND;
+const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+
+#[rustfmt::skip]
+pub const ENTRIES: &[Entry] = &[
+    entry(New, "New", with(CTRL, Key::N), "Start an empty scene to draw in"),
+    entry(Open, "Open...", with(CTRL, Key::O), "Open a scene, a patch, or curves from OBJ, DXF, STEP or IGES"),
+    entry(Save, "Save", with(CTRL, Key::S), "Save the scene"),
+    entry(SaveAs, "Save as...", with(CTRL_SHIFT, Key::S), "Save the scene under another name"),
+    entry(Export, "Export", with(CTRL, Key::E), "Check and write NURBS for CAD, or a mesh"),
+    entry(SavePicture, "Save picture...", with(CTRL, Key::P), "Write what the views show as a PNG"),
+    entry(Quit, "Quit", with(CTRL, Key::Q), "Close Polypatch"),
+    entry(Undo, "Undo", with(CTRL, Key::Z), "Take back the last edit"),
+    entry(Redo, "Redo", with(CTRL_SHIFT, Key::Z), "Make the undone edit again"),
+    entry(SelectAll, "Select all", with(CTRL, Key::A), "Select every patch and curve"),
+    entry(Delete, "Delete", key(Key::Delete), "Delete the selected control point, curves or patches"),
+    entry(Hide, "Hide", key(Key::H), "Hide the selected patches; they are still exported"),
+    entry(ShowAll, "Show all", with(Modifiers::SHIFT, Key::H), "Show the hidden patches again"),
+    entry(Use(Tool::Select), "Select", key(Key::V), "Select things, and drag their points"),
+    entry(Use(Tool::Draw), "Draw", key(Key::D), "Draw a curve through points; across a patch, it splits the patch"),
+    entry(Use(Tool::Fill), "Fill", key(Key::L), "Fill a loop by pointing at it"),
+    entry(Use(Tool::InsertPoint), "Insert", key(Key::I), "Give a curve more control points, without changing its shape"),
+    entry(Use(Tool::Split), "Split", key(Key::K), "Cut a curve in two"),
+    entry(Gizmo, "Gizmo", key(Key::G), "Move, rotate and scale the selection"),
+    entry(FillAll, "Fill all loops", with(Modifiers::SHIFT, Key::L), "Put a patch into every open loop"),
+    entry(FillSelected, "Fill selected curves", None, "Put a patch into the loop that the selected curves form"),
+    entry(ToggleSharp, "Sharp edge", key(Key::S), "Let the patches meet in a crease along the selected curves"),
+    entry(Unfold, "Split folded patches", None, "Add inner curves until the patches no longer fold over"),
+    entry(Flip, "Flip normals", None, "Swap the inside and outside of the selected patches and all that joins them"),
+    entry(LoadMesh, "Load mesh...", with(CTRL, Key::M), "Show a scan or a mesh beside the model, to draw on and fit to"),
+    entry(RemoveMesh, "Remove mesh", None, "Take the reference mesh out of the scene"),
+    entry(SnapToMesh, "Snap curves", None, "Lay the selected curves, or all, onto the reference mesh"),
+    entry(TakeNormals, "Take normals", None, "Turn the ribbons of the selected patches, or all, to lie along the reference mesh"),
+    entry(Fit, "Fit", with(CTRL_SHIFT, Key::F), "Shape the selected patches, or all, to the reference mesh; edges stay as they are"),
+    entry(Fair, "Fair", with(CTRL, Key::F), "Even out the curvature of the selected patches, or all; edges stay as they are"),
+    entry(Shade(Mode::Shaded), "Shaded", key(Key::Num1), "Plain lighting"),
+    entry(Shade(Mode::Mean), "Curvature", key(Key::Num2), "Mean curvature: how much the surface bends"),
+    entry(Shade(Mode::Isophotes), "Isophotes", key(Key::Num3), "Bands of equal light; a kink in them shows a flaw"),
+    entry(Shade(Mode::Gaussian), "Gaussian curvature", key(Key::Num4), "Positive on domes, negative on saddles"),
+    entry(Shade(Mode::Zebra), "Zebra", key(Key::Num5), "Reflections of long lights"),
+    entry(Shade(Mode::Contours), "Contours", key(Key::Num6), "Slices at even steps"),
+    entry(Shade(Mode::Draft), "Draft angle", key(Key::Num7), "The angle to the direction in which a mould opens"),
+    entry(Shade(Mode::Studio), "Studio", key(Key::Num8), "Polished lacquer under studio lights"),
+    entry(Shade(Mode::Deviation), "Deviation", key(Key::Num9), "The distance from the reference mesh"),
+    entry(Shade(Mode::Difference), "Difference", key(Key::Num0), "The distance from one of the compared schemes"),
+    entry(Shade(Mode::Blend), "Blend function", key(Key::B), "How far the selected point's pull reaches"),
+    entry(ControlNet, "Net", key(Key::N), "Show the control net of the selection"),
+    entry(Ribbons, "Ribbons", key(Key::R), "Show the ribbons that set the tangent planes, with their points and weight handles"),
+    entry(Wireframe, "Wire", key(Key::W), "Show the triangles"),
+    entry(Grid, "Grid", None, "Show the ground grid"),
+    entry(Combs, "Curvature combs", key(Key::M), "Show how the selected curves bend"),
+    entry(Continuity, "Edge continuity", key(Key::E), "Colour shared edges by how well their patches meet"),
+    entry(Compare, "Compare", key(Key::C), "See the selected patches, or all, in several schemes side by side"),
+    entry(Look(StandardView::Front), "Front", with(CTRL, Key::Num1), "Look along Y"),
+    entry(Look(StandardView::Right), "Right", with(CTRL, Key::Num2), "Look against X"),
+    entry(Look(StandardView::Top), "Top", with(CTRL, Key::Num3), "Look down"),
+    entry(Look(StandardView::Angled), "Three-quarter", with(CTRL, Key::Num4), "Look from above and in front"),
+    entry(Orthographic, "Orthographic", key(Key::O), "Leave out perspective"),
+    entry(Frame, "Frame selection", key(Key::F), "Fit the selection, or everything, into the view"),
+    entry(Help, "Shortcuts", key(Key::F1), "List what the mouse and the keys do"),
+];
+
+impl Command {
+    pub fn entry(self) -> &'static Entry {
+        ENTRIES.iter().find(|entry| entry.command == self).unwrap_or(&ENTRIES[0])
+    }
+}
+
+impl Studio<'_, '_> {
+    /// Why a command does not apply now.
+    pub fn obstacle(&self, command: Command) -> Option<&'static str> {
+        let (network, selection) = (self.model.network(), &self.selection);
+        let (holds, otherwise) = match command {
+            Undo => (self.model.document.can_undo(), "There is nothing to undo"),
+            Redo => (self.model.document.can_redo(), "There is nothing to redo"),
+            Export | Compare | Fair | Unfold | Flip | Fit | TakeNormals if network.faces().is_empty() => {
+                (false, "There is no patch yet: draw a closed loop, and fill it")
+            }
+            Fit | TakeNormals | SnapToMesh | Shade(Mode::Deviation) => {
+                (self.model.reference_mesh().is_some(), "Load a reference mesh first")
+            }
+            RemoveMesh => (self.model.scene().reference.is_some(), "There is no reference mesh"),
+            Shade(Mode::Difference) => (self.comparison.active, "Compare schemes first"),
+            Delete => (**selection != Default::default(), "Select something first"),
+            Hide => (!selection.faces.is_empty(), "Select patches first"),
+            FillSelected | ToggleSharp => (!selection.edges.is_empty(), "Select curves first"),
+            _ => (true, ""),
+        };
+        (!holds).then_some(otherwise)
+    }
+
+    /// For commands that switch something: whether it is on.
+    pub fn is_on(&self, command: Command) -> Option<bool> {
+        Some(match command {
+            Use(tool) => self.tools.tool == tool,
+            Shade(mode) => self.look.shading.mode == mode,
+            Gizmo => self.tools.gizmo,
+            Combs => self.tools.combs,
+            Continuity => self.tools.continuity,
+            ControlNet => self.preferences.control_net,
+            Ribbons => self.preferences.ribbons,
+            Wireframe => self.preferences.wireframe,
+            Grid => self.preferences.grid,
+            Orthographic => self.preferences.orthographic,
+            Compare => self.comparison.active,
+            Export => self.panels.exporting,
+            ToggleSharp => {
+                !self.selection.edges.is_empty()
+                    && self.selection.edges.iter().all(|&id| self.model.network().edge(id).sharp)
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn run(&mut self, command: Command) {
+        if let Some(obstacle) = self.obstacle(command) {
+            return self.model.complain(obstacle);
+        }
+        self.model.message = None;
+        match command {
+            New => self.depart(Departure::New),
+            Open => self.ask_for_path(Purpose::Open),
+            Save => self.save(),
+            SaveAs => self.ask_for_path(Purpose::Save),
+            Export => self.panels.exporting ^= true,
+            SavePicture => self.ask_for_path(Purpose::Picture),
+            Quit => self.depart(Departure::Quit),
+            Undo => self.model.document.undo(),
+            Redo => self.model.document.redo(),
+            SelectAll => {
+                let network = self.model.network();
+                *self.selection = super::selection::Selection {
+                    faces: network.faces().keys().copied().collect(),
+                    edges: network.edges().keys().copied().collect(),
+                    ..Default::default()
+                };
+            }
+            Use(tool) => self.tools.switch_to(tool),
+            Gizmo => self.tools.gizmo ^= true,
+            LoadMesh => self.ask_for_path(Purpose::Mesh),
+            Fit | Fair => self.optimise(command == Fit),
+            Shade(mode) => (self.look.shading.mode, self.look.automatic_range) = (mode, true),
+            ControlNet => self.preferences.control_net ^= true,
+            Ribbons => self.preferences.ribbons ^= true,
+            Wireframe => self.preferences.wireframe ^= true,
+            Grid => self.preferences.grid ^= true,
+            Combs => self.tools.combs ^= true,
+            Continuity => self.tools.continuity ^= true,
+            Compare => {
+                (self.comparison.active, self.comparison.faces) =
+                    (!self.comparison.active, self.selection.faces.iter().copied().collect());
+                self.tools.switch_to(Tool::Select);
+                self.tools.frame_next = true;
+            }
+            Look(view) => self.look_from(view),
+            Orthographic => self.preferences.orthographic ^= true,
+            Frame => self.frame_selection(),
+            Help => self.panels.help ^= true,
+            _ => match self.edit_for(command) {
+                Ok(edit) => drop(self.edit(edit)),
+                Err(error) => self.model.complain(error),
+            },
+        }
+        self.selection.forget_missing(self.model.network());
+    }
+
+    fn edit_for(&mut self, command: Command) -> crate::error::Result<Edit> {
+        let (network, edges) = (self.model.network(), self.selection.edge_list());
+        let (selected, faces) = (self.selection.faces.iter().copied().collect(), self.selection.faces_or_all(network));
+        Ok(match (command, self.model.reference_mesh()) {
+            (Delete, _) => match std::mem::take(&mut self.selection.handles).into_iter().collect::<Vec<_>>()[..] {
+                [] => Edit::Delete(edges, selected),
+                [Handle::CurvePoint(edge, index)] => Edit::DeletePoint(edge, index),
+                _ => crate::error::bail!("only one inner control point of a curve can be deleted at a time"),
+            },
+            (Hide, _) => {
+                *self.selection = Default::default();
+                Edit::Set(selected, Setting::Hidden(true))
+            }
+            (ShowAll, _) => Edit::Set(
+                network.faces().iter().filter(|(_, face)| face.hidden).map(|(&id, _)| id).collect(),
+                Setting::Hidden(false),
+            ),
+            (FillSelected, _) => Edit::FillCurves(edges),
+            (ToggleSharp, _) => Edit::SetSharp(edges, self.is_on(command) == Some(false)),
+            (Unfold, _) => Edit::Unfold(faces),
+            (Flip, _) => Edit::Flip(faces),
+            (RemoveMesh, _) => Edit::SetReference(None),
+            (SnapToMesh, Some(mesh)) if edges.is_empty() => {
+                onto_mesh(self.model.scene(), &network.edges().keys().copied().collect::<Vec<_>>(), &[], mesh)?
+            }
+            (SnapToMesh, Some(mesh)) => onto_mesh(self.model.scene(), &edges, &[], mesh)?,
+            (TakeNormals, Some(mesh)) => onto_mesh(self.model.scene(), &[], &faces, mesh)?,
+            _ => Edit::FillAll,
+        })
+    }
+
+    fn optimise(&mut self, to_mesh: bool) {
+        let (network, state) = (self.model.network().clone(), self.model.state());
+        let (faces, mesh) =
+            (self.selection.faces_or_all(&network), self.model.reference_mesh().cloned().filter(|_| to_mesh));
+        let goal = Goal { tolerance: self.look.shading.tolerance, max_degree: self.panels.max_degree };
+        self.start_task(if to_mesh { "Fitting" } else { "Fairing" }, move |progress| {
+            let outcome = match mesh {
+                Some(mesh) => optimise::fit_to_mesh(&network, &faces, &mesh, goal, progress),
+                None => optimise::fair(&network, &faces, progress),
+            };
+            Ok(Done::Optimised(outcome?, state))
+        });
+    }
+}

@@ -1,0 +1,81 @@
+//! What is selected.
+
+use std::collections::BTreeSet;
+
+use bevy::prelude::Resource;
+
+use crate::network::{EdgeId, FaceId, Network};
+use crate::scene::Handle;
+
+#[derive(Resource, Default, Clone, PartialEq)]
+pub struct Selection {
+    pub faces: BTreeSet<FaceId>,
+    pub edges: BTreeSet<EdgeId>,
+    /// Among the handles that the faces and edges show.
+    pub handles: BTreeSet<Handle>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Item {
+    Handle(Handle),
+    Edge(EdgeId),
+    Face(FaceId),
+}
+
+fn toggle<T: Ord>(set: &mut BTreeSet<T>, item: T) {
+    if !set.remove(&item) {
+        set.insert(item);
+    }
+}
+
+impl Selection {
+    /// The faces that the inspector is about. A scene's only face always is.
+    pub fn active_faces(&self, network: &Network) -> Vec<FaceId> {
+        if network.faces().len() == 1 {
+            network.faces().keys().copied().collect()
+        } else {
+            self.faces.iter().copied().collect()
+        }
+    }
+
+    /// The faces that a command works on: all, if none is selected.
+    pub fn faces_or_all(&self, network: &Network) -> Vec<FaceId> {
+        if self.faces.is_empty() {
+            network.faces().keys().copied().collect()
+        } else {
+            self.faces.iter().copied().collect()
+        }
+    }
+
+    pub fn edge_list(&self) -> Vec<EdgeId> {
+        self.edges.iter().copied().collect()
+    }
+
+    /// Picking a handle keeps the face or curve that shows it.
+    pub fn pick(&mut self, item: Option<Item>, add: bool) {
+        if !add || !matches!(item, Some(Item::Handle(_)) | None) {
+            self.handles.clear();
+        }
+        if !add && !matches!(item, Some(Item::Handle(_))) {
+            *self = Self::default();
+        }
+        match item {
+            Some(Item::Handle(handle)) => toggle(&mut self.handles, handle),
+            Some(Item::Edge(edge)) => toggle(&mut self.edges, edge),
+            Some(Item::Face(face)) => toggle(&mut self.faces, face),
+            None => {}
+        }
+    }
+
+    pub fn forget_missing(&mut self, network: &Network) {
+        self.faces.retain(|id| network.faces().contains_key(id));
+        self.edges.retain(|id| network.edges().contains_key(id));
+        self.handles.retain(|handle| match *handle {
+            Handle::Vertex(id) => network.vertices().contains_key(&id),
+            Handle::CurvePoint(id, index) => {
+                network.edges().get(&id).is_some_and(|edge| index + 1 < edge.curve.points.len())
+            }
+            _ => handle.face().is_some_and(|id| network.faces().contains_key(&id)),
+        });
+    }
+}

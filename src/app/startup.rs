@@ -1,0 +1,86 @@
+//! Opening the window, or saying in one sentence why that is not possible.
+
+use std::panic::AssertUnwindSafe;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bevy::log::LogPlugin;
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::window::WindowResizeConstraints;
+
+use super::{Model, autosave, cameras, pacing, scenery, surfaces, ui};
+use crate::error::{Result, bail, ensure};
+use crate::scene::Scene;
+
+const INSTEAD: &str = "the commands in \"polypatch --help\" work without one";
+
+static STARTED: AtomicBool = AtomicBool::new(false);
+
+pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
+    let has = |variable: &str| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
+    let needs_server = cfg!(all(unix, not(target_os = "macos")));
+    ensure!(
+        !needs_server || has("DISPLAY") || has("WAYLAND_DISPLAY"),
+        "there is no display to open a window on; {INSTEAD}"
+    );
+
+    // Bevy and winit report a missing display or driver by panicking.
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if STARTED.load(Relaxed) {
+            usual_hook(panic);
+        }
+    }));
+    let Err(panic) = std::panic::catch_unwind(AssertUnwindSafe(|| app(scene, file).run())) else { return Ok(()) };
+    let message = super::jobs::panic_message(&*panic);
+    match () {
+        () if STARTED.load(Relaxed) => {
+            bail!("the modeler stopped ({message}); unsaved work will be offered at the next start")
+        }
+        () if message.contains("GPU") || message.contains("adapter") => {
+            bail!(
+                "no graphics driver was found; install one for Vulkan, such as mesa-vulkan-drivers, or use the commands in \"polypatch --help\""
+            )
+        }
+        () if message.contains("xkb") || message.contains(".so") => {
+            bail!("a system library is missing ({message}); scripts/run installs what the window needs")
+        }
+        () => bail!("the display could not be opened; {INSTEAD}"),
+    }
+}
+
+fn app(scene: Scene, file: Option<PathBuf>) -> App {
+    let window = Window {
+        title: "Polypatch".into(),
+        name: Some("polypatch".into()),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 500.0, ..default() },
+        ..default()
+    };
+    let plugins = DefaultPlugins
+        .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
+        // The window sleeps between events, so what a frame needs must be ready within it.
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .set(LogPlugin {
+            level: bevy::log::Level::ERROR,
+            filter: "wgpu=off,wgpu_hal=off,winit=off,sctk=off".into(),
+            ..default()
+        })
+        .disable::<PipelinedRenderingPlugin>();
+    let mut app = App::new();
+    app.add_plugins(plugins)
+        .insert_resource(Model::new(scene, file))
+        .add_plugins((
+            surfaces::plugin,
+            surfaces::display_plugin,
+            cameras::plugin,
+            scenery::plugin,
+            ui::plugin,
+            autosave::plugin,
+            pacing::plugin,
+        ))
+        .add_systems(Startup, || STARTED.store(true, Relaxed));
+    app
+}

@@ -1,0 +1,175 @@
+//! Carrying the document's changes into components, and rebuilding the surfaces whose inputs changed.
+
+use std::collections::BTreeSet;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use rayon::prelude::*;
+
+use super::detail::Detail;
+use super::{Built, Comparison, CurveShape, Design, Entities, RibbonShape, Surface};
+use crate::app::Model;
+use crate::app::jobs::contained;
+use crate::app::stage::Stage;
+use crate::math::reflect;
+use crate::network::{Change, EdgeId, FaceId, Network};
+use crate::patch::{Patch, Ribbon, Scheme};
+
+#[derive(SystemParam)]
+pub struct Parts<'w, 's> {
+    commands: Commands<'w, 's>,
+    entities: ResMut<'w, Entities>,
+    curves: Query<'w, 's, &'static mut CurveShape>,
+    ribbons: Query<'w, 's, &'static mut RibbonShape>,
+    designs: Query<'w, 's, &'static mut Design>,
+}
+
+pub fn follow_document(
+    mut model: ResMut<Model>,
+    comparison: Res<Comparison>,
+    mut stage: ResMut<Stage>,
+    mut parts: Parts,
+    mut shown: Local<Comparison>,
+) {
+    let replaced = model.document.take_replaced();
+    let reopened = parts.entities.generation != Some(model.generation);
+    let regrouped = *shown != *comparison;
+    if replaced.is_empty() && !reopened && !regrouped {
+        return;
+    }
+    model.revision += 1;
+    *shown = comparison.clone();
+    let network = model.network();
+    let mut edges: BTreeSet<EdgeId> =
+        replaced.iter().filter_map(|change| if let Change::Edge(id, _) = change { Some(*id) } else { None }).collect();
+    let mut faces = network.faces_affected_by(&replaced);
+    faces.extend(replaced.iter().filter_map(|change| if let Change::Face(id, _) = change { Some(*id) } else { None }));
+    if reopened {
+        parts.clear();
+        parts.entities.generation = Some(model.generation);
+        edges.extend(network.edges().keys());
+        let bounds = network.bounds();
+        let image = network
+            .mirror()
+            .filter(|_| !bounds.is_empty())
+            .map(|axis| crate::math::Bounds::of([bounds.min, bounds.max].map(|corner| reflect(corner, axis))));
+        *stage = Stage::around(image.map_or(bounds, |image| bounds.union(image)));
+    }
+    if reopened || regrouped {
+        faces.extend(network.faces().keys());
+    }
+    edges.into_iter().for_each(|id| parts.update_curve(network, id));
+    let ribbons = |id: FaceId| {
+        (id, network.faces().contains_key(&id).then(|| contained(|| Ok(network.ribbons(id))).unwrap_or_default()))
+    };
+    for (id, ribbons) in faces.into_par_iter().map(ribbons).collect::<Vec<_>>() {
+        let compared = comparison.active && (comparison.faces.is_empty() || comparison.faces.contains(&id));
+        let schemes = [None].into_iter().chain(comparison.views().into_iter().filter(|_| compared));
+        parts.update_face(network, id, ribbons, schemes.collect());
+    }
+}
+
+impl Parts<'_, '_> {
+    fn clear(&mut self) {
+        let Entities { curves, faces, .. } = std::mem::take(&mut *self.entities);
+        let of_faces = faces.into_values().flat_map(|face| face.ribbons.into_iter().chain(face.surfaces.into_values()));
+        curves.into_values().chain(of_faces).for_each(|entity| self.commands.entity(entity).despawn());
+    }
+
+    fn update_curve(&mut self, network: &Network, id: EdgeId) {
+        let shape = network.edges().get(&id).map(|edge| {
+            let curve = edge.curve.to_piecewise();
+            let finest = if network.edges().len() > 2000 { 8 } else { 96 };
+            CurveShape {
+                id,
+                edge: edge.clone(),
+                polyline: curve.polyline(((curve.turning() * 48.0) as usize).clamp(2, finest * curve.spans().len())),
+            }
+        });
+        match (shape, self.entities.curve(id)) {
+            (Some(shape), Some(entity)) => self
+                .curves
+                .get_mut(entity)
+                .into_iter()
+                .zip([shape])
+                .for_each(|(mut old, new)| drop(old.set_if_neq(new))),
+            (Some(shape), None) => self.entities.curves.extend([(id, self.commands.spawn(shape).id())]),
+            (None, _) => {
+                self.entities.curves.remove(&id).into_iter().for_each(|entity| self.commands.entity(entity).despawn())
+            }
+        }
+    }
+
+    /// `ribbons` is `None` for a face that is gone.
+    fn update_face(
+        &mut self,
+        network: &Network,
+        id: FaceId,
+        ribbons: Option<Vec<Ribbon>>,
+        schemes: Vec<Option<Scheme>>,
+    ) {
+        let mut entities = self.entities.faces.remove(&id).unwrap_or_default();
+        let same_sides = ribbons.as_ref().is_some_and(|ribbons| ribbons.len() == entities.ribbons.len());
+        let stale: Vec<Entity> = entities
+            .surfaces
+            .extract_if(|scheme, _| !same_sides || !schemes.contains(scheme))
+            .map(|(_, entity)| entity)
+            .collect();
+        let stale_ribbons = if same_sides { vec![] } else { std::mem::take(&mut entities.ribbons) };
+        stale.into_iter().chain(stale_ribbons).for_each(|entity| self.commands.entity(entity).despawn());
+        let Some(ribbons) = ribbons else { return };
+        for (side, ribbon) in ribbons.into_iter().enumerate() {
+            let shape = RibbonShape { face: id, ribbon };
+            match entities.ribbons.get(side).and_then(|&entity| self.ribbons.get_mut(entity).ok()) {
+                Some(mut old) => drop(old.set_if_neq(shape)),
+                None => entities.ribbons.push(self.commands.spawn(shape).id()),
+            }
+        }
+        let face = network.face(id);
+        for compared in schemes {
+            let scheme = compared.unwrap_or(face.scheme);
+            let design = Design { scheme, settings: face.settings_for(scheme), flipped: face.flipped };
+            match entities.surfaces.get(&compared).and_then(|&entity| self.designs.get_mut(entity).ok()) {
+                Some(mut old) => drop(old.set_if_neq(design)),
+                None => {
+                    let unbuilt = Built(Err(crate::Error::new("not built yet")));
+                    let parts = (
+                        Surface { face: id, compared },
+                        design,
+                        unbuilt,
+                        Detail::default(),
+                        super::Tessellation::default(),
+                        super::Values::default(),
+                    );
+                    entities.surfaces.insert(compared, self.commands.spawn(parts).id());
+                }
+            }
+        }
+        self.entities.faces.insert(id, entities);
+    }
+}
+
+pub fn rebuild(
+    entities: Res<Entities>,
+    changed_ribbons: Query<&RibbonShape, Changed<RibbonShape>>,
+    changed_designs: Query<Entity, Changed<Design>>,
+    ribbons: Query<&RibbonShape>,
+    designs: Query<(&Surface, &Design)>,
+    mut built: Query<&mut Built>,
+) {
+    let on_ribbons = changed_ribbons
+        .iter()
+        .filter_map(|ribbon| entities.faces.get(&ribbon.face))
+        .flat_map(|face| face.surfaces.values().copied());
+    let stale: BTreeSet<Entity> = on_ribbons.chain(&changed_designs).collect();
+    let build = |entity: Entity| {
+        let (surface, design) = designs.get(entity).ok()?;
+        let ribbons = ribbons.iter_many(&entities.faces.get(&surface.face)?.ribbons).map(|shape| shape.ribbon.clone());
+        Some((entity, contained(|| Patch::new(ribbons.collect(), design.scheme, &design.settings))))
+    };
+    for (entity, patch) in stale.into_par_iter().filter_map(build).collect::<Vec<_>>() {
+        if let Ok(mut built) = built.get_mut(entity) {
+            built.0 = patch;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Sampling the surfaces that changed, and writing their vertex buffers in place.
+
+use std::collections::HashMap;
+
+use bevy::asset::RenderAssetUsages;
+use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues};
+use bevy::prelude::*;
+use rayon::prelude::*;
+
+use super::detail::Detail;
+use super::{Built, Design};
+use crate::app::stage::{Stage, single};
+use crate::domain::Grid;
+use crate::math::{Bounds, Vec2};
+use crate::mesh::Stitching;
+use crate::patch::{Patch, Sample, Sampler, folded_share};
+
+/// A drag touches about this many surfaces. Only theirs are the sums worth keeping for the next step.
+const KEPT_SAMPLERS: usize = 24;
+
+#[derive(Component, Default)]
+pub struct Tessellation {
+    /// Normals and curvatures are for the outside.
+    pub samples: Vec<Sample>,
+    pub sites: Vec<Vec2>,
+    pub triangles: Vec<[u32; 3]>,
+    pub bounds: Option<Bounds>,
+    pub folded: bool,
+    pub mesh: Option<Handle<Mesh>>,
+}
+
+impl Tessellation {
+    fn lay_out(&mut self, detail: &Detail) {
+        let Stitching { extra, triangles, .. } = Stitching::new(detail.resolution, &detail.sides, |segments| segments);
+        (self.sites, self.triangles) =
+            ([Grid::new(detail.sides.len(), detail.resolution).points(), extra].concat(), triangles);
+        self.samples.resize(self.sites.len(), Sample::default());
+    }
+
+    fn sample(&mut self, patch: &Patch, resolution: usize, flipped: bool, sampler: &mut Sampler) {
+        let outward = |sample: Sample| if flipped { sample.flipped() } else { sample };
+        sampler.sample(patch, resolution, |index, sample| self.samples[index] = outward(sample));
+        for index in Grid::new(patch.sides(), resolution).vertex_count()..self.sites.len() {
+            self.samples[index] = outward(patch.sample(self.sites[index]));
+        }
+        self.bounds = Some(Bounds::of(self.samples.iter().map(|sample| sample.position)));
+        self.folded = folded_share(&self.triangles, |index| self.samples[index].normal) > 0.0;
+    }
+}
+
+/// Refills an attribute without allocating, if it is already there.
+pub fn refill<const N: usize>(mesh: &mut Mesh, attribute: MeshVertexAttribute, values: impl Iterator<Item = [f32; N]>)
+where
+    Vec<[f32; N]>: TryFrom<VertexAttributeValues> + Into<VertexAttributeValues>,
+{
+    let mut buffer: Vec<[f32; N]> =
+        mesh.remove_attribute(attribute).and_then(|old| old.try_into().ok()).unwrap_or_default();
+    buffer.clear();
+    buffer.extend(values);
+    mesh.insert_attribute(attribute, buffer);
+}
+
+type Stale<'a> = (Entity, &'a Built, &'a Design, Ref<'a, Detail>, &'a mut Tessellation);
+type InputsChanged = Or<(Changed<Built>, Changed<Detail>)>;
+
+pub fn tessellate(
+    mut surfaces: Query<Stale, InputsChanged>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    stage: Res<Stage>,
+    mut samplers: Local<HashMap<Entity, Sampler>>,
+) {
+    let mut stale: Vec<_> = surfaces
+        .iter_mut()
+        .map(|(entity, built, design, detail, tessellation)| {
+            let new_layout = detail.is_changed() || tessellation.samples.is_empty();
+            (
+                entity,
+                built.0.as_ref().ok(),
+                design.flipped,
+                detail.into_inner(),
+                new_layout,
+                tessellation.into_inner(),
+                samplers.remove(&entity).unwrap_or_default(),
+            )
+        })
+        .collect();
+    if stale.is_empty() {
+        return;
+    }
+    let keep = stale.len() <= KEPT_SAMPLERS;
+    stale.par_iter_mut().for_each(|(_, patch, flipped, detail, new_layout, tessellation, sampler)| {
+        let Some(patch) = patch else { return **tessellation = Tessellation::default() };
+        if *new_layout {
+            tessellation.lay_out(detail);
+        }
+        tessellation.sample(patch, detail.resolution, *flipped, sampler);
+        if !keep {
+            *sampler = Sampler::default();
+        }
+    });
+    samplers.clear();
+    for (entity, _, _, _, new_layout, tessellation, sampler) in stale.into_iter().filter(|stale| stale.1.is_some()) {
+        samplers.extend(keep.then_some((entity, sampler)));
+        let handle = tessellation.mesh.get_or_insert_with(|| {
+            meshes.add(Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default()))
+        });
+        let Some(mut mesh) = meshes.get_mut(&*handle) else { continue };
+        let samples = || tessellation.samples.iter();
+        if new_layout {
+            mesh.insert_indices(Indices::U32(tessellation.triangles.as_flattened().to_vec()));
+            refill(&mut mesh, Mesh::ATTRIBUTE_UV_1, samples().map(|_| [0.0; 2]));
+        }
+        refill(
+            &mut mesh,
+            Mesh::ATTRIBUTE_POSITION,
+            samples().map(|sample| stage.stage_from_world(sample.position).to_array()),
+        );
+        refill(&mut mesh, Mesh::ATTRIBUTE_NORMAL, samples().map(|sample| single(sample.normal).to_array()));
+        refill(&mut mesh, Mesh::ATTRIBUTE_UV_0, samples().map(|sample| [sample.mean as f32, sample.gauss as f32]));
+    }
+}

@@ -1,0 +1,120 @@
+//! The panel for whatever is selected.
+
+use bevy_egui::egui::{self, Ui};
+
+use super::widgets::{command_ui, commands_ui, note_ui, number, point_ui, row_ui, section_ui, warning_ui};
+use super::{bars, display, patch};
+use crate::app::commands::Command;
+use crate::app::model::file_name;
+use crate::app::studio::Studio;
+use crate::app::viewport::{handle_style, translation};
+use crate::math::{mean, short};
+
+pub fn inspector_ui(ui: &mut Ui, studio: &mut Studio) {
+    points_ui(ui, studio);
+    if !studio.selection.edges.is_empty() {
+        section_ui(ui, "Curve", |ui| curves_ui(ui, studio));
+    }
+    if display::has_settings(studio) {
+        section_ui(ui, "Analysis", |ui| display::settings_ui(ui, studio));
+    }
+    if studio.model.scene().reference.is_some() {
+        section_ui(ui, "Reference mesh", |ui| mesh_ui(ui, studio));
+    }
+    let faces = studio.active_faces();
+    if faces.is_empty() {
+        section_ui(ui, "Scene", |ui| scene_ui(ui, studio));
+    } else {
+        patch::patches_ui(ui, studio, &faces);
+    }
+}
+
+/// Several points move together, by their middle.
+fn points_ui(ui: &mut Ui, studio: &mut Studio) {
+    let view = studio.comparison.views()[0];
+    let handles = studio.selected_handles(view);
+    let Some(&(first, _)) = handles.first() else { return };
+    section_ui(ui, "Point", |ui| {
+        let old = mean(handles.iter().map(|handle| handle.1));
+        let (mut new, size) = (old, studio.stage.size);
+        note_ui(
+            ui,
+            if handles.len() == 1 {
+                crate::app::model::sentence(handle_style(first).0)
+            } else {
+                format!("The middle of {} points", handles.len())
+            },
+        );
+        let response = row_ui(ui, "X, Y, Z", "Click a number to type it, or drag it sideways; in mm", None, |ui| {
+            point_ui(ui, &mut new, size)
+        });
+        let edit = studio.transformation(&handles, view, &translation(new - old));
+        studio.tweak(&response, || edit);
+    });
+}
+
+fn curves_ui(ui: &mut Ui, studio: &mut Studio) {
+    let network = studio.model.network();
+    note_ui(
+        ui,
+        match studio.selection.edge_list()[..] {
+            [id] => {
+                let (edge, curve) = (network.edge(id), &network.edge(id).curve);
+                format!(
+                    "{}: degree {}, {} points, about {} mm long",
+                    edge.label(id),
+                    curve.degree(),
+                    curve.points.len(),
+                    short(curve.to_piecewise().length())
+                )
+            }
+            ref many => format!("{} curves", many.len()),
+        },
+    );
+    ui.horizontal_wrapped(|ui| {
+        commands_ui(ui, studio, &[Command::ToggleSharp, Command::Combs, Command::FillSelected, Command::Delete])
+    });
+}
+
+fn scene_ui(ui: &mut Ui, studio: &mut Studio) {
+    let empty = studio.model.network().faces().is_empty();
+    note_ui(
+        ui,
+        if empty {
+            "Draw curves that meet in a loop, then fill it."
+        } else {
+            "Click a patch to shape it, or a curve to see its points. Ctrl+A selects everything."
+        },
+    );
+    row_ui(ui, "Mirror", "Model one half; the other follows", None, |ui| {
+        ui.horizontal(|ui| bars::mirror_ui(ui, studio)).response
+    });
+    ui.horizontal_wrapped(|ui| commands_ui(ui, studio, &[Command::FillAll, Command::Fair, Command::LoadMesh]));
+}
+
+fn mesh_ui(ui: &mut Ui, studio: &mut Studio) {
+    let Some(path) = studio.model.scene().reference.clone() else { return };
+    if studio.model.reference_mesh().is_none() && studio.files.task.is_none() {
+        warning_ui(ui, &format!("{} is missing, or cannot be read.", file_name(&path)));
+        ui.horizontal(|ui| commands_ui(ui, studio, &[Command::LoadMesh, Command::RemoveMesh]));
+        return;
+    }
+    ui.horizontal(|ui| {
+        command_ui(ui, studio, Command::Shade(crate::render::Mode::Deviation));
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+        ui.checkbox(&mut studio.tools.show_mesh, format!("Show {}", file_name(&path)))
+            .on_hover_text("While it is shown, drawn points land on it");
+    });
+    let (size, tolerance) = (studio.stage.size, &mut studio.look.shading.tolerance);
+    row_ui(
+        ui,
+        "Tolerance",
+        "The distance that fitting aims for, and that the deviation map shows in its middle colour",
+        None,
+        |ui| ui.add(number(tolerance, 1e-5 * size).range(1e-9 * size..=size).suffix(" mm")),
+    );
+    row_ui(ui, "Up to degree", "Fitting elevates control nets this far to meet the tolerance", None, |ui| {
+        ui.add(egui::DragValue::new(&mut studio.panels.max_degree).range(3..=15).speed(0.05))
+    });
+    ui.horizontal_wrapped(|ui| commands_ui(ui, studio, &[Command::Fit, Command::SnapToMesh, Command::TakeNormals]));
+}

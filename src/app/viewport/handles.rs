@@ -1,0 +1,148 @@
+//! The handles of the selection, with its control nets and ribbons. They keep their size on the screen.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bevy_egui::egui::{self, Color32, Pos2, Rect, Stroke};
+
+use super::picking::PICK_RADIUS;
+use super::{HIGHLIGHT, Pane};
+use crate::app::studio::Studio;
+use crate::math::{Vec3, min_by_score, steps};
+use crate::network::{EdgeId, FaceId};
+use crate::patch::{Patch, Scheme};
+use crate::scene::{Handle, curve_handles, patch_handles, ribbon_row};
+
+/// More selected faces or curves than this show no handles: they could not be told apart.
+const MOST_WITH_HANDLES: usize = 48;
+const RIBBON: Color32 = Color32::from_rgb(84, 214, 130);
+
+pub type Handles = BTreeMap<Handle, Vec3>;
+
+/// A handle's name, colour and radius.
+pub fn style(handle: Handle) -> (&'static str, Color32, f32) {
+    match handle {
+        Handle::Vertex(_) => ("corner", Color32::from_rgb(240, 80, 72), 5.5),
+        Handle::CurvePoint(..) => ("curve point", Color32::from_rgb(245, 245, 245), 4.0),
+        Handle::Ribbon(..) | Handle::Tilt(..) => ("ribbon point", RIBBON, 4.0),
+        Handle::Weight(..) => ("ribbon weight", Color32::from_rgb(200, 130, 255), 4.5),
+        Handle::Interior(..) => ("interior point", Color32::from_rgb(255, 214, 64), 4.0),
+        Handle::Center(_) => ("center", Color32::from_rgb(0, 224, 255), 7.5),
+    }
+}
+
+impl Studio<'_, '_> {
+    fn faces_with_handles(&self, view: Option<Scheme>) -> Vec<(FaceId, &Patch)> {
+        let faces = self.active_faces();
+        let shown = faces.iter().filter(|&&id| {
+            faces.len() <= MOST_WITH_HANDLES && !self.model.network().face(id).hidden && !self.panels.exporting
+        });
+        shown.filter_map(|&id| Some((id, self.patch(id, view)?))).collect()
+    }
+
+    pub(super) fn edges_with_handles(&self, view: Option<Scheme>) -> BTreeSet<EdgeId> {
+        let of_faces =
+            self.faces_with_handles(view).into_iter().flat_map(|(id, _)| self.model.network().face(id).edges());
+        of_faces
+            .chain(self.selection.edges.iter().copied().filter(|_| self.selection.edges.len() <= 4 * MOST_WITH_HANDLES))
+            .collect()
+    }
+
+    pub fn handles(&self, view: Option<Scheme>) -> Handles {
+        let (network, net) = (self.model.network(), self.preferences.control_net);
+        let of_curves = self.edges_with_handles(view).into_iter().flat_map(|id| curve_handles(network, id));
+        let mut handles: Handles = of_curves.filter(|(handle, _)| net || matches!(handle, Handle::Vertex(_))).collect();
+        for (id, patch) in self.faces_with_handles(view) {
+            let in_net = net && matches!(patch.scheme(), Scheme::Gb | Scheme::Hybrid);
+            handles.extend(patch_handles(network, id, patch).into_iter().filter(|(handle, _)| match handle {
+                Handle::Ribbon(..) => self.preferences.ribbons || in_net,
+                Handle::Tilt(..) | Handle::Weight(..) => self.preferences.ribbons,
+                Handle::Interior(..) => net,
+                _ => true,
+            }));
+        }
+        let vertex = |&handle: &Handle| {
+            if let Handle::Vertex(id) = handle { Some((handle, network.vertices()[&id])) } else { None }
+        };
+        handles.extend(self.selection.handles.iter().filter_map(vertex));
+        handles
+    }
+
+    /// The center wins a tie, being the larger target.
+    pub(super) fn handle_at(&self, pane: &Pane, handles: &Handles, at: Pos2) -> Option<(Handle, Vec3)> {
+        let distance = |(handle, point): &(Handle, Vec3)| {
+            pane.project(*point).map_or(f32::MAX, |there| there.distance(at) - 0.5 * style(*handle).2)
+        };
+        let shown =
+            min_by_score(handles.iter().map(|(&handle, &point)| (handle, point)), |handle| distance(handle).into());
+        shown
+            .filter(|handle| distance(handle) <= PICK_RADIUS)
+            .or_else(|| self.vertex_at(pane, at).map(|(id, point)| (Handle::Vertex(id), point)))
+    }
+
+    pub(super) fn paint_controls(&self, pane: &Pane) {
+        let ink =
+            if self.preferences.light_theme { Color32::from_black_alpha(120) } else { Color32::from_white_alpha(105) };
+        for (_, patch) in self.faces_with_handles(pane.scheme) {
+            if self.preferences.ribbons && patch.follows_ribbons {
+                paint_ribbons(pane, patch);
+            }
+            if self.preferences.control_net {
+                patch.net_lines().into_iter().take(20_000).for_each(|ends| pane.line(ends, 1.0, ink));
+            }
+        }
+        for id in self.edges_with_handles(pane.scheme).into_iter().filter(|_| self.preferences.control_net) {
+            pane.line(self.model.network().edge(id).curve.points.iter().copied(), 1.0, ink);
+        }
+    }
+
+    pub(super) fn paint_handles(&self, pane: &Pane, handles: &Handles, hovered: Option<(Handle, Vec3)>) {
+        for (handle, point) in handles.iter().map(|(&handle, &point)| (handle, point)).chain(hovered) {
+            let (Some(at), (_, color, radius)) = (pane.project(point), style(handle)) else { continue };
+            let is_hovered = hovered.is_some_and(|hovered| hovered.0 == handle);
+            let radius = radius * if pane.scheme.is_some() { 0.8 } else { 1.0 } + if is_hovered { 2.0 } else { 0.0 };
+            let outline =
+                Stroke::new(1.2_f32, if is_hovered { Color32::WHITE } else { Color32::from_black_alpha(210) });
+            if let Handle::Weight(..) = handle {
+                pane.painter.rect(
+                    Rect::from_center_size(at, egui::Vec2::splat(2.0 * radius)),
+                    1.0,
+                    color,
+                    outline,
+                    egui::StrokeKind::Outside,
+                );
+            } else {
+                pane.painter.circle(at, radius, color, outline);
+            }
+            if self.selection.handles.contains(&handle) {
+                pane.painter.circle_stroke(at, radius + 3.5, Stroke::new(2.0_f32, HIGHLIGHT));
+            }
+        }
+    }
+}
+
+fn paint_ribbons(pane: &Pane, patch: &Patch) {
+    for ribbon in &patch.ribbons {
+        let (cross, row) = ribbon_row(ribbon);
+        let field = if patch.scheme().blends_ribbons() { ribbon.weighted_cross() } else { ribbon.cross.clone() };
+        let rungs: Vec<[Vec3; 2]> = steps(32)
+            .map(|s| [ribbon.curve.point(s), ribbon.curve.point(s) + field.point(s) / cross.degree() as f64])
+            .collect();
+        let mut strip = egui::Mesh::default();
+        rungs
+            .iter()
+            .flatten()
+            .filter_map(|&point| pane.project(point))
+            .for_each(|at| strip.colored_vertex(at, RIBBON.gamma_multiply(0.22)));
+        (2..strip.vertices.len() as u32).for_each(|k| strip.add_triangle(k - 2, k - 1, k));
+        pane.painter.add(strip);
+        pane.line(rungs.iter().map(|rung| rung[1]), 1.2, RIBBON.gamma_multiply(0.8));
+        pane.line(row, 1.0, RIBBON.gamma_multiply(0.35));
+        if patch.scheme().blends_ribbons() {
+            pane.line(
+                [ribbon.curve.point(0.5), crate::scene::weight_point(ribbon)],
+                1.0,
+                style(Handle::Weight(FaceId(0), 0)).1,
+            );
+        }
+    }
+}

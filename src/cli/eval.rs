@@ -1,0 +1,82 @@
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Result, bail, ensure};
+use crate::io::parse_number;
+use crate::math::Vec2;
+use crate::patch::{Patch, SurfacePoint};
+use crate::scene::{Overrides, report};
+
+/// Points that were rounded to a few digits may lie this share outside the polygon.
+const ROUNDING: f64 = 1e-3;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A scene, a patch, or curves
+    file: PathBuf,
+    /// Which patch, counting from 0
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    patch: usize,
+}
+
+pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
+    let scene = super::open(&arguments.file, overrides, Some(arguments.patch))?;
+    let patch = || {
+        let faces = scene.face_ids();
+        if faces.is_empty() {
+            scene.filled_body()?;
+        }
+        ensure!(
+            arguments.patch < faces.len(),
+            "there is no patch {}; they count from 0 to {}",
+            arguments.patch,
+            faces.len() - 1
+        );
+        scene.network.patch(faces[arguments.patch])
+    };
+    let patch = patch().map_err(|error| error.in_file(&arguments.file))?;
+    super::warn(&[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded())].concat());
+    let (mut input, mut line, mut answers) =
+        (BufReader::with_capacity(1 << 16, std::io::stdin()), vec![], String::new());
+    for number in 1.. {
+        // Answering before each wait lets another program ask point by point.
+        if input.buffer().is_empty() || answers.len() > 1 << 16 {
+            super::print(&std::mem::take(&mut answers))?;
+        }
+        line.clear();
+        if input.read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        for text in crate::io::text::decode(&line).lines() {
+            match answer(&patch, text) {
+                Ok(text) => answers += &text,
+                Err(error) => {
+                    return super::print(&answers).and(Err(error.at_line(number).in_file(Path::new("standard input"))));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn answer(patch: &Patch, line: &str) -> Result<String> {
+    let (u, v) = match line
+        .split('#')
+        .next()
+        .unwrap_or("")
+        .split_whitespace()
+        .map(parse_number)
+        .collect::<Result<Vec<_>>>()?[..]
+    {
+        [] => return Ok(String::new()),
+        [u, v] => (u, v),
+        ref other => bail!("a line holds the two numbers \"u v\", not {}", other.len()),
+    };
+    ensure!(
+        patch.blend.domain().gauge(Vec2::new(u, v)) <= 1.0 + ROUNDING,
+        "({u}, {v}) is outside the domain, a regular {}-gon in the unit circle",
+        patch.sides()
+    );
+    let SurfacePoint { position: [x, y, z], normal: [nx, ny, nz], mean, gauss } = patch.evaluate(u, v)?;
+    Ok([x, y, z, nx, ny, nz, mean, gauss].map(|value| format!("{:?}", value + 0.0)).join(" ") + "\n")
+}

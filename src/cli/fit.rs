@@ -1,0 +1,77 @@
+//! `fit` and `fair`.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Result, ensure};
+use crate::fit::Goal;
+use crate::io::{ExportOptions, WRITABLE, extension};
+use crate::mesh::ReferenceMesh;
+use crate::nurbs::DEFAULT_TOLERANCE;
+use crate::progress::Progress;
+use crate::scene::optimise::{self, DEFAULT_MAX_DEGREE, Outcome};
+use crate::scene::{Edit, Overrides, Scene, positive};
+
+#[derive(clap::Args)]
+pub struct FitArguments {
+    #[command(flatten)]
+    files: FairArguments,
+    /// The mesh to fit to: .stl, .obj or .ply
+    #[arg(long)]
+    mesh: PathBuf,
+    /// The largest distance that is good enough [default: 1e-5 of the diagonal]
+    #[arg(long, value_name = "T", value_parser = positive)]
+    tolerance: Option<f64>,
+    /// Control nets are elevated up to this degree
+    #[arg(long, value_name = "D", default_value_t = DEFAULT_MAX_DEGREE as u8, value_parser = clap::value_parser!(u8).range(3..=crate::limits::MAX_NET_DEGREE as i64))]
+    max_degree: u8,
+}
+
+#[derive(clap::Args)]
+pub struct FairArguments {
+    /// A scene, a patch, or curves
+    file: PathBuf,
+    /// The scene to write, .ron
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<()> {
+    let (mut scene, mesh) = (arguments.files.open(overrides)?, ReferenceMesh::open(&arguments.mesh)?);
+    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.network.bounds().diagonal());
+    let goal = Goal { tolerance, max_degree: arguments.max_degree.into() };
+    scene.reference = Some(arguments.mesh.clone());
+    let work = |scene: &Scene, progress: &Progress| {
+        optimise::fit_to_mesh(&scene.network, &scene.face_ids(), &mesh, goal, progress)
+    };
+    arguments.files.improve(scene, "Fitting", work)
+}
+
+pub fn fair(arguments: &FairArguments, overrides: &Overrides) -> Result<()> {
+    arguments.improve(arguments.open(overrides)?, "Fairing", |scene, progress| {
+        optimise::fair(&scene.network, &scene.face_ids(), progress)
+    })
+}
+
+impl FairArguments {
+    fn open(&self, overrides: &Overrides) -> Result<Scene> {
+        let output: &Path = &self.output;
+        ensure!(WRITABLE.contains(&extension(output).as_str()), "{}: a scene's extension is .ron", output.display());
+        let scene = super::open(&self.file, overrides, None)?;
+        scene.filled_body().map_err(|error| error.in_file(&self.file))?;
+        Ok(scene)
+    }
+
+    fn improve(
+        &self,
+        mut scene: Scene,
+        doing: &'static str,
+        work: impl FnOnce(&Scene, &Progress) -> Result<Outcome>,
+    ) -> Result<()> {
+        let outcome = super::with_progress_bar(doing, |progress| work(&scene, progress))
+            .map_err(|error| error.in_file(&self.file))?;
+        scene.edit(&Edit::Replace(outcome.changes))?;
+        let written = scene.export(&self.output, &ExportOptions::default())?;
+        super::warn(&[scene.warnings(), outcome.warnings, written].concat());
+        super::print(&format!("{}\n", outcome.summary))
+    }
+}

@@ -1,0 +1,140 @@
+//! The command line: one file per command.
+
+mod compare;
+mod eval;
+mod export;
+mod fit;
+mod info;
+mod modeler;
+mod render;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::mpsc::RecvTimeoutError;
+use std::time::Duration;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::mesh::ReferenceMesh;
+use crate::progress::Progress;
+use crate::scene::{Overrides, Scene};
+
+const EXAMPLES: &str = "Examples:
+  polypatch curves.obj                         open curves in the modeler, with their loops filled
+  polypatch export curves.dxf -o body.step     fill them and write watertight NURBS
+  polypatch export patch.gbp --scheme cb --nurbs exact -o patch.igs
+  echo 0 0 | polypatch eval patch.gbp          the point, normal and curvatures at the center
+  polypatch render scene.ron --shading mean --compare cb,mp,gb,hybrid -o schemes.png
+  polypatch fit scene.ron --scheme gb --mesh scan.stl -o fitted.ron";
+
+/// Fill curve networks with n-sided patches, shape them, and export watertight NURBS.
+#[derive(Parser)]
+#[command(name = "polypatch", version, after_help = EXAMPLES, subcommand_precedence_over_arg = true)]
+struct Arguments {
+    /// The file to open in the modeler [default: a sample scene]
+    file: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Describe the curves and patches of a file
+    Info(info::Arguments),
+    /// Read "u v" lines and print "x y z nx ny nz mean gauss" for each
+    Eval(eval::Arguments),
+    /// Write NURBS, a mesh, a scene or a patch file
+    Export(export::Arguments),
+    /// Draw a picture, without a window
+    Render(render::Arguments),
+    /// Tabulate every scheme that applies
+    Compare(compare::Arguments),
+    /// Fit the patches to a mesh
+    Fit(fit::FitArguments),
+    /// Minimise the variation of curvature
+    Fair(fit::FairArguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `polypatch` program with this process's arguments: 0 is success, 1 a failure, 2 a wrong call.
+pub fn run() -> ExitCode {
+    let Arguments { file, command, overrides } = Arguments::parse();
+    if let (Some(file), Some(_)) = (&file, &command) {
+        Arguments::command()
+            .error(clap::error::ErrorKind::ArgumentConflict, format!("{} belongs after the command", file.display()))
+            .exit();
+    }
+    let result = match command {
+        None => modeler::run(file, &overrides),
+        Some(Command::Info(arguments)) => info::run(&arguments, &overrides),
+        Some(Command::Eval(arguments)) => eval::run(&arguments, &overrides),
+        Some(Command::Export(arguments)) => export::run(&arguments, &overrides),
+        Some(Command::Render(arguments)) => render::run(&arguments, &overrides),
+        Some(Command::Compare(arguments)) => compare::run(&arguments, &overrides),
+        Some(Command::Fit(arguments)) => fit::fit(&arguments, &overrides),
+        Some(Command::Fair(arguments)) => fit::fair(&arguments, &overrides),
+        Some(Command::Completions { shell }) => {
+            let mut script = vec![];
+            clap_complete::generate(shell, &mut Arguments::command(), "polypatch", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    };
+    result.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
+}
+
+fn fail(error: &Error) -> ExitCode {
+    let _ = writeln!(std::io::stderr(), "error: {error}");
+    ExitCode::FAILURE
+}
+
+fn open(file: &Path, overrides: &Overrides, only: Option<usize>) -> Result<Scene> {
+    let mut scene = Scene::open_joining(file, overrides.join_tolerance)?;
+    overrides.apply(&mut scene, only).map_err(|error| error.in_file(file))?;
+    Ok(scene)
+}
+
+/// The mesh that was asked for, or else the scene's own if it is still there.
+fn reference_mesh(asked: Option<&PathBuf>, scene: &Scene) -> Result<Option<ReferenceMesh>> {
+    asked.or(scene.reference.as_ref().filter(|path| path.exists())).map(|path| ReferenceMesh::open(path)).transpose()
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::new(error).about("standard output")),
+        _ => Ok(()),
+    }
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(&(serde_json::to_string_pretty(value).map_err(Error::new)? + "\n"))
+}
+
+fn warn(warnings: &[String]) {
+    for warning in warnings {
+        let _ = writeln!(std::io::stderr(), "warning: {warning}");
+    }
+}
+
+/// Shows a bar on a terminal once the work has lasted long enough to need one.
+fn with_progress_bar<T>(doing: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
+    let (progress, (finished, waiting)) = (&Progress::default(), std::sync::mpsc::channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = indicatif::ProgressStyle::with_template("{msg} [{bar:40}] {percent}% {elapsed}");
+            let bar = indicatif::ProgressBar::new(1000).with_message(doing);
+            style.into_iter().for_each(|style| bar.set_style(style.progress_chars("=> ")));
+            while waiting.recv_timeout(Duration::from_millis(300)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_position((1000.0 * progress.fraction()) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _finished = finished;
+        work(progress)
+    })
+}

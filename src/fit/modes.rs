@@ -1,0 +1,131 @@
+//! The ways in which a patch can move. Every scheme is linear in its control points and ribbon weights, so each way
+//! is a fixed displacement field times one number.
+
+use std::ops::RangeInclusive;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Shape;
+use crate::error::{Result, ensure};
+use crate::math::{Jet, Jet3, Vec2, Vec3};
+use crate::patch::{Center, Patch, Sample, Scheme};
+
+/// Dense normal equations take seconds beyond this.
+const MAX_UNKNOWNS: usize = 2000;
+/// Outside this range a ribbon pinches or loops.
+const WEIGHTS: RangeInclusive<f64> = 0.1..=4.0;
+
+/// Control points move only along the surface normal near them. Sliding would change little but the
+/// parameterisation, and is what makes fits fold.
+pub struct Modes {
+    /// With center and interior pinned, so that they do not follow the weights.
+    start: Shape,
+    /// For each interior point and then the center: its direction, and its weight at each site.
+    points: Vec<(Vec3, Vec<Jet>)>,
+    /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
+    ribbons: Vec<Vec<Jet3>>,
+    size: f64,
+}
+
+impl Modes {
+    pub fn new(shape: &Shape, sites: &[Vec2], samples: &[Sample]) -> Result<Self> {
+        let patch = shape.patch()?;
+        let mut start = shape.clone();
+        start.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
+        let mut groups = vec![];
+        // Warren's free points include those that set its tangent planes.
+        if shape.scheme.has_net() && shape.scheme != Scheme::Warren {
+            (start.settings.degree, start.settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
+            groups = patch.free.clone();
+        }
+        groups.extend(patch.center_slot().map(|slot| [slot; 2]));
+        ensure!(
+            groups.len() <= MAX_UNKNOWNS,
+            "it has {} free points; at most {MAX_UNKNOWNS} can be optimised",
+            groups.len()
+        );
+        let mut ribbons = vec![];
+        if shape.scheme.blends_ribbons() {
+            let base: Vec<Jet3> = sites.iter().map(|&at| patch.jet(at)).collect();
+            for side in 0..patch.sides() {
+                let mut heavier = start.clone();
+                heavier.ribbons[side].weight += 1.0;
+                let heavier = heavier.patch()?;
+                ribbons.push(
+                    sites.iter().zip(&base).map(|(&at, &base)| (heavier.jet(at) - base) * (1.0 / patch.size)).collect(),
+                );
+            }
+        }
+        ensure!(
+            groups.len() + ribbons.len() > 0,
+            "{} has nothing that can move without changing its sides or tangent planes",
+            shape.scheme
+        );
+        Ok(Self { points: point_modes(&patch, &groups, sites, samples), start, ribbons, size: patch.size })
+    }
+
+    pub fn count(&self) -> usize {
+        self.points.len() + self.ribbons.len()
+    }
+
+    /// A row per site and a column per mode, of a linear measure of the displacement.
+    pub fn matrix(&self, sites: usize, measure: impl Fn(usize, &Jet3) -> f64) -> DMatrix<f64> {
+        DMatrix::from_fn(sites, self.count(), |site, mode| match self.points.get(mode) {
+            Some((direction, weights)) => measure(site, &weights[site].map(|part| direction * part)),
+            None => measure(site, &self.ribbons[mode - self.points.len()][site]),
+        })
+    }
+
+    /// The shape after each mode has moved by its amount, a length.
+    pub fn moved(&self, amounts: &DVector<f64>) -> Shape {
+        let mut shape = self.start.clone();
+        let center = if let Center::Control(point) = &mut shape.settings.center { Some(point) } else { None };
+        let points = shape.settings.interior.iter_mut().flatten().chain(center);
+        for ((point, (direction, _)), amount) in points.zip(&self.points).zip(amounts) {
+            *point += direction * *amount;
+        }
+        for (ribbon, amount) in shape.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
+            ribbon.weight = (ribbon.weight + amount / self.size).clamp(*WEIGHTS.start(), *WEIGHTS.end());
+        }
+        shape
+    }
+
+    /// Solves `matrix · amounts = right`, holding at its bound any ribbon weight that would pass it.
+    pub fn solve(&self, mut matrix: DMatrix<f64>, mut right: DVector<f64>) -> Option<DVector<f64>> {
+        // A mode without any effect, such as a center with no weight, must not make the system singular.
+        let scale = matrix.diagonal().max();
+        matrix.set_diagonal(&matrix.diagonal().add_scalar(1e-11 * scale));
+        let mut held = vec![];
+        loop {
+            let amounts = matrix.clone().cholesky()?.solve(&right);
+            let excess = |side: usize| {
+                let (mode, weight) = (self.points.len() + side, self.start.ribbons[side].weight);
+                let allowed =
+                    amounts[mode].clamp((WEIGHTS.start() - weight) * self.size, (WEIGHTS.end() - weight) * self.size);
+                (allowed != amounts[mode] && !held.contains(&mode)).then_some((mode, allowed))
+            };
+            let Some((mode, allowed)) = (0..self.ribbons.len()).find_map(excess) else { return Some(amounts) };
+            matrix[(mode, mode)] += 1e6 * scale;
+            right[mode] += 1e6 * scale * allowed;
+            held.push(mode);
+        }
+    }
+}
+
+fn point_modes(patch: &Patch, groups: &[[usize; 2]], sites: &[Vec2], samples: &[Sample]) -> Vec<(Vec3, Vec<Jet>)> {
+    let mut mode_of = vec![None; patch.controls.points.len()];
+    groups.iter().enumerate().for_each(|(mode, slots)| slots.iter().for_each(|&slot| mode_of[slot] = Some(mode)));
+    let mut weights = vec![vec![Jet::default(); sites.len()]; groups.len()];
+    for (site, at) in sites.iter().enumerate() {
+        let (u, v) = Jet::variables(at.x, at.y);
+        patch.blend.point_weights(u, v, |slot, weight| {
+            mode_of[slot].into_iter().for_each(|mode| weights[mode][site] += weight)
+        });
+    }
+    let direction = |weights: &[Jet]| {
+        crate::math::unit(
+            weights.iter().zip(samples).map(|(weight, sample)| sample.normal * weight.value.powi(2)).sum(),
+        )
+    };
+    weights.into_iter().map(|weights| (direction(&weights), weights)).collect()
+}

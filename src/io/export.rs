@@ -1,0 +1,171 @@
+//! Writing a scene in the format that a path's extension names.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
+use crate::error::{Result, bail, ensure};
+use crate::math::short;
+use crate::mesh::Mesh;
+use crate::network::Body;
+use crate::nurbs::{Brep, DEFAULT_TOLERANCE, Method, NurbsMode};
+use crate::patch::{Patch, Scheme};
+use crate::progress::Progress;
+use crate::scene::{Scene, report};
+
+pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
+
+/// How [`Scene::export`] converts the surfaces. Start from the default, and set what should differ.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// For STEP and IGES.
+    pub nurbs: NurbsMode,
+    /// How far fitted NURBS may be from the true surface, in millimetres; by default 1e-5 of the diagonal.
+    pub tolerance: Option<f64>,
+    /// For meshes: the segments along a side.
+    pub resolution: usize,
+    /// For trimmed NURBS: the domain's rotation in degrees; by default the one with the smoothest control net.
+    pub rotation: Option<f64>,
+    /// For trimmed NURBS: the domain's size relative to the parameter square.
+    pub enlargement: f64,
+    /// Writes even what CAD programs will refuse.
+    pub force: bool,
+}
+
+impl Default for ExportOptions {
+    fn default() -> Self {
+        Self {
+            nurbs: NurbsMode::Fitted,
+            tolerance: None,
+            resolution: 32,
+            rotation: None,
+            enlargement: 1.0,
+            force: false,
+        }
+    }
+}
+
+impl ExportOptions {
+    pub(crate) fn method(&self, body: &Body) -> Method {
+        let tolerance = self.tolerance.unwrap_or_else(|| DEFAULT_TOLERANCE * body.bounds().diagonal());
+        Method {
+            mode: self.nurbs,
+            tolerance,
+            rotation: self.rotation.map(f64::to_radians),
+            enlargement: self.enlargement,
+        }
+    }
+}
+
+impl Scene {
+    /// Writes the scene in the format that the extension names: `.step`, `.iges`, `.stl`, `.obj`, `.ply`, `.glb`,
+    /// `.ron`, `.gbp` or `.sp`. Returns warnings about the conversion; see also [`Self::warnings`].
+    ///
+    /// # Errors
+    /// If the surfaces have no such form, or the file cannot be written. An existing file then stays as it was.
+    pub fn export(&self, path: impl AsRef<Path>, options: &ExportOptions) -> Result<Vec<String>> {
+        self.export_with_progress(path.as_ref(), options, &Progress::default())
+    }
+
+    pub(crate) fn export_with_progress(
+        &self,
+        path: &Path,
+        options: &ExportOptions,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let (extension, mut warnings) = (extension(path), vec![]);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let write = |write: &dyn Fn(&mut dyn Write) -> Result<()>| write_atomically(path, |out| write(out));
+        match extension.as_str() {
+            "ron" => write(&|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
+            "gbp" => {
+                let patch = self.only_patch(Scheme::Gb, &mut warnings)?;
+                warnings.extend(write_atomically(path, |out| gbp::write(&patch, out))?);
+            }
+            "sp" => {
+                self.only_patch(Scheme::SPatch, &mut warnings).and_then(|patch| write(&|out| sp::write(&patch, out)))?
+            }
+            "step" | "stp" | "iges" | "igs" => {
+                let brep = brep(&self.filled_body()?, options, progress, &mut warnings)?;
+                write(&|out| {
+                    if extension.starts_with('s') {
+                        step::write(&brep, &name, out)
+                    } else {
+                        iges::write(&brep, &name, out)
+                    }
+                })?;
+            }
+            "stl" | "obj" | "ply" | "glb" => {
+                let body = self.filled_body()?;
+                let (mesh, bounds) = (Mesh::new(&body, options.resolution)?, body.bounds());
+                let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
+                if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
+                    warnings.push(format!(
+                        "this far from the origin, .{extension} rounds points by up to {}; OBJ keeps all digits",
+                        short(rounding)
+                    ));
+                }
+                let format = match extension.as_str() {
+                    "stl" => stl::write,
+                    "obj" => obj::write,
+                    "ply" => ply::write,
+                    _ => glb::write,
+                };
+                write(&|out| format(&mesh, out))?;
+            }
+            _ => return Err(crate::Error::new(format!("the extension is none of {}", listed(&WRITABLE))).in_file(path)),
+        }
+        Ok(warnings)
+    }
+
+    /// The scene's one patch, in the one scheme that a research format holds.
+    fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<Patch> {
+        let body = self.filled_body()?;
+        ensure!(body.faces.len() == 1, "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
+        let (own, patch) = (&body.faces[0].patch, self.network.patch_in(body.faces[0].id, scheme)?);
+        if own.scheme() != scheme {
+            let distances =
+                own.samples(16).into_iter().zip(patch.samples(16)).map(|(a, b)| (a.position - b.position).norm());
+            warnings.push(format!(
+                "the {} patch was written as {scheme}, which moves its points by up to {}",
+                own.scheme(),
+                short(crate::math::largest(distances))
+            ));
+            warnings.extend(report::patch_warnings(&patch, false));
+        }
+        Ok(patch)
+    }
+}
+
+fn brep(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mut Vec<String>) -> Result<Brep> {
+    let method = options.method(body);
+    let (mut conversions, mut cautions) = (vec![], vec![]);
+    for (face, converted) in body.faces.iter().zip(method.convert_all(body, progress)) {
+        let (conversion, quality) = converted?;
+        if let Some(refusal) = quality.refusal().filter(|_| !options.force) {
+            let other = if method.mode == NurbsMode::Trimmed && face.patch.scheme() != Scheme::Kato {
+                "exact or fitted"
+            } else {
+                "fitted"
+            };
+            bail!("{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
+        }
+        let missed = (quality.deviation > method.tolerance).then(|| {
+            format!(
+                "the NURBS deviate by {}, more than the tolerance of {}",
+                short(quality.deviation),
+                short(method.tolerance)
+            )
+        });
+        cautions.extend(
+            [quality.refusal(), quality.caution(), missed]
+                .into_iter()
+                .flatten()
+                .map(|caution| format!("{}: {caution}", face.name)),
+        );
+        conversions.push(conversion);
+    }
+    warnings.extend(report::shortened(cautions, "warnings about the conversion"));
+    Ok(Brep::new(body, conversions))
+}

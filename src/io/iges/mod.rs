@@ -1,0 +1,11 @@
+//! IGES 5.3: curves in, trimmed surfaces out.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write;
+
+/// The columns of a line that hold data: in the global section, and in the parameter section.
+const GLOBAL_COLUMNS: usize = 72;
+const PARAMETER_COLUMNS: usize = 64;

@@ -1,0 +1,111 @@
+//! Files: one module per format, and here the choice between them by extension.
+
+mod atomic;
+mod dxf;
+mod export;
+mod gbp;
+mod glb;
+mod iges;
+mod import;
+mod lop;
+mod mp;
+mod numbers;
+mod obj;
+mod ply;
+pub mod ron;
+pub mod samples;
+mod sp;
+mod step;
+mod stl;
+#[cfg(test)]
+mod tests;
+pub mod text;
+
+use std::path::Path;
+
+pub use atomic::write_atomically;
+pub use export::{ExportOptions, WRITABLE};
+use import::Import;
+pub use numbers::parse_number;
+
+use crate::error::{Error, Result, bail, ensure};
+use crate::limits::MAX_FILE_BYTES;
+use crate::mesh::ReferenceMesh;
+use crate::scene::Scene;
+
+pub const READABLE: [&str; 11] = ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "step", "stp", "iges", "igs"];
+pub const MESHES: [&str; 3] = ["stl", "obj", "ply"];
+
+/// The extension in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn listed(extensions: &[&str]) -> String {
+    extensions.iter().map(|extension| format!(".{extension}")).collect::<Vec<_>>().join(", ")
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let metadata = std::fs::metadata(path)?;
+    ensure!(metadata.is_file(), "this is not a file");
+    ensure!(metadata.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    Ok(std::fs::read(path)?)
+}
+
+impl Scene {
+    /// Opens a scene, a patch, or curves, by the file's extension. Bare curves are joined, and their loops filled.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is faulty. The message names the file, the place and the cause.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_joining(path.as_ref(), None)
+    }
+
+    pub(crate) fn open_joining(path: &Path, join_tolerance: Option<f64>) -> Result<Self> {
+        let read = || {
+            let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), join_tolerance)?;
+            scene.reference = scene.reference.map(|relative| ron::resolved(&relative, path));
+            Ok(scene)
+        };
+        read().map_err(|error: Error| error.in_file(path))
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8], extension: &str, join_tolerance: Option<f64>) -> Result<Self> {
+        if MESHES.contains(&extension) && !READABLE.contains(&extension) {
+            bail!("a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
+        }
+        ensure!(READABLE.contains(&extension), "the extension is none of {}", listed(&READABLE));
+        let text = text::decode(bytes);
+        ensure!(!text.trim().is_empty(), "the file is empty");
+        let mut scene = match extension {
+            "ron" => ron::read(&text),
+            "gbp" => gbp::read(&text),
+            "sp" => sp::read(&text),
+            "lop" => lop::read(&text, join_tolerance),
+            "mp" => mp::read(&text, join_tolerance),
+            "obj" => obj::read_curves(&text)?.into_scene(join_tolerance),
+            "dxf" => dxf::read(&text)?.into_scene(join_tolerance),
+            "step" | "stp" => step::read(&text)?.into_scene(join_tolerance),
+            _ => iges::read(&text)?.into_scene(join_tolerance),
+        }?;
+        scene.network.take_journal();
+        Ok(scene)
+    }
+}
+
+impl ReferenceMesh {
+    pub fn open(path: &Path) -> Result<Self> {
+        read_file(path).and_then(|bytes| Self::from_bytes(bytes, &extension(path))).map_err(|error| error.in_file(path))
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>, extension: &str) -> Result<Self> {
+        let triangles = match extension {
+            "stl" => stl::read(&bytes),
+            "ply" => ply::read(&bytes),
+            "obj" => obj::read_mesh(&text::decode(&bytes)),
+            _ => bail!("the extension of a mesh is one of {}", listed(&MESHES)),
+        }?;
+        drop(bytes);
+        Self::new(triangles)
+    }
+}

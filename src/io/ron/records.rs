@@ -1,0 +1,128 @@
+//! These records are the format: they change only together with [`VERSION`] and a migration.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::patch::Scheme;
+
+pub const VERSION: u32 = 1;
+
+pub type Point = (f64, f64, f64);
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Scene", deny_unknown_fields)]
+pub struct SceneRecord {
+    pub version: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mirror: Option<Axis>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reference: Option<String>,
+    pub vertices: Vec<VertexRecord>,
+    pub curves: Vec<CurveRecord>,
+    pub patches: Vec<PatchRecord>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct VertexRecord(pub u32, pub f64, pub f64, pub f64);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CurveRecord {
+    pub id: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: String,
+    pub ends: (u32, u32),
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sharp: bool,
+    pub degree: usize,
+    /// Between 0 and 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inner_knots: Vec<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inner_points: Vec<Point>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub weights: Vec<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tilt: (Point, Point),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PatchRecord {
+    pub id: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flipped: bool,
+    pub scheme: Scheme,
+    pub sides: Vec<SideRecord>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub settings: BTreeMap<Scheme, SettingsRecord>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum UseRecord {
+    Along(u32),
+    Against(u32),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SideRecord {
+    pub curves: Vec<UseRecord>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub weight: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cross: Option<CrossRecord>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CrossRecord {
+    pub degree: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inner_knots: Vec<f64>,
+    pub vectors: Vec<Point>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub enum CenterRecord {
+    Control(f64, f64, f64),
+    Surface(f64, f64, f64),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SettingsRecord {
+    #[serde(skip_serializing_if = "is_default")]
+    pub fullness: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub falloff: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub center: Option<CenterRecord>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub degree: Option<usize>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub low_degree: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub quadratic: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub free_panels: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub interior: Option<Vec<Point>>,
+}

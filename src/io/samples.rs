@@ -1,0 +1,51 @@
+//! The sample scenes, embedded so that an installed program has them.
+
+use crate::error::Result;
+use crate::scene::Scene;
+
+pub struct Sample {
+    pub name: &'static str,
+    pub description: &'static str,
+    text: &'static str,
+    /// The file name and content of its reference mesh.
+    pub mesh: Option<(&'static str, &'static [u8])>,
+}
+
+macro_rules! sample {
+    ($file:literal, $name:literal, $description:literal) => {
+        Sample {
+            name: $name,
+            description: $description,
+            text: include_str!(concat!("../../scenes/", $file, ".ron")),
+            mesh: None,
+        }
+    };
+}
+
+pub const SAMPLES: [Sample; 9] = [
+    sample!("five-sided", "Five-sided patch", "One patch with a center to drag"),
+    sample!("three-sided", "Three-sided patch", "A sail"),
+    sample!("six-sided", "Six-sided patch", "A saddle"),
+    sample!("eight-sided", "Eight-sided patch", "A canopy"),
+    sample!("vertex-blend", "Vertex blend", "Three fillets meet at a box's corner in a six-sided setback patch"),
+    sample!("pocket", "Pocket", "A recess in a panel, with smooth and sharp edges"),
+    Sample {
+        mesh: Some(("sphere.ply", include_bytes!("../../scenes/sphere.ply"))),
+        ..sample!("sphere", "Sphere", "Eight triangles, with a reference mesh to fit them to")
+    },
+    sample!("mouse", "Computer mouse", "A closed, mirrored body"),
+    sample!("car", "Car body", "An open, mirrored shell with wheel arches"),
+];
+
+impl Sample {
+    pub fn scene(&self) -> Result<Scene> {
+        Scene::from_bytes(self.text.as_bytes(), "ron", None)
+    }
+}
+
+impl Scene {
+    /// The five-sided patch that the modeler starts with.
+    pub fn sample() -> Self {
+        SAMPLES[0].scene().unwrap_or_default()
+    }
+}

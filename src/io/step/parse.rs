@@ -1,0 +1,192 @@
+//! The syntax of an exchange file: numbered instances, each one or more named records.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Error, Result, bail, ensure};
+use crate::io::numbers::parse_number;
+use crate::io::text::excerpt;
+use crate::limits::MAX_NESTING;
+
+#[derive(Debug)]
+pub enum Value<'a> {
+    Number(f64),
+    Reference(u64),
+    /// Without its dots.
+    Enumeration(&'a str),
+    List(Vec<Value<'a>>),
+    /// A record, or a typed value such as `PARAMETER_VALUE(0.)`.
+    Named(&'a str, Vec<Value<'a>>),
+    /// A string, `$` or `*`.
+    Other,
+}
+
+pub struct Instance<'a> {
+    pub line: usize,
+    pub records: Vec<(&'a str, Vec<Value<'a>>)>,
+}
+
+impl<'a> Instance<'a> {
+    pub fn record(&self, name: &str) -> Option<&[Value<'a>]> {
+        self.records.iter().find(|record| record.0.eq_ignore_ascii_case(name)).map(|record| &record.1[..])
+    }
+
+    pub fn kind(&self) -> &str {
+        self.records.first().map_or("", |record| record.0)
+    }
+}
+
+pub struct File<'a>(pub BTreeMap<u64, Instance<'a>>);
+
+impl<'a> File<'a> {
+    pub fn follow(&self, value: Option<&Value>) -> Result<&Instance<'a>> {
+        let Some(Value::Reference(id)) = value else { bail!("a reference to another entity is missing") };
+        self.0.get(id).ok_or_else(|| Error::new(format!("#{id} is referred to, but not defined")))
+    }
+}
+
+pub fn number(value: Option<&Value>) -> Result<f64> {
+    match value {
+        Some(Value::Number(number)) => Ok(*number),
+        Some(Value::Named(_, inner)) => number(inner.first()),
+        _ => bail!("a number is missing"),
+    }
+}
+
+pub fn list<'v, 'a>(value: Option<&'v Value<'a>>) -> Result<&'v [Value<'a>]> {
+    let Some(Value::List(items)) = value else { bail!("a list is missing") };
+    Ok(items)
+}
+
+pub fn numbers(value: Option<&Value>) -> Result<Vec<f64>> {
+    list(value)?.iter().map(|item| number(Some(item))).collect()
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    line: usize,
+}
+
+pub fn parse(text: &str) -> Result<File<'_>> {
+    let Some(start) = text.find("ISO-10303-21") else { bail!("this is not a STEP file: \"ISO-10303-21\" is missing") };
+    let mut parser = Parser { rest: &text[start..], line: 1 + text[..start].matches('\n').count() };
+    parser.file().map_err(|error| error.at_line(parser.line))
+}
+
+impl<'a> Parser<'a> {
+    fn take(&mut self, length: usize) -> &'a str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(length);
+        self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
+        taken
+    }
+
+    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(|character| !belongs(character)).unwrap_or(self.rest.len()))
+    }
+
+    fn take_through(&mut self, skip: usize, end: &str) -> Result<&'a str> {
+        let Some(length) = self.rest[skip..].find(end) else {
+            bail!("the file ends before a closing {end}; it may be cut short")
+        };
+        Ok(self.take(skip + length + end.len()))
+    }
+
+    /// The next character after white space and comments.
+    fn peek(&mut self) -> Result<char> {
+        loop {
+            self.take_while(char::is_whitespace);
+            if !self.rest.starts_with("/*") {
+                return self
+                    .rest
+                    .chars()
+                    .next()
+                    .ok_or_else(|| Error::new("the file ends before END-ISO-10303-21; it may be cut short"));
+            }
+            self.take_through(2, "*/")?;
+        }
+    }
+
+    fn expect(&mut self, wanted: char) -> Result<()> {
+        ensure!(self.peek()? == wanted, "\"{wanted}\" was expected before {}", excerpt(self.rest));
+        self.take(1);
+        Ok(())
+    }
+
+    fn word(&mut self) -> &'a str {
+        self.take_while(|character| character.is_alphanumeric() || "_-+.!".contains(character))
+    }
+
+    fn file(&mut self) -> Result<File<'a>> {
+        let mut instances = BTreeMap::new();
+        loop {
+            if self.peek()? == '#' {
+                let (line, id) = (self.line, self.reference()?);
+                self.expect('=')?;
+                let records = match self.value(0)? {
+                    Value::List(records) => records,
+                    record => vec![record],
+                };
+                let records = records.into_iter().filter_map(|record| {
+                    if let Value::Named(name, values) = record { Some((name, values)) } else { None }
+                });
+                ensure!(
+                    instances.insert(id, Instance { line, records: records.collect() }).is_none(),
+                    "#{id} is defined twice"
+                );
+            } else if self.word() == "END-ISO-10303-21" {
+                return Ok(File(instances));
+            } else if self.peek()? == '(' {
+                self.list(0)?;
+            }
+            self.expect(';')?;
+        }
+    }
+
+    fn reference(&mut self) -> Result<u64> {
+        self.take(1);
+        let word = self.word();
+        word.parse().map_err(|_| Error::new(format!("{} is not an entity number", excerpt(word))))
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
+        ensure!(depth < MAX_NESTING, "brackets nest deeper than the limit of {MAX_NESTING}");
+        self.expect('(')?;
+        let mut values = vec![];
+        loop {
+            match self.peek()? {
+                ')' => break,
+                ',' => drop(self.take(1)),
+                _ => values.push(self.value(depth + 1)?),
+            }
+        }
+        self.take(1);
+        Ok(values)
+    }
+
+    fn value(&mut self, depth: usize) -> Result<Value<'a>> {
+        Ok(match self.peek()? {
+            '(' => Value::List(self.list(depth)?),
+            '#' => Value::Reference(self.reference()?),
+            '$' | '*' => {
+                self.take(1);
+                Value::Other
+            }
+            '\'' | '"' => {
+                // A doubled quote is a quote within the string.
+                let quote = &self.rest[..1];
+                while self.rest.starts_with(quote) {
+                    self.take_through(1, quote)?;
+                }
+                Value::Other
+            }
+            _ => match self.word() {
+                "" => bail!("a value was expected before {}", excerpt(self.rest)),
+                word if self.peek()? == '(' => Value::Named(word, self.list(depth)?),
+                word if word.len() > 2 && word.starts_with('.') && word.ends_with('.') => {
+                    Value::Enumeration(word.trim_matches('.'))
+                }
+                word => Value::Number(parse_number(word)?),
+            },
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! Text as people save it: any common encoding, any line ends.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text with `\n` line ends. Legacy code pages agree on all that the formats' syntax uses, so one stands for all.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let zeros_at = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let unmarked = [(UTF_16LE, 1), (UTF_16BE, 0)]
+        .into_iter()
+        .find(|&(_, parity)| zeros_at(parity) > bytes.len().min(256) / 4 + zeros_at(1 - parity));
+    let text = match Encoding::for_bom(bytes).or(unmarked.map(|(encoding, _)| (encoding, 0))) {
+        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        None => {
+            std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+        }
+    };
+    if text.contains(['\r', '\u{1a}', '\0', '\u{feff}']) {
+        return text
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace(['\u{1a}', '\0', '\u{feff}'], "")
+            .into();
+    }
+    text
+}
+
+/// A piece of a file, cut short and made safe to quote in a message.
+pub fn excerpt(text: &str) -> String {
+    let shown: String = text.chars().take(24).flat_map(char::escape_debug).collect();
+    format!("\"{shown}{}\"", if text.chars().nth(24).is_some() { "..." } else { "" })
+}
+
+/// A name as ISO 10303-21 spells it: printable ASCII, with every other character as an escape.
+pub fn escaped_ascii(name: &str) -> String {
+    let spell = |character: char| match character {
+        '\\' => "\\\\".into(),
+        ' '..='~' => character.to_string(),
+        '\0'..='\u{ffff}' => format!("\\X2\\{:04X}\\X0\\", u32::from(character)),
+        _ => format!("\\X4\\{:08X}\\X0\\", u32::from(character)),
+    };
+    name.chars().map(spell).collect()
+}
+
+/// The shortest digits that read back as the same number, with the point and capital E that STEP and IGES ask for.
+pub struct Real(pub f64);
+
+impl std::fmt::Display for Real {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.0 == 0.0 || (1e-4..1e15).contains(&self.0.abs()) {
+            return write!(f, "{}{}", self.0 + 0.0, if self.0.fract() == 0.0 { "." } else { "" });
+        }
+        let text = format!("{:E}", self.0);
+        f.write_str(&if text.contains('.') { text } else { text.replace('E', ".E") })
+    }
+}

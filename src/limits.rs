@@ -1,0 +1,18 @@
+//! Bounds on input, well above real use. Readers check them before they allocate.
+
+pub const MAX_SIDES: usize = 12;
+pub const MAX_CURVE_DEGREE: usize = 25;
+pub const MAX_NET_DEGREE: usize = 25;
+pub const MAX_CURVE_POINTS: usize = 100_000;
+pub const MAX_S_PATCH_POINTS: usize = 100_000;
+pub const MAX_RESOLUTION: usize = 1024;
+pub const MAX_MESH_VERTICES: usize = 50_000_000;
+pub const MAX_NESTING: usize = 64;
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+/// Products of several coordinates must stay finite, and display coordinates must fit `f32`.
+pub const MAX_COORDINATE: f64 = 1e12;
+/// The shortest curve, in millimetres.
+pub const MIN_LENGTH: f64 = 1e-12;
+pub const MAX_CURVES: usize = 1_000_000;
+/// A larger cage is a scan, to be used as a reference mesh.
+pub const MAX_CAGE_FACES: usize = 200_000;

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    polypatch::run_command_line()
+}

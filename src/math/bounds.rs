@@ -1,0 +1,42 @@
+use super::Vec3;
+
+/// An axis-aligned box, possibly empty.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Bounds {
+    pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
+        let empty = Self { min: Vec3::repeat(f64::INFINITY), max: Vec3::repeat(f64::NEG_INFINITY) };
+        points
+            .into_iter()
+            .fold(empty, |bounds, point| Self { min: bounds.min.inf(&point), max: bounds.max.sup(&point) })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.min.x > self.max.x
+    }
+
+    pub fn diagonal(&self) -> f64 {
+        if self.is_empty() { 0.0 } else { (self.max - self.min).norm() }
+    }
+
+    pub fn center(&self) -> Vec3 {
+        if self.is_empty() { Vec3::zeros() } else { (self.min + self.max) / 2.0 }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+    }
+
+    pub fn meets_ray(&self, origin: Vec3, direction: Vec3) -> bool {
+        let (mut near, mut far) = (0.0, f64::INFINITY);
+        for axis in 0..3 {
+            let [a, b] = [self.min[axis], self.max[axis]].map(|wall| (wall - origin[axis]) / direction[axis]);
+            (near, far) = (a.min(b).max(near), a.max(b).min(far));
+        }
+        near <= far * (1.0 + 1e-12)
+    }
+}

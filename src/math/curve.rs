@@ -1,0 +1,230 @@
+//! NURBS curves as designers edit them and files hold them.
+
+use super::{Basis, Bounds, Piecewise, Vec3, Vec4, homogeneous, project};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
+
+/// Cuts this near a knot are moved onto it, so that no sliver of a span is left.
+const KNOT_SNAP: f64 = 1e-9;
+
+/// A clamped NURBS curve over [0, 1] with positive weights.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    pub basis: Basis,
+    pub points: Vec<Vec3>,
+    /// Empty for a polynomial curve.
+    pub weights: Vec<f64>,
+}
+
+impl Curve {
+    /// Checks a curve from outside, then clamps it and scales its knots to [0, 1].
+    pub fn new(degree: usize, knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Self> {
+        let count = points.len();
+        ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
+        ensure!(count <= MAX_CURVE_POINTS, "the curve has {count} control points; the limit is {MAX_CURVE_POINTS}");
+        ensure!(count > degree, "a curve of degree {degree} needs {} control points, not {count}", degree + 1);
+        let needed = count + degree + 1;
+        ensure!(knots.len() == needed, "{count} points of degree {degree} need {needed} knots, not {}", knots.len());
+        ensure!(knots.iter().all(|knot| knot.abs() <= MAX_COORDINATE), "a knot is not a finite number");
+        if let Some(pair) = knots.windows(2).find(|pair| pair[1] < pair[0]) {
+            crate::error::bail!("the knots decrease from {} to {}", pair[0], pair[1]);
+        }
+        ensure!(
+            points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
+            "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+        );
+        ensure!(weights.is_empty() || weights.len() == count, "{count} points have {} weights", weights.len());
+        ensure!(weights.iter().all(|weight| (1e-9..=1e9).contains(weight)), "a weight is not a positive number");
+        let (start, end) = (knots[degree], knots[count]);
+        ensure!(end - start > 1e-100, "the knots leave the curve no parameter range");
+        let mut knots: Vec<f64> = knots.iter().map(|knot| (knot - start) / (end - start)).collect();
+        for k in 1..needed {
+            if knots[k] - knots[k - 1] < 1e-12 {
+                knots[k] = if (knots[k] - 1.0).abs() < 1e-12 { knots[k] } else { knots[k - 1] };
+            }
+        }
+        let uniform = weights.iter().all(|weight| *weight == weights[0]);
+        let curve = Self { basis: Basis { degree, knots }, points, weights: if uniform { vec![] } else { weights } };
+        curve.without_full_knots().map(|curve| curve.trimmed(0.0, 1.0))
+    }
+
+    /// Some programs repeat inner knots `degree + 1` times, and the point there twice.
+    fn without_full_knots(mut self) -> Result<Self> {
+        let (degree, tolerance) = (self.degree(), 1e-9 * self.bounds().diagonal());
+        for k in (1..self.points.len()).rev() {
+            let knot = self.basis.knots[k];
+            if knot > 0.0 && knot < 1.0 && knot == self.basis.knots[k + degree] {
+                ensure!((self.points[k] - self.points[k - 1]).norm() <= tolerance, "the curve tears apart at a knot");
+                if !self.weights.is_empty() {
+                    let scale = self.weights[k - 1] / self.weights.remove(k);
+                    self.weights[k..].iter_mut().for_each(|weight| *weight *= scale);
+                }
+                self.points.remove(k);
+                self.basis.knots.remove(k);
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn polynomial(basis: Basis, points: Vec<Vec3>) -> Self {
+        Self { basis, points, weights: vec![] }
+    }
+
+    pub fn bezier(points: Vec<Vec3>) -> Self {
+        Self::polynomial(Basis::uniform(points.len() - 1, 1), points)
+    }
+
+    pub fn from_homogeneous(basis: Basis, points: &[Vec4]) -> Self {
+        let rational = points.iter().any(|point| (point.w / points[0].w - 1.0).abs() > 1e-14);
+        let weights = if rational { points.iter().map(|point| point.w).collect() } else { vec![] };
+        Self { basis, points: points.iter().copied().map(project).collect(), weights }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.basis.degree
+    }
+
+    pub fn start(&self) -> Vec3 {
+        self.points[0]
+    }
+
+    pub fn end(&self) -> Vec3 {
+        self.points[self.points.len() - 1]
+    }
+
+    pub fn weight(&self, index: usize) -> f64 {
+        self.weights.get(index).copied().unwrap_or(1.0)
+    }
+
+    fn homogeneous_point(&self, index: usize) -> Vec4 {
+        homogeneous(self.points[index], self.weight(index))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.points.iter().copied())
+    }
+
+    /// The polar form of the polynomial piece on `span`.
+    fn blossom(&self, span: usize, arguments: impl Fn(usize) -> f64) -> Vec4 {
+        let (degree, knots) = (self.degree(), &self.basis.knots);
+        let mut points: Vec<Vec4> = (span - degree..=span).map(|index| self.homogeneous_point(index)).collect();
+        for level in 0..degree {
+            for k in (level + 1..=degree).rev() {
+                let (low, high) = (knots[span - degree + k], knots[span + k - level]);
+                points[k] = points[k - 1].lerp(&points[k], (arguments(level) - low) / (high - low));
+            }
+        }
+        points[degree]
+    }
+
+    pub fn point(&self, t: f64) -> Vec3 {
+        project(self.blossom(self.basis.span(t), |_| t))
+    }
+
+    /// The same curve over knots that hold all of its own in their range.
+    fn refined(&self, knots: Vec<f64>) -> Self {
+        let degree = self.degree();
+        let points: Vec<Vec4> = (0..knots.len() - degree - 1)
+            .map(|index| {
+                // Any span in the point's support gives it; the widest does so most accurately.
+                let widths = knots[index..=index + degree + 1].windows(2);
+                let widest = super::min_by_score(widths, |pair| pair[0] - pair[1]).unwrap_or(&knots);
+                self.blossom(self.basis.span((widest[0] + widest[1]) / 2.0), |level| knots[index + 1 + level])
+            })
+            .collect();
+        let (start, end) = (knots[0], knots[knots.len() - 1]);
+        let knots = knots.iter().map(|knot| (knot - start) / (end - start)).collect();
+        Self::from_homogeneous(Basis { degree, knots }, &points)
+    }
+
+    /// The part between two parameters, `from < to`.
+    pub fn trimmed(&self, from: f64, to: f64) -> Self {
+        let (degree, knots) = (self.degree(), &self.basis.knots);
+        let clamped = |knot| knots.iter().filter(|&&other| other == knot).count() == degree + 1;
+        if (from, to) == (0.0, 1.0) && (knots[0], knots[knots.len() - 1]) == (0.0, 1.0) && clamped(0.0) && clamped(1.0)
+        {
+            return self.clone();
+        }
+        let inner = knots.iter().copied().filter(|&knot| knot > from + KNOT_SNAP && knot < to - KNOT_SNAP);
+        let end = |value| std::iter::repeat_n(value, degree + 1);
+        self.refined(end(from).chain(inner).chain(end(to)).collect())
+    }
+
+    /// The part between two of a file's parameters, which run over `range`; backwards if they decrease.
+    pub fn between(&self, range: [f64; 2], ends: [f64; 2]) -> Result<Self> {
+        let snapped = |t: f64| {
+            if t < 1e-7 {
+                0.0
+            } else if t > 1.0 - 1e-7 {
+                1.0
+            } else {
+                t
+            }
+        };
+        let [from, to] = ends.map(|end| snapped((end - range[0]) / (range[1] - range[0])));
+        ensure!((to - from).abs() > 1e-7, "the curve's start and end parameters leave it zero length");
+        Ok(if from < to { self.trimmed(from, to) } else { self.trimmed(to, from).reversed() })
+    }
+
+    /// The same curve with one more control point, near `t`.
+    pub fn with_knot(&self, t: f64) -> Self {
+        let mut knots = self.basis.knots.clone();
+        knots.insert(self.basis.span(t) + 1, t);
+        self.refined(knots)
+    }
+
+    /// The curve without inner control point `index`; a single span drops in degree instead of losing a knot.
+    pub fn without_point(&self, index: usize) -> Self {
+        let mut curve = self.clone();
+        curve.points.remove(index);
+        if !curve.weights.is_empty() {
+            curve.weights.remove(index);
+        }
+        let degree = self.degree();
+        if self.points.len() == degree + 1 {
+            curve.basis = Basis::uniform(degree - 1, 1);
+        } else {
+            curve.basis.knots.remove((index + degree.div_ceil(2)).clamp(degree + 1, self.points.len() - 1));
+        }
+        curve
+    }
+
+    pub fn reversed(&self) -> Self {
+        let knots = self.basis.knots.iter().rev().map(|knot| 1.0 - knot).collect();
+        Self {
+            basis: Basis { degree: self.degree(), knots },
+            points: self.points.iter().rev().copied().collect(),
+            weights: self.weights.iter().rev().copied().collect(),
+        }
+    }
+
+    /// The image under an affine map.
+    pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        Self { points: self.points.iter().copied().map(map).collect(), ..self.clone() }
+    }
+
+    /// Moves the ends, spreading the shifts along the curve so that its shape hardly changes.
+    pub fn with_ends(&self, start: Vec3, end: Vec3) -> Self {
+        let (first, last) = (start - self.start(), end - self.end());
+        let mut curve = self.clone();
+        for (index, point) in curve.points.iter_mut().enumerate() {
+            *point += first.lerp(&last, self.basis.greville(index));
+        }
+        curve.points[0] = start;
+        curve.points[self.points.len() - 1] = end;
+        curve
+    }
+
+    pub fn to_piecewise(&self) -> Piecewise {
+        let degree = self.degree();
+        if self.points.len() == degree + 1 {
+            return Piecewise::new(vec![0.0, 1.0], vec![(0..=degree).map(|k| self.homogeneous_point(k)).collect()]);
+        }
+        let breaks: Vec<f64> = self.basis.breaks().iter().map(|&(knot, _)| knot).collect();
+        let spans = breaks.windows(2).map(|ends| {
+            let span = self.basis.span(ends[0]);
+            (0..=degree).map(|k| self.blossom(span, |level| ends[usize::from(level < k)])).collect()
+        });
+        Piecewise::new(breaks.clone(), spans.collect())
+    }
+}

@@ -1,0 +1,161 @@
+//! Values that carry their exact first and second derivatives by the domain's u and v.
+
+use std::ops::{Add, AddAssign, Mul, Sub};
+
+use super::Vec3;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Jet<T = f64> {
+    pub value: T,
+    pub u: T,
+    pub v: T,
+    pub uu: T,
+    pub uv: T,
+    pub vv: T,
+}
+
+pub type Jet3 = Jet<Vec3>;
+
+impl<T: Copy> Jet<T> {
+    #[inline(always)]
+    pub fn parts(self) -> [T; 6] {
+        [self.value, self.u, self.v, self.uu, self.uv, self.vv]
+    }
+
+    #[inline(always)]
+    pub fn map<R>(self, f: impl Fn(T) -> R) -> Jet<R> {
+        Jet { value: f(self.value), u: f(self.u), v: f(self.v), uu: f(self.uu), uv: f(self.uv), vv: f(self.vv) }
+    }
+
+    #[inline(always)]
+    fn zip(self, b: Self, f: impl Fn(T, T) -> T) -> Self {
+        let (value, u, v) = (f(self.value, b.value), f(self.u, b.u), f(self.v, b.v));
+        Self { value, u, v, uu: f(self.uu, b.uu), uv: f(self.uv, b.uv), vv: f(self.vv, b.vv) }
+    }
+}
+
+impl Jet {
+    /// The jets of u and v themselves.
+    pub fn variables(u: f64, v: f64) -> (Self, Self) {
+        (Self { u: 1.0, ..Self::constant(u) }, Self { v: 1.0, ..Self::constant(v) })
+    }
+
+    /// The chain rule, for a function given by its value and two derivatives at `self.value`.
+    #[inline(always)]
+    pub fn compose<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(self, [f, df, ddf]: [T; 3]) -> Jet<T> {
+        Jet {
+            value: f,
+            u: df * self.u,
+            v: df * self.v,
+            uu: df * self.uu + ddf * (self.u * self.u),
+            uv: df * self.uv + ddf * (self.u * self.v),
+            vv: df * self.vv + ddf * (self.v * self.v),
+        }
+    }
+}
+
+impl<T: Copy + Add<Output = T>> Add for Jet<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, T::add)
+    }
+}
+
+impl<T: Copy + Add<Output = T>> AddAssign for Jet<T> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<T: Copy + Sub<Output = T>> Sub for Jet<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, T::sub)
+    }
+}
+
+impl<T: Copy + Mul<f64, Output = T>> Mul<f64> for Jet<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self.map(|part| part * factor)
+    }
+}
+
+impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Mul<Jet> for Jet<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, b: Jet) -> Self {
+        Self {
+            value: self.value * b.value,
+            u: self.u * b.value + self.value * b.u,
+            v: self.v * b.value + self.value * b.v,
+            uu: self.uu * b.value + self.u * (2.0 * b.u) + self.value * b.uu,
+            uv: self.uv * b.value + self.u * b.v + self.v * b.u + self.value * b.uv,
+            vv: self.vv * b.value + self.v * (2.0 * b.v) + self.value * b.vv,
+        }
+    }
+}
+
+/// What blends are computed in: `f64` for positions alone, [`Jet`] for derivatives too.
+pub trait Scalar:
+    Copy + Add<Output = Self> + AddAssign + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+{
+    fn constant(value: f64) -> Self;
+    fn value(self) -> f64;
+    fn recip(self) -> Self;
+
+    #[inline(always)]
+    fn plus(self, offset: f64) -> Self {
+        self + Self::constant(offset)
+    }
+
+    /// 1 − x.
+    #[inline(always)]
+    fn complement(self) -> Self {
+        Self::constant(1.0) - self
+    }
+
+    #[inline(always)]
+    fn squared(self) -> Self {
+        self * self
+    }
+
+    fn total(values: &[Self]) -> Self {
+        values.iter().fold(Self::constant(0.0), |sum, &value| sum + value)
+    }
+}
+
+impl Scalar for f64 {
+    #[inline(always)]
+    fn constant(value: f64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn value(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn recip(self) -> Self {
+        1.0 / self
+    }
+}
+
+impl Scalar for Jet {
+    #[inline(always)]
+    fn constant(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+    #[inline(always)]
+    fn value(self) -> f64 {
+        self.value
+    }
+    #[inline(always)]
+    fn recip(self) -> Self {
+        let inverse = 1.0 / self.value;
+        self.compose([inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse])
+    }
+}

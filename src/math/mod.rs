@@ -1,0 +1,106 @@
+//! Bernstein and B-spline arithmetic, NURBS curves and second-order jets.
+
+mod basis;
+pub mod bernstein;
+mod bounds;
+mod curve;
+mod jet;
+mod piecewise;
+pub mod shapes;
+#[cfg(test)]
+mod tests;
+
+pub use basis::Basis;
+pub use bounds::Bounds;
+pub use curve::Curve;
+pub use jet::{Jet, Jet3, Scalar};
+pub use piecewise::Piecewise;
+
+pub type Vec2 = nalgebra::Vector2<f64>;
+pub type Vec3 = nalgebra::Vector3<f64>;
+/// A homogeneous point (wx, wy, wz, w).
+pub type Vec4 = nalgebra::Vector4<f64>;
+
+pub fn homogeneous(point: Vec3, weight: f64) -> Vec4 {
+    (point * weight).push(weight)
+}
+
+pub fn project(point: Vec4) -> Vec3 {
+    point.xyz() / point.w
+}
+
+/// The direction of `vector`, or zero where it has none.
+pub fn unit(vector: Vec3) -> Vec3 {
+    vector.try_normalize(1e-150).unwrap_or_default()
+}
+
+/// The part of `vector` at right angles to the unit vector `axis`.
+pub fn reject(vector: Vec3, axis: Vec3) -> Vec3 {
+    vector - axis * vector.dot(&axis)
+}
+
+/// The mirror image in the coordinate plane at right angles to `axis`.
+pub fn reflect(mut vector: Vec3, axis: usize) -> Vec3 {
+    vector[axis] = -vector[axis];
+    vector
+}
+
+pub fn any_perpendicular(vector: Vec3) -> Vec3 {
+    unit(vector.cross(&Vec3::ith(vector.iamin(), 1.0)))
+}
+
+/// Unlike the arc cosine, this is accurate for tiny angles.
+pub fn angle(a: Vec3, b: Vec3) -> f64 {
+    a.cross(&b).norm().atan2(a.dot(&b))
+}
+
+/// The angle from `a` to `b`, counter-clockwise about the unit vector `axis`.
+pub fn signed_angle(a: Vec3, b: Vec3, axis: Vec3) -> f64 {
+    a.cross(&b).dot(&axis).atan2(reject(a, axis).dot(&b))
+}
+
+pub fn mean(points: impl IntoIterator<Item = Vec3>) -> Vec3 {
+    let (sum, count) = points.into_iter().fold((Vec3::zeros(), 0.0), |(sum, count), point| (sum + point, count + 1.0));
+    sum / f64::max(count, 1.0)
+}
+
+/// The largest of non-negative values, zero if there are none.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, f64::max)
+}
+
+pub fn min_by_score<T>(items: impl IntoIterator<Item = T>, score: impl Fn(&T) -> f64) -> Option<T> {
+    items.into_iter().map(|item| (score(&item), item)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+/// `segments + 1` evenly spaced parameters from 0 to 1.
+pub fn steps(segments: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {
+    (0..=segments).map(move |k| k as f64 / segments as f64)
+}
+
+pub fn lerp(from: f64, to: f64, t: f64) -> f64 {
+    from * (1.0 - t) + to * t
+}
+
+/// The area of a closed polygon as a vector along its normal.
+pub fn vector_area(polygon: &[Vec3]) -> Vec3 {
+    polygon.windows(2).map(|pair| (pair[0] - polygon[0]).cross(&(pair[1] - polygon[0])) / 2.0).sum()
+}
+
+/// A number with four significant digits, for messages and labels.
+pub fn short(value: f64) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    if !(1e-3..1e7).contains(&value.abs()) {
+        return format!("{value:.2e}");
+    }
+    let decimals = (3.0 - value.abs().log10().floor()).max(0.0) as usize;
+    let text = format!("{value:.decimals$}");
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+pub fn short_point(point: Vec3) -> String {
+    let tidy = point.map(|x| if x.abs() < 1e-9 * point.amax() { 0.0 } else { x });
+    format!("({}, {}, {})", short(tidy.x), short(tidy.y), short(tidy.z))
+}

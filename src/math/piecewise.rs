@@ -1,0 +1,345 @@
+//! Splines as runs of Bézier spans: the form in which they are quick to evaluate, join, add and multiply.
+
+use super::{Basis, Bounds, Curve, Vec3, Vec4, angle, bernstein, largest, lerp, project, steps, unit};
+
+/// Breaks nearer than this are one.
+const SAME_BREAK: f64 = 1e-8;
+
+/// A rational spline over [0, 1], of points or of vectors, whose spans all have one degree.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Piecewise {
+    breaks: Vec<f64>,
+    spans: Vec<Vec<Vec4>>,
+    rational: bool,
+}
+
+impl Piecewise {
+    pub fn new(breaks: Vec<f64>, mut spans: Vec<Vec<Vec4>>) -> Self {
+        let count = spans.iter().map(Vec::len).max().unwrap_or(1);
+        for span in spans.iter_mut().filter(|span| span.len() < count) {
+            *span = bernstein::elevate(span, count - 1);
+        }
+        let rational = spans.iter().any(|span| span.iter().any(|point| (point.w / span[0].w - 1.0).abs() > 1e-14));
+        let mut weight = 1.0;
+        for span in &mut spans {
+            // Scaling a span changes nothing, so the weight function can be made continuous.
+            let scale = weight / span[0].w;
+            span.iter_mut()
+                .for_each(|point| *point = if rational { *point * scale } else { project(*point).push(1.0) });
+            weight = span[count - 1].w;
+        }
+        Self { breaks, spans, rational }
+    }
+
+    fn polynomial(breaks: Vec<f64>, spans: impl Iterator<Item = Vec<Vec3>>) -> Self {
+        Self::new(breaks, spans.map(|span| span.iter().map(|point| point.push(1.0)).collect()).collect())
+    }
+
+    pub fn bezier(points: &[Vec3]) -> Self {
+        Self::polynomial(vec![0.0, 1.0], std::iter::once(points.to_vec()))
+    }
+
+    /// The parts end to end, part `k` running from `joints[k]` to `joints[k + 1]`.
+    pub fn joined(parts: Vec<Self>, joints: &[f64]) -> Self {
+        let (mut breaks, mut spans) = (vec![0.0], vec![]);
+        for (part, ends) in parts.into_iter().zip(joints.windows(2)) {
+            breaks.extend(part.breaks[1..].iter().map(|&t| lerp(ends[0], ends[1], t)));
+            spans.extend(part.spans);
+        }
+        Self::new(breaks, spans)
+    }
+
+    /// Joints for [`Self::joined`] at which the speed does not jump, since a jump would crease a patch. Where that
+    /// would crowd the parameter into one part, lengths decide instead.
+    pub fn even_joints(parts: &[Self]) -> Vec<f64> {
+        if parts.len() == 1 {
+            return vec![0.0, 1.0];
+        }
+        let mut widths = vec![parts[0].length().max(1e-300)];
+        for pair in parts.windows(2) {
+            let matching = widths[widths.len() - 1] * pair[1].velocity(0.0).norm() / pair[0].velocity(1.0).norm();
+            let length = pair[1].length().max(1e-300);
+            let final_speed = pair[1].velocity(1.0).norm() / matching;
+            widths.push(
+                if (0.4..2.5).contains(&(matching / length)) && (final_speed < 2.0 || matching > 0.9 * length) {
+                    matching
+                } else {
+                    length
+                },
+            );
+        }
+        let least = 1e-7 * widths.iter().sum::<f64>();
+        let mut joints = vec![0.0];
+        widths.iter().for_each(|width| joints.push(joints[joints.len() - 1] + width.max(least)));
+        joints.iter().map(|joint| joint / joints[parts.len()]).collect()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.spans[0].len() - 1
+    }
+
+    pub fn is_rational(&self) -> bool {
+        self.rational
+    }
+
+    pub fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    pub fn spans(&self) -> &[Vec<Vec4>] {
+        &self.spans
+    }
+
+    pub fn control_points(&self) -> impl Iterator<Item = Vec3> + '_ {
+        self.spans.iter().flatten().copied().map(project)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.control_points())
+    }
+
+    #[inline]
+    pub fn span_at(&self, t: f64) -> usize {
+        self.breaks[1..self.spans.len()].partition_point(|&knot| knot <= t)
+    }
+
+    #[inline]
+    pub fn homogeneous(&self, t: f64) -> Vec4 {
+        let k = self.span_at(t);
+        bernstein::evaluate(&self.spans[k], (t - self.breaks[k]) / (self.breaks[k + 1] - self.breaks[k]))
+    }
+
+    #[inline]
+    pub fn point(&self, t: f64) -> Vec3 {
+        let point = self.homogeneous(t);
+        if self.rational { project(point) } else { point.xyz() }
+    }
+
+    /// The point and the first two derivatives.
+    #[inline]
+    pub fn derivatives(&self, t: f64) -> [Vec3; 3] {
+        self.span_derivatives(self.span_at(t), t)
+    }
+
+    #[inline]
+    pub fn span_derivatives(&self, k: usize, t: f64) -> [Vec3; 3] {
+        let rate = 1.0 / (self.breaks[k + 1] - self.breaks[k]);
+        let [p, dp, ddp] = bernstein::derivatives(&self.spans[k], (t - self.breaks[k]) * rate);
+        let (dp, ddp) = (dp * rate, ddp * (rate * rate));
+        if !self.rational {
+            return [p.xyz(), dp.xyz(), ddp.xyz()];
+        }
+        let point = project(p);
+        let first = (dp.xyz() - point * dp.w) / p.w;
+        [point, first, (ddp.xyz() - first * (2.0 * dp.w) - point * ddp.w) / p.w]
+    }
+
+    pub fn velocity(&self, t: f64) -> Vec3 {
+        self.derivatives(t)[1]
+    }
+
+    /// The unit tangent; where the curve stops, as at a doubled control point, that of a chord nearby.
+    pub fn tangent(&self, t: f64) -> Vec3 {
+        let [_, first, second] = self.derivatives(t);
+        if first.norm() > 1e-9 * second.norm() {
+            return unit(first);
+        }
+        unit(self.point((t + 1e-3).min(1.0)) - self.point((t - 1e-3).max(0.0)))
+    }
+
+    /// Parameters that take in every break, with at least `count` steps over the whole.
+    pub fn parameters(&self, count: usize) -> Vec<f64> {
+        let least = if self.degree() == 1 { 1 } else { 2 };
+        let inner = self.breaks.windows(2).flat_map(|ends| {
+            let count = (((ends[1] - ends[0]) * count as f64 - 1e-6).ceil() as usize).max(least);
+            steps(count).skip(1).map(|t| lerp(ends[0], ends[1], t))
+        });
+        std::iter::once(0.0).chain(inner).collect()
+    }
+
+    pub fn polyline(&self, count: usize) -> Vec<Vec3> {
+        self.parameters(count).iter().map(|&t| self.point(t)).collect()
+    }
+
+    /// The length of an inscribed polyline: good to a part in a thousand.
+    pub fn length(&self) -> f64 {
+        self.polyline(16).windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum()
+    }
+
+    /// The total angle that the tangent turns through.
+    pub fn turning(&self) -> f64 {
+        self.polyline(12).windows(3).map(|three| angle(three[1] - three[0], three[2] - three[1])).sum()
+    }
+
+    /// The parameter of the point nearest to `target`.
+    pub fn closest(&self, target: Vec3) -> f64 {
+        let coarse = super::min_by_score(self.parameters(48), |&t| (self.point(t) - target).norm_squared());
+        self.closest_from(target, coarse.unwrap_or(0.0))
+    }
+
+    /// The same, searching only downhill from `t`.
+    pub fn closest_from(&self, target: Vec3, mut t: f64) -> f64 {
+        for _ in 0..20 {
+            let [point, first, second] = self.derivatives(t);
+            let miss = point - target;
+            let slope = (first.norm_squared() + miss.dot(&second)).max(0.25 * first.norm_squared()).max(1e-300);
+            let step = -miss.dot(&first) / slope;
+            let trials = [1.0, 0.5, 0.1].map(|share| (t + share * step).clamp(0.0, 1.0));
+            match trials.into_iter().find(|&next| (self.point(next) - target).norm() < miss.norm()) {
+                Some(next) => t = next,
+                None => break,
+            }
+        }
+        t
+    }
+
+    /// The break within `reach` of the point at `t`, or else `t`. Cutting just beside a break would leave a sliver of
+    /// a span, whose derivatives are all rounding.
+    pub fn snapped(&self, t: f64, reach: f64) -> f64 {
+        let near = |&knot: &f64| {
+            knot > 0.0 && knot < 1.0 && (knot - t).abs() < 0.05 && (self.point(knot) - self.point(t)).norm() <= reach
+        };
+        super::min_by_score(self.breaks[self.span_at(t)..][..2].iter().copied().filter(near), |knot| (knot - t).abs())
+            .unwrap_or(t)
+    }
+
+    /// The largest distance between points of the same parameter.
+    pub fn distance(&self, other: &Self) -> f64 {
+        largest(self.parameters(64).into_iter().map(|t| (self.point(t) - other.point(t)).norm()))
+    }
+
+    pub fn reversed(&self) -> Self {
+        let spans = self.spans.iter().rev().map(|span| span.iter().rev().copied().collect());
+        Self::new(self.breaks.iter().rev().map(|t| 1.0 - t).collect(), spans.collect())
+    }
+
+    pub fn reversed_if(self, reverse: bool) -> Self {
+        if reverse { self.reversed() } else { self }
+    }
+
+    /// The image under an affine map.
+    pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        let image = |point: &Vec4| super::homogeneous(map(project(*point)), point.w);
+        let spans = self.spans.iter().map(|span| span.iter().map(image).collect()).collect();
+        Self { breaks: self.breaks.clone(), spans, rational: self.rational }
+    }
+
+    /// The coefficients between two parameters that lie in one span.
+    fn span_between(&self, from: f64, to: f64) -> Vec<Vec4> {
+        let k = self.span_at((from + to) / 2.0);
+        let local = |t: f64| (t - self.breaks[k]) / (self.breaks[k + 1] - self.breaks[k]);
+        bernstein::segment(&self.spans[k], local(from), local(to))
+    }
+
+    /// The part from one parameter to another, backwards if `to < from`.
+    pub fn restricted(&self, from: f64, to: f64) -> Self {
+        if to < from {
+            return self.restricted(to, from).reversed();
+        }
+        let inner = self.breaks.iter().copied().filter(|&t| t > from + SAME_BREAK && t < to - SAME_BREAK);
+        let cuts: Vec<f64> = std::iter::once(from).chain(inner).chain([to]).collect();
+        let spans = cuts.windows(2).map(|ends| self.span_between(ends[0], ends[1])).collect();
+        Self::new(cuts.iter().map(|t| (t - from) / (to - from)).collect(), spans)
+    }
+
+    /// The sum of two polynomial splines.
+    pub fn plus(&self, other: &Self) -> Self {
+        let mut breaks = [&self.breaks[..], &other.breaks[..]].concat();
+        breaks.sort_by(f64::total_cmp);
+        breaks.dedup_by(|later, earlier| *later - *earlier < SAME_BREAK);
+        let last = breaks.len() - 1;
+        breaks[last] = 1.0;
+        let degree = self.degree().max(other.degree());
+        let spans = breaks.windows(2).map(|ends| {
+            let [a, b] = [self, other].map(|term| bernstein::elevate(&term.span_between(ends[0], ends[1]), degree));
+            a.iter().zip(&b).map(|(a, b)| (a + b).xyz()).collect()
+        });
+        Self::polynomial(breaks.clone(), spans)
+    }
+
+    /// The product of a polynomial spline and a polynomial given by Bernstein coefficients.
+    pub fn times(&self, factor: &[f64]) -> Self {
+        let spans = self.spans.iter().zip(self.breaks.windows(2)).map(|(span, ends)| {
+            bernstein::product(span, &bernstein::segment(factor, ends[0], ends[1])).iter().map(Vec4::xyz).collect()
+        });
+        Self::polynomial(self.breaks.clone(), spans)
+    }
+
+    /// A polynomial field along the tangent: the derivative, times the squared weight if there is one.
+    pub fn tangent_field(&self) -> Self {
+        let spans = self.spans.iter().zip(self.breaks.windows(2)).map(|(span, ends)| {
+            let (points, weights): (Vec<Vec3>, Vec<f64>) = span.iter().map(|point| (point.xyz(), point.w)).unzip();
+            let mut field = bernstein::derivative(&points);
+            if self.rational {
+                let other = bernstein::product(&points, &bernstein::derivative(&weights));
+                field = bernstein::product(&field, &weights).iter().zip(other).map(|(a, b)| a - b).collect();
+            }
+            bernstein::elevate(&field, 1).iter().map(|vector| vector / (ends[1] - ends[0])).collect()
+        });
+        let mut field = Self::polynomial(self.breaks.clone(), spans);
+        // Where the speed jumps the direction does not, so the mean keeps the field both tangent and unbroken.
+        let last = field.degree();
+        for k in 1..field.spans.len() {
+            let middle = (field.spans[k - 1][last] + field.spans[k][0]) / 2.0;
+            (field.spans[k - 1][last], field.spans[k][0]) = (middle, middle);
+        }
+        field
+    }
+
+    /// Control points of the nearest Bézier curve with the same ends and, from degree 3, end derivatives.
+    pub fn to_bezier(&self, degree: usize) -> Vec<Vec3> {
+        self.nearest_bezier(degree, degree >= 3)
+    }
+
+    pub fn nearest_bezier(&self, degree: usize, keep_end_derivatives: bool) -> Vec<Vec3> {
+        if self.spans.len() == 1 && !self.rational && self.degree() <= degree {
+            return bernstein::elevate(&self.control_points().collect::<Vec<_>>(), degree);
+        }
+        let ([start, first, _], [end, last, _]) = (self.derivatives(0.0), self.derivatives(1.0));
+        let (head, tail) = ([start, start + first / degree as f64], [end - last / degree as f64, end]);
+        let kept = 1 + usize::from(keep_end_derivatives);
+        let samples: Vec<_> = steps(8 * degree).map(|t| (t, self.point(t))).collect();
+        Basis::uniform(degree, 1).fit(&samples, &head[..kept], &tail[2 - kept..])
+    }
+
+    /// The degree, if the spans are all one polynomial.
+    pub fn bezier_degree(&self) -> Option<usize> {
+        let seamless = || (1..self.spans.len()).all(|k| self.continuity(k) == self.degree());
+        (!self.rational && seamless()).then_some(self.degree())
+    }
+
+    /// How many derivatives of the homogeneous curve agree at inner break `k`, up to the degree.
+    pub fn continuity(&self, k: usize) -> usize {
+        let widths = [self.breaks[k] - self.breaks[k - 1], self.breaks[k + 1] - self.breaks[k]];
+        let narrow = widths[0].min(widths[1]);
+        let [mut left, mut right] = [&self.spans[k - 1], &self.spans[k]].map(Vec::clone);
+        let reach = largest(left.iter().chain(&right).map(|point| (point - right[0]).xyz().norm()));
+        let noise = 1e-11 * reach + 1e-15 * right[0].xyz().norm();
+        for order in 1..=self.degree() {
+            let differences = |span: &[Vec4], width: f64| -> Vec<Vec4> {
+                span.windows(2).map(|pair| (pair[1] - pair[0]) * (narrow / width / 2.0)).collect()
+            };
+            (left, right) = (differences(&left, widths[0]), differences(&right, widths[1]));
+            let jump = left[left.len() - 1] - right[0];
+            if jump.xyz().norm() > noise || jump.w.abs() > 1e-11 {
+                return order - 1;
+            }
+        }
+        self.degree()
+    }
+
+    /// The same spline as a NURBS curve, with knots no more multiple than its smoothness needs.
+    pub fn to_curve(&self) -> Curve {
+        let degree = self.degree();
+        if self.spans.len() == 1 {
+            return Curve::from_homogeneous(Basis::uniform(degree, 1), &self.spans[0]);
+        }
+        let inner =
+            (1..self.spans.len()).flat_map(|k| std::iter::repeat_n(self.breaks[k], degree - self.continuity(k)));
+        let basis = Basis::clamped(degree, inner);
+        let sites = basis.grevilles();
+        let mut points: Vec<Vec4> = sites.iter().map(|&t| self.homogeneous(t)).collect();
+        basis.interpolator(&sites).solve(&mut points);
+        Curve::from_homogeneous(basis, &points)
+    }
+}

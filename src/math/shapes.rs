@@ -1,0 +1,95 @@
+//! Curves from other descriptions: arcs, polylines, points to pass through.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use super::{Basis, Curve, Vec3, angle, unit};
+use crate::error::{Result, ensure};
+
+/// The arc of `center + x cos θ + y sin θ` from `start` counter-clockwise to `end`; equal angles give all of it.
+pub fn arc(center: Vec3, x: Vec3, y: Vec3, start: f64, end: f64) -> Result<Curve> {
+    let sweep = (end - start).rem_euclid(TAU);
+    let sweep = if sweep < 1e-9 { TAU } else { sweep };
+    ensure!(sweep.is_finite(), "an angle of the arc is not a number");
+    let spans = ((sweep / FRAC_PI_2 - 1e-9).ceil() as usize).max(1);
+    let half = sweep / (2 * spans) as f64;
+    let weights: Vec<f64> = (0..=2 * spans).map(|k| if k % 2 == 0 { 1.0 } else { half.cos() }).collect();
+    let points = weights.iter().enumerate().map(|(k, weight)| {
+        let (sin, cos) = (start + half * k as f64).sin_cos();
+        center + (x * cos + y * sin) / *weight
+    });
+    let basis = Basis::clamped(2, (1..spans).flat_map(|k| [k as f64 / spans as f64; 2]));
+    Curve::new(2, basis.knots, points.collect(), weights.clone())
+}
+
+pub fn line(start: Vec3, end: Vec3) -> Result<Curve> {
+    Curve::new(1, vec![0.0, 0.0, 1.0, 1.0], vec![start, end], vec![])
+}
+
+/// The points without repeats, and their parameters by chord length.
+fn by_chord_length(points: &[Vec3]) -> Result<(Vec<Vec3>, Vec<f64>)> {
+    let tolerance = 1e-9 * super::Bounds::of(points.iter().copied()).diagonal();
+    let mut points = points.to_vec();
+    points.dedup_by(|a, b| (*a - *b).norm() <= tolerance);
+    ensure!(points.len() >= 2, "the curve has zero length");
+    let mut lengths = vec![0.0];
+    for pair in points.windows(2) {
+        lengths.push(lengths[lengths.len() - 1] + (pair[1] - pair[0]).norm());
+    }
+    let total = lengths[lengths.len() - 1];
+    ensure!(total.is_finite(), "a coordinate is not a finite number");
+    Ok((points, lengths.iter().map(|length| length / total).collect()))
+}
+
+pub fn polyline(points: &[Vec3]) -> Result<Curve> {
+    let (points, sites) = by_chord_length(points)?;
+    Curve::new(1, Basis::clamped(1, sites[1..sites.len() - 1].iter().copied()).knots, points, vec![])
+}
+
+/// A smooth spline through the points, cubic if there are enough of them; a closed one has no corner where it closes.
+pub fn through(points: &[Vec3]) -> Result<Curve> {
+    let (points, _) = by_chord_length(points)?;
+    let count = points.len();
+    if count >= 4 && points[0] == points[count - 1] {
+        // The ends' influence dies out by a factor of about four a point, so the middle of many laps is periodic.
+        let spare = 28usize.div_ceil(count - 1);
+        let laps = 2 * spare + 1;
+        let coil: Vec<Vec3> = points[..count - 1].iter().cycle().take(laps * (count - 1) + 1).copied().collect();
+        let (coil, sites) = by_chord_length(&coil)?;
+        let lap = interpolate(coil, &sites)?.trimmed(sites[spare * (count - 1)], sites[(spare + 1) * (count - 1)]);
+        return Ok(lap.with_ends(points[0], points[0]));
+    }
+    open_through(&points)
+}
+
+/// The same, with a corner where it closes.
+pub fn open_through(points: &[Vec3]) -> Result<Curve> {
+    let (points, sites) = by_chord_length(points)?;
+    Ok(interpolate(points, &sites)?.at_least_cubic())
+}
+
+fn interpolate(mut points: Vec<Vec3>, sites: &[f64]) -> Result<Curve> {
+    let degree = (points.len() - 1).min(3);
+    let basis = Basis::clamped(degree, sites.iter().copied().take(sites.len() - 2).skip(2));
+    basis.interpolator(sites).solve(&mut points);
+    Curve::new(degree, basis.knots, points, vec![])
+}
+
+/// A cubic that leaves `start` along `first` and reaches `end` along `last`, as near a circular arc as they allow.
+pub fn arch(start: Vec3, first: Vec3, end: Vec3, last: Vec3) -> Curve {
+    let chord = end - start;
+    let handle =
+        |tangent: Vec3| unit(tangent) * chord.norm() / (3.0 * (angle(tangent, chord).min(1.8) / 2.0).cos().powi(2));
+    Curve::bezier(vec![start, start + handle(first), end - handle(last), end])
+}
+
+impl Curve {
+    /// Raises lines and parabolas to degree 3, so that each end has a tangent handle of its own.
+    pub fn at_least_cubic(&self) -> Self {
+        if self.degree() >= 3 {
+            return self.clone();
+        }
+        let pieces = self.to_piecewise();
+        let spans = pieces.spans().iter().map(|span| super::bernstein::elevate(span, 3)).collect();
+        super::Piecewise::new(pieces.breaks().to_vec(), spans).to_curve().with_ends(self.start(), self.end())
+    }
+}

@@ -1,0 +1,204 @@
+//! The surfaces of a network with their topology, mirror images included: what exports and analyses work on.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::{DisjointSets, EdgeId, FaceId, Network, VertexId};
+use crate::domain::Grid;
+use crate::error::Result;
+use crate::math::{Bounds, Curve, Vec3, lerp, reflect};
+use crate::patch::Patch;
+
+/// The stretch of a side that runs along one edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub edge: usize,
+    /// The side's parameters at the edge's start and end.
+    pub range: [f64; 2],
+}
+
+impl Span {
+    pub fn is_reversed(&self) -> bool {
+        self.range[1] < self.range[0]
+    }
+
+    pub fn side_parameter(&self, t: f64) -> f64 {
+        lerp(self.range[0], self.range[1], t)
+    }
+
+    pub fn edge_parameter(&self, s: f64) -> f64 {
+        (s - self.range[0]) / (self.range[1] - self.range[0])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct BodyEdge {
+    pub id: EdgeId,
+    pub ends: [usize; 2],
+    pub curve: Curve,
+    pub sharp: bool,
+    /// The face, side and span of each use.
+    pub users: Vec<(usize, usize, Span)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BodyFace {
+    pub id: FaceId,
+    pub name: String,
+    pub patch: Patch,
+    /// The outside is against S_u × S_v.
+    pub flipped: bool,
+    pub sides: Vec<Vec<Span>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Shell {
+    pub faces: Vec<usize>,
+    pub closed: bool,
+}
+
+/// Vertices, edges and faces refer to each other by index. Closed shells face outward.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub vertices: Vec<Vec3>,
+    pub edges: Vec<BodyEdge>,
+    pub faces: Vec<BodyFace>,
+    pub shells: Vec<Shell>,
+}
+
+impl Network {
+    pub fn body(&self) -> Result<Body> {
+        self.body_in(&self.faces.keys().copied().collect::<Vec<_>>(), None)
+    }
+
+    /// The body of some of the faces, in one scheme or each in its own.
+    pub fn body_in(&self, faces: &[FaceId], scheme: Option<crate::Scheme>) -> Result<Body> {
+        let build = |&id: &FaceId| Ok((id, self.patch_in(id, scheme.unwrap_or(self.face(id).scheme))?));
+        // Collected in order first, so that the error is always that of the first faulty face.
+        let patches: Vec<Result<(FaceId, Patch)>> = faces.par_iter().map(build).collect();
+        Ok(self.body_of(patches.into_iter().collect::<Result<_>>()?))
+    }
+
+    /// Every curve and its mirror image, finely enough for a picture.
+    pub fn polylines(&self) -> Vec<Vec<Vec3>> {
+        let own: Vec<Vec<Vec3>> = self.edges.values().map(|edge| edge.curve.to_piecewise().polyline(48)).collect();
+        let image = |axis| own.iter().map(move |line| line.iter().map(|&point| reflect(point, axis)).collect());
+        own.iter().cloned().chain(self.mirror.into_iter().flat_map(image)).collect()
+    }
+
+    /// The body of some of the faces, with these surfaces.
+    pub fn body_of(&self, patches: Vec<(FaceId, Patch)>) -> Body {
+        let image = |axis| patches.iter().map(move |(id, patch)| (*id, patch.reflected(axis), Some(axis)));
+        let images: Vec<_> = self.mirror.into_iter().flat_map(image).collect();
+        let mut builder =
+            Builder { network: self, body: Body::default(), vertices: HashMap::new(), edges: HashMap::new() };
+        for (id, patch, mirror) in patches.into_iter().map(|(id, patch)| (id, patch, None)).chain(images) {
+            builder.add_face(id, patch, mirror);
+        }
+        builder.body.find_shells();
+        builder.body
+    }
+
+    /// The spans of each side of a face; `edge` numbers the edges.
+    pub fn spans(&self, id: FaceId, mut edge: impl FnMut(EdgeId) -> usize) -> Vec<Vec<Span>> {
+        let side_spans = |side: &super::Side| {
+            let joints = if side.uses.len() == 1 { vec![0.0, 1.0] } else { self.side_curve(side).1 };
+            let span = |(edge_use, ends): (&super::EdgeUse, &[f64])| Span {
+                edge: edge(edge_use.edge),
+                range: if edge_use.reversed { [ends[1], ends[0]] } else { [ends[0], ends[1]] },
+            };
+            side.uses.iter().zip(joints.windows(2)).map(span).collect()
+        };
+        self.face(id).sides.iter().map(side_spans).collect()
+    }
+}
+
+/// Parts are keyed with the axis that they are mirrored in; those in the mirror plane are their own image.
+struct Builder<'a> {
+    network: &'a Network,
+    body: Body,
+    vertices: HashMap<(VertexId, Option<usize>), usize>,
+    edges: HashMap<(EdgeId, Option<usize>), usize>,
+}
+
+impl Builder<'_> {
+    fn vertex(&mut self, id: VertexId, mirror: Option<usize>) -> usize {
+        let position = self.network.vertices[&id];
+        let mirror = mirror.filter(|&axis| position[axis] != 0.0);
+        *self.vertices.entry((id, mirror)).or_insert_with(|| {
+            self.body.vertices.push(mirror.map_or(position, |axis| reflect(position, axis)));
+            self.body.vertices.len() - 1
+        })
+    }
+
+    fn edge(&mut self, id: EdgeId, mirror: Option<usize>) -> usize {
+        let edge = self.network.edge(id);
+        let mirror = mirror.filter(|&axis| !edge.lies_in_plane(axis) || self.network.faces_on(id).len() > 1);
+        let ends = edge.ends.map(|end| self.vertex(end, mirror));
+        *self.edges.entry((id, mirror)).or_insert_with(|| {
+            let curve = edge.curve.mapped(|point| mirror.map_or(point, |axis| reflect(point, axis)));
+            self.body.edges.push(BodyEdge { id, ends, curve, sharp: edge.sharp, users: vec![] });
+            self.body.edges.len() - 1
+        })
+    }
+
+    fn add_face(&mut self, id: FaceId, patch: Patch, mirror: Option<usize>) {
+        let (face, index) = (self.network.face(id), self.body.faces.len());
+        let sides = self.network.spans(id, |edge| self.edge(edge, mirror));
+        for (side, span) in
+            sides.iter().enumerate().flat_map(|(side, spans)| spans.iter().map(move |&span| (side, span)))
+        {
+            let edge = &mut self.body.edges[span.edge];
+            edge.users.push((index, side, span));
+            if patch.side_gaps[side] > 0.0 && !patch.ribbons[side].shared {
+                // The surface ends where its approximation does, and so must the edge.
+                edge.curve = patch.boundary[side].restricted(span.range[0], span.range[1]).to_curve();
+                for (end, point) in edge.ends.into_iter().zip([edge.curve.start(), edge.curve.end()]) {
+                    self.body.vertices[end] = point;
+                }
+            }
+        }
+        let name = face.label(id) + if mirror.is_some() { " mirrored" } else { "" };
+        self.body.faces.push(BodyFace { id, name, patch, flipped: face.flipped != mirror.is_some(), sides });
+    }
+}
+
+impl Body {
+    fn find_shells(&mut self) {
+        let mut sets = DisjointSets::new(self.faces.len());
+        for pair in self.edges.iter().flat_map(|edge| edge.users.windows(2)) {
+            sets.join(pair[0].0, pair[1].0, false);
+        }
+        for faces in sets.groups() {
+            let closed = faces
+                .iter()
+                .flat_map(|&face| self.faces[face].sides.iter().flatten())
+                .all(|span| self.edges[span.edge].users.len() == 2);
+            if closed && self.rough_volume(&faces) < 0.0 {
+                faces.iter().for_each(|&face| self.faces[face].flipped ^= true);
+            }
+            self.shells.push(Shell { faces, closed });
+        }
+    }
+
+    fn rough_volume(&self, faces: &[usize]) -> f64 {
+        let apex = self.faces[faces[0]].patch.middle();
+        let cone = |face: &BodyFace| {
+            let grid = Grid::new(face.patch.sides(), 2);
+            let points: Vec<Vec3> = grid.points().into_iter().map(|at| face.patch.position(at) - apex).collect();
+            let corners = grid.triangles().into_iter().map(|triangle| triangle.map(|index| points[index as usize]));
+            corners.map(|[a, b, c]| a.dot(&b.cross(&c))).sum::<f64>() / if face.flipped { -6.0 } else { 6.0 }
+        };
+        faces.iter().map(|&face| cone(&self.faces[face])).sum()
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let sides = self.faces.iter().flat_map(|face| &face.patch.boundary).flat_map(|side| side.polyline(8));
+        Bounds::of(sides.chain(self.faces.iter().map(|face| face.patch.middle())))
+    }
+
+    pub fn free_edges(&self) -> usize {
+        self.edges.iter().filter(|edge| edge.users.len() == 1).count()
+    }
+}

@@ -1,0 +1,157 @@
+//! Filling loops: faces that agree in orientation, with creases marked and folds removed.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::{DisjointSets, EdgeId, EdgeUse, Face, FaceId, Gap, Loop, Network, Side};
+use crate::error::{Error, Result};
+use crate::limits::MIN_LENGTH;
+use crate::math::{Bounds, Curve, Vec3, mean, vector_area};
+
+/// An edge whose curves meet at more than this on average starts out sharp.
+const CLEAR_CREASE: f64 = 25.0 * std::f64::consts::PI / 180.0;
+/// The same where T-junctions leave the faces' planes open, so that the angle is only an estimate.
+const ESTIMATED_CREASE: f64 = 2.0 * CLEAR_CREASE;
+
+impl Network {
+    /// Fills loops that run in either direction, and returns the faces that they became.
+    pub fn fill(&mut self, loops: Vec<Loop>) -> Vec<FaceId> {
+        let mut faces = self.add_oriented(loops);
+        let edges: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| self.face(id).edges()).collect();
+        let creases: Vec<EdgeId> = edges.into_par_iter().filter(|&edge| self.is_clear_crease(edge)).collect();
+        creases.into_iter().for_each(|edge| self.change_edge(edge, |edge| edge.sharp = true));
+        self.unfold_all(&mut faces);
+        faces
+    }
+
+    /// A cut moves the ribbons next to it a little, so there is a second round.
+    pub fn unfold_all(&mut self, faces: &mut Vec<FaceId>) {
+        for _ in 0..2 {
+            let flawed: Vec<FaceId> = faces.par_iter().copied().filter(|&id| self.flaw(id) > 0.0).collect();
+            if flawed.is_empty() {
+                break;
+            }
+            faces.extend(flawed.into_iter().flat_map(|id| self.unfold(id).split_off(1)).collect::<Vec<_>>());
+        }
+    }
+
+    fn is_clear_crease(&self, edge: EdgeId) -> bool {
+        self.end_creases(edge).is_some_and(|ends| {
+            ends.iter().map(|&(angle, firm)| angle / if firm { CLEAR_CREASE } else { ESTIMATED_CREASE }).sum::<f64>()
+                > 2.0
+        })
+    }
+
+    /// Adds faces so that neighbours agree on the outside. A new shell faces away from its own middle.
+    pub fn add_oriented(&mut self, loops: Vec<Loop>) -> Vec<FaceId> {
+        let old: Vec<FaceId> = self.faces.keys().copied().collect();
+        let outward = |face: &Face| {
+            face.uses().map(|edge_use| if face.flipped { edge_use.opposite() } else { edge_use }).collect()
+        };
+        let all: Vec<Loop> = self.faces.values().map(|face| outward(face)).chain(loops).collect();
+        let mut sets = DisjointSets::new(all.len());
+        let mut first_user: BTreeMap<EdgeId, (usize, bool)> = BTreeMap::new();
+        for (index, edge_use) in
+            all.iter().enumerate().flat_map(|(index, uses)| uses.iter().map(move |edge_use| (index, edge_use)))
+        {
+            let (other, reversed) = *first_user.entry(edge_use.edge).or_insert((index, edge_use.reversed));
+            sets.join(index, other, reversed == edge_use.reversed);
+        }
+        let mut turned = vec![false; all.len()];
+        for group in sets.groups() {
+            group.iter().for_each(|&index| turned[index] = sets.find(index).1 != sets.find(group[0]).1);
+            let uses = group.iter().map(|&index| (&all[index], turned[index]));
+            if group[0] >= old.len() && self.faces_inward(uses.collect()) {
+                group.iter().for_each(|&index| turned[index] ^= true);
+            }
+        }
+        self.turn_over(&old.iter().zip(&turned).filter(|(_, turned)| **turned).map(|(&id, _)| id).collect::<Vec<_>>());
+        let add = |(mut uses, turned): (Loop, bool)| {
+            if turned {
+                uses = uses.iter().rev().map(|edge_use| edge_use.opposite()).collect();
+            }
+            let first = (0..uses.len()).min_by_key(|&k| uses[k].edge).unwrap_or(0);
+            uses.rotate_left(first);
+            self.add_loop(&uses)
+        };
+        let added: Vec<FaceId> = all.into_iter().zip(turned).skip(old.len()).map(add).collect();
+        added.iter().for_each(|&id| self.complete_corners(id));
+        added
+    }
+
+    /// By the sign of the enclosed volume; a flat shell or a single face should face up.
+    fn faces_inward(&self, loops: Vec<(&Loop, bool)>) -> bool {
+        let plate = |(uses, turned): (&Loop, bool)| {
+            let polygon: Vec<Vec3> = uses.iter().flat_map(|&edge_use| self.curve_of(edge_use).polyline(4)).collect();
+            (mean(polygon.iter().copied()), vector_area(&polygon) * if turned { -1.0 } else { 1.0 })
+        };
+        let plates: Vec<(Vec3, Vec3)> = loops.into_iter().map(plate).collect();
+        let middle = mean(plates.iter().map(|plate| plate.0));
+        let volume: f64 = plates.iter().map(|(point, area)| (point - middle).dot(area)).sum();
+        let area: f64 = plates.iter().map(|plate| plate.1.norm()).sum();
+        let facing: Vec3 = plates.iter().map(|plate| plate.1).sum();
+        match () {
+            () if volume.abs() > 1e-4 * area.powf(1.5) => volume < 0.0,
+            () if facing.z.abs() > 1e-6 * area => facing.z < 0.0,
+            () => facing.x - facing.y < 0.0,
+        }
+    }
+
+    /// Swaps the inside and outside of whole shells.
+    pub fn turn_over(&mut self, faces: &[FaceId]) {
+        for edge in faces.iter().flat_map(|&id| self.face(id).edges()).collect::<BTreeSet<_>>() {
+            self.change_edge(edge, |edge| edge.tilt = edge.tilt.map(|vector| -vector));
+        }
+        faces.iter().for_each(|&id| self.change_face(id, |face| face.flipped ^= true));
+    }
+
+    /// The faces that can be reached from one across edges.
+    pub fn shell_of(&self, start: FaceId) -> Vec<FaceId> {
+        let (mut found, mut open) = (BTreeSet::from([start]), vec![start]);
+        while let Some(id) = open.pop() {
+            open.extend(
+                self.face(id).edges().flat_map(|edge| self.faces_on(edge)).filter(|&&other| found.insert(other)),
+            );
+        }
+        found.into_iter().collect()
+    }
+
+    /// Adds one face whose side i is curve i, already in order and direction. The tolerance defaults to 1e-3 of the
+    /// loop's diagonal. An error comes with the index of the side at fault.
+    pub fn add_ordered_loop(&mut self, curves: &[Curve], tolerance: Option<f64>) -> Result<FaceId, (usize, Error)> {
+        let n = curves.len();
+        let tolerance = tolerance
+            .unwrap_or(1e-3 * Bounds::of(curves.iter().flat_map(|curve| curve.to_piecewise().polyline(8))).diagonal());
+        let mut corners = vec![];
+        for (i, curve) in curves.iter().enumerate() {
+            if curve.bounds().diagonal() <= MIN_LENGTH {
+                return Err((i, Error::new(format!("side {i} has zero length"))));
+            }
+            let (end, start) = (curves[(i + n - 1) % n].end(), curve.start());
+            if (start - end).norm() > tolerance {
+                return Err((i, Error::new(Gap { ends: [end, start] }).about(format!("before side {i}"))));
+            }
+            corners.push(self.add_vertex(end + (start - end) / 2.0));
+        }
+        let side = |i: usize| {
+            Side::new(vec![EdgeUse {
+                edge: self.add_edge([corners[i], corners[(i + 1) % n]], &curves[i]),
+                reversed: false,
+            }])
+        };
+        let sides = (0..n).map(side).collect();
+        Ok(self.add_face(Face::new(sides)))
+    }
+
+    /// Whether the faces on an edge agree about which side is outside.
+    pub fn is_oriented_across(&self, edge: EdgeId) -> bool {
+        let direction = |id: FaceId| {
+            self.face(id)
+                .uses()
+                .find(|edge_use| edge_use.edge == edge)
+                .map(|edge_use| edge_use.reversed != self.face(id).flipped)
+        };
+        !matches!(self.faces_on(edge), &[a, b] if direction(a) == direction(b))
+    }
+}

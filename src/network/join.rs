@@ -1,0 +1,152 @@
+//! Adding loose curves to a network: welding ends, cutting at crossings, dropping duplicates.
+
+use std::collections::HashMap;
+
+use super::contacts::{CurveIndex, Spot};
+use super::{DisjointSets, EdgeId, Network, VertexId, tidy};
+use crate::math::{Curve, Piecewise, Vec3, mean, min_by_score};
+
+/// The places on curves that will become vertices. Curve c starts at stop 2c and ends at stop 2c + 1.
+struct Stops<'a> {
+    index: &'a CurveIndex<'a>,
+    tolerance: f64,
+    spots: Vec<Spot>,
+    on_curve: Vec<Vec<usize>>,
+}
+
+impl Stops<'_> {
+    fn point(&self, stop: usize) -> Vec3 {
+        self.index.point(self.spots[stop])
+    }
+
+    /// The stop at a spot: a new one unless the curve has one within the tolerance, measured along it.
+    fn at(&mut self, (curve, t): Spot) -> usize {
+        let t = self.index.curves[curve].snapped(t, 0.1 * self.tolerance);
+        let point = |t| self.index.point((curve, t));
+        let along = |&stop: &usize| {
+            let (other, middle) = (self.spots[stop].1, point((t + self.spots[stop].1) / 2.0));
+            (point(t) - middle).norm() + (middle - point(other)).norm()
+        };
+        if let Some(stop) =
+            min_by_score(self.on_curve[curve].iter().copied(), along).filter(|stop| along(stop) <= self.tolerance)
+        {
+            return stop;
+        }
+        self.on_curve[curve].push(self.spots.len());
+        self.spots.push((curve, t));
+        self.spots.len() - 1
+    }
+
+    /// The pairs of stops that should be one vertex, nearest first.
+    fn links(&mut self, first_new: usize) -> Vec<(usize, usize)> {
+        let (index, count) = (self.index, self.on_curve.len());
+        let crossings = index.crossings(first_new, self.tolerance);
+        let mut links: Vec<(usize, usize)> = crossings.into_iter().map(|(a, b)| (self.at(a), self.at(b))).collect();
+        for end in 0..2 * count {
+            let near = index.near(self.point(end), self.tolerance).filter(|(spot, _)| spot.0.max(end / 2) >= first_new);
+            links.extend(near.map(|(spot, _)| (end, self.at(spot))));
+        }
+        let length = |&(a, b): &(usize, usize)| (self.point(a) - self.point(b)).norm();
+        let mut measured: Vec<_> = links.iter().filter(|(a, b)| a != b).map(|link| (length(link), *link)).collect();
+        measured.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        measured.into_iter().map(|(_, link)| link).collect()
+    }
+}
+
+impl Network {
+    /// Adds curves, and returns the edges that they became. What is already in the network is cut, but never moved.
+    pub fn add_curves(&mut self, curves: &[Curve], tolerance: f64) -> Vec<EdgeId> {
+        let old: Vec<EdgeId> = self.edges.keys().copied().collect();
+        let new: Vec<Curve> = curves.iter().flat_map(tidy::smooth_parts).collect();
+        let all = old.iter().map(|&id| &self.edge(id).curve).chain(&new);
+        let splines: Vec<Piecewise> = all.map(Curve::to_piecewise).collect();
+        let index = CurveIndex::new(&splines);
+        let mut stops = Stops {
+            index: &index,
+            tolerance,
+            spots: (0..splines.len()).flat_map(|curve| [(curve, 0.0), (curve, 1.0)]).collect(),
+            on_curve: (0..splines.len()).map(|curve| vec![2 * curve, 2 * curve + 1]).collect(),
+        };
+        let links = stops.links(old.len());
+        let Stops { spots, on_curve, .. } = &mut stops;
+        on_curve.iter_mut().for_each(|list| list.sort_by(|&a, &b| spots[a].1.total_cmp(&spots[b].1)));
+        let old_ends: Vec<VertexId> = old.iter().flat_map(|&id| self.edge(id).ends).collect();
+        let sets = welded(&stops, &links, &old_ends);
+
+        let mut vertices: HashMap<usize, VertexId> =
+            old_ends.iter().enumerate().map(|(stop, &vertex)| (sets.root(stop), vertex)).collect();
+        for (&id, list) in old.iter().zip(&stops.on_curve) {
+            let mut end = 1.0;
+            for &stop in list[1..list.len() - 1].iter().rev() {
+                if let std::collections::hash_map::Entry::Vacant(vacancy) = vertices.entry(sets.root(stop)) {
+                    vacancy.insert(self.split_edge(id, stops.spots[stop].1 / end).0);
+                    end = stops.spots[stop].1;
+                }
+            }
+        }
+        for group in sets.groups() {
+            vertices.entry(sets.root(group[0])).or_insert_with(|| self.add_vertex(meeting_point(&stops, &group)));
+        }
+        let mut added = vec![];
+        for (curve, list) in new.iter().zip(&stops.on_curve[old.len()..]) {
+            for pair in list.windows(2) {
+                let ends = [pair[0], pair[1]].map(|stop| vertices[&sets.root(stop)]);
+                let piece = curve.trimmed(stops.spots[pair[0]].1, stops.spots[pair[1]].1);
+                let collapsed = ends[0] == ends[1] && piece.to_piecewise().length() < 4.0 * tolerance;
+                if !collapsed && !self.has_edge_like(ends, &piece, tolerance) {
+                    added.push(self.add_edge(ends, &piece));
+                }
+            }
+        }
+        for vertex in vertices.into_values().collect::<std::collections::BTreeSet<_>>() {
+            if self.edges_at(vertex).is_empty() {
+                self.set(super::Change::Vertex(vertex, None));
+            }
+        }
+        added
+    }
+
+    fn has_edge_like(&self, ends: [VertexId; 2], curve: &Curve, tolerance: f64) -> bool {
+        self.exits(ends[0]).filter(|&exit| self.end_of(exit) == ends[1]).any(|exit| {
+            let other = self.curve_of(exit);
+            [0.2, 0.5, 0.8]
+                .map(|t| curve.point(t))
+                .iter()
+                .all(|&point| (other.point(other.closest(point)) - point).norm() <= 2.0 * tolerance)
+        })
+    }
+}
+
+/// Joins linked stops, but never two existing vertices, nor the ends of a curve about as short as the tolerance.
+fn welded(stops: &Stops, links: &[(usize, usize)], old_ends: &[VertexId]) -> DisjointSets {
+    let mut sets = DisjointSets::new(stops.spots.len());
+    let mut existing: HashMap<usize, VertexId> = old_ends.iter().copied().enumerate().collect();
+    let short = (0..stops.on_curve.len()).filter(|&curve| stops.index.curves[curve].length() < 4.0 * stops.tolerance);
+    // For each set, the stops that it must stay apart from.
+    let mut apart: HashMap<usize, Vec<usize>> =
+        short.flat_map(|c| [(2 * c, vec![2 * c + 1]), (2 * c + 1, vec![2 * c])]).collect();
+    for &(a, b) in links {
+        let (a, b) = (sets.root(a), sets.root(b));
+        let collapses = apart.get(&a).is_some_and(|others| others.iter().any(|&other| sets.root(other) == b));
+        if a == b || collapses || existing.get(&a).zip(existing.get(&b)).is_some_and(|(a, b)| a != b) {
+            continue;
+        }
+        sets.join(a, b, false);
+        let (root, merged) = if sets.root(a) == a { (a, b) } else { (b, a) };
+        if let Some(vertex) = existing.remove(&merged) {
+            existing.insert(root, vertex);
+        }
+        if let Some(others) = apart.remove(&merged) {
+            apart.entry(root).or_default().extend(others);
+        }
+    }
+    sets
+}
+
+/// A curve that runs through stays where it is, and those that end here come to it.
+fn meeting_point(stops: &Stops, group: &[usize]) -> Vec3 {
+    let through: Vec<usize> = group.iter().copied().filter(|&stop| stop >= 2 * stops.on_curve.len()).collect();
+    let deciding = if through.is_empty() { group } else { &through };
+    let first = stops.point(deciding[0]);
+    first + mean(deciding.iter().map(|&stop| stops.point(stop) - first))
+}

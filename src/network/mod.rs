@@ -1,0 +1,262 @@
+//! The curve network: vertices, the edges between them, and the faces that fill their loops.
+
+mod body;
+mod cage;
+mod contacts;
+mod fields;
+mod fill;
+mod gaps;
+mod join;
+mod loops;
+mod outline;
+mod parts;
+mod ribbons;
+mod sets;
+mod split;
+#[cfg(test)]
+pub mod tests;
+mod tidy;
+mod unfold;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+pub use body::{Body, BodyEdge, BodyFace, Span};
+pub use gaps::Gap;
+pub use loops::Loop;
+pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Side, VertexId};
+pub use sets::DisjointSets;
+pub use tidy::polyline_curves;
+
+use crate::error::Result;
+use crate::math::{Bounds, Curve, Vec3};
+use crate::patch::Patch;
+
+/// The new state of one part; `None` removes it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Change {
+    Vertex(VertexId, Option<Vec3>),
+    Edge(EdgeId, Option<Arc<Edge>>),
+    Face(FaceId, Option<Arc<Face>>),
+    /// The axis at right angles to the mirror plane, which passes through the origin.
+    Mirror(Option<usize>),
+}
+
+/// Every mutation is a [`Change`] whose inverse goes into a journal. That gives undo, rollback of a failed edit,
+/// trial edits, and the list of what to update in the window.
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    vertices: BTreeMap<VertexId, Vec3>,
+    edges: BTreeMap<EdgeId, Arc<Edge>>,
+    faces: BTreeMap<FaceId, Arc<Face>>,
+    mirror: Option<usize>,
+    edges_at: HashMap<VertexId, Vec<EdgeId>>,
+    faces_on: HashMap<EdgeId, Vec<FaceId>>,
+    journal: Vec<Change>,
+}
+
+impl PartialEq for Network {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.vertices, &self.edges, &self.faces, self.mirror)
+            == (&other.vertices, &other.edges, &other.faces, other.mirror)
+    }
+}
+
+fn replace<K: Ord, V>(map: &mut BTreeMap<K, V>, key: K, value: Option<V>) -> Option<V> {
+    match value {
+        Some(value) => map.insert(key, value),
+        None => map.remove(&key),
+    }
+}
+
+/// Moves `item` from the lists of the `old` keys to those of the `new`. Lists stay sorted, so that results do not
+/// depend on the order of edits.
+fn relink<K: std::hash::Hash + Eq, T: Ord + Copy>(lists: &mut HashMap<K, Vec<T>>, item: T, old: Vec<K>, new: Vec<K>) {
+    for key in old {
+        lists.entry(key).or_default().retain(|&other| other != item);
+    }
+    for key in new {
+        let list = lists.entry(key).or_default();
+        if let Err(place) = list.binary_search(&item) {
+            list.insert(place, item);
+        }
+    }
+}
+
+impl Network {
+    pub fn vertices(&self) -> &BTreeMap<VertexId, Vec3> {
+        &self.vertices
+    }
+
+    pub fn edges(&self) -> &BTreeMap<EdgeId, Arc<Edge>> {
+        &self.edges
+    }
+
+    pub fn faces(&self) -> &BTreeMap<FaceId, Arc<Face>> {
+        &self.faces
+    }
+
+    pub fn mirror(&self) -> Option<usize> {
+        self.mirror
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[&id]
+    }
+
+    pub fn face(&self, id: FaceId) -> &Face {
+        &self.faces[&id]
+    }
+
+    pub fn edges_at(&self, vertex: VertexId) -> &[EdgeId] {
+        self.edges_at.get(&vertex).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn faces_on(&self, edge: EdgeId) -> &[FaceId] {
+        self.faces_on.get(&edge).map_or(&[], Vec::as_slice)
+    }
+
+    /// Every way out of a vertex; a closed edge gives two.
+    pub fn exits(&self, vertex: VertexId) -> impl Iterator<Item = EdgeUse> + '_ {
+        let both = |&edge: &EdgeId| [false, true].map(|reversed| EdgeUse { edge, reversed });
+        self.edges_at(vertex).iter().flat_map(both).filter(move |&exit| self.start_of(exit) == vertex)
+    }
+
+    pub fn start_of(&self, edge_use: EdgeUse) -> VertexId {
+        self.edge(edge_use.edge).ends[usize::from(edge_use.reversed)]
+    }
+
+    pub fn end_of(&self, edge_use: EdgeUse) -> VertexId {
+        self.start_of(edge_use.opposite())
+    }
+
+    /// The edge's curve in the direction of use.
+    pub fn curve_of(&self, edge_use: EdgeUse) -> crate::math::Piecewise {
+        self.edge(edge_use.edge).curve.to_piecewise().reversed_if(edge_use.reversed)
+    }
+
+    /// The box around the curves, without their mirror images.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.edges.values().flat_map(|edge| edge.curve.to_piecewise().polyline(8)))
+    }
+
+    pub fn set(&mut self, change: Change) {
+        let inverse = self.swap(change);
+        self.journal.push(inverse);
+    }
+
+    fn swap(&mut self, change: Change) -> Change {
+        match change {
+            Change::Vertex(id, position) => Change::Vertex(id, replace(&mut self.vertices, id, position)),
+            Change::Edge(id, edge) => {
+                let ends = |edge: &Option<Arc<Edge>>| edge.iter().flat_map(|edge| edge.ends).collect();
+                let old = replace(&mut self.edges, id, edge.clone());
+                relink(&mut self.edges_at, id, ends(&old), ends(&edge));
+                Change::Edge(id, old)
+            }
+            Change::Face(id, face) => {
+                let edges = |face: &Option<Arc<Face>>| face.iter().flat_map(|face| face.edges()).collect();
+                let old = replace(&mut self.faces, id, face.clone());
+                relink(&mut self.faces_on, id, edges(&old), edges(&face));
+                Change::Face(id, old)
+            }
+            Change::Mirror(axis) => Change::Mirror(std::mem::replace(&mut self.mirror, axis)),
+        }
+    }
+
+    /// The inverses of all changes since the last call, oldest first.
+    pub fn take_journal(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.journal)
+    }
+
+    pub fn journal(&self) -> &[Change] {
+        &self.journal
+    }
+
+    /// Undoes all that the journal has recorded since it had this length, and returns what that replaced.
+    pub fn roll_back(&mut self, length: usize) -> Vec<Change> {
+        self.journal.split_off(length).into_iter().rev().map(|change| self.swap(change)).collect()
+    }
+
+    pub fn add_vertex(&mut self, position: Vec3) -> VertexId {
+        let id = VertexId(self.vertices.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        self.set(Change::Vertex(id, Some(position)));
+        id
+    }
+
+    /// Adds a curve between two vertices, moving its ends onto them.
+    pub fn add_edge(&mut self, ends: [VertexId; 2], curve: &Curve) -> EdgeId {
+        let id = EdgeId(self.edges.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        let curve = curve.with_ends(self.vertices[&ends[0]], self.vertices[&ends[1]]);
+        let edge = Edge { name: String::new(), ends, curve, sharp: false, tilt: [Vec3::zeros(); 2] };
+        self.set(Change::Edge(id, Some(Arc::new(edge))));
+        id
+    }
+
+    pub fn add_face(&mut self, face: Face) -> FaceId {
+        let id = FaceId(self.faces.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        self.set(Change::Face(id, Some(Arc::new(face))));
+        id
+    }
+
+    pub fn change_edge(&mut self, id: EdgeId, change: impl FnOnce(&mut Edge)) {
+        let mut edge = self.edge(id).clone();
+        change(&mut edge);
+        self.set(Change::Edge(id, Some(Arc::new(edge))));
+    }
+
+    pub fn change_face(&mut self, id: FaceId, change: impl FnOnce(&mut Face)) {
+        let mut face = self.face(id).clone();
+        change(&mut face);
+        self.set(Change::Face(id, Some(Arc::new(face))));
+    }
+
+    /// Removes an edge with the faces on it, and the vertices that it leaves bare.
+    pub fn remove_edge(&mut self, id: EdgeId) {
+        for face in self.faces_on(id).to_vec() {
+            self.set(Change::Face(face, None));
+        }
+        let ends = self.edge(id).ends;
+        self.set(Change::Edge(id, None));
+        for vertex in ends {
+            if self.edges_at(vertex).is_empty() {
+                self.set(Change::Vertex(vertex, None));
+            }
+        }
+    }
+
+    /// The faces whose surfaces can depend on the parts that these changes replaced. A ribbon is settled between the
+    /// faces around its ends, so that is every face that shares a vertex with a face on a changed part.
+    pub fn faces_affected_by(&self, inverses: &[Change]) -> BTreeSet<FaceId> {
+        let (mut edges, mut affected) = (BTreeSet::new(), BTreeSet::new());
+        for inverse in inverses {
+            match inverse {
+                Change::Vertex(..) => {}
+                Change::Edge(id, _) => {
+                    edges.extend(self.faces_on(*id).iter().flat_map(|&face| self.face(face).edges()))
+                }
+                Change::Face(id, old) => {
+                    let new = self.faces.get(id);
+                    affected.extend(new.map(|_| *id));
+                    if old.as_ref().map(|face| &face.sides) != new.map(|face| &face.sides) {
+                        edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
+                    }
+                }
+                Change::Mirror(_) => return self.faces.keys().copied().collect(),
+            }
+        }
+        let vertices = edges.iter().filter_map(|id| self.edges.get(id)).flat_map(|edge| edge.ends);
+        affected.extend(vertices.flat_map(|vertex| self.edges_at(vertex)).flat_map(|&edge| self.faces_on(edge)));
+        affected
+    }
+
+    pub fn patch(&self, id: FaceId) -> Result<Patch> {
+        self.patch_in(id, self.face(id).scheme)
+    }
+
+    /// The surface that a face would have in a scheme.
+    pub fn patch_in(&self, id: FaceId, scheme: crate::Scheme) -> Result<Patch> {
+        let face = self.face(id);
+        Patch::new(self.ribbons(id), scheme, &face.settings_for(scheme)).map_err(|error| error.about(face.label(id)))
+    }
+}

@@ -1,0 +1,122 @@
+//! Making faces from loops, and cutting edges and faces in two.
+
+use super::{Change, EdgeId, EdgeUse, Face, FaceId, Loop, Network, Side, VertexId};
+use crate::limits::MAX_SIDES;
+use crate::math::{Vec3, angle, bernstein, min_by_score};
+use crate::patch::Settings;
+
+/// A loop that turns by less than this at a vertex runs through it.
+pub const LEAST_CORNER_TURN: f64 = 12.0 * std::f64::consts::PI / 180.0;
+
+impl Network {
+    /// Cuts an edge at a parameter inside it. The first part keeps the id, and the faces on it keep their sides.
+    pub fn split_edge(&mut self, id: EdgeId, t: f64) -> (VertexId, EdgeId) {
+        let edge = self.edge(id).clone();
+        let (zero, t) = (Vec3::zeros(), edge.curve.to_piecewise().snapped(t, 1e-4 * edge.curve.bounds().diagonal()));
+        let tilt = |from, to| {
+            let part = bernstein::segment(&[zero, edge.tilt[0], edge.tilt[1], zero], from, to);
+            [part[1], part[2]]
+        };
+        let first = edge.curve.trimmed(0.0, t);
+        let vertex = self.add_vertex(first.end());
+        let second = self.add_edge([vertex, edge.ends[1]], &edge.curve.trimmed(t, 1.0));
+        self.change_edge(second, |part| {
+            (part.name, part.sharp, part.tilt) = (edge.name.clone(), edge.sharp, tilt(t, 1.0))
+        });
+        self.change_edge(id, |part| {
+            (part.ends[1], part.curve, part.tilt) =
+                (vertex, first.with_ends(edge.curve.start(), first.end()), tilt(0.0, t));
+        });
+        for face in self.faces_on(id).to_vec() {
+            self.change_face(face, |face| {
+                if let Some((side, index)) = face.find(id) {
+                    let uses = &mut face.sides[side].uses;
+                    let reversed = uses[index].reversed;
+                    uses.insert(index + usize::from(!reversed), EdgeUse { edge: second, reversed });
+                }
+            });
+        }
+        (vertex, second)
+    }
+
+    /// The vertex at a parameter of a side, made by cutting an edge unless one lies within `snap` of it.
+    pub fn vertex_on_side(&mut self, face: FaceId, side: usize, s: f64, snap: f64) -> VertexId {
+        let stored = self.face(face).sides[side].clone();
+        let joints = self.side_curve(&stored).1;
+        let nearest = min_by_score(0..joints.len(), |&k| (joints[k] - s).abs()).unwrap_or(0);
+        if (joints[nearest] - s).abs() <= snap {
+            return stored
+                .uses
+                .get(nearest)
+                .map_or(self.end_of(stored.uses[joints.len() - 2]), |&next| self.start_of(next));
+        }
+        let index = joints.partition_point(|&joint| joint < s) - 1;
+        let t = (s - joints[index]) / (joints[index + 1] - joints[index]);
+        self.split_edge(stored.uses[index].edge, if stored.uses[index].reversed { 1.0 - t } else { t }).0
+    }
+
+    /// How far a loop turns at the start of each of its edges.
+    pub fn turns(&self, uses: &[EdgeUse]) -> Vec<f64> {
+        let curves: Vec<_> = uses.iter().map(|&edge_use| self.curve_of(edge_use)).collect();
+        (0..uses.len())
+            .map(|k| angle(curves[(k + uses.len() - 1) % uses.len()].tangent(1.0), curves[k].tangent(0.0)))
+            .collect()
+    }
+
+    /// Groups a loop's edges into sides at its corners. With too many corners, the sharpest are kept.
+    fn sides_of(&self, uses: &[EdgeUse]) -> Vec<Side> {
+        let turns = self.turns(uses);
+        let mut corners: Vec<usize> = (0..uses.len()).collect();
+        corners.sort_by(|&a, &b| turns[b].total_cmp(&turns[a]));
+        corners.truncate(turns.iter().filter(|&&turn| turn > LEAST_CORNER_TURN).count().clamp(1, MAX_SIDES));
+        corners.sort_unstable();
+        corners.push(corners[0] + uses.len());
+        corners.windows(2).map(|ends| Side::new((ends[0]..ends[1]).map(|k| uses[k % uses.len()]).collect())).collect()
+    }
+
+    /// A loop with fewer than three corners gets flat ones halfway along its sides, for unfolding to cut through.
+    pub fn complete_corners(&mut self, id: FaceId) {
+        while self.face(id).sides.len() < 3 {
+            for side in (0..self.face(id).sides.len()).rev() {
+                let vertex = self.vertex_on_side(id, side, 0.5, 0.15);
+                let uses = self.face(id).sides[side].uses.clone();
+                let cut = (1..uses.len()).find(|&k| self.start_of(uses[k]) == vertex).unwrap_or(1);
+                let halves = [Side::new(uses[..cut].to_vec()), Side::new(uses[cut..].to_vec())];
+                self.change_face(id, |face| drop(face.sides.splice(side..=side, halves)));
+            }
+        }
+    }
+
+    /// The face may have fewer than three sides until [`Self::complete_corners`] has run.
+    pub fn add_loop(&mut self, uses: &Loop) -> FaceId {
+        self.add_face(Face::new(self.sides_of(uses)))
+    }
+
+    /// Cuts a face along an edge between two vertices of its boundary. Sides that stay whole keep their ribbons.
+    pub fn split_face(&mut self, id: FaceId, edge: EdgeId) -> Option<[FaceId; 2]> {
+        let face = self.face(id).clone();
+        let uses: Vec<EdgeUse> = face.uses().collect();
+        let place = |vertex| uses.iter().position(|&edge_use| self.start_of(edge_use) == vertex);
+        let [from, to] = self.edge(edge).ends.map(place);
+        let (from, to) = from.zip(to).filter(|(from, to)| from != to && face.find(edge).is_none())?;
+        let half = |from: usize, to: usize, reversed| {
+            let around = uses.iter().copied().cycle().skip(from).take((to + uses.len() - from) % uses.len());
+            let kept = |side: Side| face.sides.iter().find(|old| old.uses == side.uses).cloned().unwrap_or(side);
+            let sides = self.sides_of(&around.chain([EdgeUse { edge, reversed }]).collect::<Vec<_>>());
+            let settings = Settings {
+                falloff: face.settings().falloff,
+                quadratic: face.settings().quadratic,
+                ..Settings::default()
+            };
+            // Warren's patch may not have the halves' number of sides.
+            let scheme = if face.scheme == crate::Scheme::Warren { crate::Scheme::Mp } else { face.scheme };
+            let settings = (settings != Settings::default()).then_some((scheme, settings)).into_iter().collect();
+            Face { sides: sides.into_iter().map(kept).collect(), scheme, settings, ..face.clone() }
+        };
+        let (first, second) = (half(from, to, true), half(to, from, false));
+        self.set(Change::Face(id, Some(first.into())));
+        let halves = [id, self.add_face(second)];
+        halves.iter().for_each(|&half| self.complete_corners(half));
+        Some(halves)
+    }
+}

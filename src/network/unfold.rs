@@ -1,0 +1,207 @@
+//! Splitting faces along added inner curves until they no longer fold over.
+
+use std::f64::consts::{PI, TAU};
+
+use super::outline::Outline;
+use super::split::LEAST_CORNER_TURN;
+use super::{EdgeId, FaceId, Network};
+use crate::math::{Curve, Vec2, Vec3, any_perpendicular, min_by_score, shapes, signed_angle, unit};
+use crate::patch::{Patch, Scheme, Settings};
+
+/// How many of the likeliest cuts are tried on the real surface.
+const TRIALS: usize = 10;
+const STRAINED: f64 = 10.0 * PI / 180.0;
+/// No cut leaves a corner wider than this.
+const WIDEST_CORNER: f64 = 150.0 * PI / 180.0;
+
+/// A place on the boundary where a cut could end.
+struct Station {
+    side: usize,
+    s: f64,
+    point: Vec3,
+    normal: Vec3,
+    /// The boundary's direction onward.
+    tangent: Vec3,
+    /// The face's angle here, from `tangent` about `normal`.
+    opening: f64,
+    /// The length of boundary before it.
+    distance: f64,
+}
+
+impl Station {
+    /// The direction in which a cut toward `target` leaves, and by what angle that misses the straight way.
+    fn aim(&self, target: Vec3) -> (Vec3, f64) {
+        let half = self.opening / 2.0;
+        let turned = |angle: f64| self.tangent * angle.cos() + self.normal.cross(&self.tangent) * angle.sin();
+        let straight = signed_angle(turned(half), target - self.point, self.normal);
+        let freedom = (0.4 * half).min(WIDEST_CORNER - half).max(0.0);
+        let chosen = straight.clamp(-freedom, freedom);
+        (turned(half + chosen), (straight - chosen).abs() + 0.1 * chosen.abs())
+    }
+}
+
+impl Network {
+    /// Zero for a face that is sound; more for folds, flat corners, and corners that found no room among the sides.
+    pub fn flaw(&self, id: FaceId) -> f64 {
+        let face = self.face(id);
+        let turns = self.turns(&face.uses().collect::<Vec<_>>());
+        let misplaced = turns.iter().filter(|&&turn| turn > LEAST_CORNER_TURN).count().abs_diff(face.sides.len());
+        // A scheme that cannot hold this face is no fault of the loop.
+        let patch = self.patch(id).or_else(|_| Patch::new(self.ribbons(id), Scheme::Mp, &Settings::default()));
+        let folded = patch.map_or(1.0, |patch| patch.folded_share());
+        0.3 * misplaced as f64 + if folded > 0.0 { 1.0 + 8.0 * folded } else { 0.0 }
+    }
+
+    /// The flaws of several faces, each counting by its size.
+    fn total_flaw(&self, faces: &[FaceId]) -> f64 {
+        faces.iter().map(|&id| self.flaw(id) * self.perimeter(id)).sum()
+    }
+
+    fn perimeter(&self, id: FaceId) -> f64 {
+        self.face(id).uses().map(|edge_use| self.curve_of(edge_use).length()).sum()
+    }
+
+    /// Returns the faces that take this one's place. It stays as it is unless the result is clearly better.
+    pub fn unfold(&mut self, id: FaceId) -> Vec<FaceId> {
+        self.try_sharp_edges(id);
+        let edges = self.face(id).uses().count();
+        let mut budget = Budget { cuts: 16 + edges, least_perimeter: self.perimeter(id) / (8 + edges) as f64 };
+        self.unfold_within(id, &mut budget)
+    }
+
+    /// An edge whose curves are well out of one plane cannot be smooth anyway, and forcing it may be what folds the face.
+    fn try_sharp_edges(&mut self, id: FaceId) {
+        let strained = |&edge: &EdgeId| {
+            self.is_smooth(edge)
+                && self.end_creases(edge).is_some_and(|ends| ends.iter().any(|&(angle, firm)| firm && angle > STRAINED))
+        };
+        for edge in self.face(id).edges().filter(strained).collect::<Vec<_>>() {
+            let (faces, start) = (self.faces_on(edge).to_vec(), self.journal.len());
+            let before = self.total_flaw(&faces);
+            self.change_edge(edge, |edge| edge.sharp = true);
+            if self.total_flaw(&faces) >= 0.9 * before {
+                self.roll_back(start);
+            }
+        }
+    }
+
+    fn unfold_within(&mut self, id: FaceId, budget: &mut Budget) -> Vec<FaceId> {
+        let (before, start) = (self.total_flaw(&[id]), self.journal.len());
+        if before == 0.0 || budget.cuts == 0 || self.perimeter(id) < budget.least_perimeter {
+            return vec![id];
+        }
+        budget.cuts -= 1;
+        let mut tried = vec![];
+        for cut in likely_cuts(&self.outline(id)) {
+            let flaw = self.cut(id, &cut).map(|halves| self.total_flaw(&halves));
+            self.roll_back(start);
+            // A less likely cut must be clearly better.
+            let handicap = 1.0 + 0.1 * tried.len() as f64;
+            tried.extend(flaw.map(|flaw| (flaw * handicap, cut)));
+            if flaw == Some(0.0) {
+                break;
+            }
+        }
+        let halves = min_by_score(tried, |trial| trial.0).and_then(|(_, cut)| self.cut(id, &cut));
+        let pieces: Vec<FaceId> =
+            halves.into_iter().flatten().flat_map(|half| self.unfold_within(half, budget)).collect();
+        if pieces.is_empty() || self.total_flaw(&pieces) > 0.7 * before {
+            self.roll_back(start);
+            return vec![id];
+        }
+        pieces
+    }
+
+    fn cut(&mut self, id: FaceId, cut: &Cut) -> Option<[FaceId; 2]> {
+        let ends = cut.ends.map(|(side, s)| self.vertex_on_side(id, side, s, 1e-6));
+        let edge = self.add_edge(ends, &cut.curve);
+        // Halves that lie on the same side of the cut overlap each other, however sound each is.
+        self.split_face(id, edge)
+            .filter(|_| self.end_creases(edge).is_some_and(|ends| ends.iter().all(|end| end.0 < PI / 2.0)))
+    }
+}
+
+/// Keeps a hopeless fold from being chased into ever more and smaller patches.
+struct Budget {
+    cuts: usize,
+    least_perimeter: f64,
+}
+
+struct Cut {
+    ends: [(usize, f64); 2],
+    curve: Curve,
+}
+
+fn stations(outline: &Outline) -> (Vec<Station>, f64) {
+    let (n, mut travelled, mut stations) = (outline.sides.len(), 0.0, vec![]);
+    for (side, curve) in outline.sides.iter().enumerate() {
+        let (tangent, normal) = (curve.tangent(0.0), outline.normals[side]);
+        let opening = signed_angle(tangent, -outline.sides[(side + n - 1) % n].tangent(1.0), normal);
+        // A cusp measures as a hair either side of zero.
+        let opening = if opening > -0.05 { opening.max(0.0) } else { opening + TAU };
+        if opening > PI / 3.0 {
+            stations.push(Station {
+                side,
+                s: 0.0,
+                point: curve.point(0.0),
+                normal,
+                tangent,
+                opening,
+                distance: travelled,
+            });
+        }
+        // Existing vertices serve where they can, so that no slivers of edges are left.
+        let joints = &outline.joints[side][1..outline.joints[side].len() - 1];
+        let spaced = [0.25, 0.5, 0.75].into_iter().filter(|s| joints.iter().all(|joint| (joint - s).abs() > 0.12));
+        for s in spaced.chain(joints.iter().copied().step_by(joints.len().div_ceil(8).max(1))) {
+            let (tangent, distance) = (curve.tangent(s), travelled + s * curve.length());
+            let normal = tangent.cross(&outline.suggested(side, s).1);
+            stations.push(Station { side, s, point: curve.point(s), normal, tangent, opening: PI, distance });
+        }
+        travelled += curve.length();
+    }
+    (stations, travelled)
+}
+
+/// Cuts that are short for what they cut off, leave squarely, and remove reflex or flat corners; best first.
+fn likely_cuts(outline: &Outline) -> Vec<Cut> {
+    let (stations, perimeter) = stations(outline);
+    let boundary: Vec<Vec3> = outline.sides.iter().flat_map(|side| side.polyline(24)).collect();
+    let mut scored = vec![];
+    for (k, a) in stations.iter().enumerate() {
+        for b in &stations[k + 1..] {
+            let (chord, around) = ((b.point - a.point).norm(), (b.distance - a.distance).abs());
+            let (from, to) = (a.aim(b.point), b.aim(a.point));
+            let gain = |end: &Station| match end.s {
+                0.0 if end.opening > PI - LEAST_CORNER_TURN => 1.0,
+                0.0 => 0.3 * end.opening / PI,
+                _ => 0.0,
+            };
+            // A cut along a nearly straight stretch would leave a sliver.
+            if chord > 1e-6 * perimeter && chord < 0.92 * around.min(perimeter - around) && from.1.max(to.1) < 1.2 {
+                let score = chord / around.min(perimeter - around) + from.1 + to.1 - gain(a) - gain(b);
+                scored.push((score, a, from.0, b, to.0));
+            }
+        }
+    }
+    scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let cuts = scored.into_iter().filter_map(|(_, a, leaving, b, returning)| {
+        let curve = shapes::arch(a.point, leaving, b.point, -returning);
+        let crosses = crosses(&curve.to_piecewise().polyline(24), &boundary, unit(a.normal + b.normal));
+        (!crosses).then_some(Cut { ends: [(a.side, a.s), (b.side, b.s)], curve })
+    });
+    cuts.take(TRIALS).collect()
+}
+
+/// Whether, seen along `normal`, the inner part of a cut crosses boundary that lies at about its own height.
+fn crosses(cut: &[Vec3], boundary: &[Vec3], normal: Vec3) -> bool {
+    let x = any_perpendicular(normal);
+    let flat = |point: &Vec3| Vec2::new((point - cut[0]).dot(&x), (point - cut[0]).dot(&normal.cross(&x)));
+    let straddles = |line: &[Vec3], other: &[Vec3]| {
+        let side = |point| (flat(&line[1]) - flat(&line[0])).perp(&(flat(point) - flat(&line[0])));
+        side(&other[0]) * side(&other[1]) < 0.0
+    };
+    let reach = 0.25 * (cut[cut.len() - 1] - cut[0]).norm();
+    let meet = |a: &[Vec3], b: &[Vec3]| (a[0] - b[0]).dot(&normal).abs() < reach && straddles(a, b) && straddles(b, a);
+    cut[1..cut.len() - 1].windows(2).any(|a| boundary.windows(2).any(|b| meet(a, b)))
+}

@@ -1,0 +1,141 @@
+//! A patch as NURBS surfaces: how they lie in its domain, and how good they are.
+
+use super::{Placement, Surface};
+use crate::domain::{Domain, Grid};
+use crate::math::{Vec2, largest, short};
+use crate::patch::{Patch, Scheme};
+
+/// Open CASCADE's limit.
+pub const HIGHEST_PORTABLE_DEGREE: usize = 25;
+
+/// Kite i belongs to the corner where side i starts; its u runs along side i, and its v back along side i − 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// A four-sided patch as one surface, with side 0 along u.
+    Square,
+    Kites,
+    /// Kites whose u and v are twice the side parameters.
+    FittedKites,
+    /// Kites in polar form, u from the corner outward and v around it. On a triangle, s_i is 0/0 at the opposite
+    /// corner; spreading that corner over a whole border is the only way to positive weights.
+    Fans,
+    Trimmed(Placement),
+    /// Warren's triangle, whose cut sides are single points of the parameter square.
+    CutTriangle,
+}
+
+#[derive(Clone, Debug)]
+pub struct Conversion {
+    pub layout: Layout,
+    pub surfaces: Vec<Surface>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Quality {
+    pub degree: usize,
+    pub poles: usize,
+    pub smallest_weight: f64,
+    /// The largest distance found from the true surface.
+    pub deviation: f64,
+    /// How far the trim curves reach out of the parameter square, as a share of its side.
+    pub overhang: f64,
+}
+
+impl Quality {
+    /// Why no CAD program would take this.
+    pub fn refusal(&self) -> Option<String> {
+        if self.smallest_weight <= 0.0 {
+            return Some(format!(
+                "its smallest weight is {}, and STEP and IGES need positive weights",
+                short(self.smallest_weight)
+            ));
+        }
+        (self.overhang > 1e-9).then(|| {
+            format!(
+                "its trim curves reach {}% outside the surface, which CAD programs reject",
+                short(100.0 * self.overhang)
+            )
+        })
+    }
+
+    /// Why some CAD programs would not.
+    pub fn caution(&self) -> Option<String> {
+        (self.degree > HIGHEST_PORTABLE_DEGREE).then(|| {
+            format!(
+                "degree {} is above {HIGHEST_PORTABLE_DEGREE}, the limit of Open CASCADE (FreeCAD, CadQuery, Gmsh)",
+                self.degree
+            )
+        })
+    }
+}
+
+impl Conversion {
+    /// Where the domain's vertices lie in the parameter square of a single surface.
+    pub fn outline(&self, domain: &Domain) -> Option<Vec<Vec2>> {
+        match self.layout {
+            Layout::Square => {
+                Some([(1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|(u, v)| Vec2::new(u, v)).into())
+            }
+            Layout::Trimmed(placement) => {
+                Some((0..domain.sides()).map(|i| placement.parameters(domain.vertex(i))).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// The domain point of a surface's parameters; for Warren's patch, only one near it.
+    fn domain_point(&self, domain: &Domain, kite: usize, at: Vec2) -> Vec2 {
+        let (corner, ahead, behind) =
+            (domain.side_point(kite, 0.0), domain.side_point(kite, 0.5), domain.side_point(domain.before(kite), 0.5));
+        match self.layout {
+            Layout::Square => domain.corner_point(0, at.x, at.y),
+            Layout::Kites => corner.lerp(&ahead, at.x).lerp(&(behind * (1.0 - at.x)), at.y),
+            Layout::FittedKites => domain.corner_point(kite, at.x / 2.0, at.y / 2.0),
+            Layout::Fans => corner.lerp(&(if at.y < 0.5 { ahead } else { behind } * (2.0 * at.y - 1.0).abs()), at.x),
+            Layout::Trimmed(placement) => placement.domain_point(at),
+            Layout::CutTriangle => Vec2::zeros(),
+        }
+    }
+
+    /// Parameters to measure a surface at: a sequence that fills the square evenly and avoids any pattern of knots.
+    fn probes(&self, domain: &Domain, surface: &Surface) -> Vec<Vec2> {
+        if let Layout::Trimmed(placement) = self.layout {
+            return Grid::new(domain.sides(), 8)
+                .points()
+                .into_iter()
+                .map(|at| placement.parameters(at * 0.999))
+                .collect();
+        }
+        (1..=surface.poles.len().clamp(100, 2000))
+            .map(|k| Vec2::new((k as f64 * 0.754_877_666).fract(), (k as f64 * 0.569_840_291).fract()))
+            .collect()
+    }
+
+    pub fn deviation(&self, patch: &Patch) -> f64 {
+        let domain = patch.blend.domain();
+        let miss = |kite: usize, at: Vec2| {
+            let (point, mut near) = (self.surfaces[kite].point(at), self.domain_point(domain, kite, at));
+            if patch.scheme() == Scheme::Warren {
+                near = patch.closest_from(point, near);
+            }
+            (point - patch.position(near)).norm().min(f64::MAX)
+        };
+        largest(
+            self.surfaces
+                .iter()
+                .enumerate()
+                .flat_map(|(kite, surface)| self.probes(domain, surface).into_iter().map(move |at| miss(kite, at))),
+        )
+    }
+
+    pub fn quality(&self, patch: &Patch) -> Quality {
+        let outline = self.outline(patch.blend.domain()).unwrap_or_default();
+        Quality {
+            degree: self.surfaces.iter().map(Surface::degree).max().unwrap_or(0),
+            poles: self.surfaces.iter().map(|surface| surface.poles.len()).sum(),
+            smallest_weight: self.surfaces.iter().map(Surface::smallest_weight).fold(f64::INFINITY, f64::min),
+            deviation: self.deviation(patch),
+            overhang: largest(outline.iter().map(|at| at.add_scalar(-0.5).amax() - 0.5)),
+        }
+    }
+}

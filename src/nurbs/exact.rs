@@ -1,0 +1,153 @@
+//! Conversions without approximation: untrimmed kites, or one trimmed patch.
+
+use std::f64::consts::FRAC_PI_2;
+
+use nalgebra::Rotation2;
+use rayon::prelude::*;
+
+use super::rational::{self, Quad};
+use super::{Conversion, Layout, Surface, fitted, toric};
+use crate::error::{Error, Result};
+use crate::math::{Basis, Vec2, min_by_score};
+use crate::patch::{Patch, Scheme};
+
+/// Where the parameter square lies in the domain's plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    /// In radians.
+    pub rotation: f64,
+    /// The polygon's size relative to the square; at 1, its circumcircle just fits.
+    pub enlargement: f64,
+}
+
+impl Placement {
+    pub fn domain_point(&self, at: Vec2) -> Vec2 {
+        Rotation2::new(-self.rotation) * (at * 2.0).add_scalar(-1.0) / self.enlargement
+    }
+
+    pub fn parameters(&self, domain_point: Vec2) -> Vec2 {
+        (Rotation2::new(self.rotation) * domain_point * self.enlargement).add_scalar(1.0) / 2.0
+    }
+
+    pub fn quad(&self) -> Quad {
+        [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| self.domain_point(Vec2::new(u, v)))
+    }
+}
+
+/// Fails with the reason unless the patch has an exact form; a plain tensor product is returned at once.
+fn tensor_product(patch: &Patch) -> Result<Option<Conversion>> {
+    let square = |surface| Ok(Some(Conversion { layout: Layout::Square, surfaces: vec![surface] }));
+    let rational = matches!(patch.scheme(), Scheme::Cb | Scheme::Kato | Scheme::SPatch | Scheme::Warren);
+    if rational {
+        rational::check(patch)?;
+        let is_square = patch.sides() == 4 && patch.scheme() == Scheme::SPatch;
+        return if is_square { square(rational::over(patch, whole_square(patch))) } else { Ok(None) };
+    }
+    let refusal = || {
+        Error::new(format!("this {} patch has no exact NURBS form; use fitted NURBS (--nurbs fitted)", patch.scheme()))
+    };
+    square(fitted::as_tensor_product(patch).ok_or_else(refusal)?)
+}
+
+fn whole_square(patch: &Patch) -> Quad {
+    [3, 2, 0, 1].map(|vertex| patch.blend.domain().vertex(vertex))
+}
+
+/// All L_i are positive on a kite, so the weights are too, and the control points stay by the surface.
+pub fn kites(patch: &Patch) -> Result<Conversion> {
+    if let Some(conversion) = tensor_product(patch)? {
+        return Ok(conversion);
+    }
+    let polar = patch.sides() == 3 && patch.scheme() == Scheme::Cb && !patch.blend.variant;
+    let domain = patch.blend.domain();
+    let kite = |side: usize| {
+        let (corner, center) = (domain.side_point(side, 0.0), Vec2::zeros());
+        let (ahead, behind) = (domain.side_point(side, 0.5), domain.side_point(domain.before(side), 0.5));
+        match patch.scheme() {
+            Scheme::Warren => toric::kite(patch, side),
+            _ if polar => side_by_side(
+                [[corner, corner, ahead, center], [corner, corner, center, behind]]
+                    .map(|quad| rational::over(patch, quad)),
+            ),
+            _ => rational::over(patch, [corner, behind, ahead, center]),
+        }
+    };
+    Ok(Conversion {
+        layout: if polar { Layout::Fans } else { Layout::Kites },
+        surfaces: (0..patch.sides()).into_par_iter().map(kite).collect(),
+    })
+}
+
+/// The degree of the exact form, where there is one.
+pub fn degree(patch: &Patch) -> Option<usize> {
+    kites(patch).ok()?.surfaces.iter().map(Surface::degree).max()
+}
+
+/// Two Bézier surfaces that share a border, as one with a knot at v = ½.
+fn side_by_side(halves: [Surface; 2]) -> Surface {
+    let [first, second] = &halves;
+    let (degree, count) = (first.v.degree, first.v.count());
+    let scale = first.poles[count - 1].w / second.poles[0].w;
+    let rows = first.poles.chunks(count).zip(second.poles.chunks(count));
+    let poles = rows
+        .flat_map(|(first, second)| first.iter().copied().chain(second[1..].iter().map(|pole| pole * scale)))
+        .collect();
+    Surface { u: first.u.clone(), v: Basis::clamped(degree, vec![0.5; degree]), poles, origin: first.origin }
+}
+
+/// The papers' form. Without a rotation, the one with the smoothest control net is taken.
+pub fn trimmed(patch: &Patch, rotation: Option<f64>, enlargement: f64) -> Result<Conversion> {
+    if let Some(conversion) = tensor_product(patch)? {
+        return Ok(conversion);
+    }
+    let (layout, surface) = match (patch.scheme(), patch.sides()) {
+        (Scheme::Warren, 5 | 6) => (Layout::CutTriangle, toric::triangle(patch)),
+        (_, 4) if rotation.is_none() && enlargement == 1.0 => {
+            (Layout::Square, rational::over(patch, whole_square(patch)))
+        }
+        _ => {
+            let placement =
+                Placement { rotation: rotation.unwrap_or_else(|| smoothest_rotation(patch, enlargement)), enlargement };
+            (Layout::Trimmed(placement), over_square(patch, placement))
+        }
+    };
+    Ok(Conversion { layout, surfaces: vec![surface] })
+}
+
+pub fn over_square(patch: &Patch, placement: Placement) -> Surface {
+    if patch.scheme() != Scheme::Warren {
+        return rational::over(patch, placement.quad());
+    }
+    // On three sides this is a Bézier triangle, as the S-patch is; the side opposite vertex i is side i + 2.
+    let mut triangle = patch.clone();
+    let labels = crate::patch::s_patch::labels(3, patch.blend.degree);
+    triangle.blend.scheme = Scheme::SPatch;
+    triangle.controls.points = vec![crate::math::Vec3::zeros(); labels.count()];
+    for (slot, turned) in labels.turned().into_iter().enumerate() {
+        triangle.controls.points[turned] = patch.controls.points[slot];
+    }
+    rational::over(&triangle, placement.quad())
+}
+
+/// A scan of the quarter turn after which the square repeats, then a golden-section search around the best.
+fn smoothest_rotation(patch: &Patch, enlargement: f64) -> f64 {
+    const SCAN: usize = 12;
+    const GOLDEN: f64 = 0.381_966;
+    let step = FRAC_PI_2 / SCAN as f64;
+    let rated = |rotation: f64| (rotation, over_square(patch, Placement { rotation, enlargement }).roughness());
+    let scan: Vec<(f64, f64)> = (0..SCAN).into_par_iter().map(|k| rated(k as f64 * step)).collect();
+    let mut best = min_by_score(scan, |trial| trial.1).unwrap_or_default();
+    let (mut near, mut far) = (best.0 - step, best.0 + step);
+    for _ in 0..8 {
+        if (near - best.0).abs() > (far - best.0).abs() {
+            (near, far) = (far, near);
+        }
+        let trial = rated(best.0 + GOLDEN * (far - best.0));
+        if trial.1 < best.1 {
+            (near, best) = (best.0, trial);
+        } else {
+            far = trial.0;
+        }
+    }
+    best.0.rem_euclid(FRAC_PI_2)
+}

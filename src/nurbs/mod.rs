@@ -1,0 +1,80 @@
+//! Conversion of patches to NURBS, and of a body to a boundary representation.
+
+mod brep;
+mod composition;
+mod conversion;
+mod exact;
+mod fitted;
+mod polynomial;
+mod rational;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod toric;
+
+pub use brep::{Brep, BrepFace};
+pub use composition::RationalBezier;
+pub use conversion::{Conversion, Layout, Quality};
+pub use exact::{Placement, degree as exact_degree};
+use rayon::prelude::*;
+pub use surface::Surface;
+
+use crate::error::{Result, ensure};
+use crate::network::Body;
+use crate::patch::Patch;
+use crate::progress::Progress;
+
+/// The default tolerance, as a share of the model's diagonal.
+pub const DEFAULT_TOLERANCE: f64 = 1e-5;
+
+/// How patches become NURBS surfaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum NurbsMode {
+    /// Low-degree B-splines within a tolerance; serves every scheme and every CAD program
+    #[default]
+    Fitted,
+    /// Untrimmed rational kites with no approximation
+    Exact,
+    /// One trimmed rational patch with no approximation
+    Trimmed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Method {
+    pub mode: NurbsMode,
+    /// For fitted surfaces, in millimetres.
+    pub tolerance: f64,
+    /// For trimmed surfaces; `None` searches for the best.
+    pub rotation: Option<f64>,
+    pub enlargement: f64,
+}
+
+impl Method {
+    pub fn convert(&self, patch: &Patch) -> Result<Conversion> {
+        ensure!(
+            self.tolerance > 0.0 && self.tolerance.is_finite(),
+            "the tolerance is {}, not a positive length",
+            self.tolerance
+        );
+        ensure!((0.1..=10.0).contains(&self.enlargement), "the enlargement is {}, not 0.1 to 10", self.enlargement);
+        ensure!(self.rotation.is_none_or(f64::is_finite), "the rotation is not a number");
+        match self.mode {
+            NurbsMode::Fitted => Ok(fitted::convert(patch, self.tolerance)),
+            NurbsMode::Exact => exact::kites(patch),
+            NurbsMode::Trimmed => exact::trimmed(patch, self.rotation, self.enlargement),
+        }
+    }
+
+    /// Each face's conversion with its quality, or the reason why it has none.
+    pub fn convert_all(&self, body: &Body, progress: &Progress) -> Vec<Result<(Conversion, Quality)>> {
+        progress.start(body.faces.len());
+        let convert = |face: &crate::network::BodyFace| {
+            progress.check()?;
+            let conversion = self.convert(&face.patch).map_err(|error| error.about(&face.name))?;
+            let quality = conversion.quality(&face.patch);
+            progress.advance().map(|()| (conversion, quality))
+        };
+        body.faces.par_iter().map(convert).collect()
+    }
+}

@@ -1,0 +1,94 @@
+//! Tensor-product NURBS surfaces over the unit square.
+
+use crate::math::{Basis, Curve, Vec2, Vec3, Vec4, project};
+
+/// The first basis function that is not zero at a parameter, and the values from there on.
+pub type Values = (usize, Vec<f64>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface {
+    pub u: Basis,
+    pub v: Basis,
+    /// Homogeneous, and relative to `origin`. Pole (i, j) is at `i * v.count() + j`.
+    pub poles: Vec<Vec4>,
+    pub origin: Vec3,
+}
+
+impl Surface {
+    pub fn degree(&self) -> usize {
+        self.u.degree.max(self.v.degree)
+    }
+
+    pub fn combine(&self, (first_i, along_u): &Values, (first_j, along_v): &Values) -> Vec4 {
+        let row = |i: usize| {
+            self.poles[i * self.v.count() + first_j..]
+                .iter()
+                .zip(along_v)
+                .map(|(pole, &value)| pole * value)
+                .sum::<Vec4>()
+        };
+        along_u.iter().enumerate().map(|(k, &value)| row(first_i + k) * value).sum()
+    }
+
+    pub fn point(&self, at: Vec2) -> Vec3 {
+        project(self.combine(&self.u.values(at.x), &self.v.values(at.y))) + self.origin
+    }
+
+    /// Along S_u × S_v, of any length.
+    pub fn normal(&self, at: Vec2) -> Vec3 {
+        let (u, v) = (self.u.values(at.x), self.v.values(at.y));
+        let point = project(self.combine(&u, &v));
+        let [du, dv] = [self.combine(&self.u.slopes(at.x), &v), self.combine(&u, &self.v.slopes(at.y))]
+            .map(|slope| slope.xyz() - point * slope.w);
+        du.cross(&dv)
+    }
+
+    /// The pole's position. One without weight lies at infinity or nowhere, so the origin stands in for it.
+    pub fn control_point(&self, index: usize) -> Vec3 {
+        let point = project(self.poles[index]);
+        self.origin + if point.norm() < 1e100 { point } else { Vec3::zeros() }
+    }
+
+    pub fn control_points(&self) -> impl Iterator<Item = Vec3> + '_ {
+        (0..self.poles.len()).map(|index| self.control_point(index))
+    }
+
+    pub fn is_rational(&self) -> bool {
+        self.poles.iter().any(|pole| (pole.w - 1.0).abs() > 1e-13)
+    }
+
+    pub fn smallest_weight(&self) -> f64 {
+        self.poles.iter().map(|pole| pole.w).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The border u = 1.
+    pub fn far_border(&self) -> Curve {
+        Curve::from_homogeneous(self.v.clone(), &self.poles[self.poles.len() - self.v.count()..])
+            .mapped(|point| point + self.origin)
+    }
+
+    pub fn transposed(&self) -> Self {
+        let (rows, columns) = (self.u.count(), self.v.count());
+        let poles = (0..columns).flat_map(|j| (0..rows).map(move |i| self.poles[i * columns + j])).collect();
+        Self { u: self.v.clone(), v: self.u.clone(), poles, origin: self.origin }
+    }
+
+    /// The pairs of poles that a drawing of the net joins.
+    pub fn net_lines(&self) -> impl Iterator<Item = [Vec3; 2]> + '_ {
+        let columns = self.v.count();
+        let pairs = (0..self.poles.len())
+            .flat_map(move |k| [(k % columns > 0).then(|| [k - 1, k]), (k >= columns).then(|| [k - columns, k])]);
+        pairs.flatten().map(|pair| pair.map(|index| self.control_point(index)))
+    }
+
+    /// The sum of squared second differences of the control net: eq. 21 of Salvi, Várady and Rockwood's *Notes*.
+    pub fn roughness(&self) -> f64 {
+        let along_v = |surface: &Self| -> f64 {
+            let bend =
+                |three: &[Vec4]| ((project(three[0]) + project(three[2])) / 2.0 - project(three[1])).norm_squared();
+            surface.poles.chunks(surface.v.count()).flat_map(|row| row.windows(3).map(bend)).sum()
+        };
+        let total = along_v(self) + along_v(&self.transposed());
+        if total.is_nan() { f64::INFINITY } else { total }
+    }
+}

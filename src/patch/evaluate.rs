@@ -1,0 +1,166 @@
+//! The plain evaluator: one domain point at a time. The tessellator's fast path is tested against it.
+
+use super::Patch;
+use super::blend::{Controls, Terms};
+use crate::math::{Jet, Jet3, Vec2, Vec3};
+
+/// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
+const JUST_INSIDE: f64 = 1e-4;
+
+/// A point of a surface with its normal and curvatures, all finite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// The point, in millimetres.
+    pub position: [f64; 3],
+    /// The unit normal, along S_u × S_v.
+    pub normal: [f64; 3],
+    /// Mean curvature, positive where the surface bends away from its normal.
+    pub mean: f64,
+    /// Gaussian curvature.
+    pub gauss: f64,
+}
+
+/// The same, for use inside the crate.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sample {
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub mean: f64,
+    pub gauss: f64,
+}
+
+impl Sample {
+    /// `None` where the derivatives span no plane.
+    #[inline]
+    pub fn from_jet(jet: &Jet3) -> Option<Self> {
+        let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
+        let cross = jet.u.cross(&jet.v);
+        let area_squared = cross.norm_squared();
+        let normal = cross / area_squared.sqrt();
+        let (l, m, n) = (jet.uu.dot(&normal), jet.uv.dot(&normal), jet.vv.dot(&normal));
+        let (mean, gauss) = ((2.0 * m * f - l * g - n * e) / (2.0 * area_squared), (l * n - m * m) / area_squared);
+        spans_plane(area_squared, e + g).then_some(Self { position: jet.value, normal, mean, gauss })
+    }
+
+    pub fn flipped(self) -> Self {
+        Self { normal: -self.normal, mean: -self.mean, ..self }
+    }
+}
+
+/// Whether |S_u × S_v|² is more than rounding, given |S_u|² + |S_v|².
+#[inline(always)]
+pub fn spans_plane(area_squared: f64, speed_squared: f64) -> bool {
+    area_squared > 1e-16 * speed_squared * speed_squared + 1e-200
+}
+
+pub struct PointSum<'a> {
+    controls: &'a Controls,
+    pub total: Vec3,
+}
+
+impl<'a> PointSum<'a> {
+    pub fn new(controls: &'a Controls) -> Self {
+        Self { controls, total: Vec3::zeros() }
+    }
+}
+
+impl Terms<f64> for PointSum<'_> {
+    #[inline]
+    fn point(&mut self, slot: usize, weight: f64) {
+        self.total += self.controls.points[slot] * weight;
+    }
+
+    #[inline]
+    fn spline(&mut self, slot: usize, parameter: f64, weight: f64) {
+        self.total += self.controls.splines[slot].point(parameter) * weight;
+    }
+}
+
+struct JetSum<'a> {
+    controls: &'a Controls,
+    total: Jet3,
+}
+
+impl Terms<Jet> for JetSum<'_> {
+    #[inline]
+    fn point(&mut self, slot: usize, weight: Jet) {
+        self.total += weight.map(|part| self.controls.points[slot] * part);
+    }
+
+    #[inline]
+    fn spline(&mut self, slot: usize, parameter: Jet, weight: Jet) {
+        self.total += parameter.compose(self.controls.splines[slot].derivatives(parameter.value)) * weight;
+    }
+}
+
+impl Patch {
+    /// Evaluates the patch at a point of its domain, the regular polygon with vertex 0 at (1, 0).
+    /// A point outside is first drawn toward the center, onto the boundary.
+    ///
+    /// # Errors
+    /// If `u` or `v` is not finite.
+    pub fn evaluate(&self, u: f64, v: f64) -> Result<SurfacePoint, crate::Error> {
+        crate::error::ensure!(u.is_finite() && v.is_finite(), "({u}, {v}) is not a point of the domain");
+        let Sample { position, normal, mean, gauss } = self.sample(self.blend.domain().clamp(Vec2::new(u, v)));
+        Ok(SurfacePoint { position: position.into(), normal: normal.into(), mean, gauss })
+    }
+
+    pub(crate) fn position(&self, at: Vec2) -> Vec3 {
+        self.local_position(at) + self.origin
+    }
+
+    /// The position relative to the patch's origin.
+    pub(crate) fn local_position(&self, at: Vec2) -> Vec3 {
+        let mut sum = PointSum::new(&self.controls);
+        self.blend.terms(at.x, at.y, &mut sum);
+        sum.total
+    }
+
+    /// Second derivatives at a corner are not meaningful; [`Self::sample`] sees to that.
+    pub(crate) fn jet(&self, at: Vec2) -> Jet3 {
+        let (u, v) = Jet::variables(at.x, at.y);
+        let mut sum = JetSum { controls: &self.controls, total: Jet3::default() };
+        self.blend.terms(u, v, &mut sum);
+        sum.total.value += self.origin;
+        sum.total
+    }
+
+    pub(crate) fn sample(&self, at: Vec2) -> Sample {
+        let jet = self.jet(at);
+        let here = Sample::from_jet(&jet);
+        let at_corner = (at - self.blend.domain().nearest_vertex(at)).norm() < JUST_INSIDE / 2.0;
+        if let Some(sample) = here.filter(|_| !at_corner) {
+            return sample;
+        }
+        let inside = [JUST_INSIDE, 1e-2].iter().find_map(|inset| Sample::from_jet(&self.jet(at * (1.0 - inset))));
+        let inside = inside.unwrap_or(Sample { normal: Vec3::z(), ..Sample::default() });
+        Sample { position: jet.value, normal: here.unwrap_or(inside).normal, ..inside }
+    }
+
+    /// The domain point nearest to `target`, searching downhill from `at`.
+    pub(crate) fn closest_from(&self, target: Vec3, at: Vec2) -> Vec2 {
+        self.closer(target, at, 30)
+    }
+
+    /// The same, after at most so many Gauss-Newton steps.
+    pub(crate) fn closer(&self, target: Vec3, mut at: Vec2, steps: usize) -> Vec2 {
+        let domain = self.blend.domain();
+        for _ in 0..steps {
+            let jet = self.jet(at);
+            let miss = target - jet.value;
+            let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
+            let (a, b) = (miss.dot(&jet.u), miss.dot(&jet.v));
+            let step = Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + 1e-12 * (e + g).powi(2) + 1e-300);
+            let trials = [1.0, 0.3, 0.05].into_iter().map(|share| domain.clamp(at + step * share));
+            if step.norm() < 1e-14 {
+                break;
+            }
+            match trials.into_iter().find(|&next| (self.position(next) - target).norm() < miss.norm()) {
+                Some(next) => at = next,
+                None => break,
+            }
+        }
+        at
+    }
+}

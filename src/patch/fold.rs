@@ -1,0 +1,27 @@
+//! Finding where a patch folds over itself.
+
+use super::Patch;
+use crate::domain::Grid;
+use crate::math::Vec3;
+
+const RESOLUTION: usize = 16;
+
+/// The share of triangles across which the exact normal turns by more than a right angle.
+pub fn folded_share(triangles: &[[u32; 3]], normal: impl Fn(usize) -> Vec3) -> f64 {
+    let folded = triangles.iter().filter(|triangle| {
+        let [a, b, c] = triangle.map(|index| normal(index as usize));
+        a.dot(&b).min(b.dot(&c)).min(c.dot(&a)) < 0.0
+    });
+    folded.count() as f64 / triangles.len() as f64
+}
+
+impl Patch {
+    pub(crate) fn folded_share(&self) -> f64 {
+        let samples = self.samples(RESOLUTION);
+        folded_share(&Grid::new(self.sides(), RESOLUTION).triangles(), |index| samples[index].normal)
+    }
+
+    pub(crate) fn is_folded(&self) -> bool {
+        self.folded_share() > 0.0
+    }
+}

@@ -1,0 +1,160 @@
+//! The fast path: a patch on a whole grid at once. The surface is linear in its controls, so after an edit only the
+//! controls that changed are added in.
+
+use super::blend::{Blend, Controls};
+use super::kernels::{self, Sums, Taylor};
+use super::table::{LANES, Table};
+use super::{Patch, Sample};
+use crate::domain::Grid;
+use crate::math::{Vec2, Vec3};
+
+/// Rounding adds up over partial updates, so every so often one starts afresh.
+const UPDATES_BETWEEN_RESTARTS: usize = 256;
+
+/// Remembers the sums of the patch that it sampled last.
+#[derive(Default)]
+pub struct Sampler {
+    summed: Option<(Blend, usize, Controls)>,
+    updates: usize,
+    /// By chunk, then sector.
+    sums: Vec<Sums>,
+}
+
+impl Sampler {
+    /// Calls `emit` with every index of `Grid::new(patch.sides(), resolution)`; a later call overrides an earlier.
+    pub fn sample(&mut self, patch: &Patch, resolution: usize, mut emit: impl FnMut(usize, Sample)) {
+        let grid = Grid::new(patch.sides(), resolution);
+        let Some(table) = Table::shared(&patch.blend, patch.controls.points.len(), resolution) else {
+            return grid.points().into_iter().enumerate().for_each(|(index, at)| emit(index, patch.sample(at)));
+        };
+        let changes = self.changes(patch, resolution);
+        if changes.restart {
+            self.sums.clear();
+            self.sums.resize(table.chunks * grid.sides, Sums::default());
+        }
+        let mut irregular: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
+        let pass = Pass {
+            table: &table,
+            grid,
+            changes,
+            origin: patch.origin,
+            sums: &mut self.sums,
+            emit: &mut emit,
+            irregular: &mut irregular,
+        };
+        pulp::Arch::new().dispatch(pass);
+        let all: Vec<Vec2> = if irregular.len() > grid.sides { grid.points() } else { vec![] };
+        for (k, index) in irregular.into_iter().enumerate() {
+            emit(
+                index,
+                patch.sample(if k < grid.sides { patch.blend.domain().side_point(k, 0.0) } else { all[index] }),
+            );
+        }
+    }
+
+    fn changes(&mut self, patch: &Patch, resolution: usize) -> Changes {
+        let new = &patch.controls;
+        let previous = self.summed.replace((patch.blend, resolution, new.clone()));
+        let old = previous.filter(|(blend, at, old)| {
+            let changed = old.splines.iter().zip(&new.splines).filter(|(old, new)| old != new).count();
+            (*blend, *at) == (patch.blend, resolution)
+                && 2 * changed <= new.splines.len()
+                && self.updates < UPDATES_BETWEEN_RESTARTS
+        });
+        let Some((_, _, old)) = old else {
+            self.updates = 0;
+            let splines = new.splines.iter().map(|spline| vec![Taylor::new(spline, 1.0)]).collect();
+            return Changes { restart: true, points: new.points.clone(), splines };
+        };
+        self.updates += 1;
+        let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| match () {
+            () if old == new => vec![],
+            () if old.is_rational() || new.is_rational() => vec![Taylor::new(old, -1.0), Taylor::new(new, 1.0)],
+            () => vec![Taylor::new(&new.plus(&old.mapped(|point| -point)), 1.0)],
+        });
+        Changes {
+            restart: false,
+            points: new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect(),
+            splines: splines.collect(),
+        }
+    }
+}
+
+/// What is to be added, by slot.
+struct Changes {
+    restart: bool,
+    points: Vec<Vec3>,
+    splines: Vec<Vec<Taylor>>,
+}
+
+struct Pass<'a, F> {
+    table: &'a Table,
+    grid: Grid,
+    changes: Changes,
+    origin: Vec3,
+    sums: &'a mut [Sums],
+    emit: &'a mut F,
+    irregular: &'a mut Vec<usize>,
+}
+
+impl<F: FnMut(usize, Sample)> pulp::WithSimd for Pass<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        if S::IS_SCALAR { self.run::<false>() } else { self.run::<true>() }
+    }
+}
+
+impl<F: FnMut(usize, Sample)> Pass<'_, F> {
+    #[inline(always)]
+    fn run<const FUSED: bool>(self) {
+        let Self { table, grid, changes, origin, sums, emit, irregular } = self;
+        let moved = |slots: &Vec<usize>| -> Vec<(usize, Vec3)> {
+            slots
+                .iter()
+                .map(|&slot| changes.points[slot])
+                .enumerate()
+                .filter(|(_, shift)| *shift != Vec3::zeros())
+                .collect()
+        };
+        let points: Vec<_> = table.point_slots.iter().map(moved).collect();
+        let (point_terms, spline_terms, size) =
+            (table.point_slots[0].len(), table.spline_slots[0].len(), grid.sector_size());
+        for (chunk, sectors) in sums.chunks_mut(grid.sides).enumerate() {
+            for (sector, sums) in sectors.iter_mut().enumerate() {
+                kernels::add_points::<FUSED>(sums, &table.weights[chunk * point_terms..], &points[sector]);
+                for (term, &slot) in table.splines[chunk * spline_terms..].iter().zip(&table.spline_slots[sector]) {
+                    for spline in &changes.splines[slot] {
+                        kernels::add_spline::<FUSED>(sums, term, spline);
+                    }
+                }
+                let shape = kernels::shape(sums);
+                // The site after the sector's own is the center, which the first sector sees to.
+                for (lane, site) in (chunk * LANES..size + usize::from(sector == 0)).take(LANES).enumerate() {
+                    let index = if site == size { 0 } else { 1 + sector * size + site };
+                    if !shape.regular[lane] {
+                        irregular.push(index);
+                        continue;
+                    }
+                    let position = Vec3::new(
+                        sums[0][0][lane] + origin.x,
+                        sums[1][0][lane] + origin.y,
+                        sums[2][0][lane] + origin.z,
+                    );
+                    let normal = Vec3::new(shape.normal[0][lane], shape.normal[1][lane], shape.normal[2][lane]);
+                    emit(index, Sample { position, normal, mean: shape.mean[lane], gauss: shape.gauss[lane] });
+                }
+            }
+        }
+    }
+}
+
+impl Patch {
+    /// The patch at every point of its grid.
+    pub(crate) fn samples(&self, resolution: usize) -> Vec<Sample> {
+        let mut samples = vec![Sample::default(); Grid::new(self.sides(), resolution).vertex_count()];
+        Sampler::default().sample(self, resolution, |index, sample| samples[index] = sample);
+        samples
+    }
+}

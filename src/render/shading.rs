@@ -1,0 +1,240 @@
+//! The colour of a surface point in each shading mode. `assets/surface.wgsl` does the same on the graphics card.
+
+use std::f64::consts::PI;
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::{Vec3, lerp, short, unit};
+
+/// sRGB, from 0 to 1.
+pub type Color = Vec3;
+
+/// For the dark and the light theme.
+pub const BACKGROUND: [Color; 2] = [Color::new(0.125, 0.137, 0.161), Color::new(0.925, 0.933, 0.945)];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Mode {
+    #[default]
+    Shaded,
+    /// Mean curvature
+    Mean,
+    /// Gaussian curvature
+    Gaussian,
+    /// Bands of equal angle to a light
+    Isophotes,
+    /// Reflections of long lights
+    Zebra,
+    /// Slices along Z
+    Contours,
+    /// The angle to a pull along Z
+    Draft,
+    /// The distance from the reference mesh
+    Deviation,
+    /// Polished, in a photo studio
+    Studio,
+    #[value(skip)]
+    Difference,
+    #[value(skip)]
+    Blend,
+}
+
+impl Mode {
+    pub fn title(self) -> &'static str {
+        let titles = [
+            "Shaded",
+            "Mean curvature",
+            "Gaussian curvature",
+            "Isophotes",
+            "Zebra",
+            "Contours",
+            "Draft angle",
+            "Deviation",
+            "Studio",
+            "Difference",
+            "Blend function",
+        ];
+        titles[self as usize]
+    }
+
+    /// The unit of what the mode maps to colours, if it does.
+    pub fn unit(self) -> Option<&'static str> {
+        match self {
+            Self::Mean => Some("1/mm"),
+            Self::Gaussian => Some("1/mm²"),
+            Self::Draft => Some("degrees"),
+            Self::Deviation | Self::Difference => Some("mm"),
+            Self::Blend => Some("weight"),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum ColorMap {
+    /// Blue to red, as CAD programs have it
+    #[default]
+    Rainbow,
+    /// Dark to light; safe for colour-blind viewers
+    Viridis,
+}
+
+impl ColorMap {
+    pub fn stops(self) -> [Color; 5] {
+        let stops: [[u8; 3]; 5] = match self {
+            Self::Rainbow => [[44, 72, 214], [30, 190, 230], [62, 200, 96], [250, 220, 56], [228, 52, 48]],
+            Self::Viridis => [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]],
+        };
+        stops.map(|stop| Color::from(stop.map(f64::from)) / 255.0)
+    }
+
+    pub fn color(self, position: f64) -> Color {
+        let (stops, scaled) = (self.stops(), position.clamp(0.0, 1.0) * 4.0);
+        let index = (scaled as usize).min(3);
+        stops[index].lerp(&stops[index + 1], scaled - index as f64)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shading {
+    pub mode: Mode,
+    pub map: ColorMap,
+    /// The values at the two ends of the colour map.
+    pub range: [f64; 2],
+    /// Stripes in a half turn, or slices over the model's size.
+    pub density: f64,
+    pub light: Vec3,
+    /// The direction of slicing, and of the pull.
+    pub axis: Vec3,
+    /// Deviations up to this take the map's middle colour.
+    pub tolerance: f64,
+}
+
+impl Default for Shading {
+    fn default() -> Self {
+        let light = unit(Vec3::new(0.5, -0.6, 0.62));
+        Self {
+            mode: Mode::Shaded,
+            map: ColorMap::Rainbow,
+            range: [-1.0, 1.0],
+            density: 24.0,
+            light,
+            axis: Vec3::z(),
+            tolerance: 0.0,
+        }
+    }
+}
+
+/// A point of the surface as the viewer sees it.
+pub struct Fragment {
+    /// Relative to the model's center, in units of its size.
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub toward_eye: Vec3,
+    /// The camera's right, up and backward directions.
+    pub view: [Vec3; 3],
+    /// The curvature, distance or weight that the mode shows.
+    pub value: Option<f64>,
+}
+
+pub struct Legend {
+    pub title: String,
+    /// From the top down: the share of the bar's height from its bottom, and the text.
+    pub ticks: Vec<(f64, String)>,
+}
+
+fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+impl Shading {
+    pub fn value_color(&self, value: f64) -> Color {
+        let [low, high] = self.range;
+        if self.mode != Mode::Deviation {
+            return self.map.color((value - low) / (high - low));
+        }
+        let beyond = (value.abs() - self.tolerance) / (high - self.tolerance).max(1e-30);
+        self.map.color(if beyond <= 0.0 { 0.5 } else { 0.5 + (0.25 + 0.25 * beyond).copysign(value) })
+    }
+
+    /// The colour at a share of the legend's height.
+    pub fn legend_color(&self, share: f64) -> Color {
+        self.value_color(lerp(self.range[0], self.range[1], share))
+    }
+
+    pub fn legend(&self) -> Option<Legend> {
+        let [low, high] = self.range;
+        let label = |value: f64| short(if value.abs() < 1e-9 * (high - low) { 0.0 } else { value });
+        let ticks = crate::math::steps(4).rev().map(|share| (share, label(lerp(low, high, share))));
+        Some(Legend { title: format!("{} ({})", self.mode.title(), self.mode.unit()?), ticks: ticks.collect() })
+    }
+
+    /// Colour maps are not lit, so that a colour on the surface is exactly the legend's.
+    pub fn color(&self, fragment: &Fragment) -> Color {
+        let &Fragment { position, normal, toward_eye, view, value } = fragment;
+        let outside = normal.dot(&toward_eye) >= 0.0;
+        let facing = if outside { normal } else { -normal };
+        let reflected = facing * (2.0 * facing.dot(&toward_eye)) - toward_eye;
+        let in_view = |vector: Vec3| Vec3::from(view.map(|axis| axis.dot(&vector)));
+        let lit = |base: Color| lit(base, in_view(facing), in_view(reflected));
+        let stripes = |cosine: f64| (cosine.clamp(-1.0, 1.0).acos() / PI * self.density).fract() < 0.5;
+        let body = if outside { Color::new(0.50, 0.63, 0.80) } else { Color::new(0.72, 0.62, 0.53) };
+        match self.mode {
+            Mode::Shaded => lit(body),
+            Mode::Isophotes => lit(if stripes(normal.dot(&self.light)) {
+                Color::new(0.96, 0.95, 0.92)
+            } else {
+                Color::new(0.13, 0.30, 0.56)
+            }),
+            Mode::Zebra => Color::repeat(if stripes(reflected.dot(&self.light)) { 0.96 } else { 0.05 }),
+            Mode::Contours => lit(if (position.dot(&self.axis) * 2.0 * self.density).rem_euclid(1.0) < 0.14 {
+                Color::new(0.08, 0.11, 0.17)
+            } else {
+                body * 1.15
+            }),
+            Mode::Draft => self.value_color(normal.dot(&self.axis).clamp(-1.0, 1.0).asin().to_degrees()),
+            Mode::Studio => studio(reflected, facing.dot(&toward_eye)),
+            _ => value.map_or_else(|| lit(Color::repeat(0.6)), |value| self.value_color(value)),
+        }
+    }
+}
+
+/// A key light over the viewer's left shoulder, a fill from the right, and a soft highlight.
+fn lit(base: Color, normal: Vec3, reflected: Vec3) -> Color {
+    let (key, fill) = (Vec3::new(-0.42, 0.62, 0.66), Vec3::new(0.8, -0.2, 0.56));
+    let diffuse = 0.36 + 0.62 * normal.dot(&key).max(0.0) + 0.18 * normal.dot(&fill).max(0.0);
+    (base * diffuse).add_scalar(0.22 * reflected.dot(&key).max(0.0).powi(24))
+}
+
+/// Red lacquer under a sky, two strip lights and a soft box.
+fn studio(reflected: Vec3, cosine: f64) -> Color {
+    let strip = |height: f64, width: f64| 1.0 - smoothstep(0.6 * width, width, (reflected.z - height).abs());
+    let lights = 0.9 * smoothstep(0.86, 0.9, reflected.z)
+        + 0.7 * strip(0.5, 0.06) * smoothstep(0.1, 0.5, reflected.y.abs())
+        + 0.45 * strip(0.12, 0.04);
+    let sky = smoothstep(-0.05, 0.05, reflected.z) * (0.25 + 0.2 * reflected.z);
+    let fresnel = 0.45 + 0.55 * (1.0 - cosine).powi(3);
+    Color::new(0.62, 0.07, 0.08) * (0.62 + 0.38 * reflected.z)
+        + Color::new(0.92, 0.95, 1.0) * ((lights + 0.5 * sky) * fresnel)
+}
+
+/// A range that shows the bulk of the values; the few extremes at corners would otherwise take up the whole map.
+pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f64) -> [f64; 2] {
+    values.sort_by(f64::total_cmp);
+    let percentile =
+        |share: f64| values.get((share * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0);
+    match mode {
+        Mode::Draft => [-10.0, 10.0],
+        Mode::Deviation => [-1.0, 1.0]
+            .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(1e-9 * size)),
+        Mode::Difference | Mode::Blend => [percentile(0.0).min(0.0), percentile(1.0).max(1e-9 * size)],
+        _ => {
+            let (low, high) = (percentile(0.03), percentile(0.97));
+            // On a sphere or a plane, rounding must not be blown up into a pattern.
+            let flat = if mode == Mode::Gaussian { 1e-2 / (size * size) } else { 1e-2 / size };
+            let (middle, half) =
+                ((low + high) / 2.0, ((high - low) / 2.0).max(0.05 * high.abs().max(low.abs())).max(flat));
+            [middle - half, middle + half]
+        }
+    }
+}

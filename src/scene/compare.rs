@@ -1,0 +1,107 @@
+//! The figures by which schemes are compared.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::analysis::{Deviation, Measures, tangent_plane_error};
+use crate::domain::Grid;
+use crate::error::Result;
+use crate::math::{largest, short};
+use crate::mesh::ReferenceMesh;
+use crate::network::{FaceId, Network};
+use crate::nurbs;
+use crate::patch::{Patch, Scheme};
+
+/// One scheme on some patches. The names are the keys of `compare --json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Figures {
+    pub boundary_gap: f64,
+    pub g1_error_degrees: f64,
+    pub mean_curvature_range: [f64; 2],
+    pub curvature_variation: f64,
+    pub area: f64,
+    /// The numbers that can be set without changing boundaries or ribbon directions.
+    pub degrees_of_freedom: usize,
+    pub exact_degree: Option<usize>,
+    /// The plain evaluator's time for one point with its derivatives.
+    pub evaluation_microseconds: f64,
+    pub max_deviation: Option<f64>,
+    pub rms_deviation: Option<f64>,
+}
+
+impl Figures {
+    /// A heading and an explanation for each of [`Self::cells`].
+    pub const COLUMNS: [(&str, &str); 9] = [
+        ("Gap", "The largest distance between the surface's sides and the curves, in mm"),
+        ("G1 error", "The largest angle between the surface and its ribbons"),
+        ("Mean curvature", "The least and the greatest, in 1/mm"),
+        ("Variation", "The integral of the squared gradient of mean curvature; less is fairer"),
+        ("Area", "In mm²"),
+        ("Freedom", "How many numbers can be set without changing the boundary"),
+        ("Exact degree", "The degree of the exact NURBS form, where there is one"),
+        ("Time", "To evaluate one point with its derivatives"),
+        ("Deviation", "The largest distance from the reference mesh, in mm"),
+    ];
+
+    pub fn cells(&self) -> [String; 9] {
+        let or_dash = |text: Option<String>| text.unwrap_or("-".into());
+        [
+            short(self.boundary_gap),
+            format!("{:.3}°", self.g1_error_degrees),
+            format!("{} to {}", short(self.mean_curvature_range[0]), short(self.mean_curvature_range[1])),
+            short(self.curvature_variation),
+            short(self.area),
+            self.degrees_of_freedom.to_string(),
+            or_dash(self.exact_degree.map(|degree| degree.to_string())),
+            format!("{:.1} µs", self.evaluation_microseconds),
+            or_dash(self.max_deviation.map(short)),
+        ]
+    }
+
+    /// Fails with the reason if the scheme cannot fill one of the faces.
+    pub fn measure(network: &Network, faces: &[FaceId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Self> {
+        let patches: Vec<Patch> = faces.iter().map(|&id| network.patch_in(id, scheme)).collect::<Result<_>>()?;
+        let measures: Vec<Measures> = patches.par_iter().map(Measures::of).collect();
+        let deviation = mesh.map(|mesh| {
+            patches.iter().map(|patch| Deviation::of_patch(patch, mesh)).fold(Deviation::default(), Deviation::merged)
+        });
+        let deviation = deviation.filter(|deviation| deviation.count > 0);
+        let degrees: Option<Vec<usize>> = patches.iter().map(nurbs::exact_degree).collect();
+        let means = || measures.iter().flat_map(|measures| measures.mean_range);
+        Ok(Self {
+            boundary_gap: largest(patches.iter().map(Patch::boundary_gap)),
+            g1_error_degrees: largest(patches.iter().map(tangent_plane_error)),
+            mean_curvature_range: [means().fold(f64::MAX, f64::min), means().fold(f64::MIN, f64::max)],
+            curvature_variation: measures.iter().map(|measures| measures.variation).sum(),
+            area: measures.iter().map(|measures| measures.area).sum(),
+            degrees_of_freedom: patches.iter().map(degrees_of_freedom).sum(),
+            exact_degree: degrees.and_then(|degrees| degrees.into_iter().max()),
+            evaluation_microseconds: microseconds_per_point(&patches),
+            max_deviation: deviation.map(|deviation| deviation.max()),
+            rms_deviation: deviation.map(|deviation| deviation.rms()),
+        })
+    }
+}
+
+fn degrees_of_freedom(patch: &Patch) -> usize {
+    let scheme = patch.scheme();
+    let (center_and_fullness, weights_and_falloff) = (4, patch.sides() + 1);
+    3 * patch.free.len()
+        + usize::from(scheme.has_center()) * center_and_fullness
+        + usize::from(scheme.blends_ribbons()) * weights_and_falloff
+}
+
+fn microseconds_per_point(patches: &[Patch]) -> f64 {
+    let sites: Vec<_> = patches
+        .iter()
+        .take(16)
+        .flat_map(|patch| Grid::new(patch.sides(), 8).points().into_iter().map(move |at| (patch, at)))
+        .collect();
+    let start = Instant::now();
+    for (patch, at) in &sites {
+        std::hint::black_box(patch.jet(*at));
+    }
+    start.elapsed().as_secs_f64() * 1e6 / sites.len().max(1) as f64
+}

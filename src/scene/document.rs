@@ -1,0 +1,132 @@
+//! A scene being edited: undo, redo, and drags that count as one step.
+
+use std::path::PathBuf;
+
+use super::{Edit, Scene};
+use crate::error::Result;
+use crate::network::Change;
+
+/// What takes the scene back by one edit, or forward again.
+#[derive(Debug)]
+struct Step {
+    inverses: Vec<Change>,
+    reference: Option<PathBuf>,
+    state: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Document {
+    scene: Scene,
+    undo: Vec<Step>,
+    redo: Vec<Step>,
+    /// The edit that a drag has applied so far.
+    previewed: Option<Edit>,
+    /// What has been replaced since the last [`Self::take_replaced`].
+    replaced: Vec<Change>,
+    /// Names the state that the scene is in; undo brings back the old name.
+    state: u64,
+    states: u64,
+}
+
+impl Document {
+    pub fn new(mut scene: Scene) -> Self {
+        scene.network.take_journal();
+        Self { scene, ..Self::default() }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// Equal for equal committed states of this document.
+    pub fn state(&self) -> u64 {
+        self.state
+    }
+
+    pub fn is_previewing(&self) -> bool {
+        self.previewed.is_some()
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    /// Applies an edit as one undo step.
+    pub fn apply(&mut self, edit: &Edit) -> Result<Vec<String>> {
+        self.commit();
+        let reference = self.scene.reference.clone();
+        let notes = edit.apply(&mut self.scene)?;
+        self.replaced.extend_from_slice(self.scene.network.journal());
+        self.record(reference);
+        Ok(notes)
+    }
+
+    /// Applies an edit in place of the one previewed before, which stays if this one fails.
+    pub fn preview(&mut self, edit: Edit) -> Result<Vec<String>> {
+        let previous = self.previewed.clone();
+        self.cancel();
+        let result = edit.apply(&mut self.scene);
+        self.previewed =
+            if result.is_ok() { Some(edit) } else { previous.filter(|edit| edit.apply(&mut self.scene).is_ok()) };
+        self.replaced.extend_from_slice(self.scene.network.journal());
+        result
+    }
+
+    /// Keeps the previewed edit, as one undo step.
+    pub fn commit(&mut self) {
+        if self.previewed.take().is_some() {
+            self.record(self.scene.reference.clone());
+        }
+    }
+
+    /// Drops the previewed edit.
+    pub fn cancel(&mut self) {
+        self.previewed = None;
+        self.replaced.extend(self.scene.network.roll_back(0));
+    }
+
+    fn record(&mut self, reference: Option<PathBuf>) {
+        let inverses = self.scene.network.take_journal();
+        if !inverses.is_empty() || reference != self.scene.reference {
+            self.states += 1;
+            self.undo.push(Step { inverses, reference, state: std::mem::replace(&mut self.state, self.states) });
+            self.redo.clear();
+        }
+    }
+
+    pub fn undo(&mut self) {
+        self.commit();
+        if let Some(step) = self.undo.pop() {
+            let back = self.take(step);
+            self.redo.push(back);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.commit();
+        if let Some(step) = self.redo.pop() {
+            let back = self.take(step);
+            self.undo.push(back);
+        }
+    }
+
+    fn take(&mut self, step: Step) -> Step {
+        step.inverses.into_iter().rev().for_each(|change| self.scene.network.set(change));
+        let inverses = self.scene.network.take_journal();
+        self.replaced.extend_from_slice(&inverses);
+        Step {
+            inverses,
+            reference: std::mem::replace(&mut self.scene.reference, step.reference),
+            state: std::mem::replace(&mut self.state, step.state),
+        }
+    }
+
+    /// The former states of all parts that have changed since the last call.
+    pub fn take_replaced(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.replaced)
+    }
+}

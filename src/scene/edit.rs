@@ -1,0 +1,143 @@
+//! Everything that a designer can do to a scene. Mouse, keyboard, panels and command line all send these.
+
+use std::path::PathBuf;
+
+use super::{Fullness, Handle, Scene, moving, shaping, structure, symmetry};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
+use crate::math::{Curve, Vec3};
+use crate::network::{Change, EdgeId, FaceId, Loop, Network};
+use crate::patch::{Center, Scheme};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Edit {
+    /// Takes each handle to a place.
+    Move(Vec<(Handle, Vec3)>),
+    /// Moves handles as they are in each of these schemes, which is what a drag among compared views does.
+    MoveIn(Vec<Scheme>, Vec<(Handle, Vec3)>),
+    /// Maps whole curves, and whole patches with their curves.
+    Transform(Vec<EdgeId>, Vec<FaceId>, nalgebra::Affine3<f64>),
+    Set(Vec<FaceId>, Setting),
+    /// Brings patches into the form that exact conversion needs, at this degree.
+    MakeFrame(Vec<FaceId>, usize),
+    /// Joins a curve to the network, within a tolerance, and splits the patches that it runs across.
+    AddCurve(Curve, f64),
+    InsertPoint(EdgeId, f64),
+    DeletePoint(EdgeId, usize),
+    SplitEdge(EdgeId, f64),
+    Delete(Vec<EdgeId>, Vec<FaceId>),
+    Fill(Loop),
+    /// Fills the loop that these curves form.
+    FillCurves(Vec<EdgeId>),
+    FillAll,
+    Unfold(Vec<FaceId>),
+    Flip(Vec<FaceId>),
+    SetSharp(Vec<EdgeId>, bool),
+    RenameEdge(EdgeId, String),
+    /// Mirrors in the plane through the origin at right angles to an axis.
+    SetMirror(Option<usize>),
+    SetReference(Option<PathBuf>),
+    /// Changes that were worked out elsewhere, as by a fit in the background.
+    Replace(Vec<Change>),
+}
+
+/// A change to one patch that leaves the network's structure alone.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Setting {
+    Name(String),
+    Hidden(bool),
+    Scheme(Scheme),
+    /// The weight of one side's ribbon, or of all.
+    Weight(Option<usize>, f64),
+    Fullness(Fullness),
+    Falloff(f64),
+    Center(Center),
+    LowDegree(bool),
+    Quadratic(bool),
+    /// Elevates the control net step by step; a lower degree starts from the default interior.
+    Degree(usize),
+    ResetInterior,
+    ResetRibbons,
+}
+
+impl Edit {
+    /// Leaves its changes in the network's journal, and none if it fails. Returns what it has to say.
+    pub(super) fn apply(&self, scene: &mut Scene) -> Result<Vec<String>> {
+        if let Self::SetReference(path) = self {
+            scene.reference.clone_from(path);
+        }
+        let (network, mut notes) = (&mut scene.network, vec![]);
+        let start = network.journal().len();
+        let result = self
+            .check_parts(network)
+            .and_then(|()| self.change(network, &mut notes))
+            .and_then(|()| check_curves(network, start));
+        if result.is_err() {
+            network.roll_back(start);
+        }
+        result.map(|()| notes)
+    }
+
+    fn check_parts(&self, network: &Network) -> Result<()> {
+        let (edges, faces): (&[EdgeId], &[FaceId]) = match self {
+            Self::Set(faces, _) | Self::MakeFrame(faces, _) | Self::Unfold(faces) | Self::Flip(faces) => (&[], faces),
+            Self::InsertPoint(edge, _)
+            | Self::DeletePoint(edge, _)
+            | Self::SplitEdge(edge, _)
+            | Self::RenameEdge(edge, _) => (std::slice::from_ref(edge), &[]),
+            Self::FillCurves(edges) | Self::SetSharp(edges, _) => (edges, &[]),
+            Self::Delete(edges, faces) | Self::Transform(edges, faces, _) => (edges, faces),
+            Self::Fill(uses) => (&uses.iter().map(|edge_use| edge_use.edge).collect::<Vec<_>>(), &[]),
+            _ => (&[], &[]),
+        };
+        ensure!(edges.iter().all(|id| network.edges().contains_key(id)), "that curve is no longer there");
+        ensure!(faces.iter().all(|id| network.faces().contains_key(id)), "that patch is no longer there");
+        Ok(())
+    }
+
+    fn change(&self, network: &mut Network, notes: &mut Vec<String>) -> Result<()> {
+        match self {
+            Self::Move(moves) => moving::apply(network, moves, notes)?,
+            Self::MoveIn(schemes, moves) => moving::apply_in(network, schemes, moves, notes)?,
+            Self::Transform(edges, faces, map) => moving::transform(network, edges, faces, map)?,
+            Self::Set(faces, setting) => faces.iter().try_for_each(|&id| shaping::set(network, id, setting, notes))?,
+            Self::MakeFrame(faces, degree) => shaping::make_frames(network, faces, *degree, notes)?,
+            Self::AddCurve(curve, tolerance) => structure::add_curve(network, curve, *tolerance)?,
+            Self::InsertPoint(id, t) => structure::insert_point(network, *id, *t)?,
+            Self::DeletePoint(id, index) => moving::delete_point(network, *id, *index)?,
+            Self::SplitEdge(id, t) => structure::split_edge(network, *id, *t)?,
+            Self::Delete(edges, faces) => structure::delete(network, edges, faces),
+            Self::Fill(uses) => structure::fill(network, vec![uses.clone()], notes)?,
+            Self::FillCurves(edges) => structure::fill(network, vec![structure::loop_through(network, edges)?], notes)?,
+            Self::FillAll => structure::fill(network, network.open_loops(), notes)?,
+            Self::Unfold(faces) => structure::unfold(network, faces)?,
+            Self::Flip(faces) => structure::flip(network, faces),
+            Self::SetSharp(edges, sharp) => {
+                edges.iter().for_each(|&id| structure::set_sharp(network, id, *sharp, notes))
+            }
+            Self::RenameEdge(id, name) => network.change_edge(*id, |edge| edge.name.clone_from(name)),
+            Self::SetMirror(axis) => symmetry::set_mirror(network, *axis, notes),
+            Self::SetReference(_) => {}
+            Self::Replace(changes) => changes.iter().for_each(|change| network.set(change.clone())),
+        }
+        Ok(())
+    }
+}
+
+/// No edit may leave a curve that the scene could not be saved and opened with.
+fn check_curves(network: &Network, journal_start: usize) -> Result<()> {
+    for change in &network.journal()[journal_start..] {
+        if let Change::Edge(id, _) = change
+            && let Some(edge) = network.edges().get(id)
+        {
+            let in_range = edge.curve.points.iter().chain(&edge.tilt).flatten().all(|x| x.abs() <= MAX_COORDINATE);
+            ensure!(in_range, "that would take {} out of range", edge.label(*id));
+            ensure!(
+                edge.curve.bounds().diagonal() > MIN_LENGTH,
+                "that would leave {} with zero length",
+                edge.label(*id)
+            );
+        }
+    }
+    Ok(())
+}

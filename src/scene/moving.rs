@@ -1,0 +1,204 @@
+//! Moving handles, curves and patches.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nalgebra::Affine3;
+
+use super::handles::{WEIGHT_REACH, ribbon_row, tilt_point};
+use super::tangents::{end_tangents, settle_ends};
+use super::{Handle, Setting, shaping, symmetry};
+use crate::error::{Result, bail, ensure};
+use crate::limits::MAX_COORDINATE;
+use crate::math::Vec3;
+use crate::network::{Change, EdgeId, FaceId, Network, VertexId};
+use crate::patch::{Center, Scheme};
+
+pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<String>) -> Result<()> {
+    ensure!(
+        moves.iter().flat_map(|(_, target)| target).all(|x| x.abs() <= MAX_COORDINATE),
+        "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+    );
+    // Handles sort so that curves move before the ribbons and interiors that are measured from them.
+    let mut moves = moves.to_vec();
+    moves.sort_by_key(|(handle, _)| *handle);
+    let curve_point = |&(handle, target): &(Handle, Vec3)| {
+        if let Handle::CurvePoint(edge, index) = handle { Some((edge, index, target)) } else { None }
+    };
+    let points: Vec<(EdgeId, usize, Vec3)> = moves.iter().filter_map(curve_point).collect();
+    let held: BTreeSet<EdgeId> = points.iter().map(|point| point.0).collect();
+    for &(handle, target) in &moves {
+        ensure!(handle.face().is_none_or(|id| network.faces().contains_key(&id)), "that patch is no longer there");
+        match handle {
+            Handle::Vertex(id) => move_vertex(network, id, target, &held)?,
+            Handle::CurvePoint(id, index) => {
+                ensure!(
+                    network.edges().get(&id).is_some_and(|edge| index > 0 && index + 1 < edge.curve.points.len()),
+                    "that point is no longer there"
+                );
+                let target = symmetry::confined(
+                    network,
+                    network.mirror().is_some_and(|axis| network.edge(id).lies_in_plane(axis)),
+                    target,
+                );
+                reshape(network, id, &held, |curve| curve.points[index] = target);
+            }
+            Handle::Ribbon(id, side, index) => move_ribbon_point(network, id, side, index, target)?,
+            Handle::Tilt(id, edge, index) => move_tilt(network, id, edge, index, target)?,
+            Handle::Weight(id, side) => {
+                let Some(ribbon) = network.ribbons(id).into_iter().nth(side) else {
+                    bail!("that side is no longer there")
+                };
+                let reach = ribbon.cross.point(0.5) * WEIGHT_REACH;
+                let weight = (target - ribbon.curve.point(0.5)).dot(&reach) / reach.norm_squared();
+                shaping::set(network, id, &Setting::Weight(Some(side), weight.clamp(0.1, 4.0)), notes)?;
+            }
+            Handle::Interior(id, index) => move_interior(network, id, index, target)?,
+            Handle::Center(id) => shaping::set(network, id, &Setting::Center(Center::Surface(target)), notes)?,
+        }
+    }
+    Ok(())
+}
+
+pub fn apply_in(
+    network: &mut Network,
+    schemes: &[Scheme],
+    moves: &[(Handle, Vec3)],
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    let faces: BTreeMap<FaceId, Scheme> = moves
+        .iter()
+        .filter_map(|(handle, _)| handle.face())
+        .filter_map(|id| Some((id, network.faces().get(&id)?.scheme)))
+        .collect();
+    for &scheme in schemes {
+        faces.keys().for_each(|&id| network.change_face(id, |face| face.scheme = scheme));
+        apply(network, moves, notes)?;
+    }
+    faces.into_iter().for_each(|(id, own)| network.change_face(id, |face| face.scheme = own));
+    Ok(())
+}
+
+pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map: &Affine3<f64>) -> Result<()> {
+    ensure!(
+        map.matrix().iter().all(|x| x.is_finite()) && map.matrix().determinant() > 1e-9,
+        "that would flatten the selection, or turn it inside out"
+    );
+    let (point, vector) =
+        (|point: Vec3| map.transform_point(&point.into()).coords, |vector: Vec3| map.transform_vector(&vector));
+    let held: BTreeSet<EdgeId> =
+        edges.iter().copied().chain(faces.iter().flat_map(|&id| network.face(id).edges())).collect();
+    let before: Vec<_> = held.iter().map(|&id| (id, network.edge(id).clone(), end_tangents(network, id))).collect();
+    for id in before.iter().flat_map(|(_, edge, _)| edge.ends).collect::<BTreeSet<_>>() {
+        move_vertex(network, id, point(network.vertices()[&id]), &held)?;
+    }
+    for (id, old, _) in &before {
+        let in_plane = network.mirror().is_some_and(|axis| old.lies_in_plane(axis));
+        let [start, end] = old.ends.map(|end| network.vertices()[&end]);
+        let curve = old.curve.mapped(|at| symmetry::confined(network, in_plane, point(at))).with_ends(start, end);
+        network.change_edge(*id, |edge| (edge.curve, edge.tilt) = (curve, old.tilt.map(vector)));
+    }
+    before.into_iter().for_each(|(id, _, tangents)| settle_ends(network, id, tangents, &held));
+    for &id in faces {
+        network.change_face(id, |face| {
+            face.sides.iter_mut().for_each(|side| side.cross = side.cross.as_ref().map(|cross| cross.mapped(vector)));
+            face.settings.values_mut().for_each(|settings| *settings = settings.mapped(point));
+        });
+    }
+    Ok(())
+}
+
+/// The tangent handles come along, so the vertex keeps its tangent plane.
+fn move_vertex(network: &mut Network, id: VertexId, target: Vec3, held: &BTreeSet<EdgeId>) -> Result<()> {
+    let Some(&old) = network.vertices().get(&id) else { bail!("that vertex is no longer there") };
+    let target = symmetry::confined(network, network.mirror().is_some_and(|axis| old[axis] == 0.0), target);
+    network.set(Change::Vertex(id, Some(target)));
+    for exit in network.exits(id).collect::<Vec<_>>() {
+        let ends = network.edge(exit.edge).ends;
+        let needs_handles = !held.contains(&exit.edge)
+            && ends.iter().flat_map(|&end| network.edges_at(end)).any(|&edge| network.is_smooth(edge));
+        network.change_edge(exit.edge, |edge| {
+            if needs_handles {
+                edge.curve = edge.curve.at_least_cubic();
+            }
+            let (count, carries_handle) = (edge.curve.points.len(), edge.curve.degree() >= 2);
+            let index = |k: usize| if exit.reversed { count - 1 - k } else { k };
+            if carries_handle && count >= 4 {
+                edge.curve.points[index(1)] += target - old;
+            }
+            edge.curve.points[index(0)] = target;
+        });
+    }
+    Ok(())
+}
+
+pub fn delete_point(network: &mut Network, id: EdgeId, index: usize) -> Result<()> {
+    ensure!(
+        index > 0 && index + 1 < network.edge(id).curve.points.len(),
+        "only a curve's inner control points can be deleted"
+    );
+    reshape(network, id, &BTreeSet::from([id]), |curve| *curve = curve.without_point(index));
+    Ok(())
+}
+
+/// Changes a curve between its ends, and turns the curves that meet it to suit its new end tangents.
+fn reshape(network: &mut Network, id: EdgeId, held: &BTreeSet<EdgeId>, change: impl FnOnce(&mut crate::math::Curve)) {
+    let before = end_tangents(network, id);
+    network.change_edge(id, |edge| change(&mut edge.curve));
+    settle_ends(network, id, before, held);
+}
+
+/// A twist point that two sides share moves in both.
+fn move_ribbon_point(network: &mut Network, id: FaceId, side: usize, index: usize, target: Vec3) -> Result<()> {
+    let rows: Vec<_> = network.ribbons(id).iter().map(ribbon_row).collect();
+    let n = rows.len();
+    ensure!(side < n && index > 0 && index + 1 < rows[side].1.len(), "that ribbon point is no longer there");
+    let (old, size) = (rows[side].1[index], (rows[side].1[0] - rows[side].1[1]).norm());
+    let (previous, next) = ((side + n - 1) % n, (side + 1) % n);
+    for (side, index) in [(side, index), (previous, rows[previous].1.len() - 2), (next, 1)] {
+        let (cross, row) = &rows[side];
+        if (row[index] - old).norm() <= 1e-9 * size {
+            let mut cross = cross.clone();
+            let degree = cross.degree() as f64;
+            cross.points[index] += (target - old) * degree;
+            network.change_face(id, |face| face.sides[side].cross = Some(cross));
+            for edge_use in network.face(id).sides[side].uses.clone() {
+                // The ribbon across a smooth edge must follow this one.
+                for (other, other_side) in network.given_ribbons(edge_use.edge) {
+                    if other != id && network.is_smooth(edge_use.edge) {
+                        network.change_face(other, |face| face.sides[other_side].cross = None);
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The handle moves in proportion to the tilt, so one trial finds the factor.
+fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, target: Vec3) -> Result<()> {
+    let Some((side, place)) = network.face(id).find(edge).filter(|_| index < 2) else {
+        bail!("that ribbon point is no longer there")
+    };
+    let span = network.spans(id, |_| 0)[side][place];
+    let position = |network: &Network| tilt_point(&network.ribbons(id)[side], &span, index);
+    let (start, tilt) = (position(network), network.edge(edge).tilt[index]);
+    let shift = target - start;
+    network.change_edge(edge, |edge| edge.tilt[index] = tilt + shift);
+    let gain = (position(network) - start).dot(&shift) / shift.norm_squared();
+    network.change_edge(edge, |edge| edge.tilt[index] = if gain.abs() > 1e-3 { tilt + shift / gain } else { tilt });
+    Ok(())
+}
+
+fn move_interior(network: &mut Network, id: FaceId, index: usize, target: Vec3) -> Result<()> {
+    let mut settings = network.face(id).settings();
+    if settings.interior.is_none() {
+        let patch = network.patch(id)?;
+        (settings.degree, settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
+    }
+    let Some(point) = settings.interior.iter_mut().flatten().nth(index) else {
+        bail!("that interior point is no longer there")
+    };
+    *point = target;
+    network.change_face(id, |face| *face.settings_mut() = settings);
+    Ok(())
+}

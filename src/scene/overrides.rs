@@ -1,0 +1,117 @@
+//! Settings given on the command line, applied to a scene as it is opened.
+
+use super::{Edit, Fullness, Scene, Setting};
+use crate::error::{Result, ensure};
+use crate::math::Vec3;
+use crate::patch::{Center, Scheme};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Patch options")]
+pub struct Overrides {
+    /// The scheme of every patch [default: the file's own; mp for bare curves]
+    #[arg(long, global = true)]
+    pub scheme: Option<Scheme>,
+    /// A point that the surface passes through at the domain's center (mp, gb, hybrid)
+    #[arg(long, global = true, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    pub center: Option<Vec3>,
+    /// The distance parameter at the center, between 0 and 1, or "zero" for zero deficiency (mp, gb, hybrid)
+    #[arg(long, global = true, value_name = "X", value_parser = fullness)]
+    pub fullness: Option<Fullness>,
+    /// One weight per side, or one for all (cb, mp, hybrid, kato)
+    #[arg(long, global = true, value_name = "W,W,...", value_delimiter = ',', value_parser = positive)]
+    pub ribbon_weights: Vec<f64>,
+    /// How soon ribbons level off; 0 keeps them linear (cb, mp, hybrid, kato)
+    #[arg(long, global = true, value_name = "K", value_parser = finite)]
+    pub falloff: Option<f64>,
+    /// The degree of the control net, or the depth of an S-patch (gb, hybrid, s-patch, warren)
+    #[arg(long, global = true, value_name = "D")]
+    pub degree: Option<usize>,
+    /// The low-degree variant of three-sided patches (cb)
+    #[arg(long, global = true)]
+    pub low_degree: bool,
+    /// Quadratic ribbons (kato)
+    #[arg(long, global = true)]
+    pub quadratic: bool,
+    /// Make boundaries and ribbons a Bézier frame of this degree, as exact conversion needs
+    #[arg(long, global = true, value_name = "DEGREE")]
+    pub bezier_frame: Option<usize>,
+    /// Curve ends nearer than this are joined [default: 1e-3 of the diagonal]
+    #[arg(long, global = true, value_name = "T", value_parser = positive)]
+    pub join_tolerance: Option<f64>,
+}
+
+fn finite(text: &str) -> Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(|| format!("\"{text}\" is not a finite number"))
+}
+
+pub fn positive(text: &str) -> Result<f64, String> {
+    finite(text).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be above zero".into()) })
+}
+
+fn point(text: &str) -> Result<Vec3, String> {
+    match text.split(',').map(finite).collect::<Result<Vec<_>, _>>()?[..] {
+        [x, y, z] => Ok(Vec3::new(x, y, z)),
+        _ => Err("a point is three numbers, X,Y,Z".into()),
+    }
+}
+
+fn fullness(text: &str) -> Result<Fullness, String> {
+    match text {
+        "zero" => Ok(Fullness::ZeroDeficiency),
+        _ => positive(text)
+            .and_then(|value| if value < 1.0 { Ok(Fullness::Value(value)) } else { Err("it must be below 1".into()) }),
+    }
+}
+
+impl Overrides {
+    /// `only` is the one patch that the command is about, if it is about one; it takes the center and the weights.
+    pub fn apply(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
+        let all = scene.face_ids();
+        let chosen = only.and_then(|index| all.get(index)).map_or(all.clone(), |&id| vec![id]);
+        let sides = |id| scene.network.face(id).sides.len();
+        let triangles: Vec<_> = all.iter().copied().filter(|&id| sides(id) == 3).collect();
+        ensure!(
+            self.center.is_none() || chosen.len() <= 1,
+            "--center needs a single patch, and there are {}",
+            chosen.len()
+        );
+        let set = |faces: &Vec<_>, setting: Option<Setting>| setting.map(|setting| Edit::Set(faces.clone(), setting));
+        let mut edits = vec![
+            set(&all, self.scheme.map(Setting::Scheme)),
+            set(&all, self.degree.map(Setting::Degree)),
+            set(
+                if triangles.is_empty() { &all } else { &triangles },
+                self.low_degree.then_some(Setting::LowDegree(true)),
+            ),
+            set(&all, self.quadratic.then_some(Setting::Quadratic(true))),
+            set(&all, self.falloff.map(Setting::Falloff)),
+            set(&all, self.fullness.map(Setting::Fullness)),
+        ];
+        let count = self.ribbon_weights.len();
+        if let Some(&id) = chosen.iter().find(|&&id| count > 1 && sides(id) != count) {
+            crate::error::bail!(
+                "--ribbon-weights gives {count} weights, but {} has {} sides",
+                scene.network.face(id).label(id),
+                sides(id)
+            );
+        }
+        edits.extend(
+            self.ribbon_weights
+                .iter()
+                .enumerate()
+                .map(|(side, &weight)| set(&chosen, Some(Setting::Weight((count > 1).then_some(side), weight)))),
+        );
+        edits.push(self.bezier_frame.map(|degree| Edit::MakeFrame(all.clone(), degree)));
+        edits.push(set(&chosen, self.center.map(|point| Setting::Center(Center::Surface(point)))));
+        for edit in edits.iter().flatten() {
+            let notes = scene.edit(edit)?;
+            scene.notes.extend(notes);
+        }
+        scene.notes.dedup();
+        Ok(())
+    }
+}

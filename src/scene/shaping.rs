@@ -1,0 +1,169 @@
+//! Edits of a patch's scheme and settings.
+
+use super::Setting;
+use crate::domain::Grid;
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE};
+use crate::math::{Curve, largest, short};
+use crate::network::{Face, FaceId, Network};
+use crate::patch::blend::Blend;
+use crate::patch::{Center, Frame, LEAST_DEFICIENCY, Patch, Ribbon, Scheme, Settings};
+
+pub const MAX_WEIGHT: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fullness {
+    Natural,
+    /// The one at which the center has no weight.
+    ZeroDeficiency,
+    Value(f64),
+}
+
+/// Fails unless the scheme has the setting, and the patch can be built with it.
+pub fn set(network: &mut Network, id: FaceId, setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+    let mut face = network.face(id).clone();
+    let ribbons = network.ribbons(id);
+    let label = face.label(id);
+    let changed = change(&mut face, &ribbons, setting, notes).and_then(|()| match setting {
+        Setting::Name(_) | Setting::Hidden(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
+        _ => Patch::new(ribbons, face.scheme, &face.settings()).map(drop),
+    });
+    changed.map_err(|error| error.about(label))?;
+    if *setting == Setting::ResetRibbons {
+        face.edges().for_each(|edge| network.change_edge(edge, |edge| edge.tilt = Default::default()));
+    }
+    network.change_face(id, |old| *old = face);
+    Ok(())
+}
+
+fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+    let scheme = face.scheme;
+    let has = |has: bool, what: &str| -> Result<()> {
+        ensure!(has, "{scheme} has no {what}");
+        Ok(())
+    };
+    let build = |settings: &Settings| Patch::new(ribbons.to_vec(), scheme, settings);
+    let blend =
+        |face: &Face| build(&Settings { center: Center::Automatic, ..face.settings() }).map(|patch| patch.blend);
+    match setting {
+        Setting::Name(name) => face.name.clone_from(name),
+        Setting::Hidden(hidden) => face.hidden = *hidden,
+        Setting::Scheme(scheme) => face.scheme = *scheme,
+        &Setting::Weight(side, weight) => {
+            has(scheme.blends_ribbons(), "ribbon weights")?;
+            ensure!((0.01..=MAX_WEIGHT).contains(&weight), "a ribbon weight is {weight}, not 0.01 to {MAX_WEIGHT}");
+            face.sides
+                .iter_mut()
+                .enumerate()
+                .filter(|(i, _)| side.is_none_or(|side| side == *i))
+                .for_each(|(_, side)| side.weight = weight);
+        }
+        Setting::Fullness(fullness) => {
+            has(scheme.has_center(), "fullness")?;
+            let old = blend(face)?;
+            let fullness = match *fullness {
+                Fullness::Natural => None,
+                Fullness::ZeroDeficiency => Some(old.fullness_for(0.0)),
+                Fullness::Value(value) => Some(value),
+            };
+            let new = Blend { fullness: fullness.unwrap_or(crate::domain::fullness::natural(old.sides)), ..old };
+            if matches!(face.settings().center, Center::Surface(_)) && new.deficiency().abs() < LEAST_DEFICIENCY {
+                face.settings_mut().center =
+                    build(&face.settings())?.central_control().map_or(Center::Automatic, Center::Control);
+                notes.push(
+                    "At this fullness the center has no weight, so the surface no longer passes through it.".into(),
+                );
+            }
+            face.settings_mut().fullness = fullness;
+        }
+        &Setting::Falloff(falloff) => {
+            has(scheme.blends_ribbons(), "falloff")?;
+            face.settings_mut().falloff = Some(falloff);
+        }
+        &Setting::Center(center) => {
+            has(scheme.has_center(), "center")?;
+            if let Some(fullness) = blend(face)?.fullness_to_move_center().filter(|_| center != Center::Automatic) {
+                face.settings_mut().fullness = Some(fullness);
+                notes.push(format!("The center had no weight, so the fullness was moved to {}.", short(fullness)));
+            }
+            face.settings_mut().center = center;
+        }
+        &Setting::LowDegree(on) => {
+            ensure!(scheme == Scheme::Cb && ribbons.len() == 3, "only CB on three sides has a low-degree variant");
+            face.settings_mut().low_degree = on;
+        }
+        &Setting::Quadratic(on) => {
+            has(scheme == Scheme::Kato, "quadratic ribbons")?;
+            face.settings_mut().quadratic = on;
+        }
+        &Setting::Degree(degree) => {
+            has(scheme.has_net(), "degree")?;
+            ensure!(degree <= MAX_NET_DEGREE, "the degree is {degree}; the limit is {MAX_NET_DEGREE}");
+            let mut patch = build(&face.settings())?;
+            if degree < patch.blend.degree || scheme == Scheme::Warren {
+                if face.settings().interior.is_some() && degree != patch.blend.degree {
+                    notes.push("The interior points were reset for the new degree.".into());
+                    face.settings_mut().interior = None;
+                }
+                face.settings_mut().degree = Some(degree);
+                return Ok(());
+            }
+            while patch.blend.degree < degree {
+                *face.settings_mut() = patch.elevated(&face.settings())?;
+                patch = build(&face.settings())?;
+            }
+        }
+        Setting::ResetInterior => {
+            let settings = face.settings_mut();
+            (settings.interior, settings.center) = (None, Center::Automatic);
+            if settings.free_panels {
+                *settings = Settings::default();
+            }
+        }
+        Setting::ResetRibbons => face.sides.iter_mut().for_each(|side| (side.cross, side.weight) = (None, 1.0)),
+    }
+    Ok(())
+}
+
+/// All frames are taken from the ribbons as they are now, since each changes its neighbours' curves.
+pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes: &mut Vec<String>) -> Result<()> {
+    ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
+    let before: Vec<Patch> = faces.iter().map(|&id| network.patch(id)).collect::<Result<_>>()?;
+    for (&id, patch) in faces.iter().zip(&before) {
+        let face = network.face(id).clone();
+        ensure!(
+            face.sides.iter().all(|side| side.uses.len() == 1),
+            "{}: a side that runs through a T-junction cannot become one Bézier curve",
+            face.label(id)
+        );
+        let weighted = |ribbon: &Ribbon| {
+            Ribbon::new(
+                ribbon.curve.clone(),
+                if face.scheme.blends_ribbons() { ribbon.weighted_cross() } else { ribbon.cross.clone() },
+            )
+        };
+        let frame = Frame::new(&patch.ribbons.iter().map(weighted).collect::<Vec<_>>(), degree).with_equal_twists();
+        for (edge_use, rows) in face.uses().zip(&frame.rows) {
+            let curve = Curve::bezier(rows[0].clone());
+            let curve = if edge_use.reversed { curve.reversed() } else { curve };
+            network
+                .change_edge(edge_use.edge, |edge| edge.curve = curve.with_ends(edge.curve.start(), edge.curve.end()));
+        }
+        network.change_face(id, |face| {
+            for (i, side) in face.sides.iter_mut().enumerate() {
+                (side.cross, side.weight) = (Some(Curve::bezier(frame.cross(i))), 1.0);
+            }
+            if matches!(face.scheme, Scheme::Cb | Scheme::Kato) {
+                face.settings_mut().falloff = None;
+            }
+        });
+    }
+    let mut moved: f64 = 0.0;
+    for (&id, before) in faces.iter().zip(&before) {
+        let after = network.patch(id)?;
+        let distance = |at| (before.position(before.closest_from(after.position(at), at)) - after.position(at)).norm();
+        moved = moved.max(largest(Grid::new(after.sides(), 8).points().into_iter().map(distance)));
+    }
+    notes.push(format!("The Bézier frame of degree {degree} moved the surface by up to {} mm.", short(moved)));
+    Ok(())
+}
