@@ -55,9 +55,9 @@ fn bands(cosine: f32) -> f32 {
 }
 
 fn lit(base: vec3<f32>, normal: vec3<f32>, reflected: vec3<f32>) -> vec3<f32> {
-    let key = (view.world_from_view * vec4(-0.42, 0.62, 0.66, 0.0)).xyz;
+    let key = (view.world_from_view * vec4(-0.38, 0.46, 0.80, 0.0)).xyz;
     let fill = (view.world_from_view * vec4(0.8, -0.2, 0.56, 0.0)).xyz;
-    let diffuse = 0.36 + 0.62 * max(dot(normal, key), 0.0) + 0.18 * max(dot(normal, fill), 0.0);
+    let diffuse = 0.42 + 0.58 * max(dot(normal, key), 0.0) + 0.18 * max(dot(normal, fill), 0.0);
     return base * diffuse + 0.22 * pow(max(dot(reflected, key), 1e-3), 24.0);
 }
 

@@ -106,11 +106,11 @@ def pocket() -> list[Cubic]:
 
 
 def mouse() -> list[Cubic]:
-    """Half of it, for y >= 0: a shell over a flat sole."""
+    """Half of it, for y <= 0: a shell over a flat sole."""
 
     def shell(along: float, around: float) -> Point:
         x, ring = -math.cos(along), math.sin(along)
-        return (60 * x, 33 * ring * math.sin(around) * (1 + 0.22 * x * x - 0.06 * x), 36 * ring * math.cos(around) * (1 - 0.36 * x))
+        return (60 * x, -33 * ring * math.sin(around) * (1 + 0.22 * x * x - 0.06 * x), 36 * ring * math.cos(around) * (1 - 0.36 * x))
 
     top, waist, sole = 0.0, 0.95, math.pi / 2
     back, middle, front = 0.85, 1.6, 2.3
@@ -124,14 +124,14 @@ def mouse() -> list[Cubic]:
 
 
 def car() -> list[Cubic]:
-    """Half of a coupé's body, for y >= 0, in a grid of stations along it and angles around it."""
+    """Half of a coupé's body, for y <= 0, in a grid of stations along it and angles around it."""
 
     def body(x: float, around: float) -> Point:
         taper = max(1 - abs(x / 2300) ** 3.2, 0.0) ** 0.42
         cabin = 470 * math.exp(-(((x + 300) / 1020) ** 2)) * math.cos(around) ** 4
         width = 900 * taper * math.sin(around) * (1 + 0.2 * math.cos(around) ** 2)
         height = (690 - 0.035 * x) * taper * math.cos(around) * (1 + 0.42 * math.sin(around) ** 2)
-        return (x, width, 180 + height + cabin)
+        return (x, -width, 180 + height + cabin)
 
     top, roof, belt, arch, sill = 0.0, 0.5, 0.92, 1.17, math.pi / 2
     tail, rear, behind, middle, ahead, front, nose = -2150.0, -1350.0, -600.0, 100.0, 750.0, 1400.0, 2150.0
@@ -152,7 +152,7 @@ def car() -> list[Cubic]:
         tip = (x + sign * 150, 0.0, 180.0)
         upper, side = path(body, (x, top), (x - sign * 50, top))[0], path(body, (x, sill), (x - sign * 50, sill))[0]
         curves.append([upper[0], mix(upper[0], upper[1], -5.5), step(tip, (0, 0, 1), 170), tip])
-        curves.append([side[0], mix(side[0], side[1], -5.5), step(tip, (0, 1, 0), 230), tip])
+        curves.append([side[0], mix(side[0], side[1], -5.5), step(tip, (0, -1, 0), 230), tip])
     return curves
 
 

@@ -3,7 +3,7 @@
 use bevy::camera::visibility::RenderLayers;
 use bevy::camera::{CameraOutputMode, ScalingMode, Viewport};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
-use bevy::light::cluster::ClusterConfig;
+use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::prelude::*;
 use bevy::render::render_resource::BlendState;
 use bevy_egui::{EguiContext, EguiGlobalSettings, egui};
@@ -32,7 +32,9 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, follow_rig.in_set(Phase::Display));
 }
 
-fn spawn(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings>) {
+fn spawn(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings>, mut clusters: ResMut<GlobalClusterSettings>) {
+    // There are no lights to sort into clusters.
+    clusters.gpu_clustering = None;
     egui.auto_create_primary_context = false;
     // The rig eases between standard views. Input reaches it through the viewport, which knows what is under the cursor.
     let rig = PanOrbitCamera {
@@ -55,7 +57,7 @@ fn spawn(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings>) {
             camera,
             Tonemapping::None,
             DebandDither::Disabled,
-            ClusterConfig::None,
+            ClusterConfig::Single,
             RenderLayers::none(),
         ));
     }

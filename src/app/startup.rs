@@ -33,8 +33,11 @@ pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
             usual_hook(panic);
         }
     }));
-    let Err(panic) = std::panic::catch_unwind(AssertUnwindSafe(|| app(scene, file).run())) else { return Ok(()) };
-    let message = super::jobs::panic_message(&*panic);
+    let message = match std::panic::catch_unwind(AssertUnwindSafe(|| app(scene, file).run())) {
+        Ok(AppExit::Success) => return Ok(()),
+        Ok(AppExit::Error(_)) => "the graphics driver reported an error".into(),
+        Err(panic) => super::jobs::panic_message(&*panic),
+    };
     match () {
         () if STARTED.load(Relaxed) => {
             bail!("the modeler stopped ({message}); unsaved work will be offered at the next start")

@@ -1,6 +1,6 @@
 //! Fairing without a mesh: the least variation of mean curvature, by the Levenberg-Marquardt method.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::Shape;
 use super::modes::Modes;
@@ -18,7 +18,7 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
     let grid = Grid::new(shape.ribbons.len(), RESOLUTION);
     let energy = |patch: &Patch| {
         let samples = patch.samples(RESOLUTION);
-        Variation::new(grid, &samples).total(&samples)
+        Variation::new(grid, &samples).of_mean_curvature(&samples).norm_squared()
     };
     let (original, original_patch) = (shape.clone(), shape.patch()?);
     if shape.settings.free_panels {
@@ -30,18 +30,14 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
     for _ in 0..MAX_STEPS {
         progress.check()?;
         let samples = patch.samples(RESOLUTION);
-        let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &sites, &samples)?);
-        let before = variation.total(&samples);
+        let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &sites, &samples, false)?);
+        let residuals = variation.of_mean_curvature(&samples);
+        let before = residuals.norm_squared();
         let jets: Vec<Jet3> = sites.iter().map(|&at| patch.jet(at)).collect();
         let slopes =
             modes.matrix(sites.len(), |site, displacement| curvature_change(&jets[site], &samples[site], displacement));
-        let row_sum = |row: usize, value: &dyn Fn(usize) -> f64| {
-            variation.rows[row].iter().map(|&(site, factor)| value(site) * factor).sum::<f64>()
-        };
-        let jacobian = DMatrix::from_fn(variation.rows.len(), modes.count(), |row, mode| {
-            row_sum(row, &|site| slopes[(site, mode)])
-        });
-        let residuals = DVector::from_fn(variation.rows.len(), |row, _| row_sum(row, &|site| samples[site].mean));
+        let columns: Vec<_> = slopes.as_slice().chunks(sites.len()).map(|slopes| variation.forms(slopes)).collect();
+        let jacobian = DMatrix::from_columns(&columns);
         let (normal, downhill) = (jacobian.transpose() * &jacobian, -jacobian.tr_mul(&residuals));
         let improved = (0..8).find_map(|_| {
             let damped = &normal

@@ -12,23 +12,32 @@ use crate::patch::{Center, Patch, Sample, Scheme};
 
 /// Dense normal equations take seconds beyond this.
 const MAX_UNKNOWNS: usize = 2000;
+const MAX_SLIDING_POINTS: usize = 100;
 /// Outside this range a ribbon pinches or loops.
 const WEIGHTS: RangeInclusive<f64> = 0.1..=4.0;
 
-/// Control points move only along the surface normal near them. Sliding would change little but the
-/// parameterisation, and is what makes fits fold.
+/// Control points move along the surface normal near them. Sliding changes little but the parameterisation, and is
+/// what makes fits fold, so it is offered only on request, and only in small nets.
 pub struct Modes {
     /// With center and interior pinned, so that they do not follow the weights.
     start: Shape,
-    /// For each interior point and then the center: its direction, and its weight at each site.
-    points: Vec<(Vec3, Vec<Jet>)>,
+    points: Vec<PointMode>,
     /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
     ribbons: Vec<Vec<Jet3>>,
     size: f64,
 }
 
+struct PointMode {
+    /// Among the interior points and then the center.
+    point: usize,
+    direction: Vec3,
+    slides: bool,
+    /// The point's blend at each site.
+    weights: Vec<Jet>,
+}
+
 impl Modes {
-    pub fn new(shape: &Shape, sites: &[Vec2], samples: &[Sample]) -> Result<Self> {
+    pub fn new(shape: &Shape, sites: &[Vec2], samples: &[Sample], sliding: bool) -> Result<Self> {
         let patch = shape.patch()?;
         let mut start = shape.clone();
         start.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
@@ -61,7 +70,12 @@ impl Modes {
             "{} has nothing that can move without changing its sides or tangent planes",
             shape.scheme
         );
-        Ok(Self { points: point_modes(&patch, &groups, sites, samples), start, ribbons, size: patch.size })
+        Ok(Self {
+            points: point_modes(&patch, &groups, sites, samples, sliding && groups.len() <= MAX_SLIDING_POINTS),
+            start,
+            ribbons,
+            size: patch.size,
+        })
     }
 
     pub fn count(&self) -> usize {
@@ -71,18 +85,24 @@ impl Modes {
     /// A row per site and a column per mode, of a linear measure of the displacement.
     pub fn matrix(&self, sites: usize, measure: impl Fn(usize, &Jet3) -> f64) -> DMatrix<f64> {
         DMatrix::from_fn(sites, self.count(), |site, mode| match self.points.get(mode) {
-            Some((direction, weights)) => measure(site, &weights[site].map(|part| direction * part)),
+            Some(mode) => measure(site, &mode.weights[site].map(|part| mode.direction * part)),
             None => measure(site, &self.ribbons[mode - self.points.len()][site]),
         })
+    }
+
+    /// For each mode, the sum of squares of how far it slides the sites.
+    pub fn sliding(&self) -> DVector<f64> {
+        let squares = |mode: &PointMode| mode.weights.iter().map(|weight| weight.value.powi(2)).sum();
+        DVector::from_fn(self.count(), |mode, _| self.points.get(mode).filter(|mode| mode.slides).map_or(0.0, squares))
     }
 
     /// The shape after each mode has moved by its amount, a length.
     pub fn moved(&self, amounts: &DVector<f64>) -> Shape {
         let mut shape = self.start.clone();
         let center = if let Center::Control(point) = &mut shape.settings.center { Some(point) } else { None };
-        let points = shape.settings.interior.iter_mut().flatten().chain(center);
-        for ((point, (direction, _)), amount) in points.zip(&self.points).zip(amounts) {
-            *point += direction * *amount;
+        let mut points: Vec<&mut Vec3> = shape.settings.interior.iter_mut().flatten().chain(center).collect();
+        for (mode, amount) in self.points.iter().zip(amounts) {
+            *points[mode.point] += mode.direction * *amount;
         }
         for (ribbon, amount) in shape.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
             ribbon.weight = (ribbon.weight + amount / self.size).clamp(*WEIGHTS.start(), *WEIGHTS.end());
@@ -112,7 +132,13 @@ impl Modes {
     }
 }
 
-fn point_modes(patch: &Patch, groups: &[[usize; 2]], sites: &[Vec2], samples: &[Sample]) -> Vec<(Vec3, Vec<Jet>)> {
+fn point_modes(
+    patch: &Patch,
+    groups: &[[usize; 2]],
+    sites: &[Vec2],
+    samples: &[Sample],
+    sliding: bool,
+) -> Vec<PointMode> {
     let mut mode_of = vec![None; patch.controls.points.len()];
     groups.iter().enumerate().for_each(|(mode, slots)| slots.iter().for_each(|&slot| mode_of[slot] = Some(mode)));
     let mut weights = vec![vec![Jet::default(); sites.len()]; groups.len()];
@@ -127,5 +153,16 @@ fn point_modes(patch: &Patch, groups: &[[usize; 2]], sites: &[Vec2], samples: &[
             weights.iter().zip(samples).map(|(weight, sample)| sample.normal * weight.value.powi(2)).sum(),
         )
     };
-    weights.into_iter().map(|weights| (direction(&weights), weights)).collect()
+    let modes = |(point, weights): (usize, Vec<Jet>)| {
+        let normal = direction(&weights);
+        let along = crate::math::any_perpendicular(normal);
+        let directions = [normal, along, normal.cross(&along)].into_iter().take(if sliding { 3 } else { 1 });
+        directions.enumerate().map(move |(k, direction)| PointMode {
+            point,
+            direction,
+            slides: k > 0,
+            weights: weights.clone(),
+        })
+    };
+    weights.into_iter().enumerate().flat_map(modes).collect()
 }

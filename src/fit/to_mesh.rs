@@ -14,13 +14,14 @@ use crate::progress::Progress;
 
 const RESOLUTION: usize = 20;
 const PROJECTIONS: usize = 5;
-const REWEIGHTINGS: usize = 12;
+const REWEIGHTINGS: usize = 20;
 /// Mesh farther than this share of the patch's size is some other part.
 const REACH: f64 = 0.3;
 /// A patch with mesh under fewer of its points is not over the mesh.
 const LEAST_COVER: f64 = 0.1;
 /// The weight of the displacement's bending energy where there is mesh, and where there is none.
 const STIFFNESS: [f64; 2] = [2e-7, 2e-4];
+const SLIDING: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -32,6 +33,7 @@ pub struct Goal {
 
 /// A patch held against the mesh.
 struct Survey {
+    size: f64,
     samples: Vec<Sample>,
     /// How far each sample stands out of the mesh; `None` where there is nothing to trust.
     heights: Vec<Option<f64>>,
@@ -53,7 +55,7 @@ impl Survey {
         sorted.sort_by(f64::total_cmp);
         let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * patch.size);
         heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
-        Self { samples, heights }
+        Self { size: patch.size, samples, heights }
     }
 
     fn distances(&self) -> impl Iterator<Item = f64> + Clone + '_ {
@@ -69,7 +71,7 @@ impl Survey {
 fn score(distances: impl Iterator<Item = f64> + Clone) -> f64 {
     let mean_square =
         distances.clone().map(|distance| distance * distance).sum::<f64>() / distances.clone().count().max(1) as f64;
-    largest(distances) + 0.5 * mean_square.sqrt()
+    largest(distances) + 0.2 * mean_square.sqrt()
 }
 
 /// The best shape found, or `None` if the patch does not lie over the mesh.
@@ -114,7 +116,7 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
 
 fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<Shape>> {
     let sites = Grid::new(shape.ribbons.len(), RESOLUTION).points();
-    let (modes, count) = (Modes::new(shape, &sites, &survey.samples)?, sites.len());
+    let (modes, count) = (Modes::new(shape, &sites, &survey.samples, aim_at_largest)?, sites.len());
     let along_normal = |part: fn(&Jet3) -> crate::math::Vec3, weight: &dyn Fn(bool) -> f64| {
         modes.matrix(count, |site, jet| {
             part(jet).dot(&survey.samples[site].normal) * weight(survey.heights[site].is_some())
@@ -127,7 +129,10 @@ fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<S
         along_normal(|jet| jet.uv * 2f64.sqrt(), &stiffness),
         along_normal(|jet| jet.vv, &stiffness),
     ];
-    let smoothness: DMatrix<f64> = bends.iter().map(|bend| bend.transpose() * bend).sum();
+    let bending: DMatrix<f64> = bends.iter().map(|bend| bend.transpose() * bend).sum();
+    // A slide of length x leaves a surface of the patch's own size by about x² / size, which the linear model misses.
+    let smoothness =
+        bending + DMatrix::from_diagonal(&modes.sliding()) * (SLIDING * largest(survey.distances()) / survey.size);
     let heights = DVector::from_iterator(count, survey.heights.iter().map(|height| height.unwrap_or(0.0)));
 
     // Lawson's iteration: weight flows to where the error stays largest.
@@ -135,7 +140,7 @@ fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<S
     let mut best: Option<(f64, DVector<f64>)> = None;
     for _ in 0..if aim_at_largest { REWEIGHTINGS } else { 1 } {
         let mut weighted = effects.transpose();
-        weighted.column_iter_mut().zip(&emphasis).for_each(|(mut column, emphasis)| column *= 0.05 + emphasis);
+        weighted.column_iter_mut().zip(&emphasis).for_each(|(mut column, emphasis)| column *= 0.02 + emphasis);
         let Some(amounts) = modes.solve(&weighted * &effects + &smoothness, -(&weighted * &heights)) else { break };
         let errors = (&effects * &amounts + &heights).abs();
         let score = score(errors.iter().copied());

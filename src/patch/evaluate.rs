@@ -2,7 +2,7 @@
 
 use super::Patch;
 use super::blend::{Controls, Terms};
-use crate::math::{Jet, Jet3, Vec2, Vec3};
+use crate::math::{Jet, Jet3, Vec2, Vec3, reflect};
 
 /// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
 const JUST_INSIDE: f64 = 1e-4;
@@ -41,6 +41,10 @@ impl Sample {
         let (l, m, n) = (jet.uu.dot(&normal), jet.uv.dot(&normal), jet.vv.dot(&normal));
         let (mean, gauss) = ((2.0 * m * f - l * g - n * e) / (2.0 * area_squared), (l * n - m * m) / area_squared);
         spans_plane(area_squared, e + g).then_some(Self { position: jet.value, normal, mean, gauss })
+    }
+
+    pub fn reflected(self, axis: usize) -> Self {
+        Self { position: reflect(self.position, axis), normal: reflect(self.normal, axis), ..self }
     }
 
     pub fn flipped(self) -> Self {

@@ -19,10 +19,11 @@ impl Camera {
     pub fn good_direction(mean_normal: Vec3) -> Vec3 {
         let usual = unit(Vec3::new(0.55, -0.78, 0.55));
         if mean_normal.norm() < 0.2 || unit(mean_normal).dot(&usual) > 0.45 {
-            usual
-        } else {
-            unit(unit(mean_normal) + usual * 0.45)
+            return usual;
         }
+        // Level with the ground, the grid would be a mere line.
+        let facing = unit(unit(mean_normal) + usual * 0.3);
+        unit(facing.xy().push(if facing.z > -0.6 { facing.z.max(0.3) } else { facing.z }))
     }
 
     pub fn axes_toward(backward: Vec3) -> [Vec3; 3] {

@@ -9,7 +9,7 @@ use super::raster::{Raster, Seen};
 use super::{BACKGROUND, Camera, Color, Fragment, Mode, Shading, automatic_range};
 use crate::analysis::signed_distance;
 use crate::error::Result;
-use crate::math::{Bounds, Vec3, mean, reflect, unit};
+use crate::math::{Bounds, Vec3, mean, unit};
 use crate::mesh::{Mesh, ReferenceMesh};
 use crate::network::Body;
 use crate::patch::Sample;
@@ -37,12 +37,7 @@ impl Shown {
     }
 
     pub fn reflected(&self, axis: usize) -> Self {
-        let image = |vertex: &Sample| Sample {
-            position: reflect(vertex.position, axis),
-            normal: reflect(vertex.normal, axis),
-            ..*vertex
-        };
-        Self { vertices: self.vertices.iter().map(image).collect(), ..self.clone() }
+        Self { vertices: self.vertices.iter().map(|vertex| vertex.reflected(axis)).collect(), ..self.clone() }
     }
 }
 

@@ -164,7 +164,9 @@ impl Shading {
 
     pub fn legend(&self) -> Option<Legend> {
         let [low, high] = self.range;
-        let label = |value: f64| short(if value.abs() < 1e-9 * (high - low) { 0.0 } else { value });
+        let decimals = (2.0 - (high - low).log10().floor()).max(0.0) as usize;
+        let tidy = |value: f64| if value.abs() < 1e-3 * (high - low) { 0.0 } else { value };
+        let label = |value: f64| if decimals <= 6 { format!("{:.decimals$}", tidy(value)) } else { short(tidy(value)) };
         let ticks = crate::math::steps(4).rev().map(|share| (share, label(lerp(low, high, share))));
         Some(Legend { title: format!("{} ({})", self.mode.title(), self.mode.unit()?), ticks: ticks.collect() })
     }
@@ -201,8 +203,8 @@ impl Shading {
 
 /// A key light over the viewer's left shoulder, a fill from the right, and a soft highlight.
 fn lit(base: Color, normal: Vec3, reflected: Vec3) -> Color {
-    let (key, fill) = (Vec3::new(-0.42, 0.62, 0.66), Vec3::new(0.8, -0.2, 0.56));
-    let diffuse = 0.36 + 0.62 * normal.dot(&key).max(0.0) + 0.18 * normal.dot(&fill).max(0.0);
+    let (key, fill) = (Vec3::new(-0.38, 0.46, 0.80), Vec3::new(0.8, -0.2, 0.56));
+    let diffuse = 0.42 + 0.58 * normal.dot(&key).max(0.0) + 0.18 * normal.dot(&fill).max(0.0);
     (base * diffuse).add_scalar(0.22 * reflected.dot(&key).max(0.0).powi(24))
 }
 

@@ -37,7 +37,7 @@ impl Figures {
         ("Gap", "The largest distance between the surface's sides and the curves, in mm"),
         ("G1 error", "The largest angle between the surface and its ribbons"),
         ("Mean curvature", "The least and the greatest, in 1/mm"),
-        ("Variation", "The integral of the squared gradient of mean curvature; less is fairer"),
+        ("Variation", "How much the mean curvature varies, which is what Fair minimises; zero on a sphere"),
         ("Area", "In mm²"),
         ("Freedom", "How many numbers can be set without changing the boundary"),
         ("Exact degree", "The degree of the exact NURBS form, where there is one"),

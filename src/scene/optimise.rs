@@ -81,10 +81,10 @@ pub fn fit_to_mesh(
         format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / network.bounds().diagonal()))
     };
     outcome.summary = format!(
-        "The largest deviation went from {} to {}; the RMS is now {}.",
-        share(before.max()),
+        "The largest deviation is {}, from {} mm; the RMS is {} mm.",
         share(after.max()),
-        share(after.rms())
+        short(before.max()),
+        short(after.rms())
     );
     if after.max() > goal.tolerance {
         outcome.warnings.push(format!(

@@ -86,17 +86,17 @@ impl Parts<'_, '_> {
                 polyline: curve.polyline(((curve.turning() * 48.0) as usize).clamp(2, finest * curve.spans().len())),
             }
         });
-        match (shape, self.entities.curve(id)) {
-            (Some(shape), Some(entity)) => self
+        let Some(shape) = shape else {
+            return self
+                .entities
                 .curves
-                .get_mut(entity)
+                .remove(&id)
                 .into_iter()
-                .zip([shape])
-                .for_each(|(mut old, new)| drop(old.set_if_neq(new))),
-            (Some(shape), None) => self.entities.curves.extend([(id, self.commands.spawn(shape).id())]),
-            (None, _) => {
-                self.entities.curves.remove(&id).into_iter().for_each(|entity| self.commands.entity(entity).despawn())
-            }
+                .for_each(|entity| self.commands.entity(entity).despawn());
+        };
+        match self.entities.curve(id).and_then(|entity| self.curves.get_mut(entity).ok()) {
+            Some(mut old) => _ = old.set_if_neq(shape),
+            None => _ = self.entities.curves.insert(id, self.commands.spawn(shape).id()),
         }
     }
 

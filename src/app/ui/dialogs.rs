@@ -172,6 +172,7 @@ fn help_ui(ui: &mut Ui) {
         MOUSE_AND_KEYS.iter().map(|&(input, effect)| (input.into(), effect)).chain(keys).collect();
     ui.horizontal_top(|ui| {
         for (k, column) in rows.chunks(rows.len().div_ceil(3)).enumerate() {
+            ui.add_space(10.0);
             egui::Grid::new(k).striped(true).min_row_height(16.0).spacing([10.0, 2.0]).show(ui, |ui| {
                 for (input, effect) in column {
                     ui.strong(input);

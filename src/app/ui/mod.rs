@@ -7,6 +7,7 @@ mod display;
 mod domain_plots;
 mod export;
 mod inspector;
+mod keyboard;
 mod outliner;
 mod patch;
 mod widgets;
@@ -18,7 +19,7 @@ use bevy_egui::{EguiContext, EguiPlugin};
 pub use comparison::view_label_ui;
 
 use super::Phase;
-use super::commands::{Command, ENTRIES};
+use super::commands::Command;
 use super::files::{Departure, Files};
 use super::findings::Findings;
 use super::preferences::Preferences;
@@ -26,6 +27,7 @@ use super::selection::Selection;
 use super::studio::Studio;
 use super::viewport::{Tools, viewport_ui};
 use crate::io::ExportOptions;
+use crate::io::samples::SAMPLES;
 use crate::render::Mode;
 
 #[derive(Resource)]
@@ -93,15 +95,21 @@ fn window_events(
     studio.poll_files();
 }
 
-fn frame(mut studio: Studio, mut context: Single<&mut EguiContext>, mut theme: Local<Option<bool>>) {
+fn frame(
+    mut studio: Studio,
+    mut context: Single<&mut EguiContext>,
+    mut keyboard: keyboard::Keyboard,
+    mut theme: Local<Option<bool>>,
+) {
     let (context, studio) = (context.get_mut().clone(), &mut studio);
     if theme.replace(studio.preferences.light_theme) != Some(studio.preferences.light_theme) {
         widgets::apply_theme(&context, studio.preferences.light_theme);
     }
     studio.panels.was_typing = context.text_edit_focused() || dialogs::is_modal_open(studio);
+    let (commands, dragging) = (keyboard.commands(), studio.tools.is_dragging());
     if !studio.panels.was_typing {
         studio.viewport_keys(&context);
-        shortcuts(&context, studio);
+        commands.into_iter().filter(|_| !dragging).for_each(|command| studio.run(command));
     }
     let mut ui = egui::Ui::new(
         context.clone(),
@@ -126,11 +134,9 @@ fn frame(mut studio: Studio, mut context: Single<&mut EguiContext>, mut theme: L
             .size_range(130.0..=320.0)
             .show_inside(&mut ui, |ui| outliner::outliner_ui(ui, studio));
     }
-    if !studio.panels.samples_dismissed
-        && studio.model.file.is_none()
-        && !studio.model.is_modified()
-        && !studio.comparison.active
-    {
+    // They stay through edits, since the view would jump under the cursor if they went.
+    let on_sample = SAMPLES.iter().any(|sample| studio.model.file.is_none() && sample.name == studio.model.title);
+    if on_sample && !studio.panels.samples_dismissed && !studio.comparison.active {
         Panel::bottom("samples").show_inside(&mut ui, |ui| bars::samples_ui(ui, studio));
     }
     viewport_ui(&mut ui, studio);
@@ -141,25 +147,6 @@ fn frame(mut studio: Studio, mut context: Single<&mut EguiContext>, mut theme: L
     {
         studio.panels.tweaked = None;
         studio.model.document.commit();
-    }
-}
-
-/// Each key is matched with the modifiers that it was pressed with, however late the frame comes.
-fn shortcuts(context: &egui::Context, studio: &mut Studio) {
-    for event in context.input(|input| input.events.clone()) {
-        let egui::Event::Key { key, pressed: true, modifiers, repeat, .. } = event else { continue };
-        let matches = |shortcut: egui::KeyboardShortcut| {
-            shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
-        };
-        let redo =
-            matches(egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::Y)).then_some(Command::Redo);
-        let command =
-            ENTRIES.iter().find(|entry| entry.shortcut.is_some_and(matches)).map(|entry| entry.command).or(redo);
-        if let Some(command) = command.filter(|command| {
-            !studio.tools.is_dragging() && (!repeat || matches!(command, Command::Undo | Command::Redo))
-        }) {
-            studio.run(command);
-        }
     }
 }
 

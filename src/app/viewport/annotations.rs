@@ -154,7 +154,7 @@ impl Studio<'_, '_> {
             if self.preferences.light_theme { Color32::from_rgb(150, 70, 0) } else { Color32::from_rgb(255, 226, 150) };
         let lines =
             converted().flat_map(|(conversion, _)| &conversion.surfaces).flat_map(|surface| surface.net_lines());
-        lines.take(MOST_NET_LINES).for_each(|ends| pane.line(ends, 0.8, ink.gamma_multiply(0.55)));
+        lines.take(MOST_NET_LINES).for_each(|ends| pane.line(ends, 1.0, ink));
         for (_, face) in converted().take(MOST_MARKS) {
             face.patch.boundary.iter().for_each(|side| pane.line(side.polyline(32), 2.2, COMB));
         }

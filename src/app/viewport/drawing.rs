@@ -41,7 +41,7 @@ impl Studio<'_, '_> {
             .or_else(|| self.vertex_at(pane, at).map(|(_, point)| (point, "Vertex")))
             .or_else(|| self.curve_at(pane, at).map(|hit| (hit.point, "Curve")))
             .or_else(|| on_mesh().map(|point| (point, "Mesh")))
-            .or_else(|| self.surface_at(pane, at).map(|hit| (hit.sample.position, "Patch")))
+            .or_else(|| self.surface_at(pane, at).filter(|hit| !hit.mirrored).map(|hit| (hit.sample.position, "Patch")))
             .or_else(|| self.on_construction_plane(pane, at))
     }
 

@@ -80,8 +80,7 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn paint_controls(&self, pane: &Pane) {
-        let ink =
-            if self.preferences.light_theme { Color32::from_black_alpha(120) } else { Color32::from_white_alpha(105) };
+        let ink = Color32::from_gray(if self.preferences.light_theme { 70 } else { 200 });
         for (_, patch) in self.faces_with_handles(pane.scheme) {
             if self.preferences.ribbons && patch.follows_ribbons {
                 paint_ribbons(pane, patch);
@@ -99,7 +98,8 @@ impl Studio<'_, '_> {
         for (handle, point) in handles.iter().map(|(&handle, &point)| (handle, point)).chain(hovered) {
             let (Some(at), (_, color, radius)) = (pane.project(point), style(handle)) else { continue };
             let is_hovered = hovered.is_some_and(|hovered| hovered.0 == handle);
-            let radius = radius * if pane.scheme.is_some() { 0.8 } else { 1.0 } + if is_hovered { 2.0 } else { 0.0 };
+            let crowded = pane.scheme.is_some() || handles.len() > 150;
+            let radius = radius * if crowded { 0.75 } else { 1.0 } + if is_hovered { 2.0 } else { 0.0 };
             let outline =
                 Stroke::new(1.2_f32, if is_hovered { Color32::WHITE } else { Color32::from_black_alpha(210) });
             if let Handle::Weight(..) = handle {

@@ -6,7 +6,7 @@ use super::pane::{Pane, nearest_on_segment};
 use crate::app::selection::Item;
 use crate::app::studio::Studio;
 use crate::app::surfaces::Part;
-use crate::math::{Bounds, Vec2, Vec3, min_by_score};
+use crate::math::{Bounds, Vec2, Vec3, min_by_score, reflect};
 use crate::mesh::Triangle;
 use crate::network::{EdgeId, FaceId};
 use crate::patch::Sample;
@@ -17,6 +17,8 @@ pub const PICK_RADIUS: f32 = 8.0;
 pub struct SurfaceHit {
     pub face: FaceId,
     pub sample: Sample,
+    /// On the mirror image of the face.
+    pub mirrored: bool,
 }
 
 pub struct CurveHit {
@@ -33,6 +35,16 @@ impl Studio<'_, '_> {
     /// The exact surface point under the cursor.
     pub(super) fn surface_at(&self, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
         let (origin, direction) = pane.ray(at);
+        let on_image = self.model.network().mirror().and_then(|axis| {
+            let hit = self.surface_along(pane, reflect(origin, axis), reflect(direction, axis))?;
+            Some(SurfaceHit { sample: hit.sample.reflected(axis), mirrored: true, ..hit })
+        });
+        min_by_score(self.surface_along(pane, origin, direction).into_iter().chain(on_image), |hit| {
+            pane.camera.depth(hit.sample.position)
+        })
+    }
+
+    fn surface_along(&self, pane: &Pane, origin: Vec3, direction: Vec3) -> Option<SurfaceHit> {
         let hit = |face: FaceId| -> Option<(f64, FaceId, Vec2)> {
             let shown = self.tessellation(face, pane.scheme)?;
             let distance = |corners: &[u32; 3]| {
@@ -55,6 +67,7 @@ impl Studio<'_, '_> {
         let sample = patch.sample(patch.closer(origin + direction * distance, near, 4));
         Some(SurfaceHit {
             face,
+            mirrored: false,
             sample: if self.model.network().face(face).flipped { sample.flipped() } else { sample },
         })
     }
