@@ -19,6 +19,7 @@ pub struct Arguments {
 
 #[derive(Serialize)]
 struct Info {
+    vertices: usize,
     curves: usize,
     free_edges: usize,
     closed: bool,
@@ -92,6 +93,7 @@ fn describe(scene: &Scene) -> Info {
         }
     };
     Info {
+        vertices: scene.network.vertices().len(),
         curves: scene.network.edges().len(),
         free_edges: body.free_edges(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,

@@ -1,5 +1,7 @@
 //! Fitting to a mesh: projection and reweighted linear least squares, in turn.
 
+use std::collections::HashSet;
+
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
@@ -9,6 +11,7 @@ use crate::domain::Grid;
 use crate::error::Result;
 use crate::math::{Jet3, largest};
 use crate::mesh::ReferenceMesh;
+use crate::network::DisjointSets;
 use crate::patch::{Patch, Sample, Scheme};
 use crate::progress::Progress;
 
@@ -50,7 +53,8 @@ impl Survey {
                 .then(|| offset.norm().copysign(offset.dot(&sample.normal)))
         };
         let mut heights: Vec<Option<f64>> = samples.par_iter().map(height).collect();
-        // Spikes, and parts seen through a hole, lie far beyond the bulk of the distances.
+        drop_islands(Grid::new(patch.sides(), RESOLUTION), &samples, &mut heights);
+        // Spikes lie far beyond the bulk of the distances.
         let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
         sorted.sort_by(f64::total_cmp);
         let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * patch.size);
@@ -65,6 +69,32 @@ impl Survey {
     fn is_over_mesh(&self) -> bool {
         self.distances().count() as f64 >= LEAST_COVER * self.samples.len() as f64
     }
+}
+
+/// Keeps the heights that run on without a jump from the boundary, or else the largest stretch. The others belong to
+/// some other part, such as one seen through a hole.
+fn drop_islands(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
+    let mut stretches = DisjointSets::new(samples.len());
+    for [a, b] in
+        grid.triangles().into_iter().flat_map(|[a, b, c]| [[a, b], [b, c]]).map(|pair| pair.map(|k| k as usize))
+    {
+        if heights[a]
+            .zip(heights[b])
+            .is_some_and(|(first, second)| (first - second).abs() < (samples[a].position - samples[b].position).norm())
+        {
+            stretches.join(a, b, false);
+        }
+    }
+    let rim = (0..grid.sides).flat_map(|side| (0..grid.resolution).map(move |step| grid.boundary_index(side, step)));
+    let mut kept: HashSet<usize> = rim.filter(|&k| heights[k].is_some()).map(|k| stretches.root(k)).collect();
+    if kept.is_empty() {
+        kept.extend(stretches.groups().iter().max_by_key(|group| group.len()).map(|group| stretches.root(group[0])));
+    }
+    heights
+        .iter_mut()
+        .enumerate()
+        .filter(|(k, _)| !kept.contains(&stretches.root(*k)))
+        .for_each(|(_, height)| *height = None);
 }
 
 /// Mostly the largest error; the mean keeps the rest in check where the boundary alone sets the largest.
@@ -93,13 +123,15 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
             if round == 0 {
                 survey = Survey::new(&shape.patch()?, mesh);
             }
-            let Some(next) = step(&shape, &survey, round >= 2)? else { break };
-            let next_patch = next.patch()?;
-            let next_survey = Survey::new(&next_patch, mesh);
-            if !next_survey.is_over_mesh() || next_patch.folded_share() > allowed_folds {
-                break;
-            }
-            (shape, survey) = (next, next_survey);
+            let Some((modes, amounts)) = step(&shape, &survey, round >= 2)? else { break };
+            // Where the whole step would fold the patch, part of it may not.
+            let sound = |share: f64| {
+                let next = modes.moved(&(&amounts * share));
+                let next_patch = next.patch().ok().filter(|patch| patch.folded_share() <= allowed_folds)?;
+                Some((next, Survey::new(&next_patch, mesh))).filter(|(_, survey)| survey.is_over_mesh())
+            };
+            let Some(next) = [1.0, 0.5, 0.2].into_iter().find_map(sound) else { break };
+            (shape, survey) = next;
             if score(survey.distances()) < 0.995 * best.0 {
                 best = (score(survey.distances()), shape.clone());
             }
@@ -114,7 +146,7 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
     }
 }
 
-fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<Shape>> {
+fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<(Modes, DVector<f64>)>> {
     let sites = Grid::new(shape.ribbons.len(), RESOLUTION).points();
     let (modes, count) = (Modes::new(shape, &sites, &survey.samples, aim_at_largest)?, sites.len());
     let along_normal = |part: fn(&Jet3) -> crate::math::Vec3, weight: &dyn Fn(bool) -> f64| {
@@ -150,5 +182,5 @@ fn step(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Option<S
         emphasis.component_mul_assign(&errors);
         emphasis /= emphasis.mean().max(1e-300);
     }
-    Ok(best.map(|(_, amounts)| modes.moved(&amounts)))
+    Ok(best.map(|(_, amounts)| (modes, amounts)))
 }

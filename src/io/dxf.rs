@@ -72,7 +72,8 @@ impl Entity<'_> {
 
 fn entities(text: &str) -> Result<Vec<Entity<'_>>> {
     ensure!(!text.starts_with("AutoCAD Binary DXF"), "this is binary DXF; save it as text DXF");
-    let mut lines = (1..).zip(text.lines().map(str::trim));
+    let double_spaced = text.lines().skip(1).step_by(2).all(|line| line.trim().is_empty());
+    let mut lines = (1..).zip(text.lines().map(str::trim)).step_by(1 + usize::from(double_spaced));
     let mut entities: Vec<Entity> = vec![];
     let mut last = 1;
     while let Some((line, code)) = lines.find(|(_, code)| !code.is_empty() && !code.starts_with('#')) {
@@ -83,17 +84,9 @@ fn entities(text: &str) -> Result<Vec<Entity<'_>>> {
             }
             return Err(Error::new(format!("{} is not a group code", excerpt(code))).at_line(line));
         };
-        // Only text can be empty, so before anything else a blank line is just that.
+        // Only text can be empty, so before any other value a blank line is just that.
         let is_text = matches!(code, 1..=9 | 100..=102 | 300..=369 | 410..=419 | 430..=439 | 470..=481 | 999..=1009);
-        let Some((line, mut value)) = lines.find(|(_, value)| is_text || !value.is_empty()) else { break };
-        if value.is_empty() && matches!(code, 2 | 9) {
-            value = lines
-                .clone()
-                .next()
-                .filter(|next| next.1.parse::<i32>().is_err())
-                .and_then(|_| lines.next())
-                .map_or("", |next| next.1);
-        }
+        let Some((line, value)) = lines.find(|(_, value)| is_text || !value.is_empty()) else { break };
         match entities.last_mut() {
             _ if code == 0 && value == "EOF" => return Ok(entities),
             _ if code == 0 => entities.push(Entity { kind: value, line, groups: vec![] }),

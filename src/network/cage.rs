@@ -25,9 +25,12 @@ impl Network {
                     .or_insert_with(|| self.add_vertex(points[k]))
             };
             let corners: Vec<VertexId> = polygon.iter().map(&mut vertex).collect();
+            if corners.len() < 3 {
+                return Err(Error::new(format!("a face needs 3 vertices, not {}", corners.len())).at_line(*line));
+            }
             let mut edge_use = |k: usize| -> Result<EdgeUse> {
                 let (from, to) = (corners[k], corners[(k + 1) % corners.len()]);
-                ensure!(corners.len() >= 3, "a face needs 3 vertices, not {}", corners.len());
+
                 ensure!(!corners[..k].contains(&from), "the face has a vertex twice");
                 let (ends, reversed) = ([from.min(to), from.max(to)], from > to);
                 let chord = Curve::bezier(ends.map(|end| self.vertices[&end]).into());

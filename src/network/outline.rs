@@ -113,10 +113,20 @@ impl Outline {
         parameters.map(reach).collect()
     }
 
-    /// The radians per unit length by which the tangent plane turns about a side, to get from one corner's to the next.
-    pub fn twist_rate(&self, side: usize) -> f64 {
+    /// The radians per unit length by which the tangent plane should turn about a side, just after or before a joint.
+    /// That is the rate which gets from one corner's plane to the next, and a part that makes up for any jump in the
+    /// side's curvature, which would otherwise crease the patch wherever T is not at right angles to it.
+    pub fn twist_at_joint(&self, side: usize, s: f64, after: bool, (cross, inward): (Vec3, Vec3)) -> f64 {
         let ([start, end], curve) = (self.end_inwards(side), &self.sides[side]);
+        let (tangent, span) = (curve.tangent(s), curve.span_at(s));
+        let bend = |span: usize| {
+            let [_, velocity, acceleration] = curve.span_derivatives(span, s);
+            acceleration.dot(&tangent.cross(&inward)) / velocity.norm_squared().max(1e-300)
+        };
+        let excess = (bend(span) - bend(span.saturating_sub(1))) * if after { 0.5 } else { -0.5 };
+        let skew = (cross.dot(&tangent) / cross.dot(&inward).max(1e-300)).clamp(-3.0, 3.0);
         twist(carried_along(curve, start, true), end, curve.tangent(1.0)) / curve.length()
+            - (skew * excess).clamp(-8.0 / curve.length(), 8.0 / curve.length())
     }
 
     /// The cross-derivative at one parameter, and the unit vector into the face.

@@ -144,7 +144,10 @@ impl Network {
         if reversed {
             reaches.iter_mut().for_each(|reach| reach[0] = -reach[0]);
         }
-        let twists = [from, to].map(|s| (s != 0.0 && s != 1.0).then(|| place.outline.twist_rate(place.side)));
+        let twist = |s: f64, other: f64, settled| {
+            (s != 0.0 && s != 1.0).then(|| place.outline.twist_at_joint(place.side, s, other > s, settled))
+        };
+        let twists = [twist(from, to, start), twist(to, from, end)];
         Wish { ends: [start.0, end.0], inwards: [start.1, end.1], reaches, twists }
     }
 

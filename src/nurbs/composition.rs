@@ -65,7 +65,16 @@ impl Patch {
         ensure!(self.scheme() == Scheme::SPatch, "only S-patches convert by composition, not {}", self.scheme());
         super::rational::check(self)?;
         let (n, depth) = (self.sides(), self.blend.degree);
-        let coordinates = wachspress(self);
+
+        // The square's corners in the coordinates (u, v, 1 − u − v); labels sort with the last corner first.
+        let corners = [[0.0, 1.0, 0.0], [1.0, 1.0, -1.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
+        let square = Simplex {
+            labels: Labels::simplex(4, 1),
+            degree: 1,
+            points: corners.map(|corner| DVector::from_row_slice(&corner)).into(),
+        };
+        // Composed in this order, the corner outside the triangle is met at low degree, where it costs no digits.
+        let coordinates = compose(&wachspress(self), &square);
         let multisets = binomial(coordinates.points.len() + depth - 1, depth);
         ensure!(multisets <= MAX_MULTISETS, "composition is out of reach for {n} sides at depth {depth}");
         let point = |slot| DVector::from_column_slice(self.control_point(slot).push(1.0).as_slice());
@@ -74,14 +83,7 @@ impl Patch {
             degree: depth,
             points: (0..self.controls.points.len()).map(point).collect(),
         };
-        // The square's corners in the coordinates (u, v, 1 − u − v); labels sort with the last corner first.
-        let corners = [[0.0, 1.0, 0.0], [1.0, 1.0, -1.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
-        let square = Simplex {
-            labels: Labels::simplex(4, 1),
-            degree: 1,
-            points: corners.map(|corner| DVector::from_row_slice(&corner)).into(),
-        };
-        Ok(tensor_product(&compose(&compose(&patch, &coordinates), &square)))
+        Ok(tensor_product(&compose(&patch, &coordinates)))
     }
 }
 

@@ -129,25 +129,31 @@ pub fn over_square(patch: &Patch, placement: Placement) -> Surface {
     rational::over(&triangle, placement.quad())
 }
 
-/// A scan of the quarter turn after which the square repeats, then a golden-section search around the best.
+/// A scan of the quarter turn after which the square repeats, then a golden-section search in the two deepest dips.
 fn smoothest_rotation(patch: &Patch, enlargement: f64) -> f64 {
-    const SCAN: usize = 12;
+    const SCAN: usize = 15;
     const GOLDEN: f64 = 0.381_966;
     let step = FRAC_PI_2 / SCAN as f64;
     let rated = |rotation: f64| (rotation, over_square(patch, Placement { rotation, enlargement }).roughness());
+    let refined = |mut best: (f64, f64)| {
+        let (mut near, mut far) = (best.0 - step, best.0 + step);
+        for _ in 0..7 {
+            if (near - best.0).abs() > (far - best.0).abs() {
+                (near, far) = (far, near);
+            }
+            let trial = rated(best.0 + GOLDEN * (far - best.0));
+            if trial.1 < best.1 {
+                (near, best) = (best.0, trial);
+            } else {
+                far = trial.0;
+            }
+        }
+        best
+    };
     let scan: Vec<(f64, f64)> = (0..SCAN).into_par_iter().map(|k| rated(k as f64 * step)).collect();
-    let mut best = min_by_score(scan, |trial| trial.1).unwrap_or_default();
-    let (mut near, mut far) = (best.0 - step, best.0 + step);
-    for _ in 0..8 {
-        if (near - best.0).abs() > (far - best.0).abs() {
-            (near, far) = (far, near);
-        }
-        let trial = rated(best.0 + GOLDEN * (far - best.0));
-        if trial.1 < best.1 {
-            (near, best) = (best.0, trial);
-        } else {
-            far = trial.0;
-        }
-    }
-    best.0.rem_euclid(FRAC_PI_2)
+    let is_dip = |&k: &usize| scan[k].1 <= scan[(k + 1) % SCAN].1.min(scan[(k + SCAN - 1) % SCAN].1);
+    let mut dips: Vec<(f64, f64)> = (0..SCAN).filter(is_dip).map(|k| scan[k]).collect();
+    dips.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let found: Vec<(f64, f64)> = dips.into_par_iter().take(2).map(refined).collect();
+    min_by_score(found, |trial| trial.1).map_or(0.0, |best| best.0.rem_euclid(FRAC_PI_2))
 }

@@ -1,1 +1,204 @@
+use fastrand::Rng;
 
+use super::*;
+use crate::domain::Grid;
+use crate::math::{Vec2, Vec3, largest};
+use crate::network::FaceId;
+use crate::patch::tests::{jitter, random_frame};
+use crate::patch::{Scheme, Settings};
+
+fn patch(scheme: Scheme, sides: usize, degree: usize, settings: Settings) -> Patch {
+    Patch::new(
+        random_frame(&mut Rng::with_seed(10 * sides as u64 + degree as u64), sides, degree).ribbons(),
+        scheme,
+        &settings,
+    )
+    .unwrap()
+}
+
+fn low_degree() -> Settings {
+    Settings { low_degree: true, ..Settings::default() }
+}
+
+fn method(mode: NurbsMode) -> Method {
+    Method { mode, tolerance: 2e-4, rotation: None, enlargement: 1.0 }
+}
+
+fn quality(patch: &Patch, mode: NurbsMode) -> Quality {
+    method(mode).convert(patch).unwrap().quality(patch)
+}
+
+#[test]
+fn table_1_of_the_notes_paper() {
+    for (n, d) in [3, 5, 6, 7, 8].into_iter().flat_map(|n| [(n, 3), (n, 4)]) {
+        let degree = |scheme, settings| {
+            Method { rotation: Some(0.1), ..method(NurbsMode::Trimmed) }
+                .convert(&patch(scheme, n, d, settings))
+                .unwrap()
+                .surfaces[0]
+                .degree()
+        };
+        assert_eq!(degree(Scheme::SPatch, Settings::default()), (n - 2) * (d + 3));
+        assert_eq!(
+            degree(Scheme::SPatch, Settings { degree: Some(d), free_panels: true, ..Settings::default() }),
+            (n - 2) * d
+        );
+        assert_eq!(degree(Scheme::Kato, Settings::default()), n * d + 2 * n - 1);
+        assert_eq!(degree(Scheme::Cb, low_degree()), if n == 3 { d + 3 } else { n * d + 2 * n - 4 });
+        if n <= 6 {
+            assert_eq!(degree(Scheme::Warren, Settings::default()), if n == 3 { d } else { 3 * d });
+        }
+    }
+}
+
+fn convertible(sides: usize) -> Vec<Patch> {
+    let quadratic = Settings { quadratic: true, ..Settings::default() };
+    let mut cases = vec![
+        (Scheme::Cb, Settings::default()),
+        (Scheme::Cb, low_degree()),
+        (Scheme::SPatch, Settings::default()),
+        (Scheme::Kato, Settings::default()),
+        (Scheme::Kato, quadratic),
+    ];
+    cases.extend(matches!(sides, 3 | 5 | 6).then(|| (Scheme::Warren, Settings::default())));
+    cases.into_iter().map(|(scheme, settings)| patch(scheme, sides, 3 + usize::from(sides < 6), settings)).collect()
+}
+
+#[test]
+fn exact_kites_equal_their_patch() {
+    for patch in (3..=8).flat_map(convertible) {
+        let deviation = quality(&patch, NurbsMode::Exact).deviation;
+        assert!(deviation <= 1e-12 * patch.size, "{:?}: {deviation}", patch.blend);
+    }
+}
+
+#[test]
+fn trimmed_surfaces_equal_their_patch() {
+    for patch in (3..=6).flat_map(convertible) {
+        let conversion = method(NurbsMode::Trimmed).convert(&patch).unwrap();
+        // These are 0/0 at the polygon's corners, so in floating point no rational form can be accurate right there.
+        let has_base_points = patch.scheme() == Scheme::Kato
+            || (patch.scheme() == Scheme::Cb && patch.sides() == 3 && !patch.blend.variant);
+        let deviation = match conversion.layout {
+            Layout::Trimmed(placement) if has_base_points => {
+                let miss =
+                    |at: Vec2| (conversion.surfaces[0].point(placement.parameters(at)) - patch.position(at)).norm();
+                largest(Grid::new(patch.sides(), 6).points().into_iter().map(|at| miss(at * 0.7)))
+            }
+            _ => conversion.deviation(&patch),
+        };
+        assert!(deviation <= 1e-12 * patch.size, "{:?}: {deviation}", patch.blend);
+    }
+}
+
+#[test]
+fn exact_kites_have_positive_weights_and_stay_by_the_patch() {
+    for patch in (3..=8).flat_map(convertible).filter(|patch| patch.scheme() != Scheme::Kato) {
+        let conversion = method(NurbsMode::Exact).convert(&patch).unwrap();
+        let farthest = largest(
+            conversion.surfaces.iter().flat_map(Surface::control_points).map(|pole| (pole - patch.middle()).norm()),
+        );
+        assert!(
+            conversion.quality(&patch).smallest_weight > 0.0 && farthest <= patch.size,
+            "{:?}: {farthest}",
+            patch.blend
+        );
+    }
+}
+
+#[test]
+fn the_chosen_rotation_has_the_smoothest_net() {
+    let patch = patch(Scheme::Cb, 5, 3, Settings::default());
+    let roughness =
+        |rotation| Method { rotation, ..method(NurbsMode::Trimmed) }.convert(&patch).unwrap().surfaces[0].roughness();
+    let best = (0..90).map(|degrees| roughness(Some(f64::from(degrees).to_radians()))).fold(f64::MAX, f64::min);
+    assert!(roughness(None) <= best * (1.0 + 1e-4), "{} for {best}", roughness(None));
+}
+
+#[test]
+fn enlarging_the_domain_tames_an_octagon_but_overhangs() {
+    let patch = patch(Scheme::Cb, 8, 3, Settings::default());
+    let enlarged = Method { enlargement: 1.5, ..method(NurbsMode::Trimmed) }.convert(&patch).unwrap().quality(&patch);
+    assert!(quality(&patch, NurbsMode::Trimmed).refusal().unwrap().contains("positive weights"));
+    assert!(enlarged.smallest_weight > 0.0 && enlarged.refusal().unwrap().contains("outside the surface"));
+}
+
+#[test]
+fn composition_gives_the_surface_of_the_direct_route() {
+    for sides in 3..=6 {
+        let patch = patch(Scheme::SPatch, sides, 3, Settings::default());
+        let composed = patch.to_bezier_by_composition().unwrap();
+        let direct = exact::over_square(&patch, Placement { rotation: 0.0, enlargement: 1.0 });
+        assert_eq!(composed.degree, (sides - 2) * 6);
+        for at in Grid::new(sides, 5).points().into_iter().map(|at| at.add_scalar(1.0) / 2.0) {
+            assert!(
+                (Vec3::from(composed.point(at.x, at.y)) - direct.point(at)).norm() <= 1e-12 * patch.size,
+                "{sides} sides"
+            );
+        }
+    }
+}
+
+#[test]
+fn plain_tensor_products_become_one_polynomial_surface() {
+    for (scheme, frame_degree, degree) in
+        [(Scheme::Gb, 3, 3), (Scheme::Gb, 6, 6), (Scheme::C0Coons, 5, 5), (Scheme::SPatch, 3, 6), (Scheme::Mp, 5, 5)]
+    {
+        let patch = patch(scheme, 4, frame_degree, Settings::default());
+        let conversion = method(NurbsMode::Exact).convert(&patch).unwrap();
+        let [surface] = &conversion.surfaces[..] else { panic!("{scheme} gave kites") };
+        assert!(!surface.is_rational() && conversion.deviation(&patch) <= 1e-12 * patch.size, "{scheme}");
+        assert!(surface.degree() == degree || scheme == Scheme::Mp, "{scheme}: {}", surface.degree());
+    }
+}
+
+#[test]
+fn what_rules_out_an_exact_form_is_named() {
+    let rng = &mut Rng::with_seed(1);
+    let refusal = |ribbons, scheme| {
+        method(NurbsMode::Exact)
+            .convert(&Patch::new(ribbons, scheme, &Settings::default()).unwrap())
+            .unwrap_err()
+            .to_string()
+    };
+    let (mut frame, mut weighted) = (random_frame(rng, 5, 4), random_frame(rng, 5, 4).ribbons());
+    weighted[2].weight = 1.5;
+    assert!(refusal(weighted, Scheme::Cb).contains("ribbon weights (side 2)"));
+    assert!(
+        [Scheme::Mp, Scheme::Gb, Scheme::Hybrid]
+            .iter()
+            .all(|&scheme| refusal(frame.ribbons(), scheme).contains("fitted"))
+    );
+    frame.rows[0][1][1] += jitter(rng, 0.1);
+    assert!(refusal(frame.ribbons(), Scheme::Cb).contains("unequal twists"));
+    assert!(
+        refusal(crate::network::tests::case("helical-strip").ribbons(FaceId(0)), Scheme::Cb)
+            .contains("spline boundaries")
+    );
+}
+
+#[test]
+fn fitted_surfaces_meet_the_tolerance_and_copy_the_boundary() {
+    let on_frames = [3, 4, 7, 12]
+        .into_iter()
+        .flat_map(|sides| Scheme::ALL[..6].iter().map(move |&scheme| patch(scheme, sides, 4, Settings::default())));
+    let on_splines = ["sphere-network", "two-sided", "helical-strip"]
+        .map(|name| crate::network::tests::case(name).patch(FaceId(0)).unwrap());
+    for patch in on_frames.chain(on_splines) {
+        let conversion = Method { tolerance: 1e-5 * patch.size, ..method(NurbsMode::Fitted) }.convert(&patch).unwrap();
+        let quality = conversion.quality(&patch);
+        assert!(
+            quality.degree == 5 && quality.smallest_weight > 0.0 && quality.deviation <= 1e-5 * patch.size,
+            "{:?}: {quality:?}",
+            patch.blend
+        );
+        for (side, surface) in conversion.surfaces.iter().enumerate() {
+            let reach = if patch.sides() == 4 { 1.0 } else { 0.5 };
+            let miss = largest(
+                crate::math::steps(23)
+                    .map(|u| (surface.point(Vec2::new(u, 0.0)) - patch.ribbons[side].curve.point(u * reach)).norm()),
+            );
+            assert!(miss <= 1e-12 * patch.size, "{:?}: {miss}", patch.blend);
+        }
+    }
+}

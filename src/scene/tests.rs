@@ -1,1 +1,318 @@
+use fastrand::Rng;
 
+use super::*;
+use crate::io::samples::SAMPLES;
+use crate::math::{Vec3, shapes};
+use crate::mesh::{Mesh, ReferenceMesh};
+use crate::network::EdgeId;
+use crate::network::tests::{case, is_watertight, worst_crease};
+use crate::patch::Center;
+use crate::patch::tests::jitter;
+
+fn open(name: &str) -> Document {
+    Document::new(Scene { network: case(name), ..Scene::default() })
+}
+
+fn sample(name: &str) -> Document {
+    Document::new(SAMPLES.iter().find(|sample| sample.name == name).unwrap().scene().unwrap())
+}
+
+fn all_handles(network: &Network) -> Vec<(Handle, Vec3)> {
+    let of_faces = network.faces().keys().filter_map(|&id| Some(patch_handles(network, id, &network.patch(id).ok()?)));
+    network.edges().keys().flat_map(|&id| curve_handles(network, id)).chain(of_faces.flatten()).collect()
+}
+
+fn set(document: &mut Document, setting: Setting) -> Vec<String> {
+    document.apply(&Edit::Set(document.scene().face_ids(), setting)).unwrap()
+}
+
+#[test]
+fn every_sample_is_sound() {
+    for sample in &SAMPLES {
+        let scene = Scene { reference: None, ..sample.scene().unwrap() };
+        assert!(
+            !scene.patches().unwrap().is_empty() && scene.warnings().is_empty(),
+            "{}: {:?}",
+            sample.name,
+            scene.warnings()
+        );
+    }
+}
+
+#[test]
+fn every_handle_goes_where_it_is_dragged_and_edges_stay_smooth() {
+    let rng = &mut Rng::with_seed(1);
+    for mut document in [open("sphere-network"), open("prism-cage"), sample("Vertex blend"), sample("Car body")] {
+        set(&mut document, Setting::Scheme(Scheme::Hybrid));
+        let size = document.scene().network.bounds().diagonal();
+        for _ in 0..60 {
+            let handles = all_handles(&document.scene().network);
+            let (handle, old) = handles[rng.usize(..handles.len())];
+            let mut target = old + jitter(rng, 0.002 * size);
+            document
+                .scene()
+                .network
+                .mirror()
+                .filter(|&axis| old[axis] == 0.0)
+                .into_iter()
+                .for_each(|axis| target[axis] = 0.0);
+            document.apply(&Edit::Move(vec![(handle, target)])).unwrap();
+            let network = &document.scene().network;
+            assert!(worst_crease(network) < 1e-4, "{handle:?}: {}°", worst_crease(network));
+            let held = matches!(handle, Handle::Weight(..))
+                || (matches!(handle, Handle::CurvePoint(..)) && network.mirror().is_some());
+            let new = all_handles(network).into_iter().find(|other| other.0 == handle).unwrap().1;
+            assert!(held || (new - target).norm() < 1e-7 * size, "{handle:?} missed by {}", (new - target).norm());
+        }
+    }
+}
+
+#[test]
+fn the_center_follows_the_drag_on_triangles_and_quads_too() {
+    for (name, scheme) in ["sphere-network", "helical-strip", "clean"]
+        .into_iter()
+        .flat_map(|name| [Scheme::Mp, Scheme::Gb, Scheme::Hybrid].map(|scheme| (name, scheme)))
+    {
+        let (mut document, id) = (open(name), FaceId(0));
+        set(&mut document, Setting::Scheme(scheme));
+        for fullness in [Fullness::Natural, Fullness::ZeroDeficiency] {
+            set(&mut document, Setting::Fullness(fullness));
+            let before = document.scene().network.patch(id).unwrap();
+            let target = before.middle() + Vec3::new(0.3, 0.2, 1.0);
+            let notes = document.apply(&Edit::Move(vec![(Handle::Center(id), target)])).unwrap();
+            assert!((document.scene().network.patch(id).unwrap().middle() - target).norm() < 1e-10, "{name} {scheme}");
+            assert_eq!(
+                notes.iter().any(|note| note.contains("fullness was moved")),
+                before.blend.deficiency().abs() < 1e-9,
+                "{name} {scheme}"
+            );
+        }
+    }
+}
+
+#[test]
+fn switching_scheme_and_back_restores_what_was_set() {
+    let mut document = open("clean");
+    for setting in [
+        Setting::Center(Center::Surface(Vec3::z())),
+        Setting::Fullness(Fullness::Value(0.7)),
+        Setting::Weight(Some(1), 1.4),
+    ] {
+        set(&mut document, setting);
+    }
+    let before = document.scene().patches().unwrap();
+    for setting in [Setting::Scheme(Scheme::Gb), Setting::Degree(7), Setting::Fullness(Fullness::Value(0.5))] {
+        set(&mut document, setting);
+        assert_eq!(document.scene().patches().unwrap()[0].ribbons, before[0].ribbons);
+    }
+    set(&mut document, Setting::Scheme(Scheme::Mp));
+    assert_eq!(document.scene().patches().unwrap(), before);
+}
+
+#[test]
+fn a_drag_is_one_undo_step_and_can_be_cancelled() {
+    let mut document = open("clean");
+    let (start, state) = (document.scene().clone(), document.state());
+    let drag = |document: &mut Document| {
+        (1..10).for_each(|k| {
+            drop(document.preview(Edit::Move(vec![(Handle::Center(FaceId(0)), Vec3::z() * f64::from(k))])).unwrap())
+        })
+    };
+    drag(&mut document);
+    document.cancel();
+    assert!(*document.scene() == start && !document.can_undo());
+    drag(&mut document);
+    document.commit();
+    let end = document.scene().clone();
+    document.undo();
+    assert!(*document.scene() == start && !document.can_undo() && document.state() == state);
+    document.redo();
+    assert!(*document.scene() == end && end != start);
+}
+
+#[test]
+fn a_curve_drawn_across_a_patch_splits_it_smoothly() {
+    let mut document = open("sphere-network");
+    let sides = document.scene().network.ribbons(FaceId(0));
+    document
+        .apply(&Edit::AddCurve(shapes::line(sides[0].curve.point(0.4), sides[1].curve.point(0.5)).unwrap(), 0.1))
+        .unwrap();
+    let network = &document.scene().network;
+    assert_eq!(network.faces().len(), 9);
+    assert!(worst_crease(network) < 1e-6 && is_watertight(&Mesh::new(&network.body().unwrap(), 5).unwrap()));
+}
+
+#[test]
+fn mirroring_half_a_sphere_closes_it_smoothly() {
+    let mut document = open("sphere-network");
+    let network = &document.scene().network;
+    let below = network.edges().iter().filter(|(_, edge)| edge.curve.point(0.5).z < -1.0).map(|(&id, _)| id).collect();
+    document.apply(&Edit::Delete(below, vec![])).unwrap();
+    document.apply(&Edit::SetMirror(Some(2))).unwrap();
+    let (handle, point) = all_handles(&document.scene().network)
+        .into_iter()
+        .find(|(handle, point)| matches!(handle, Handle::CurvePoint(..)) && point.z > 1.0)
+        .unwrap();
+    document.apply(&Edit::Move(vec![(handle, point + Vec3::new(3.0, 4.0, 5.0))])).unwrap();
+    let body = document.scene().network.body().unwrap();
+    assert!(body.faces.len() == 8 && is_watertight(&Mesh::new(&body, 6).unwrap()));
+    assert!(worst_crease(&document.scene().network) < 1e-6);
+}
+
+#[test]
+fn transforming_a_patch_transforms_its_surface() {
+    let mut document = sample("Five-sided patch");
+    let map = nalgebra::convert(nalgebra::Similarity3::new(Vec3::new(5.0, 6.0, 7.0), Vec3::new(0.3, 0.2, 0.1), 1.5));
+    let (before, at) = (document.scene().patches().unwrap(), crate::math::Vec2::new(0.2, 0.3));
+    document.apply(&Edit::Transform(vec![], vec![FaceId(0)], map)).unwrap();
+    assert!(
+        (document.scene().patches().unwrap()[0].position(at)
+            - map.transform_point(&before[0].position(at).into()).coords)
+            .norm()
+            < 1e-10
+    );
+}
+
+#[test]
+fn snapping_lays_curves_and_ribbons_on_the_mesh() {
+    let (mesh, mut document) =
+        (ReferenceMesh::from_bytes(SAMPLES[6].mesh.unwrap().1.into(), "ply").unwrap(), open("prism-cage"));
+    let (edges, faces): (Vec<EdgeId>, _) =
+        (document.scene().network.edges().keys().copied().collect(), document.scene().face_ids());
+    document.apply(&onto_mesh(document.scene(), &edges, &faces, &mesh).unwrap()).unwrap();
+    for ribbon in faces.iter().flat_map(|&id| document.scene().network.ribbons(id)) {
+        let (point, cross) = (ribbon.curve.point(0.4), ribbon.cross.point(0.4));
+        assert!(
+            (point.norm() - 50.0).abs() < 0.15 && point.normalize().dot(&cross.normalize()).abs() < 0.03,
+            "{point:?} {cross:?}"
+        );
+    }
+    assert!(worst_crease(&document.scene().network) < 1e-6);
+}
+
+fn random_edit(rng: &mut Rng, network: &Network, size: f64) -> Edit {
+    // An id past the last stands for one that has gone stale.
+    let edge = rng.choice(network.edges().keys()).copied().unwrap_or(EdgeId(9999));
+    let faces = vec![rng.choice(network.faces().keys()).copied().unwrap_or(FaceId(9999))];
+    let on_curve = |rng: &mut Rng| {
+        rng.choice(network.edges().values())
+            .map_or(jitter(rng, size), |edge| edge.curve.point([0.0, rng.f64()][rng.usize(..2)]))
+    };
+    let wild = [0.0, -1.0, f64::NAN, 1e300, rng.f64(), rng.f64(), 3.0 * rng.f64()][rng.usize(..7)];
+    let settings = [
+        Setting::Scheme(Scheme::ALL[rng.usize(..8)]),
+        Setting::Scheme(Scheme::ALL[rng.usize(..4)]),
+        Setting::Weight(rng.bool().then(|| rng.usize(..5)), wild),
+        Setting::Fullness([Fullness::Natural, Fullness::ZeroDeficiency, Fullness::Value(wild)][rng.usize(..3)]),
+        Setting::Falloff(wild),
+        Setting::Center(
+            [Center::Automatic, Center::Control(jitter(rng, size) * wild), Center::Surface(on_curve(rng))]
+                [rng.usize(..3)],
+        ),
+        Setting::Degree(rng.usize(..8)),
+        Setting::LowDegree(true),
+        Setting::Quadratic(true),
+        Setting::Name("a \"name\",\n(ü]".into()),
+        Setting::Hidden(rng.bool()),
+        Setting::ResetInterior,
+        Setting::ResetRibbons,
+    ];
+    let of_face = network
+        .faces()
+        .contains_key(&faces[0])
+        .then(|| network.patch(faces[0]).ok())
+        .flatten()
+        .map(|patch| patch_handles(network, faces[0], &patch));
+    let handles: Vec<_> = network
+        .edges()
+        .contains_key(&edge)
+        .then(|| curve_handles(network, edge))
+        .into_iter()
+        .chain(of_face)
+        .flatten()
+        .collect();
+    let moves = rng
+        .choice(handles)
+        .map(|(handle, point)| {
+            (handle, if rng.u8(..10) == 0 { on_curve(rng) * wild.signum() } else { point + jitter(rng, 0.03 * size) })
+        })
+        .into_iter()
+        .collect();
+    match rng.usize(..36) {
+        0..=9 => Edit::Move(moves),
+        10..=17 => Edit::Set(faces, settings[rng.usize(..settings.len())].clone()),
+        18 => Edit::MoveIn(vec![Scheme::Mp, Scheme::Gb], moves),
+        19 => Edit::Transform(
+            vec![edge],
+            faces,
+            nalgebra::convert(nalgebra::Similarity3::new(jitter(rng, 0.01 * size), jitter(rng, 0.05), 1.02)),
+        ),
+        20 => Edit::MakeFrame(faces, rng.usize(2..6)),
+        21 | 22 => {
+            shapes::line(on_curve(rng), on_curve(rng)).map_or(Edit::FillAll, |line| Edit::AddCurve(line, 1e-3 * size))
+        }
+        23 => shapes::through(&[on_curve(rng), jitter(rng, size), on_curve(rng)])
+            .map_or(Edit::FillAll, |curve| Edit::AddCurve(curve, 1e-3 * size)),
+        24 => Edit::InsertPoint(edge, wild),
+        25 => Edit::DeletePoint(edge, rng.usize(..4)),
+        26 => Edit::SplitEdge(edge, wild),
+        27 => Edit::Delete(vec![edge], vec![]),
+        28 => Edit::Delete(vec![], faces),
+        29 => Edit::FillAll,
+        30 => Edit::FillCurves(vec![edge]),
+        31 => [Edit::Unfold(faces.clone()), Edit::Flip(faces)][rng.usize(..2)].clone(),
+        32 => Edit::SetSharp(vec![edge], rng.bool()),
+        33 => Edit::RenameEdge(edge, "curve".into()),
+        34 => Edit::SetMirror(rng.bool().then(|| rng.usize(..3))),
+        _ => Edit::SetReference(rng.bool().then(|| std::env::temp_dir().canonicalize().unwrap().join("scan.stl"))),
+    }
+}
+
+#[test]
+fn thousands_of_random_edits_leave_no_nan_save_exactly_and_undo_to_the_start() {
+    let rounds = std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(45, |rounds| rounds.parse().unwrap());
+    for seed in 0..rounds {
+        let (rng, mut document) = (
+            &mut Rng::with_seed(seed),
+            Document::new(Scene { reference: None, ..SAMPLES[seed as usize % SAMPLES.len()].scene().unwrap() }),
+        );
+        let (start, size) = (document.scene().clone(), document.scene().network.bounds().diagonal());
+        for step in 0..80 {
+            let (edit, before) = (random_edit(rng, &document.scene().network, size), document.scene().clone());
+            let context = format!("seed {seed}, step {step}: {edit:?}");
+            assert!(document.apply(&edit).is_ok() || *document.scene() == before, "{context}");
+            let replaced = document.take_replaced();
+            let network = &document.scene().network;
+            for patch in network.faces_affected_by(&replaced).into_iter().filter_map(|id| network.patch(id).ok()) {
+                assert!(
+                    patch.samples(3).iter().all(|sample| (sample.position.sum()
+                        + sample.normal.sum()
+                        + sample.mean
+                        + sample.gauss)
+                        .is_finite()),
+                    "{context}"
+                );
+            }
+            if step % 8 == 0 {
+                let untouched = network.faces().keys().filter(|id| !network.faces_affected_by(&replaced).contains(id));
+                assert!(
+                    untouched.into_iter().all(|&id| network.ribbons(id) == before.network.ribbons(id)),
+                    "{context}"
+                );
+            }
+            let file = std::env::temp_dir().join("scene.ron");
+            let reopened = crate::io::ron::read(&crate::io::ron::write(document.scene(), &file).unwrap())
+                .unwrap_or_else(|error| panic!("{context}: {error}"));
+            assert!(reopened.network == *network, "{context}");
+        }
+        let end = document.scene().clone();
+        while document.can_undo() {
+            document.undo();
+        }
+        assert!(*document.scene() == start, "seed {seed}");
+        while document.can_redo() {
+            document.redo();
+        }
+        assert!(*document.scene() == end, "seed {seed}");
+    }
+}

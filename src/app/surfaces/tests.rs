@@ -1,1 +1,106 @@
+use std::collections::BTreeSet;
 
+use super::*;
+use crate::app::Model;
+use crate::math::Vec3;
+use crate::network::VertexId;
+use crate::scene::{Edit, Handle, Scene, Setting};
+
+#[derive(Resource, Default)]
+struct Redone(BTreeSet<u32>);
+
+fn note_redone(surfaces: Query<&Surface, Changed<Tessellation>>, mut redone: ResMut<Redone>) {
+    redone.0 = surfaces.iter().map(|surface| surface.face.0).collect();
+}
+
+/// A sheet of 7 × 7 patches, numbered row by row, in a running app.
+fn sheet() -> App {
+    let vertices = (0..64).map(|k| format!("v {} {} {}\n", k % 8, k / 8, 0.2 * f64::from(k).sin()));
+    let faces = (0..49).map(|k| k / 7 * 8 + k % 7 + 1).map(|k| format!("f {k} {} {} {}\n", k + 1, k + 9, k + 8));
+    let scene = Scene::from_bytes(vertices.chain(faces).collect::<String>().as_bytes(), "obj", None).unwrap();
+    let mut app = App::new();
+    app.insert_resource(Model::new(scene, None))
+        .init_resource::<Assets<Mesh>>()
+        .init_resource::<Redone>()
+        .add_plugins(plugin);
+    app.add_systems(Update, note_redone.in_set(Phase::Display)).update();
+    assert_eq!(app.world().resource::<Redone>().0.len(), 49);
+    app
+}
+
+fn redone_by(app: &mut App, edit: Edit) -> Vec<u32> {
+    assert!(app.world_mut().resource_mut::<Model>().apply(&edit));
+    app.update();
+    app.world().resource::<Redone>().0.iter().copied().collect()
+}
+
+fn assert_up_to_date(app: &mut App) {
+    let network = app.world().resource::<Model>().network().clone();
+    let mut surfaces = app.world_mut().query::<(&Surface, &Tessellation)>();
+    assert_eq!(
+        surfaces.iter(app.world()).filter(|(surface, _)| surface.compared.is_none()).count(),
+        network.faces().len()
+    );
+    for (surface, shown) in surfaces.iter(app.world()) {
+        let patch =
+            network.patch_in(surface.face, surface.compared.unwrap_or(network.face(surface.face).scheme)).unwrap();
+        let mesh = app.world().resource::<Assets<Mesh>>().get(shown.mesh.as_ref().unwrap()).unwrap();
+        let buffer = mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
+        let stage = app.world().resource::<Stage>();
+        assert!(
+            shown
+                .sites
+                .iter()
+                .zip(buffer)
+                .all(|(&at, &drawn)| stage.stage_from_world(patch.position(at)).distance(drawn.into()) < 2e-7)
+        );
+    }
+}
+
+#[test]
+fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
+    let (mut app, middle) = (sheet(), FaceId(24));
+    let network = app.world().resource::<Model>().network().clone();
+    assert_eq!(redone_by(&mut app, Edit::Move(vec![(Handle::Center(middle), Vec3::new(3.5, 3.5, 0.4))])), [24]);
+    assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Weight(Some(1), 1.3))), [24]);
+    assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Name("roof".into()))), [0; 0]);
+    let edge = network.face(middle).sides[0].uses[0].edge;
+    assert_eq!(redone_by(&mut app, Edit::SetSharp(vec![edge], true)), [17, 24]);
+    let corner: VertexId = network.edge(edge).ends[0];
+    let around =
+        redone_by(&mut app, Edit::Move(vec![(Handle::Vertex(corner), network.vertices()[&corner] + Vec3::z() * 0.1)]));
+    assert!([16, 17, 23, 24].iter().all(|face| around.contains(face)) && around.len() <= 12, "{around:?}");
+    assert_up_to_date(&mut app);
+    app.update();
+    assert!(app.world().resource::<Redone>().0.is_empty());
+}
+
+#[test]
+fn entities_follow_structural_edits_undo_and_the_comparison() {
+    let mut app = sheet();
+    app.world_mut().resource_mut::<Comparison>().active = true;
+    for edit in [
+        Edit::SplitEdge(EdgeId(20), 0.3),
+        Edit::Delete(vec![EdgeId(40)], vec![FaceId(0)]),
+        Edit::FillAll,
+        Edit::Flip(vec![FaceId(3)]),
+    ] {
+        redone_by(&mut app, edit);
+        assert_up_to_date(&mut app);
+    }
+    (0..4).for_each(|_| app.world_mut().resource_mut::<Model>().document.undo());
+    app.update();
+    assert_up_to_date(&mut app);
+    assert_eq!(app.world_mut().query::<&Surface>().iter(app.world()).count(), 5 * 49);
+}
+
+#[test]
+fn a_patch_that_cannot_be_built_is_marked_and_the_rest_go_on() {
+    let mut app = sheet();
+    let mut faulty = app.world().resource::<Model>().network().face(FaceId(5)).clone();
+    faulty.scheme = Scheme::Warren;
+    redone_by(&mut app, Edit::Replace(vec![crate::network::Change::Face(FaceId(5), Some(faulty.into()))]));
+    let marked = app.world().resource::<Entities>().surface(FaceId(5), None).unwrap();
+    assert_eq!(app.world().resource::<PickIndex>().faulty, BTreeSet::from([marked]));
+    assert_eq!(redone_by(&mut app, Edit::Set(vec![FaceId(6)], Setting::Falloff(1.0))), [6]);
+}

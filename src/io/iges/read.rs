@@ -1,6 +1,6 @@
 //! Arcs (100), composite curves (102), polylines (106), lines (110) and splines (126), placed by transforms (124).
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use nalgebra::Matrix4;
 
@@ -122,19 +122,21 @@ pub fn read(text: &str) -> Result<Import> {
     let scale = millimetres(&fields(&global, [delimiter, end])).map_err(|error| error.about("the global section"))?;
     let entities = entities(text, [delimiter, end])?;
 
-    let mut held = std::collections::HashSet::new();
+    let mut held = HashSet::new();
     for entity in entities.values() {
         held.extend(entity.members().map_err(|error| error.at_line(entity.line))?);
     }
-    let mut reader = Reader { entities: &entities, import: Import::default(), visited: 0 };
+    let mut reader = Reader { entities: &entities, import: Import::default(), seen: HashSet::new(), visited: 0 };
     let mut roots: Vec<usize> =
         entities.iter().filter(|(id, entity)| !held.contains(id) && entity.kind != 308).map(|(&id, _)| id).collect();
     roots.sort_unstable();
     roots.into_iter().try_for_each(|id| reader.visit(id, Matrix4::new_scaling(scale), 0))?;
-    if reader.visited == 0 && !held.is_empty() {
-        bail!("its composite curves refer to each other, in a circle");
-    }
-    Ok(reader.import)
+    // Composite curves that only hold each other are reached from no root, and must not vanish without a word.
+    let mut unreached: Vec<usize> = held.into_iter().filter(|id| !reader.seen.contains(id)).collect();
+    unreached.sort_unstable();
+    let import = std::mem::take(&mut reader.import);
+    unreached.into_iter().try_for_each(|id| reader.visit(id, Matrix4::identity(), 0))?;
+    Ok(import)
 }
 
 fn millimetres(global: &[String]) -> Result<f64> {
@@ -192,6 +194,7 @@ fn entities(text: &str, delimiters: [char; 2]) -> Result<HashMap<usize, Entity>>
 struct Reader<'a> {
     entities: &'a HashMap<usize, Entity>,
     import: Import,
+    seen: HashSet<usize>,
     visited: usize,
 }
 
@@ -215,6 +218,7 @@ impl<'a> Reader<'a> {
 
     fn visit(&mut self, id: usize, outer: Matrix4<f64>, depth: usize) -> Result<()> {
         let entity = self.entity(id)?;
+        self.seen.insert(id);
         self.visited += 1;
         self.read(entity, outer, depth).map_err(|error| error.at_line(entity.line))
     }

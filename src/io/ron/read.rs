@@ -21,7 +21,7 @@ pub fn read(text: &str) -> Result<Scene> {
         }
         .at_line(error.span.start.line)
     };
-    let parsed = super::options().from_str::<SceneRecord>(text);
+    let parsed = super::options().from_str::<SceneRecord>(&without_title(text));
     // A later version may not parse as this one, and its number is then the better message.
     let version = parsed.as_ref().ok().map(|record| record.version).or_else(|| stated_version(text)).unwrap_or(VERSION);
     ensure!(
@@ -60,8 +60,17 @@ pub fn read(text: &str) -> Result<Scene> {
 }
 
 fn stated_version(text: &str) -> Option<u32> {
-    let after = text.split_once("version")?.1.trim_start().strip_prefix(':')?.trim_start();
+    let after = text.split("version").find_map(|after| after.trim_start().strip_prefix(':'))?.trim_start();
     after[..after.find(|character: char| !character.is_ascii_digit())?].parse().ok()
+}
+
+/// The text with any title lines emptied, so that line numbers still hold.
+fn without_title(text: &str) -> String {
+    let starts_scene = |line: &str| {
+        ["(", "Scene(", "Scene (", "//", "/*", "#!"].iter().any(|start| line.trim_start().starts_with(start))
+    };
+    let title = text.lines().position(starts_scene).unwrap_or(0);
+    "\n".repeat(title) + text.splitn(title + 1, '\n').last().unwrap_or(text)
 }
 
 fn check_id(id: u32, taken: bool) -> Result<()> {

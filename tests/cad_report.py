@@ -1,0 +1,93 @@
+"""What Open CASCADE makes of exported files: cad_report.py FILE... prints one line of JSON for each.
+
+If FILE.points exists, `distance` is how far its farthest "x y z" line lies from the model.
+"""
+
+import json
+import math
+import sys
+from pathlib import Path
+
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex, BRepBuilderAPI_Sewing
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+from OCP.BRepGProp import BRepGProp
+from OCP.BRepLProp import BRepLProp_SLProps
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.GProp import GProp_GProps
+from OCP.IGESControl import IGESControl_Reader
+from OCP.Message import Message
+from OCP.STEPControl import STEPControl_Reader
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SOLID
+from OCP.TopExp import TopExp_Explorer
+from OCP.TopoDS import TopoDS
+
+
+def load(path):
+    is_step = path.suffix == ".step"
+    reader = STEPControl_Reader() if is_step else IGESControl_Reader()
+    reader.ReadFile(str(path))
+    reader.TransferRoots()
+    if is_step:
+        return reader.OneShape()
+    # IGES faces do not share their edges until they are sewn.
+    seams = BRepBuilderAPI_Sewing(1e-5)
+    seams.Add(reader.OneShape())
+    seams.Perform()
+    return seams.SewedShape()
+
+
+def children(shape, kind, cast):
+    found, walk = [], TopExp_Explorer(shape, kind)
+    while walk.More():
+        found.append(cast(walk.Current()))
+        walk.Next()
+    return found
+
+
+def normals(edge, face):
+    trace, probe = BRepAdaptor_Curve2d(edge, face), BRepLProp_SLProps(BRepAdaptor_Surface(face), 1, 1e-14)
+    start, length = trace.FirstParameter(), trace.LastParameter() - trace.FirstParameter()
+    for k in range(25):
+        at = trace.Value(start + length * (k + 0.5) / 25)
+        probe.SetParameters(at.X(), at.Y())
+        yield gp_Vec(probe.Normal()) * (-1.0 if face.Orientation() == TopAbs_REVERSED else 1.0)
+
+
+def mass(shape, measure):
+    properties = GProp_GProps()
+    measure(shape, properties, 1e-8)
+    return properties.Mass()
+
+
+def report(path):
+    shape = load(path)
+    faces = children(shape, TopAbs_FACE, TopoDS.Face)
+    users = {}
+    for face in faces:
+        for edge in children(face, TopAbs_EDGE, TopoDS.Edge):
+            if not BRep_Tool.Degenerated_s(edge):
+                users.setdefault(hash(edge), []).append((edge, face))
+    pairs = [zip(normals(*uses[0]), normals(*uses[1]), strict=True) for uses in users.values() if len(uses) == 2]
+    points = path.with_name(path.name + ".points")
+    lines = points.read_text().splitlines() if points.exists() else []
+    vertices = [BRepBuilderAPI_MakeVertex(gp_Pnt(*map(float, line.split()[:3]))).Vertex() for line in lines]
+    return {
+        "valid": bool(faces) and BRepCheck_Analyzer(shape).IsValid(),
+        "faces": len(faces),
+        "solids": len(children(shape, TopAbs_SOLID, TopoDS.Solid)),
+        "free_edges": sum(len(uses) == 1 for uses in users.values()),
+        "degree": max(max(surface.UDegree(), surface.VDegree()) for surface in map(BRepAdaptor_Surface, faces)),
+        "edge_tolerance": max(BRep_Tool.Tolerance_s(uses[0][0]) for uses in users.values()),
+        "crease": max((math.degrees(a.Angle(b)) for pair in pairs for a, b in pair), default=0.0),
+        "area": mass(shape, BRepGProp.SurfaceProperties_s),
+        "volume": mass(shape, BRepGProp.VolumeProperties_s),
+        "distance": max((min(BRepExtrema_DistShapeShape(v, face).Value() for face in faces) for v in vertices), default=0.0),
+    }
+
+
+Message.DefaultMessenger_s().ChangePrinters().Clear()
+for name in sys.argv[1:]:
+    print(json.dumps(report(Path(name))))

@@ -1,0 +1,173 @@
+//! Running the program in a scratch folder, and asking Open CASCADE about what it wrote.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use serde::Deserialize;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_polypatch");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+pub type Point = nalgebra::Vector3<f64>;
+
+pub fn case(name: &str) -> String {
+    format!("{ROOT}/tests/cases/{name}")
+}
+
+pub fn scene(name: &str) -> String {
+    format!("{ROOT}/scenes/{name}.ron")
+}
+
+/// Written past the test runner's capture, so that it is seen.
+fn say_skipped(reason: &str) {
+    let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", std::thread::current().name().unwrap_or("a test"));
+}
+
+/// A file of other people's data, which is not part of the repository.
+pub fn shared(name: &str) -> Option<String> {
+    let path = format!("{ROOT}/../shared/{name}");
+    Path::new(&path).exists().then_some(path).or_else(|| {
+        say_skipped(&format!("../shared/{name} is not there"));
+        None
+    })
+}
+
+/// Whether a tool runs. scripts/test installs them all, and so allows no skipping.
+pub fn has_tool(name: &str, command: &mut Command) -> bool {
+    let found = command.output().is_ok_and(|output| output.status.success());
+    if !found {
+        assert!(std::env::var_os("POLYPATCH_REQUIRE_TOOLS").is_none(), "{name} is missing");
+        say_skipped(&format!("{name} is missing; scripts/test installs it"));
+    }
+    found
+}
+
+fn python() -> Command {
+    Command::new(std::env::var("POLYPATCH_PYTHON").unwrap_or("python3".into()))
+}
+
+pub fn has_open_cascade() -> bool {
+    has_tool("Open CASCADE", python().args(["-c", "import importlib.util as u; assert u.find_spec('OCP')"]))
+}
+
+#[derive(Debug, Deserialize)]
+pub struct CadReport {
+    pub valid: bool,
+    pub faces: usize,
+    pub solids: usize,
+    pub free_edges: usize,
+    pub degree: usize,
+    pub edge_tolerance: f64,
+    pub crease: f64,
+    pub area: f64,
+    pub volume: f64,
+    pub distance: f64,
+}
+
+pub fn inspect(files: &[PathBuf]) -> Vec<CadReport> {
+    let output = python().arg(format!("{ROOT}/tests/cad_report.py")).args(files).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let reports: Vec<CadReport> =
+        String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(reports.len(), files.len());
+    reports
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { code: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+}
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::Builder::new().prefix("pièces détachées ").tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// `options` are split at spaces; the file's name is not.
+    pub fn run_with_input(&self, command: &str, file: &str, options: &str, input: &str) -> Ran {
+        self.write("input.txt", input);
+        let input = Stdio::from(std::fs::File::open(self.path("input.txt")).unwrap());
+        Command::new(PROGRAM)
+            .current_dir(self.path(""))
+            .args([command, file])
+            .args(options.split_whitespace())
+            .stdin(input)
+            .output()
+            .unwrap()
+            .into()
+    }
+
+    pub fn run(&self, command: &str, file: &str, options: &str) -> Ran {
+        self.run_with_input(command, file, options, "")
+    }
+
+    pub fn succeed(&self, command: &str, file: &str, options: &str) -> Ran {
+        let ran = self.run(command, file, options);
+        assert_eq!(ran.code, 0, "{command} {file} {options}: {}", ran.err);
+        ran
+    }
+
+    pub fn json(&self, command: &str, file: &str, options: &str) -> serde_json::Value {
+        serde_json::from_str(&self.succeed(command, file, &format!("--json {options}")).out).unwrap()
+    }
+
+    /// The eight numbers for each domain point.
+    pub fn eval(&self, file: &str, options: &str, sites: &[[f64; 2]]) -> Vec<Vec<f64>> {
+        let ran = self.run_with_input(
+            "eval",
+            file,
+            options,
+            &sites.iter().map(|[u, v]| format!("{u} {v}\n")).collect::<String>(),
+        );
+        assert!(ran.code == 0 && ran.out.lines().count() == sites.len(), "{file} {options}: {}", ran.err);
+        ran.out.lines().map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect()).collect()
+    }
+
+    pub fn positions(&self, file: &str, options: &str, sites: &[[f64; 2]]) -> Vec<Point> {
+        self.eval(file, options, sites).iter().map(|row| Point::from_column_slice(&row[..3])).collect()
+    }
+
+    /// Exports, and leaves points of the true first patch beside the file for [`inspect`] to measure.
+    pub fn export_with_points(&self, file: &str, patch_options: &str, export_options: &str, name: &str) -> PathBuf {
+        self.succeed("export", file, &format!("{patch_options} {export_options} -o {name}"));
+        let sides = self.json("info", file, patch_options)["patches"][0]["sides"].as_u64().unwrap();
+        let points = self.positions(file, patch_options, &sites(sides as usize, 2));
+        self.write(
+            &format!("{name}.points"),
+            points.iter().map(|point| format!("{} {} {}\n", point.x, point.y, point.z)).collect::<String>(),
+        );
+        self.path(name)
+    }
+}
+
+/// Points all over a domain, in rings that avoid round parameters.
+pub fn sites(sides: usize, rings: usize) -> Vec<[f64; 2]> {
+    let vertex =
+        |k: usize| nalgebra::Rotation2::new(std::f64::consts::TAU * k as f64 / sides as f64) * nalgebra::Vector2::x();
+    let ring = |side: usize, ring: usize| {
+        (0..ring).map(move |k| {
+            vertex(side).lerp(&vertex(side + 1), (k as f64 + 0.23) / ring as f64) * (0.97 * ring as f64 / rings as f64)
+        })
+    };
+    (0..sides).flat_map(|side| (1..=rings).flat_map(move |k| ring(side, k))).map(Into::into).chain([[0.0; 2]]).collect()
+}

@@ -1,0 +1,10 @@
+//! Tests of the built program, as its users meet it.
+
+mod cad;
+mod commands;
+mod fitting;
+mod harness;
+mod networks;
+mod published;
+#[cfg(all(feature = "gui", target_os = "linux"))]
+mod window;

@@ -1,0 +1,143 @@
+//! Against other people's models and numbers. These are skipped where that data is not at hand.
+
+use crate::harness::*;
+
+#[test]
+fn eval_matches_the_reference_values() {
+    let Some(path) = shared("reference-values.json") else { return };
+    let (entries, folder): (Vec<serde_json::Value>, _) =
+        (serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap(), Folder::new());
+    assert!(entries.len() >= 16);
+    for entry in entries {
+        let (file, options) = (shared(entry["file"].as_str().unwrap()).unwrap(), entry["args"].as_str().unwrap());
+        let rows: Vec<[f64; 5]> = serde_json::from_value(entry["points"].clone()).unwrap();
+        let diagonal = folder.json("info", &file, options)["diagonal"].as_f64().unwrap();
+        for (row, position) in rows.iter().zip(folder.positions(
+            &file,
+            options,
+            &rows.iter().map(|row| [row[0], row[1]]).collect::<Vec<_>>(),
+        )) {
+            assert!(
+                (position - Point::from_column_slice(&row[2..])).norm() <= 1e-9 * diagonal,
+                "{file} {options}: {row:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_s_patch_built_from_cagd86_is_the_published_one() {
+    let (Some(frame), Some(published)) = (shared("models/cagd86.gbp"), shared("models/cagd86.sp")) else { return };
+    let folder = Folder::new();
+    folder.succeed("export", &frame, "--scheme s-patch -o built.sp");
+    // The published labels are turned by one place.
+    let points = |path: &std::path::Path, turn: usize| -> std::collections::BTreeMap<Vec<String>, Point> {
+        let entry = |line: &str| {
+            let mut words: Vec<String> = line.split_whitespace().map(String::from).collect();
+            let point = Point::from_iterator(words.split_off(5).iter().map(|word| word.parse().unwrap()));
+            words.rotate_left(turn);
+            (words, point)
+        };
+        std::fs::read_to_string(path).unwrap().lines().skip(1).map(entry).collect()
+    };
+    let built = points(&folder.path("built.sp"), 0);
+    let miss = |turn| {
+        points(published.as_ref(), turn).iter().map(|(label, point)| (built[label] - point).norm()).fold(0.0, f64::max)
+    };
+    assert!(built.len() == 495 && miss(1).min(miss(4)) < 1e-9, "{} {}", miss(1), miss(4));
+}
+
+#[test]
+fn every_model_exports_to_valid_step_in_the_four_main_schemes() {
+    let Some(models) = shared("models").filter(|_| has_open_cascade()) else { return };
+    let (folder, mut files, mut tolerances) = (Folder::new(), vec![], vec![]);
+    for name in ["cagd86.gbp", "cagd86.lop", "cagd86.mp", "pocket3sided.lop", "pocket6sided.lop", "sphere6.mp"] {
+        for scheme in ["cb", "mp", "gb", "hybrid"] {
+            let (file, options) = (format!("{models}/{name}"), format!("--scheme {scheme}"));
+            let info = folder.json("info", &file, &options);
+            assert_eq!(
+                info["warnings"].to_string().contains("leaving a gap of"),
+                scheme == "gb" && name.ends_with("lop"),
+                "{name} {scheme}"
+            );
+            files.push(folder.export_with_points(&file, &options, "", &format!("{name}-{scheme}.step")));
+            tolerances.push(1e-5 * info["diagonal"].as_f64().unwrap());
+        }
+    }
+    for ((file, report), tolerance) in files.iter().zip(inspect(&files)).zip(tolerances) {
+        assert!(
+            report.valid
+                && report.degree == 5
+                && report.distance <= tolerance
+                && report.edge_tolerance < 1e-5
+                && report.crease < 0.1,
+            "{file:?}: {report:?}"
+        );
+    }
+}
+
+#[test]
+fn cagd86_arrives_as_one_trimmed_face_of_degree_24() {
+    let Some(model) = shared("models/cagd86.sp").filter(|_| has_open_cascade()) else { return };
+    let folder = Folder::new();
+    for report in inspect(
+        &["trimmed.step", "trimmed.igs"].map(|name| folder.export_with_points(&model, "", "--nurbs trimmed", name)),
+    ) {
+        assert!(report.valid && report.faces == 1 && report.degree == 24 && report.distance < 1e-6, "{report:?}");
+    }
+}
+
+#[test]
+fn sketches_are_mostly_filled_and_hardly_folded() {
+    let Some(sketches) = shared("sketches") else { return };
+    let folder = Folder::new();
+    for name in ["shoe", "mouse", "vacuum"] {
+        let file = format!("{sketches}/{name}.obj");
+        let info = folder.json("info", &file, "");
+        let (patches, count) = (info["patches"].as_array().unwrap(), |key: &str| info[key].as_f64().unwrap());
+        let (filled, folded) =
+            (patches.len() as f64, patches.iter().filter(|patch| patch["folded"] == true).count() as f64);
+        assert!(
+            filled >= 0.8 * (count("curves") - count("vertices") + 1.0) && folded <= 0.05 * filled,
+            "{name}: {folded} of {filled} folded"
+        );
+    }
+}
+
+#[test]
+fn the_shoe_gives_the_same_patches_from_every_format() {
+    let Some(sketches) = shared("sketches") else { return };
+    let folder = Folder::new();
+    let middles = |extension: &str| -> Vec<(usize, Point)> {
+        let scene = polypatch::Scene::open(format!("{sketches}/shoe.{extension}")).unwrap();
+        scene
+            .patches()
+            .unwrap()
+            .iter()
+            .map(|patch| (patch.sides(), patch.evaluate(0.0, 0.0).unwrap().position.into()))
+            .collect()
+    };
+    let (expected, diagonal) =
+        (middles("obj"), folder.json("info", &format!("{sketches}/shoe.obj"), "")["diagonal"].as_f64().unwrap());
+    for found in ["step", "igs", "dxf"].map(middles) {
+        assert!(
+            found.len() == expected.len()
+                && found.iter().zip(&expected).all(|(a, b)| a.0 == b.0 && (a.1 - b.1).norm() < 1e-6 * diagonal)
+        );
+    }
+}
+
+#[test]
+fn sketches_export_to_valid_step() {
+    let Some(sketches) = shared("sketches").filter(|_| has_open_cascade()) else { return };
+    let folder = Folder::new();
+    let export = |name| {
+        folder.succeed("export", &format!("{sketches}/{name}.obj"), &format!("--tolerance 0.2 -o {name}.step"));
+        folder.path(&format!("{name}.step"))
+    };
+    assert!(
+        inspect(&["shoe", "mouse", "vacuum", "car"].map(export))
+            .iter()
+            .all(|report| report.valid && report.edge_tolerance < 1e-5)
+    );
+}

@@ -1,0 +1,260 @@
+//! The modeler, driven with mouse and keyboard.
+
+mod desktop;
+
+use desktop::*;
+
+use crate::harness::*;
+
+const CENTER: Color = [0, 224, 255];
+const CORNER: Color = [240, 80, 72];
+const CURVE_POINT: Color = [245, 245, 245];
+const RIBBON_POINT: Color = [84, 214, 130];
+const WEIGHT: Color = [200, 130, 255];
+const INTERIOR: Color = [255, 214, 64];
+const Z_AXIS: Color = [74, 144, 245];
+
+/// Where the inspector has the scheme buttons and the fullness slider, while nothing stands above them.
+const HYBRID_BUTTON: Pixel = [1230, 110];
+const FULLNESS_SLIDER: Pixel = [1130, 196];
+
+fn middle(desktop: &Desktop, file: &str, options: &str) -> Point {
+    desktop.folder.positions(file, options, &[[0.0, 0.0]])[0]
+}
+
+fn is_near(a: Pixel, b: Pixel) -> bool {
+    (a[0] - b[0]).abs() <= 2 && (a[1] - b[1]).abs() <= 2
+}
+
+#[test]
+fn dragging_the_center_moves_it_in_the_saved_scene() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[]);
+    let [x, y] = desktop.spots(CENTER)[0];
+    desktop.pull([x, y], [50, 20]);
+    desktop.keys("Escape");
+    desktop.input(&["mouseup", "1"]);
+    assert!(!desktop.title().contains('*'), "Esc did not cancel the drag");
+
+    desktop.drag([x, y], [0, -80]);
+    assert!(is_near(desktop.spots(CENTER)[0], [x, y - 80]) && desktop.title().contains('*'));
+    desktop.save_as("dragged.ron");
+    let shift = middle(&desktop, "dragged.ron", "") - middle(&desktop, &scene("five-sided"), "");
+    assert!(shift.z > 10.0 && shift.z > shift.xy().norm(), "{shift:?}");
+
+    desktop.pull([x, y - 80], [60, 10]);
+    desktop.keys("x");
+    desktop.input(&["mouseup", "1"]);
+    desktop.save();
+    let locked = middle(&desktop, "dragged.ron", "") - middle(&desktop, &scene("five-sided"), "") - shift;
+    assert!(locked.x > 5.0 && locked.yz().norm() < 1e-9, "{locked:?}");
+}
+
+#[test]
+fn five_drawn_curves_are_filled_and_exported() {
+    let Some(mut desktop) = Desktop::new().filter(|_| has_open_cascade()) else { return };
+    desktop.start(&[]);
+    desktop.keys("ctrl+n d");
+    let corners = [[400, 400], [520, 270], [720, 290], [780, 450], [580, 560]];
+    for (from, to) in corners.into_iter().zip(corners.into_iter().cycle().skip(1)) {
+        // A hand is never exact; the ends snap.
+        [[from[0] + 2, from[1]], [(from[0] + to[0]) / 2 + 9, (from[1] + to[1]) / 2 - 7], [to[0], to[1] - 2]]
+            .into_iter()
+            .for_each(|at| desktop.click(at));
+        desktop.keys("Return");
+    }
+    desktop.keys("l");
+    desktop.click([590, 400]);
+    desktop.type_path("ctrl+e Return", "drawn.step");
+    let file = wait_for("the export", || Some(desktop.folder.path("drawn.step")).filter(|file| file.exists()));
+    let report = &inspect(&[file])[0];
+    assert!(report.valid && report.faces == 5 && report.free_edges == 10 && report.area > 1000.0, "{report:?}");
+}
+
+#[test]
+fn a_drag_in_one_compared_view_moves_all_and_a_click_adopts_a_scheme() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[]);
+    desktop.keys("c");
+    // CB has no center.
+    assert_eq!(desktop.spots(CENTER).len(), 3);
+    desktop.drag(desktop.spots(CENTER)[0], [0, -30]);
+    let corners = desktop.spots(CORNER);
+    desktop.drag(corners[0], [-25, 0]);
+    assert_eq!(
+        desktop.spots(CORNER).iter().filter(|&&now| !corners.iter().any(|&before| is_near(before, now))).count(),
+        4
+    );
+    desktop.click([60, 71]);
+    desktop.save_as("compared.ron");
+    assert_eq!(desktop.folder.json("info", "compared.ron", "")["patches"][0]["scheme"], "cb");
+    let [mp, gb, hybrid] =
+        ["mp", "gb", "hybrid"].map(|scheme| middle(&desktop, "compared.ron", &format!("--scheme {scheme}")));
+    assert!(
+        (mp - gb).norm() + (mp - hybrid).norm() < 1e-9 && mp.z > middle(&desktop, &scene("five-sided"), "").z + 5.0
+    );
+}
+
+#[test]
+fn the_gizmo_moves_scales_and_rotates_a_patch() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[]);
+    desktop.keys("ctrl+1 o n ctrl+a g");
+    let corners = |file: &str| desktop.folder.positions(file, "", &[[1.0, 0.0], [-0.5, 0.5]]);
+    // The axis indicator has the colour too, further left.
+    let grips = || desktop.spots(Z_AXIS).into_iter().filter(|at| at[0] > 300 && at[0] < 980).collect::<Vec<_>>();
+    let start = corners(&scene("five-sided"));
+
+    desktop.drag(grips()[0], [15, -40]);
+    desktop.save_as("moved.ron");
+    let moved = corners("moved.ron");
+    assert!(
+        moved.iter().zip(&start).all(|(new, old)| (new - old).xy().norm() < 1e-9 && new.z > old.z + 5.0),
+        "{moved:?}"
+    );
+
+    desktop.drag(*grips().last().unwrap(), [0, 27]);
+    desktop.save();
+    let ([a, b], scaled) = ([moved[0], moved[1]], corners("moved.ron"));
+    assert!(
+        ((scaled[0].z - scaled[1].z) / (a.z - b.z) - 1.5).abs() < 0.05 && (scaled[0] - a).xy().norm() < 1e-9,
+        "{scaled:?}"
+    );
+
+    let [x, y] = *grips().last().unwrap();
+    desktop.drag([x + 46, y - 54 - 46], [-30, -15]);
+    desktop.save();
+    let turned = corners("moved.ron");
+    assert!(
+        ((turned[0] - turned[1]).norm() - (scaled[0] - scaled[1]).norm()).abs() < 1e-9
+            && (turned[0].y - scaled[0].y).abs() < 1e-9
+    );
+    assert!((turned[0] - scaled[0]).norm() > 10.0, "{turned:?}");
+}
+
+#[test]
+fn every_kind_of_edit_is_one_undo_step() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[]);
+    desktop.keys("r");
+    let drag = |color: Color| desktop.drag(desktop.spots(color)[0], [14, -12]);
+    let on_curve = || {
+        let [a, b] = desktop.spots(CORNER)[..2] else { unreachable!() };
+        let column = (40..500).map(|y| [(a[0] + b[0]) / 2, y + 20]);
+        let screen = desktop.screen();
+        column.into_iter().find(|&[x, y]| screen[y as usize * 1280 + x as usize][2] > 150).unwrap()
+    };
+    let edits: [(&str, &dyn Fn()); 18] = [
+        ("scheme", &|| desktop.click(HYBRID_BUTTON)),
+        ("slider", &|| desktop.drag(FULLNESS_SLIDER, [40, 0])),
+        ("center", &|| drag(CENTER)),
+        ("nudge", &|| desktop.keys("Prior")),
+        ("typed coordinate", &|| {
+            desktop.click([1100, 106]);
+            desktop.input(&["type", "3.5\n"]);
+        }),
+        ("interior point", &|| drag(INTERIOR)),
+        ("ribbon point", &|| drag(RIBBON_POINT)),
+        ("weight handle", &|| drag(WEIGHT)),
+        ("curve point", &|| drag(CURVE_POINT)),
+        ("corner", &|| drag(CORNER)),
+        ("fair", &|| desktop.keys("Escape r n ctrl+f")),
+        ("inserted point", &|| {
+            desktop.keys("i");
+            desktop.click(on_curve());
+        }),
+        ("sharp edge", &|| desktop.keys("s")),
+        ("split curve", &|| {
+            desktop.keys("k");
+            let [x, y] = on_curve();
+            desktop.click([x + 4, y]);
+        }),
+        ("deleted patch", &|| {
+            desktop.keys("v");
+            desktop.click([70, 88]);
+            desktop.keys("Delete");
+        }),
+        ("fill", &|| desktop.keys("shift+l")),
+        ("drawn curve", &|| {
+            desktop.keys("d");
+            [[300, 600], [420, 620]].into_iter().for_each(|at| desktop.click(at));
+            desktop.keys("Return v");
+        }),
+        ("hide", &|| desktop.keys("ctrl+a h")),
+    ];
+    let mut states = vec![desktop.save_as("edited.ron")];
+    for (name, edit) in edits {
+        edit();
+        wait_for(name, || desktop.title().contains('*').then_some(()));
+        states.push(desktop.save());
+        assert_ne!(states[states.len() - 1], states[states.len() - 2], "{name}");
+    }
+    for ((name, _), before) in edits.iter().zip(&states).rev() {
+        desktop.keys("ctrl+z");
+        assert!(desktop.save() == *before, "undoing the {name}");
+    }
+    desktop.input(&["key", "--repeat", &edits.len().to_string(), "ctrl+shift+z"]);
+    assert!(desktop.save() == states[edits.len()]);
+}
+
+#[test]
+fn unsaved_work_survives_a_bad_file_a_failed_save_a_close_and_a_kill() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[]);
+    desktop.folder.write("bad.gbp", "5 5\n1 2 x");
+    desktop.type_path("ctrl+o", "bad.gbp");
+    desktop.keys("Return");
+    let [x, y] = desktop.spots(CENTER)[0];
+    desktop.drag([x, y], [0, -60]);
+    desktop.type_path("ctrl+s", "nowhere/scene.ron");
+    desktop.keys("Return ctrl+q Escape");
+    assert!(!desktop.has_ended() && desktop.title() == "Five-sided patch * - Polypatch");
+
+    let recovery = desktop.folder.path(".local/share/polypatch/recovery");
+    let copies = || {
+        std::fs::read_dir(&recovery)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| entry.path().extension().is_some_and(|extension| extension == "ron"))
+            .count()
+    };
+    wait_for("the autosave", || (copies() == 1).then_some(()));
+    desktop.start(&[]);
+    desktop.keys("Return");
+    assert!(desktop.title().starts_with("Recovered Five-sided patch *"));
+    desktop.keys("ctrl+q Return");
+    desktop.input(&["type", "kept.ron"]);
+    desktop.press_and_leave("Return");
+    wait_for("the modeler to end", || desktop.has_ended().then_some(()));
+    assert!(middle(&desktop, "kept.ron", "").z > middle(&desktop, &scene("five-sided"), "").z + 5.0 && copies() == 0);
+}
+
+#[test]
+fn a_fitted_sphere_has_the_legends_middle_colour() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[&scene("sphere"), "--scheme", "hybrid"]);
+    desktop.keys("9");
+    let (green, on_sphere) = ([62, 200, 96], [[600, 330], [540, 380], [640, 420]]);
+    assert_ne!(desktop.color_at(on_sphere[0]), green);
+    desktop.keys("ctrl+shift+f");
+    wait_for("the fit", || on_sphere.iter().all(|&at| desktop.color_at(at) == green).then_some(()));
+    // The middle of the legend's bar.
+    assert!(desktop.color_at([966, 228]).iter().zip(green).all(|(a, b)| a.abs_diff(b) <= 2));
+    desktop.type_path("ctrl+p", "picture.png");
+    wait_for("the picture", || desktop.folder.path("picture.png").exists().then_some(()));
+}
+
+#[test]
+fn no_graphics_driver_gives_one_sentence() {
+    let Some(desktop) = Desktop::new() else { return };
+    let ran: Ran = desktop
+        .modeler()
+        .env("VK_ICD_FILENAMES", "none")
+        .env("VK_DRIVER_FILES", "none")
+        .env("WGPU_BACKEND", "vulkan")
+        .output()
+        .unwrap()
+        .into();
+    assert!(ran.code == 1 && ran.err.lines().count() == 1 && ran.err.contains("no graphics driver"), "{ran:?}");
+}
