@@ -14,6 +14,7 @@ use super::pacing::Pace;
 use super::preferences::Preferences;
 use super::stage::{Stage, single};
 use super::surfaces::{Zoom, layers_of_view};
+use super::viewport::Tools;
 use crate::math::Vec3;
 use crate::patch::Scheme;
 use crate::render::{self, BACKGROUND};
@@ -94,7 +95,7 @@ type CameraParts<'a> = (&'a ViewCamera, &'a mut Camera, &'a mut Transform, &'a m
 
 fn follow_rig(
     (rig, window): (Single<&PanOrbitCamera>, Single<&Window>),
-    (views, stage, preferences): (Res<Views>, Res<Stage>, Res<Preferences>),
+    (views, stage, preferences, tools): (Res<Views>, Res<Stage>, Res<Preferences>, Res<Tools>),
     mut cameras: Query<CameraParts>,
     (mut zoom, mut pace, mut clear): (ResMut<Zoom>, ResMut<Pace>, ResMut<ClearColor>),
 ) {
@@ -108,7 +109,7 @@ fn follow_rig(
     clear.0 = Color::srgb(background.x, background.y, background.z);
     let height = views.0.first().map_or(720.0, |view| f64::from(view.1.height()).max(1.0));
     let pixel = 2.0 * (render::Camera::FIELD_OF_VIEW / 2.0).tan() * f64::from(rig.target_radius) * stage.size / height;
-    if zoom.set_if_neq(Zoom(pixel.log2().round() as i32)) {
+    if zoom.set_if_neq(Zoom { pixel: pixel.log2().round() as i32, resolution: tools.resolution }) {
         pace.keep_drawing();
     }
     for (ViewCamera(index), mut camera, mut transform, mut projection, mut layers) in &mut cameras {

@@ -68,7 +68,7 @@ fn app(scene: Scene, file: Option<PathBuf>) -> App {
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
         .set(LogPlugin {
             level: bevy::log::Level::ERROR,
-            filter: "wgpu=off,wgpu_hal=off,winit=off,sctk=off".into(),
+            filter: "wgpu=off,wgpu_hal=off,winit=off,sctk=off,rfd=off".into(),
             ..default()
         })
         .disable::<PipelinedRenderingPlugin>();

@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::Shape;
 use super::modes::Modes;
+use super::{Guard, Shape};
 use crate::analysis::Variation;
 use crate::domain::Grid;
 use crate::error::Result;
@@ -21,11 +21,8 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         Variation::new(grid, &samples).of_mean_curvature(&samples).norm_squared()
     };
     let (original, original_patch) = (shape.clone(), shape.patch()?);
-    if shape.settings.free_panels {
-        shape.settings = crate::patch::Settings::default();
-    }
-    shape.settings.fullness = original_patch.blend.fullness_to_move_center().or(shape.settings.fullness);
-    let (sites, allowed_folds, mut damping) = (grid.points(), original_patch.folded_share(), 1e-3);
+    shape.free_up(&original_patch);
+    let (sites, guard, mut damping) = (grid.points(), Guard::new(&original_patch), 1e-3);
     let mut patch = shape.patch()?;
     for _ in 0..MAX_STEPS {
         progress.check()?;
@@ -44,12 +41,12 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
                 + DMatrix::from_diagonal(&normal.diagonal().add_scalar(1e-3 * normal.diagonal().mean())) * damping;
             damping *= 5.0;
             let next = modes.moved(&modes.solve(damped, downhill.clone())?);
-            let next_patch = next.patch().ok().filter(|patch| patch.folded_share() <= allowed_folds)?;
+            let next_patch = next.patch().ok().filter(|patch| guard.allows(patch))?;
             Some((energy(&next_patch), next, next_patch)).filter(|trial| trial.0 < before)
         });
         let Some((after, next, next_patch)) = improved else { break };
         (shape, patch, damping) = (next, next_patch, damping / 25.0);
-        if after > 0.999 * before {
+        if after > 0.995 * before {
             break;
         }
     }
@@ -57,7 +54,7 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
 }
 
 /// The first-order change of mean curvature under a displacement.
-pub(super) fn curvature_change(jet: &Jet3, sample: &Sample, displacement: &Jet3) -> f64 {
+fn curvature_change(jet: &Jet3, sample: &Sample, displacement: &Jet3) -> f64 {
     let (d, normal) = (displacement, sample.normal);
     let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
     let determinant = (e * g - f * f).max(1e-300);

@@ -2,11 +2,13 @@
 
 mod fair;
 mod modes;
+mod survey;
 mod to_mesh;
 
 pub use fair::fair;
 pub use to_mesh::{Goal, fit};
 
+use crate::domain::Grid;
 use crate::error::Result;
 use crate::patch::{Patch, Ribbon, Scheme, Settings};
 
@@ -21,5 +23,42 @@ pub struct Shape {
 impl Shape {
     pub fn patch(&self) -> Result<Patch> {
         Patch::new(self.ribbons.clone(), self.scheme, &self.settings)
+    }
+
+    /// Gives the center some weight, and takes the points that set tangent planes out of the free ones.
+    fn free_up(&mut self, patch: &Patch) {
+        if self.settings.free_panels {
+            self.settings = Settings::default();
+        }
+        self.settings.fullness = patch.blend.fullness_to_move_center().or(self.settings.fullness);
+    }
+}
+
+/// Keeps an optimisation from buying a better figure with a fold, or with a pinch that is nearly one.
+struct Guard {
+    folded_share: f64,
+    areas: Vec<f64>,
+}
+
+impl Guard {
+    const RESOLUTION: usize = 16;
+    /// No part of the surface may shrink to less than this share of its area.
+    const LEAST_AREA: f64 = 0.2;
+
+    fn new(patch: &Patch) -> Self {
+        let (samples, triangles) =
+            (patch.samples(Self::RESOLUTION), Grid::new(patch.sides(), Self::RESOLUTION).triangles());
+        let area =
+            |corners: &[u32; 3]| crate::mesh::Triangle(corners.map(|k| samples[k as usize].position)).cross().norm();
+        Self {
+            folded_share: crate::patch::folded_share(&triangles, |k| samples[k].normal),
+            areas: triangles.iter().map(area).collect(),
+        }
+    }
+
+    fn allows(&self, patch: &Patch) -> bool {
+        let now = Self::new(patch);
+        now.folded_share <= self.folded_share
+            && now.areas.iter().zip(&self.areas).all(|(now, before)| *now >= Self::LEAST_AREA * before)
     }
 }

@@ -90,10 +90,13 @@ impl Modes {
         })
     }
 
-    /// For each mode, the sum of squares of how far it slides the sites.
+    /// For each mode, the sum of squares of how far it moves the sites, if it does so mainly along the surface.
     pub fn sliding(&self) -> DVector<f64> {
-        let squares = |mode: &PointMode| mode.weights.iter().map(|weight| weight.value.powi(2)).sum();
-        DVector::from_fn(self.count(), |mode, _| self.points.get(mode).filter(|mode| mode.slides).map_or(0.0, squares))
+        let of_point = |mode: &PointMode| {
+            if mode.slides { mode.weights.iter().map(|weight| weight.value.powi(2)).sum() } else { 0.0 }
+        };
+        let of_ribbon = |field: &Vec<Jet3>| field.iter().map(|jet| jet.value.norm_squared()).sum();
+        DVector::from_iterator(self.count(), self.points.iter().map(of_point).chain(self.ribbons.iter().map(of_ribbon)))
     }
 
     /// The shape after each mode has moved by its amount, a length.

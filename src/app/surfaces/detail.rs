@@ -12,9 +12,13 @@ use crate::patch::Scheme;
 const VERTEX_BUDGET: f64 = 6e5;
 const FINEST: usize = 128;
 
-/// The length of a pixel at the camera's focus, as a power of two, so that zooming only now and then re-tessellates.
 #[derive(Resource, Clone, Copy, PartialEq, Default)]
-pub struct Zoom(pub i32);
+pub struct Zoom {
+    /// The length of a pixel at the camera's focus, as a power of two, so that zooming only now and then re-tessellates.
+    pub pixel: i32,
+    /// Segments along every edge, if the designer wants that fixed.
+    pub resolution: Option<usize>,
+}
 
 #[derive(Component, Clone, Default, PartialEq)]
 pub struct Detail {
@@ -24,8 +28,11 @@ pub struct Detail {
 }
 
 fn segments(network: &Network, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
+    if let Some(resolution) = zoom.resolution {
+        return resolution;
+    }
     let curve = network.edge(id).curve.to_piecewise();
-    let (pixels, turning) = (curve.length() / f64::from(zoom.0).exp2(), curve.turning());
+    let (pixels, turning) = (curve.length() / f64::from(zoom.pixel).exp2(), curve.turning());
     // The error of a chord, and of an interpolated normal, falls with the square of the step.
     let wanted = (pixels / 40.0).max(1.5 * (pixels * (turning + 0.3)).sqrt());
     (wanted as usize).clamp(2, finest).next_power_of_two()
@@ -54,7 +61,9 @@ pub fn choose(
         // These have hundreds of blends, and their tables would not stay in the processor's cache.
         let heavy = built.0.as_ref().is_ok_and(|patch| matches!(patch.scheme(), Scheme::SPatch | Scheme::Warren));
         detail.set_if_neq(Detail {
-            resolution: wanted.next_power_of_two().clamp(4, if heavy { finest.min(32) } else { finest }),
+            resolution: zoom
+                .resolution
+                .unwrap_or(wanted.next_power_of_two().clamp(4, if heavy { finest.min(32) } else { finest })),
             sides,
         });
     }

@@ -43,6 +43,17 @@ pub fn menus_ui(ui: &mut Ui, studio: &mut Studio) {
         ui.menu_button("View", |ui| {
             let views = [StandardView::Front, StandardView::Right, StandardView::Top, StandardView::Angled].map(Look);
             groups_ui(ui, studio, &[&[Frame], &views, &[Orthographic], &[ControlNet, Ribbons, Wireframe, Grid, Gizmo]]);
+            ui.menu_button("Resolution", |ui| {
+                let (choices, current) = (
+                    [(None, "Follow the zoom"), (Some(4usize), "4"), (Some(16), "16"), (Some(64), "64")],
+                    studio.tools.resolution,
+                );
+                let affordable = choices
+                    .into_iter()
+                    .filter(|choice| choice.0.unwrap_or(0).pow(2) * studio.model.network().faces().len() < 3_000_000);
+                studio.tools.resolution =
+                    choice_ui(ui, current, affordable, "Segments along each edge").unwrap_or(current);
+            });
             ui.separator();
             let preferences = &mut *studio.preferences;
             ui.checkbox(&mut preferences.light_theme, "Light theme").on_hover_text("Dark lines on a light background");

@@ -109,8 +109,14 @@ fn frame(
     let (commands, dragging) = (keyboard.commands(), studio.tools.is_dragging());
     if !studio.panels.was_typing {
         studio.viewport_keys(&context);
-        commands.into_iter().filter(|_| !dragging).for_each(|command| studio.run(command));
     }
+    // A text field has no use for these keys, and they must not be lost on one.
+    let (typing, modal) = (studio.panels.was_typing, dialogs::is_modal_open(studio));
+    let passes = |command: &Command| !typing || matches!(command, Command::Save | Command::SaveAs | Command::Quit);
+    commands
+        .into_iter()
+        .filter(|command| !dragging && !modal && passes(command))
+        .for_each(|command| studio.run(command));
     let mut ui = egui::Ui::new(
         context.clone(),
         "root".into(),

@@ -49,6 +49,8 @@ pub struct Tools {
     pub plane: Plane,
     pub snap_to_grid: bool,
     pub show_mesh: bool,
+    /// A fixed tessellation, in place of the one that follows the zoom.
+    pub resolution: Option<usize>,
     pub combs: bool,
     pub comb_scale: f64,
     pub continuity: bool,
@@ -77,6 +79,7 @@ impl Default for Tools {
             plane: Plane::Ground,
             snap_to_grid: false,
             show_mesh: true,
+            resolution: None,
             combs: false,
             comb_scale: 1.0,
             continuity: false,
@@ -99,7 +102,7 @@ impl Tools {
 
     pub fn reset(&mut self) {
         self.switch_to(Tool::Select);
-        self.drag = None;
+        (self.drag, self.resolution) = (None, None);
     }
 
     pub fn is_dragging(&self) -> bool {

@@ -42,7 +42,7 @@ fn dragging_the_center_moves_it_in_the_saved_scene() {
     let shift = middle(&desktop, "dragged.ron", "") - middle(&desktop, &scene("five-sided"), "");
     assert!(shift.z > 10.0 && shift.z > shift.xy().norm(), "{shift:?}");
 
-    desktop.pull([x, y - 80], [60, 10]);
+    desktop.pull(desktop.spots(CENTER)[0], [60, 10]);
     desktop.keys("x");
     desktop.input(&["mouseup", "1"]);
     desktop.save();
@@ -151,7 +151,7 @@ fn every_kind_of_edit_is_one_undo_step() {
         ("nudge", &|| desktop.keys("Prior")),
         ("typed coordinate", &|| {
             desktop.click([1100, 106]);
-            desktop.input(&["type", "3.5\n"]);
+            desktop.keys("3 period 5 Return");
         }),
         ("interior point", &|| drag(INTERIOR)),
         ("ribbon point", &|| drag(RIBBON_POINT)),

@@ -1,0 +1,141 @@
+//! Measuring a patch against a mesh, trusting only what plainly belongs to it.
+
+use std::collections::HashSet;
+
+use nalgebra::{Matrix6, Vector6};
+use rayon::prelude::*;
+
+use crate::domain::Grid;
+use crate::math::{Vec3, any_perpendicular, largest, mean, reject, unit};
+use crate::mesh::ReferenceMesh;
+use crate::network::DisjointSets;
+use crate::patch::{Patch, Sample};
+
+pub const RESOLUTION: usize = 20;
+/// Mesh farther than this share of the patch's size is some other part.
+const REACH: f64 = 0.3;
+/// A patch with mesh under fewer of its points is not over the mesh.
+const LEAST_COVER: f64 = 0.1;
+
+/// A patch held against the mesh.
+pub struct Survey {
+    pub size: f64,
+    pub samples: Vec<Sample>,
+    /// How far each sample stands out of the mesh; `None` where there is nothing to trust.
+    pub heights: Vec<Option<f64>>,
+}
+
+impl Survey {
+    pub fn new(patch: &Patch, mesh: &ReferenceMesh) -> Self {
+        let samples = patch.samples(RESOLUTION);
+        let height = |sample: &Sample| {
+            let nearest = mesh.nearest(sample.position);
+            let offset = sample.position - nearest.point;
+            let facing = nearest.normal.dot(&sample.normal).abs() > 0.3;
+            (nearest.covered && facing && offset.norm() < REACH * patch.size)
+                .then(|| offset.norm().copysign(offset.dot(&sample.normal)))
+        };
+        let mut heights: Vec<Option<f64>> = samples.par_iter().map(height).collect();
+        let grid = Grid::new(patch.sides(), RESOLUTION);
+        drop_islands(grid, &samples, &mut heights);
+        // Spikes lie far beyond the bulk of the distances.
+        let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
+        sorted.sort_by(f64::total_cmp);
+        let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * patch.size);
+        heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
+        bridge_holes(grid, &samples, &mut heights);
+        Self { size: patch.size, samples, heights }
+    }
+
+    pub fn distances(&self) -> impl Iterator<Item = f64> + Clone + '_ {
+        self.heights.iter().flatten().map(|height| height.abs())
+    }
+
+    pub fn score(&self) -> f64 {
+        score(self.distances())
+    }
+
+    pub fn rms(&self) -> f64 {
+        rms(self.distances())
+    }
+
+    pub fn is_over_mesh(&self) -> bool {
+        self.distances().count() as f64 >= LEAST_COVER * self.samples.len() as f64
+    }
+}
+
+/// The grid's vertices, joined along the sides of triangles that pass the test.
+fn regions(grid: Grid, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
+    let mut regions = DisjointSets::new(grid.vertex_count());
+    let sides = grid
+        .triangles()
+        .into_iter()
+        .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
+        .map(|pair| pair.map(|k| k as usize));
+    sides.filter(|&[a, b]| joined(a, b)).for_each(|[a, b]| regions.join(a, b, false));
+    regions
+}
+
+fn rim(grid: Grid) -> impl Iterator<Item = usize> {
+    (0..grid.sides).flat_map(move |side| (0..grid.resolution).map(move |step| grid.boundary_index(side, step)))
+}
+
+/// Spans each hole within the patch with the quadric that fits the mesh around it. Left without any aim, the surface
+/// would bulge there to gain a little elsewhere.
+fn bridge_holes(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
+    let holes = regions(grid, |a, b| heights[a].is_none() && heights[b].is_none());
+    let open: HashSet<usize> = rim(grid).map(|k| holes.root(k)).collect();
+    let feet: Vec<Vec3> = samples
+        .iter()
+        .zip(&*heights)
+        .filter_map(|(sample, height)| Some(sample.position - sample.normal * (*height)?))
+        .collect();
+    for hole in holes.groups().into_iter().filter(|group| group.len() > 3 && !open.contains(&holes.root(group[0]))) {
+        let (middle, normal) =
+            (mean(hole.iter().map(|&k| samples[k].position)), unit(hole.iter().map(|&k| samples[k].normal).sum()));
+        let radius = largest(hole.iter().map(|&k| (samples[k].position - middle).norm()));
+        let along = any_perpendicular(normal);
+        let monomials = |point: Vec3| {
+            let [x, y] = [along, normal.cross(&along)].map(|axis| (point - middle).dot(&axis) / radius);
+            Vector6::new(1.0, x, y, x * x, x * y, y * y)
+        };
+        let around = || feet.iter().filter(|&foot| reject(foot - middle, normal).norm() < 1.7 * radius);
+        let matrix: Matrix6<f64> = around().map(|&foot| monomials(foot) * monomials(foot).transpose()).sum();
+        let Some(factors) = matrix.cholesky().filter(|_| around().count() >= 18) else { continue };
+        let quadric =
+            factors.solve(&around().map(|&foot| monomials(foot) * (foot - middle).dot(&normal)).sum::<Vector6<f64>>());
+        for k in hole {
+            heights[k] =
+                Some((samples[k].position - middle).dot(&normal) - quadric.dot(&monomials(samples[k].position)));
+        }
+    }
+}
+
+/// Keeps the heights that run on without a jump from the boundary, or else the largest stretch. The others belong to
+/// some other part, such as one seen through a hole.
+fn drop_islands(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
+    let runs_on = |a: usize, b: usize| {
+        heights[a]
+            .zip(heights[b])
+            .is_some_and(|(first, second)| (first - second).abs() < (samples[a].position - samples[b].position).norm())
+    };
+    let stretches = regions(grid, runs_on);
+    let mut kept: HashSet<usize> = rim(grid).filter(|&k| heights[k].is_some()).map(|k| stretches.root(k)).collect();
+    if kept.is_empty() {
+        kept.extend(stretches.groups().iter().max_by_key(|group| group.len()).map(|group| stretches.root(group[0])));
+    }
+    heights
+        .iter_mut()
+        .enumerate()
+        .filter(|(k, _)| !kept.contains(&stretches.root(*k)))
+        .for_each(|(_, height)| *height = None);
+}
+
+/// Mostly the largest error; the mean keeps the rest in check where the boundary alone sets the largest.
+pub fn score(distances: impl Iterator<Item = f64> + Clone) -> f64 {
+    largest(distances.clone()) + 0.2 * rms(distances)
+}
+
+fn rms(distances: impl Iterator<Item = f64> + Clone) -> f64 {
+    (distances.clone().map(|distance| distance * distance).sum::<f64>() / distances.count().max(1) as f64).sqrt()
+}
