@@ -10,9 +10,13 @@ pub struct Bounds {
 impl Bounds {
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         let empty = Self { min: Vec3::repeat(f64::INFINITY), max: Vec3::repeat(f64::NEG_INFINITY) };
-        points
-            .into_iter()
-            .fold(empty, |bounds, point| Self { min: bounds.min.inf(&point), max: bounds.max.sup(&point) })
+        // Plain comparisons are single instructions, which `f64::min` is not; they pass over NaN too.
+        let lower = |a: f64, b: f64| if b < a { b } else { a };
+        let upper = |a: f64, b: f64| if b > a { b } else { a };
+        points.into_iter().fold(empty, |Self { min, max }, point| Self {
+            min: Vec3::new(lower(min.x, point.x), lower(min.y, point.y), lower(min.z, point.z)),
+            max: Vec3::new(upper(max.x, point.x), upper(max.y, point.y), upper(max.z, point.z)),
+        })
     }
 
     pub fn is_empty(&self) -> bool {

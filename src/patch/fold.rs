@@ -9,8 +9,8 @@ const RESOLUTION: usize = 16;
 /// The share of triangles across which the exact normal turns by more than a right angle.
 pub fn folded_share(triangles: &[[u32; 3]], normal: impl Fn(usize) -> Vec3) -> f64 {
     let folded = triangles.iter().filter(|triangle| {
-        let [a, b, c] = triangle.map(|index| normal(index as usize));
-        a.dot(&b).min(b.dot(&c)).min(c.dot(&a)) < 0.0
+        let (a, b, c) = (normal(triangle[0] as usize), normal(triangle[1] as usize), normal(triangle[2] as usize));
+        (a.dot(&b) < 0.0) | (b.dot(&c) < 0.0) | (c.dot(&a) < 0.0)
     });
     folded.count() as f64 / triangles.len() as f64
 }

@@ -89,7 +89,10 @@ pub fn add_spline<const FUSED: bool>(sums: &mut Sums, [t, w]: &[LaneJet; 2], spl
     if spline.spans.len() == 1 {
         return add_span::<FUSED>(sums, t, w, spline, 0);
     }
-    let spans = t[0].map(|t| spline.span_at(t));
+    let mut spans = [0; LANES];
+    for l in 0..LANES {
+        spans[l] = spline.span_at(t[0][l]);
+    }
     for l in 0..LANES {
         if !spans[..l].contains(&spans[l]) {
             // Lanes in other spans get no weight, and a harmless parameter.

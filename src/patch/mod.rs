@@ -14,6 +14,7 @@ mod kernels;
 pub mod labels;
 mod mp;
 pub mod net;
+mod rank_one;
 mod ribbon;
 pub mod s_patch;
 mod sampler;

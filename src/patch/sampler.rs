@@ -3,13 +3,17 @@
 
 use super::blend::{Blend, Controls};
 use super::kernels::{self, Sums, Taylor};
-use super::table::{LANES, Table};
+use super::rank_one::RankOne;
+use super::table::{LANES, LaneJet, Table};
 use super::{Patch, Sample};
 use crate::domain::Grid;
 use crate::math::{Vec2, Vec3};
 
 /// Rounding adds up over partial updates, so every so often one starts afresh.
 const UPDATES_BETWEEN_RESTARTS: usize = 256;
+
+/// What may be left out of an update, as a share of the patch's size.
+const ROUNDING: f64 = 2e-14;
 
 /// Remembers the sums of the patch that it sampled last.
 #[derive(Default)]
@@ -18,6 +22,9 @@ pub struct Sampler {
     updates: usize,
     /// By chunk, then sector.
     sums: Vec<Sums>,
+    rank_one: RankOne,
+    /// The blend function of `rank_one`'s shares, in the order of `sums`.
+    combined: Vec<LaneJet>,
 }
 
 impl Sampler {
@@ -32,6 +39,9 @@ impl Sampler {
             self.sums.clear();
             self.sums.resize(table.chunks * grid.sides, Sums::default());
         }
+        if changes.common_shift.is_some() {
+            self.combined.resize(self.sums.len(), LaneJet::default());
+        }
         let mut irregular: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
         let pass = Pass {
             table: &table,
@@ -39,6 +49,7 @@ impl Sampler {
             changes,
             origin: patch.origin,
             sums: &mut self.sums,
+            combined: &mut self.combined,
             emit: &mut emit,
             irregular: &mut irregular,
         };
@@ -62,9 +73,9 @@ impl Sampler {
                 && self.updates < UPDATES_BETWEEN_RESTARTS
         });
         let Some((_, _, old)) = old else {
-            self.updates = 0;
+            (self.updates, self.rank_one) = (0, RankOne::default());
             let splines = new.splines.iter().map(|spline| vec![Taylor::new(spline, 1.0)]).collect();
-            return Changes { restart: true, points: new.points.clone(), splines };
+            return Changes { restart: true, points: new.points.clone(), common_shift: None, splines };
         };
         self.updates += 1;
         let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| match () {
@@ -72,11 +83,17 @@ impl Sampler {
             () if old.is_rational() || new.is_rational() => vec![Taylor::new(old, -1.0), Taylor::new(new, 1.0)],
             () => vec![Taylor::new(&new.plus(&old.mapped(|point| -point)), 1.0)],
         });
-        Changes {
-            restart: false,
-            points: new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect(),
-            splines: splines.collect(),
+        let mut points: Vec<Vec3> = new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect();
+        let common_shift = self.rank_one.factor(&points, ROUNDING * patch.size);
+        if let Some((shift, _)) = common_shift {
+            let shares = self.rank_one.shares();
+            // What the factors miss stays owed to the sums, so that it cannot add up.
+            if let Some((_, _, summed)) = &mut self.summed {
+                summed.points = old.points.iter().zip(shares).map(|(old, &share)| old + shift * share).collect();
+            }
+            points = shares.iter().map(|&share| Vec3::x() * share).collect();
         }
+        Changes { restart: false, points, common_shift, splines: splines.collect() }
     }
 }
 
@@ -84,6 +101,8 @@ impl Sampler {
 struct Changes {
     restart: bool,
     points: Vec<Vec3>,
+    /// If set, `points` holds shares in x, and this is the shift that they share, and whether they are new.
+    common_shift: Option<(Vec3, bool)>,
     splines: Vec<Vec<Taylor>>,
 }
 
@@ -93,6 +112,7 @@ struct Pass<'a, F> {
     changes: Changes,
     origin: Vec3,
     sums: &'a mut [Sums],
+    combined: &'a mut [LaneJet],
     emit: &'a mut F,
     irregular: &'a mut Vec<usize>,
 }
@@ -109,7 +129,7 @@ impl<F: FnMut(usize, Sample)> pulp::WithSimd for Pass<'_, F> {
 impl<F: FnMut(usize, Sample)> Pass<'_, F> {
     #[inline(always)]
     fn run<const FUSED: bool>(self) {
-        let Self { table, grid, changes, origin, sums, emit, irregular } = self;
+        let Self { table, grid, changes, origin, sums, combined, emit, irregular } = self;
         let moved = |slots: &Vec<usize>| -> Vec<(usize, Vec3)> {
             slots
                 .iter()
@@ -123,7 +143,18 @@ impl<F: FnMut(usize, Sample)> Pass<'_, F> {
             (table.point_slots[0].len(), table.spline_slots[0].len(), grid.sector_size());
         for (chunk, sectors) in sums.chunks_mut(grid.sides).enumerate() {
             for (sector, sums) in sectors.iter_mut().enumerate() {
-                kernels::add_points::<FUSED>(sums, &table.weights[chunk * point_terms..], &points[sector]);
+                let weights = &table.weights[chunk * point_terms..];
+                if let Some((shift, new_shares)) = changes.common_shift {
+                    let combined = &mut combined[chunk * grid.sides + sector..];
+                    if new_shares {
+                        let mut fresh = Sums::default();
+                        kernels::add_points::<FUSED>(&mut fresh, weights, &points[sector]);
+                        combined[0] = fresh[0];
+                    }
+                    kernels::add_points::<FUSED>(sums, combined, &[(0, shift)]);
+                } else if !points[sector].is_empty() {
+                    kernels::add_points::<FUSED>(sums, weights, &points[sector]);
+                }
                 for (term, &slot) in table.splines[chunk * spline_terms..].iter().zip(&table.spline_slots[sector]) {
                     for spline in &changes.splines[slot] {
                         kernels::add_spline::<FUSED>(sums, term, spline);

@@ -149,27 +149,43 @@ fn the_fast_path_agrees_with_the_plain_evaluator_through_a_drag() {
         random_patches(5).into_iter().filter(|case| case.0.len() < 8).chain(on_splines)
     {
         let (grid, mut sampler) = (Grid::new(ribbons.len(), rng.usize(1..12)), Sampler::default());
-        for step in 0..3 {
+        for _ in 0..3 {
             let patch = Patch::new(ribbons.clone(), scheme, &settings).unwrap();
-            let mut fast = vec![Sample::default(); grid.vertex_count()];
-            sampler.sample(&patch, grid.resolution, |index, sample| fast[index] = sample);
-            for (fast, plain) in fast.iter().zip(grid.points().into_iter().map(|at| patch.sample(at))) {
-                let bend = plain.mean.abs() + plain.gauss.abs().sqrt() + 1.0 / patch.size;
-                assert!(
-                    (fast.position - plain.position).norm() <= 1e-12 * patch.size
-                        && (fast.normal - plain.normal).norm() <= 1e-12,
-                    "{:?} step {step}: {fast:?} {plain:?}",
-                    patch.blend
-                );
-                assert!(
-                    (fast.mean - plain.mean).abs() <= 1e-10 * bend
-                        && (fast.gauss - plain.gauss).abs() <= 1e-10 * bend * bend,
-                    "{:?} step {step}: {fast:?} {plain:?}",
-                    patch.blend
-                );
-            }
+            assert_fast_matches_plain(&mut sampler, &patch, grid);
             ribbons[0].weight += 0.1;
             settings.center = Center::Control(patch.middle() + jitter(rng, 0.01 * patch.size));
+        }
+    }
+}
+
+fn assert_fast_matches_plain(sampler: &mut Sampler, patch: &Patch, grid: Grid) {
+    let mut fast = vec![Sample::default(); grid.vertex_count()];
+    sampler.sample(patch, grid.resolution, |index, sample| fast[index] = sample);
+    for (fast, plain) in fast.iter().zip(grid.points().into_iter().map(|at| patch.sample(at))) {
+        let bend = plain.mean.abs() + plain.gauss.abs().sqrt() + 1.0 / patch.size;
+        assert!(
+            (fast.position - plain.position).norm() <= 1e-12 * patch.size
+                && (fast.normal - plain.normal).norm() <= 1e-12,
+            "{:?}: {fast:?} {plain:?}",
+            patch.blend
+        );
+        assert!(
+            (fast.mean - plain.mean).abs() <= 1e-10 * bend && (fast.gauss - plain.gauss).abs() <= 1e-10 * bend * bend,
+            "{:?}: {fast:?} {plain:?}",
+            patch.blend
+        );
+    }
+}
+
+#[test]
+fn the_fast_path_stays_exact_through_long_drags() {
+    let rng = &mut Rng::with_seed(8);
+    for scheme in [Scheme::Gb, Scheme::Hybrid, Scheme::SPatch] {
+        let (mut frame, mut sampler) = (random_frame(rng, 5, 5), Sampler::default());
+        for step in 0..60 {
+            frame.rows[step / 20][step / 20 % 2][2] += jitter(rng, 0.05);
+            let patch = Patch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
+            assert_fast_matches_plain(&mut sampler, &patch, Grid::new(5, 4));
         }
     }
 }
