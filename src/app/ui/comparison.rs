@@ -29,6 +29,13 @@ pub fn view_label_ui(ui: &mut Ui, studio: &mut Studio, scheme: Scheme) {
 
 pub fn table_ui(ui: &mut Ui, studio: &mut Studio) {
     ui.add_space(3.0);
+    figures_ui(ui, studio);
+    // Under the table, so that the buttons stay under the pointer as it grows.
+    schemes_ui(ui, studio);
+    ui.add_space(2.0);
+}
+
+fn schemes_ui(ui: &mut Ui, studio: &mut Studio) {
     ui.horizontal_wrapped(|ui| {
         ui.strong("Compare");
         let comparison = &mut *studio.comparison;
@@ -58,6 +65,9 @@ pub fn table_ui(ui: &mut Ui, studio: &mut Studio) {
             studio.run(Command::Compare);
         }
     });
+}
+
+fn figures_ui(ui: &mut Ui, studio: &mut Studio) {
     let (faces, schemes) = (studio.compared_faces(), studio.comparison.schemes.clone());
     if !studio.model.document.is_previewing() {
         studio.findings.want_table(&studio.model, &faces, &schemes);
@@ -85,5 +95,4 @@ pub fn table_ui(ui: &mut Ui, studio: &mut Studio) {
             }
         });
     });
-    ui.add_space(2.0);
 }

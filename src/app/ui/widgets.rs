@@ -112,10 +112,12 @@ pub fn number(value: &mut f64, speed: f64) -> egui::DragValue<'_> {
 /// Three fields, which show about six digits of the scene's size.
 pub fn point_ui(ui: &mut Ui, point: &mut Vec3, size: f64) -> Response {
     let decimals = (4.0 - size.log10().floor()).clamp(0.0, 12.0) as usize;
+    let without_sign_of_zero =
+        move |value: f64| if value.abs() < 0.5 * 0.1f64.powi(decimals as i32) { 0.0 } else { value };
     ui.spacing_mut().button_padding.x = 3.0;
     let mut field = |axis: usize| {
         let field = number(&mut point[axis], size / 1000.0)
-            .custom_formatter(move |value, _| format!("{:.decimals$}", value + 0.0));
+            .custom_formatter(move |value, _| format!("{:.decimals$}", without_sign_of_zero(value)));
         ui.add_sized([58.0, 18.0], field)
     };
     let fields = [0, 1, 2].map(&mut field);
