@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::dense::gram;
 use super::modes::Modes;
 use super::{Guard, Shape};
 use crate::analysis::Variation;
@@ -35,7 +36,7 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
             modes.matrix(sites.len(), |site, displacement| curvature_change(&jets[site], &samples[site], displacement));
         let columns: Vec<_> = slopes.as_slice().chunks(sites.len()).map(|slopes| variation.forms(slopes)).collect();
         let jacobian = DMatrix::from_columns(&columns);
-        let (normal, downhill) = (jacobian.transpose() * &jacobian, -jacobian.tr_mul(&residuals));
+        let (normal, downhill) = (gram(&jacobian), -jacobian.tr_mul(&residuals));
         let improved = (0..8).find_map(|_| {
             let damped = &normal
                 + DMatrix::from_diagonal(&normal.diagonal().add_scalar(1e-3 * normal.diagonal().mean())) * damping;

@@ -13,6 +13,9 @@ use crate::patch::{Center, Patch, Sample, Scheme};
 /// Dense normal equations take seconds beyond this.
 const MAX_UNKNOWNS: usize = 2000;
 const MAX_SLIDING_POINTS: usize = 100;
+/// In a larger net, neighbours have nearly the same blend, and slide the surface when they move against each other.
+/// This share of their movement counts as sliding.
+const CROWDED_SLIDE: f64 = 0.01;
 /// Outside this range a ribbon pinches or loops.
 const WEIGHTS: RangeInclusive<f64> = 0.1..=4.0;
 
@@ -25,6 +28,7 @@ pub struct Modes {
     /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
     ribbons: Vec<Vec<Jet3>>,
     size: f64,
+    crowded: bool,
 }
 
 struct PointMode {
@@ -70,8 +74,10 @@ impl Modes {
             "{} has nothing that can move without changing its sides or tangent planes",
             shape.scheme
         );
+        let crowded = groups.len() > MAX_SLIDING_POINTS;
         Ok(Self {
-            points: point_modes(&patch, &groups, sites, samples, sliding && groups.len() <= MAX_SLIDING_POINTS),
+            points: point_modes(&patch, &groups, sites, samples, sliding && !crowded),
+            crowded,
             start,
             ribbons,
             size: patch.size,
@@ -90,10 +96,15 @@ impl Modes {
         })
     }
 
-    /// For each mode, the sum of squares of how far it moves the sites, if it does so mainly along the surface.
+    /// For each mode, about the sum of squares of how far it moves the sites along the surface.
     pub fn sliding(&self) -> DVector<f64> {
         let of_point = |mode: &PointMode| {
-            if mode.slides { mode.weights.iter().map(|weight| weight.value.powi(2)).sum() } else { 0.0 }
+            let weights = mode.weights.iter().map(|weight| weight.value);
+            match (mode.slides, self.crowded) {
+                (true, _) => weights.map(|weight| weight * weight).sum(),
+                (false, true) => CROWDED_SLIDE * weights.map(f64::abs).sum::<f64>(),
+                (false, false) => 0.0,
+            }
         };
         let of_ribbon = |field: &Vec<Jet3>| field.iter().map(|jet| jet.value.norm_squared()).sum();
         DVector::from_iterator(self.count(), self.points.iter().map(of_point).chain(self.ribbons.iter().map(of_ribbon)))
@@ -120,7 +131,7 @@ impl Modes {
         matrix.set_diagonal(&matrix.diagonal().add_scalar(1e-11 * scale));
         let mut held = vec![];
         loop {
-            let amounts = matrix.clone().cholesky()?.solve(&right);
+            let amounts = super::dense::solve_positive(matrix.clone(), &right)?;
             let excess = |side: usize| {
                 let (mode, weight) = (self.points.len() + side, self.start.ribbons[side].weight);
                 let allowed =

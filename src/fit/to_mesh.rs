@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::dense::gram;
 use super::modes::Modes;
 use super::survey::{RESOLUTION, Survey, score};
 use super::{Guard, Shape};
@@ -98,7 +99,7 @@ impl Problem {
         Ok(Self {
             effects: along_normal(|jet| jet.value, &|trusted| f64::from(trusted)),
             heights: DVector::from_iterator(count, survey.heights.iter().map(|height| height.unwrap_or(0.0))),
-            bending: bends.iter().map(|bend| bend.transpose() * bend).sum(),
+            bending: bends.iter().map(gram).sum(),
             // A slide of length x leaves a curved surface by about x² / size, which the linear model misses.
             sliding: DMatrix::from_diagonal(&modes.sliding()) * (largest(survey.distances()) / survey.size),
             modes,
@@ -114,9 +115,11 @@ impl Problem {
         // Large nets come close without it, and each round costs them most.
         let rounds = if self.aim_at_largest { REWEIGHTINGS.min(1 + 1500 / self.modes.count()) } else { 1 };
         for _ in 0..rounds {
-            let mut weighted = self.effects.transpose();
-            weighted.column_iter_mut().zip(&emphasis).for_each(|(mut column, emphasis)| column *= 0.02 + emphasis);
-            let amounts = self.modes.solve(&weighted * &self.effects + &penalty, -(&weighted * &self.heights))?;
+            let roots = emphasis.add_scalar(0.02).map(f64::sqrt);
+            let mut weighted = self.effects.clone();
+            weighted.column_iter_mut().for_each(|mut column| column.component_mul_assign(&roots));
+            let downhill = -weighted.tr_mul(&self.heights.component_mul(&roots));
+            let amounts = self.modes.solve(gram(&weighted) + &penalty, downhill)?;
             let errors = (&self.effects * &amounts + &self.heights).abs();
             let score = score(errors.iter().copied());
             if best.as_ref().is_none_or(|best| score < best.0) {

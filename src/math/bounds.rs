@@ -8,6 +8,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    #[inline]
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         let empty = Self { min: Vec3::repeat(f64::INFINITY), max: Vec3::repeat(f64::NEG_INFINITY) };
         // Plain comparisons are single instructions, which `f64::min` is not; they pass over NaN too.

@@ -52,8 +52,8 @@ impl RTreeObject for Triangle {
     type Envelope = AABB<[f64; 3]>;
 
     fn envelope(&self) -> Self::Envelope {
-        let [a, b, c] = self.0.map(|corner| corner.data.0[0]);
-        AABB::from_corners([0, 1, 2].map(|k| a[k].min(b[k]).min(c[k])), [0, 1, 2].map(|k| a[k].max(b[k]).max(c[k])))
+        let Bounds { min, max } = Bounds::of(self.0);
+        AABB::from_corners(min.data.0[0], max.data.0[0])
     }
 }
 

@@ -49,7 +49,7 @@ fn sphere_error(folder: &Folder, file: &str, options: &str) -> f64 {
 fn the_sphere_hexagon_is_fitted_and_faired_within_its_bounds() {
     let (folder, hexagon) = (Folder::new(), case("sphere-hexagon.gbp"));
     folder.write("sphere.stl", stl([220, 240], on_sphere, |_| true));
-    for (scheme, bound) in [("cb", 0.20), ("mp", 0.09), ("gb", 0.01), ("hybrid", 0.03)] {
+    for (scheme, bound) in [("cb", 0.20), ("mp", 0.09), ("gb", 0.01), ("hybrid", 0.03), ("s-patch", 0.03)] {
         let options = format!("--scheme {scheme}");
         let ran = folder.succeed("fit", &hexagon, &format!("{options} --mesh sphere.stl -o fitted.ron"));
         folder.succeed("fair", &hexagon, &format!("{options} -o faired.ron"));
