@@ -1,6 +1,7 @@
 //! Fairing without a mesh: the least variation of mean curvature, by the Levenberg-Marquardt method.
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::dense::gram;
 use super::modes::Modes;
@@ -31,7 +32,7 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &sites, &samples, false)?);
         let residuals = variation.of_mean_curvature(&samples);
         let before = residuals.norm_squared();
-        let jets: Vec<Jet3> = sites.iter().map(|&at| patch.jet(at)).collect();
+        let jets: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
         let slopes =
             modes.matrix(sites.len(), |site, displacement| curvature_change(&jets[site], &samples[site], displacement));
         let columns: Vec<_> = slopes.as_slice().chunks(sites.len()).map(|slopes| variation.forms(slopes)).collect();

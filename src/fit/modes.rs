@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::Shape;
 use crate::error::{Result, ensure};
@@ -59,13 +60,17 @@ impl Modes {
         );
         let mut ribbons = vec![];
         if shape.scheme.blends_ribbons() {
-            let base: Vec<Jet3> = sites.iter().map(|&at| patch.jet(at)).collect();
+            let base: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
             for side in 0..patch.sides() {
                 let mut heavier = start.clone();
                 heavier.ribbons[side].weight += 1.0;
                 let heavier = heavier.patch()?;
                 ribbons.push(
-                    sites.iter().zip(&base).map(|(&at, &base)| (heavier.jet(at) - base) * (1.0 / patch.size)).collect(),
+                    sites
+                        .par_iter()
+                        .zip(&base)
+                        .map(|(&at, &base)| (heavier.jet(at) - base) * (1.0 / patch.size))
+                        .collect(),
                 );
             }
         }
@@ -89,11 +94,17 @@ impl Modes {
     }
 
     /// A row per site and a column per mode, of a linear measure of the displacement.
-    pub fn matrix(&self, sites: usize, measure: impl Fn(usize, &Jet3) -> f64) -> DMatrix<f64> {
-        DMatrix::from_fn(sites, self.count(), |site, mode| match self.points.get(mode) {
-            Some(mode) => measure(site, &mode.weights[site].map(|part| mode.direction * part)),
-            None => measure(site, &self.ribbons[mode - self.points.len()][site]),
-        })
+    pub fn matrix(&self, sites: usize, measure: impl Fn(usize, &Jet3) -> f64 + Sync) -> DMatrix<f64> {
+        let mut matrix = DMatrix::zeros(sites, self.count());
+        matrix.as_mut_slice().par_chunks_mut(sites).enumerate().for_each(|(mode, column)| {
+            for (site, entry) in column.iter_mut().enumerate() {
+                *entry = match self.points.get(mode) {
+                    Some(mode) => measure(site, &mode.weights[site].map(|part| mode.direction * part)),
+                    None => measure(site, &self.ribbons[mode - self.points.len()][site]),
+                };
+            }
+        });
+        matrix
     }
 
     /// For each mode, about the sum of squares of how far it moves the sites along the surface.

@@ -1,5 +1,7 @@
 //! Fitting to a mesh: projection and reweighted linear least squares, in turn.
 
+use std::f64::consts::SQRT_2;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::dense::gram;
@@ -8,7 +10,7 @@ use super::survey::{RESOLUTION, Survey, score};
 use super::{Guard, Shape};
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::math::{Jet3, Vec3, largest};
+use crate::math::largest;
 use crate::mesh::ReferenceMesh;
 use crate::patch::Scheme;
 use crate::progress::Progress;
@@ -85,19 +87,16 @@ impl Problem {
     fn new(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Self> {
         let sites = Grid::new(shape.ribbons.len(), RESOLUTION).points();
         let (modes, count) = (Modes::new(shape, &sites, &survey.samples, aim_at_largest)?, sites.len());
-        let along_normal = |part: fn(&Jet3) -> Vec3, weight: &dyn Fn(bool) -> f64| {
-            modes.matrix(count, |site, jet| {
-                part(jet).dot(&survey.samples[site].normal) * weight(survey.heights[site].is_some())
-            })
-        };
-        let stiffness = |trusted: bool| STIFFNESS[usize::from(!trusted)].sqrt();
+        let normal = |site: usize| survey.samples[site].normal;
+        let trusted = |site: usize| survey.heights[site].is_some();
+        let stiffness = |site: usize| normal(site) * STIFFNESS[usize::from(!trusted(site))].sqrt();
         let bends = [
-            along_normal(|jet| jet.uu, &stiffness),
-            along_normal(|jet| jet.uv * 2f64.sqrt(), &stiffness),
-            along_normal(|jet| jet.vv, &stiffness),
+            modes.matrix(count, |site, jet| jet.uu.dot(&stiffness(site))),
+            modes.matrix(count, |site, jet| jet.uv.dot(&stiffness(site)) * SQRT_2),
+            modes.matrix(count, |site, jet| jet.vv.dot(&stiffness(site))),
         ];
         Ok(Self {
-            effects: along_normal(|jet| jet.value, &|trusted| f64::from(trusted)),
+            effects: modes.matrix(count, |site, jet| jet.value.dot(&normal(site)) * f64::from(trusted(site))),
             heights: DVector::from_iterator(count, survey.heights.iter().map(|height| height.unwrap_or(0.0))),
             bending: bends.iter().map(gram).sum(),
             // A slide of length x leaves a curved surface by about x² / size, which the linear model misses.

@@ -36,15 +36,19 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 #[inline]
 pub fn basis<S: Scalar>(t: S, values: &mut [S]) {
     let degree = values.len() - 1;
-    values[0] = S::constant(1.0);
-    for k in 1..=degree {
-        values[k] = values[k - 1] * t;
+    let (mut power, rest) = (1.0, 1.0 - t.value());
+    for value in values.iter_mut() {
+        *value = S::constant(power);
+        power *= t.value();
     }
-    let rest = t.complement();
-    let mut power = rest;
-    for k in (0..degree).rev() {
-        values[k] = values[k] * power * binomial(degree, k);
-        power = power * rest;
+    // p is t^k and q is (1 − t)^(degree − k), each with two derivatives: far cheaper than products of jets.
+    let [mut q, mut dq, mut ddq] = [1.0, 0.0, 0.0];
+    for k in (0..=degree).rev() {
+        let lower = |steps: usize| values[k.saturating_sub(steps)].value();
+        let [p, dp, ddp] = [lower(0), lower(1) * k as f64, lower(2) * (k * k - k) as f64];
+        let scale = binomial(degree, k);
+        values[k] = t.through([p * q * scale, (dp * q + p * dq) * scale, (ddp * q + 2.0 * dp * dq + p * ddq) * scale]);
+        [q, dq, ddq] = [q * rest, dq * rest - q, ddq * rest - 2.0 * dq];
     }
 }
 

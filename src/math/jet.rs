@@ -106,7 +106,14 @@ pub trait Scalar:
 {
     fn constant(value: f64) -> Self;
     fn value(self) -> f64;
-    fn recip(self) -> Self;
+    /// A function of `self`, given by its value and two derivatives there.
+    fn through(self, function: [f64; 3]) -> Self;
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        let inverse = 1.0 / self.value();
+        self.through([inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse])
+    }
 
     #[inline(always)]
     fn plus(self, offset: f64) -> Self {
@@ -139,8 +146,8 @@ impl Scalar for f64 {
         self
     }
     #[inline(always)]
-    fn recip(self) -> Self {
-        1.0 / self
+    fn through(self, function: [f64; 3]) -> Self {
+        function[0]
     }
 }
 
@@ -154,8 +161,7 @@ impl Scalar for Jet {
         self.value
     }
     #[inline(always)]
-    fn recip(self) -> Self {
-        let inverse = 1.0 / self.value;
-        self.compose([inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse])
+    fn through(self, function: [f64; 3]) -> Self {
+        self.compose(function)
     }
 }

@@ -13,6 +13,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub use appearance::{SurfaceMaterial, layers_of_view, plugin as display_plugin};
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::prelude::*;
 pub use detail::Zoom;
 pub use index::{Part, PickIndex};
@@ -108,6 +109,10 @@ impl Entities {
 
 /// Needs no window: only a [`super::Model`] and a store of meshes.
 pub fn plugin(app: &mut App) {
+    // The systems run in turn anyway, and hopping between threads would cost a drag its warm caches.
+    app.edit_schedule(Update, |schedule| {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    });
     app.init_resource::<Entities>()
         .init_resource::<Comparison>()
         .init_resource::<Stage>()
