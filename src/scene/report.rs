@@ -59,11 +59,16 @@ pub fn patch_warnings(patch: &Patch, folded: bool) -> Vec<String> {
             short(gap)
         ));
     }
-    if scheme == Scheme::SPatch && gap == 0.0 && patch.follows_ribbons && tangent_plane_error(patch) > 1e-3 {
-        warnings.push(format!(
-            "an S-patch needs equal twists, so it misses the ribbons' tangent planes by {}°",
-            short(tangent_plane_error(patch))
-        ));
+    let cause = match scheme {
+        Scheme::SPatch => Some("an S-patch needs equal twists"),
+        Scheme::Warren => Some("Warren's patch has too few points for G1"),
+        _ => None,
+    };
+    if let Some(cause) = cause.filter(|_| gap == 0.0 && patch.follows_ribbons) {
+        let degrees = tangent_plane_error(patch);
+        if degrees > 1e-3 {
+            warnings.push(format!("{cause}, so it misses the ribbons' tangent planes by {}°", short(degrees)));
+        }
     }
     let range = fullness::monotone_range(blend.sides);
     if !(range.start() - 1e-9..=range.end() + 1e-9).contains(&blend.fullness) {

@@ -14,6 +14,12 @@ fn info_has_the_promised_keys() {
 }
 
 #[test]
+fn warren_says_that_it_misses_the_tangent_planes() {
+    let info = Folder::new().json("info", &scene("three-sided"), "--scheme warren");
+    assert!(info["warnings"].to_string().contains("misses the ribbons' tangent planes by 1"), "{info}");
+}
+
+#[test]
 fn eval_gives_a_spheres_normal_and_curvature_at_its_boundary() {
     let row = &Folder::new().eval(
         &case("sphere-hexagon.gbp"),
