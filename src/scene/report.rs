@@ -60,11 +60,11 @@ pub fn patch_warnings(patch: &Patch, folded: bool) -> Vec<String> {
         ));
     }
     let cause = match scheme {
-        Scheme::SPatch => Some("an S-patch needs equal twists"),
+        Scheme::SPatch if patch.follows_ribbons => Some("an S-patch needs equal twists"),
         Scheme::Warren => Some("Warren's patch has too few points for G1"),
         _ => None,
     };
-    if let Some(cause) = cause.filter(|_| gap == 0.0 && patch.follows_ribbons) {
+    if let Some(cause) = cause.filter(|_| gap == 0.0) {
         let degrees = tangent_plane_error(patch);
         if degrees > 1e-3 {
             warnings.push(format!("{cause}, so it misses the ribbons' tangent planes by {}°", short(degrees)));
