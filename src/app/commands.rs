@@ -2,7 +2,8 @@
 
 use bevy_egui::egui::{Key, KeyboardShortcut, Modifiers};
 
-use super::files::{Departure, Done, Purpose};
+use super::chooser::Purpose;
+use super::files::{Departure, Done};
 use super::studio::Studio;
 use super::viewport::{StandardView, Tool};
 use crate::fit::Goal;

@@ -2,74 +2,21 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
-use bevy::tasks::futures::check_ready;
-use bevy::tasks::{IoTaskPool, Task};
 
+use super::chooser::{Answer, Chooser, Purpose};
 use super::jobs::Job;
 use super::model::{State, file_name, sentence};
 use super::studio::Studio;
 use crate::error::Result;
 use crate::io::samples::SAMPLES;
-use crate::io::{ExportOptions, MESHES, READABLE, WRITABLE, extension, write_atomically};
+use crate::io::{ExportOptions, extension, write_atomically};
 use crate::mesh::ReferenceMesh;
 use crate::progress::Progress;
 use crate::render::{Picture, Shown, View};
 use crate::scene::optimise::Outcome;
 use crate::scene::{Edit, Scene};
-
-/// No person closes a dialog this fast; one that "was cancelled" sooner never appeared.
-const NO_DIALOG_SERVICE: Duration = Duration::from_millis(400);
-
-/// What a path is being asked for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Purpose {
-    Open,
-    Mesh,
-    Save,
-    /// With the extension to offer.
-    Export(&'static str),
-    Picture,
-}
-
-impl Purpose {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Open => "Open",
-            Self::Mesh => "Load reference mesh",
-            Self::Save => "Save as",
-            Self::Export(_) => "Export",
-            Self::Picture => "Save picture",
-        }
-    }
-
-    pub fn extensions(self) -> Vec<&'static str> {
-        match self {
-            Self::Open => READABLE.into(),
-            Self::Mesh => MESHES.into(),
-            Self::Save => vec!["ron"],
-            Self::Export(first) => {
-                [first].into_iter().chain(WRITABLE.into_iter().filter(|&other| other != first)).collect()
-            }
-            Self::Picture => vec!["png"],
-        }
-    }
-
-    pub fn writes(self) -> bool {
-        !matches!(self, Self::Open | Self::Mesh)
-    }
-
-    /// The path, with the first extension added if it has none that serves.
-    pub fn completed(self, path: PathBuf) -> PathBuf {
-        if !self.writes() || self.extensions().contains(&extension(&path).as_str()) {
-            path
-        } else {
-            path.with_added_extension(self.extensions()[0])
-        }
-    }
-}
 
 /// A step that replaces the open scene.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,7 +39,7 @@ pub enum Done {
 #[derive(Resource, Default)]
 pub struct Files {
     pub task: Option<(String, Job<Done>)>,
-    dialog: Option<(Purpose, Instant, Task<Option<PathBuf>>)>,
+    dialog: Option<Chooser>,
     /// The path being typed, where there is no dialog.
     pub typed: Option<(Purpose, String)>,
     lacks_dialogs: bool,
@@ -129,22 +76,10 @@ impl Studio<'_, '_> {
 
     pub fn ask_for_path(&mut self, purpose: Purpose) {
         let suggested = self.suggested_path(purpose);
-        if self.files.lacks_dialogs || self.preferences.typed_paths {
+        if self.files.lacks_dialogs || self.preferences.typed_paths || !Chooser::may_be_available() {
             self.files.typed = Some((purpose, suggested.display().to_string()));
         } else if self.files.dialog.is_none() {
-            let extensions: Vec<String> =
-                purpose.extensions().iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
-            let dialog = rfd::AsyncFileDialog::new()
-                .set_title(purpose.title())
-                .add_filter(purpose.extensions().join(", "), &extensions);
-            let chosen = async move {
-                let file = match suggested.parent().filter(|_| purpose.writes()) {
-                    Some(folder) => dialog.set_directory(folder).set_file_name(file_name(&suggested)).save_file().await,
-                    None => dialog.set_directory(&suggested).pick_file().await,
-                };
-                file.map(|file| file.path().to_owned())
-            };
-            self.files.dialog = Some((purpose, Instant::now(), IoTaskPool::get().spawn(chosen)));
+            self.files.dialog = Some(Chooser::open(purpose, suggested));
         }
     }
 
@@ -270,20 +205,18 @@ impl Studio<'_, '_> {
 
     /// Takes in what dialogs and the running task have come back with.
     pub fn poll_files(&mut self) {
-        if let Some((purpose, started, chosen)) = self
-            .files
-            .dialog
-            .as_mut()
-            .and_then(|(purpose, started, task)| Some((*purpose, *started, check_ready(task)?)))
-        {
+        if let Some((purpose, answer)) = self.files.dialog.as_mut().and_then(Chooser::answer) {
             self.files.dialog = None;
-            match chosen {
-                Some(path) => self.use_path(purpose, path),
-                None if started.elapsed() < NO_DIALOG_SERVICE => {
+            match answer {
+                Answer::Chosen(path) => self.use_path(purpose, path),
+                Answer::NeverAppeared => {
                     self.files.lacks_dialogs = true;
                     self.ask_for_path(purpose);
                 }
-                None => self.files.after_saving = None,
+                Answer::Cancelled => {
+                    self.files.after_saving = None;
+                    self.model.say("No file was chosen. If no dialog appeared, switch on File > Type paths.");
+                }
             }
         }
         if let Some((label, result)) =

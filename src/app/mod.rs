@@ -2,6 +2,7 @@
 
 mod autosave;
 mod cameras;
+mod chooser;
 mod commands;
 mod files;
 mod findings;

@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, RichText, Ui};
 
 use super::domain_plots::placement_ui;
 use super::widgets::{choice_ui, note_ui, number, row_ui, section_ui, warning_ui};
-use crate::app::files::Purpose;
+use crate::app::chooser::Purpose;
 use crate::app::findings::ExportPreview;
 use crate::app::studio::Studio;
 use crate::math::short;

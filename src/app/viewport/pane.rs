@@ -1,5 +1,7 @@
 //! One view on the screen: from points in space to points on it, and back.
 
+use std::cell::RefCell;
+
 use bevy_egui::egui::{self, Color32, Painter, Pos2, Rect, Stroke};
 
 use crate::math::{Vec2, Vec3};
@@ -12,11 +14,12 @@ pub struct Pane {
     /// The scheme that this view shows faces in, if not their own.
     pub scheme: Option<Scheme>,
     pub painter: Painter,
+    labels: RefCell<Vec<Rect>>,
 }
 
 impl Pane {
     pub fn new(ui: &egui::Ui, rect: Rect, camera: Camera, scheme: Option<Scheme>) -> Self {
-        Self { rect, camera, scheme, painter: ui.painter_at(rect) }
+        Self { rect, camera, scheme, painter: ui.painter_at(rect), labels: RefCell::default() }
     }
 
     fn size(&self) -> Vec2 {
@@ -56,22 +59,28 @@ impl Pane {
             .line(points.into_iter().filter_map(|point| self.project(point)).collect(), Stroke::new(width, color));
     }
 
-    /// Text on a dark plate beside a point, kept inside the view.
+    /// Text on a dark plate beside a point, kept inside the view and, if there is room, clear of other labels.
     pub fn label(&self, point: Vec3, text: String, color: Color32) {
         let Some(at) = self.project(point).filter(|&at| self.rect.contains(at)) else { return };
         let text = self.painter.layout_no_wrap(text, egui::FontId::proportional(13.0), Color32::WHITE);
-        let corner = (at + egui::vec2(12.0, -24.0))
-            .min(self.rect.max - text.size() - egui::Vec2::splat(6.0))
-            .max(self.rect.min + egui::Vec2::splat(6.0));
+        let left = -12.0 - text.size().x;
+        let plates = [[12.0, -24.0], [12.0, 10.0], [left, -24.0], [left, 10.0]].map(|offset| {
+            let corner = (at + offset.into()).min(self.rect.max - text.size() - egui::Vec2::splat(6.0));
+            Rect::from_min_size(corner.max(self.rect.min + egui::Vec2::splat(6.0)), text.size()).expand(3.0)
+        });
+        let mut taken = self.labels.borrow_mut();
+        let plate =
+            *plates.iter().find(|plate| !taken.iter().any(|other| other.intersects(**plate))).unwrap_or(&plates[0]);
+        taken.push(plate);
         self.painter.circle_stroke(at, 6.0, Stroke::new(2.0_f32, color));
         self.painter.rect(
-            Rect::from_min_size(corner, text.size()).expand(3.0),
+            plate,
             3.0,
             Color32::from_black_alpha(225),
             Stroke::new(1.0_f32, color),
             egui::StrokeKind::Outside,
         );
-        self.painter.galley(corner, text, Color32::WHITE);
+        self.painter.galley(plate.shrink(3.0).min, text, Color32::WHITE);
     }
 }
 

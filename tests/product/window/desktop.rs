@@ -66,14 +66,14 @@ impl Desktop {
         })
     }
 
-    /// With settings of its own, and no way to a dialog service.
+    /// With settings of its own, and no dialog service but one that a test puts into the folder.
     pub fn modeler(&self) -> Command {
         let mut command = Command::new(PROGRAM);
         command
             .env_clear()
             .current_dir(self.folder.path(""))
             .env("DISPLAY", &self.display)
-            .env("PATH", "")
+            .env("PATH", self.folder.path(""))
             .env("WINIT_X11_SCALE_FACTOR", "1");
         command.env("HOME", self.folder.path("")).env("XDG_RUNTIME_DIR", self.folder.path(""));
         command

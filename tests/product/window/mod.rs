@@ -2,6 +2,8 @@
 
 mod desktop;
 
+use std::os::unix::fs::PermissionsExt;
+
 use desktop::*;
 
 use crate::harness::*;
@@ -228,6 +230,19 @@ fn unsaved_work_survives_a_bad_file_a_failed_save_a_close_and_a_kill() {
     desktop.press_and_leave("Return");
     wait_for("the modeler to end", || desktop.has_ended().then_some(()));
     assert!(middle(&desktop, "kept.ron", "").z > middle(&desktop, &scene("five-sided"), "").z + 5.0 && copies() == 0);
+}
+
+#[test]
+fn a_slow_click_counts_and_the_desktops_dialog_chooses_the_file() {
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.folder.write("zenity", "#!/bin/sh\necho \"$HOME/chosen\"\n");
+    std::fs::set_permissions(desktop.folder.path("zenity"), PermissionsExt::from_mode(0o755)).unwrap();
+    desktop.start(&[]);
+    desktop.point(HYBRID_BUTTON);
+    desktop.input(&["mousedown", "1"]);
+    desktop.input(&["sleep", "1", "mouseup", "1"]);
+    desktop.save();
+    assert_eq!(desktop.folder.json("info", "chosen.ron", "")["patches"][0]["scheme"], "hybrid");
 }
 
 #[test]
