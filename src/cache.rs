@@ -17,6 +17,10 @@ impl<K: PartialEq, V> Cache<K, V> {
         Self { budget, bytes, entries: Mutex::new(Vec::new()) }
     }
 
+    pub fn remove(&self, key: &K) {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner).retain(|entry| entry.0 != *key);
+    }
+
     pub fn get(&self, key: K, build: impl FnOnce() -> V) -> Arc<V> {
         let lock = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         {

@@ -30,11 +30,13 @@ impl Deviation {
         distances.into_iter().map(single).fold(Self::default(), Self::merged)
     }
 
-    pub fn of_patch(patch: &Patch, mesh: &ReferenceMesh) -> Self {
+    pub fn of_patches<'a>(patches: impl IntoIterator<Item = &'a Patch>, mesh: &ReferenceMesh) -> Self {
         let distance = |sample: crate::patch::Sample| {
             Some((signed_distance(mesh, sample.position, sample.normal)?, sample.position))
         };
-        Self::of(patch.samples(RESOLUTION).into_par_iter().filter_map(distance).collect::<Vec<_>>())
+        let distances =
+            |patch: &Patch| patch.samples(RESOLUTION).into_par_iter().filter_map(distance).collect::<Vec<_>>();
+        Self::of(patches.into_iter().flat_map(distances))
     }
 
     pub fn merged(self, other: Self) -> Self {

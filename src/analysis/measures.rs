@@ -27,9 +27,7 @@ impl Measures {
         Self {
             area: (4.0 * fine - coarse) / 3.0,
             mean_range: [means().fold(f64::INFINITY, f64::min), means().fold(f64::NEG_INFINITY, f64::max)],
-            variation: Variation::new(Grid::new(patch.sides(), RESOLUTION), &samples)
-                .of_mean_curvature(&samples)
-                .norm_squared(),
+            variation: Variation::of_mean_curvature(Grid::new(patch.sides(), RESOLUTION), &samples),
         }
     }
 }
@@ -42,7 +40,7 @@ fn area(patch: &Patch, resolution: usize, samples: &[Sample]) -> f64 {
     corners.map(|[a, b, c]| (b - a).cross(&(c - a)).norm() / 2.0).sum()
 }
 
-/// How much a function f varies over a patch of area A, as a sum of squares of linear forms in its values at the
+/// How much a function f varies over a patch of area A, as a quadratic form in its values at the
 /// grid's vertices: ∫ (f − mean f)² dA + ε A ∫ |∇f|² dA. The first term sees the overall shape, the second ripples.
 pub struct Variation {
     /// The area that each vertex stands for.
@@ -73,18 +71,56 @@ impl Variation {
         Self { areas, slopes }
     }
 
-    /// The linear forms, for the function with these values.
-    pub fn forms(&self, values: &[f64]) -> DVector<f64> {
+    fn area_and_mean(&self, values: &[f64]) -> (f64, f64) {
         let area = self.areas.iter().sum::<f64>().max(1e-300);
-        let mean = self.areas.iter().zip(values).map(|(area, value)| area * value).sum::<f64>() / area;
-        let spread = self.areas.iter().zip(values).map(|(area, value)| (value - mean) * area.sqrt());
-        let scale = (RIPPLES * area).sqrt();
-        let slopes =
-            self.slopes.iter().map(|row| scale * row.iter().map(|&(k, factor)| values[k] * factor).sum::<f64>());
-        DVector::from_iterator(self.areas.len() + self.slopes.len(), spread.chain(slopes))
+        (area, self.areas.iter().zip(values).map(|(area, value)| area * value).sum::<f64>() / area)
     }
 
-    pub fn of_mean_curvature(&self, samples: &[Sample]) -> DVector<f64> {
-        self.forms(&samples.iter().map(|sample| sample.mean).collect::<Vec<_>>())
+    /// The variation of the function with these values.
+    pub fn of(&self, values: &[f64]) -> f64 {
+        let (area, mean) = self.area_and_mean(values);
+        let spread: f64 = self.areas.iter().zip(values).map(|(area, value)| (value - mean).powi(2) * area).sum();
+        spread + RIPPLES * area * self.slopes.iter().map(|row| slope(row, values).powi(2)).sum::<f64>()
+    }
+
+    /// Half the gradient of the variation by the values.
+    pub fn half_gradient(&self, values: &[f64]) -> DVector<f64> {
+        let (area, mean) = self.area_and_mean(values);
+        let spread = self.areas.iter().zip(values).map(|(area, value)| (value - mean) * area);
+        let mut gradient = DVector::from_iterator(values.len(), spread);
+        for row in &self.slopes {
+            let pull = RIPPLES * area * slope(row, values);
+            row.iter().for_each(|&(k, factor)| gradient[k] += pull * factor);
+        }
+        gradient
+    }
+
+    pub fn of_mean_curvature(grid: Grid, samples: &[Sample]) -> f64 {
+        Self::new(grid, samples).of(&samples.iter().map(|sample| sample.mean).collect::<Vec<_>>())
+    }
+}
+
+fn slope(row: &[(usize, f64); 3], values: &[f64]) -> f64 {
+    row.iter().map(|&(k, factor)| values[k] * factor).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gradient_of_the_variation_matches_differences() {
+        let (grid, mut rng) = (Grid::new(5, 4), fastrand::Rng::with_seed(1));
+        let variation = Variation::new(grid, &crate::Scene::sample().patches().unwrap()[0].samples(4));
+        let values: Vec<f64> = (0..grid.vertex_count()).map(|_| rng.f64()).collect();
+        let gradient = variation.half_gradient(&values);
+        for k in 0..values.len() {
+            let [below, above] = [-1.0, 1.0].map(|step| {
+                let mut values = values.clone();
+                values[k] += step;
+                variation.of(&values)
+            });
+            assert!(((above - below) / 4.0 - gradient[k]).abs() < 1e-10 * gradient.amax(), "{k}");
+        }
     }
 }

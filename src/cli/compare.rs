@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::overrides::Overrides;
 use crate::error::Result;
 use crate::patch::Scheme;
-use crate::scene::Overrides;
 use crate::scene::compare::Figures;
 
 #[derive(clap::Args)]

@@ -1,11 +1,12 @@
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
+use super::overrides::Overrides;
 use crate::error::{Result, bail, ensure};
 use crate::io::parse_number;
 use crate::math::Vec2;
 use crate::patch::{Patch, SurfacePoint};
-use crate::scene::{Overrides, report};
+use crate::scene::report;
 
 /// Points that were rounded to a few digits may lie this share outside the polygon.
 const ROUNDING: f64 = 1e-3;

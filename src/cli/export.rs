@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
+use super::overrides::{Overrides, positive};
 use crate::error::Result;
 use crate::io::ExportOptions;
 use crate::nurbs::NurbsMode;
-use crate::scene::{Overrides, positive};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::overrides::{Overrides, positive};
 use crate::error::{Result, ensure};
 use crate::fit::Goal;
 use crate::io::{ExportOptions, WRITABLE, extension};
@@ -9,7 +10,7 @@ use crate::mesh::ReferenceMesh;
 use crate::nurbs::DEFAULT_TOLERANCE;
 use crate::progress::Progress;
 use crate::scene::optimise::{self, DEFAULT_MAX_DEGREE, Outcome};
-use crate::scene::{Edit, Overrides, Scene, positive};
+use crate::scene::{Edit, Scene};
 
 #[derive(clap::Args)]
 pub struct FitArguments {

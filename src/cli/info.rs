@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::overrides::Overrides;
 use crate::error::{Error, Result};
 use crate::math::short;
 use crate::network::FaceId;
-use crate::scene::{Overrides, Scene, report};
+use crate::scene::{Scene, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {

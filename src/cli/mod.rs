@@ -6,6 +6,7 @@ mod export;
 mod fit;
 mod info;
 mod modeler;
+mod overrides;
 mod render;
 
 use std::io::Write;
@@ -16,10 +17,11 @@ use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::overrides::Overrides;
 use crate::error::{Error, Result};
 use crate::mesh::ReferenceMesh;
 use crate::progress::Progress;
-use crate::scene::{Overrides, Scene};
+use crate::scene::Scene;
 
 const EXAMPLES: &str = "Examples:
   polypatch curves.obj                         open curves in the modeler, with their loops filled

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use super::overrides::{Overrides, positive};
 use crate::error::{Result, ensure};
 use crate::io::{extension, write_atomically};
 use crate::nurbs::DEFAULT_TOLERANCE;
 use crate::patch::Scheme;
 use crate::render::{ColorMap, Mode, Picture, Shading, View};
-use crate::scene::{Overrides, positive};
 
 #[derive(clap::Args)]
 pub struct Arguments {

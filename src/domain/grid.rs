@@ -38,6 +38,12 @@ impl Grid {
         self.index(side, self.resolution, step)
     }
 
+    /// The vertices that are not on the boundary.
+    pub fn inner_indices(self) -> impl Iterator<Item = usize> {
+        let sector = move |sector| self.index(sector, 1, 0)..self.boundary_index(sector, 0);
+        std::iter::once(0).chain((0..self.sides).flat_map(sector))
+    }
+
     pub fn sector_points(self, sector: usize) -> impl Iterator<Item = Vec2> {
         let domain = Domain::new(self.sides);
         (1..=self.resolution).flat_map(move |ring| {

@@ -7,8 +7,13 @@ const BLOCK: usize = 64;
 
 /// `matrix`ᵀ `matrix`.
 pub fn gram(matrix: &DMatrix<f64>) -> DMatrix<f64> {
-    let (turned, n) = (matrix.transpose(), matrix.ncols());
-    let strip = |first: usize| (first, turned.rows(first, n - first) * matrix.columns(first, BLOCK.min(n - first)));
+    symmetric_product(matrix, matrix)
+}
+
+/// `left`ᵀ `right`, where that is known to be symmetric.
+pub fn symmetric_product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    let (turned, n) = (left.transpose(), left.ncols());
+    let strip = |first: usize| (first, turned.rows(first, n - first) * right.columns(first, BLOCK.min(n - first)));
     let mut product = DMatrix::zeros(n, n);
     for (first, strip) in (0..n).step_by(BLOCK).par_bridge().map(strip).collect::<Vec<_>>() {
         product.view_mut((first, first), strip.shape()).copy_from(&strip);

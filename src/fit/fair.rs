@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::dense::gram;
+use super::dense::symmetric_product;
 use super::modes::Modes;
 use super::{Guard, Shape};
 use crate::analysis::Variation;
@@ -18,10 +18,7 @@ const MAX_STEPS: usize = 30;
 
 pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
     let grid = Grid::new(shape.ribbons.len(), RESOLUTION);
-    let energy = |patch: &Patch| {
-        let samples = patch.samples(RESOLUTION);
-        Variation::new(grid, &samples).of_mean_curvature(&samples).norm_squared()
-    };
+    let energy = |patch: &Patch| Variation::of_mean_curvature(grid, &patch.samples(RESOLUTION));
     let (original, original_patch) = (shape.clone(), shape.patch()?);
     shape.free_up(&original_patch);
     let (sites, guard, mut damping) = (grid.points(), Guard::new(&original_patch), 1e-3);
@@ -30,14 +27,15 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         progress.check()?;
         let samples = patch.samples(RESOLUTION);
         let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &sites, &samples, false)?);
-        let residuals = variation.of_mean_curvature(&samples);
-        let before = residuals.norm_squared();
+        let means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
+        let before = variation.of(&means);
         let jets: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
         let slopes =
             modes.matrix(sites.len(), |site, displacement| curvature_change(&jets[site], &samples[site], displacement));
-        let columns: Vec<_> = slopes.as_slice().chunks(sites.len()).map(|slopes| variation.forms(slopes)).collect();
-        let jacobian = DMatrix::from_columns(&columns);
-        let (normal, downhill) = (gram(&jacobian), -jacobian.tr_mul(&residuals));
+        let pulls: Vec<_> =
+            slopes.as_slice().par_chunks(sites.len()).map(|slopes| variation.half_gradient(slopes)).collect();
+        let normal = symmetric_product(&slopes, &DMatrix::from_columns(&pulls));
+        let downhill = -slopes.tr_mul(&variation.half_gradient(&means));
         let improved = (0..8).find_map(|_| {
             let damped = &normal
                 + DMatrix::from_diagonal(&normal.diagonal().add_scalar(1e-3 * normal.diagonal().mean())) * damping;

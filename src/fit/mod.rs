@@ -26,11 +26,8 @@ impl Shape {
         Patch::new(self.ribbons.clone(), self.scheme, &self.settings)
     }
 
-    /// Gives the center some weight, and takes the points that set tangent planes out of the free ones.
+    /// Gives the center some weight.
     fn free_up(&mut self, patch: &Patch) {
-        if self.settings.free_panels {
-            self.settings = Settings::default();
-        }
         self.settings.fullness = patch.blend.fullness_to_move_center().or(self.settings.fullness);
     }
 }

@@ -1,15 +1,13 @@
 //! The ways in which a patch can move. Every scheme is linear in its control points and ribbon weights, so each way
 //! is a fixed displacement field times one number.
 
-use std::ops::RangeInclusive;
-
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::Shape;
 use crate::error::{Result, ensure};
 use crate::math::{Jet, Jet3, Vec2, Vec3};
-use crate::patch::{Center, Patch, Sample, Scheme};
+use crate::patch::{Center, Patch, SOUND_WEIGHTS, Sample, Scheme, s_patch};
 
 /// Dense normal equations take seconds beyond this.
 const MAX_UNKNOWNS: usize = 2000;
@@ -17,8 +15,6 @@ const MAX_SLIDING_POINTS: usize = 100;
 /// In a larger net, neighbours have nearly the same blend, and slide the surface when they move against each other.
 /// This share of their movement counts as sliding.
 const CROWDED_SLIDE: f64 = 0.01;
-/// Outside this range a ribbon pinches or loops.
-const WEIGHTS: RangeInclusive<f64> = 0.1..=4.0;
 
 /// Control points move along the surface normal near them. Sliding changes little but the parameterisation, and is
 /// what makes fits fold, so it is offered only on request, and only in small nets.
@@ -53,6 +49,11 @@ impl Modes {
             groups = patch.free.clone();
         }
         groups.extend(patch.center_slot().map(|slot| [slot; 2]));
+        let mut groups: Vec<(usize, [usize; 2])> = groups.into_iter().enumerate().collect();
+        if shape.scheme == Scheme::SPatch {
+            let labels = s_patch::labels(patch.sides(), patch.blend.degree);
+            groups.retain(|(_, slots)| !s_patch::sets_tangent_plane(&patch.blend, &labels.labels[slots[0]]));
+        }
         ensure!(
             groups.len() <= MAX_UNKNOWNS,
             "it has {} free points; at most {MAX_UNKNOWNS} can be optimised",
@@ -130,7 +131,7 @@ impl Modes {
             *points[mode.point] += mode.direction * *amount;
         }
         for (ribbon, amount) in shape.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
-            ribbon.weight = (ribbon.weight + amount / self.size).clamp(*WEIGHTS.start(), *WEIGHTS.end());
+            ribbon.weight = (ribbon.weight + amount / self.size).clamp(*SOUND_WEIGHTS.start(), *SOUND_WEIGHTS.end());
         }
         shape
     }
@@ -145,8 +146,8 @@ impl Modes {
             let amounts = super::dense::solve_positive(matrix.clone(), &right)?;
             let excess = |side: usize| {
                 let (mode, weight) = (self.points.len() + side, self.start.ribbons[side].weight);
-                let allowed =
-                    amounts[mode].clamp((WEIGHTS.start() - weight) * self.size, (WEIGHTS.end() - weight) * self.size);
+                let allowed = amounts[mode]
+                    .clamp((SOUND_WEIGHTS.start() - weight) * self.size, (SOUND_WEIGHTS.end() - weight) * self.size);
                 (allowed != amounts[mode] && !held.contains(&mode)).then_some((mode, allowed))
             };
             let Some((mode, allowed)) = (0..self.ribbons.len()).find_map(excess) else { return Some(amounts) };
@@ -157,15 +158,16 @@ impl Modes {
     }
 }
 
+/// Each group is a point, by its place among the free ones, with its slots.
 fn point_modes(
     patch: &Patch,
-    groups: &[[usize; 2]],
+    groups: &[(usize, [usize; 2])],
     sites: &[Vec2],
     samples: &[Sample],
     sliding: bool,
 ) -> Vec<PointMode> {
     let mut mode_of = vec![None; patch.controls.points.len()];
-    groups.iter().enumerate().for_each(|(mode, slots)| slots.iter().for_each(|&slot| mode_of[slot] = Some(mode)));
+    groups.iter().enumerate().for_each(|(mode, (_, slots))| slots.iter().for_each(|&slot| mode_of[slot] = Some(mode)));
     let mut weights = vec![vec![Jet::default(); sites.len()]; groups.len()];
     for (site, at) in sites.iter().enumerate() {
         let (u, v) = Jet::variables(at.x, at.y);
@@ -189,5 +191,5 @@ fn point_modes(
             weights: weights.clone(),
         })
     };
-    weights.into_iter().enumerate().flat_map(modes).collect()
+    groups.iter().map(|group| group.0).zip(weights).flat_map(modes).collect()
 }

@@ -6,9 +6,8 @@ use nalgebra::{Matrix6, Vector6};
 use rayon::prelude::*;
 
 use crate::domain::Grid;
-use crate::math::{Vec3, any_perpendicular, largest, mean, reject, unit};
+use crate::math::{DisjointSets, Vec3, any_perpendicular, largest, mean, reject, unit};
 use crate::mesh::ReferenceMesh;
-use crate::network::DisjointSets;
 use crate::patch::{Patch, Sample};
 
 pub const RESOLUTION: usize = 20;

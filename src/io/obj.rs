@@ -9,7 +9,7 @@ use super::text::excerpt;
 use crate::error::{Error, Result, bail, ensure};
 use crate::limits::{MAX_CAGE_FACES, MAX_CURVE_DEGREE};
 use crate::math::{Basis, Curve, Vec3};
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::{Mesh, Part, Triangle};
 
 type Words<'a> = std::str::SplitWhitespace<'a>;
 
@@ -185,23 +185,28 @@ pub fn read_mesh(text: &str) -> Result<Vec<Triangle>> {
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "# Polypatch mesh, in millimetres")?;
-    mesh.points.iter().try_for_each(|point| writeln!(out, "v {} {} {}", point.x, point.y, point.z))?;
-    let mut first_normal = 1;
-    for part in &mesh.parts {
-        // A name ends at a line break, a comment sign or a backslash, and a space would make two groups of it.
-        let name = part.name.replace(
-            |character: char| character.is_whitespace() || character.is_control() || "#\\".contains(character),
-            "_",
-        );
-        writeln!(out, "g {name}")?;
-        for normal in part.vertices.iter().map(|vertex| vertex.normal.cast::<f32>()) {
-            writeln!(out, "vn {} {} {}", normal.x, normal.y, normal.z)?;
-        }
-        for triangle in &part.triangles {
-            let [a, b, c] = triangle.map(|k| format!("{}//{}", part.points[k as usize] + 1, first_normal + k as usize));
-            writeln!(out, "f {a} {b} {c}")?;
-        }
-        first_normal += part.vertices.len();
+    mesh.shared.iter().try_for_each(|&point| write_point(point, out))?;
+    Ok(mesh.map_parts(|part| group(mesh, &part)).try_for_each(|text| out.write_all(&text?))?)
+}
+
+fn write_point(point: Vec3, out: &mut dyn Write) -> std::io::Result<()> {
+    writeln!(out, "v {} {} {}", point.x, point.y, point.z)
+}
+
+fn group(mesh: &Mesh, part: &Part) -> std::io::Result<Vec<u8>> {
+    let mut out = vec![];
+    // A name ends at a line break, a comment sign or a backslash, and a space would make two groups of it.
+    let breaks_name =
+        |character: char| character.is_whitespace() || character.is_control() || "#\\".contains(character);
+    writeln!(out, "g {}", part.name.replace(breaks_name, "_"))?;
+    mesh.inner(part).try_for_each(|vertex| write_point(vertex.position, &mut out))?;
+    for normal in part.vertices.iter().map(|vertex| vertex.normal.cast::<f32>()) {
+        writeln!(out, "vn {} {} {}", normal.x, normal.y, normal.z)?;
     }
-    Ok(())
+    let corner = |(point, normal): (&u32, usize)| format!("{}//{normal}", point + 1);
+    let corners: Vec<String> = part.points.iter().zip(part.first_vertex + 1..).map(corner).collect();
+    for [a, b, c] in part.triangles.iter().map(|triangle| triangle.map(|k| &corners[k as usize])) {
+        writeln!(out, "f {a} {b} {c}")?;
+    }
+    Ok(out)
 }

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use super::numbers::{as_count, parse_number};
-use super::stl::write_vector;
+use super::stl::push_vectors;
 use super::text::{self, excerpt};
 use crate::error::{Error, Result, bail, ensure};
 use crate::limits::MAX_MESH_VERTICES;
 use crate::math::{Vec3, unit};
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::{Mesh, Part, Triangle};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -156,27 +156,38 @@ fn triangles(elements: &[Element], mut data: Data) -> Result<Vec<Triangle>> {
     Ok(triangles)
 }
 
-/// Points are shared between patches, so along a crease the normal is the mean of both sides'.
+/// Points are shared between patches, so along a crease the normal is the mean of both sides'. That is known only when
+/// all patches have been seen, so the shared points come last here.
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
-    writeln!(
-        out,
-        "ply\nformat binary_little_endian 1.0\ncomment Polypatch mesh, in millimetres\nelement vertex {}",
-        mesh.points.len()
-    )?;
+    let (total, shared) = (mesh.total(), mesh.shared.len());
+    writeln!(out, "ply\nformat binary_little_endian 1.0\ncomment Polypatch mesh, in millimetres")?;
+    writeln!(out, "element vertex {}", total.points)?;
     ["x", "y", "z", "nx", "ny", "nz"].iter().try_for_each(|name| writeln!(out, "property float {name}"))?;
-    writeln!(out, "element face {}\nproperty list uchar int vertex_indices\n{END_OF_HEADER}", mesh.triangle_count())?;
-    let mut normals = vec![Vec3::zeros(); mesh.points.len()];
-    for (vertex, &point) in mesh.parts.iter().flat_map(|part| part.vertices.iter().zip(&part.points)) {
-        normals[point as usize] += vertex.normal;
+    writeln!(out, "element face {}\nproperty list uchar int vertex_indices\n{END_OF_HEADER}", total.triangles)?;
+
+    let inner_points = |part: Part| {
+        let mut bytes = vec![];
+        push_vectors(&mut bytes, mesh.inner(&part).flat_map(|vertex| [vertex.position, vertex.normal]));
+        (bytes, part)
+    };
+    let (mut normals, mut shared_bytes) = (vec![Vec3::zeros(); shared], vec![]);
+    for (bytes, part) in mesh.map_parts(inner_points) {
+        out.write_all(&bytes)?;
+        for (vertex, &point) in part.vertices.iter().zip(&part.points) {
+            normals.get_mut(point as usize).into_iter().for_each(|normal| *normal += vertex.normal);
+        }
     }
-    mesh.points
-        .iter()
-        .zip(normals)
-        .flat_map(|(&point, normal)| [point, unit(normal)])
-        .try_for_each(|vector| write_vector(vector, out))?;
-    for triangle in mesh.triangles() {
-        out.write_all(&[3])?;
-        triangle.iter().try_for_each(|index| out.write_all(&index.to_le_bytes()))?;
-    }
-    Ok(())
+    push_vectors(&mut shared_bytes, mesh.shared.iter().zip(normals).flat_map(|(&point, normal)| [point, unit(normal)]));
+    out.write_all(&shared_bytes)?;
+
+    let faces = |part: Part| {
+        let number = |k: u32| ((part.points[k as usize] as usize + total.points - shared) % total.points) as u32;
+        let mut bytes = vec![];
+        for triangle in &part.triangles {
+            bytes.push(3);
+            bytes.extend_from_slice(triangle.map(|k| number(k).to_le_bytes()).as_flattened());
+        }
+        bytes
+    };
+    Ok(mesh.map_parts(faces).try_for_each(|bytes| out.write_all(&bytes))?)
 }

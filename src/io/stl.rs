@@ -6,7 +6,7 @@ use super::numbers::parse_coordinate;
 use super::text;
 use crate::error::{Error, Result, bail, ensure};
 use crate::math::{Vec3, unit};
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::{Mesh, Part, Triangle};
 
 const HEADER: usize = 84;
 const RECORD: usize = 50;
@@ -66,17 +66,24 @@ fn read_text(text: &str) -> Result<Vec<Triangle>> {
 }
 
 /// Little-endian `f32`s, as all the binary mesh formats have them.
-pub fn write_vector(vector: Vec3, out: &mut dyn Write) -> std::io::Result<()> {
-    vector.iter().try_for_each(|&x| out.write_all(&(x as f32).to_le_bytes()))
+pub fn push_vectors(bytes: &mut Vec<u8>, vectors: impl IntoIterator<Item = Vec3>) {
+    for vector in vectors {
+        bytes.extend_from_slice(vector.data.0[0].map(|x| (x as f32).to_le_bytes()).as_flattened());
+    }
 }
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
-    ensure!(mesh.triangle_count() <= u32::MAX as usize, "STL cannot hold {} triangles", mesh.triangle_count());
+    let count = mesh.total().triangles;
+    ensure!(count <= u32::MAX as usize, "STL cannot hold {count} triangles");
     write!(out, "{:80}", "Polypatch mesh, in millimetres")?;
-    out.write_all(&(mesh.triangle_count() as u32).to_le_bytes())?;
-    for triangle in mesh.triangles().map(|triangle| Triangle(triangle.map(|index| mesh.points[index as usize]))) {
-        [unit(triangle.cross())].into_iter().chain(triangle.0).try_for_each(|vector| write_vector(vector, out))?;
-        out.write_all(&[0; 2])?;
-    }
-    Ok(())
+    out.write_all(&(count as u32).to_le_bytes())?;
+    let records = |part: Part| {
+        let mut bytes = Vec::with_capacity(RECORD * part.triangles.len());
+        for [a, b, c] in part.triangles.iter().map(|triangle| triangle.map(|k| part.vertices[k as usize].position)) {
+            push_vectors(&mut bytes, [unit(Triangle([a, b, c]).cross()), a, b, c]);
+            bytes.extend([0; 2]);
+        }
+        bytes
+    };
+    Ok(mesh.map_parts(records).try_for_each(|bytes| out.write_all(&bytes))?)
 }

@@ -6,6 +6,7 @@ mod bounds;
 mod curve;
 mod jet;
 mod piecewise;
+mod sets;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ pub use bounds::Bounds;
 pub use curve::Curve;
 pub use jet::{Jet, Jet3, Scalar};
 pub use piecewise::Piecewise;
+pub use sets::DisjointSets;
 
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
@@ -76,6 +78,11 @@ pub fn min_by_score<T>(items: impl IntoIterator<Item = T>, score: impl Fn(&T) ->
 /// `segments + 1` evenly spaced parameters from 0 to 1.
 pub fn steps(segments: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {
     (0..=segments).map(move |k| k as f64 / segments as f64)
+}
+
+/// Points that fill the unit square evenly, and keep clear of any pattern of knots.
+pub fn scattered(count: usize) -> impl Iterator<Item = Vec2> {
+    (1..=count).map(|k| (Vec2::new(0.754_877_666, 0.569_840_291) * k as f64).map(f64::fract))
 }
 
 pub fn lerp(from: f64, to: f64, t: f64) -> f64 {

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::{DisjointSets, EdgeId, FaceId, Network, VertexId};
+use super::{EdgeId, FaceId, Network, VertexId};
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::math::{Bounds, Curve, Vec3, lerp, reflect};
+use crate::math::{Bounds, Curve, DisjointSets, Vec3, lerp, reflect};
 use crate::patch::Patch;
 
 /// The stretch of a side that runs along one edge.

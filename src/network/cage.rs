@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{DisjointSets, EdgeId, EdgeUse, Loop, Network, VertexId};
+use super::{EdgeId, EdgeUse, Loop, Network, VertexId};
 use crate::error::{Error, Result, ensure};
 use crate::limits::MIN_LENGTH;
-use crate::math::{Curve, Vec3, angle, reject, shapes, unit, vector_area};
+use crate::math::{Curve, DisjointSets, Vec3, angle, reject, shapes, unit, vector_area};
 
 /// The polygons on an edge, and whether each runs against it.
 type Users = Vec<(usize, bool)>;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::{DisjointSets, EdgeId, EdgeUse, Face, FaceId, Gap, Loop, Network, Side};
+use super::{DEFAULT_JOIN_TOLERANCE, EdgeId, EdgeUse, Face, FaceId, Gap, Loop, Network, Side};
 use crate::error::{Error, Result};
 use crate::limits::MIN_LENGTH;
-use crate::math::{Bounds, Curve, Vec3, mean, vector_area};
+use crate::math::{Bounds, Curve, DisjointSets, Vec3, mean, vector_area};
 
 /// An edge whose curves meet at more than this on average starts out sharp.
 const CLEAR_CREASE: f64 = 25.0 * std::f64::consts::PI / 180.0;
@@ -117,12 +117,14 @@ impl Network {
         found.into_iter().collect()
     }
 
-    /// Adds one face whose side i is curve i, already in order and direction. The tolerance defaults to 1e-3 of the
-    /// loop's diagonal. An error comes with the index of the side at fault.
+    /// Adds one face whose side i is curve i, already in order and direction. An error comes with the index of the
+    /// side at fault.
     pub fn add_ordered_loop(&mut self, curves: &[Curve], tolerance: Option<f64>) -> Result<FaceId, (usize, Error)> {
         let n = curves.len();
-        let tolerance = tolerance
-            .unwrap_or(1e-3 * Bounds::of(curves.iter().flat_map(|curve| curve.to_piecewise().polyline(8))).diagonal());
+        let tolerance = tolerance.unwrap_or(
+            DEFAULT_JOIN_TOLERANCE
+                * Bounds::of(curves.iter().flat_map(|curve| curve.to_piecewise().polyline(8))).diagonal(),
+        );
         let mut corners = vec![];
         for (i, curve) in curves.iter().enumerate() {
             if curve.bounds().diagonal() <= MIN_LENGTH {

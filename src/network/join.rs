@@ -3,8 +3,11 @@
 use std::collections::HashMap;
 
 use super::contacts::{CurveIndex, Spot};
-use super::{DisjointSets, EdgeId, Network, VertexId, tidy};
-use crate::math::{Curve, Piecewise, Vec3, mean, min_by_score};
+use super::{EdgeId, Network, VertexId, tidy};
+use crate::math::{Curve, DisjointSets, Piecewise, Vec3, mean, min_by_score};
+
+/// Ends nearer than this share of the diagonal are joined, unless a tolerance is given.
+pub const DEFAULT_JOIN_TOLERANCE: f64 = 1e-3;
 
 /// The places on curves that will become vertices. Curve c starts at stop 2c and ends at stop 2c + 1.
 struct Stops<'a> {

@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet};
 
 use nalgebra::Matrix3;
 
-use super::{DisjointSets, EdgeId, EdgeUse, Network, VertexId};
-use crate::math::{Vec3, any_perpendicular, mean, signed_angle, unit, vector_area};
+use super::{EdgeId, EdgeUse, Network, VertexId};
+use crate::math::{DisjointSets, Vec3, any_perpendicular, mean, signed_angle, unit, vector_area};
 
 pub type Loop = Vec<EdgeUse>;
 

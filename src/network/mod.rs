@@ -11,7 +11,6 @@ mod loops;
 mod outline;
 mod parts;
 mod ribbons;
-mod sets;
 mod split;
 #[cfg(test)]
 pub mod tests;
@@ -23,9 +22,9 @@ use std::sync::Arc;
 
 pub use body::{Body, BodyEdge, BodyFace, Span};
 pub use gaps::Gap;
+pub use join::DEFAULT_JOIN_TOLERANCE;
 pub use loops::Loop;
 pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Side, VertexId};
-pub use sets::DisjointSets;
 pub use tidy::polyline_curves;
 
 use crate::error::Result;

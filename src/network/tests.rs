@@ -21,7 +21,11 @@ pub fn worst_crease(network: &Network) -> f64 {
 /// Whether every side of a triangle is met, the other way round, by exactly one other.
 pub fn is_watertight(mesh: &Mesh) -> bool {
     let mut sides: HashMap<[u32; 2], usize> = HashMap::new();
-    mesh.triangles()
+    let numbered = |part: crate::mesh::Part| -> Vec<[u32; 3]> {
+        part.triangles.iter().map(|triangle| triangle.map(|k| part.points[k as usize])).collect()
+    };
+    mesh.map_parts(numbered)
+        .flatten()
         .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
         .for_each(|side| *sides.entry(side).or_default() += 1);
     sides.iter().all(|(&[a, b], &count)| count == 1 && sides.contains_key(&[b, a]))

@@ -2,7 +2,7 @@
 
 use super::{Placement, Surface};
 use crate::domain::{Domain, Grid};
-use crate::math::{Vec2, largest, short};
+use crate::math::{Vec2, largest, scattered, short};
 use crate::patch::{Patch, Scheme};
 
 /// Open CASCADE's limit.
@@ -97,7 +97,7 @@ impl Conversion {
         }
     }
 
-    /// Parameters to measure a surface at: a sequence that fills the square evenly and avoids any pattern of knots.
+    /// Parameters to measure a surface at.
     fn probes(&self, domain: &Domain, surface: &Surface) -> Vec<Vec2> {
         if let Layout::Trimmed(placement) = self.layout {
             return Grid::new(domain.sides(), 8)
@@ -106,9 +106,7 @@ impl Conversion {
                 .map(|at| placement.parameters(at * 0.999))
                 .collect();
         }
-        (1..=surface.poles.len().clamp(100, 2000))
-            .map(|k| Vec2::new((k as f64 * 0.754_877_666).fract(), (k as f64 * 0.569_840_291).fract()))
-            .collect()
+        scattered(surface.poles.len().clamp(100, 2000)).collect()
     }
 
     pub fn deviation(&self, patch: &Patch) -> f64 {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::surface::Values;
 use super::{Conversion, Layout, Surface};
-use crate::math::{Basis, Piecewise, Vec2, Vec4, angle, homogeneous, lerp, project};
+use crate::math::{Basis, Piecewise, Vec2, Vec4, angle, homogeneous, lerp, project, scattered};
 use crate::patch::{Patch, Sample};
 
 const DEGREE: usize = 5;
@@ -244,12 +244,11 @@ pub fn as_tensor_product(patch: &Patch) -> Option<Surface> {
     let candidates = (1..=highest)
         .map(|degree| piece.interpolate(patch, &first_bases(patch, std::slice::from_ref(piece), degree, usize::MAX)));
     candidates.into_iter().find(|surface| {
-        let miss = |k: usize| {
-            let at = Vec2::new((k as f64 * 0.754_877).fract(), (k as f64 * 0.569_840).fract());
+        let miss = |at: Vec2| {
             (project(surface.combine(&surface.u.values(at.x), &surface.v.values(at.y)))
                 - patch.local_position(piece.domain_point(patch, at)))
             .norm()
         };
-        (1..200).all(|k| miss(k) <= 1e-12 * patch.size)
+        scattered(200).all(|at| miss(at) <= 1e-12 * patch.size)
     })
 }

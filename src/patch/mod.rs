@@ -28,7 +28,7 @@ use blend::{Blend, Controls};
 pub use evaluate::{Sample, SurfacePoint};
 pub use fold::folded_share;
 use net::{Layout, Net};
-pub use ribbon::{Frame, Ribbon};
+pub use ribbon::{Frame, Ribbon, SOUND_WEIGHTS};
 pub use sampler::Sampler;
 pub use scheme::{Center, Scheme, Settings};
 

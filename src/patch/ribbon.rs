@@ -1,9 +1,14 @@
 //! Ribbons, R(s, h) = C(s) + ω(s) γ(h) T(s), and Bézier frames.
 
+use std::ops::RangeInclusive;
+
 use crate::math::{Piecewise, Scalar, Vec3, largest};
 
 /// The degree that holds sides which are not polynomial, until the designer asks for more.
 const APPROXIMATING_DEGREE: usize = 5;
+
+/// Outside this range of weights a ribbon pinches or loops.
+pub const SOUND_WEIGHTS: RangeInclusive<f64> = 0.1..=4.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ribbon {

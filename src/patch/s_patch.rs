@@ -41,6 +41,11 @@ pub fn side_label(domain: &Domain, side: usize, depth: usize, k: usize) -> Label
     with(with(Label::default(), domain.before(side), depth - k), side, k)
 }
 
+/// Whether the label is on a side, or one step away from it.
+pub fn sets_tangent_plane(blend: &Blend, label: &Label) -> bool {
+    (0..blend.sides).any(|side| usize::from(label[blend.domain().before(side)] + label[side]) + 1 >= blend.degree)
+}
+
 pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
     let domain = Domain::new(ribbons.len());
     let depth = settings.degree.unwrap_or_else(|| Frame::natural_degree(ribbons) + EXTRA_DEPTH);

@@ -31,6 +31,7 @@ impl Sampler {
     /// Calls `emit` with every index of `Grid::new(patch.sides(), resolution)`; a later call overrides an earlier.
     pub fn sample(&mut self, patch: &Patch, resolution: usize, mut emit: impl FnMut(usize, Sample)) {
         let grid = Grid::new(patch.sides(), resolution);
+        self.forget_passing_table(patch.blend);
         let Some(table) = Table::shared(&patch.blend, patch.controls.points.len(), resolution) else {
             return grid.points().into_iter().enumerate().for_each(|(index, at)| emit(index, patch.sample(at)));
         };
@@ -39,7 +40,7 @@ impl Sampler {
             self.sums.clear();
             self.sums.resize(table.chunks * grid.sides, Sums::default());
         }
-        if changes.common_shift.is_some() {
+        if matches!(changes.points, Shifts::Shared { .. }) {
             self.combined.resize(self.sums.len(), LaneJet::default());
         }
         let mut irregular: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
@@ -63,6 +64,16 @@ impl Sampler {
         }
     }
 
+    /// A slider passes each value once. Its tables would push the useful ones out of the cache, and each need fresh memory.
+    fn forget_passing_table(&self, new: Blend) {
+        if let Some((old, resolution, _)) = &self.summed
+            && *old != new
+            && *old == (Blend { fullness: old.fullness, falloff: old.falloff, ..new })
+        {
+            Table::forget(old, *resolution);
+        }
+    }
+
     fn changes(&mut self, patch: &Patch, resolution: usize) -> Changes {
         let new = &patch.controls;
         let previous = self.summed.replace((patch.blend, resolution, new.clone()));
@@ -75,7 +86,7 @@ impl Sampler {
         let Some((_, _, old)) = old else {
             (self.updates, self.rank_one) = (0, RankOne::default());
             let splines = new.splines.iter().map(|spline| vec![Taylor::new(spline, 1.0)]).collect();
-            return Changes { restart: true, points: new.points.clone(), common_shift: None, splines };
+            return Changes { restart: true, points: Shifts::Each(new.points.clone()), splines };
         };
         self.updates += 1;
         let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| match () {
@@ -83,27 +94,47 @@ impl Sampler {
             () if old.is_rational() || new.is_rational() => vec![Taylor::new(old, -1.0), Taylor::new(new, 1.0)],
             () => vec![Taylor::new(&new.plus(&old.mapped(|point| -point)), 1.0)],
         });
-        let mut points: Vec<Vec3> = new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect();
-        let common_shift = self.rank_one.factor(&points, ROUNDING * patch.size);
-        if let Some((shift, _)) = common_shift {
-            let shares = self.rank_one.shares();
-            // What the factors miss stays owed to the sums, so that it cannot add up.
-            if let Some((_, _, summed)) = &mut self.summed {
-                summed.points = old.points.iter().zip(shares).map(|(old, &share)| old + shift * share).collect();
+        let shifts: Vec<Vec3> = new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect();
+        let points = match self.rank_one.factor(&shifts, ROUNDING * patch.size) {
+            None => Shifts::Each(shifts),
+            Some((shift, are_new)) => {
+                let shares = self.rank_one.shares();
+                // What the factors miss stays owed to the sums, so that it cannot add up.
+                if let Some((_, _, summed)) = &mut self.summed {
+                    summed.points = old.points.iter().zip(shares).map(|(old, &share)| old + shift * share).collect();
+                }
+                Shifts::Shared { shift, new_shares: are_new.then(|| shares.to_vec()) }
             }
-            points = shares.iter().map(|&share| Vec3::x() * share).collect();
-        }
-        Changes { restart: false, points, common_shift, splines: splines.collect() }
+        };
+        Changes { restart: false, points, splines: splines.collect() }
     }
 }
 
 /// What is to be added, by slot.
 struct Changes {
     restart: bool,
-    points: Vec<Vec3>,
-    /// If set, `points` holds shares in x, and this is the shift that they share, and whether they are new.
-    common_shift: Option<(Vec3, bool)>,
+    points: Shifts,
     splines: Vec<Vec<Taylor>>,
+}
+
+enum Shifts {
+    Each(Vec<Vec3>),
+    /// Each point moves by its share of one shift. The shares are given only when they have changed.
+    Shared {
+        shift: Vec3,
+        new_shares: Option<Vec<f64>>,
+    },
+}
+
+impl Shifts {
+    /// The terms to add up, each with its vector; a share stands in its x.
+    fn terms(&self, slots: &[usize]) -> Vec<(usize, Vec3)> {
+        let vector = |&slot: &usize| match self {
+            Self::Each(shifts) => shifts[slot],
+            Self::Shared { new_shares, .. } => Vec3::x() * new_shares.as_ref().map_or(0.0, |shares| shares[slot]),
+        };
+        slots.iter().map(vector).enumerate().filter(|(_, vector)| *vector != Vec3::zeros()).collect()
+    }
 }
 
 struct Pass<'a, F> {
@@ -130,28 +161,20 @@ impl<F: FnMut(usize, Sample)> Pass<'_, F> {
     #[inline(always)]
     fn run<const FUSED: bool>(self) {
         let Self { table, grid, changes, origin, sums, combined, emit, irregular } = self;
-        let moved = |slots: &Vec<usize>| -> Vec<(usize, Vec3)> {
-            slots
-                .iter()
-                .map(|&slot| changes.points[slot])
-                .enumerate()
-                .filter(|(_, shift)| *shift != Vec3::zeros())
-                .collect()
-        };
-        let points: Vec<_> = table.point_slots.iter().map(moved).collect();
+        let points: Vec<_> = table.point_slots.iter().map(|slots| changes.points.terms(slots)).collect();
         let (point_terms, spline_terms, size) =
             (table.point_slots[0].len(), table.spline_slots[0].len(), grid.sector_size());
         for (chunk, sectors) in sums.chunks_mut(grid.sides).enumerate() {
             for (sector, sums) in sectors.iter_mut().enumerate() {
                 let weights = &table.weights[chunk * point_terms..];
-                if let Some((shift, new_shares)) = changes.common_shift {
+                if let Shifts::Shared { shift, new_shares } = &changes.points {
                     let combined = &mut combined[chunk * grid.sides + sector..];
-                    if new_shares {
+                    if new_shares.is_some() {
                         let mut fresh = Sums::default();
                         kernels::add_points::<FUSED>(&mut fresh, weights, &points[sector]);
                         combined[0] = fresh[0];
                     }
-                    kernels::add_points::<FUSED>(sums, combined, &[(0, shift)]);
+                    kernels::add_points::<FUSED>(sums, combined, &[(0, *shift)]);
                 } else if !points[sector].is_empty() {
                     kernels::add_points::<FUSED>(sums, weights, &points[sector]);
                 }

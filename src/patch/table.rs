@@ -16,6 +16,10 @@ pub type LaneJet = [Lane; 6];
 
 const BUDGET: usize = 256 << 20;
 
+static TABLES: Cache<(Blend, usize), Option<Arc<Table>>> = Cache::new(BUDGET, |table| {
+    table.as_ref().map_or(0, |table| (table.weights.len() + 2 * table.splines.len()) * size_of::<LaneJet>())
+});
+
 pub struct Table {
     /// The sector's points and then the center, in chunks of [`LANES`].
     pub chunks: usize,
@@ -32,10 +36,11 @@ pub struct Table {
 impl Table {
     /// `None` where the blend has no symmetry, or its table would be too large to keep.
     pub fn shared(blend: &Blend, point_count: usize, resolution: usize) -> Option<Arc<Self>> {
-        static TABLES: Cache<(Blend, usize), Option<Arc<Table>>> = Cache::new(BUDGET, |table| {
-            table.as_ref().map_or(0, |table| (table.weights.len() + 2 * table.splines.len()) * size_of::<LaneJet>())
-        });
         (*TABLES.get((*blend, resolution), || Self::new(blend, point_count, resolution).map(Arc::new))).clone()
+    }
+
+    pub fn forget(blend: &Blend, resolution: usize) {
+        TABLES.remove(&(*blend, resolution));
     }
 
     fn new(blend: &Blend, point_count: usize, resolution: usize) -> Option<Self> {

@@ -57,7 +57,7 @@ impl View {
                 .collect();
             Shown::new(part.vertices, part.triangles, mode, distances)
         };
-        Ok(Self { label, parts: Mesh::new(body, resolution)?.parts.into_iter().map(shown).collect() })
+        Ok(Self { label, parts: Mesh::new(body, resolution)?.map_parts(shown).collect() })
     }
 }
 

@@ -1,19 +1,20 @@
 use super::canvas::to_bytes;
 use super::*;
 use crate::math::Vec3;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Part};
 use crate::patch::Sample;
 
 /// The network's triangles, drawn onto the true sphere with its exact normals and curvatures.
-fn sphere(radius: f64, mode: Mode) -> Shown {
-    let mesh = Mesh::new(&crate::network::tests::case("sphere-network").body().unwrap(), 24).unwrap();
-    let vertex = |point: &Vec3| Sample {
-        position: point.normalize() * radius,
-        normal: point.normalize(),
+fn sphere(radius: f64, mode: Mode) -> Vec<Shown> {
+    let body = crate::network::tests::case("sphere-network").body().unwrap();
+    let vertex = |vertex: &Sample| Sample {
+        position: vertex.position.normalize() * radius,
+        normal: vertex.position.normalize(),
         mean: 1.0 / radius,
         gauss: radius.powi(-2),
     };
-    Shown::new(mesh.points.iter().map(vertex).collect(), mesh.triangles().collect(), mode, vec![])
+    let shown = |part: Part| Shown::new(part.vertices.iter().map(vertex).collect(), part.triangles, mode, vec![]);
+    Mesh::new(&body, 24).unwrap().map_parts(shown).collect()
 }
 
 fn picture(parts: Vec<Shown>, shading: Shading, automatic_range: bool) -> Picture {
@@ -36,11 +37,8 @@ fn middle_pixels(picture: &Picture) -> Vec<[u8; 3]> {
 #[test]
 fn a_sphere_has_one_colour_and_it_is_the_legends() {
     for (mode, map, value) in [(Mode::Mean, ColorMap::Rainbow, 0.02), (Mode::Gaussian, ColorMap::Viridis, 0.0004)] {
-        let picture = picture(
-            vec![sphere(50.0, mode)],
-            Shading { mode, map, range: [0.0, value / 0.8], ..Shading::default() },
-            false,
-        );
+        let picture =
+            picture(sphere(50.0, mode), Shading { mode, map, range: [0.0, value / 0.8], ..Shading::default() }, false);
         let ([left, _], [top, bottom]) = picture.legend_bar(0.7);
         let on_legend = picture.draw().pixels[(bottom - (bottom - top) * 4 / 5) * 400 + left];
         assert!(
@@ -52,7 +50,7 @@ fn a_sphere_has_one_colour_and_it_is_the_legends() {
 
 #[test]
 fn the_automatic_range_puts_a_sphere_in_the_middle_of_the_map() {
-    let picture = picture(vec![sphere(7.0, Mode::Mean)], Shading { mode: Mode::Mean, ..Shading::default() }, true);
+    let picture = picture(sphere(7.0, Mode::Mean), Shading { mode: Mode::Mean, ..Shading::default() }, true);
     assert!(middle_pixels(&picture).iter().all(|&pixel| pixel == to_bytes(ColorMap::Rainbow.color(0.5))));
 }
 

@@ -64,9 +64,7 @@ impl Figures {
     pub fn measure(network: &Network, faces: &[FaceId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Self> {
         let patches: Vec<Patch> = faces.iter().map(|&id| network.patch_in(id, scheme)).collect::<Result<_>>()?;
         let measures: Vec<Measures> = patches.par_iter().map(Measures::of).collect();
-        let deviation = mesh.map(|mesh| {
-            patches.iter().map(|patch| Deviation::of_patch(patch, mesh)).fold(Deviation::default(), Deviation::merged)
-        });
+        let deviation = mesh.map(|mesh| Deviation::of_patches(&patches, mesh));
         let deviation = deviation.filter(|deviation| deviation.count > 0);
         let degrees: Option<Vec<usize>> = patches.iter().map(nurbs::exact_degree).collect();
         let means = || measures.iter().flat_map(|measures| measures.mean_range);

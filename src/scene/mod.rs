@@ -6,7 +6,6 @@ mod edit;
 mod handles;
 mod moving;
 pub mod optimise;
-mod overrides;
 pub mod report;
 mod shaping;
 mod snap;
@@ -21,16 +20,12 @@ use std::path::PathBuf;
 pub use document::Document;
 pub use edit::{Edit, Setting};
 pub use handles::{Handle, curve_handles, patch_handles, ribbon_row, weight_point};
-pub use overrides::{Overrides, positive};
 pub use shaping::Fullness;
 pub use snap::onto_mesh;
 
-use crate::error::Result;
-use crate::network::{FaceId, Network};
+use crate::error::{Result, bail};
+use crate::network::{Body, FaceId, Network};
 use crate::patch::{Patch, Scheme};
-
-/// Ends nearer than this share of the diagonal are joined, unless a tolerance is given.
-pub const DEFAULT_JOIN_TOLERANCE: f64 = 1e-3;
 
 /// A network of curves with the patches that fill it. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,6 +60,17 @@ impl Scene {
             Ok(body) => report::warnings(self, &body),
             Err(error) => vec![error.to_string()],
         }
+    }
+
+    /// The body, for commands that are pointless without a surface.
+    pub(crate) fn filled_body(&self) -> Result<Body> {
+        if self.network.faces().is_empty() {
+            match self.network.gaps().first() {
+                Some(gap) => bail!("no loop could be filled: {gap}"),
+                None => bail!("there is no patch, and no closed loop of curves was filled"),
+            }
+        }
+        self.network.body()
     }
 
     pub(crate) fn face_ids(&self) -> Vec<FaceId> {

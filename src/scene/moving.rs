@@ -11,7 +11,7 @@ use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_COORDINATE;
 use crate::math::Vec3;
 use crate::network::{Change, EdgeId, FaceId, Network, VertexId};
-use crate::patch::{Center, Scheme};
+use crate::patch::{Center, SOUND_WEIGHTS, Scheme};
 
 pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<String>) -> Result<()> {
     ensure!(
@@ -50,7 +50,12 @@ pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<St
                 };
                 let reach = ribbon.cross.point(0.5) * WEIGHT_REACH;
                 let weight = (target - ribbon.curve.point(0.5)).dot(&reach) / reach.norm_squared();
-                shaping::set(network, id, &Setting::Weight(Some(side), weight.clamp(0.1, 4.0)), notes)?;
+                shaping::set(
+                    network,
+                    id,
+                    &Setting::Weight(Some(side), weight.clamp(*SOUND_WEIGHTS.start(), *SOUND_WEIGHTS.end())),
+                    notes,
+                )?;
             }
             Handle::Interior(id, index) => move_interior(network, id, index, target)?,
             Handle::Center(id) => shaping::set(network, id, &Setting::Center(Center::Surface(target)), notes)?,

@@ -74,9 +74,7 @@ pub fn fit_to_mesh(
             Some(fitted) => Ok(fitted),
             None => bail!("the mesh does not overlap it"),
         })?;
-    let [before, after] = [0, 1].map(|k| {
-        patches.iter().map(|pair| Deviation::of_patch(&pair[k], mesh)).fold(Deviation::default(), Deviation::merged)
-    });
+    let [before, after] = [0, 1].map(|k| Deviation::of_patches(patches.iter().map(|pair| &pair[k]), mesh));
     let share = |distance: f64| {
         format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / network.bounds().diagonal()))
     };

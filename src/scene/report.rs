@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::Scene;
 use crate::analysis::{EdgeContinuity, tangent_plane_error};
 use crate::domain::fullness;
-use crate::error::{Result, bail};
 use crate::math::{largest, min_by_score, short, short_point};
 use crate::network::Body;
 use crate::patch::{Patch, Scheme};
@@ -95,17 +94,4 @@ fn crease_warning(scene: &Scene, body: &Body) -> Option<String> {
     let count =
         if creases.len() == 1 { "1 smooth edge has".into() } else { format!("{} smooth edges have", creases.len()) };
     Some(format!("{count} a crease; the worst is {}° at {}{cause}", short(degrees), short_point(place)))
-}
-
-impl Scene {
-    /// The body, for commands that are pointless without a surface.
-    pub(crate) fn filled_body(&self) -> Result<Body> {
-        if self.network.faces().is_empty() {
-            match self.network.gaps().first() {
-                Some(gap) => bail!("no loop could be filled: {gap}"),
-                None => bail!("there is no patch, and no closed loop of curves was filled"),
-            }
-        }
-        self.network.body()
-    }
 }

@@ -158,7 +158,7 @@ pub fn set_sharp(network: &mut Network, id: EdgeId, sharp: bool, notes: &mut Vec
     let crease = crate::math::largest(
         network.end_creases(id).into_iter().flatten().filter(|end| end.1).map(|end| end.0.to_degrees()),
     );
-    if crease > 0.1 {
+    if crease > super::report::VISIBLE_CREASE_DEGREES {
         notes.push(format!(
             "The curves at an end of this edge are not coplanar, so a crease of {}° remains there.",
             crate::math::short(crease)

@@ -1,9 +1,8 @@
 //! Mirror symmetry. Half the model is stored; what lies in the mirror plane stays there, and is crossed smoothly.
 
-use super::DEFAULT_JOIN_TOLERANCE;
 use super::tangents::{tangent, turn_handle};
 use crate::math::{Vec3, unit};
-use crate::network::{Change, EdgeUse, Network, VertexId};
+use crate::network::{Change, DEFAULT_JOIN_TOLERANCE, EdgeUse, Network, VertexId};
 
 pub fn set_mirror(network: &mut Network, axis: Option<usize>, notes: &mut Vec<String>) {
     network.set(Change::Mirror(axis));

@@ -71,6 +71,20 @@ fn the_sphere_hexagon_is_fitted_and_faired_within_its_bounds() {
 }
 
 #[test]
+fn an_s_patch_from_a_file_keeps_its_own_tangent_planes() {
+    let (folder, edge) = (Folder::new(), [[0.875, 0.75f64.sqrt() / 4.0], [0.75, 0.75f64.sqrt() / 2.0]]);
+    folder.write("sphere.stl", stl([120, 130], on_sphere, |_| true));
+    folder.succeed("export", &case("sphere-hexagon.gbp"), "-o patch.sp");
+    for (command, options) in [("fit", "--mesh sphere.stl"), ("fair", "")] {
+        folder.succeed(command, "patch.sp", &format!("{options} -o better.ron"));
+        assert!(sphere_error(&folder, "better.ron", "") < 0.1 * sphere_error(&folder, "patch.sp", ""), "{command}");
+        for (before, after) in folder.eval("patch.sp", "", &edge).iter().zip(folder.eval("better.ron", "", &edge)) {
+            assert!(before[..6].iter().zip(after).all(|(a, b)| (a - b).abs() < 1e-9), "{command}");
+        }
+    }
+}
+
+#[test]
 fn elevation_stops_once_the_tolerance_is_met_or_at_the_highest_degree() {
     let folder = Folder::new();
     folder.write("sphere.stl", stl([120, 130], on_sphere, |_| true));

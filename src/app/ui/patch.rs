@@ -235,7 +235,7 @@ impl Inspector<'_, '_, '_> {
                 &label,
                 "How strongly this side's ribbon carries its direction into the patch",
                 lacking.as_deref(),
-                |ui| ui.add(slider(&mut weight, 0.1..=3.0)),
+                |ui| ui.add(slider(&mut weight, crate::patch::SOUND_WEIGHTS)),
             );
             self.tweak(&response, Setting::Weight(side, weight));
             if let Some(side) = side.filter(|_| response.hovered() || response.dragged()) {

@@ -6,7 +6,8 @@ use super::picking::PICK_RADIUS;
 use super::{HIGHLIGHT, Pane};
 use crate::app::studio::Studio;
 use crate::math::{Curve, Vec3, shapes, short_point};
-use crate::scene::{DEFAULT_JOIN_TOLERANCE, Edit};
+use crate::network::DEFAULT_JOIN_TOLERANCE;
+use crate::scene::Edit;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plane {

@@ -9,8 +9,7 @@ use super::parse::{File, Instance, Value, list, number, parse};
 use crate::error::{Result, bail, ensure};
 use crate::io::Import;
 use crate::limits::{MAX_CURVES, MAX_NESTING};
-use crate::math::{Vec3, shapes};
-use crate::network::DisjointSets;
+use crate::math::{DisjointSets, Vec3, shapes};
 
 /// Entities that only lead to others, with the attributes to follow.
 const CONTAINERS: [(&str, &[usize]); 23] = [

@@ -1,9 +1,9 @@
 //! Settings given on the command line, applied to a scene as it is opened.
 
-use super::{Edit, Fullness, Scene, Setting};
 use crate::error::{Result, ensure};
 use crate::math::Vec3;
 use crate::patch::{Center, Scheme};
+use crate::scene::{Edit, Fullness, Scene, Setting};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Patch options")]

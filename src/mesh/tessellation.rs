@@ -1,0 +1,133 @@
+//! A body as triangles. They are made a few patches at a time, since all at once they can take gigabytes.
+
+use rayon::prelude::*;
+
+use super::Stitching;
+use crate::domain::Grid;
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_MESH_VERTICES, MAX_RESOLUTION};
+use crate::math::{Vec3, largest, steps};
+use crate::network::{Body, BodyEdge, BodyFace};
+use crate::patch::Sample;
+
+/// About how many vertices are worked on at once.
+const BATCH: usize = 50_000;
+
+/// The triangles of one patch, counter-clockwise seen from outside.
+pub struct Part {
+    pub name: String,
+    pub vertices: Vec<Sample>,
+    /// The number that the first vertex has among the vertices of all parts.
+    pub first_vertex: usize,
+    /// For each vertex, the number of its point in the mesh.
+    pub points: Vec<u32>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+/// Points are numbered with the shared ones first, and then each patch's inner ones in turn.
+pub struct Mesh<'a> {
+    body: &'a Body,
+    resolution: usize,
+    /// The points on corners and edges.
+    pub shared: Vec<Vec3>,
+    edge_points: Vec<Vec<u32>>,
+    /// What comes before each face, and last the totals.
+    before: Vec<Counts>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub points: usize,
+    pub vertices: usize,
+    pub triangles: usize,
+}
+
+impl<'a> Mesh<'a> {
+    /// A mesh without cracks, with at least `resolution` segments along every side.
+    pub fn new(body: &'a Body, resolution: usize) -> Result<Self> {
+        ensure!(
+            (1..=MAX_RESOLUTION).contains(&resolution),
+            "the resolution is {resolution}, not 1 to {MAX_RESOLUTION}"
+        );
+        let count: usize = body.faces.iter().map(|face| Grid::new(face.patch.sides(), resolution).vertex_count()).sum();
+        ensure!(
+            count <= MAX_MESH_VERTICES,
+            "resolution {resolution} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
+        );
+        let mut shared = body.vertices.clone();
+        let edge_points = body.edges.iter().map(|edge| divide(edge, resolution, &mut shared)).collect();
+        let mut sum = Counts { points: shared.len(), ..Counts::default() };
+        let mut mesh = Self { body, resolution, shared, edge_points, before: vec![sum] };
+        for face in body.faces.par_iter().map(|face| mesh.counts(face)).collect::<Vec<_>>() {
+            sum.points += face.points;
+            sum.vertices += face.vertices;
+            sum.triangles += face.triangles;
+            mesh.before.push(sum);
+        }
+        Ok(mesh)
+    }
+
+    pub fn total(&self) -> Counts {
+        self.before[self.body.faces.len()]
+    }
+
+    /// What `work` makes of each part, in order.
+    pub fn map_parts<T: Send>(&self, work: impl Fn(Part) -> T + Sync) -> impl Iterator<Item = T> {
+        let faces = self.body.faces.len();
+        let batch = (BATCH * faces / self.total().vertices.max(1)).max(2);
+        (0..faces).step_by(batch).flat_map(move |first| {
+            (first..faces.min(first + batch)).into_par_iter().map(|face| work(self.part(face))).collect::<Vec<_>>()
+        })
+    }
+
+    /// The vertices whose points first appear in this part.
+    pub fn inner<'p>(&self, part: &'p Part) -> impl Iterator<Item = &'p Sample> {
+        let is_inner = |(_, point): &(_, &u32)| **point as usize >= self.shared.len();
+        part.vertices.iter().zip(&part.points).filter(is_inner).map(|(vertex, _)| vertex)
+    }
+
+    fn stitching(&self, face: &BodyFace) -> Stitching {
+        Stitching::new(self.resolution, &face.sides, |edge| self.edge_points[edge].len() - 1)
+    }
+
+    fn counts(&self, face: &BodyFace) -> Counts {
+        let (stitching, inner) =
+            (self.stitching(face), Grid::new(face.sides.len(), self.resolution - 1).vertex_count());
+        Counts { points: inner, vertices: inner + stitching.boundary.len(), triangles: stitching.triangles.len() }
+    }
+
+    /// The boundary's vertices come first. Stitching leaves some of the grid's outer ring unused.
+    fn part(&self, index: usize) -> Part {
+        let (face, before) = (&self.body.faces[index], self.before[index]);
+        let (stitching, grid) = (self.stitching(face), Grid::new(face.sides.len(), self.resolution));
+        let mut samples = face.patch.samples(self.resolution);
+        samples.extend(stitching.extra.iter().map(|&at| face.patch.sample(at)));
+
+        let rim =
+            stitching.boundary.iter().map(|&(vertex, edge, step)| (vertex as usize, self.edge_points[edge][step]));
+        let inner = grid.inner_indices().zip(before.points as u32..);
+        let (used, points): (Vec<usize>, Vec<u32>) = rim.chain(inner).unzip();
+        let vertex = |(&sample, &point): (&usize, &u32)| {
+            let position = self.shared.get(point as usize).copied().unwrap_or(samples[sample].position);
+            let vertex = Sample { position, ..samples[sample] };
+            if face.flipped { vertex.flipped() } else { vertex }
+        };
+        let vertices = used.iter().zip(&points).map(vertex).collect();
+
+        let mut renumbered = vec![0; samples.len()];
+        used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
+        let triangle =
+            |[a, b, c]: [u32; 3]| if face.flipped { [a, c, b] } else { [a, b, c] }.map(|k| renumbered[k as usize]);
+        let triangles = stitching.triangles.into_iter().map(triangle).collect();
+        Part { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
+    }
+}
+
+/// Adds an edge's inner points to `points`, and gives the numbers of all along it.
+fn divide(edge: &BodyEdge, resolution: usize, points: &mut Vec<Vec3>) -> Vec<u32> {
+    let share = largest(edge.users.iter().map(|(_, _, span)| (span.range[1] - span.range[0]).abs()));
+    let segments = ((share * resolution as f64 - 1e-6).ceil() as usize).max(1);
+    let (curve, first) = (edge.curve.to_piecewise(), points.len());
+    points.extend(steps(segments).skip(1).take(segments - 1).map(|t| curve.point(t)));
+    [edge.ends[0]].into_iter().chain(first..points.len()).chain([edge.ends[1]]).map(|index| index as u32).collect()
+}
