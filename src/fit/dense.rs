@@ -4,6 +4,8 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 const BLOCK: usize = 64;
+/// Wider strips repack the other factor less often, and narrower ones waste less above the diagonal.
+const STRIP: usize = 128;
 
 /// `matrix`ᵀ `matrix`.
 pub fn gram(matrix: &DMatrix<f64>) -> DMatrix<f64> {
@@ -12,10 +14,11 @@ pub fn gram(matrix: &DMatrix<f64>) -> DMatrix<f64> {
 
 /// `left`ᵀ `right`, where that is known to be symmetric.
 pub fn symmetric_product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    // A copy, not a view: nalgebra's product of small matrices overruns views whose rows are strided.
     let (turned, n) = (left.transpose(), left.ncols());
-    let strip = |first: usize| (first, turned.rows(first, n - first) * right.columns(first, BLOCK.min(n - first)));
+    let strip = |first: usize| (first, turned.rows(first, n - first) * right.columns(first, STRIP.min(n - first)));
     let mut product = DMatrix::zeros(n, n);
-    for (first, strip) in (0..n).step_by(BLOCK).par_bridge().map(strip).collect::<Vec<_>>() {
+    for (first, strip) in (0..n).step_by(STRIP).par_bridge().map(strip).collect::<Vec<_>>() {
         product.view_mut((first, first), strip.shape()).copy_from(&strip);
     }
     product.fill_upper_triangle_with_lower_triangle();
@@ -43,7 +46,7 @@ mod tests {
     #[test]
     fn blocks_agree_with_the_plain_methods() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for n in [1, BLOCK, 2 * BLOCK + 7] {
+        for n in [1, 4, BLOCK, STRIP + 3, 2 * STRIP + 7] {
             let matrix = DMatrix::from_fn(2 * n, n, |_, _| rng.f64() - 0.5);
             let (normal, right) = (matrix.transpose() * &matrix, DVector::from_fn(n, |_, _| rng.f64()));
             assert!((gram(&matrix) - &normal).amax() < 1e-12);

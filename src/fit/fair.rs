@@ -3,13 +3,14 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+use super::blends::Blends;
 use super::dense::symmetric_product;
 use super::modes::Modes;
 use super::{Guard, Shape};
 use crate::analysis::Variation;
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::math::Jet3;
+use crate::math::{Jet3, Vec3};
 use crate::patch::{Patch, Sample};
 use crate::progress::Progress;
 
@@ -21,17 +22,18 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
     let energy = |patch: &Patch| Variation::of_mean_curvature(grid, &patch.samples(RESOLUTION));
     let (original, original_patch) = (shape.clone(), shape.patch()?);
     shape.free_up(&original_patch);
-    let (sites, guard, mut damping) = (grid.points(), Guard::new(&original_patch), 1e-3);
-    let mut patch = shape.patch()?;
+    let (mut patch, guard, mut damping) = (shape.patch()?, Guard::new(&original_patch), 1e-3);
+    let blends = Blends::new(&patch, RESOLUTION)?;
+    let sites = &blends.sites;
     for _ in 0..MAX_STEPS {
         progress.check()?;
         let samples = patch.samples(RESOLUTION);
-        let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &sites, &samples, false)?);
+        let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &blends, &samples, false)?);
         let means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
         let before = variation.of(&means);
-        let jets: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
-        let slopes =
-            modes.matrix(sites.len(), |site, displacement| curvature_change(&jets[site], &samples[site], displacement));
+        let factors: Vec<Jet3> =
+            sites.par_iter().zip(&samples).map(|(&at, sample)| curvature_factors(&patch.jet(at), sample)).collect();
+        let slopes = modes.matrix(sites.len(), |site, displacement| dot(&factors[site], displacement));
         let pulls: Vec<_> =
             slopes.as_slice().par_chunks(sites.len()).map(|slopes| variation.half_gradient(slopes)).collect();
         let normal = symmetric_product(&slopes, &DMatrix::from_columns(&pulls));
@@ -53,16 +55,39 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
     Ok(if energy(&patch) < energy(&original_patch) { shape } else { original })
 }
 
-/// The first-order change of mean curvature under a displacement.
-fn curvature_change(jet: &Jet3, sample: &Sample, displacement: &Jet3) -> f64 {
-    let (d, normal) = (displacement, sample.normal);
+fn dot(a: &Jet3, b: &Jet3) -> f64 {
+    a.parts().iter().zip(b.parts()).map(|(a, b)| a.dot(&b)).sum()
+}
+
+/// What each part of a displacement adds to the mean curvature, to first order.
+fn curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
+    let Sample { normal, mean, .. } = *sample;
     let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
     let determinant = (e * g - f * f).max(1e-300);
-    let (de, df, dg) = (2.0 * jet.u.dot(&d.u), jet.u.dot(&d.v) + jet.v.dot(&d.u), 2.0 * jet.v.dot(&d.v));
-    let turn = -((jet.u * g - jet.v * f) * normal.dot(&d.u) + (jet.v * e - jet.u * f) * normal.dot(&d.v)) / determinant;
     let [l, m, n] = [jet.uu, jet.uv, jet.vv].map(|second| second.dot(&normal));
-    let [dl, dm, dn] = [(jet.uu, d.uu), (jet.uv, d.uv), (jet.vv, d.vv)]
-        .map(|(second, change)| change.dot(&normal) + second.dot(&turn));
-    let numerator = dm * f + m * df - 0.5 * (dl * g + l * dg + dn * e + n * de);
-    (numerator - sample.mean * (de * g + e * dg - 2.0 * f * df)) / determinant
+    // The normal turns against these two, and the curvature follows through the second derivatives' tangential part.
+    let duals = [jet.u * g - jet.v * f, jet.v * e - jet.u * f];
+    let turning = duals.map(|dual| normal * (0.5 * (jet.uu * g + jet.vv * e) - jet.uv * f).dot(&dual) / determinant);
+    let u = turning[0] + jet.v * m - jet.u * n - duals[0] * (2.0 * mean);
+    let v = turning[1] + jet.u * m - jet.v * l - duals[1] * (2.0 * mean);
+    let [uu, uv, vv] = [-0.5 * g, f, -0.5 * e].map(|factor| normal * factor);
+    Jet3 { value: Vec3::zeros(), u, v, uu, uv, vv } * (1.0 / determinant)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn curvature_factors_match_differences() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let jet = crate::Scene::sample().patches().unwrap()[0].jet([0.3, -0.2].into());
+        let factors = curvature_factors(&jet, &Sample::from_jet(&jet).unwrap());
+        for _ in 0..20 {
+            let [value, u, v, uu, uv, vv] = [(); 6].map(|()| Vec3::from_fn(|_, _| rng.f64() - 0.5));
+            let shift = Jet3 { value, u, v, uu, uv, vv };
+            let [below, above] = [-1e-3, 1e-3].map(|step| Sample::from_jet(&(jet + shift * step)).unwrap().mean);
+            assert!(((above - below) / 2e-3 / dot(&factors, &shift) - 1.0).abs() < 1e-6);
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Choosing a patch's free parameters: to fit a mesh, or for the fairest curvature. Boundaries and tangent planes stay.
 
+mod blends;
 mod dense;
 mod fair;
 mod modes;

@@ -5,12 +5,11 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::Shape;
+use super::blends::{Blends, MovablePoint};
 use crate::error::{Result, ensure};
-use crate::math::{Jet, Jet3, Vec2, Vec3};
-use crate::patch::{Center, Patch, SOUND_WEIGHTS, Sample, Scheme, s_patch};
+use crate::math::{Jet3, Vec3, any_perpendicular, unit};
+use crate::patch::{Center, SOUND_WEIGHTS, Sample};
 
-/// Dense normal equations take seconds beyond this.
-const MAX_UNKNOWNS: usize = 2000;
 const MAX_SLIDING_POINTS: usize = 100;
 /// In a larger net, neighbours have nearly the same blend, and slide the surface when they move against each other.
 /// This share of their movement counts as sliding.
@@ -18,47 +17,29 @@ const CROWDED_SLIDE: f64 = 0.01;
 
 /// Control points move along the surface normal near them. Sliding changes little but the parameterisation, and is
 /// what makes fits fold, so it is offered only on request, and only in small nets.
-pub struct Modes {
+pub struct Modes<'a> {
     /// With center and interior pinned, so that they do not follow the weights.
     start: Shape,
-    points: Vec<PointMode>,
+    points: Vec<PointMode<'a>>,
     /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
     ribbons: Vec<Vec<Jet3>>,
     size: f64,
-    crowded: bool,
+    pub crowded: bool,
 }
 
-struct PointMode {
-    /// Among the interior points and then the center.
-    point: usize,
+struct PointMode<'a> {
+    point: &'a MovablePoint,
     direction: Vec3,
     slides: bool,
-    /// The point's blend at each site.
-    weights: Vec<Jet>,
 }
 
-impl Modes {
-    pub fn new(shape: &Shape, sites: &[Vec2], samples: &[Sample], sliding: bool) -> Result<Self> {
-        let patch = shape.patch()?;
-        let mut start = shape.clone();
+impl<'a> Modes<'a> {
+    pub fn new(shape: &Shape, blends: &'a Blends, samples: &[Sample], sliding: bool) -> Result<Self> {
+        let (patch, sites, mut start) = (shape.patch()?, &blends.sites, shape.clone());
         start.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
-        let mut groups = vec![];
-        // Warren's free points include those that set its tangent planes.
-        if shape.scheme.has_net() && shape.scheme != Scheme::Warren {
+        if shape.scheme.has_net() {
             (start.settings.degree, start.settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
-            groups = patch.free.clone();
         }
-        groups.extend(patch.center_slot().map(|slot| [slot; 2]));
-        let mut groups: Vec<(usize, [usize; 2])> = groups.into_iter().enumerate().collect();
-        if shape.scheme == Scheme::SPatch {
-            let labels = s_patch::labels(patch.sides(), patch.blend.degree);
-            groups.retain(|(_, slots)| !s_patch::sets_tangent_plane(&patch.blend, &labels.labels[slots[0]]));
-        }
-        ensure!(
-            groups.len() <= MAX_UNKNOWNS,
-            "it has {} free points; at most {MAX_UNKNOWNS} can be optimised",
-            groups.len()
-        );
         let mut ribbons = vec![];
         if shape.scheme.blends_ribbons() {
             let base: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
@@ -76,13 +57,17 @@ impl Modes {
             }
         }
         ensure!(
-            groups.len() + ribbons.len() > 0,
+            blends.points.len() + ribbons.len() > 0,
             "{} has nothing that can move without changing its sides or tangent planes",
             shape.scheme
         );
-        let crowded = groups.len() > MAX_SLIDING_POINTS;
+        let crowded = blends.points.len() > MAX_SLIDING_POINTS;
         Ok(Self {
-            points: point_modes(&patch, &groups, sites, samples, sliding && !crowded),
+            points: blends
+                .points
+                .par_iter()
+                .flat_map_iter(|point| point_modes(point, samples, sliding && !crowded))
+                .collect(),
             crowded,
             start,
             ribbons,
@@ -100,7 +85,7 @@ impl Modes {
         matrix.as_mut_slice().par_chunks_mut(sites).enumerate().for_each(|(mode, column)| {
             for (site, entry) in column.iter_mut().enumerate() {
                 *entry = match self.points.get(mode) {
-                    Some(mode) => measure(site, &mode.weights[site].map(|part| mode.direction * part)),
+                    Some(mode) => measure(site, &mode.point.weights[site].map(|part| mode.direction * part)),
                     None => measure(site, &self.ribbons[mode - self.points.len()][site]),
                 };
             }
@@ -111,7 +96,7 @@ impl Modes {
     /// For each mode, about the sum of squares of how far it moves the sites along the surface.
     pub fn sliding(&self) -> DVector<f64> {
         let of_point = |mode: &PointMode| {
-            let weights = mode.weights.iter().map(|weight| weight.value);
+            let weights = mode.point.weights.iter().map(|weight| weight.value);
             match (mode.slides, self.crowded) {
                 (true, _) => weights.map(|weight| weight * weight).sum(),
                 (false, true) => CROWDED_SLIDE * weights.map(f64::abs).sum::<f64>(),
@@ -128,7 +113,7 @@ impl Modes {
         let center = if let Center::Control(point) = &mut shape.settings.center { Some(point) } else { None };
         let mut points: Vec<&mut Vec3> = shape.settings.interior.iter_mut().flatten().chain(center).collect();
         for (mode, amount) in self.points.iter().zip(amounts) {
-            *points[mode.point] += mode.direction * *amount;
+            *points[mode.point.index] += mode.direction * *amount;
         }
         for (ribbon, amount) in shape.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
             ribbon.weight = (ribbon.weight + amount / self.size).clamp(*SOUND_WEIGHTS.start(), *SOUND_WEIGHTS.end());
@@ -158,38 +143,14 @@ impl Modes {
     }
 }
 
-/// Each group is a point, by its place among the free ones, with its slots.
-fn point_modes(
-    patch: &Patch,
-    groups: &[(usize, [usize; 2])],
-    sites: &[Vec2],
+fn point_modes<'a>(
+    point: &'a MovablePoint,
     samples: &[Sample],
     sliding: bool,
-) -> Vec<PointMode> {
-    let mut mode_of = vec![None; patch.controls.points.len()];
-    groups.iter().enumerate().for_each(|(mode, (_, slots))| slots.iter().for_each(|&slot| mode_of[slot] = Some(mode)));
-    let mut weights = vec![vec![Jet::default(); sites.len()]; groups.len()];
-    for (site, at) in sites.iter().enumerate() {
-        let (u, v) = Jet::variables(at.x, at.y);
-        patch.blend.point_weights(u, v, |slot, weight| {
-            mode_of[slot].into_iter().for_each(|mode| weights[mode][site] += weight)
-        });
-    }
-    let direction = |weights: &[Jet]| {
-        crate::math::unit(
-            weights.iter().zip(samples).map(|(weight, sample)| sample.normal * weight.value.powi(2)).sum(),
-        )
-    };
-    let modes = |(point, weights): (usize, Vec<Jet>)| {
-        let normal = direction(&weights);
-        let along = crate::math::any_perpendicular(normal);
-        let directions = [normal, along, normal.cross(&along)].into_iter().take(if sliding { 3 } else { 1 });
-        directions.enumerate().map(move |(k, direction)| PointMode {
-            point,
-            direction,
-            slides: k > 0,
-            weights: weights.clone(),
-        })
-    };
-    groups.iter().map(|group| group.0).zip(weights).flat_map(modes).collect()
+) -> impl Iterator<Item = PointMode<'a>> + use<'a> {
+    let normal =
+        unit(point.weights.iter().zip(samples).map(|(weight, sample)| sample.normal * weight.value.powi(2)).sum());
+    let along = any_perpendicular(normal);
+    let directions = [normal, along, normal.cross(&along)].into_iter().take(if sliding { 3 } else { 1 });
+    directions.enumerate().map(move |(k, direction)| PointMode { point, direction, slides: k > 0 })
 }

@@ -3,12 +3,13 @@
 use std::f64::consts::SQRT_2;
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
+use super::blends::Blends;
 use super::dense::gram;
 use super::modes::Modes;
 use super::survey::{RESOLUTION, Survey, score};
 use super::{Guard, Shape};
-use crate::domain::Grid;
 use crate::error::Result;
 use crate::math::largest;
 use crate::mesh::ReferenceMesh;
@@ -42,10 +43,12 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
     let (mut best, guard) = ((survey.score(), shape.clone()), Guard::new(&original));
     shape.free_up(&original);
     loop {
-        let mut survey = Survey::new(&shape.patch()?, mesh);
+        let start = shape.patch()?;
+        let (mut survey, blends) = (Survey::new(&start, mesh), Blends::new(&start, RESOLUTION)?);
+        let mut bending = None;
         for round in 0..PROJECTIONS {
             progress.check()?;
-            let problem = Problem::new(&shape, &survey, round >= PLAIN_PROJECTIONS)?;
+            let problem = Problem::new(&shape, &blends, &survey, round >= PLAIN_PROJECTIONS, bending.take())?;
             let improved = |caution: f64| {
                 let next = problem.solve(caution)?;
                 let next_survey = Survey::new(&next.patch().ok().filter(|patch| guard.allows(patch))?, mesh);
@@ -56,6 +59,7 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
             if let Some(next) = CAUTIONS.into_iter().find_map(improved) {
                 (shape, survey) = next;
             }
+            bending = Some(problem.bending);
             if survey.score() < 0.999 * best.0 {
                 best = (survey.score(), shape.clone());
             }
@@ -74,8 +78,8 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
 }
 
 /// The heights above the mesh as a linear function of the modes.
-struct Problem {
-    modes: Modes,
+struct Problem<'a> {
+    modes: Modes<'a>,
     effects: DMatrix<f64>,
     heights: DVector<f64>,
     bending: DMatrix<f64>,
@@ -83,22 +87,22 @@ struct Problem {
     aim_at_largest: bool,
 }
 
-impl Problem {
-    fn new(shape: &Shape, survey: &Survey, aim_at_largest: bool) -> Result<Self> {
-        let sites = Grid::new(shape.ribbons.len(), RESOLUTION).points();
-        let (modes, count) = (Modes::new(shape, &sites, &survey.samples, aim_at_largest)?, sites.len());
+impl<'a> Problem<'a> {
+    /// A crowded net keeps the bending matrix of the round before, which takes most of its time and hardly changes.
+    fn new(
+        shape: &Shape,
+        blends: &'a Blends,
+        survey: &Survey,
+        aim_at_largest: bool,
+        earlier_bending: Option<DMatrix<f64>>,
+    ) -> Result<Self> {
+        let (modes, count) = (Modes::new(shape, blends, &survey.samples, aim_at_largest)?, blends.sites.len());
         let normal = |site: usize| survey.samples[site].normal;
         let trusted = |site: usize| survey.heights[site].is_some();
-        let stiffness = |site: usize| normal(site) * STIFFNESS[usize::from(!trusted(site))].sqrt();
-        let bends = [
-            modes.matrix(count, |site, jet| jet.uu.dot(&stiffness(site))),
-            modes.matrix(count, |site, jet| jet.uv.dot(&stiffness(site)) * SQRT_2),
-            modes.matrix(count, |site, jet| jet.vv.dot(&stiffness(site))),
-        ];
         Ok(Self {
             effects: modes.matrix(count, |site, jet| jet.value.dot(&normal(site)) * f64::from(trusted(site))),
             heights: DVector::from_iterator(count, survey.heights.iter().map(|height| height.unwrap_or(0.0))),
-            bending: bends.iter().map(gram).sum(),
+            bending: earlier_bending.filter(|_| modes.crowded).unwrap_or_else(|| bending(&modes, survey)),
             // A slide of length x leaves a curved surface by about x² / size, which the linear model misses.
             sliding: DMatrix::from_diagonal(&modes.sliding()) * (largest(survey.distances()) / survey.size),
             modes,
@@ -129,4 +133,17 @@ impl Problem {
         }
         best.map(|(_, amounts)| self.modes.moved(&amounts))
     }
+}
+
+/// The bending energy of the displacement, as a quadratic form in the modes.
+fn bending(modes: &Modes, survey: &Survey) -> DMatrix<f64> {
+    let stiffness =
+        |site: usize| survey.samples[site].normal * STIFFNESS[usize::from(survey.heights[site].is_none())].sqrt();
+    let count = survey.samples.len();
+    let bends = [
+        modes.matrix(count, |site, jet| jet.uu.dot(&stiffness(site))),
+        modes.matrix(count, |site, jet| jet.uv.dot(&stiffness(site)) * SQRT_2),
+        modes.matrix(count, |site, jet| jet.vv.dot(&stiffness(site))),
+    ];
+    bends.par_iter().map(gram).collect::<Vec<_>>().into_iter().sum()
 }

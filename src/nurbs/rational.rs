@@ -123,8 +123,8 @@ pub fn over(patch: &Patch, quad: Quad) -> Surface {
         Scheme::Kato => kato(&chart, &frame(patch), patch),
         _ => {
             let coordinates: Vec<Polynomial> = (0..patch.sides()).map(|i| chart.distances_but(i, 2)).collect();
-            let powers = coordinates[patch.sides() - 1].powers(patch.blend.degree);
-            simplex(&coordinates[..patch.sides() - 1], &powers, &mut patch.controls.points.iter())
+            let (first, last) = coordinates.split_at(patch.sides() - 2);
+            simplex(first, &monomials(&last[0], &last[1], patch.blend.degree), &mut patch.controls.points.iter())
         }
     };
     polynomial.into_surface(patch.origin)
@@ -177,19 +177,31 @@ fn kato(chart: &Chart, frame: &Frame, patch: &Patch) -> Polynomial<Vec4> {
     Polynomial::sum((0..n).map(side))
 }
 
+/// For each degree d up to `highest`, the products a^k b^(d − k).
+fn monomials(a: &Polynomial, b: &Polynomial, highest: usize) -> Vec<Vec<Polynomial>> {
+    let mut rows = vec![vec![Polynomial::constant(1.0)]];
+    for d in 0..highest {
+        rows.push(rows[d].iter().map(|lower| lower.times(b)).chain([rows[d][d].times(a)]).collect());
+    }
+    rows
+}
+
 /// A Bézier simplex by Horner's rule in one coordinate after another; its points come in the order of their labels.
+/// The last two coordinates recur most often, and so come as ready [`monomials`].
 fn simplex(
     coordinates: &[Polynomial],
-    last_powers: &[Polynomial],
+    last: &[Vec<Polynomial>],
     points: &mut std::slice::Iter<Vec3>,
 ) -> Polynomial<Vec4> {
-    let left = last_powers.len() - 1;
+    let left = last.len() - 1;
     if coordinates.is_empty() || left == 0 {
-        return last_powers[left].along(points.next().copied().unwrap_or_default().push(1.0));
+        let terms = last[left].iter().enumerate().zip(points);
+        return Polynomial::sum(
+            terms.map(|((k, monomial), point)| monomial.along(point.push(1.0) * binomial(left, k))),
+        );
     }
-    let layer = |entry: usize| {
-        simplex(&coordinates[1..], &last_powers[..=left - entry], points).scaled_by(binomial(left, entry))
-    };
+    let layer =
+        |entry: usize| simplex(&coordinates[1..], &last[..=left - entry], points).scaled_by(binomial(left, entry));
     let layers: Vec<Polynomial<Vec4>> = (0..=left).map(layer).collect();
     let horner = layers.into_iter().rev().reduce(|sum, layer| sum.times(&coordinates[0]).plus(layer));
     horner.unwrap_or(Polynomial::constant(Vec4::zeros()))

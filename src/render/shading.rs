@@ -229,7 +229,11 @@ pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f
         Mode::Draft => [-10.0, 10.0],
         Mode::Deviation => [-1.0, 1.0]
             .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(1e-9 * size)),
-        Mode::Difference | Mode::Blend => [percentile(0.0).min(0.0), percentile(1.0).max(1e-9 * size)],
+        Mode::Difference => [0.0, percentile(1.0).max(1e-9 * size)],
+        Mode::Blend => {
+            let beyond_rounding = |share: f64| Some(percentile(share)).filter(|weight| weight.abs() > 1e-6);
+            [beyond_rounding(0.0).unwrap_or(0.0).min(0.0), beyond_rounding(1.0).unwrap_or(1.0)]
+        }
         _ => {
             let (low, high) = (percentile(0.03), percentile(0.97));
             // On a sphere or a plane, rounding must not be blown up into a pattern.

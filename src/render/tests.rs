@@ -55,6 +55,12 @@ fn the_automatic_range_puts_a_sphere_in_the_middle_of_the_map() {
 }
 
 #[test]
+fn the_range_of_a_blend_function_ignores_rounding() {
+    let range = |weights: [f64; 2]| automatic_range(Mode::Blend, weights.into(), 100.0, 0.0);
+    assert_eq!([[0.0, 0.0], [-1e-12, 0.4], [-0.1, 0.4]].map(range), [[0.0, 1.0], [0.0, 0.4], [-0.1, 0.4]]);
+}
+
+#[test]
 fn the_safe_colour_map_grows_steadily_lighter() {
     let lightness = |t: f64| ColorMap::Viridis.color(t).dot(&Vec3::new(0.2126, 0.7152, 0.0722));
     assert!(crate::math::steps(50).map(lightness).is_sorted());

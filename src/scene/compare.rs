@@ -97,9 +97,13 @@ fn microseconds_per_point(patches: &[Patch]) -> f64 {
         .take(16)
         .flat_map(|patch| Grid::new(patch.sides(), 8).points().into_iter().map(move |at| (patch, at)))
         .collect();
-    let start = Instant::now();
-    for (patch, at) in &sites {
-        std::hint::black_box(patch.jet(*at));
-    }
-    start.elapsed().as_secs_f64() * 1e6 / sites.len().max(1) as f64
+    let timed = |_| {
+        let start = Instant::now();
+        for (patch, at) in &sites {
+            std::hint::black_box(patch.jet(*at));
+        }
+        start.elapsed()
+    };
+    // The best of a few, since the window may be drawing at the same time.
+    (0..3).map(timed).min().unwrap_or_default().as_secs_f64() * 1e6 / sites.len().max(1) as f64
 }

@@ -114,7 +114,7 @@ fn holes_noise_and_stray_parts_do_not_pull_the_surface_astray() {
         "scan.stl",
         [&noisy[..80], &(count(&noisy) + count(&beneath)).to_le_bytes(), &noisy[84..], &beneath[84..]].concat(),
     );
-    for scheme in ["mp", "gb", "hybrid"] {
+    for scheme in ["mp", "gb", "hybrid", "s-patch"] {
         folder.succeed("fit", &case("sphere-hexagon.gbp"), &format!("--scheme {scheme} --mesh scan.stl -o fitted.ron"));
         assert!(sphere_error(&folder, "fitted.ron", "") < 0.2, "{scheme}: {}", sphere_error(&folder, "fitted.ron", ""));
     }

@@ -140,8 +140,8 @@ fn frame(
             .size_range(130.0..=320.0)
             .show_inside(&mut ui, |ui| outliner::outliner_ui(ui, studio));
     }
-    // They stay through edits, since the view would jump under the cursor if they went.
-    let on_sample = SAMPLES.iter().any(|sample| studio.model.file.is_none() && sample.name == studio.model.title);
+    // They stay through edits and saves, since the view would jump under the cursor if they went.
+    let on_sample = SAMPLES.iter().any(|sample| sample.name == studio.model.title);
     if on_sample && !studio.panels.samples_dismissed && !studio.comparison.active {
         Panel::bottom("samples").show_inside(&mut ui, |ui| bars::samples_ui(ui, studio));
     }

@@ -75,7 +75,7 @@ fn item_ui(ui: &mut Ui, studio: &mut Studio, item: Item) {
         return;
     }
     let button = egui::Button::selectable(selected, name.replace(char::is_control, " "))
-        .right_text(egui::RichText::new(detail).weak())
+        .right_text(if selected { egui::RichText::new(detail) } else { egui::RichText::new(detail).weak() })
         .truncate();
     let response = ui
         .add(button.min_size(egui::vec2(ui.available_width(), 0.0)))

@@ -60,16 +60,25 @@ impl Studio<'_, '_> {
             for (distance, place) in
                 [deepest, highest].into_iter().filter(|extreme| extreme.0.abs() > 0.05 * self.look.deviation.max())
             {
-                pane.label(
+                self.label_on_surface(
+                    pane,
                     place,
                     format!("{}{} mm", if distance > 0.0 { "+" } else { "" }, short(distance)),
-                    Color32::WHITE,
                 );
             }
         }
         if self.panels.previews_nurbs() && pane.scheme.is_none() {
             self.paint_conversion(pane);
         }
+    }
+
+    /// A place that the model hides would otherwise seem to be on its front.
+    fn label_on_surface(&self, pane: &Pane, place: Vec3, text: String) {
+        let front = pane.project(place).and_then(|at| self.surface_at(pane, at));
+        let hidden = front.is_some_and(|hit| {
+            pane.camera.depth(hit.sample.position) < pane.camera.depth(place) - 0.01 * self.stage.size
+        });
+        pane.label(place, if hidden { text + ", behind" } else { text }, Color32::WHITE);
     }
 
     fn mark_faults(&self, pane: &Pane) {
@@ -133,15 +142,15 @@ impl Studio<'_, '_> {
         }
         if let Some(joint) = worst {
             let value = measure(&joint);
-            pane.label(
+            self.label_on_surface(
+                pane,
                 joint.point,
                 format!("Worst {}: {}{unit}", name.to_lowercase(), short(if value < 1e-6 * top { 0.0 } else { value })),
-                Color32::WHITE,
             );
         }
     }
 
-    fn paint_conversion(&self, pane: &Pane) {
+    fn paint_conversion(&mut self, pane: &Pane) {
         let Some(preview) = self.findings.export.value() else { return };
         let converted = || {
             preview
@@ -152,9 +161,15 @@ impl Studio<'_, '_> {
         };
         let ink =
             if self.preferences.light_theme { Color32::from_rgb(150, 70, 0) } else { Color32::from_rgb(255, 226, 150) };
-        let lines =
-            converted().flat_map(|(conversion, _)| &conversion.surfaces).flat_map(|surface| surface.net_lines());
-        lines.take(MOST_NET_LINES).for_each(|ends| pane.line(ends, 1.0, ink));
+        let selected =
+            converted().filter(|(_, face)| self.selection.faces.is_empty() || self.selection.faces.contains(&face.id));
+        let mut lines =
+            selected.flat_map(|(conversion, _)| &conversion.surfaces).flat_map(|surface| surface.net_lines());
+        lines.by_ref().take(MOST_NET_LINES).for_each(|ends| pane.line(ends, 1.0, ink));
+        if lines.next().is_some() {
+            self.tools.hint =
+                "There are too many control points to draw them all. Select a patch to see its net.".into();
+        }
         for (_, face) in converted().take(MOST_MARKS) {
             face.patch.boundary.iter().for_each(|side| pane.line(side.polyline(32), 2.2, COMB));
         }

@@ -14,6 +14,8 @@ use crate::scene::{Handle, curve_handles, patch_handles, ribbon_row};
 
 /// More selected faces or curves than this show no handles: they could not be told apart.
 const MOST_WITH_HANDLES: usize = 48;
+/// In lines.
+const DENSE_NET: usize = 200;
 const RIBBON: Color32 = Color32::from_rgb(84, 214, 130);
 
 pub type Handles = BTreeMap<Handle, Vec3>;
@@ -86,7 +88,13 @@ impl Studio<'_, '_> {
                 paint_ribbons(pane, patch);
             }
             if self.preferences.control_net {
-                patch.net_lines().into_iter().take(20_000).for_each(|ends| pane.line(ends, 1.0, ink));
+                let lines = patch.net_lines();
+                // A dark edge shows a light line on a light surface; a dense net would turn black with it.
+                if lines.len() < DENSE_NET && !self.preferences.light_theme {
+                    lines.iter().for_each(|&ends| pane.line(ends, 2.5, Color32::from_black_alpha(110)));
+                }
+
+                lines.into_iter().take(20_000).for_each(|ends| pane.line(ends, 1.0, ink));
             }
         }
         for id in self.edges_with_handles(pane.scheme).into_iter().filter(|_| self.preferences.control_net) {
@@ -95,13 +103,16 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn paint_handles(&self, pane: &Pane, handles: &Handles, hovered: Option<(Handle, Vec3)>) {
+        // Interior points shrink where so many of them would hide the surface.
+        let crowding = (pane.rect.size().min_elem() / (55.0 * (handles.len() as f32).sqrt())).max(0.45);
+        let scale: f32 = if pane.scheme.is_some() { 0.75 } else { 1.0 };
         for (handle, point) in handles.iter().map(|(&handle, &point)| (handle, point)).chain(hovered) {
             let (Some(at), (_, color, radius)) = (pane.project(point), style(handle)) else { continue };
             let is_hovered = hovered.is_some_and(|hovered| hovered.0 == handle);
-            let crowded = pane.scheme.is_some() || handles.len() > 150;
-            let radius = radius * if crowded { 0.75 } else { 1.0 } + if is_hovered { 2.0 } else { 0.0 };
+            let scale = if let Handle::Interior(..) = handle { crowding.min(scale) } else { scale };
+            let radius = radius * scale + if is_hovered { 2.0 } else { 0.0 };
             let outline =
-                Stroke::new(1.2_f32, if is_hovered { Color32::WHITE } else { Color32::from_black_alpha(210) });
+                Stroke::new(1.2 * scale, if is_hovered { Color32::WHITE } else { Color32::from_black_alpha(210) });
             if let Handle::Weight(..) = handle {
                 pane.painter.rect(
                     Rect::from_center_size(at, egui::Vec2::splat(2.0 * radius)),

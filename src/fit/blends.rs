@@ -1,0 +1,62 @@
+//! The blend functions of the control points that may move. They stay the same from one round to the next.
+
+use rayon::prelude::*;
+
+use crate::domain::Grid;
+use crate::error::{Result, ensure};
+use crate::math::{Jet, Vec2};
+use crate::patch::{Patch, Scheme, s_patch};
+
+/// Dense normal equations take seconds beyond this.
+const MAX_UNKNOWNS: usize = 2000;
+
+pub struct Blends {
+    pub sites: Vec<Vec2>,
+    pub points: Vec<MovablePoint>,
+}
+
+pub struct MovablePoint {
+    /// Among the interior points and then the center.
+    pub index: usize,
+    /// Its blend at each site.
+    pub weights: Vec<Jet>,
+}
+
+impl Blends {
+    pub fn new(patch: &Patch, resolution: usize) -> Result<Self> {
+        let (movable, sites) = (movable_slots(patch), Grid::new(patch.sides(), resolution).points());
+        let count = movable.len();
+        ensure!(count <= MAX_UNKNOWNS, "it has {count} free points; at most {MAX_UNKNOWNS} can be optimised");
+        let mut column_of = vec![None; patch.controls.points.len()];
+        for (column, (_, slots)) in movable.iter().enumerate() {
+            slots.iter().for_each(|&slot| column_of[slot] = Some(column));
+        }
+        let row = |at: &Vec2| {
+            let ((u, v), mut row) = (Jet::variables(at.x, at.y), vec![Jet::default(); count]);
+            patch.blend.point_weights(u, v, |slot, weight| {
+                column_of[slot].into_iter().for_each(|column| row[column] += weight)
+            });
+            row
+        };
+        let rows: Vec<Vec<Jet>> = sites.par_iter().map(row).collect();
+        let point = |(column, &(index, _)): (usize, &(usize, _))| MovablePoint {
+            index,
+            weights: rows.iter().map(|row| row[column]).collect(),
+        };
+        Ok(Self { points: movable.par_iter().enumerate().map(point).collect(), sites })
+    }
+}
+
+/// The points that leave sides and tangent planes alone, each with its index and its slots.
+fn movable_slots(patch: &Patch) -> Vec<(usize, [usize; 2])> {
+    let all = patch.free.iter().copied().chain(patch.center_slot().map(|slot| [slot; 2])).enumerate();
+    match patch.scheme() {
+        // Warren's free points include those that set its tangent planes.
+        Scheme::Warren => vec![],
+        Scheme::SPatch => {
+            let labels = s_patch::labels(patch.sides(), patch.blend.degree);
+            all.filter(|(_, slots)| !s_patch::sets_tangent_plane(&patch.blend, &labels.labels[slots[0]])).collect()
+        }
+        _ => all.collect(),
+    }
+}
