@@ -4,6 +4,7 @@ use nalgebra::DVector;
 
 use crate::domain::Grid;
 use crate::math::Vec3;
+use crate::mesh::Triangle;
 use crate::patch::{Patch, Sample};
 
 const RESOLUTION: usize = 32;
@@ -37,7 +38,7 @@ fn area(patch: &Patch, resolution: usize, samples: &[Sample]) -> f64 {
         .triangles()
         .into_iter()
         .map(|triangle| triangle.map(|k| samples[k as usize].position));
-    corners.map(|[a, b, c]| (b - a).cross(&(c - a)).norm() / 2.0).sum()
+    corners.map(|corners| Triangle(corners).cross().norm() / 2.0).sum()
 }
 
 /// How much a function f varies over a patch of area A, as a quadratic form in its values at the

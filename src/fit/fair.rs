@@ -7,7 +7,7 @@ use super::blends::Blends;
 use super::dense::symmetric_product;
 use super::modes::Modes;
 use super::{Guard, Shape};
-use crate::analysis::Variation;
+use crate::analysis::{Measures, Variation};
 use crate::domain::Grid;
 use crate::error::Result;
 use crate::math::{Jet3, Vec3};
@@ -52,7 +52,8 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
             break;
         }
     }
-    Ok(if energy(&patch) < energy(&original_patch) { shape } else { original })
+    // Judged on the finer grid that the result is reported on.
+    Ok(if Measures::of(&patch).variation < Measures::of(&original_patch).variation { shape } else { original })
 }
 
 fn dot(a: &Jet3, b: &Jet3) -> f64 {

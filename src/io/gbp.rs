@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use super::numbers::Numbers;
+use super::text::point_text;
 use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
-use crate::math::{Curve, Vec3, short};
+use crate::math::{Curve, short};
 use crate::patch::net::{Layout, Net};
 use crate::patch::{Center, Patch, Scheme, Settings};
 use crate::scene::Scene;
@@ -32,13 +33,6 @@ pub fn read(text: &str) -> Result<Scene> {
         };
     });
     Ok(scene)
-}
-
-/// Fourteen significant digits hide the rounding of a trip through the patch's own origin.
-pub fn point_text(point: Vec3, size: f64) -> String {
-    let decimals = (13.0 - size.max(point.amax()).log10().floor()).clamp(0.0, 40.0) as usize;
-    let text = |x: f64| (format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0).to_string();
-    format!("{} {} {}", text(point.x), text(point.y), text(point.z))
 }
 
 /// Writes a GB patch, and says what the format could not hold.

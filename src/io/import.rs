@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use crate::error::{Error, Result, ensure};
 use crate::limits::{MAX_COORDINATE, MAX_CURVES, MIN_LENGTH};
 use crate::math::{Bounds, Curve, Vec3};
-use crate::network::DEFAULT_JOIN_TOLERANCE;
-use crate::network::polyline_curves;
+use crate::network::{DEFAULT_JOIN_TOLERANCE, polyline_curves};
 use crate::scene::Scene;
 
 #[derive(Default)]

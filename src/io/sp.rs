@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::gbp::point_text;
 use super::numbers::Numbers;
+use super::text::point_text;
 use crate::domain::Domain;
 use crate::error::{Error, Result};
 use crate::limits::MAX_NET_DEGREE;

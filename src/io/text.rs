@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::math::Vec3;
+
 /// The text with `\n` line ends. Legacy code pages agree on all that the formats' syntax uses, so one stands for all.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let zeros_at = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
@@ -55,4 +57,11 @@ impl std::fmt::Display for Real {
         let text = format!("{:E}", self.0);
         f.write_str(&if text.contains('.') { text } else { text.replace('E', ".E") })
     }
+}
+
+/// Fourteen significant digits hide the rounding of a trip through the patch's own origin.
+pub fn point_text(point: Vec3, size: f64) -> String {
+    let decimals = (13.0 - size.max(point.amax()).log10().floor()).clamp(0.0, 40.0) as usize;
+    let text = |x: f64| (format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0).to_string();
+    format!("{} {} {}", text(point.x), text(point.y), text(point.z))
 }

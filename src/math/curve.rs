@@ -189,6 +189,16 @@ impl Curve {
         curve
     }
 
+    /// Raises lines and parabolas to degree 3, so that each end has a tangent handle of its own.
+    pub fn at_least_cubic(&self) -> Self {
+        if self.degree() >= 3 {
+            return self.clone();
+        }
+        let pieces = self.to_piecewise();
+        let spans = pieces.spans().iter().map(|span| super::bernstein::elevate(span, 3)).collect();
+        Piecewise::new(pieces.breaks().to_vec(), spans).to_curve().with_ends(self.start(), self.end())
+    }
+
     pub fn reversed(&self) -> Self {
         let knots = self.basis.knots.iter().rev().map(|knot| 1.0 - knot).collect();
         Self {

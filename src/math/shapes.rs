@@ -81,15 +81,3 @@ pub fn arch(start: Vec3, first: Vec3, end: Vec3, last: Vec3) -> Curve {
         |tangent: Vec3| unit(tangent) * chord.norm() / (3.0 * (angle(tangent, chord).min(1.8) / 2.0).cos().powi(2));
     Curve::bezier(vec![start, start + handle(first), end - handle(last), end])
 }
-
-impl Curve {
-    /// Raises lines and parabolas to degree 3, so that each end has a tangent handle of its own.
-    pub fn at_least_cubic(&self) -> Self {
-        if self.degree() >= 3 {
-            return self.clone();
-        }
-        let pieces = self.to_piecewise();
-        let spans = pieces.spans().iter().map(|span| super::bernstein::elevate(span, 3)).collect();
-        super::Piecewise::new(pieces.breaks().to_vec(), spans).to_curve().with_ends(self.start(), self.end())
-    }
-}

@@ -9,5 +9,6 @@ mod shading;
 mod tests;
 
 pub use camera::Camera;
+pub use canvas::to_bytes;
 pub use picture::{Picture, Shown, View, grid_for};
 pub use shading::{BACKGROUND, Color, ColorMap, Fragment, Legend, Mode, Shading, automatic_range};

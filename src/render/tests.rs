@@ -1,4 +1,3 @@
-use super::canvas::to_bytes;
 use super::*;
 use crate::math::Vec3;
 use crate::mesh::{Mesh, Part};

@@ -3,13 +3,11 @@
 use super::Setting;
 use crate::domain::Grid;
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT};
 use crate::math::{Curve, largest, short};
 use crate::network::{Face, FaceId, Network};
 use crate::patch::blend::Blend;
 use crate::patch::{Center, Frame, LEAST_DEFICIENCY, Patch, Ribbon, Scheme, Settings};
-
-pub const MAX_WEIGHT: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fullness {
@@ -51,7 +49,10 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         Setting::Scheme(scheme) => face.scheme = *scheme,
         &Setting::Weight(side, weight) => {
             has(scheme.blends_ribbons(), "ribbon weights")?;
-            ensure!((0.01..=MAX_WEIGHT).contains(&weight), "a ribbon weight is {weight}, not 0.01 to {MAX_WEIGHT}");
+            ensure!(
+                (0.01..=MAX_RIBBON_WEIGHT).contains(&weight),
+                "a ribbon weight is {weight}, not 0.01 to {MAX_RIBBON_WEIGHT}"
+            );
             face.sides
                 .iter_mut()
                 .enumerate()

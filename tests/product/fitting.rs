@@ -85,6 +85,14 @@ fn an_s_patch_from_a_file_keeps_its_own_tangent_planes() {
 }
 
 #[test]
+fn fairing_a_fair_model_does_not_make_it_worse() {
+    let ran = Folder::new().succeed("fair", &scene("mouse"), "--scheme hybrid -o faired.ron");
+    let figures: Vec<f64> =
+        ran.out.split(' ').filter_map(|word| word.trim_end_matches(['.', '\n']).parse().ok()).collect();
+    assert!(figures[1] <= figures[0], "{}", ran.out);
+}
+
+#[test]
 fn elevation_stops_once_the_tolerance_is_met_or_at_the_highest_degree() {
     let folder = Folder::new();
     folder.write("sphere.stl", stl([120, 130], on_sphere, |_| true));

@@ -91,6 +91,6 @@ pub fn nearest_on_segment(at: Pos2, a: Pos2, b: Pos2) -> (f32, f32) {
 }
 
 pub fn color32(color: crate::render::Color) -> Color32 {
-    let [red, green, blue] = color.map(|channel| (channel.clamp(0.0, 1.0) * 255.0).round() as u8).into();
+    let [red, green, blue] = crate::render::to_bytes(color);
     Color32::from_rgb(red, green, blue)
 }

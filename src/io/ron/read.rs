@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::records::*;
 use crate::error::{Error, Result, bail, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_SIDES, MIN_LENGTH};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
 use crate::math::{Basis, Curve, Vec3};
 use crate::network::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Network, Side, VertexId};
 use crate::patch::{Center, Settings};
@@ -164,7 +164,10 @@ fn add_patch(network: &mut Network, record: PatchRecord) -> Result<()> {
 fn side(record: SideRecord) -> Result<Side> {
     let weight = record.weight.unwrap_or(1.0);
     ensure!(!record.curves.is_empty(), "a side has no curve");
-    ensure!(weight > 0.0 && weight <= 100.0, "a ribbon weight is {weight}, not above 0 and up to 100");
+    ensure!(
+        weight > 0.0 && weight <= MAX_RIBBON_WEIGHT,
+        "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
+    );
     let edge_use = |record: UseRecord| match record {
         UseRecord::Along(id) => EdgeUse { edge: EdgeId(id), reversed: false },
         UseRecord::Against(id) => EdgeUse { edge: EdgeId(id), reversed: true },
