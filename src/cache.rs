@@ -1,6 +1,6 @@
 //! A bounded store for tables that are costly to build and shared between patches.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Drops what was used longest ago once it holds more than its budget of bytes.
 pub struct Cache<K, V> {
@@ -17,14 +17,17 @@ impl<K: PartialEq, V> Cache<K, V> {
         Self { budget, bytes, entries: Mutex::new(Vec::new()) }
     }
 
+    fn lock(&self) -> MutexGuard<'_, Vec<(K, Arc<V>)>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn remove(&self, key: &K) {
-        self.entries.lock().unwrap_or_else(PoisonError::into_inner).retain(|entry| entry.0 != *key);
+        self.lock().retain(|entry| entry.0 != *key);
     }
 
     pub fn get(&self, key: K, build: impl FnOnce() -> V) -> Arc<V> {
-        let lock = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         {
-            let mut entries = lock();
+            let mut entries = self.lock();
             if let Some(index) = entries.iter().position(|entry| entry.0 == key) {
                 entries[..=index].rotate_right(1);
                 return entries[0].1.clone();
@@ -32,7 +35,7 @@ impl<K: PartialEq, V> Cache<K, V> {
         }
         // Built unlocked: two threads may do the same work once, but neither waits for an unrelated table.
         let value = Arc::new(build());
-        let mut entries = lock();
+        let mut entries = self.lock();
         entries.retain(|entry| entry.0 != key);
         entries.insert(0, (key, value.clone()));
         entries.truncate(MAX_ENTRIES);

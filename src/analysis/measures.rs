@@ -19,6 +19,11 @@ pub struct Measures {
 }
 
 impl Measures {
+    /// [`Self::variation`] alone.
+    pub fn variation_of(patch: &Patch) -> f64 {
+        Variation::of_mean_curvature(Grid::new(patch.sides(), RESOLUTION), &patch.samples(RESOLUTION))
+    }
+
     pub fn of(patch: &Patch) -> Self {
         let samples = patch.samples(RESOLUTION);
         let means = || samples.iter().map(|sample| sample.mean);

@@ -99,7 +99,7 @@ fn describe(scene: &Scene) -> Info {
         free_edges: body.free_edges(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,
         diagonal: scene.network.bounds().union(body.bounds()).diagonal(),
-        patches: body.faces[..scene.network.faces().len() - failures.len()].par_iter().map(patch).collect(),
+        patches: body.originals().par_iter().map(patch).collect(),
         warnings: [failures, report::warnings(scene, &body)].concat(),
     }
 }

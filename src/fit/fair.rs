@@ -53,7 +53,7 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         }
     }
     // Judged on the finer grid that the result is reported on.
-    Ok(if Measures::of(&patch).variation < Measures::of(&original_patch).variation { shape } else { original })
+    Ok(if Measures::variation_of(&patch) < Measures::variation_of(&original_patch) { shape } else { original })
 }
 
 fn dot(a: &Jet3, b: &Jet3) -> f64 {

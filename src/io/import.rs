@@ -85,8 +85,7 @@ impl Import {
         let network = &mut scene.network;
         network.add_cage(&self.cage.0, &self.cage.1)?;
         if !self.curves.is_empty() {
-            let bounds = Bounds::of(self.curves.iter().flat_map(|curve| curve.to_piecewise().polyline(8)))
-                .union(network.bounds());
+            let bounds = Bounds::of_curves(self.curves.iter().map(Curve::to_piecewise)).union(network.bounds());
             network.add_curves(&self.curves, join_tolerance.unwrap_or(DEFAULT_JOIN_TOLERANCE * bounds.diagonal()));
             network.fill(network.open_loops());
         }

@@ -1,4 +1,6 @@
-use super::Vec3;
+use std::borrow::Borrow;
+
+use super::{Piecewise, Vec3};
 
 /// An axis-aligned box, possibly empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +20,11 @@ impl Bounds {
             min: Vec3::new(lower(min.x, point.x), lower(min.y, point.y), lower(min.z, point.z)),
             max: Vec3::new(upper(max.x, point.x), upper(max.y, point.y), upper(max.z, point.z)),
         })
+    }
+
+    /// Around points on the curves, which is tighter than around their control points.
+    pub fn of_curves(curves: impl IntoIterator<Item = impl Borrow<Piecewise>>) -> Self {
+        Self::of(curves.into_iter().flat_map(|curve| curve.borrow().polyline(8)))
     }
 
     pub fn is_empty(&self) -> bool {

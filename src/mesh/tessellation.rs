@@ -58,7 +58,8 @@ impl<'a> Mesh<'a> {
         let edge_points = body.edges.iter().map(|edge| divide(edge, resolution, &mut shared)).collect();
         let mut sum = Counts { points: shared.len(), ..Counts::default() };
         let mut mesh = Self { body, resolution, shared, edge_points, before: vec![sum] };
-        for face in body.faces.par_iter().map(|face| mesh.counts(face)).collect::<Vec<_>>() {
+        for face in &body.faces {
+            let face = mesh.counts(face);
             sum.points += face.points;
             sum.vertices += face.vertices;
             sum.triangles += face.triangles;
@@ -86,20 +87,22 @@ impl<'a> Mesh<'a> {
         part.vertices.iter().zip(&part.points).filter(is_inner).map(|(vertex, _)| vertex)
     }
 
-    fn stitching(&self, face: &BodyFace) -> Stitching {
-        Stitching::new(self.resolution, &face.sides, |edge| self.edge_points[edge].len() - 1)
+    fn segments(&self, edge: usize) -> usize {
+        self.edge_points[edge].len() - 1
     }
 
+    /// A patch is a disk, so Euler's formula gives its triangles.
     fn counts(&self, face: &BodyFace) -> Counts {
-        let (stitching, inner) =
-            (self.stitching(face), Grid::new(face.sides.len(), self.resolution - 1).vertex_count());
-        Counts { points: inner, vertices: inner + stitching.boundary.len(), triangles: stitching.triangles.len() }
+        let inner = Grid::new(face.sides.len(), self.resolution - 1).vertex_count();
+        let rim: usize = face.sides.iter().flatten().map(|span| self.segments(span.edge)).sum();
+        Counts { points: inner, vertices: inner + rim, triangles: 2 * inner + rim - 2 }
     }
 
     /// The boundary's vertices come first. Stitching leaves some of the grid's outer ring unused.
     fn part(&self, index: usize) -> Part {
         let (face, before) = (&self.body.faces[index], self.before[index]);
-        let (stitching, grid) = (self.stitching(face), Grid::new(face.sides.len(), self.resolution));
+        let grid = Grid::new(face.sides.len(), self.resolution);
+        let stitching = Stitching::new(self.resolution, &face.sides, |edge| self.segments(edge));
         let mut samples = face.patch.samples(self.resolution);
         samples.extend(stitching.extra.iter().map(|&at| face.patch.sample(at)));
 

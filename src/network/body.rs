@@ -65,6 +65,8 @@ pub struct Body {
     pub edges: Vec<BodyEdge>,
     pub faces: Vec<BodyFace>,
     pub shells: Vec<Shell>,
+    /// How many of the faces, at their end, are mirror images.
+    images: usize,
 }
 
 impl Network {
@@ -91,8 +93,8 @@ impl Network {
     pub fn body_of(&self, patches: Vec<(FaceId, Patch)>) -> Body {
         let image = |axis| patches.iter().map(move |(id, patch)| (*id, patch.reflected(axis), Some(axis)));
         let images: Vec<_> = self.mirror.into_iter().flat_map(image).collect();
-        let mut builder =
-            Builder { network: self, body: Body::default(), vertices: HashMap::new(), edges: HashMap::new() };
+        let body = Body { images: images.len(), ..Body::default() };
+        let mut builder = Builder { network: self, body, vertices: HashMap::new(), edges: HashMap::new() };
         for (id, patch, mirror) in patches.into_iter().map(|(id, patch)| (id, patch, None)).chain(images) {
             builder.add_face(id, patch, mirror);
         }
@@ -165,6 +167,11 @@ impl Builder<'_> {
 }
 
 impl Body {
+    /// The faces without their mirror images.
+    pub fn originals(&self) -> &[BodyFace] {
+        &self.faces[..self.faces.len() - self.images]
+    }
+
     fn find_shells(&mut self) {
         let mut sets = DisjointSets::new(self.faces.len());
         for pair in self.edges.iter().flat_map(|edge| edge.users.windows(2)) {
@@ -194,8 +201,8 @@ impl Body {
     }
 
     pub fn bounds(&self) -> Bounds {
-        let sides = self.faces.iter().flat_map(|face| &face.patch.boundary).flat_map(|side| side.polyline(8));
-        Bounds::of(sides.chain(self.faces.iter().map(|face| face.patch.middle())))
+        let sides = Bounds::of_curves(self.faces.iter().flat_map(|face| &face.patch.boundary));
+        sides.union(Bounds::of(self.faces.iter().map(|face| face.patch.middle())))
     }
 
     pub fn free_edges(&self) -> usize {

@@ -121,10 +121,8 @@ impl Network {
     /// side at fault.
     pub fn add_ordered_loop(&mut self, curves: &[Curve], tolerance: Option<f64>) -> Result<FaceId, (usize, Error)> {
         let n = curves.len();
-        let tolerance = tolerance.unwrap_or(
-            DEFAULT_JOIN_TOLERANCE
-                * Bounds::of(curves.iter().flat_map(|curve| curve.to_piecewise().polyline(8))).diagonal(),
-        );
+        let tolerance = tolerance
+            .unwrap_or(DEFAULT_JOIN_TOLERANCE * Bounds::of_curves(curves.iter().map(Curve::to_piecewise)).diagonal());
         let mut corners = vec![];
         for (i, curve) in curves.iter().enumerate() {
             if curve.bounds().diagonal() <= MIN_LENGTH {

@@ -136,7 +136,7 @@ impl Network {
 
     /// The box around the curves, without their mirror images.
     pub fn bounds(&self) -> Bounds {
-        Bounds::of(self.edges.values().flat_map(|edge| edge.curve.to_piecewise().polyline(8)))
+        Bounds::of_curves(self.edges.values().map(|edge| edge.curve.to_piecewise()))
     }
 
     pub fn set(&mut self, change: Change) {

@@ -1,4 +1,5 @@
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use super::*;
 use crate::analysis::{EdgeContinuity, Measures};
@@ -19,16 +20,17 @@ pub fn worst_crease(network: &Network) -> f64 {
 }
 
 /// Whether every side of a triangle is met, the other way round, by exactly one other.
+pub fn is_closed<T: Copy + Eq + Hash>(triangles: impl Iterator<Item = [T; 3]>) -> bool {
+    let mut sides: HashMap<[T; 2], usize> = HashMap::new();
+    triangles.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).for_each(|side| *sides.entry(side).or_default() += 1);
+    sides.iter().all(|(&[a, b], &count)| count == 1 && sides.contains_key(&[b, a]))
+}
+
 pub fn is_watertight(mesh: &Mesh) -> bool {
-    let mut sides: HashMap<[u32; 2], usize> = HashMap::new();
     let numbered = |part: crate::mesh::Part| -> Vec<[u32; 3]> {
         part.triangles.iter().map(|triangle| triangle.map(|k| part.points[k as usize])).collect()
     };
-    mesh.map_parts(numbered)
-        .flatten()
-        .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
-        .for_each(|side| *sides.entry(side).or_default() += 1);
-    sides.iter().all(|(&[a, b], &count)| count == 1 && sides.contains_key(&[b, a]))
+    is_closed(mesh.map_parts(numbered).flatten())
 }
 
 fn lines(segments: &[([f64; 3], [f64; 3])]) -> Vec<Curve> {

@@ -62,7 +62,7 @@ pub struct Patch {
 impl Patch {
     pub(crate) fn new(ribbons: Vec<Ribbon>, scheme: Scheme, settings: &Settings) -> Result<Self> {
         let mut blend = checked_blend(ribbons.len(), scheme, settings)?;
-        let bounds = Bounds::of(ribbons.iter().flat_map(|ribbon| ribbon.curve.polyline(8)));
+        let bounds = Bounds::of_curves(ribbons.iter().map(|ribbon| &ribbon.curve));
         let size = bounds.diagonal();
         ensure!(size > 0.0 && size.is_finite(), "the boundary has no extent");
         // A coarse lattice keeps the origin still during a drag, so that most controls stay bit for bit the same.

@@ -97,7 +97,7 @@ pub fn fit_to_mesh(
 pub fn fair(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
     let (patches, mut outcome) = each_face(network, faces, progress, |shape| fit::fair(shape, progress))?;
     let [before, after] = [0, 1].map(|k| {
-        short(patches.par_iter().map(|pair| Measures::of(&pair[k]).variation).collect::<Vec<_>>().iter().sum())
+        short(patches.par_iter().map(|pair| Measures::variation_of(&pair[k])).collect::<Vec<_>>().iter().sum())
     });
     outcome.summary = format!("The variation of mean curvature went from {before} to {after}.");
     Ok(outcome)

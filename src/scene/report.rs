@@ -17,9 +17,7 @@ const LISTED: usize = 5;
 pub fn warnings(scene: &Scene, body: &Body) -> Vec<String> {
     let mut warnings = scene.notes.clone();
     warnings.extend(shortened(scene.network.gaps().iter().map(ToString::to_string).collect(), "gaps"));
-    // Mirror images come last, and would only repeat their originals.
-    let originals = body.faces.par_iter().take(scene.network.faces().len());
-    let about_patches = originals.flat_map_iter(|face| {
+    let about_patches = body.originals().par_iter().flat_map_iter(|face| {
         patch_warnings(&face.patch, face.patch.is_folded()).into_iter().map(|text| format!("{}: {text}", face.name))
     });
     warnings.extend(shortened(about_patches.collect(), "warnings about patches"));

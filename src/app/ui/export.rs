@@ -167,8 +167,6 @@ fn result_ui(ui: &mut Ui, studio: &mut Studio, preview: &ExportPreview) {
     if !framable.is_empty() {
         super::patch::frame_ui(ui, studio, framable);
     }
-    // Mirror images come last, and would only repeat their originals.
-    let originals = studio.model.network().faces().len();
     ui.style_mut().override_text_style = Some(egui::TextStyle::Small);
     ui.style_mut().text_styles.insert(egui::TextStyle::Small, egui::FontId::proportional(11.0));
     egui::Grid::new("conversions").striped(true).min_col_width(10.0).spacing([7.0, 3.0]).show(ui, |ui| {
@@ -182,7 +180,7 @@ fn result_ui(ui: &mut Ui, studio: &mut Studio, preview: &ExportPreview) {
         ];
         columns.into_iter().for_each(|(heading, tip)| drop(ui.strong(heading).on_hover_text(tip)));
         ui.end_row();
-        for (k, face) in body.faces.iter().enumerate().take(originals.min(MOST_ROWS)) {
+        for (k, face) in body.originals().iter().enumerate().take(MOST_ROWS) {
             ui.label(face.id.0.to_string()).on_hover_text(&face.name);
             let quality = preview.conversions[k].as_ref().ok().map(|converted| converted.1);
             let cells = quality.map_or(["-"; 4].map(String::from), |quality| {
@@ -210,7 +208,7 @@ fn result_ui(ui: &mut Ui, studio: &mut Studio, preview: &ExportPreview) {
             ui.end_row();
         }
     });
-    if originals > MOST_ROWS {
-        note_ui(ui, format!("and {} more patches", originals - MOST_ROWS));
+    if body.originals().len() > MOST_ROWS {
+        note_ui(ui, format!("and {} more patches", body.originals().len() - MOST_ROWS));
     }
 }

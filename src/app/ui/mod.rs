@@ -102,6 +102,8 @@ fn frame(
     mut theme: Local<Option<bool>>,
 ) {
     let (context, studio) = (context.get_mut().clone(), &mut studio);
+    // egui times a click by frames, so it would lose one whose press and release have a slow frame between them.
+    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     if theme.replace(studio.preferences.light_theme) != Some(studio.preferences.light_theme) {
         widgets::apply_theme(&context, studio.preferences.light_theme);
     }

@@ -28,8 +28,6 @@ pub fn apply_theme(context: &egui::Context, light: bool) {
     // A blinking cursor would keep an idle window drawing.
     (visuals.text_cursor.blink, visuals.slider_trailing_fill) = (false, true);
     context.set_theme(if light { egui::Theme::Light } else { egui::Theme::Dark });
-    // egui times a click by frames, so it would lose one whose press and release have a slow frame between them.
-    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     context.global_style_mut(|style| {
         style.visuals = visuals;
         style.spacing.item_spacing = egui::vec2(6.0, 4.0);

@@ -14,7 +14,7 @@ use crate::scene::{Handle, curve_handles, patch_handles, ribbon_row};
 
 /// More selected faces or curves than this show no handles: they could not be told apart.
 const MOST_WITH_HANDLES: usize = 48;
-/// In lines.
+/// The number of lines from which a control net counts as dense.
 const DENSE_NET: usize = 200;
 const RIBBON: Color32 = Color32::from_rgb(84, 214, 130);
 
@@ -93,7 +93,6 @@ impl Studio<'_, '_> {
                 if lines.len() < DENSE_NET && !self.preferences.light_theme {
                     lines.iter().for_each(|&ends| pane.line(ends, 2.5, Color32::from_black_alpha(110)));
                 }
-
                 lines.into_iter().take(20_000).for_each(|ends| pane.line(ends, 1.0, ink));
             }
         }

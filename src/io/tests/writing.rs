@@ -1,5 +1,3 @@
-use std::collections::HashSet;
-
 use super::*;
 use crate::patch::Scheme;
 
@@ -65,8 +63,7 @@ fn every_mesh_format_holds_the_same_closed_body() {
             let bytes = std::fs::read(path).unwrap();
             let all = if extension == "glb" { gltf_triangles(&bytes) } else { triangles(&bytes, extension).unwrap() };
             let corners = all.iter().map(|triangle| triangle.0.map(|corner| corner.data.0[0].map(f64::to_bits)));
-            let sides: HashSet<_> = corners.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-            assert!(sides.len() == 3 * all.len() && sides.iter().all(|&[a, b]| sides.contains(&[b, a])), "{extension}");
+            assert!(crate::network::tests::is_closed(corners), "{extension}");
             all.iter().map(|triangle| triangle.cross().dot(&triangle.0[0])).sum::<f64>()
         });
         assert!(volumes.iter().all(|volume| *volume > 0.0 && (volume / volumes[0] - 1.0).abs() < 1e-6), "{volumes:?}");
