@@ -3,6 +3,7 @@
 mod cad;
 mod commands;
 mod fitting;
+mod formats;
 mod harness;
 mod networks;
 mod published;
