@@ -44,10 +44,13 @@ mod patch;
 mod progress;
 mod render;
 mod scene;
+mod spline;
+mod surface;
 
 pub use cli::run as run_command_line;
 pub use error::Error;
 pub use io::ExportOptions;
 pub use nurbs::{NurbsMode, RationalBezier};
-pub use patch::{Patch, Scheme, SurfacePoint};
+pub use patch::{Scheme, SurfacePoint};
 pub use scene::Scene;
+pub use surface::Patch;

@@ -5,6 +5,9 @@ pub const MAX_CURVE_DEGREE: usize = 25;
 pub const MAX_NET_DEGREE: usize = 25;
 pub const MAX_CURVE_POINTS: usize = 100_000;
 pub const MAX_S_PATCH_POINTS: usize = 100_000;
+/// Of one spline.
+pub const MAX_SPLINE_POLES: usize = 100_000;
+pub const MAX_PINS: usize = 10_000;
 pub const MAX_RIBBON_WEIGHT: f64 = 100.0;
 pub const MAX_RESOLUTION: usize = 1024;
 pub const MAX_MESH_VERTICES: usize = 50_000_000;

@@ -43,9 +43,14 @@ mod progress;
 mod render;
 #[path = "../../src/scene/mod.rs"]
 mod scene;
+#[path = "../../src/spline/mod.rs"]
+mod spline;
+#[path = "../../src/surface/mod.rs"]
+mod surface;
 
 use error::Error;
-use patch::{Patch, Scheme};
+use patch::Scheme;
+use surface::Patch;
 
 fn main() -> std::process::ExitCode {
     if std::env::var_os(commands::AS_PROGRAM).is_some() {

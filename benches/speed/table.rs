@@ -70,7 +70,12 @@ pub fn sheet_cage([columns, rows]: [usize; 2]) -> String {
 }
 
 pub fn sheet(size: [usize; 2]) -> Scene {
-    Scene::from_bytes(sheet_cage(size).as_bytes(), "obj", None).unwrap()
+    Scene::from_bytes(
+        sheet_cage(size).as_bytes(),
+        "obj",
+        crate::io::Reading { scheme: Some(crate::Scheme::Mp), ..Default::default() },
+    )
+    .unwrap()
 }
 
 /// The curves of the same sheet, loose, as OBJ.

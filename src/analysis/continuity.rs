@@ -1,8 +1,8 @@
 //! How well patches meet each other, and their own ribbons.
 
 use crate::math::{Jet3, Vec3, angle, largest, unit};
-use crate::network::{Body, BodyEdge, Span};
-use crate::patch::Patch;
+use crate::network::{Body, BodyEdge, EdgeUser};
+use crate::patch::PolygonPatch;
 
 const SAMPLES: usize = 24;
 
@@ -31,9 +31,9 @@ impl EdgeContinuity {
     pub fn measure(body: &Body, edge: &BodyEdge, samples: usize) -> Option<Self> {
         let [a, b] = edge.users[..] else { return None };
         let curve = edge.curve.to_piecewise();
-        let side_view = |(face, side, span): (usize, usize, Span), t: f64| {
-            let face = &body.faces[face];
-            let at = face.patch.blend.domain().side_point(side, span.side_parameter(t));
+        let side_view = |user: EdgeUser, t: f64| {
+            let face = &body.faces[user.face];
+            let at = face.patch.rim_site(user.place, t);
             let normal = face.patch.sample(at).normal * if face.flipped { -1.0 } else { 1.0 };
             let jet = face.patch.jet(at);
             (jet.value, normal, normal_curvature(&jet, normal, normal.cross(&curve.tangent(t))))
@@ -62,7 +62,7 @@ fn normal_curvature(jet: &Jet3, normal: Vec3, direction: Vec3) -> f64 {
 }
 
 /// The largest angle, in degrees, between the surface and its ribbons along the boundary.
-pub fn tangent_plane_error(patch: &Patch) -> f64 {
+pub fn tangent_plane_error(patch: &PolygonPatch) -> f64 {
     let error = |side: usize, s: f64| {
         let ribbon = &patch.ribbons[side];
         let wanted = unit(ribbon.curve.velocity(s).cross(&ribbon.cross.point(s)));

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::math::Vec3;
 use crate::mesh::ReferenceMesh;
-use crate::patch::Patch;
+use crate::surface::Patch;
 
 const RESOLUTION: usize = 32;
 
@@ -34,8 +34,9 @@ impl Deviation {
         let distance = |sample: crate::patch::Sample| {
             Some((signed_distance(mesh, sample.position, sample.normal)?, sample.position))
         };
-        let distances =
-            |patch: &Patch| patch.samples(RESOLUTION).into_par_iter().filter_map(distance).collect::<Vec<_>>();
+        let distances = |patch: &Patch| {
+            patch.samples(&patch.triangulation(RESOLUTION)).into_par_iter().filter_map(distance).collect::<Vec<_>>()
+        };
         Self::of(patches.into_iter().flat_map(distances))
     }
 

@@ -2,10 +2,10 @@
 
 use nalgebra::DVector;
 
-use crate::domain::Grid;
 use crate::math::Vec3;
 use crate::mesh::Triangle;
-use crate::patch::{Patch, Sample};
+use crate::patch::Sample;
+use crate::surface::{Patch, Triangulation};
 
 const RESOLUTION: usize = 32;
 
@@ -21,33 +21,30 @@ pub struct Measures {
 impl Measures {
     /// [`Self::variation`] alone.
     pub fn variation_of(patch: &Patch) -> f64 {
-        Variation::of_mean_curvature(Grid::new(patch.sides(), RESOLUTION), &patch.samples(RESOLUTION))
+        let mesh = patch.triangulation(RESOLUTION);
+        Variation::of_mean_curvature(&mesh, &patch.samples(&mesh))
     }
 
     pub fn of(patch: &Patch) -> Self {
-        let samples = patch.samples(RESOLUTION);
+        let [fine, coarse] = [RESOLUTION, RESOLUTION / 2].map(|resolution| patch.triangulation(resolution));
+        let samples = patch.samples(&fine);
         let means = || samples.iter().map(|sample| sample.mean);
-        // Inscribed triangles miss the area by a multiple of the step squared, which two steps cancel.
-        let (fine, coarse) =
-            (area(patch, RESOLUTION, &samples), area(patch, RESOLUTION / 2, &patch.samples(RESOLUTION / 2)));
         Self {
-            area: (4.0 * fine - coarse) / 3.0,
+            // Inscribed triangles miss the area by a multiple of the step squared, which two steps cancel.
+            area: (4.0 * area(&fine, &samples) - area(&coarse, &patch.samples(&coarse))) / 3.0,
             mean_range: [means().fold(f64::INFINITY, f64::min), means().fold(f64::NEG_INFINITY, f64::max)],
-            variation: Variation::of_mean_curvature(Grid::new(patch.sides(), RESOLUTION), &samples),
+            variation: Variation::of_mean_curvature(&fine, &samples),
         }
     }
 }
 
-fn area(patch: &Patch, resolution: usize, samples: &[Sample]) -> f64 {
-    let corners = Grid::new(patch.sides(), resolution)
-        .triangles()
-        .into_iter()
-        .map(|triangle| triangle.map(|k| samples[k as usize].position));
+fn area(mesh: &Triangulation, samples: &[Sample]) -> f64 {
+    let corners = mesh.triangles.iter().map(|triangle| triangle.map(|k| samples[k as usize].position));
     corners.map(|corners| Triangle(corners).cross().norm() / 2.0).sum()
 }
 
 /// How much a function f varies over a patch of area A, as a quadratic form in its values at the
-/// grid's vertices: ∫ (f − mean f)² dA + ε A ∫ |∇f|² dA. The first term sees the overall shape, the second ripples.
+/// mesh's vertices: ∫ (f − mean f)² dA + ε A ∫ |∇f|² dA. The first term sees the overall shape, the second ripples.
 pub struct Variation {
     /// The area that each vertex stands for.
     areas: Vec<f64>,
@@ -59,10 +56,10 @@ const RIPPLES: f64 = 1e-3;
 
 impl Variation {
     /// Triangles at the corners are left out, since curvature there depends on the direction of approach.
-    pub fn new(grid: Grid, samples: &[Sample]) -> Self {
-        let corners: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
+    pub fn new(mesh: &Triangulation, samples: &[Sample]) -> Self {
+        let corners = mesh.singular();
         let (mut areas, mut slopes) = (vec![0.0; samples.len()], vec![]);
-        for triangle in grid.triangles().into_iter().map(|triangle| triangle.map(|k| k as usize)) {
+        for triangle in mesh.triangles.iter().map(|triangle| triangle.map(|k| k as usize)) {
             let [a, b, c]: [Vec3; 3] = triangle.map(|k| samples[k].position);
             let base = (b - a).norm();
             let (foot, height) = ((c - a).dot(&(b - a)) / (base * base), (b - a).cross(&(c - a)).norm() / base);
@@ -101,8 +98,8 @@ impl Variation {
         gradient
     }
 
-    pub fn of_mean_curvature(grid: Grid, samples: &[Sample]) -> f64 {
-        Self::new(grid, samples).of(&samples.iter().map(|sample| sample.mean).collect::<Vec<_>>())
+    pub fn of_mean_curvature(mesh: &Triangulation, samples: &[Sample]) -> f64 {
+        Self::new(mesh, samples).of(&samples.iter().map(|sample| sample.mean).collect::<Vec<_>>())
     }
 }
 
@@ -116,9 +113,10 @@ mod tests {
 
     #[test]
     fn the_gradient_of_the_variation_matches_differences() {
-        let (grid, mut rng) = (Grid::new(5, 4), fastrand::Rng::with_seed(1));
-        let variation = Variation::new(grid, &crate::Scene::sample().patches().unwrap()[0].samples(4));
-        let values: Vec<f64> = (0..grid.vertex_count()).map(|_| rng.f64()).collect();
+        let (patch, mut rng) = (crate::Scene::sample().patches().unwrap().remove(0), fastrand::Rng::with_seed(1));
+        let mesh = patch.triangulation(4);
+        let variation = Variation::new(&mesh, &patch.samples(&mesh));
+        let values: Vec<f64> = mesh.sites.iter().map(|_| rng.f64()).collect();
         let gradient = variation.half_gradient(&values);
         for k in 0..values.len() {
             let [below, above] = [-1.0, 1.0].map(|step| {

@@ -7,6 +7,8 @@ use super::files::{Departure, Done};
 use super::studio::Studio;
 use super::viewport::{StandardView, Tool};
 use crate::fit::Goal;
+use crate::network::FaceId;
+use crate::patch::Scheme;
 use crate::render::Mode;
 use crate::scene::{Edit, Handle, Setting, onto_mesh, optimise};
 
@@ -38,6 +40,7 @@ pub enum Command {
     TakeNormals,
     Fit,
     Fair,
+    MatchSpline,
     Shade(Mode),
     ControlNet,
     Ribbons,
@@ -88,7 +91,7 @@ pub const ENTRIES: &[Entry] = &[
     entry(Undo, "Undo", with(CTRL, Key::Z), "Take back the last edit"),
     entry(Redo, "Redo", with(CTRL_SHIFT, Key::Z), "Make the undone edit again"),
     entry(SelectAll, "Select all", with(CTRL, Key::A), "Select every patch and curve"),
-    entry(Delete, "Delete", key(Key::Delete), "Delete the selected control point, curves or patches"),
+    entry(Delete, "Delete", key(Key::Delete), "Delete the selected control point, pins, curves or patches"),
     entry(Hide, "Hide", key(Key::H), "Hide the selected patches; they are still exported"),
     entry(ShowAll, "Show all", with(Modifiers::SHIFT, Key::H), "Show the hidden patches again"),
     entry(Use(Tool::Select), "Select", key(Key::V), "Select things, and drag their points"),
@@ -96,6 +99,7 @@ pub const ENTRIES: &[Entry] = &[
     entry(Use(Tool::Fill), "Fill", key(Key::L), "Fill a loop by pointing at it"),
     entry(Use(Tool::InsertPoint), "Insert", key(Key::I), "Give a curve more control points, without changing its shape"),
     entry(Use(Tool::Split), "Split", key(Key::K), "Cut a curve in two"),
+    entry(Use(Tool::Pin), "Pin", key(Key::P), "Put a point on a spline, for the surface to follow"),
     entry(Gizmo, "Gizmo", key(Key::G), "Move, rotate and scale the selection"),
     entry(FillAll, "Fill all loops", with(Modifiers::SHIFT, Key::L), "Put a patch into every open loop"),
     entry(FillSelected, "Fill selected curves", None, "Put a patch into the loop that the selected curves form"),
@@ -108,6 +112,7 @@ pub const ENTRIES: &[Entry] = &[
     entry(TakeNormals, "Take normals", None, "Turn the ribbons of the selected patches, or all, to lie along the reference mesh"),
     entry(Fit, "Fit", with(CTRL_SHIFT, Key::F), "Shape the selected patches, or all, to the reference mesh; edges stay as they are"),
     entry(Fair, "Fair", with(CTRL, Key::F), "Even out the curvature of the selected patches, or all; edges stay as they are"),
+    entry(MatchSpline, "Match the fair surface", None, "Fit the weights, center and interior of the selected patches, or all, to the spline"),
     entry(Shade(Mode::Shaded), "Shaded", key(Key::Num1), "Plain lighting"),
     entry(Shade(Mode::Mean), "Curvature", key(Key::Num2), "Mean curvature: how much the surface bends"),
     entry(Shade(Mode::Isophotes), "Isophotes", key(Key::Num3), "Bands of equal light; a kink in them shows a flaw"),
@@ -148,11 +153,15 @@ impl Studio<'_, '_> {
         let (holds, otherwise) = match command {
             Undo => (self.model.document.can_undo(), "There is nothing to undo"),
             Redo => (self.model.document.can_redo(), "There is nothing to redo"),
-            Export | Compare | Fair | Unfold | Flip | Fit | TakeNormals if network.faces().is_empty() => {
+            Export | Compare | Fair | MatchSpline | Unfold | Flip | Fit | TakeNormals if network.faces().is_empty() => {
                 (false, "There is no patch yet: draw a closed loop, and fill it")
             }
             Fit | TakeNormals | SnapToMesh | Shade(Mode::Deviation) => {
                 (self.model.reference_mesh().is_some(), "Load a reference mesh first")
+            }
+            Fair | MatchSpline => {
+                let is_blended = |&id: &FaceId| network.face(id).scheme != Scheme::Spline;
+                (selection.faces_or_all(network).iter().any(is_blended), "A spline is the fair surface already")
             }
             RemoveMesh => (self.model.scene().reference.is_some(), "There is no reference mesh"),
             Shade(Mode::Difference) => (self.comparison.active, "Compare schemes first"),
@@ -181,7 +190,7 @@ impl Studio<'_, '_> {
             Export => self.panels.exporting,
             ToggleSharp => {
                 !self.selection.edges.is_empty()
-                    && self.selection.edges.iter().all(|&id| self.model.network().edge(id).sharp)
+                    && self.selection.edges.iter().all(|&id| self.model.network().edge(id).is_sharp())
             }
             _ => return None,
         })
@@ -213,7 +222,7 @@ impl Studio<'_, '_> {
             Use(tool) => self.tools.switch_to(tool),
             Gizmo => self.tools.gizmo ^= true,
             LoadMesh => self.ask_for_path(Purpose::Mesh),
-            Fit | Fair => self.optimise(command == Fit),
+            Fit | Fair | MatchSpline => self.optimise(command),
             Shade(mode) => (self.look.shading.mode, self.look.automatic_range) = (mode, true),
             ControlNet => self.preferences.control_net ^= true,
             Ribbons => self.preferences.ribbons ^= true,
@@ -224,6 +233,9 @@ impl Studio<'_, '_> {
             Compare => {
                 (self.comparison.active, self.comparison.faces) =
                     (!self.comparison.active, self.selection.faces.iter().copied().collect());
+                if self.compared_faces().iter().any(|&id| self.model.network().face(id).scheme == Scheme::Spline) {
+                    self.comparison.take_in_spline();
+                }
                 self.tools.switch_to(Tool::Select);
                 self.tools.frame_next = true;
             }
@@ -246,7 +258,16 @@ impl Studio<'_, '_> {
             (Delete, _) => match std::mem::take(&mut self.selection.handles).into_iter().collect::<Vec<_>>()[..] {
                 [] => Edit::Delete(edges, selected),
                 [Handle::CurvePoint(edge, index)] => Edit::DeletePoint(edge, index),
-                _ => crate::error::bail!("only one inner control point of a curve can be deleted at a time"),
+                [Handle::Center(face)] if network.face(face).scheme == Scheme::Spline => {
+                    Edit::Set(vec![face], Setting::Center(Default::default()))
+                }
+                ref handles => {
+                    let pin = |handle: &Handle| if let Handle::Pin(id, k) = *handle { Some((id, k)) } else { None };
+                    let Some(pins) = handles.iter().map(pin).collect() else {
+                        crate::error::bail!("only pins, or one inner control point of a curve, can be deleted")
+                    };
+                    Edit::DeletePins(pins)
+                }
             },
             (Hide, _) => {
                 *self.selection = Default::default();
@@ -257,7 +278,8 @@ impl Studio<'_, '_> {
                 Setting::Hidden(false),
             ),
             (FillSelected, _) => Edit::FillCurves(edges),
-            (ToggleSharp, _) => Edit::SetSharp(edges, self.is_on(command) == Some(false)),
+            (ToggleSharp, _) if self.is_on(command) == Some(true) => Edit::SetContinuity(edges, Default::default()),
+            (ToggleSharp, _) => Edit::SetContinuity(edges, crate::spline::Continuity::G0),
             (Unfold, _) => Edit::Unfold(faces),
             (Flip, _) => Edit::Flip(faces),
             (RemoveMesh, _) => Edit::SetReference(None),
@@ -270,15 +292,20 @@ impl Studio<'_, '_> {
         })
     }
 
-    fn optimise(&mut self, to_mesh: bool) {
+    fn optimise(&mut self, command: Command) {
         let (network, state) = (self.model.network().clone(), self.model.state());
-        let (faces, mesh) =
-            (self.selection.faces_or_all(&network), self.model.reference_mesh().cloned().filter(|_| to_mesh));
+        let (faces, mesh) = (self.selection.faces_or_all(&network), self.model.reference_mesh().cloned());
         let goal = Goal { tolerance: self.look.shading.tolerance, max_degree: self.panels.max_degree };
-        self.start_task(if to_mesh { "Fitting" } else { "Fairing" }, move |progress| {
-            let outcome = match mesh {
-                Some(mesh) => optimise::fit_to_mesh(&network, &faces, &mesh, goal, progress),
-                None => optimise::fair(&network, &faces, progress),
+        let activity = match command {
+            Fit => "Fitting",
+            MatchSpline => "Matching",
+            _ => "Fairing",
+        };
+        self.start_task(activity, move |progress| {
+            let outcome = match (command, mesh) {
+                (Fit, Some(mesh)) => optimise::fit_to_mesh(&network, &faces, &mesh, goal, progress),
+                (MatchSpline, _) => optimise::match_fair_surface(&network, &faces, progress),
+                _ => optimise::fair(&network, &faces, progress),
             };
             Ok(Done::Optimised(outcome?, state))
         });

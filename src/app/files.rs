@@ -150,7 +150,7 @@ impl Studio<'_, '_> {
                 };
                 let part = Shown::new(
                     tessellation.samples.clone(),
-                    tessellation.triangles.clone(),
+                    tessellation.layout.triangles.clone(),
                     self.look.shading.mode,
                     values.values.clone(),
                 );

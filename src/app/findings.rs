@@ -94,7 +94,7 @@ impl Findings {
         self.export.want((model.state(), options.clone()), || {
             let (scene, options) = (model.scene().clone(), options.clone());
             move |progress: &Progress| {
-                let body = scene.filled_body()?;
+                let body = scene.body_within(options.tolerance)?;
                 Ok(ExportPreview { conversions: options.method(&body).convert_all(&body, progress), body })
             }
         });

@@ -75,6 +75,7 @@ impl Selection {
             Handle::CurvePoint(id, index) => {
                 network.edges().get(&id).is_some_and(|edge| index + 1 < edge.curve.points.len())
             }
+            Handle::Pin(id, index) => network.faces().get(&id).is_some_and(|face| index < face.through.pins.len()),
             _ => handle.face().is_some_and(|id| network.faces().contains_key(&id)),
         });
     }

@@ -18,8 +18,9 @@ use super::surfaces::{Built, Comparison, CurveShape, Entities, Look, PickIndex, 
 use super::ui::Panels;
 use super::viewport::Tools;
 use crate::network::{EdgeId, FaceId};
-use crate::patch::{Patch, Scheme};
+use crate::patch::Scheme;
 use crate::scene::Edit;
+use crate::surface::Patch;
 
 #[derive(SystemParam)]
 pub struct Studio<'w, 's> {
@@ -49,10 +50,14 @@ impl Studio<'_, '_> {
         Some(&self.surfaces.get(self.entities.surface(face, view)?).ok()?.1.0)
     }
 
-    /// The surface as it was last built, if the face still has that many sides.
-    pub fn patch(&self, face: FaceId, view: Option<Scheme>) -> Option<&Patch> {
-        let sides = self.model.network().faces().get(&face)?.sides.len();
-        self.built(face, view)?.as_ref().ok().filter(|patch| patch.sides() == sides)
+    /// The surface as it was last built, if the face still has that kind of surface and that many sides and edges.
+    pub fn patch(&self, id: FaceId, view: Option<Scheme>) -> Option<&Patch> {
+        let (face, patch) = (self.model.network().faces().get(&id)?, self.built(id, view)?.as_ref().ok()?);
+        let is_current = match patch.polygon() {
+            Some(polygon) => view.unwrap_or(face.scheme) != Scheme::Spline && polygon.sides() == face.sides.len(),
+            None => view.unwrap_or(face.scheme) == Scheme::Spline,
+        };
+        (is_current && patch.spans.len() == face.edges().count()).then_some(patch)
     }
 
     pub fn tessellation(&self, face: FaceId, view: Option<Scheme>) -> Option<&Tessellation> {

@@ -2,11 +2,13 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::overrides::Overrides;
+use crate::domain::Domain;
 use crate::error::{Result, bail, ensure};
 use crate::io::parse_number;
 use crate::math::Vec2;
-use crate::patch::{Patch, SurfacePoint};
+use crate::patch::SurfacePoint;
 use crate::scene::report;
+use crate::surface::Patch;
 
 /// Points that were rounded to a few digits may lie this share outside the polygon.
 const ROUNDING: f64 = 1e-3;
@@ -36,7 +38,10 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
         scene.network.patch(faces[arguments.patch])
     };
     let patch = patch().map_err(|error| error.in_file(&arguments.file))?;
-    super::warn(&[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded())].concat());
+    super::warn(
+        &[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded(), scene.network.bounds().diagonal())]
+            .concat(),
+    );
     let (mut input, mut line, mut answers) =
         (BufReader::with_capacity(1 << 16, std::io::stdin()), vec![], String::new());
     for number in 1.. {
@@ -74,7 +79,7 @@ fn answer(patch: &Patch, line: &str) -> Result<String> {
         ref other => bail!("a line holds the two numbers \"u v\", not {}", other.len()),
     };
     ensure!(
-        patch.blend.domain().gauge(Vec2::new(u, v)) <= 1.0 + ROUNDING,
+        Domain::new(patch.sides()).gauge(Vec2::new(u, v)) <= 1.0 + ROUNDING,
         "({u}, {v}) is outside the domain, a regular {}-gon in the unit circle",
         patch.sides()
     );

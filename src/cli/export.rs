@@ -36,7 +36,9 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let &Arguments { nurbs, tolerance, rotation, enlarge: enlargement, force, .. } = arguments;
     let options =
         ExportOptions { nurbs, tolerance, resolution: arguments.resolution.into(), rotation, enlargement, force };
-    let scene = super::open(&arguments.file, overrides, None)?;
+    let places_domain = rotation.is_some() || enlargement != 1.0;
+    let needs_polygons = nurbs == NurbsMode::Exact || places_domain || super::holds_polygon(&arguments.output);
+    let scene = super::open(&arguments.file, &Overrides { needs_polygons, ..overrides.clone() }, None)?;
     let converted = super::with_progress_bar("Exporting", |progress| {
         scene.export_with_progress(&arguments.output, &options, progress)
     });

@@ -57,7 +57,8 @@ impl FairArguments {
     fn open(&self, overrides: &Overrides) -> Result<Scene> {
         let output: &Path = &self.output;
         ensure!(WRITABLE.contains(&extension(output).as_str()), "{}: a scene's extension is .ron", output.display());
-        let scene = super::open(&self.file, overrides, None)?;
+        let needs_polygons = overrides.needs_polygons || super::holds_polygon(output);
+        let scene = super::open(&self.file, &Overrides { needs_polygons, ..overrides.clone() }, None)?;
         scene.filled_body().map_err(|error| error.in_file(&self.file))?;
         Ok(scene)
     }

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -8,6 +9,8 @@ use crate::error::{Error, Result};
 use crate::math::short;
 use crate::network::FaceId;
 use crate::scene::{Scene, report};
+use crate::spline::Continuity;
+use crate::surface::Solved;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,6 +29,8 @@ struct Info {
     closed: bool,
     diagonal: f64,
     warnings: Vec<String>,
+    /// How many of the edges between two patches have each continuity.
+    continuity: BTreeMap<&'static str, usize>,
     patches: Vec<PatchInfo>,
 }
 
@@ -40,6 +45,33 @@ struct PatchInfo {
     deficiency: f64,
     boundary_gap: f64,
     folded: bool,
+    holes: usize,
+    /// What a spline is, and what it has reached.
+    spline: Option<SplineInfo>,
+}
+
+#[derive(Serialize)]
+struct SplineInfo {
+    plane: bool,
+    /// In u and in v.
+    poles: Option<[usize; 2]>,
+    g1_error_degrees: Option<f64>,
+    /// As a share of the largest mean curvature on the edge.
+    curvature_error: Option<f64>,
+    /// From the center, pins and inner curves.
+    through_distance: Option<f64>,
+    #[serde(skip)]
+    text: String,
+}
+
+impl SplineInfo {
+    fn new(Solved { surface, reached }: &Solved) -> Self {
+        let [g1_error_degrees, curvature_error, through_distance] =
+            [reached.degrees, reached.curvature, reached.through].map(|miss| miss.map(|miss| miss.amount));
+        let (poles, text) =
+            (surface.pole_counts(), format!("{}, {}", report::carrier_text(surface), report::reached_text(reached)));
+        Self { plane: poles.is_none(), poles, g1_error_degrees, curvature_error, through_distance, text }
+    }
 }
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
@@ -56,11 +88,16 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
         info.patches.len(),
         short(info.diagonal)
     );
+    let counts = info.continuity.iter().filter(|(_, count)| **count > 0);
+    let counts: Vec<String> = counts.map(|(name, count)| format!("{count} {}", name.to_uppercase())).collect();
+    let edges = if counts.is_empty() { String::new() } else { format!("Shared edges: {}\n", counts.join(", ")) };
     for (index, patch) in info.patches.iter().enumerate() {
         let details = [
             patch.degree.map(|degree| format!("degree {degree}")),
             patch.fullness.map(|fullness| format!("fullness {}, deficiency {:.3}", short(fullness), patch.deficiency)),
-            (patch.boundary_gap > 0.0).then(|| format!("boundary gap {}", short(patch.boundary_gap))),
+            (patch.holes > 0).then(|| format!("{} {}", patch.holes, if patch.holes == 1 { "hole" } else { "holes" })),
+            (patch.spline.as_ref().map(|spline| spline.text.clone()))
+                .or_else(|| (patch.boundary_gap > 0.0).then(|| format!("boundary gap {}", short(patch.boundary_gap)))),
             patch.folded.then(|| "folded".into()),
         ];
         let details: String = details.into_iter().flatten().map(|detail| format!(", {detail}")).collect();
@@ -71,7 +108,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
             patch.scheme
         );
     }
-    super::print(&text)
+    super::print(&(text + &edges))
 }
 
 /// A patch that cannot be built is a warning, so that the rest is still described.
@@ -82,23 +119,32 @@ fn describe(scene: &Scene) -> Info {
     let body = scene.network.body_of(built.into_iter().flatten().collect());
     let patch = |face: &crate::network::BodyFace| {
         let (patch, scheme) = (&face.patch, face.patch.scheme());
+        let blend = patch.polygon().map(|patch| patch.blend);
         PatchInfo {
             name: face.name.clone(),
             sides: patch.sides(),
             scheme: scheme.key(),
-            degree: scheme.has_net().then_some(patch.blend.degree),
-            fullness: scheme.has_center().then_some(patch.blend.fullness),
-            deficiency: patch.blend.deficiency(),
+            degree: blend.filter(|_| scheme.has_net()).map(|blend| blend.degree),
+            fullness: blend.filter(|_| scheme.has_fullness()).map(|blend| blend.fullness),
+            deficiency: blend.map_or(0.0, |blend| blend.deficiency()),
             boundary_gap: patch.boundary_gap(),
             folded: patch.is_folded(),
+            holes: scene.network.face(face.id).holes.len(),
+            spline: patch.trimmed().map(|patch| SplineInfo::new(&patch.solved)),
         }
     };
+    let shared = scene.network.edges().keys().filter(|&&id| scene.network.is_shared(id));
+    let shared: Vec<Continuity> = shared.map(|&id| scene.network.continuity_of(id)).collect();
+    let count = |kind: Continuity| shared.iter().filter(|&&other| other == kind).count();
     Info {
         vertices: scene.network.vertices().len(),
         curves: scene.network.edges().len(),
         free_edges: body.free_edges(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,
         diagonal: scene.network.bounds().union(body.bounds()).diagonal(),
+        continuity: [("g0", Continuity::G0), ("g1", Continuity::G1), ("g2", Continuity::G2)]
+            .map(|(key, kind)| (key, count(kind)))
+            .into(),
         patches: body.originals().par_iter().map(patch).collect(),
         warnings: [failures, report::warnings(scene, &body)].concat(),
     }

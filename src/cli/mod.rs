@@ -26,6 +26,7 @@ use crate::scene::Scene;
 const EXAMPLES: &str = "Examples:
   polypatch curves.obj                         open curves in the modeler, with their loops filled
   polypatch export curves.dxf -o body.step     fill them and write watertight NURBS
+  polypatch export rim.obj --through apex.obj -o dome.step
   polypatch export patch.gbp --scheme cb --nurbs exact -o patch.igs
   echo 0 0 | polypatch eval patch.gbp          the point, normal and curvatures at the center
   polypatch render scene.ron --shading mean --compare cb,mp,gb,hybrid -o schemes.png
@@ -95,9 +96,14 @@ fn fail(error: &Error) -> ExitCode {
 }
 
 fn open(file: &Path, overrides: &Overrides, only: Option<usize>) -> Result<Scene> {
-    let mut scene = Scene::open_joining(file, overrides.join_tolerance)?;
+    let mut scene = Scene::open_with(file, overrides.reading())?;
     overrides.apply(&mut scene, only).map_err(|error| error.in_file(file))?;
     Ok(scene)
+}
+
+/// Whether a path names one of the research formats, which hold a patch of the papers' own.
+fn holds_polygon(path: &Path) -> bool {
+    matches!(crate::io::extension(path).as_str(), "gbp" | "sp")
 }
 
 /// The mesh that was asked for, or else the scene's own if it is still there.

@@ -1,17 +1,27 @@
 //! Settings given on the command line, applied to a scene as it is opened.
 
+use std::path::PathBuf;
+
 use crate::error::{Result, ensure};
+use crate::io::{Reading, read_through};
 use crate::math::Vec3;
 use crate::patch::{Center, Scheme};
 use crate::scene::{Edit, Fullness, Scene, Setting};
+use crate::spline::Continuity;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Patch options")]
 pub struct Overrides {
-    /// The scheme of every patch [default: the file's own; mp for bare curves]
+    /// The scheme of every patch [default: the file's own; spline for bare curves]
     #[arg(long, global = true)]
     pub scheme: Option<Scheme>,
-    /// A point that the surface passes through at the domain's center (mp, gb, hybrid)
+    /// The most that smooth edges get [default: g2]
+    #[arg(long, global = true, ignore_case = true)]
+    pub continuity: Option<Continuity>,
+    /// Points and curves for the patches to pass through, from OBJ, DXF, IGES or STEP (spline)
+    #[arg(long, global = true, value_name = "FILE")]
+    pub through: Vec<PathBuf>,
+    /// A point that the surface passes through at the domain's center (spline, mp, gb, hybrid)
     #[arg(long, global = true, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     pub center: Option<Vec3>,
     /// The distance parameter at the center, between 0 and 1, or "zero" for zero deficiency (mp, gb, hybrid)
@@ -38,6 +48,9 @@ pub struct Overrides {
     /// Curve ends nearer than this are joined [default: 1e-3 of the diagonal]
     #[arg(long, global = true, value_name = "T", value_parser = positive)]
     pub join_tolerance: Option<f64>,
+    /// Whether the command asks for an output that only the papers' schemes have.
+    #[arg(skip)]
+    pub needs_polygons: bool,
 }
 
 fn finite(text: &str) -> Result<f64, String> {
@@ -68,8 +81,53 @@ fn fullness(text: &str) -> Result<Fullness, String> {
 }
 
 impl Overrides {
+    /// Without `--scheme`, whatever only the papers' schemes have means MP, as it did before there was a spline.
+    fn implies_mp(&self) -> bool {
+        let Self { fullness, falloff, degree, bezier_frame, low_degree, quadratic, needs_polygons, .. } = *self;
+        let has_value = fullness.is_some() || falloff.is_some() || degree.is_some() || bezier_frame.is_some();
+        self.scheme.is_none()
+            && (has_value || low_degree || quadratic || needs_polygons || !self.ribbon_weights.is_empty())
+    }
+
+    pub fn reading(&self) -> Reading {
+        // Any of the papers' schemes starts as MP, which takes every loop; `apply` then says if it cannot follow.
+        let scheme = match self.scheme {
+            Some(Scheme::Spline) => Some(Scheme::Spline),
+            None if !self.implies_mp() => (!self.through.is_empty()).then_some(Scheme::Spline),
+            _ => Some(Scheme::Mp),
+        };
+        Reading { join_tolerance: self.join_tolerance, scheme, continuity: self.continuity }
+    }
+
     /// `only` is the one patch that the command is about, if it is about one; it takes the center and the weights.
     pub fn apply(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
+        // These come first, since a change of scheme can cut a patch into several.
+        run(scene, self.structural_edits(scene))?;
+        run(scene, self.settings(scene, only)?)?;
+        for file in &self.through {
+            let (edit, notes) = read_through(file)?;
+            scene.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", file.display())));
+            run(scene, vec![edit])?;
+        }
+        scene.notes.dedup();
+        Ok(())
+    }
+
+    fn structural_edits(&self, scene: &Scene) -> Vec<Edit> {
+        let network = &scene.network;
+        let continuity = self.continuity.map(|most| {
+            let differing = network.edges().iter().filter(|(_, edge)| !edge.is_sharp() && edge.continuity != most);
+            Edit::SetContinuity(differing.map(|(&id, _)| id).collect(), most)
+        });
+        let mut faces = scene.face_ids();
+        if self.implies_mp() {
+            faces.retain(|&id| network.face(id).scheme == Scheme::Spline);
+        }
+        let scheme = self.scheme.or(self.implies_mp().then_some(Scheme::Mp));
+        continuity.into_iter().chain(scheme.map(|scheme| Edit::Set(faces, Setting::Scheme(scheme)))).collect()
+    }
+
+    fn settings(&self, scene: &Scene, only: Option<usize>) -> Result<Vec<Edit>> {
         let all = scene.face_ids();
         let chosen = only.and_then(|index| all.get(index)).map_or(all.clone(), |&id| vec![id]);
         let sides = |id| scene.network.face(id).sides.len();
@@ -81,7 +139,6 @@ impl Overrides {
         );
         let set = |faces: &Vec<_>, setting: Option<Setting>| setting.map(|setting| Edit::Set(faces.clone(), setting));
         let mut edits = vec![
-            set(&all, self.scheme.map(Setting::Scheme)),
             set(&all, self.degree.map(Setting::Degree)),
             set(
                 if triangles.is_empty() { &all } else { &triangles },
@@ -107,11 +164,14 @@ impl Overrides {
         );
         edits.push(self.bezier_frame.map(|degree| Edit::MakeFrame(all.clone(), degree)));
         edits.push(set(&chosen, self.center.map(|point| Setting::Center(Center::Surface(point)))));
-        for edit in edits.iter().flatten() {
-            let notes = scene.edit(edit)?;
-            scene.notes.extend(notes);
-        }
-        scene.notes.dedup();
-        Ok(())
+        Ok(edits.into_iter().flatten().collect())
     }
+}
+
+fn run(scene: &mut Scene, edits: Vec<Edit>) -> Result<()> {
+    for edit in edits {
+        let notes = scene.edit(&edit)?;
+        scene.notes.extend(notes);
+    }
+    Ok(())
 }

@@ -50,7 +50,8 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let schemes: Vec<Option<Scheme>> =
         if arguments.compare.is_empty() { vec![None] } else { arguments.compare.iter().copied().map(Some).collect() };
     let view = |scheme: Option<Scheme>| {
-        let body = scene.network.body_in(&scene.face_ids(), scheme).map_err(|error| error.in_file(&arguments.file))?;
+        let body = scheme.map_or_else(|| scene.network.body(), |scheme| scene.network.body_in(scheme));
+        let body = body.map_err(|error| error.in_file(&arguments.file))?;
         View::new(scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), &body, mode, mesh.as_ref())
     };
     let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.network.bounds().diagonal());

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::domain::Grid;
 use crate::error::{Result, ensure};
 use crate::math::{Jet, Vec2};
-use crate::patch::{Patch, Scheme, s_patch};
+use crate::patch::{PolygonPatch, Scheme, s_patch};
 
 /// Dense normal equations take seconds beyond this.
 const MAX_UNKNOWNS: usize = 2000;
@@ -23,7 +23,7 @@ pub struct MovablePoint {
 }
 
 impl Blends {
-    pub fn new(patch: &Patch, resolution: usize) -> Result<Self> {
+    pub fn new(patch: &PolygonPatch, resolution: usize) -> Result<Self> {
         let (movable, sites) = (movable_slots(patch), Grid::new(patch.sides(), resolution).points());
         let count = movable.len();
         ensure!(count <= MAX_UNKNOWNS, "it has {count} free points; at most {MAX_UNKNOWNS} can be optimised");
@@ -48,7 +48,7 @@ impl Blends {
 }
 
 /// The points that leave sides and tangent planes alone, each with its index and its slots.
-fn movable_slots(patch: &Patch) -> Vec<(usize, [usize; 2])> {
+fn movable_slots(patch: &PolygonPatch) -> Vec<(usize, [usize; 2])> {
     let all = patch.free.iter().copied().chain(patch.center_slot().map(|slot| [slot; 2])).enumerate();
     match patch.scheme() {
         // Warren's free points include those that set its tangent planes.

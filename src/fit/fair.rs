@@ -10,18 +10,26 @@ use super::{Guard, Shape};
 use crate::analysis::{Measures, Variation};
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::math::{Jet3, Vec3};
-use crate::patch::{Patch, Sample};
+use crate::math::Jet3;
+use crate::patch::{PolygonPatch, mean_curvature_factors};
 use crate::progress::Progress;
+use crate::surface::{Patch, Triangulation};
 
 const RESOLUTION: usize = 16;
 const MAX_STEPS: usize = 30;
 
-pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
-    let grid = Grid::new(shape.ribbons.len(), RESOLUTION);
-    let energy = |patch: &Patch| Variation::of_mean_curvature(grid, &patch.samples(RESOLUTION));
+/// The steps are local, so they start from the match to the fair `spline` on the same loop where that is better.
+pub fn fair(mut shape: Shape, spline: Option<&Patch>, progress: &Progress) -> Result<Shape> {
+    let grid = &Triangulation::of_grid(Grid::new(shape.ribbons.len(), RESOLUTION));
+    let energy = |patch: &PolygonPatch| Variation::of_mean_curvature(grid, &patch.samples(RESOLUTION));
     let (original, original_patch) = (shape.clone(), shape.patch()?);
-    shape.free_up(&original_patch);
+    if let Some(spline) = spline {
+        let matched = super::match_surface(shape.clone(), spline, progress)?;
+        if energy(&matched.patch()?) < energy(&original_patch) {
+            shape = matched;
+        }
+    }
+    shape.free_up(&shape.patch()?);
     let (mut patch, guard, mut damping) = (shape.patch()?, Guard::new(&original_patch), 1e-3);
     let blends = Blends::new(&patch, RESOLUTION)?;
     let sites = &blends.sites;
@@ -31,8 +39,11 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &blends, &samples, false)?);
         let means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
         let before = variation.of(&means);
-        let factors: Vec<Jet3> =
-            sites.par_iter().zip(&samples).map(|(&at, sample)| curvature_factors(&patch.jet(at), sample)).collect();
+        let factors: Vec<Jet3> = sites
+            .par_iter()
+            .zip(&samples)
+            .map(|(&at, sample)| mean_curvature_factors(&patch.jet(at), sample))
+            .collect();
         let slopes = modes.matrix(sites.len(), |site, displacement| dot(&factors[site], displacement));
         let pulls: Vec<_> =
             slopes.as_slice().par_chunks(sites.len()).map(|slopes| variation.half_gradient(slopes)).collect();
@@ -53,37 +64,25 @@ pub fn fair(mut shape: Shape, progress: &Progress) -> Result<Shape> {
         }
     }
     // Judged on the finer grid that the result is reported on.
-    Ok(if Measures::variation_of(&patch) < Measures::variation_of(&original_patch) { shape } else { original })
+    let [after, before] = [patch, original_patch].map(|patch| Measures::variation_of(&Patch::of_polygon(patch)));
+    Ok(if after < before { shape } else { original })
 }
 
 fn dot(a: &Jet3, b: &Jet3) -> f64 {
     a.parts().iter().zip(b.parts()).map(|(a, b)| a.dot(&b)).sum()
 }
 
-/// What each part of a displacement adds to the mean curvature, to first order.
-fn curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
-    let Sample { normal, mean, .. } = *sample;
-    let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
-    let determinant = (e * g - f * f).max(1e-300);
-    let [l, m, n] = [jet.uu, jet.uv, jet.vv].map(|second| second.dot(&normal));
-    // The normal turns against these two, and the curvature follows through the second derivatives' tangential part.
-    let duals = [jet.u * g - jet.v * f, jet.v * e - jet.u * f];
-    let turning = duals.map(|dual| normal * (0.5 * (jet.uu * g + jet.vv * e) - jet.uv * f).dot(&dual) / determinant);
-    let u = turning[0] + jet.v * m - jet.u * n - duals[0] * (2.0 * mean);
-    let v = turning[1] + jet.u * m - jet.v * l - duals[1] * (2.0 * mean);
-    let [uu, uv, vv] = [-0.5 * g, f, -0.5 * e].map(|factor| normal * factor);
-    Jet3 { value: Vec3::zeros(), u, v, uu, uv, vv } * (1.0 / determinant)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::math::Vec3;
+    use crate::patch::Sample;
 
     #[test]
     fn curvature_factors_match_differences() {
         let mut rng = fastrand::Rng::with_seed(1);
         let jet = crate::Scene::sample().patches().unwrap()[0].jet([0.3, -0.2].into());
-        let factors = curvature_factors(&jet, &Sample::from_jet(&jet).unwrap());
+        let factors = mean_curvature_factors(&jet, &Sample::from_jet(&jet).unwrap());
         for _ in 0..20 {
             let [value, u, v, uu, uv, vv] = [(); 6].map(|()| Vec3::from_fn(|_, _| rng.f64() - 0.5));
             let shift = Jet3 { value, u, v, uu, uv, vv };

@@ -4,15 +4,17 @@ mod blends;
 mod dense;
 mod fair;
 mod modes;
+mod scan;
 mod survey;
 mod to_mesh;
 
 pub use fair::fair;
-pub use to_mesh::{Goal, fit};
+pub use scan::scan_under;
+pub use to_mesh::{Goal, fit, match_surface};
 
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::patch::{Patch, Ribbon, Scheme, Settings};
+use crate::patch::{PolygonPatch, Ribbon, Scheme, Settings};
 
 /// The ribbons with their weights, and the settings: all that fitting and fairing change.
 #[derive(Clone, Debug)]
@@ -23,12 +25,12 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn patch(&self) -> Result<Patch> {
-        Patch::new(self.ribbons.clone(), self.scheme, &self.settings)
+    pub fn patch(&self) -> Result<PolygonPatch> {
+        PolygonPatch::new(self.ribbons.clone(), self.scheme, &self.settings)
     }
 
     /// Gives the center some weight.
-    fn free_up(&mut self, patch: &Patch) {
+    fn free_up(&mut self, patch: &PolygonPatch) {
         self.settings.fullness = patch.blend.fullness_to_move_center().or(self.settings.fullness);
     }
 }
@@ -44,7 +46,7 @@ impl Guard {
     /// No part of the surface may shrink to less than this share of its area.
     const LEAST_AREA: f64 = 0.2;
 
-    fn new(patch: &Patch) -> Self {
+    fn new(patch: &PolygonPatch) -> Self {
         let (samples, triangles) =
             (patch.samples(Self::RESOLUTION), Grid::new(patch.sides(), Self::RESOLUTION).triangles());
         let area =
@@ -55,7 +57,7 @@ impl Guard {
         }
     }
 
-    fn allows(&self, patch: &Patch) -> bool {
+    fn allows(&self, patch: &PolygonPatch) -> bool {
         let now = Self::new(patch);
         now.folded_share <= self.folded_share
             && now.areas.iter().zip(&self.areas).all(|(now, before)| *now >= Self::LEAST_AREA * before)

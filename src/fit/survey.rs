@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use crate::domain::Grid;
 use crate::math::{DisjointSets, Vec3, any_perpendicular, largest, mean, reject, unit};
 use crate::mesh::ReferenceMesh;
-use crate::patch::{Patch, Sample};
+use crate::patch::{PolygonPatch, Sample};
+use crate::surface::Triangulation;
 
 pub const RESOLUTION: usize = 20;
 /// Mesh farther than this share of the patch's size is some other part.
@@ -25,29 +26,41 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(patch: &Patch, mesh: &ReferenceMesh) -> Self {
-        let samples = patch.samples(RESOLUTION);
+    pub fn new(patch: &PolygonPatch, mesh: &ReferenceMesh) -> Self {
+        let grid = Triangulation::of_grid(Grid::new(patch.sides(), RESOLUTION));
+        Self::of_samples(&grid, patch.samples(RESOLUTION), patch.size, mesh)
+    }
+
+    /// Of any surface, given at the vertices of `grid`, whose boundary has the diagonal `size`.
+    pub fn of_samples(grid: &Triangulation, samples: Vec<Sample>, size: f64, mesh: &ReferenceMesh) -> Self {
         let height = |sample: &Sample| {
             let nearest = mesh.nearest(sample.position);
             let offset = sample.position - nearest.point;
             let facing = nearest.normal.dot(&sample.normal).abs() > 0.3;
-            (nearest.covered && facing && offset.norm() < REACH * patch.size)
+            (nearest.covered && facing && offset.norm() < REACH * size)
                 .then(|| offset.norm().copysign(offset.dot(&sample.normal)))
         };
         let mut heights: Vec<Option<f64>> = samples.par_iter().map(height).collect();
-        let grid = Grid::new(patch.sides(), RESOLUTION);
         drop_islands(grid, &samples, &mut heights);
         // Spikes lie far beyond the bulk of the distances.
         let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
         sorted.sort_by(f64::total_cmp);
-        let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * patch.size);
+        let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * size);
         heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
         bridge_holes(grid, &samples, &mut heights);
-        Self { size: patch.size, samples, heights }
+        Self { size, samples, heights }
     }
 
     pub fn distances(&self) -> impl Iterator<Item = f64> + Clone + '_ {
         self.heights.iter().flatten().map(|height| height.abs())
+    }
+
+    /// The points of the mesh under the samples.
+    pub fn feet(&self) -> impl Iterator<Item = Option<Vec3>> + '_ {
+        self.samples
+            .iter()
+            .zip(&self.heights)
+            .map(|(sample, height)| Some(sample.position - sample.normal * (*height)?))
     }
 
     pub fn score(&self) -> f64 {
@@ -64,24 +77,21 @@ impl Survey {
 }
 
 /// The grid's vertices, joined along the sides of triangles that pass the test.
-fn regions(grid: Grid, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
-    let mut regions = DisjointSets::new(grid.vertex_count());
-    let sides = grid
-        .triangles()
-        .into_iter()
-        .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
-        .map(|pair| pair.map(|k| k as usize));
+fn regions(grid: &Triangulation, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
+    let mut regions = DisjointSets::new(grid.sites.len());
+    let sides =
+        grid.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).map(|pair| pair.map(|k| k as usize));
     sides.filter(|&[a, b]| joined(a, b)).for_each(|[a, b]| regions.join(a, b, false));
     regions
 }
 
-fn rim(grid: Grid) -> impl Iterator<Item = usize> {
-    (0..grid.sides).flat_map(move |side| (0..grid.resolution).map(move |step| grid.boundary_index(side, step)))
+fn rim(grid: &Triangulation) -> impl Iterator<Item = usize> {
+    grid.rim.iter().map(|rim| rim.vertex as usize)
 }
 
 /// Spans each hole within the patch with the quadric that fits the mesh around it. Left without any aim, the surface
 /// would bulge there to gain a little elsewhere.
-fn bridge_holes(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
+fn bridge_holes(grid: &Triangulation, samples: &[Sample], heights: &mut [Option<f64>]) {
     let holes = regions(grid, |a, b| heights[a].is_none() && heights[b].is_none());
     let open: HashSet<usize> = rim(grid).map(|k| holes.root(k)).collect();
     let feet: Vec<Vec3> = samples
@@ -112,7 +122,7 @@ fn bridge_holes(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
 
 /// Keeps the heights that run on without a jump from the boundary, or else the largest stretch. The others belong to
 /// some other part, such as one seen through a hole.
-fn drop_islands(grid: Grid, samples: &[Sample], heights: &mut [Option<f64>]) {
+fn drop_islands(grid: &Triangulation, samples: &[Sample], heights: &mut [Option<f64>]) {
     let runs_on = |a: usize, b: usize| {
         heights[a]
             .zip(heights[b])

@@ -12,9 +12,10 @@ use super::survey::{RESOLUTION, Survey, score};
 use super::{Guard, Shape};
 use crate::error::Result;
 use crate::math::largest;
-use crate::mesh::ReferenceMesh;
+use crate::mesh::{ReferenceMesh, Triangle};
 use crate::patch::Scheme;
 use crate::progress::Progress;
+use crate::surface::Patch;
 
 const PROJECTIONS: usize = 8;
 /// The first few are plain least squares, to get near before aiming at the largest error.
@@ -75,6 +76,17 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
         }
         shape.settings = patch.elevated(&shape.settings)?;
     }
+}
+
+/// The shape of the same degree that is nearest to another surface on the same boundary.
+pub fn match_surface(shape: Shape, target: &Patch, progress: &Progress) -> Result<Shape> {
+    /// The facets then lie within about 2e-5 of the diagonal from a sphere's octant, well below what any scheme reaches.
+    const FACET_RESOLUTION: usize = 64;
+    let facets = target.triangulation(FACET_RESOLUTION);
+    let samples = target.samples(&facets);
+    let triangles = facets.triangles.iter().map(|corners| Triangle(corners.map(|k| samples[k as usize].position)));
+    let goal = Goal { tolerance: 0.0, max_degree: 0 };
+    Ok(fit(shape.clone(), &ReferenceMesh::new(triangles.collect())?, goal, progress)?.unwrap_or(shape))
 }
 
 /// The heights above the mesh as a linear function of the modes.

@@ -183,6 +183,7 @@ impl Reader<'_> {
                     &place,
                 );
             }
+            "POINT" => return self.import.add_point(place(entity.point(10)?), "POINT"),
             "INSERT" => return self.insert(entity, placement, depth),
             "VERTEX" | "SEQEND" | "VIEWPORT" => return Ok(()),
             kind => {

@@ -5,13 +5,15 @@ use std::path::Path;
 
 use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
 use crate::error::{Result, bail, ensure};
-use crate::math::short;
+use crate::math::{largest, short};
 use crate::mesh::Mesh;
-use crate::network::Body;
+use crate::network::{Body, FaceId};
 use crate::nurbs::{Brep, DEFAULT_TOLERANCE, Method, NurbsMode};
-use crate::patch::{Patch, Scheme};
+use crate::patch::{PolygonPatch, Scheme};
 use crate::progress::Progress;
 use crate::scene::{Scene, report};
+use crate::spline::Goal;
+use crate::surface::Patch;
 
 pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
 
@@ -87,7 +89,7 @@ impl Scene {
                 self.only_patch(Scheme::SPatch, &mut warnings).and_then(|patch| write(&|out| sp::write(&patch, out)))?
             }
             "step" | "stp" | "iges" | "igs" => {
-                let brep = brep(&self.filled_body()?, options, progress, &mut warnings)?;
+                let brep = brep(&self.body_within(options.tolerance)?, options, progress, &mut warnings)?;
                 write(&|out| {
                     if extension.starts_with('s') {
                         step::write(&brep, &name, out)
@@ -119,20 +121,39 @@ impl Scene {
         Ok(warnings)
     }
 
+    /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
+    pub(crate) fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
+        let is_wide = |id: &FaceId| {
+            let gap = self.network.face(*id).solved.as_ref().map(|solved| solved.reached.gap.amount);
+            gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)
+        };
+        let wide: Vec<FaceId> = self.face_ids().into_iter().filter(is_wide).collect();
+        if wide.is_empty() {
+            return self.filled_body();
+        }
+        let mut network = self.network.clone();
+        network.solve_faces(&wide, Goal { gap: tolerance, ..Goal::default() });
+        network.body()
+    }
+
     /// The scene's one patch, in the one scheme that a research format holds.
-    fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<Patch> {
+    fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<PolygonPatch> {
         let body = self.filled_body()?;
         ensure!(body.faces.len() == 1, "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
-        let (own, patch) = (&body.faces[0].patch, self.network.patch_in(body.faces[0].id, scheme)?);
+        let (own, patch) = (&body.faces[0].patch, self.network.polygon_in(body.faces[0].id, scheme)?);
         if own.scheme() != scheme {
-            let distances =
-                own.samples(16).into_iter().zip(patch.samples(16)).map(|(a, b)| (a.position - b.position).norm());
+            let moved = match own.polygon() {
+                Some(own) => largest(
+                    own.samples(16).into_iter().zip(patch.samples(16)).map(|(a, b)| (a.position - b.position).norm()),
+                ),
+                None => Patch::of_polygon(patch.clone()).distance_from(own),
+            };
             warnings.push(format!(
                 "the {} patch was written as {scheme}, which moves its points by up to {}",
                 own.scheme(),
-                short(crate::math::largest(distances))
+                short(moved)
             ));
-            warnings.extend(report::patch_warnings(&patch, false));
+            warnings.extend(report::polygon_warnings(&patch));
         }
         Ok(patch)
     }
@@ -151,7 +172,9 @@ fn brep(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mu
             };
             bail!("{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
         }
-        let missed = (quality.deviation > method.tolerance).then(|| {
+        // A spline that misses the default tolerance is among the scene's own warnings.
+        let is_news = face.patch.polygon().is_some() || options.tolerance.is_some();
+        let missed = (quality.deviation > method.tolerance && is_news).then(|| {
             format!(
                 "the NURBS deviate by {}, more than the tolerance of {}",
                 short(quality.deviation),

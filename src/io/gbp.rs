@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
 use crate::math::{Curve, short};
 use crate::patch::net::{Layout, Net};
-use crate::patch::{Center, Patch, Scheme, Settings};
+use crate::patch::{Center, PolygonPatch, Scheme, Settings};
 use crate::scene::Scene;
 
 pub fn read(text: &str) -> Result<Scene> {
@@ -36,7 +36,7 @@ pub fn read(text: &str) -> Result<Scene> {
 }
 
 /// Writes a GB patch, and says what the format could not hold.
-pub fn write(patch: &Patch, out: &mut dyn Write) -> Result<Vec<String>> {
+pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<Vec<String>> {
     let (net, mut warnings) = (patch.net(), vec![]);
     let frame = net.frame();
     if frame.twist_gap() > 1e-9 * patch.size {

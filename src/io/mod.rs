@@ -26,14 +26,16 @@ use std::path::Path;
 pub use atomic::write_atomically;
 pub use export::{ExportOptions, WRITABLE};
 use import::Import;
+pub use import::Reading;
 pub use numbers::parse_number;
 
 use crate::error::{Error, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
 use crate::mesh::ReferenceMesh;
-use crate::scene::Scene;
+use crate::scene::{Edit, Scene};
 
 pub const READABLE: [&str; 11] = ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "step", "stp", "iges", "igs"];
+pub const DRAWINGS: [&str; 6] = ["obj", "dxf", "step", "stp", "iges", "igs"];
 pub const MESHES: [&str; 3] = ["stl", "obj", "ply"];
 
 /// The extension in lower case.
@@ -52,25 +54,42 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     Ok(std::fs::read(path)?)
 }
 
+fn read_drawing(text: &str, extension: &str) -> Result<Import> {
+    match extension {
+        "obj" => obj::read_curves(text),
+        "dxf" => dxf::read(text),
+        "step" | "stp" => step::read(text),
+        "iges" | "igs" => iges::read(text),
+        _ => bail!("the extension of a drawing is one of {}", listed(&DRAWINGS)),
+    }
+}
+
+/// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.
+pub fn read_through(path: &Path) -> Result<(Edit, Vec<String>)> {
+    let read = || read_drawing(&text::decode(&read_file(path)?), &extension(path))?.into_through();
+    read().map_err(|error: Error| error.in_file(path))
+}
+
 impl Scene {
-    /// Opens a scene, a patch, or curves, by the file's extension. Bare curves are joined, and their loops filled.
+    /// Opens a scene, a patch, or curves, by the file's extension. Bare curves are joined, and their loops filled
+    /// with fair splines.
     ///
     /// # Errors
     /// If the file cannot be read or is faulty. The message names the file, the place and the cause.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_joining(path.as_ref(), None)
+        Self::open_with(path.as_ref(), Reading::default())
     }
 
-    pub(crate) fn open_joining(path: &Path, join_tolerance: Option<f64>) -> Result<Self> {
+    pub(crate) fn open_with(path: &Path, reading: Reading) -> Result<Self> {
         let read = || {
-            let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), join_tolerance)?;
+            let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), reading)?;
             scene.reference = scene.reference.map(|relative| ron::resolved(&relative, path));
             Ok(scene)
         };
         read().map_err(|error: Error| error.in_file(path))
     }
 
-    pub(crate) fn from_bytes(bytes: &[u8], extension: &str, join_tolerance: Option<f64>) -> Result<Self> {
+    pub(crate) fn from_bytes(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
         if MESHES.contains(&extension) && !READABLE.contains(&extension) {
             bail!("a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
         }
@@ -81,12 +100,9 @@ impl Scene {
             "ron" => ron::read(&text),
             "gbp" => gbp::read(&text),
             "sp" => sp::read(&text),
-            "lop" => lop::read(&text, join_tolerance),
-            "mp" => mp::read(&text, join_tolerance),
-            "obj" => obj::read_curves(&text)?.into_scene(join_tolerance),
-            "dxf" => dxf::read(&text)?.into_scene(join_tolerance),
-            "step" | "stp" => step::read(&text)?.into_scene(join_tolerance),
-            _ => iges::read(&text)?.into_scene(join_tolerance),
+            "lop" => lop::read(&text, reading.join_tolerance),
+            "mp" => mp::read(&text, reading.join_tolerance),
+            _ => read_drawing(&text, extension)?.into_scene(reading),
         }?;
         scene.network.take_journal();
         Ok(scene)

@@ -125,7 +125,10 @@ impl CurveReader {
                 self.import.cage.1.push((line, self.vertices.indices(words)?));
             }
             "surf" => self.import.skip("free-form surface"),
-            "p" => self.import.skip("point"),
+            "p" => {
+                let indices = self.vertices.indices(words)?;
+                indices.into_iter().try_for_each(|k| self.import.add_point(self.vertices.points[k], "point"))?;
+            }
             _ => {}
         }
         Ok(())

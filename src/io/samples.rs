@@ -39,7 +39,7 @@ pub const SAMPLES: [Sample; 9] = [
 
 impl Sample {
     pub fn scene(&self) -> Result<Scene> {
-        Scene::from_bytes(self.text.as_bytes(), "ron", None)
+        Scene::from_bytes(self.text.as_bytes(), "ron", Default::default())
     }
 }
 

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_NET_DEGREE;
 use crate::math::{Basis, Curve, Jet, Vec2, Vec3, steps};
 use crate::patch::labels::Label;
-use crate::patch::{Patch, Scheme, Settings, s_patch};
+use crate::patch::{PolygonPatch, Scheme, Settings, s_patch};
 use crate::scene::Scene;
 
 pub fn read(text: &str) -> Result<Scene> {
@@ -46,7 +46,7 @@ pub fn read(text: &str) -> Result<Scene> {
         *face.settings_mut() =
             Settings { degree: Some(depth), interior: Some(interior), free_panels: true, ..Settings::default() };
     });
-    let patch = scene.network.patch(id)?;
+    let patch = scene.network.polygon_in(id, Scheme::SPatch)?;
     scene.network.change_face(id, |face| {
         face.sides.iter_mut().enumerate().for_each(|(i, side)| side.cross = Some(cross_derivative(&patch, i)))
     });
@@ -54,7 +54,7 @@ pub fn read(text: &str) -> Result<Scene> {
 }
 
 /// ∂S/∂h at fixed s along a side, as a polynomial: the ribbon that other schemes take over.
-fn cross_derivative(patch: &Patch, side: usize) -> Curve {
+fn cross_derivative(patch: &PolygonPatch, side: usize) -> Curve {
     let domain = patch.blend.domain();
     let at_parameter = |s: f64| {
         let at: Vec2 = domain.side_point(side, s);
@@ -68,7 +68,7 @@ fn cross_derivative(patch: &Patch, side: usize) -> Curve {
     Curve::bezier(Basis::uniform(degree, 1).fit(&samples, &[samples[0].1], &[samples[8 * degree].1]))
 }
 
-pub fn write(patch: &Patch, out: &mut dyn Write) -> Result<()> {
+pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{} {}", patch.sides(), patch.blend.degree)?;
     for (slot, label) in s_patch::labels(patch.sides(), patch.blend.degree).labels.iter().enumerate() {
         label[..patch.sides()].iter().try_for_each(|entry| write!(out, "{entry} "))?;

@@ -122,7 +122,7 @@ impl Curve {
     }
 
     /// The same curve over knots that hold all of its own in their range.
-    fn refined(&self, knots: Vec<f64>) -> Self {
+    pub fn refined(&self, knots: Vec<f64>) -> Self {
         let degree = self.degree();
         let points: Vec<Vec4> = (0..knots.len() - degree - 1)
             .map(|index| {

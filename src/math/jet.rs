@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-use super::Vec3;
+use super::{Vec2, Vec3};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Jet<T = f64> {
@@ -51,6 +51,38 @@ impl Jet {
             uv: df * self.uv + ddf * (self.u * self.v),
             vv: df * self.vv + ddf * (self.v * self.v),
         }
+    }
+}
+
+/// The parameters in the unit square at which a surface is nearest to `target`, by Gauss-Newton steps from `at`.
+pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2) -> Vec2 {
+    const MOST_STEPS: usize = 30;
+    /// After a step this short, the next would be lost in rounding.
+    const LAST_STEP: f64 = 1e-7;
+    let (mut jet, mut share) = (surface(at), 1.0);
+    for _ in 0..MOST_STEPS {
+        let step = jet.step_toward(target) * share;
+        let next = (at + step).map(|x| x.clamp(0.0, 1.0));
+        if (next - at).amax() < LAST_STEP {
+            return next;
+        }
+        let there = surface(next);
+        if (there.value - target).norm_squared() <= (jet.value - target).norm_squared() {
+            (at, jet, share) = (next, there, 1.0);
+        } else {
+            share /= 4.0;
+        }
+    }
+    at
+}
+
+impl Jet3 {
+    /// The change of parameters that takes the tangent plane's point nearest to `target`.
+    pub fn step_toward(&self, target: Vec3) -> Vec2 {
+        let miss = target - self.value;
+        let (e, f, g) = (self.u.norm_squared(), self.u.dot(&self.v), self.v.norm_squared());
+        let (a, b) = (miss.dot(&self.u), miss.dot(&self.v));
+        Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + 1e-12 * (e + g).powi(2) + 1e-300)
     }
 }
 

@@ -1,20 +1,25 @@
 //! Bernstein and B-spline arithmetic, NURBS curves and second-order jets.
 
+mod band;
 mod basis;
 pub mod bernstein;
 mod bounds;
 mod curve;
+mod frames;
 mod jet;
 mod piecewise;
+pub mod polygon;
 mod sets;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
 
+pub use band::{BandFactor, BandMatrix};
 pub use basis::Basis;
 pub use bounds::Bounds;
 pub use curve::Curve;
-pub use jet::{Jet, Jet3, Scalar};
+pub use frames::{Frames, across, transport, twist_between};
+pub use jet::{Jet, Jet3, Scalar, project_onto};
 pub use piecewise::Piecewise;
 pub use sets::DisjointSets;
 

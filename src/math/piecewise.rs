@@ -4,6 +4,8 @@ use super::{Basis, Bounds, Curve, Vec3, Vec4, angle, bernstein, largest, lerp, p
 
 /// Breaks nearer than this are one.
 const SAME_BREAK: f64 = 1e-8;
+/// The most parts that a measure divides a curve into, so that an absurdly long one cannot use up the memory.
+const MOST_PARTS: usize = 20_000;
 
 /// A rational spline over [0, 1], of points or of vectors, whose spans all have one degree.
 #[derive(Clone, Debug, PartialEq)]
@@ -155,6 +157,40 @@ impl Piecewise {
             steps(count).skip(1).map(|t| lerp(ends[0], ends[1], t))
         });
         std::iter::once(0.0).chain(inner).collect()
+    }
+
+    /// Parameters from 0 to 1 that cut the curve into at least `least` parts of equal measure, none above 1. The
+    /// measure of a stretch is a sum of multiples of its length and of the angle that it turns through.
+    pub fn divided(&self, measure: impl Fn(f64, f64) -> f64, least: usize) -> Vec<f64> {
+        let fine = self.parameters(if self.degree() == 1 { 1 } else { 32.max(4 * self.spans.len()) });
+        let stations: Vec<(Vec3, Vec3)> = fine.iter().map(|&t| (self.point(t), self.tangent(t))).collect();
+        let mut totals = vec![0.0];
+        for pair in stations.windows(2) {
+            let step = measure((pair[1].0 - pair[0].0).norm(), angle(pair[0].1, pair[1].1));
+            totals.push(totals[totals.len() - 1] + step.max(1e-12));
+        }
+        let total = totals[totals.len() - 1];
+        // A measure that is whole but for rounding gets no further part.
+        let count = ((total - 0.01).ceil() as usize).min(MOST_PARTS).max(least);
+        let parameter = |share: f64| {
+            let k = totals.partition_point(|&before| before < share * total).clamp(1, totals.len() - 1);
+            lerp(fine[k - 1], fine[k], (share * total - totals[k - 1]) / (totals[k] - totals[k - 1]))
+        };
+        steps(count).map(parameter).collect()
+    }
+
+    /// The curvature vector: toward the center of the osculating circle, and as long as its radius is short.
+    pub fn bend(&self, t: f64) -> Vec3 {
+        self.span_bend(self.span_at(t), t)
+    }
+
+    /// The same within span `k`. Where the curve stops, as at a doubled control point, it is taken a little way on.
+    pub fn span_bend(&self, k: usize, t: f64) -> Vec3 {
+        let [_, velocity, acceleration] = self.span_derivatives(k, t);
+        let stops = velocity.norm() <= 1e-6 * acceleration.norm();
+        let t = if stops { lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, 0.1) } else { t };
+        let [_, velocity, acceleration] = self.span_derivatives(k, t);
+        super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(1e-300)
     }
 
     pub fn polyline(&self, count: usize) -> Vec<Vec3> {

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::Stitching;
 use crate::domain::Grid;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_MESH_VERTICES, MAX_RESOLUTION};
 use crate::math::{Vec3, largest, steps};
 use crate::network::{Body, BodyEdge, BodyFace};
 use crate::patch::Sample;
+use crate::surface::Triangulation;
 
 /// About how many vertices are worked on at once.
 const BATCH: usize = 50_000;
@@ -30,6 +30,8 @@ pub struct Mesh<'a> {
     resolution: usize,
     /// The points on corners and edges.
     pub shared: Vec<Vec3>,
+    /// For each edge, the parameters where it is divided, and the numbers of its points there.
+    divisions: Vec<Vec<f64>>,
     edge_points: Vec<Vec<u32>>,
     /// What comes before each face, and last the totals.
     before: Vec<Counts>,
@@ -55,11 +57,12 @@ impl<'a> Mesh<'a> {
             "resolution {resolution} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
         );
         let mut shared = body.vertices.clone();
-        let edge_points = body.edges.iter().map(|edge| divide(edge, resolution, &mut shared)).collect();
+        let divisions: Vec<Vec<f64>> = body.edges.par_iter().map(|edge| division(body, edge, resolution)).collect();
+        let number = |(edge, division): (&BodyEdge, &Vec<f64>)| add_edge_points(edge, division, &mut shared);
+        let edge_points = body.edges.iter().zip(&divisions).map(number).collect();
         let mut sum = Counts { points: shared.len(), ..Counts::default() };
-        let mut mesh = Self { body, resolution, shared, edge_points, before: vec![sum] };
-        for face in &body.faces {
-            let face = mesh.counts(face);
+        let mut mesh = Self { body, resolution, shared, divisions, edge_points, before: vec![sum] };
+        for face in body.faces.par_iter().map(|face| mesh.counts(face)).collect::<Vec<_>>() {
             sum.points += face.points;
             sum.vertices += face.vertices;
             sum.triangles += face.triangles;
@@ -87,28 +90,30 @@ impl<'a> Mesh<'a> {
         part.vertices.iter().zip(&part.points).filter(is_inner).map(|(vertex, _)| vertex)
     }
 
-    fn segments(&self, edge: usize) -> usize {
-        self.edge_points[edge].len() - 1
+    fn triangulate(&self, face: &BodyFace) -> Triangulation {
+        let divisions: Vec<&[f64]> = face.edges.iter().map(|&edge| &self.divisions[edge][..]).collect();
+        face.patch.triangulate(self.resolution, &divisions)
     }
 
-    /// A patch is a disk, so Euler's formula gives its triangles.
     fn counts(&self, face: &BodyFace) -> Counts {
-        let inner = Grid::new(face.sides.len(), self.resolution - 1).vertex_count();
-        let rim: usize = face.sides.iter().flatten().map(|span| self.segments(span.edge)).sum();
-        Counts { points: inner, vertices: inner + rim, triangles: 2 * inner + rim - 2 }
+        let rim: usize = face.edges.iter().map(|&edge| self.divisions[edge].len() - 1).sum();
+        if let Some(patch) = face.patch.polygon() {
+            // A polygon is a disk, so Euler's formula gives its triangles.
+            let inner = Grid::new(patch.sides(), self.resolution - 1).vertex_count();
+            return Counts { points: inner, vertices: inner + rim, triangles: 2 * inner + rim - 2 };
+        }
+        let mesh = self.triangulate(face);
+        Counts { points: mesh.sites.len() - rim, vertices: mesh.sites.len(), triangles: mesh.triangles.len() }
     }
 
-    /// The boundary's vertices come first. Stitching leaves some of the grid's outer ring unused.
+    /// The boundary's vertices come first, and lie on the edges' own curves.
     fn part(&self, index: usize) -> Part {
         let (face, before) = (&self.body.faces[index], self.before[index]);
-        let grid = Grid::new(face.sides.len(), self.resolution);
-        let stitching = Stitching::new(self.resolution, &face.sides, |edge| self.segments(edge));
-        let mut samples = face.patch.samples(self.resolution);
-        samples.extend(stitching.extra.iter().map(|&at| face.patch.sample(at)));
+        let mesh = self.triangulate(face);
+        let samples = face.patch.samples(&mesh);
 
-        let rim =
-            stitching.boundary.iter().map(|&(vertex, edge, step)| (vertex as usize, self.edge_points[edge][step]));
-        let inner = grid.inner_indices().zip(before.points as u32..);
+        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[face.edges[rim.place]][rim.step]));
+        let inner = mesh.inner().zip(before.points as u32..);
         let (used, points): (Vec<usize>, Vec<u32>) = rim.chain(inner).unzip();
         let vertex = |(&sample, &point): (&usize, &u32)| {
             let position = self.shared.get(point as usize).copied().unwrap_or(samples[sample].position);
@@ -121,16 +126,24 @@ impl<'a> Mesh<'a> {
         used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
         let triangle =
             |[a, b, c]: [u32; 3]| if face.flipped { [a, c, b] } else { [a, b, c] }.map(|k| renumbered[k as usize]);
-        let triangles = stitching.triangles.into_iter().map(triangle).collect();
+        let triangles = mesh.triangles.into_iter().map(triangle).collect();
         Part { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
     }
 }
 
-/// Adds an edge's inner points to `points`, and gives the numbers of all along it.
-fn divide(edge: &BodyEdge, resolution: usize, points: &mut Vec<Vec3>) -> Vec<u32> {
-    let share = largest(edge.users.iter().map(|(_, _, span)| (span.range[1] - span.range[0]).abs()));
+/// An edge gets its share of the segments of the side that it is most of.
+fn division(body: &Body, edge: &BodyEdge, resolution: usize) -> Vec<f64> {
+    let share = largest(edge.users.iter().map(|&user| body.span(user).share()));
     let segments = ((share * resolution as f64 - 1e-6).ceil() as usize).max(1);
+    if edge.users.iter().all(|user| body.faces[user.face].patch.polygon().is_some()) {
+        return steps(segments).collect();
+    }
+    Triangulation::division(&edge.curve.to_piecewise(), segments)
+}
+
+/// Adds an edge's inner points to `points`, and gives the numbers of all along it.
+fn add_edge_points(edge: &BodyEdge, division: &[f64], points: &mut Vec<Vec3>) -> Vec<u32> {
     let (curve, first) = (edge.curve.to_piecewise(), points.len());
-    points.extend(steps(segments).skip(1).take(segments - 1).map(|t| curve.point(t)));
+    points.extend(division[1..division.len() - 1].iter().map(|&t| curve.point(t)));
     [edge.ends[0]].into_iter().chain(first..points.len()).chain([edge.ends[1]]).map(|index| index as u32).collect()
 }

@@ -4,32 +4,16 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::{EdgeId, FaceId, Network, VertexId};
-use crate::domain::Grid;
+use super::{EdgeId, EdgeUse, FaceId, Network, VertexId};
 use crate::error::Result;
-use crate::math::{Bounds, Curve, DisjointSets, Vec3, lerp, reflect};
-use crate::patch::Patch;
+use crate::math::{Bounds, Curve, DisjointSets, Vec3, reflect};
+use crate::surface::{Patch, Span};
 
-/// The stretch of a side that runs along one edge.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
-    pub edge: usize,
-    /// The side's parameters at the edge's start and end.
-    pub range: [f64; 2],
-}
-
-impl Span {
-    pub fn is_reversed(&self) -> bool {
-        self.range[1] < self.range[0]
-    }
-
-    pub fn side_parameter(&self, t: f64) -> f64 {
-        lerp(self.range[0], self.range[1], t)
-    }
-
-    pub fn edge_parameter(&self, s: f64) -> f64 {
-        (s - self.range[0]) / (self.range[1] - self.range[0])
-    }
+/// One use of an edge: by which face, and at which place on its boundary.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeUser {
+    pub face: usize,
+    pub place: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -38,8 +22,7 @@ pub struct BodyEdge {
     pub ends: [usize; 2],
     pub curve: Curve,
     pub sharp: bool,
-    /// The face, side and span of each use.
-    pub users: Vec<(usize, usize, Span)>,
+    pub users: Vec<EdgeUser>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,7 +32,8 @@ pub struct BodyFace {
     pub patch: Patch,
     /// The outside is against S_u × S_v.
     pub flipped: bool,
-    pub sides: Vec<Vec<Span>>,
+    /// At each place of the patch's boundary.
+    pub edges: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -71,12 +55,17 @@ pub struct Body {
 
 impl Network {
     pub fn body(&self) -> Result<Body> {
-        self.body_in(&self.faces.keys().copied().collect::<Vec<_>>(), None)
+        self.body_with(&self.faces.keys().copied().collect::<Vec<_>>(), |id| self.patch(id))
     }
 
-    /// The body of some of the faces, in one scheme or each in its own.
-    pub fn body_in(&self, faces: &[FaceId], scheme: Option<crate::Scheme>) -> Result<Body> {
-        let build = |&id: &FaceId| Ok((id, self.patch_in(id, scheme.unwrap_or(self.face(id).scheme))?));
+    /// The body with every face in one scheme.
+    pub fn body_in(&self, scheme: crate::Scheme) -> Result<Body> {
+        let (network, faces) = self.in_scheme(&self.faces.keys().copied().collect::<Vec<_>>(), scheme)?;
+        network.body_with(&faces, |id| network.patch_in(id, scheme))
+    }
+
+    fn body_with(&self, faces: &[FaceId], patch: impl Fn(FaceId) -> Result<Patch> + Sync) -> Result<Body> {
+        let build = |&id: &FaceId| Ok((id, patch(id)?));
         // Collected in order first, so that the error is always that of the first faulty face.
         let patches: Vec<Result<(FaceId, Patch)>> = faces.par_iter().map(build).collect();
         Ok(self.body_of(patches.into_iter().collect::<Result<_>>()?))
@@ -102,17 +91,26 @@ impl Network {
         builder.body
     }
 
-    /// The spans of each side of a face; `edge` numbers the edges.
-    pub fn spans(&self, id: FaceId, mut edge: impl FnMut(EdgeId) -> usize) -> Vec<Vec<Span>> {
-        let side_spans = |side: &super::Side| {
-            let joints = if side.uses.len() == 1 { vec![0.0, 1.0] } else { self.side_curve(side).1 };
-            let span = |(edge_use, ends): (&super::EdgeUse, &[f64])| Span {
-                edge: edge(edge_use.edge),
-                range: if edge_use.reversed { [ends[1], ends[0]] } else { [ends[0], ends[1]] },
-            };
-            side.uses.iter().zip(joints.windows(2)).map(span).collect()
+    /// Where each edge of a face lies on its boundary.
+    pub fn spans(&self, id: FaceId) -> Vec<Span> {
+        let (face, mut spans) = (self.face(id), vec![]);
+        let span = |side: usize, edge_use: &EdgeUse, [from, to]: [f64; 2]| Span {
+            side,
+            range: if edge_use.reversed { [to, from] } else { [from, to] },
         };
-        self.face(id).sides.iter().map(side_spans).collect()
+        for (index, side) in face.sides.iter().enumerate() {
+            let joints = if side.uses.len() == 1 { vec![0.0, 1.0] } else { self.side_curve(side).1 };
+            spans.extend(
+                side.uses
+                    .iter()
+                    .zip(joints.windows(2))
+                    .map(|(edge_use, ends)| span(index, edge_use, [ends[0], ends[1]])),
+            );
+        }
+        for (side, hole) in (face.sides.len()..).zip(&face.holes) {
+            spans.extend(hole.iter().map(|edge_use| span(side, edge_use, [0.0, 1.0])));
+        }
+        spans
     }
 }
 
@@ -140,29 +138,30 @@ impl Builder<'_> {
         let ends = edge.ends.map(|end| self.vertex(end, mirror));
         *self.edges.entry((id, mirror)).or_insert_with(|| {
             let curve = edge.curve.mapped(|point| mirror.map_or(point, |axis| reflect(point, axis)));
-            self.body.edges.push(BodyEdge { id, ends, curve, sharp: edge.sharp, users: vec![] });
+            self.body.edges.push(BodyEdge { id, ends, curve, sharp: edge.is_sharp(), users: vec![] });
             self.body.edges.len() - 1
         })
     }
 
     fn add_face(&mut self, id: FaceId, patch: Patch, mirror: Option<usize>) {
         let (face, index) = (self.network.face(id), self.body.faces.len());
-        let sides = self.network.spans(id, |edge| self.edge(edge, mirror));
-        for (side, span) in
-            sides.iter().enumerate().flat_map(|(side, spans)| spans.iter().map(move |&span| (side, span)))
-        {
-            let edge = &mut self.body.edges[span.edge];
-            edge.users.push((index, side, span));
-            if patch.side_gaps[side] > 0.0 && !patch.ribbons[side].shared {
+        let edges: Vec<usize> = face.edges().map(|edge| self.edge(edge, mirror)).collect();
+        for (place, (&edge, span)) in edges.iter().zip(&patch.spans).enumerate() {
+            let edge = &mut self.body.edges[edge];
+            edge.users.push(EdgeUser { face: index, place });
+            if let Some(polygon) = patch.polygon()
+                && polygon.side_gaps[span.side] > 0.0
+                && !polygon.ribbons[span.side].shared
+            {
                 // The surface ends where its approximation does, and so must the edge.
-                edge.curve = patch.boundary[side].restricted(span.range[0], span.range[1]).to_curve();
+                edge.curve = polygon.boundary[span.side].restricted(span.range[0], span.range[1]).to_curve();
                 for (end, point) in edge.ends.into_iter().zip([edge.curve.start(), edge.curve.end()]) {
                     self.body.vertices[end] = point;
                 }
             }
         }
         let name = face.label(id) + if mirror.is_some() { " mirrored" } else { "" };
-        self.body.faces.push(BodyFace { id, name, patch, flipped: face.flipped != mirror.is_some(), sides });
+        self.body.faces.push(BodyFace { id, name, patch, flipped: face.flipped != mirror.is_some(), edges });
     }
 }
 
@@ -172,16 +171,18 @@ impl Body {
         &self.faces[..self.faces.len() - self.images]
     }
 
+    pub fn span(&self, user: EdgeUser) -> Span {
+        self.faces[user.face].patch.spans[user.place]
+    }
+
     fn find_shells(&mut self) {
         let mut sets = DisjointSets::new(self.faces.len());
         for pair in self.edges.iter().flat_map(|edge| edge.users.windows(2)) {
-            sets.join(pair[0].0, pair[1].0, false);
+            sets.join(pair[0].face, pair[1].face, false);
         }
         for faces in sets.groups() {
-            let closed = faces
-                .iter()
-                .flat_map(|&face| self.faces[face].sides.iter().flatten())
-                .all(|span| self.edges[span.edge].users.len() == 2);
+            let mut edges = faces.iter().flat_map(|&face| &self.faces[face].edges);
+            let closed = edges.all(|&edge| self.edges[edge].users.len() == 2);
             if closed && self.rough_volume(&faces) < 0.0 {
                 faces.iter().for_each(|&face| self.faces[face].flipped ^= true);
             }
@@ -190,18 +191,18 @@ impl Body {
     }
 
     fn rough_volume(&self, faces: &[usize]) -> f64 {
-        let apex = self.faces[faces[0]].patch.middle();
+        let apex = self.vertices[self.edges[self.faces[faces[0]].edges[0]].ends[0]];
         let cone = |face: &BodyFace| {
-            let grid = Grid::new(face.patch.sides(), 2);
-            let points: Vec<Vec3> = grid.points().into_iter().map(|at| face.patch.position(at) - apex).collect();
-            let corners = grid.triangles().into_iter().map(|triangle| triangle.map(|index| points[index as usize]));
+            let mesh = face.patch.triangulation(2);
+            let points: Vec<Vec3> = mesh.sites.iter().map(|&at| face.patch.position(at) - apex).collect();
+            let corners = mesh.triangles.iter().map(|triangle| triangle.map(|index| points[index as usize]));
             corners.map(|[a, b, c]| a.dot(&b.cross(&c))).sum::<f64>() / if face.flipped { -6.0 } else { 6.0 }
         };
         faces.iter().map(|&face| cone(&self.faces[face])).sum()
     }
 
     pub fn bounds(&self) -> Bounds {
-        let sides = Bounds::of_curves(self.faces.iter().flat_map(|face| &face.patch.boundary));
+        let sides = Bounds::of_curves(self.faces.iter().flat_map(|face| face.patch.boundary()));
         sides.union(Bounds::of(self.faces.iter().map(|face| face.patch.middle())))
     }
 

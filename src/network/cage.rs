@@ -1,4 +1,4 @@
-//! A smooth network through the vertices of a polygon cage, with one patch per polygon.
+//! A smooth network through the vertices of a polygon cage, with one face per polygon.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -58,8 +58,7 @@ impl Network {
             let [first, last] = ends.map(|vertex| reject(end - start, unit(normals[&vertex])));
             self.change_edge(edge, |edge| edge.curve = shapes::arch(start, first, end, last));
         }
-        let mut faces = self.add_oriented(loops);
-        self.unfold_all(&mut faces);
+        self.add_oriented(loops);
         Ok(())
     }
 

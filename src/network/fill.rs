@@ -1,13 +1,14 @@
-//! Filling loops: faces that agree in orientation, with creases marked and folds removed.
+//! Filling loops: faces that agree in orientation, with creases marked and inner loops made holes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::{DEFAULT_JOIN_TOLERANCE, EdgeId, EdgeUse, Face, FaceId, Gap, Loop, Network, Side};
+use super::{DEFAULT_JOIN_TOLERANCE, EdgeId, EdgeUse, Face, FaceId, Field, Gap, Loop, Network, Side};
 use crate::error::{Error, Result};
 use crate::limits::MIN_LENGTH;
 use crate::math::{Bounds, Curve, DisjointSets, Vec3, mean, vector_area};
+use crate::patch::Scheme;
 
 /// An edge whose curves meet at more than this on average starts out sharp.
 const CLEAR_CREASE: f64 = 25.0 * std::f64::consts::PI / 180.0;
@@ -15,30 +16,28 @@ const CLEAR_CREASE: f64 = 25.0 * std::f64::consts::PI / 180.0;
 const ESTIMATED_CREASE: f64 = 2.0 * CLEAR_CREASE;
 
 impl Network {
-    /// Fills loops that run in either direction, and returns the faces that they became.
+    /// Fills loops that run in either direction with splines that are yet to be solved, and returns those faces. A
+    /// loop within another face becomes a hole in it.
     pub fn fill(&mut self, loops: Vec<Loop>) -> Vec<FaceId> {
-        let mut faces = self.add_oriented(loops);
-        let edges: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| self.face(id).edges()).collect();
-        let creases: Vec<EdgeId> = edges.into_par_iter().filter(|&edge| self.is_clear_crease(edge)).collect();
-        creases.into_iter().for_each(|edge| self.change_edge(edge, |edge| edge.sharp = true));
-        self.unfold_all(&mut faces);
+        let mut faces = self.fill_each(loops);
+        let splines = self.faces.iter().filter(|(_, face)| face.scheme == Scheme::Spline);
+        self.punch_holes(&splines.map(|(&id, _)| id).collect::<Vec<_>>(), &faces);
+        faces.retain(|id| self.faces.contains_key(id));
         faces
     }
 
-    /// A cut moves the ribbons next to it a little, so there is a second round.
-    pub fn unfold_all(&mut self, faces: &mut Vec<FaceId>) {
-        for _ in 0..2 {
-            let flawed: Vec<FaceId> = faces.par_iter().copied().filter(|&id| self.flaw(id) > 0.0).collect();
-            if flawed.is_empty() {
-                break;
-            }
-            faces.extend(flawed.into_iter().flat_map(|id| self.unfold(id).split_off(1)).collect::<Vec<_>>());
-        }
+    /// The same, with a face for every loop.
+    pub fn fill_each(&mut self, loops: Vec<Loop>) -> Vec<FaceId> {
+        let faces = self.add_oriented(loops);
+        let edges: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| self.face(id).edges()).collect();
+        let creases: Vec<EdgeId> = edges.into_par_iter().filter(|&edge| self.is_clear_crease(edge)).collect();
+        creases.into_iter().for_each(|edge| self.set_sharp(edge, true));
+        faces
     }
 
-    fn is_clear_crease(&self, edge: EdgeId) -> bool {
+    pub(super) fn is_clear_crease(&self, edge: EdgeId) -> bool {
         self.end_creases(edge).is_some_and(|ends| {
-            ends.iter().map(|&(angle, firm)| angle / if firm { CLEAR_CREASE } else { ESTIMATED_CREASE }).sum::<f64>()
+            ends.iter().map(|end| end.angle / if end.fixed { CLEAR_CREASE } else { ESTIMATED_CREASE }).sum::<f64>()
                 > 2.0
         })
     }
@@ -46,9 +45,7 @@ impl Network {
     /// Adds faces so that neighbours agree on the outside. A new shell faces away from its own middle.
     pub fn add_oriented(&mut self, loops: Vec<Loop>) -> Vec<FaceId> {
         let old: Vec<FaceId> = self.faces.keys().copied().collect();
-        let outward = |face: &Face| {
-            face.uses().map(|edge_use| if face.flipped { edge_use.opposite() } else { edge_use }).collect()
-        };
+        let outward = |face: &Face| face.uses().map(|edge_use| face.outward(edge_use)).collect();
         let all: Vec<Loop> = self.faces.values().map(|face| outward(face)).chain(loops).collect();
         let mut sets = DisjointSets::new(all.len());
         let mut first_user: BTreeMap<EdgeId, (usize, bool)> = BTreeMap::new();
@@ -73,11 +70,9 @@ impl Network {
             }
             let first = (0..uses.len()).min_by_key(|&k| uses[k].edge).unwrap_or(0);
             uses.rotate_left(first);
-            self.add_loop(&uses)
+            self.add_face(Face::new(self.sides_of(&uses), Scheme::Spline))
         };
-        let added: Vec<FaceId> = all.into_iter().zip(turned).skip(old.len()).map(add).collect();
-        added.iter().for_each(|&id| self.complete_corners(id));
-        added
+        all.into_iter().zip(turned).skip(old.len()).map(add).collect()
     }
 
     /// By the sign of the enclosed volume; a flat shell or a single face should face up.
@@ -101,9 +96,20 @@ impl Network {
     /// Swaps the inside and outside of whole shells.
     pub fn turn_over(&mut self, faces: &[FaceId]) {
         for edge in faces.iter().flat_map(|&id| self.face(id).edges()).collect::<BTreeSet<_>>() {
-            self.change_edge(edge, |edge| edge.tilt = edge.tilt.map(|vector| -vector));
+            self.change_edge(edge, |edge| {
+                edge.tilt = edge.tilt.map(|vector| -vector);
+                edge.field = edge.field.as_ref().map(Field::turned_over);
+            });
         }
-        faces.iter().for_each(|&id| self.change_face(id, |face| face.flipped ^= true));
+        for &id in faces {
+            self.change_face(id, |face| {
+                face.flipped ^= true;
+                for lean in face.leans.values_mut() {
+                    lean.tilt = lean.tilt.map(|vector| -vector);
+                    lean.field = lean.field.as_ref().map(Field::turned_over);
+                }
+            });
+        }
     }
 
     /// The faces that can be reached from one across edges.
@@ -117,7 +123,7 @@ impl Network {
         found.into_iter().collect()
     }
 
-    /// Adds one face whose side i is curve i, already in order and direction. An error comes with the index of the
+    /// Adds one MP face whose side i is curve i, already in order and direction. An error comes with the index of the
     /// side at fault.
     pub fn add_ordered_loop(&mut self, curves: &[Curve], tolerance: Option<f64>) -> Result<FaceId, (usize, Error)> {
         let n = curves.len();
@@ -141,7 +147,7 @@ impl Network {
             }])
         };
         let sides = (0..n).map(side).collect();
-        Ok(self.add_face(Face::new(sides)))
+        Ok(self.add_face(Face::new(sides, Scheme::Mp)))
     }
 
     /// Whether the faces on an edge agree about which side is outside.

@@ -8,10 +8,8 @@ use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet};
 
 use nalgebra::Matrix3;
 
-use super::{EdgeId, EdgeUse, Network, VertexId};
+use super::{EdgeId, EdgeUse, Loop, Network, VertexId};
 use crate::math::{DisjointSets, Vec3, any_perpendicular, mean, signed_angle, unit, vector_area};
-
-pub type Loop = Vec<EdgeUse>;
 
 /// Two ways out of one vertex, the lesser first.
 type Corner = (EdgeUse, EdgeUse);
@@ -58,9 +56,7 @@ impl Network {
     /// The loops that have no face yet and deserve one, in either direction.
     pub fn open_loops(&self) -> Vec<Loop> {
         let mut finder = Finder::new(self);
-        for face in self.faces.values() {
-            finder.take(&face.uses().collect::<Loop>());
-        }
+        self.faces.values().flat_map(|face| face.loops()).for_each(|uses| finder.take(&uses));
         let fans = self.vertices.keys().filter_map(|vertex| finder.fans.get(vertex));
         let seeds = fans.flat_map(|fan| (0..fan.len()).flat_map(move |a| (0..a).map(move |b| (fan[b], fan[a]))));
         let mut queue: BinaryHeap<_> = seeds.filter_map(|seed| finder.candidate(seed)).collect();
@@ -79,6 +75,21 @@ impl Network {
             }
         }
         found
+    }
+
+    /// The loops that these edges form, if they form nothing else.
+    pub fn loops_of(&self, edges: &[EdgeId]) -> Option<Vec<Loop>> {
+        let (mut unused, mut loops): (BTreeSet<EdgeId>, Vec<Loop>) = (edges.iter().copied().collect(), vec![]);
+        while let Some(edge) = unused.pop_first() {
+            let mut uses = vec![EdgeUse { edge, reversed: false }];
+            while self.end_of(uses[uses.len() - 1]) != self.start_of(uses[0]) {
+                let next = self.exits(self.end_of(uses[uses.len() - 1])).find(|exit| unused.remove(&exit.edge))?;
+                uses.push(next);
+            }
+            loops.push(uses);
+        }
+        let vertices: BTreeSet<VertexId> = loops.iter().flatten().map(|&edge_use| self.start_of(edge_use)).collect();
+        (vertices.len() == loops.iter().map(Vec::len).sum::<usize>()).then_some(loops)
     }
 }
 

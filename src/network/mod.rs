@@ -1,35 +1,43 @@
 //! The curve network: vertices, the edges between them, and the faces that fill their loops.
 
 mod body;
+mod borders;
 mod cage;
 mod contacts;
-mod fields;
+mod cross;
+mod field;
 mod fill;
 mod gaps;
+mod holes;
 mod join;
 mod loops;
 mod outline;
 mod parts;
 mod ribbons;
+mod settle;
 mod split;
 #[cfg(test)]
 pub mod tests;
 mod tidy;
 mod unfold;
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-pub use body::{Body, BodyEdge, BodyFace, Span};
+pub use body::{Body, BodyEdge, BodyFace, EdgeUser};
+pub use field::{Estimator, Field, Planes};
 pub use gaps::Gap;
+pub use holes::Projector;
 pub use join::DEFAULT_JOIN_TOLERANCE;
-pub use loops::Loop;
-pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Side, VertexId};
+pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Lean, Loop, Side, Through, VertexId};
 pub use tidy::polyline_curves;
 
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::math::{Bounds, Curve, Vec3};
-use crate::patch::Patch;
+use crate::patch::{PolygonPatch, Scheme};
+use crate::spline::{Continuity, Goal, Plane, tolerance};
+use crate::surface::{Geometry, Patch, Solved, TrimmedPatch};
 
 /// The new state of one part; `None` removes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -115,6 +123,24 @@ impl Network {
         self.faces_on.get(&edge).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the edge has surface on both sides, counting mirror images.
+    pub fn is_shared(&self, edge: EdgeId) -> bool {
+        match self.faces_on(edge).len() {
+            1 => self.mirror.is_some_and(|axis| self.edge(edge).lies_in_plane(axis)),
+            count => count > 1,
+        }
+    }
+
+    pub fn is_smooth(&self, edge: EdgeId) -> bool {
+        self.is_shared(edge) && !self.edge(edge).is_sharp()
+    }
+
+    /// The plane that a face's outer loop lies in, if there is one.
+    pub fn plane_of(&self, id: FaceId) -> Option<Plane> {
+        let curves: Vec<_> = self.face(id).outer().map(|edge_use| self.curve_of(edge_use)).collect();
+        Plane::of_loop(curves.iter(), tolerance::GAP * Bounds::of_curves(&curves).diagonal())
+    }
+
     /// Every way out of a vertex; a closed edge gives two.
     pub fn exits(&self, vertex: VertexId) -> impl Iterator<Item = EdgeUse> + '_ {
         let both = |&edge: &EdgeId| [false, true].map(|reversed| EdgeUse { edge, reversed });
@@ -187,7 +213,8 @@ impl Network {
     pub fn add_edge(&mut self, ends: [VertexId; 2], curve: &Curve) -> EdgeId {
         let id = EdgeId(self.edges.last_key_value().map_or(0, |(id, _)| id.0 + 1));
         let curve = curve.with_ends(self.vertices[&ends[0]], self.vertices[&ends[1]]);
-        let edge = Edge { name: String::new(), ends, curve, sharp: false, tilt: [Vec3::zeros(); 2] };
+        let (continuity, tilt) = (Continuity::G2, [Vec3::zeros(); 2]);
+        let edge = Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false };
         self.set(Change::Edge(id, Some(Arc::new(edge))));
         id
     }
@@ -202,6 +229,13 @@ impl Network {
         let mut edge = self.edge(id).clone();
         change(&mut edge);
         self.set(Change::Edge(id, Some(Arc::new(edge))));
+    }
+
+    /// Makes an edge a crease, or gives one that was as much continuity as it can have.
+    pub fn set_sharp(&mut self, id: EdgeId, sharp: bool) {
+        if sharp != self.edge(id).is_sharp() {
+            self.change_edge(id, |edge| edge.continuity = if sharp { Continuity::G0 } else { Continuity::G2 });
+        }
     }
 
     pub fn change_face(&mut self, id: FaceId, change: impl FnOnce(&mut Face)) {
@@ -237,7 +271,10 @@ impl Network {
                 Change::Face(id, old) => {
                     let new = self.faces.get(id);
                     affected.extend(new.map(|_| *id));
-                    if old.as_ref().map(|face| &face.sides) != new.map(|face| &face.sides) {
+                    // A ribbon depends on whether its neighbour is a spline.
+                    let seen_from_outside =
+                        |face: &Arc<Face>| (face.sides.clone(), face.holes.clone(), face.scheme == Scheme::Spline);
+                    if old.as_ref().map(seen_from_outside) != new.map(seen_from_outside) {
                         edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
                     }
                 }
@@ -254,8 +291,58 @@ impl Network {
     }
 
     /// The surface that a face would have in a scheme.
-    pub fn patch_in(&self, id: FaceId, scheme: crate::Scheme) -> Result<Patch> {
+    pub fn patch_in(&self, id: FaceId, scheme: Scheme) -> Result<Patch> {
+        if scheme != Scheme::Spline {
+            return Ok(Patch { geometry: Geometry::Polygon(self.polygon_in(id, scheme)?), spans: self.spans(id) });
+        }
+        self.spline_patch(id, Goal::default())
+    }
+
+    /// The same, for one of the papers' schemes.
+    pub fn polygon_in(&self, id: FaceId, scheme: Scheme) -> Result<PolygonPatch> {
         let face = self.face(id);
-        Patch::new(self.ribbons(id), scheme, &face.settings_for(scheme)).map_err(|error| error.about(face.label(id)))
+        let build = || {
+            ensure!(!face.needs_cuts(), "{scheme} can fill this loop only once it is cut into several patches");
+            PolygonPatch::new(self.ribbons(id), scheme, &face.settings_for(scheme))
+        };
+        build().map_err(|error| error.about(face.label(id)))
+    }
+
+    /// The spline that a face has, or a quick one that it could have.
+    pub fn draft_spline(&self, id: FaceId) -> Result<Patch> {
+        self.spline_patch(id, Goal::DRAFT)
+    }
+
+    fn spline_patch(&self, id: FaceId, goal: Goal) -> Result<Patch> {
+        let face = self.face(id);
+        // In the middle of an edit, the loops may have outgrown what is stored.
+        let fits =
+            |solved: &&Arc<Solved>| solved.surface.loops.iter().map(Vec::len).eq(face.loops().map(|uses| uses.len()));
+        let solved = match face.solved.as_ref().filter(fits) {
+            Some(solved) => solved.clone(),
+            None => Arc::new(self.solve(id, goal).map_err(|error| error.about(face.label(id)))?),
+        };
+        Ok(self.stored_patch(id, solved))
+    }
+
+    /// A face with this trimmed surface.
+    pub fn stored_patch(&self, id: FaceId, solved: Arc<Solved>) -> Patch {
+        let face = self.face(id);
+        let rim = face.uses().map(|edge_use| self.curve_of(edge_use)).collect();
+        Patch {
+            geometry: Geometry::Trimmed(TrimmedPatch::new(solved, rim, face.spline_center())),
+            spans: self.spans(id),
+        }
+    }
+
+    /// The network as it would be with these faces in a scheme, and the faces that they would be cut into. Splines are
+    /// left to be solved when asked for.
+    pub fn in_scheme(&self, faces: &[FaceId], scheme: Scheme) -> Result<(Cow<'_, Self>, Vec<FaceId>)> {
+        if scheme == Scheme::Spline || faces.iter().all(|&id| self.face(id).scheme != Scheme::Spline) {
+            return Ok((Cow::Borrowed(self), faces.to_vec()));
+        }
+        let mut network = self.clone();
+        let pieces = network.take_polygon_scheme(faces, scheme)?;
+        Ok((Cow::Owned(network), pieces))
     }
 }

@@ -1,17 +1,32 @@
 //! A face's boundary, and the cross-derivatives that it suggests when seen alone.
 
-use std::f64::consts::{PI, TAU};
-
 use super::{Network, Side};
-use crate::math::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, steps, unit, vector_area};
+use crate::math::{Piecewise, Vec3, across, reject, steps, transport, twist_between, unit, vector_area};
 use crate::patch::coons;
 
 /// A corner whose sine is smaller is a cusp or flat, and its two tangents fix no plane.
-const LEAST_SINE: f64 = 0.03;
+pub const LEAST_SINE: f64 = 0.03;
 /// A corner whose sine is smaller has its plane believed only if that suits the rest of the loop.
-const FIRM_SINE: f64 = 0.3;
+pub const FIRM_SINE: f64 = 0.3;
+/// It suits if its normal is within 45° of the one that the rest suggests.
+pub const SUITS_COSINE: f64 = 0.7;
 /// A corner whose own normal is this much against the loop's is taken to be reflex.
 const REFLEX_COSINE: f64 = -0.4;
+
+/// A cross-derivative's components along its side, and at right angles to it.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub along: f64,
+    pub away: f64,
+}
+
+/// The cross-derivative at one point of a side.
+#[derive(Clone, Copy)]
+pub struct CrossAt {
+    pub cross: Vec3,
+    /// The unit vector into the face at right angles to the side. In a reflex corner, `cross` points the other way.
+    pub inward: Vec3,
+}
 
 pub struct Outline {
     pub sides: Vec<Piecewise>,
@@ -24,10 +39,11 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn new(network: &Network, sides: &[Side]) -> Self {
+    /// A hole runs clockwise about its face's normal.
+    pub fn new(network: &Network, sides: &[Side], is_hole: bool) -> Self {
         let (curves, joints) = sides.iter().map(|side| network.side_curve(side)).unzip();
         let mut outline = Self { sides: curves, joints, given: vec![], normals: vec![] };
-        outline.normals = outline.corner_normals();
+        outline.normals = outline.corner_normals(if is_hole { -1.0 } else { 1.0 });
         let given = sides.iter().enumerate().map(|(i, side)| Some(outline.conformed(i, side.cross.as_ref()?)));
         outline.given = given.collect();
         outline
@@ -54,9 +70,10 @@ impl Outline {
         cross.to_piecewise()
     }
 
-    fn corner_normals(&self) -> Vec<Vec3> {
+    fn corner_normals(&self, winding: f64) -> Vec<Vec3> {
         let n = self.sides.len();
-        let overall = unit(vector_area(&self.sides.iter().flat_map(|side| side.polyline(4)).collect::<Vec<_>>()));
+        let overall =
+            winding * unit(vector_area(&self.sides.iter().flat_map(|side| side.polyline(4)).collect::<Vec<_>>()));
         let own = |i: usize| {
             let normal = self.previous(i).tangent(1.0).cross(&self.sides[i].tangent(0.0));
             let sign = if unit(normal).dot(&overall) < REFLEX_COSINE { -1.0 } else { 1.0 };
@@ -75,7 +92,7 @@ impl Outline {
         let borrowed = |i: usize| {
             let guess = carried(i, true).zip(carried(i, false)).map_or(overall, |(a, b)| a + b + overall * 1e-3);
             let (guess, weak) = (across(guess, self.sides[i].tangent(0.0)), own(i));
-            if weak.norm() > LEAST_SINE && unit(weak).dot(&guess).abs() > 0.7 {
+            if weak.norm() > LEAST_SINE && unit(weak).dot(&guess).abs() > SUITS_COSINE {
                 unit(weak * weak.dot(&guess))
             } else {
                 guess
@@ -94,7 +111,7 @@ impl Outline {
 
     /// How far the cross-derivative should reach along the side and away from it, at each parameter. This follows a
     /// Coons patch, which reaches further where the side bulges outward.
-    pub fn reaches(&self, side: usize, parameters: impl Iterator<Item = f64>) -> Vec<[f64; 2]> {
+    pub fn reaches(&self, side: usize, parameters: impl Iterator<Item = f64>) -> Vec<Reach> {
         let (n, curve) = (self.sides.len(), &self.sides[side]);
         // A neighbour that merely sets off fast or slowly is no reason to reach far or short all along the side.
         let [start, end] = [0, 1].map(|end| {
@@ -108,58 +125,47 @@ impl Outline {
         let reach = |s: f64| {
             let far = opposite.as_ref().map_or(Vec3::zeros(), |opposite| bulge(opposite, 1.0 - s));
             let (cross, tangent) = (between(s) + far - bulge(curve, s), curve.tangent(s));
-            [cross.dot(&tangent), reject(cross, tangent).norm()]
+            Reach { along: cross.dot(&tangent), away: reject(cross, tangent).norm() }
         };
         parameters.map(reach).collect()
     }
 
-    /// The radians per unit length by which the tangent plane should turn about a side, just after or before a joint.
-    /// That is the rate which gets from one corner's plane to the next, and a part that makes up for any jump in the
-    /// side's curvature, which would otherwise crease the patch wherever T is not at right angles to it.
-    pub fn twist_at_joint(&self, side: usize, s: f64, after: bool, (cross, inward): (Vec3, Vec3)) -> f64 {
+    /// The radians per unit length by which the tangent plane turns about a side, to get from one corner's to the next.
+    pub fn even_twist_rate(&self, side: usize) -> f64 {
         let ([start, end], curve) = (self.end_inwards(side), &self.sides[side]);
+        twist_between(carried_along(curve, start, true), end, curve.tangent(1.0)) / curve.length()
+    }
+
+    /// What to add to the rate of twist just after or before a joint, to make up for a jump in the side's curvature.
+    /// That would otherwise crease the patch wherever T is not at right angles to the side.
+    pub fn twist_for_curvature_jump(&self, side: usize, s: f64, is_after: bool, at: CrossAt) -> f64 {
+        /// Bounds on T's slant and on the twist over the side's length, beyond which the cure is worse than the crease.
+        const MOST_SLANT: f64 = 3.0;
+        const MOST_TWIST: f64 = 8.0;
+        let curve = &self.sides[side];
         let (tangent, span) = (curve.tangent(s), curve.span_at(s));
         let bend = |span: usize| {
             let [_, velocity, acceleration] = curve.span_derivatives(span, s);
-            acceleration.dot(&tangent.cross(&inward)) / velocity.norm_squared().max(1e-300)
+            acceleration.dot(&tangent.cross(&at.inward)) / velocity.norm_squared().max(1e-300)
         };
-        let excess = (bend(span) - bend(span.saturating_sub(1))) * if after { 0.5 } else { -0.5 };
-        let skew = (cross.dot(&tangent) / cross.dot(&inward).max(1e-300)).clamp(-3.0, 3.0);
-        twist(carried_along(curve, start, true), end, curve.tangent(1.0)) / curve.length()
-            - (skew * excess).clamp(-8.0 / curve.length(), 8.0 / curve.length())
+        let excess = (bend(span) - bend(span.saturating_sub(1))) * if is_after { 0.5 } else { -0.5 };
+        let slant = (at.cross.dot(&tangent) / at.cross.dot(&at.inward).max(1e-300)).clamp(-MOST_SLANT, MOST_SLANT);
+        -(slant * excess).clamp(-MOST_TWIST / curve.length(), MOST_TWIST / curve.length())
     }
 
-    /// The cross-derivative at one parameter, and the unit vector into the face.
-    pub fn suggested(&self, side: usize, s: f64) -> (Vec3, Vec3) {
+    pub fn suggested(&self, side: usize, s: f64) -> CrossAt {
         let tangent = self.sides[side].tangent(s);
         if s == 0.0 || s == 1.0 {
-            return (self.end_crosses(side)[s as usize], self.end_inwards(side)[s as usize]);
+            return CrossAt { cross: self.end_crosses(side)[s as usize], inward: self.end_inwards(side)[s as usize] };
         }
         if let Some(given) = &self.given[side] {
-            return (given.point(s), across(given.point(s), tangent));
+            return CrossAt { cross: given.point(s), inward: across(given.point(s), tangent) };
         }
         let parameters: Vec<f64> = steps(8).map(|t| t * s).chain(steps(8).skip(1).map(|t| s + t * (1.0 - s))).collect();
         let inward = inward_field(&self.sides[side], &parameters, self.end_inwards(side))[8];
-        let [along, away] = self.reaches(side, std::iter::once(s))[0];
-        (tangent * along + inward * away, inward)
+        let Reach { along, away } = self.reaches(side, std::iter::once(s))[0];
+        CrossAt { cross: tangent * along + inward * away, inward }
     }
-}
-
-/// The unit vector at right angles to `tangent` that is nearest to `vector`.
-pub fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
-    let rest = reject(vector, tangent);
-    if rest.norm() > 1e-9 * vector.norm() { unit(rest) } else { any_perpendicular(tangent) }
-}
-
-/// Turns a vector at right angles to one unit tangent, as little as it takes, to be so to the next.
-fn transport(vector: Vec3, from: Vec3, to: Vec3) -> Vec3 {
-    across(vector - (from + to) * (vector.dot(&to) / (1.0 + from.dot(&to)).max(1e-9)), to)
-}
-
-/// A half turn could go either way, and rounding must not be what decides.
-fn twist(from: Vec3, to: Vec3, tangent: Vec3) -> f64 {
-    let angle = signed_angle(from, to, tangent);
-    if angle < 1e-3 - PI { angle + TAU } else { angle }
 }
 
 fn carried_along(curve: &Piecewise, vector: Vec3, forward: bool) -> Vec3 {
@@ -174,7 +180,7 @@ pub fn inward_field(curve: &Piecewise, parameters: &[f64], [start, end]: [Vec3; 
     for pair in tangents.windows(2) {
         field.push(transport(field[field.len() - 1], pair[0], pair[1]));
     }
-    let twist = twist(field[field.len() - 1], end, tangents[tangents.len() - 1]);
+    let twist = twist_between(field[field.len() - 1], end, tangents[tangents.len() - 1]);
     let turned = |k: usize| {
         let (sin, cos) = (twist * parameters[k]).sin_cos();
         field[k] * cos + tangents[k].cross(&field[k]) * sin

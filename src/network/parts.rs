@@ -1,9 +1,13 @@
 //! What a network is made of.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::field::Field;
 use crate::math::{Curve, Vec3};
 use crate::patch::{Scheme, Settings};
+use crate::spline::{Continuity, Scan};
+use crate::surface::Solved;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VertexId(pub u32);
@@ -20,14 +24,22 @@ pub struct Edge {
     pub name: String,
     pub ends: [VertexId; 2],
     pub curve: Curve,
-    /// The faces on a sharp edge do not share a tangent plane.
-    pub sharp: bool,
-    /// The designer's change to the shared cross field: its two inner cubic Bernstein coefficients, for the face
-    /// that has the edge running forward around its outward normal.
+    /// The most that its faces are to agree; [`super::Network::continuity_of`] tells how far they can.
+    pub continuity: Continuity,
+    /// The tangent planes and curvature across a smooth edge, as last estimated.
+    pub field: Option<Field>,
+    /// The designer's change to those planes: two inner Bernstein coefficients that are added to the vector across the
+    /// edge, for the face that has it running forward around its outward normal.
     pub tilt: [Vec3; 2],
+    /// Two of the papers' patches ignore the field here, and twist evenly from end to end, as in scene version 1.
+    pub even_twist: bool,
 }
 
 impl Edge {
+    pub fn is_sharp(&self) -> bool {
+        self.continuity == Continuity::G0
+    }
+
     pub fn label(&self, id: EdgeId) -> String {
         if self.name.is_empty() { format!("Curve {}", id.0) } else { self.name.clone() }
     }
@@ -50,6 +62,10 @@ impl EdgeUse {
     }
 }
 
+/// Edges end to end, all the way round.
+pub type Loop = Vec<EdgeUse>;
+
+/// The run of a loop from one corner to the next, with what the designer has set for its ribbon.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Side {
     /// More than one where the side runs through T-junctions.
@@ -63,8 +79,53 @@ impl Side {
     pub fn new(uses: Vec<EdgeUse>) -> Self {
         Self { uses, cross: None, weight: 1.0 }
     }
+
+    /// The side that an edge is on, and its index along that side.
+    pub fn find(sides: &[Self], edge: EdgeId) -> Option<(usize, usize)> {
+        let index = |side: &Self| side.uses.iter().position(|other| other.edge == edge);
+        sides.iter().enumerate().find_map(|(k, side)| Some((k, index(side)?)))
+    }
 }
 
+/// What a spline is to pass through, besides its edges.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Through {
+    pub pins: Vec<Vec3>,
+    pub curves: Vec<Curve>,
+    /// What Fit has taken from the reference mesh.
+    pub scan: Option<Arc<Scan>>,
+}
+
+impl Through {
+    /// Keeps what lies at the places that pass the test; a curve goes by its middle.
+    pub fn retain(&mut self, keep: impl Fn(&Vec3) -> bool) {
+        self.pins.retain(&keep);
+        self.curves.retain(|curve| keep(&curve.point(0.5)));
+        let kept = |scan: &Scan| Scan { points: scan.points.iter().copied().filter(&keep).collect(), ..*scan };
+        self.scan = self.scan.as_deref().map(kept).filter(|scan| !scan.points.is_empty()).map(Arc::new);
+    }
+
+    /// The image under an affine map.
+    pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        let images = |points: &[Vec3]| points.iter().copied().map(&map).collect();
+        Self {
+            pins: images(&self.pins),
+            curves: self.curves.iter().map(|curve| curve.mapped(&map)).collect(),
+            scan: self.scan.as_ref().map(|scan| Arc::new(Scan { points: images(&scan.points), ..**scan })),
+        }
+    }
+}
+
+/// Tangent planes that the designer has given a spline along a free or sharp edge.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Lean {
+    /// What the curves suggest, as last estimated.
+    pub field: Option<Field>,
+    /// As [`Edge::tilt`].
+    pub tilt: [Vec3; 2],
+}
+
+/// Loops of edges, and the geometry that fills them. The loops are the same whatever the geometry.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
     /// Empty until the designer gives one.
@@ -72,21 +133,32 @@ pub struct Face {
     pub hidden: bool,
     /// The outside is against S_u × S_v.
     pub flipped: bool,
+    /// The outer loop, counter-clockwise about S_u × S_v, in 1 to 12 runs.
     pub sides: Vec<Side>,
+    /// Clockwise.
+    pub holes: Vec<Loop>,
+    pub through: Through,
+    pub leans: BTreeMap<EdgeId, Lean>,
     pub scheme: Scheme,
     /// Kept for every scheme, so that switching back restores them.
     pub settings: BTreeMap<Scheme, Settings>,
+    /// The surface, where it is stored and not a formula of the ribbons.
+    pub solved: Option<Arc<Solved>>,
 }
 
 impl Face {
-    pub fn new(sides: Vec<Side>) -> Self {
+    pub fn new(sides: Vec<Side>, scheme: Scheme) -> Self {
         Self {
             name: String::new(),
             hidden: false,
             flipped: false,
             sides,
-            scheme: Scheme::Mp,
+            holes: vec![],
+            through: Through::default(),
+            leans: BTreeMap::new(),
+            scheme,
             settings: BTreeMap::new(),
+            solved: None,
         }
     }
 
@@ -94,19 +166,37 @@ impl Face {
         if self.name.is_empty() { format!("Patch {}", id.0) } else { self.name.clone() }
     }
 
-    pub fn uses(&self) -> impl Iterator<Item = EdgeUse> + '_ {
+    pub fn outer(&self) -> impl Iterator<Item = EdgeUse> + '_ {
         self.sides.iter().flat_map(|side| side.uses.iter().copied())
+    }
+
+    /// The outer loop, and then the holes.
+    pub fn loops(&self) -> impl Iterator<Item = Loop> + '_ {
+        std::iter::once(self.outer().collect()).chain(self.holes.iter().cloned())
+    }
+
+    /// Of all loops in turn.
+    pub fn uses(&self) -> impl Iterator<Item = EdgeUse> + '_ {
+        self.outer().chain(self.holes.iter().flatten().copied())
     }
 
     pub fn edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
         self.uses().map(|edge_use| edge_use.edge)
     }
 
-    /// The side that an edge is on, and its place along that side.
+    /// An edge's index among [`Self::uses`].
+    pub fn place_of(&self, edge: EdgeId) -> Option<usize> {
+        self.edges().position(|other| other == edge)
+    }
+
+    /// The side of the outer loop that an edge is on, and its index along that side.
     pub fn find(&self, edge: EdgeId) -> Option<(usize, usize)> {
-        let place =
-            |(side, Side { uses, .. }): (usize, &Side)| Some((side, uses.iter().position(|other| other.edge == edge)?));
-        self.sides.iter().enumerate().find_map(place)
+        Side::find(&self.sides, edge)
+    }
+
+    /// Whether the papers' schemes can fill it only after it has been cut up.
+    pub fn needs_cuts(&self) -> bool {
+        self.sides.len() < 3 || !self.holes.is_empty()
     }
 
     pub fn settings(&self) -> Settings {

@@ -1,45 +1,56 @@
-//! Ribbons that agree across smooth edges.
+//! The ribbons of the papers' patches, which agree across smooth edges.
 //!
-//! Such an edge has one field D across it, and each face takes T = α C′ + β D. Both ribbons then span the same
-//! plane, whatever α and β are. Where the curves at a vertex are not coplanar, a term that fades quickly makes up
-//! the difference, so the faces stay watertight and crease only there.
+//! A side's cross-derivative is stored, or else built edge by edge. On each edge the face states a target, and what
+//! lies across decides the field D whose planes it must keep to; [`super::cross`] has the algebra. Where the curves at
+//! a vertex are not coplanar, the faces stay watertight and crease only there.
 
-use super::fields::{Track, Wish, without_kinks};
-use super::outline::{Outline, across};
-use super::{EdgeId, FaceId, Network};
-use crate::math::{Piecewise, Vec3, angle, lerp, reflect, reject};
-use crate::patch::Ribbon;
+use super::cross::{CrossTarget, SampledCurve, field_in, without_kinks};
+use super::field::{Estimator, Planes};
+use super::outline::{CrossAt, Outline};
+use super::{EdgeId, EdgeUse, FaceId, Network, Side};
+use crate::math::{Piecewise, Vec3, across, angle, lerp, reflect, reject};
+use crate::patch::{Ribbon, Scheme};
 
-/// One edge of one face.
+/// Fixed directions at a joint that add up to less than this cancel out, and those that can give way decide instead.
+const LEAST_FIXED_SUM: f64 = 0.1;
+
+/// One edge on one side of a face.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct EdgeOnSide<'a> {
     face: FaceId,
     outline: &'a Outline,
     side: usize,
+    /// Among the side's edges.
     index: usize,
 }
 
 /// What lies across a smooth edge.
-enum Partner {
-    Face(FaceId, Outline, usize, usize),
+enum Neighbour {
+    /// A face with ribbons of its own.
+    Ribbons { face: FaceId, outline: Outline, side: usize, index: usize },
+    /// A spline, which has the edge's planes and cannot give way. They are given without the designer's tilt.
+    Spline(Box<Planes>),
+    /// The face's own image in the plane at right angles to an axis.
     Mirror(usize),
+}
+
+/// How the planes that the curves of two faces span differ, at one end of their edge.
+#[derive(Clone, Copy)]
+pub struct EndCrease {
+    pub angle: f64,
+    /// Whether both planes are fixed there, by corners or by stored ribbons. Otherwise the angle is only an estimate.
+    pub fixed: bool,
+}
+
+/// The direction into a face, at right angles to an edge, that the face has at one end of it when seen alone.
+struct Inward {
+    direction: Vec3,
+    fixed: bool,
 }
 
 impl Network {
     pub fn outline(&self, face: FaceId) -> Outline {
-        Outline::new(self, &self.face(face).sides)
-    }
-
-    /// Whether the edge has surface on both sides, counting mirror images.
-    pub fn is_shared(&self, edge: EdgeId) -> bool {
-        match self.faces_on(edge).len() {
-            1 => self.mirror.is_some_and(|axis| self.edge(edge).lies_in_plane(axis)),
-            count => count > 1,
-        }
-    }
-
-    pub fn is_smooth(&self, edge: EdgeId) -> bool {
-        self.is_shared(edge) && !self.edge(edge).sharp
+        Outline::new(self, &self.face(face).sides, false)
     }
 
     /// The faces and sides on an edge whose ribbon is stored, not built from the curves.
@@ -50,148 +61,204 @@ impl Network {
 
     pub fn ribbons(&self, id: FaceId) -> Vec<Ribbon> {
         let outline = self.outline(id);
-        let ribbon = |(side, stored): (usize, &super::Side)| Ribbon {
+        let ribbon = |(side, stored): (usize, &Side)| Ribbon {
             curve: outline.sides[side].clone(),
-            cross: self.cross(id, &outline, side),
+            cross: outline.given[side].clone().unwrap_or_else(|| self.side_cross(id, &outline, side)),
             weight: stored.weight,
             shared: stored.uses.iter().any(|edge_use| self.is_shared(edge_use.edge)),
         };
         self.face(id).sides.iter().enumerate().map(ribbon).collect()
     }
 
-    fn cross(&self, face: FaceId, outline: &Outline, side: usize) -> Piecewise {
+    fn side_cross(&self, face: FaceId, outline: &Outline, side: usize) -> Piecewise {
         let uses = &self.face(face).sides[side].uses;
-        if let Some(given) = &outline.given[side] {
-            return given.clone();
-        }
         if !uses.iter().any(|edge_use| self.is_smooth(edge_use.edge)) {
-            let track = Track::new(outline.sides[side].clone());
-            let reaches = outline.reaches(side, track.parameters.iter().copied());
-            return track.field(&Wish {
+            let curve = SampledCurve::new(outline.sides[side].clone(), None);
+            return curve.fit(&CrossTarget {
                 ends: outline.end_crosses(side),
                 inwards: outline.end_inwards(side),
-                reaches,
-                twists: [None; 2],
+                reaches: outline.reaches(side, curve.parameters.iter().copied()),
+                twist_rates: [None; 2],
             });
         }
-        let part =
-            |index: usize| self.cross_along(Place { face, outline, side, index }).reversed_if(uses[index].reversed);
-        without_kinks(
-            Piecewise::joined((0..uses.len()).map(part).collect(), &outline.joints[side]),
-            &outline.sides[side],
-        )
+        let part = |index| self.edge_cross(EdgeOnSide { face, outline, side, index }).reversed_if(uses[index].reversed);
+        let joined = Piecewise::joined((0..uses.len()).map(part).collect(), &outline.joints[side]);
+        without_kinks(joined, &outline.sides[side])
     }
 
-    fn use_at(&self, place: Place) -> super::EdgeUse {
-        self.face(place.face).sides[place.side].uses[place.index]
+    fn use_of(&self, on: EdgeOnSide) -> EdgeUse {
+        self.face(on.face).sides[on.side].uses[on.index]
     }
 
-    fn partner(&self, place: Place) -> Option<Partner> {
-        let edge = self.use_at(place).edge;
-        if !self.is_smooth(edge) {
+    /// The side's parameters at the edge's start and end.
+    fn range_of(&self, on: EdgeOnSide) -> [f64; 2] {
+        let (joints, reversed) = (&on.outline.joints[on.side], usize::from(self.use_of(on).reversed));
+        [joints[on.index + reversed], joints[on.index + 1 - reversed]]
+    }
+
+    /// 1 if the face lies to the left of the edge's own direction, seen from outside, and −1 if to the right.
+    fn hand_of(&self, on: EdgeOnSide) -> f64 {
+        if self.face(on.face).outward(self.use_of(on)).reversed { -1.0 } else { 1.0 }
+    }
+
+    /// The untilted planes of an edge's field, unless its ribbons are to twist evenly.
+    fn estimated_planes(&self, id: EdgeId) -> Option<Planes> {
+        let edge = self.edge(id);
+        let field = edge.field.as_ref().filter(|_| !edge.even_twist && self.is_smooth(id))?;
+        Some(field.along(edge.curve.to_piecewise(), [Vec3::zeros(); 2]))
+    }
+
+    fn neighbour(&self, on: EdgeOnSide) -> Option<Neighbour> {
+        let id = self.use_of(on).edge;
+        if !self.is_smooth(id) {
             return None;
         }
-        let Some(&other) = self.faces_on(edge).iter().find(|&&other| other != place.face) else {
-            return self.mirror.map(Partner::Mirror);
+        let Some(&face) = self.faces_on(id).iter().find(|&&other| other != on.face) else {
+            return self.mirror.map(Neighbour::Mirror);
         };
-        let (side, index) = self.face(other).find(edge)?;
-        Some(Partner::Face(other, self.outline(other), side, index))
-    }
-
-    /// The side parameters of the edge's start and end.
-    fn range(&self, place: Place) -> [f64; 2] {
-        let (joints, reversed) = (&place.outline.joints[place.side], usize::from(self.use_at(place).reversed));
-        [joints[place.index + reversed], joints[place.index + 1 - reversed]]
+        let other = self.face(face);
+        // Where both are splines, the ribbons are wanted for a comparison, in which both have the same scheme.
+        let stays_spline =
+            other.scheme == Scheme::Spline && (self.face(on.face).scheme != Scheme::Spline || other.needs_cuts());
+        match other.find(id).filter(|&(side, _)| !stays_spline || other.sides[side].cross.is_some()) {
+            Some((side, index)) => Some(Neighbour::Ribbons { face, outline: self.outline(face), side, index }),
+            None => {
+                let field = self.edge(id).field.clone().or_else(|| Estimator::new(self).shared_field(id))?;
+                Some(Neighbour::Spline(Box::new(field.along(self.edge(id).curve.to_piecewise(), [Vec3::zeros(); 2]))))
+            }
+        }
     }
 
     /// T along one edge, in the edge's own direction.
-    fn cross_along(&self, place: Place) -> Piecewise {
-        let edge_use = self.use_at(place);
-        let edge = self.edge(edge_use.edge);
-        let track = Track::new(edge.curve.to_piecewise());
-        let own = self.wish(place, &track);
-        let other = match self.partner(place) {
-            None => return track.field(&own),
-            Some(Partner::Mirror(axis)) => {
-                let images = |vectors: [Vec3; 2]| vectors.map(|vector| reflect(vector, axis));
-                let image = Wish {
-                    ends: images(own.ends),
-                    inwards: images(own.inwards),
-                    twists: own.twists.map(|twist| twist.map(|rate| -rate)),
-                    ..own.clone()
-                };
-                // Only a field at right angles to the plane is its own mirror image.
-                return track.cross_in_plane_of(&track.shared_field(&own, &image), [Vec3::zeros(); 2], &own);
+    fn edge_cross(&self, on: EdgeOnSide) -> Piecewise {
+        let id = self.use_of(on).edge;
+        let curve = SampledCurve::new(self.edge(id).curve.to_piecewise(), self.estimated_planes(id).as_ref());
+        let own = self.target(on, &curve);
+        let (zero, hand) = (Vec3::zeros(), self.hand_of(on));
+        let tilt = Some(self.edge(id).tilt.map(|vector| vector * hand)).filter(|&tilt| tilt != [zero; 2]);
+        match self.neighbour(on) {
+            None => curve.fit(&own),
+            // Only a field at right angles to the plane is its own mirror image, so there is no tilt.
+            Some(Neighbour::Mirror(axis)) => {
+                curve.cross_in_plane_of(&curve.fit_between(&own, &mirrored(&own, axis)), None, &own)
             }
-            Some(Partner::Face(face, outline, side, index)) => {
-                let partner = Place { face, outline: &outline, side, index };
+            Some(Neighbour::Spline(planes)) => {
+                let field = field_in(&planes).mapped(|vector| vector * hand);
+                curve.cross_in_plane_of(&field, tilt.map(Planes::tilt_spline), &own)
+            }
+            Some(Neighbour::Ribbons { face, outline, side, index }) => {
+                let other = EdgeOnSide { face, outline: &outline, side, index };
                 if let Some(given) = &outline.given[side] {
-                    let [from, to] = self.range(partner);
-                    let field = given.restricted(from, to).mapped(|vector| -vector);
-                    return track.cross_in_plane_of(&field, [Vec3::zeros(); 2], &own);
+                    let [from, to] = self.range_of(other);
+                    return curve.cross_in_plane_of(&given.restricted(from, to).mapped(|vector| -vector), None, &own);
                 }
-                self.wish(partner, &track)
+                let field = curve.fit_between(&own, &self.target(other, &curve));
+                curve.cross_in_plane_of(&field, tilt.map(|[a, b]| Piecewise::bezier(&[zero, a, b, zero])), &own)
             }
-        };
-        let sign = if edge_use.reversed == self.face(place.face).flipped { 1.0 } else { -1.0 };
-        track.cross_in_plane_of(&track.shared_field(&own, &other), edge.tilt.map(|vector| vector * sign), &own)
+        }
     }
 
-    fn wish(&self, place: Place, track: &Track) -> Wish {
-        let ([from, to], reversed) = (self.range(place), self.use_at(place).reversed);
-        let [start, end] = [reversed, !reversed].map(|far| self.settled(place, place.index + usize::from(far)));
-        let mut reaches = place.outline.reaches(place.side, track.parameters.iter().map(|&t| lerp(from, to, t)));
+    fn target(&self, on: EdgeOnSide, curve: &SampledCurve) -> CrossTarget {
+        let (range, reversed) = (self.range_of(on), self.use_of(on).reversed);
+        let joints = [reversed, !reversed].map(|far| on.index + usize::from(far));
+        let ends = joints.map(|joint| self.cross_at_joint(on, joint));
+        let mut reaches = on.outline.reaches(on.side, curve.parameters.iter().map(|&t| lerp(range[0], range[1], t)));
         if reversed {
-            reaches.iter_mut().for_each(|reach| reach[0] = -reach[0]);
+            reaches.iter_mut().for_each(|reach| reach.along = -reach.along);
         }
-        let twist = |s: f64, other: f64, settled| {
-            (s != 0.0 && s != 1.0).then(|| place.outline.twist_at_joint(place.side, s, other > s, settled))
-        };
-        let twists = [twist(from, to, start), twist(to, from, end)];
-        Wish { ends: [start.0, end.0], inwards: [start.1, end.1], reaches, twists }
+        let twist_rates = [0, 1].map(|end| {
+            let (s, is_after) = (range[end], range[1 - end] > range[end]);
+            (s != 0.0 && s != 1.0).then(|| {
+                let rate =
+                    self.estimated_twist_rate(on, joints[end]).unwrap_or_else(|| on.outline.even_twist_rate(on.side));
+                rate + on.outline.twist_for_curvature_jump(on.side, s, is_after, ends[end])
+            })
+        });
+        CrossTarget { ends: ends.map(|end| end.cross), inwards: ends.map(|end| end.inward), reaches, twist_rates }
     }
 
-    /// T and the inward direction at a joint of a side. At a corner the curves fix them. Within the side they are
-    /// free, and turn into the plane of whatever lies across.
-    fn settled(&self, place: Place, joint: usize) -> (Vec3, Vec3) {
-        let s = place.outline.joints[place.side][joint];
-        let (cross, own) = place.outline.suggested(place.side, s);
+    /// The two edges that meet at a joint within a side, each with which of its ends is there.
+    fn edges_at_joint<'a>(&self, on: EdgeOnSide<'a>, joint: usize) -> [(EdgeOnSide<'a>, usize); 2] {
+        [(joint - 1, true), (joint, false)].map(|(index, arrives)| {
+            let edge = EdgeOnSide { index, ..on };
+            (edge, usize::from(arrives != self.use_of(edge).reversed))
+        })
+    }
+
+    /// τ at a joint within a side, from the fields of the edges that meet there.
+    fn estimated_twist_rate(&self, on: EdgeOnSide, joint: usize) -> Option<f64> {
+        let rate =
+            |(edge, end): (EdgeOnSide, usize)| Some(self.estimated_planes(self.use_of(edge).edge)?.twist_rate(end));
+        let rates: Vec<f64> = self.edges_at_joint(on, joint).into_iter().filter_map(rate).collect();
+        (!rates.is_empty()).then(|| rates.iter().sum::<f64>() / rates.len() as f64)
+    }
+
+    /// At a corner the curves fix T. Within a side it is free, and turns into the plane of whatever lies across.
+    fn cross_at_joint(&self, on: EdgeOnSide, joint: usize) -> CrossAt {
+        let s = on.outline.joints[on.side][joint];
+        let own = on.outline.suggested(on.side, s);
         if s == 0.0 || s == 1.0 {
-            return (cross, own);
+            return own;
         }
-        let (mut firm, mut free) = (Vec3::zeros(), own * 2.0);
-        for (index, far) in [(joint - 1, true), (joint, false)] {
-            let neighbour = Place { index, ..place };
-            match self.partner(neighbour) {
+        // The face's own direction counts once for each of its two edges.
+        let (mut fixed, mut yielding) = (Vec3::zeros(), own.inward * 2.0);
+        for (edge, end) in self.edges_at_joint(on, joint) {
+            match self.neighbour(edge) {
                 None => {}
-                Some(Partner::Mirror(axis)) => firm += own - reflect(own, axis),
-                Some(Partner::Face(face, outline, side, index)) => {
-                    let end = usize::from(far != self.use_at(neighbour).reversed);
-                    let (inward, is_firm) = self.unsettled(Place { face, outline: &outline, side, index }, end);
-                    *if is_firm { &mut firm } else { &mut free } -= inward;
+                Some(Neighbour::Mirror(axis)) => fixed += own.inward - reflect(own.inward, axis),
+                Some(Neighbour::Spline(planes)) => {
+                    fixed += planes.leftward(end as f64) * (self.hand_of(edge) / planes.length())
+                }
+                Some(Neighbour::Ribbons { face, outline, side, index }) => {
+                    let other = EdgeOnSide { face, outline: &outline, side, index };
+                    let inward = inward_at(&outline, side, self.range_of(other)[end]);
+                    *if inward.fixed { &mut fixed } else { &mut yielding } -= inward.direction;
                 }
             }
         }
-        let tangent = place.outline.sides[place.side].tangent(s);
-        let inward = across(if firm.norm() < 0.1 { free } else { firm }, tangent);
-        (tangent * cross.dot(&tangent) + inward * reject(cross, tangent).norm(), inward)
+        let tangent = on.outline.sides[on.side].tangent(s);
+        let inward = across(if fixed.norm() < LEAST_FIXED_SUM { yielding } else { fixed }, tangent);
+        CrossAt { cross: tangent * own.cross.dot(&tangent) + inward * reject(own.cross, tangent).norm(), inward }
     }
 
-    /// The inward direction that a face alone has at one end of an edge, and whether it cannot give way.
-    fn unsettled(&self, place: Place, end: usize) -> (Vec3, bool) {
-        let s = self.range(place)[end];
-        (place.outline.suggested(place.side, s).1, s == 0.0 || s == 1.0 || place.outline.given[place.side].is_some())
-    }
-
-    /// The angle between the planes that the curves of an edge's two faces span at each of its ends, and whether both
-    /// planes are fixed there. `None` unless the edge has two faces.
-    pub fn end_creases(&self, edge: EdgeId) -> Option<[(f64, bool); 2]> {
-        let ends = |face: FaceId| {
-            let (outline, (side, index)) = (self.outline(face), self.face(face).find(edge)?);
-            Some([0, 1].map(|end| self.unsettled(Place { face, outline: &outline, side, index }, end)))
+    /// At the start and the end of an edge; `None` unless it has two faces.
+    pub fn end_creases(&self, edge: EdgeId) -> Option<[EndCrease; 2]> {
+        let inwards = |id: FaceId| {
+            let face = self.face(id);
+            let hole = face.holes.iter().find(|hole| hole.iter().any(|edge_use| edge_use.edge == edge));
+            let sides = hole.map_or_else(|| face.sides.clone(), |hole| self.sides_of(hole));
+            let outline = Outline::new(self, &sides, hole.is_some());
+            let (side, index) = Side::find(&sides, edge)?;
+            let reversed = usize::from(sides[side].uses[index].reversed);
+            let mut ends = [index + reversed, index + 1 - reversed]
+                .map(|joint| inward_at(&outline, side, outline.joints[side][joint]));
+            // A round lid has no corners to fix its plane, but it plainly has one.
+            let is_lid = face.needs_cuts() && self.plane_of(id).is_some();
+            ends.iter_mut().for_each(|end| end.fixed |= is_lid);
+            Some(ends)
         };
         let &[a, b] = self.faces_on(edge) else { return None };
-        let (a, b) = (ends(a)?, ends(b)?);
-        Some([0, 1].map(|end| (angle(a[end].0, -b[end].0), a[end].1 && b[end].1)))
+        let (a, b) = (inwards(a)?, inwards(b)?);
+        Some([0, 1].map(|end| EndCrease {
+            angle: angle(a[end].direction, -b[end].direction),
+            fixed: a[end].fixed && b[end].fixed,
+        }))
+    }
+}
+
+fn inward_at(outline: &Outline, side: usize, s: f64) -> Inward {
+    Inward {
+        direction: outline.suggested(side, s).inward,
+        fixed: s == 0.0 || s == 1.0 || outline.given[side].is_some(),
+    }
+}
+
+fn mirrored(target: &CrossTarget, axis: usize) -> CrossTarget {
+    let images = |vectors: [Vec3; 2]| vectors.map(|vector| reflect(vector, axis));
+    CrossTarget {
+        ends: images(target.ends),
+        inwards: images(target.inwards),
+        reaches: target.reaches.clone(),
+        twist_rates: target.twist_rates.map(|rate| rate.map(|rate| -rate)),
     }
 }

@@ -1,9 +1,9 @@
 //! Making faces from loops, and cutting edges and faces in two.
 
-use super::{Change, EdgeId, EdgeUse, Face, FaceId, Loop, Network, Side, VertexId};
+use super::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Loop, Network, Projector, Side, Through, VertexId};
 use crate::limits::MAX_SIDES;
-use crate::math::{Vec3, angle, bernstein, min_by_score};
-use crate::patch::Settings;
+use crate::math::{Vec3, angle, bernstein, min_by_score, polygon};
+use crate::patch::{Scheme, Settings};
 
 /// A loop that turns by less than this at a vertex runs through it.
 pub const LEAST_CORNER_TURN: f64 = 12.0 * std::f64::consts::PI / 180.0;
@@ -21,18 +21,20 @@ impl Network {
         let vertex = self.add_vertex(first.end());
         let second = self.add_edge([vertex, edge.ends[1]], &edge.curve.trimmed(t, 1.0));
         self.change_edge(second, |part| {
-            (part.name, part.sharp, part.tilt) = (edge.name.clone(), edge.sharp, tilt(t, 1.0))
+            *part = Edge { ends: part.ends, curve: part.curve.clone(), tilt: tilt(t, 1.0), field: None, ..edge.clone() }
         });
         self.change_edge(id, |part| {
-            (part.ends[1], part.curve, part.tilt) =
-                (vertex, first.with_ends(edge.curve.start(), first.end()), tilt(0.0, t));
+            part.ends[1] = vertex;
+            part.curve = first.with_ends(edge.curve.start(), first.end());
+            (part.tilt, part.field) = (tilt(0.0, t), None);
         });
         for face in self.faces_on(id).to_vec() {
             self.change_face(face, |face| {
-                if let Some((side, index)) = face.find(id) {
-                    let uses = &mut face.sides[side].uses;
-                    let reversed = uses[index].reversed;
-                    uses.insert(index + usize::from(!reversed), EdgeUse { edge: second, reversed });
+                for uses in face.sides.iter_mut().map(|side| &mut side.uses).chain(&mut face.holes) {
+                    if let Some(index) = uses.iter().position(|edge_use| edge_use.edge == id) {
+                        let reversed = uses[index].reversed;
+                        uses.insert(index + usize::from(!reversed), EdgeUse { edge: second, reversed });
+                    }
                 }
             });
         }
@@ -64,7 +66,7 @@ impl Network {
     }
 
     /// Groups a loop's edges into sides at its corners. With too many corners, the sharpest are kept.
-    fn sides_of(&self, uses: &[EdgeUse]) -> Vec<Side> {
+    pub(super) fn sides_of(&self, uses: &[EdgeUse]) -> Vec<Side> {
         let turns = self.turns(uses);
         let mut corners: Vec<usize> = (0..uses.len()).collect();
         corners.sort_by(|&a, &b| turns[b].total_cmp(&turns[a]));
@@ -87,36 +89,62 @@ impl Network {
         }
     }
 
-    /// The face may have fewer than three sides until [`Self::complete_corners`] has run.
-    pub fn add_loop(&mut self, uses: &Loop) -> FaceId {
-        self.add_face(Face::new(self.sides_of(uses)))
+    /// The edges of a loop from one of its vertices on to another.
+    pub(super) fn stretch(&self, uses: &[EdgeUse], from: VertexId, to: VertexId) -> Option<Vec<EdgeUse>> {
+        let place = |vertex| uses.iter().position(|&edge_use| self.start_of(edge_use) == vertex);
+        let (from, to) = place(from).zip(place(to)).filter(|(from, to)| from != to)?;
+        Some(uses.iter().copied().cycle().skip(from).take((to + uses.len() - from) % uses.len()).collect())
     }
 
-    /// Cuts a face along an edge between two vertices of its boundary. Sides that stay whole keep their ribbons.
+    /// Cuts a face along an edge between two vertices of its outer loop.
     pub fn split_face(&mut self, id: FaceId, edge: EdgeId) -> Option<[FaceId; 2]> {
         let face = self.face(id).clone();
-        let uses: Vec<EdgeUse> = face.uses().collect();
-        let place = |vertex| uses.iter().position(|&edge_use| self.start_of(edge_use) == vertex);
-        let [from, to] = self.edge(edge).ends.map(place);
-        let (from, to) = from.zip(to).filter(|(from, to)| from != to && face.find(edge).is_none())?;
-        let half = |from: usize, to: usize, reversed| {
-            let around = uses.iter().copied().cycle().skip(from).take((to + uses.len() - from) % uses.len());
-            let kept = |side: Side| face.sides.iter().find(|old| old.uses == side.uses).cloned().unwrap_or(side);
-            let sides = self.sides_of(&around.chain([EdgeUse { edge, reversed }]).collect::<Vec<_>>());
-            let settings = Settings {
-                falloff: face.settings().falloff,
-                quadratic: face.settings().quadratic,
-                ..Settings::default()
-            };
-            // Warren's patch may not have the halves' number of sides.
-            let scheme = if face.scheme == crate::Scheme::Warren { crate::Scheme::Mp } else { face.scheme };
-            let settings = (settings != Settings::default()).then_some((scheme, settings)).into_iter().collect();
-            Face { sides: sides.into_iter().map(kept).collect(), scheme, settings, ..face.clone() }
-        };
-        let (first, second) = (half(from, to, true), half(to, from, false));
-        self.set(Change::Face(id, Some(first.into())));
-        let halves = [id, self.add_face(second)];
-        halves.iter().for_each(|&half| self.complete_corners(half));
+        let (outer, [from, to]): (Loop, _) = (face.outer().collect(), self.edge(edge).ends);
+        let half =
+            |from, to, reversed| Some([self.stretch(&outer, from, to)?, vec![EdgeUse { edge, reversed }]].concat());
+        let halves = half(from, to, true).zip(half(to, from, false)).filter(|_| face.place_of(edge).is_none())?;
+        let has_contents = !face.holes.is_empty() || face.through != Through::default();
+        let surface = has_contents.then(|| self.spanning_surface(id).ok()).flatten();
+        let halves = self.divide(id, &face, halves.into(), surface.as_ref().map(Projector::new).as_ref());
+        if face.scheme != Scheme::Spline {
+            halves.iter().for_each(|&half| self.complete_corners(half));
+        }
         Some(halves)
+    }
+
+    /// Puts two faces in the place of one. Sides that stay whole keep their ribbons, and holes and pins go to the half
+    /// that they lie in.
+    pub(super) fn divide(
+        &mut self,
+        id: FaceId,
+        face: &Face,
+        loops: [Loop; 2],
+        projector: Option<&Projector>,
+    ) -> [FaceId; 2] {
+        let second_outline = projector.map(|projector| [projector.image(self, &loops[1])]);
+        let half_at = |point: Vec3| {
+            let within = projector.zip(second_outline.as_ref());
+            usize::from(within.is_some_and(|(projector, outline)| polygon::contains(outline, projector.foot(point))))
+        };
+        let [first, second] = [0, 1].map(|half| {
+            let is_here = |point: &Vec3| half_at(*point) == half;
+            let kept = |side: Side| face.sides.iter().find(|old| old.uses == side.uses).cloned().unwrap_or(side);
+            let Settings { falloff, quadratic, .. } = face.settings();
+            let settings = Settings { falloff, quadratic, ..Settings::default() };
+            // Warren's patch may not have the halves' number of sides.
+            let scheme = if face.scheme == Scheme::Warren { Scheme::Mp } else { face.scheme };
+            let mut part = Face {
+                sides: self.sides_of(&loops[half]).into_iter().map(kept).collect(),
+                scheme,
+                settings: (settings != Settings::default()).then_some((scheme, settings)).into_iter().collect(),
+                solved: None,
+                ..face.clone()
+            };
+            part.holes.retain(|hole| is_here(&self.vertices[&self.start_of(hole[0])]));
+            part.through.retain(is_here);
+            part
+        });
+        self.set(Change::Face(id, Some(first.into())));
+        [id, self.add_face(second)]
     }
 }

@@ -7,8 +7,14 @@ use crate::math::{largest, shapes};
 use crate::mesh::Mesh;
 use crate::scene::Scene;
 
+/// Filled with MP patches.
 pub fn case(name: &str) -> Network {
-    Scene::open(format!("{}/tests/cases/{name}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap().network
+    case_in(name, Scheme::Mp)
+}
+
+pub fn case_in(name: &str, scheme: Scheme) -> Network {
+    let path = format!("{}/tests/cases/{name}.obj", env!("CARGO_MANIFEST_DIR"));
+    Scene::open_with(path.as_ref(), crate::io::Reading::in_scheme(scheme)).unwrap().network
 }
 
 /// In degrees, over the edges that should have none.
@@ -44,7 +50,8 @@ fn ring(points: &[[f64; 3]]) -> Vec<Curve> {
 fn filled(curves: &[Curve], tolerance: f64) -> Network {
     let mut network = Network::default();
     network.add_curves(curves, tolerance);
-    network.fill(network.open_loops());
+    let faces = network.fill(network.open_loops());
+    crate::scene::filling::finish(&mut network, &faces, Some(Scheme::Mp), 0).unwrap();
     network
 }
 
@@ -84,7 +91,7 @@ fn a_box_of_any_proportions_closes_with_sharp_edges() {
     for size in [[1.0, 1.0, 1.0], [40.0, 30.0, 2.0], [1.0, 2.0, 30.0]] {
         let network = filled(&box_curves(size), 1e-3);
         assert_eq!(side_counts(&network), [4; 6]);
-        assert!(network.edges().values().all(|edge| edge.sharp));
+        assert!(network.edges().values().all(|edge| edge.is_sharp()));
         assert!((area(&network) - 2.0 * (size[0] * size[1] + size[1] * size[2] + size[2] * size[0])).abs() < 1e-6);
     }
 }
@@ -161,7 +168,7 @@ fn smooth_edges_are_g1_between_any_ribbon_schemes() {
             network.change_face(id, |face| face.scheme = scheme);
         }
         assert!(
-            network.edges().values().all(|edge| !edge.sharp) && worst_crease(&network) < 1e-6,
+            network.edges().values().all(|edge| !edge.is_sharp()) && worst_crease(&network) < 1e-6,
             "{name}: {}",
             worst_crease(&network)
         );
@@ -175,7 +182,7 @@ fn polynomial_schemes_close_their_seams_on_spline_edges() {
         network.change_face(id, |face| face.scheme = scheme);
     }
     let body = network.body().unwrap();
-    assert!(body.faces[0].patch.side_gaps[0] > 1e-3);
+    assert!(body.faces[0].patch.polygon().unwrap().side_gaps[0] > 1e-3);
     assert!(
         body.edges
             .iter()

@@ -1,12 +1,16 @@
-//! Splitting faces along added inner curves until they no longer fold over.
+//! The cuts that the papers' schemes need: faces are split along added inner curves until they have no holes, have
+//! three corners or more, and no longer fold over.
 
 use std::f64::consts::{PI, TAU};
+
+use rayon::prelude::*;
 
 use super::outline::Outline;
 use super::split::LEAST_CORNER_TURN;
 use super::{EdgeId, FaceId, Network};
-use crate::math::{Curve, Vec2, Vec3, any_perpendicular, min_by_score, shapes, signed_angle, unit};
-use crate::patch::{Patch, Scheme, Settings};
+use crate::error::Result;
+use crate::math::{Curve, Piecewise, Vec2, Vec3, across, any_perpendicular, min_by_score, shapes, signed_angle, unit};
+use crate::patch::{PolygonPatch, Scheme, Settings};
 
 /// How many of the likeliest cuts are tried on the real surface.
 const TRIALS: usize = 10;
@@ -41,13 +45,52 @@ impl Station {
 }
 
 impl Network {
+    /// Gives faces one of the papers' schemes, cutting up those that were splines as far as it takes. Returns the
+    /// faces that they became.
+    pub fn take_polygon_scheme(&mut self, faces: &[FaceId], scheme: Scheme) -> Result<Vec<FaceId>> {
+        let start = self.journal.len();
+        let (splines, mut all): (Vec<FaceId>, Vec<FaceId>) =
+            faces.iter().partition(|&&id| self.face(id).scheme == Scheme::Spline);
+        let mut pieces = vec![];
+        for id in splines {
+            pieces.extend(self.cut_holes_open(id).map_err(|error| error.about(self.face(id).label(id)))?);
+        }
+        // The cuts are chosen on MP, which takes any loop, so that every scheme gets the same ones.
+        pieces.iter().for_each(|&id| self.change_face(id, |face| (face.scheme, face.solved) = (Scheme::Mp, None)));
+        pieces.iter().for_each(|&id| self.complete_corners(id));
+        self.settle_fields(start);
+        self.unfold_all(&mut pieces);
+        all.extend(pieces);
+        all.iter().for_each(|&id| self.change_face(id, |face| face.scheme = scheme));
+        Ok(all)
+    }
+
+    /// A cut moves the ribbons next to it a little, so there is a second round.
+    pub fn unfold_all(&mut self, faces: &mut Vec<FaceId>) {
+        for _ in 0..2 {
+            let is_flawed = |&id: &FaceId| self.flaw(id) > 0.0;
+            let flawed: Vec<FaceId> = faces.par_iter().copied().filter(is_flawed).collect();
+            if flawed.is_empty() {
+                break;
+            }
+            let start = self.journal.len();
+            faces.extend(flawed.into_iter().flat_map(|id| self.unfold(id).split_off(1)).collect::<Vec<_>>());
+            self.settle_fields(start);
+        }
+    }
+
     /// Zero for a face that is sound; more for folds, flat corners, and corners that found no room among the sides.
     pub fn flaw(&self, id: FaceId) -> f64 {
         let face = self.face(id);
+        if face.scheme == Scheme::Spline {
+            return 0.0;
+        }
         let turns = self.turns(&face.uses().collect::<Vec<_>>());
         let misplaced = turns.iter().filter(|&&turn| turn > LEAST_CORNER_TURN).count().abs_diff(face.sides.len());
         // A scheme that cannot hold this face is no fault of the loop.
-        let patch = self.patch(id).or_else(|_| Patch::new(self.ribbons(id), Scheme::Mp, &Settings::default()));
+        let patch = self
+            .polygon_in(id, face.scheme)
+            .or_else(|_| PolygonPatch::new(self.ribbons(id), Scheme::Mp, &Settings::default()));
         let folded = patch.map_or(1.0, |patch| patch.folded_share());
         0.3 * misplaced as f64 + if folded > 0.0 { 1.0 + 8.0 * folded } else { 0.0 }
     }
@@ -73,12 +116,12 @@ impl Network {
     fn try_sharp_edges(&mut self, id: FaceId) {
         let strained = |&edge: &EdgeId| {
             self.is_smooth(edge)
-                && self.end_creases(edge).is_some_and(|ends| ends.iter().any(|&(angle, firm)| firm && angle > STRAINED))
+                && self.end_creases(edge).is_some_and(|ends| ends.iter().any(|end| end.fixed && end.angle > STRAINED))
         };
         for edge in self.face(id).edges().filter(strained).collect::<Vec<_>>() {
             let (faces, start) = (self.faces_on(edge).to_vec(), self.journal.len());
             let before = self.total_flaw(&faces);
-            self.change_edge(edge, |edge| edge.sharp = true);
+            self.set_sharp(edge, true);
             if self.total_flaw(&faces) >= 0.9 * before {
                 self.roll_back(start);
             }
@@ -92,7 +135,7 @@ impl Network {
         }
         budget.cuts -= 1;
         let mut tried = vec![];
-        for cut in likely_cuts(&self.outline(id)) {
+        for cut in likely_cuts(&self.outline(id), &self.ribbons_beside_splines(id)) {
             let flaw = self.cut(id, &cut).map(|halves| self.total_flaw(&halves));
             self.roll_back(start);
             // A less likely cut must be clearly better.
@@ -112,12 +155,24 @@ impl Network {
         pieces
     }
 
+    /// For each side, its cross-derivative if a spline lies across it. A cut should leave in those planes, since the
+    /// spline's own would otherwise have to turn to meet it.
+    fn ribbons_beside_splines(&self, id: FaceId) -> Vec<Option<Piecewise>> {
+        let has_spline = |edge: EdgeId| {
+            self.is_smooth(edge) && self.faces_on(edge).iter().any(|&other| self.face(other).scheme == Scheme::Spline)
+        };
+        let sides = self.face(id).sides.iter().zip(self.ribbons(id));
+        sides
+            .map(|(side, ribbon)| side.uses.iter().any(|edge_use| has_spline(edge_use.edge)).then_some(ribbon.cross))
+            .collect()
+    }
+
     fn cut(&mut self, id: FaceId, cut: &Cut) -> Option<[FaceId; 2]> {
         let ends = cut.ends.map(|(side, s)| self.vertex_on_side(id, side, s, 1e-6));
         let edge = self.add_edge(ends, &cut.curve);
         // Halves that lie on the same side of the cut overlap each other, however sound each is.
         self.split_face(id, edge)
-            .filter(|_| self.end_creases(edge).is_some_and(|ends| ends.iter().all(|end| end.0 < PI / 2.0)))
+            .filter(|_| self.end_creases(edge).is_some_and(|ends| ends.iter().all(|end| end.angle < PI / 2.0)))
     }
 }
 
@@ -132,7 +187,7 @@ struct Cut {
     curve: Curve,
 }
 
-fn stations(outline: &Outline) -> (Vec<Station>, f64) {
+fn stations(outline: &Outline, crosses: &[Option<Piecewise>]) -> (Vec<Station>, f64) {
     let (n, mut travelled, mut stations) = (outline.sides.len(), 0.0, vec![]);
     for (side, curve) in outline.sides.iter().enumerate() {
         let (tangent, normal) = (curve.tangent(0.0), outline.normals[side]);
@@ -155,7 +210,8 @@ fn stations(outline: &Outline) -> (Vec<Station>, f64) {
         let spaced = [0.25, 0.5, 0.75].into_iter().filter(|s| joints.iter().all(|joint| (joint - s).abs() > 0.12));
         for s in spaced.chain(joints.iter().copied().step_by(joints.len().div_ceil(8).max(1))) {
             let (tangent, distance) = (curve.tangent(s), travelled + s * curve.length());
-            let normal = tangent.cross(&outline.suggested(side, s).1);
+            let inward = crosses[side].as_ref().map(|cross| across(cross.point(s), tangent));
+            let normal = tangent.cross(&inward.unwrap_or_else(|| outline.suggested(side, s).inward));
             stations.push(Station { side, s, point: curve.point(s), normal, tangent, opening: PI, distance });
         }
         travelled += curve.length();
@@ -164,8 +220,8 @@ fn stations(outline: &Outline) -> (Vec<Station>, f64) {
 }
 
 /// Cuts that are short for what they cut off, leave squarely, and remove reflex or flat corners; best first.
-fn likely_cuts(outline: &Outline) -> Vec<Cut> {
-    let (stations, perimeter) = stations(outline);
+fn likely_cuts(outline: &Outline, crosses_to_keep: &[Option<Piecewise>]) -> Vec<Cut> {
+    let (stations, perimeter) = stations(outline, crosses_to_keep);
     let boundary: Vec<Vec3> = outline.sides.iter().flat_map(|side| side.polyline(24)).collect();
     let mut scored = vec![];
     for (k, a) in stations.iter().enumerate() {

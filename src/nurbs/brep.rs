@@ -1,11 +1,18 @@
 //! Converted patches as faces that share their edges and vertices.
 
 use super::{Conversion, Layout, Surface};
-use crate::math::{Curve, Vec2, Vec3};
-use crate::network::{Body, BodyFace, Span};
+use crate::math::{Curve, Vec2, Vec3, largest};
+use crate::network::{Body, BodyEdge, BodyFace};
+use crate::patch::PolygonPatch;
+use crate::spline::{Carrier, Trimmed};
+use crate::surface::Geometry;
 
 /// Cuts of an edge that are nearer than this are one.
 const SAME_CUT: f64 = 1e-8;
+/// The tolerance of a body whose faces hold their edges exactly, in millimetres: Open CASCADE's finest.
+const LEAST_TOLERANCE: f64 = 1e-7;
+/// Gaps are measured at points, and can be this much wider between them.
+const GAP_MARGIN: f64 = 1.25;
 
 pub struct BrepEdge {
     pub ends: [usize; 2],
@@ -13,19 +20,39 @@ pub struct BrepEdge {
 }
 
 /// An edge as one face uses it.
-#[derive(Clone, Copy)]
 pub struct Coedge {
     pub edge: usize,
     pub forward: bool,
-    /// The surface parameters of the edge's start and end; it runs evenly along the line between them.
-    pub parameters: Option<[Vec2; 2]>,
+    /// The edge's image in the surface's parameters, as x and y, with the edge's own direction and parameter.
+    pub trim: Option<Curve>,
 }
 
-/// S_u × S_v points outward, and the coedges run counter-clockwise about it.
+impl Coedge {
+    /// One that runs evenly along a line in the surface's parameters.
+    fn straight(edge: usize, forward: bool, ends: Option<[Vec2; 2]>) -> Self {
+        Self { edge, forward, trim: ends.map(|ends| Curve::bezier(ends.map(|at| at.push(0.0)).into())) }
+    }
+}
+
+/// S_u × S_v points outward. The first loop runs counter-clockwise about it, and the others, its holes, clockwise.
 pub struct BrepFace {
     pub name: String,
     pub surface: Surface,
-    pub coedges: Vec<Coedge>,
+    /// Whether the surface is a flat rectangle.
+    pub is_plane: bool,
+    pub loops: Vec<Vec<Coedge>>,
+}
+
+impl BrepFace {
+    fn turned_over(mut self) -> Self {
+        self.surface = self.surface.transposed();
+        self.loops.iter_mut().for_each(|coedges| coedges.reverse());
+        for coedge in self.loops.iter_mut().flatten() {
+            coedge.forward ^= true;
+            coedge.trim = coedge.trim.as_ref().map(|trim| trim.mapped(|at| at.yxz()));
+        }
+        self
+    }
 }
 
 #[derive(Default)]
@@ -35,6 +62,8 @@ pub struct Brep {
     pub faces: Vec<BrepFace>,
     /// The faces of each shell, and whether it is closed.
     pub shells: Vec<(Vec<usize>, bool)>,
+    /// How far an edge can lie from its faces, in millimetres.
+    pub tolerance: f64,
 }
 
 /// The parts that a body's edge was cut into: their parameter ranges on it, and their indices.
@@ -42,10 +71,12 @@ type Parts = Vec<([f64; 2], usize)>;
 
 impl Brep {
     pub fn new(body: &Body, conversions: Vec<Conversion>) -> Self {
-        let mut brep = Self { vertices: body.vertices.clone(), ..Self::default() };
-        let cut = |edge: &crate::network::BodyEdge| {
-            let kited = edge.users.iter().filter(|user| conversions[user.0].surfaces.len() > 1);
-            brep.add_cut_edge(edge.ends, &edge.curve, kited.map(|user| user.2.edge_parameter(0.5)).collect())
+        let gap = largest(body.faces.iter().filter_map(|face| Some(face.patch.trimmed()?.solved.reached.gap.amount)));
+        let tolerance = (GAP_MARGIN * gap).max(LEAST_TOLERANCE);
+        let mut brep = Self { vertices: body.vertices.clone(), tolerance, ..Self::default() };
+        let cut = |edge: &BodyEdge| {
+            let kited = edge.users.iter().filter(|user| conversions[user.face].surfaces.len() > 1);
+            brep.add_cut_edge(edge.ends, &edge.curve, kited.map(|&user| body.span(user).edge_parameter(0.5)).collect())
         };
         let parts: Vec<Parts> = body.edges.iter().map(cut).collect();
         let add = |(face, conversion)| {
@@ -82,29 +113,20 @@ impl Brep {
     }
 
     fn add_face(&mut self, face: &BodyFace, conversion: Conversion, parts: &[Parts]) {
-        let domain = face.patch.blend.domain();
-        let outline = conversion.outline(domain);
-        let Conversion { layout, surfaces } = conversion;
-        let loops: Vec<Vec<Coedge>> = if surfaces.len() == 1 {
-            let line = |side: usize| outline.as_ref().map(|outline| [outline[domain.before(side)], outline[side]]);
-            vec![
-                (0..face.sides.len())
-                    .flat_map(|side| along_side(&face.sides[side], parts, [0.0, 1.0], line(side)))
-                    .collect(),
-            ]
-        } else {
-            self.kite_loops(face, &surfaces, layout == Layout::Fans, parts)
-        };
-        for (mut surface, mut coedges) in surfaces.into_iter().zip(loops) {
-            if face.flipped {
-                surface = surface.transposed();
-                coedges.reverse();
-                for coedge in &mut coedges {
-                    (coedge.forward, coedge.parameters) =
-                        (!coedge.forward, coedge.parameters.map(|ends| ends.map(|at| at.yx())));
-                }
+        let loops: Vec<Vec<Vec<Coedge>>> = match &face.patch.geometry {
+            Geometry::Trimmed(patch) => vec![trimmed_loops(face, patch.surface(), parts)],
+            Geometry::Polygon(patch) if conversion.surfaces.len() == 1 => {
+                vec![vec![polygon_loop(face, patch, &conversion, parts)]]
             }
-            self.faces.push(BrepFace { name: face.name.clone(), surface, coedges });
+            Geometry::Polygon(_) => {
+                let kites = self.kite_loops(face, &conversion.surfaces, conversion.layout == Layout::Fans, parts);
+                kites.into_iter().map(|coedges| vec![coedges]).collect()
+            }
+        };
+        let is_plane = face.patch.trimmed().is_some_and(|patch| matches!(patch.surface().carrier, Carrier::Plane(_)));
+        for (surface, loops) in conversion.surfaces.into_iter().zip(loops) {
+            let piece = BrepFace { name: face.name.clone(), surface, is_plane, loops };
+            self.faces.push(if face.flipped { piece.turned_over() } else { piece });
         }
     }
 
@@ -118,34 +140,66 @@ impl Brep {
         let [start, ahead, center, behind, end] = stops.map(|(u, v)| Vec2::new(u, v));
         let (n, middle) = (surfaces.len(), self.add_vertex(surfaces[0].point(center)));
         let first_halves: Vec<Vec<Coedge>> =
-            face.sides.iter().map(|spans| along_side(spans, parts, [0.0, 0.5], Some([start, ahead]))).collect();
+            (0..n).map(|side| along_side(face, side, parts, [0.0, 0.5], Some([start, ahead]))).collect();
         let spoke = |i: usize| {
-            let last = first_halves[i][first_halves[i].len() - 1];
+            let last = &first_halves[i][first_halves[i].len() - 1];
             let foot = self.edges[last.edge].ends[usize::from(last.forward)];
             self.add_edge([foot, middle], surfaces[i].far_border().trimmed(0.0, center.y))
         };
         let spokes: Vec<usize> = (0..n).map(spoke).collect();
         let close = |(i, mut coedges): (usize, Vec<Coedge>)| {
             let previous = (i + n - 1) % n;
-            coedges.push(Coedge { edge: spokes[i], forward: true, parameters: Some([ahead, center]) });
-            coedges.push(Coedge { edge: spokes[previous], forward: false, parameters: Some([behind, center]) });
-            coedges.extend(along_side(&face.sides[previous], parts, [0.5, 1.0], Some([behind, end])));
+            coedges.push(Coedge::straight(spokes[i], true, Some([ahead, center])));
+            coedges.push(Coedge::straight(spokes[previous], false, Some([behind, center])));
+            coedges.extend(along_side(face, previous, parts, [0.5, 1.0], Some([behind, end])));
             coedges
         };
         first_halves.into_iter().enumerate().map(close).collect()
     }
 }
 
+fn polygon_loop(face: &BodyFace, patch: &PolygonPatch, conversion: &Conversion, parts: &[Parts]) -> Vec<Coedge> {
+    let domain = patch.blend.domain();
+    let outline = conversion.outline(domain);
+    let line = |side: usize| outline.as_ref().map(|outline| [outline[domain.before(side)], outline[side]]);
+    (0..patch.sides()).flat_map(|side| along_side(face, side, parts, [0.0, 1.0], line(side))).collect()
+}
+
+fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[Parts]) -> Vec<Vec<Coedge>> {
+    let mut places = face.edges.iter().zip(&face.patch.spans);
+    let coedges = |trims: &Vec<Curve>| {
+        let mut coedges = vec![];
+        for (trim, (&edge, span)) in trims.iter().zip(places.by_ref()) {
+            let (forward, first) = (!span.is_reversed(), coedges.len());
+            let trim = if forward { trim.clone() } else { trim.reversed() };
+            let part =
+                |&([from, to], edge): &([f64; 2], usize)| Coedge { edge, forward, trim: Some(trim.trimmed(from, to)) };
+            coedges.extend(parts[edge].iter().map(part));
+            if !forward {
+                coedges[first..].reverse();
+            }
+        }
+        coedges
+    };
+    surface.loops.iter().map(coedges).collect()
+}
+
 /// The coedges of the stretch of a side that runs along `line` in a surface's parameters.
-fn along_side(spans: &[Span], parts: &[Parts], [from, to]: [f64; 2], line: Option<[Vec2; 2]>) -> Vec<Coedge> {
+fn along_side(
+    face: &BodyFace,
+    side: usize,
+    parts: &[Parts],
+    [from, to]: [f64; 2],
+    line: Option<[Vec2; 2]>,
+) -> Vec<Coedge> {
     let mut coedges = vec![];
-    for span in spans {
+    for (&whole, span) in face.edges.iter().zip(&face.patch.spans).filter(|(_, span)| span.side == side) {
         let first = coedges.len();
-        for &(range, edge) in &parts[span.edge] {
+        for &(range, edge) in &parts[whole] {
             let shares = range.map(|t| (span.side_parameter(t) - from) / (to - from));
             if (0.0..1.0).contains(&((shares[0] + shares[1]) / 2.0)) {
                 let parameters = line.map(|[start, end]| shares.map(|share| start.lerp(&end, share.clamp(0.0, 1.0))));
-                coedges.push(Coedge { edge, forward: !span.is_reversed(), parameters });
+                coedges.push(Coedge::straight(edge, !span.is_reversed(), parameters));
             }
         }
         if span.is_reversed() {

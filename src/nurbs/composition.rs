@@ -3,11 +3,12 @@
 use nalgebra::DVector;
 
 use super::Placement;
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::math::Vec2;
 use crate::math::bernstein::{self, binomial};
 use crate::patch::labels::{Label, Labels, with};
-use crate::patch::{Patch, Scheme};
+use crate::patch::{PolygonPatch, Scheme};
+use crate::surface::Patch;
 
 /// Algorithm 1 visits every multiset of the inner simplex's control points; beyond this many it takes hours.
 const MAX_MULTISETS: f64 = 1e9;
@@ -62,7 +63,15 @@ impl Patch {
     /// # Errors
     /// If this is no S-patch, has no exact form, or has so many sides and such a depth that composition is hopeless.
     pub fn to_bezier_by_composition(&self) -> Result<RationalBezier> {
-        ensure!(self.scheme() == Scheme::SPatch, "only S-patches convert by composition, not {}", self.scheme());
+        match self.polygon().filter(|patch| patch.scheme() == Scheme::SPatch) {
+            Some(patch) => patch.composed(),
+            None => bail!("only S-patches convert by composition, not {}", self.scheme()),
+        }
+    }
+}
+
+impl PolygonPatch {
+    fn composed(&self) -> Result<RationalBezier> {
         super::rational::check(self)?;
         let (n, depth) = (self.sides(), self.blend.degree);
 
@@ -88,7 +97,7 @@ impl Patch {
 }
 
 /// Eq. 11 and 12: the blossom of a product of linear functions is the mean over all ways to deal out its arguments.
-fn wachspress(patch: &Patch) -> Simplex {
+fn wachspress(patch: &PolygonPatch) -> Simplex {
     fn blossom(factors: &[[f64; 3]], arguments: [usize; 3]) -> f64 {
         let Some((first, rest)) = factors.split_first() else { return 1.0 };
         let deal = |k: usize| {

@@ -2,8 +2,10 @@
 
 use super::{Placement, Surface};
 use crate::domain::{Domain, Grid};
-use crate::math::{Vec2, largest, scattered, short};
-use crate::patch::{Patch, Scheme};
+use crate::math::{Basis, Vec2, Vec3, largest, scattered, short};
+use crate::patch::{PolygonPatch, Scheme};
+use crate::spline::{Carrier, Trimmed};
+use crate::surface::Patch;
 
 /// Open CASCADE's limit.
 pub const HIGHEST_PORTABLE_DEGREE: usize = 25;
@@ -22,6 +24,8 @@ pub enum Layout {
     Trimmed(Placement),
     /// Warren's triangle, whose cut sides are single points of the parameter square.
     CutTriangle,
+    /// A trimmed patch as it is, with its own trim curves.
+    Own,
 }
 
 #[derive(Clone, Debug)]
@@ -35,7 +39,7 @@ pub struct Quality {
     pub degree: usize,
     pub poles: usize,
     pub smallest_weight: f64,
-    /// The largest distance found from the true surface.
+    /// The largest distance found from the true surface; for a spline, which is its own NURBS, from its edges.
     pub deviation: f64,
     /// How far the trim curves reach out of the parameter square, as a share of its side.
     pub overhang: f64,
@@ -70,6 +74,19 @@ impl Quality {
 }
 
 impl Conversion {
+    pub fn of_trimmed(trimmed: &Trimmed) -> Self {
+        let (u, v, points) = match &trimmed.carrier {
+            Carrier::Spline(net) => (net.u.clone(), net.v.clone(), net.poles.clone()),
+            Carrier::Plane(plane) => {
+                let corners =
+                    [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| plane.point(Vec2::new(u, v)));
+                (Basis::uniform(1, 1), Basis::uniform(1, 1), corners.into())
+            }
+        };
+        let poles = points.iter().map(|point| point.push(1.0)).collect();
+        Self { layout: Layout::Own, surfaces: vec![Surface { u, v, poles, origin: Vec3::zeros() }] }
+    }
+
     /// Where the domain's vertices lie in the parameter square of a single surface.
     pub fn outline(&self, domain: &Domain) -> Option<Vec<Vec2>> {
         match self.layout {
@@ -93,7 +110,7 @@ impl Conversion {
             Layout::FittedKites => domain.corner_point(kite, at.x / 2.0, at.y / 2.0),
             Layout::Fans => corner.lerp(&(if at.y < 0.5 { ahead } else { behind } * (2.0 * at.y - 1.0).abs()), at.x),
             Layout::Trimmed(placement) => placement.domain_point(at),
-            Layout::CutTriangle => Vec2::zeros(),
+            Layout::CutTriangle | Layout::Own => Vec2::zeros(),
         }
     }
 
@@ -109,7 +126,7 @@ impl Conversion {
         scattered(surface.poles.len().clamp(100, 2000)).collect()
     }
 
-    pub fn deviation(&self, patch: &Patch) -> f64 {
+    pub fn deviation(&self, patch: &PolygonPatch) -> f64 {
         let domain = patch.blend.domain();
         let miss = |kite: usize, at: Vec2| {
             let (point, mut near) = (self.surfaces[kite].point(at), self.domain_point(domain, kite, at));
@@ -127,12 +144,12 @@ impl Conversion {
     }
 
     pub fn quality(&self, patch: &Patch) -> Quality {
-        let outline = self.outline(patch.blend.domain()).unwrap_or_default();
+        let outline = patch.polygon().and_then(|patch| self.outline(patch.blend.domain())).unwrap_or_default();
         Quality {
             degree: self.surfaces.iter().map(Surface::degree).max().unwrap_or(0),
             poles: self.surfaces.iter().map(|surface| surface.poles.len()).sum(),
             smallest_weight: self.surfaces.iter().map(Surface::smallest_weight).fold(f64::INFINITY, f64::min),
-            deviation: self.deviation(patch),
+            deviation: patch.polygon().map_or_else(|| patch.boundary_gap(), |patch| self.deviation(patch)),
             overhang: largest(outline.iter().map(|at| at.add_scalar(-0.5).amax() - 0.5)),
         }
     }

@@ -9,7 +9,7 @@ use super::rational::{self, Quad};
 use super::{Conversion, Layout, Surface, fitted, toric};
 use crate::error::{Error, Result};
 use crate::math::{Basis, Vec2, min_by_score};
-use crate::patch::{Patch, Scheme};
+use crate::patch::{PolygonPatch, Scheme};
 
 /// Where the parameter square lies in the domain's plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +35,7 @@ impl Placement {
 }
 
 /// Fails with the reason unless the patch has an exact form; a plain tensor product is returned at once.
-fn tensor_product(patch: &Patch) -> Result<Option<Conversion>> {
+fn tensor_product(patch: &PolygonPatch) -> Result<Option<Conversion>> {
     let square = |surface| Ok(Some(Conversion { layout: Layout::Square, surfaces: vec![surface] }));
     let rational = matches!(patch.scheme(), Scheme::Cb | Scheme::Kato | Scheme::SPatch | Scheme::Warren);
     if rational {
@@ -49,12 +49,12 @@ fn tensor_product(patch: &Patch) -> Result<Option<Conversion>> {
     square(fitted::as_tensor_product(patch).ok_or_else(refusal)?)
 }
 
-fn whole_square(patch: &Patch) -> Quad {
+fn whole_square(patch: &PolygonPatch) -> Quad {
     [3, 2, 0, 1].map(|vertex| patch.blend.domain().vertex(vertex))
 }
 
 /// All L_i are positive on a kite, so the weights are too, and the control points stay by the surface.
-pub fn kites(patch: &Patch) -> Result<Conversion> {
+pub fn kites(patch: &PolygonPatch) -> Result<Conversion> {
     if let Some(conversion) = tensor_product(patch)? {
         return Ok(conversion);
     }
@@ -79,7 +79,7 @@ pub fn kites(patch: &Patch) -> Result<Conversion> {
 }
 
 /// The degree of the exact form, where there is one.
-pub fn degree(patch: &Patch) -> Option<usize> {
+pub fn degree(patch: &PolygonPatch) -> Option<usize> {
     kites(patch).ok()?.surfaces.iter().map(Surface::degree).max()
 }
 
@@ -96,7 +96,7 @@ fn side_by_side(halves: [Surface; 2]) -> Surface {
 }
 
 /// The papers' form. Without a rotation, the one with the smoothest control net is taken.
-pub fn trimmed(patch: &Patch, rotation: Option<f64>, enlargement: f64) -> Result<Conversion> {
+pub fn trimmed(patch: &PolygonPatch, rotation: Option<f64>, enlargement: f64) -> Result<Conversion> {
     if let Some(conversion) = tensor_product(patch)? {
         return Ok(conversion);
     }
@@ -114,7 +114,7 @@ pub fn trimmed(patch: &Patch, rotation: Option<f64>, enlargement: f64) -> Result
     Ok(Conversion { layout, surfaces: vec![surface] })
 }
 
-pub fn over_square(patch: &Patch, placement: Placement) -> Surface {
+pub fn over_square(patch: &PolygonPatch, placement: Placement) -> Surface {
     if patch.scheme() != Scheme::Warren {
         return rational::over(patch, placement.quad());
     }
@@ -130,7 +130,7 @@ pub fn over_square(patch: &Patch, placement: Placement) -> Surface {
 }
 
 /// A scan of the quarter turn after which the square repeats, then a golden-section search in the two deepest dips.
-fn smoothest_rotation(patch: &Patch, enlargement: f64) -> f64 {
+fn smoothest_rotation(patch: &PolygonPatch, enlargement: f64) -> f64 {
     const SCAN: usize = 15;
     const GOLDEN: f64 = 0.381_966;
     let step = FRAC_PI_2 / SCAN as f64;

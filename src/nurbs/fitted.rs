@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::surface::Values;
 use super::{Conversion, Layout, Surface};
 use crate::math::{Basis, Piecewise, Vec2, Vec4, angle, homogeneous, lerp, project, scattered};
-use crate::patch::{Patch, Sample};
+use crate::patch::{PolygonPatch, Sample};
 
 const DEGREE: usize = 5;
 /// Two neighbours may each be off by this much, and still meet well within 0.1°.
@@ -37,7 +37,7 @@ struct Piece {
 }
 
 /// Kites that share a border use the same basis along it.
-fn pieces(patch: &Patch) -> Vec<Piece> {
+fn pieces(patch: &PolygonPatch) -> Vec<Piece> {
     let domain = patch.blend.domain();
     let direction = |basis, near, far| Direction { basis, borders: [Some(near), far] };
     if patch.sides() == 4 {
@@ -54,7 +54,7 @@ fn pieces(patch: &Patch) -> Vec<Piece> {
 }
 
 /// The smallest bases of at least `degree` that hold the boundaries, and have knots where the ribbons are rough.
-fn first_bases(patch: &Patch, pieces: &[Piece], degree: usize, smoothest_ribbon_knot: usize) -> Vec<Basis> {
+fn first_bases(patch: &PolygonPatch, pieces: &[Piece], degree: usize, smoothest_ribbon_knot: usize) -> Vec<Basis> {
     let basis = |index: usize| {
         let directions = pieces.iter().flat_map(|piece| &piece.directions).filter(|direction| direction.basis == index);
         let borders: Vec<(usize, [f64; 2])> = directions.flat_map(|direction| direction.borders).flatten().collect();
@@ -84,7 +84,7 @@ fn first_bases(patch: &Patch, pieces: &[Piece], degree: usize, smoothest_ribbon_
 }
 
 /// A kink in a boundary or a ribbon runs on into the patch as a crease.
-fn is_creased(patch: &Patch) -> bool {
+fn is_creased(patch: &PolygonPatch) -> bool {
     let kinked = |spline: &Piecewise| {
         let slope = |span: usize, k: usize| spline.span_derivatives(span, spline.breaks()[k])[1];
         (1..spline.spans().len()).any(|k| (slope(k, k) - slope(k - 1, k)).norm() > 2e-3 * patch.size)
@@ -97,13 +97,13 @@ fn has_unit_ends(curve: &Piecewise) -> bool {
 }
 
 impl Piece {
-    fn domain_point(&self, patch: &Patch, at: Vec2) -> Vec2 {
+    fn domain_point(&self, patch: &PolygonPatch, at: Vec2) -> Vec2 {
         patch.blend.domain().corner_point(self.corner, at.x * self.reach, at.y * self.reach)
     }
 
     /// Weights that are the boundaries' own along the boundaries, and 1 on the borders between kites. Each boundary's
     /// is first multiplied by the line that makes it 1 at both ends, so that all agree at the corners.
-    fn weights(&self, patch: &Patch, bases: [&Basis; 2], sites: &[Vec<f64>; 2]) -> Option<Vec<f64>> {
+    fn weights(&self, patch: &PolygonPatch, bases: [&Basis; 2], sites: &[Vec<f64>; 2]) -> Option<Vec<f64>> {
         let mut weights: Option<Vec<f64>> = None;
         for (axis, direction) in self.directions.iter().enumerate() {
             for (end, border) in direction.borders.iter().enumerate() {
@@ -125,7 +125,7 @@ impl Piece {
         weights
     }
 
-    fn interpolate(&self, patch: &Patch, bases: &[Basis]) -> Surface {
+    fn interpolate(&self, patch: &PolygonPatch, bases: &[Basis]) -> Surface {
         let [u, v] = [0, 1].map(|axis| &bases[self.directions[axis].basis]);
         let sites = [u.grevilles(), v.grevilles()];
         let (rows, columns) = (u.count(), v.count());
@@ -149,7 +149,7 @@ impl Piece {
     }
 
     /// The spans to halve, each as a basis and a parameter within the span.
-    fn coarse_spans(&self, patch: &Patch, surface: &Surface, tolerance: f64, rough: bool) -> Vec<(usize, f64)> {
+    fn coarse_spans(&self, patch: &PolygonPatch, surface: &Surface, tolerance: f64, rough: bool) -> Vec<(usize, f64)> {
         let bases = [&surface.u, &surface.v];
         let sites = bases.map(Basis::grevilles);
         let (mut coarse, narrowest) = (vec![], NARROWEST_FOR_TANGENTS[usize::from(rough)]);
@@ -202,7 +202,7 @@ impl Piece {
     }
 }
 
-pub fn convert(patch: &Patch, tolerance: f64) -> Conversion {
+pub fn convert(patch: &PolygonPatch, tolerance: f64) -> Conversion {
     let (pieces, rough) = (pieces(patch), is_creased(patch) || patch.is_folded());
     let mut bases = first_bases(patch, &pieces, DEGREE, 1);
     let mut surfaces: Vec<Option<Surface>> = vec![None; pieces.len()];
@@ -237,7 +237,7 @@ pub fn convert(patch: &Patch, tolerance: f64) -> Conversion {
 }
 
 /// A four-sided patch that is a polynomial or spline in disguise is reproduced by interpolation of some low degree.
-pub fn as_tensor_product(patch: &Patch) -> Option<Surface> {
+pub fn as_tensor_product(patch: &PolygonPatch) -> Option<Surface> {
     let [piece] = &pieces(patch)[..] else { return None };
     let degrees = patch.ribbons.iter().flat_map(|ribbon| [ribbon.curve.degree(), ribbon.cross.degree()]);
     let highest = degrees.fold(patch.blend.degree, usize::max) + 7;

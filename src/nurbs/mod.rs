@@ -12,7 +12,7 @@ mod surface;
 mod tests;
 mod toric;
 
-pub use brep::{Brep, BrepFace};
+pub use brep::{Brep, BrepFace, Coedge};
 pub use composition::RationalBezier;
 pub use conversion::{Conversion, Layout, Quality};
 pub use exact::{Placement, degree as exact_degree};
@@ -21,8 +21,8 @@ pub use surface::Surface;
 
 use crate::error::{Result, ensure};
 use crate::network::Body;
-use crate::patch::Patch;
 use crate::progress::Progress;
+use crate::surface::{Geometry, Patch};
 
 /// The default tolerance, as a share of the model's diagonal.
 pub const DEFAULT_TOLERANCE: f64 = 1e-5;
@@ -59,6 +59,10 @@ impl Method {
         );
         ensure!((0.1..=10.0).contains(&self.enlargement), "the enlargement is {}, not 0.1 to 10", self.enlargement);
         ensure!(self.rotation.is_none_or(f64::is_finite), "the rotation is not a number");
+        let patch = match &patch.geometry {
+            Geometry::Polygon(patch) => patch,
+            Geometry::Trimmed(patch) => return Ok(Conversion::of_trimmed(patch.surface())),
+        };
         match self.mode {
             NurbsMode::Fitted => Ok(fitted::convert(patch, self.tolerance)),
             NurbsMode::Exact => exact::kites(patch),

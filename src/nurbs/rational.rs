@@ -8,7 +8,7 @@ use super::polynomial::Polynomial;
 use crate::error::{Result, bail, ensure};
 use crate::math::bernstein::binomial;
 use crate::math::{Vec2, Vec3, Vec4, short};
-use crate::patch::{Frame, Patch, Scheme};
+use crate::patch::{Frame, PolygonPatch, Scheme};
 
 /// The domain points at the parameters (0, 0), (0, 1), (1, 0) and (1, 1).
 pub type Quad = [Vec2; 4];
@@ -17,7 +17,7 @@ const REMEDY: &str =
     "\"Make Bézier frame\" (--bezier-frame DEGREE) brings it into the papers' form, or use fitted NURBS";
 
 /// Says what, if anything, keeps a CB, Kato, S- or Warren patch from having an exact form.
-pub fn check(patch: &Patch) -> Result<()> {
+pub fn check(patch: &PolygonPatch) -> Result<()> {
     if patch.scheme().has_net() {
         ensure!(
             !patch.blend.seams,
@@ -55,7 +55,7 @@ pub fn check(patch: &Patch) -> Result<()> {
     Ok(())
 }
 
-fn frame(patch: &Patch) -> Frame {
+fn frame(patch: &PolygonPatch) -> Frame {
     let local: Vec<_> = patch.ribbons.iter().map(|ribbon| ribbon.translated(-patch.origin)).collect();
     Frame::new(&local, Frame::natural_degree(&local))
 }
@@ -114,7 +114,7 @@ impl Chart {
     }
 }
 
-pub fn over(patch: &Patch, quad: Quad) -> Surface {
+pub fn over(patch: &PolygonPatch, quad: Quad) -> Surface {
     let domain = patch.blend.domain();
     let chart =
         Chart { distances: (0..patch.sides()).map(|i| quad.map(|corner| domain.distance(i, corner))).collect() };
@@ -163,7 +163,7 @@ fn charrot_gregory(chart: &Chart, frame: &Frame, low_degree: bool) -> Polynomial
     Polynomial::sum((0..n).map(corner))
 }
 
-fn kato(chart: &Chart, frame: &Frame, patch: &Patch) -> Polynomial<Vec4> {
+fn kato(chart: &Chart, frame: &Frame, patch: &PolygonPatch) -> Polynomial<Vec4> {
     let (n, d) = (frame.rows.len(), frame.degree);
     let side = |i: usize| {
         let (s, distance) = (chart.side_parameter(i), Polynomial::bilinear(chart.at(i)));

@@ -5,10 +5,10 @@ use crate::domain::Grid;
 use crate::math::{Vec2, Vec3, largest};
 use crate::network::FaceId;
 use crate::patch::tests::{jitter, random_frame};
-use crate::patch::{Scheme, Settings};
+use crate::patch::{PolygonPatch, Scheme, Settings};
 
-fn patch(scheme: Scheme, sides: usize, degree: usize, settings: Settings) -> Patch {
-    Patch::new(
+fn patch(scheme: Scheme, sides: usize, degree: usize, settings: Settings) -> PolygonPatch {
+    PolygonPatch::new(
         random_frame(&mut Rng::with_seed(10 * sides as u64 + degree as u64), sides, degree).ribbons(),
         scheme,
         &settings,
@@ -24,8 +24,12 @@ fn method(mode: NurbsMode) -> Method {
     Method { mode, tolerance: 2e-4, rotation: None, enlargement: 1.0 }
 }
 
-fn quality(patch: &Patch, mode: NurbsMode) -> Quality {
-    method(mode).convert(patch).unwrap().quality(patch)
+fn whole(patch: &PolygonPatch) -> Patch {
+    Patch::of_polygon(patch.clone())
+}
+
+fn quality(patch: &PolygonPatch, mode: NurbsMode) -> Quality {
+    method(mode).convert(&whole(patch)).unwrap().quality(&whole(patch))
 }
 
 #[test]
@@ -33,7 +37,7 @@ fn table_1_of_the_notes_paper() {
     for (n, d) in [3, 5, 6, 7, 8].into_iter().flat_map(|n| [(n, 3), (n, 4)]) {
         let degree = |scheme, settings| {
             Method { rotation: Some(0.1), ..method(NurbsMode::Trimmed) }
-                .convert(&patch(scheme, n, d, settings))
+                .convert(&whole(&patch(scheme, n, d, settings)))
                 .unwrap()
                 .surfaces[0]
                 .degree()
@@ -51,7 +55,7 @@ fn table_1_of_the_notes_paper() {
     }
 }
 
-fn convertible(sides: usize) -> Vec<Patch> {
+fn convertible(sides: usize) -> Vec<PolygonPatch> {
     let quadratic = Settings { quadratic: true, ..Settings::default() };
     let mut cases = vec![
         (Scheme::Cb, Settings::default()),
@@ -75,7 +79,7 @@ fn exact_kites_equal_their_patch() {
 #[test]
 fn trimmed_surfaces_equal_their_patch() {
     for patch in (3..=6).flat_map(convertible) {
-        let conversion = method(NurbsMode::Trimmed).convert(&patch).unwrap();
+        let conversion = method(NurbsMode::Trimmed).convert(&whole(&patch)).unwrap();
         // These are 0/0 at the polygon's corners, so in floating point no rational form can be accurate right there.
         let has_base_points = patch.scheme() == Scheme::Kato
             || (patch.scheme() == Scheme::Cb && patch.sides() == 3 && !patch.blend.variant);
@@ -94,12 +98,12 @@ fn trimmed_surfaces_equal_their_patch() {
 #[test]
 fn exact_kites_have_positive_weights_and_stay_by_the_patch() {
     for patch in (3..=8).flat_map(convertible).filter(|patch| patch.scheme() != Scheme::Kato) {
-        let conversion = method(NurbsMode::Exact).convert(&patch).unwrap();
+        let conversion = method(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
         let farthest = largest(
             conversion.surfaces.iter().flat_map(Surface::control_points).map(|pole| (pole - patch.middle()).norm()),
         );
         assert!(
-            conversion.quality(&patch).smallest_weight > 0.0 && farthest <= patch.size,
+            conversion.quality(&whole(&patch)).smallest_weight > 0.0 && farthest <= patch.size,
             "{:?}: {farthest}",
             patch.blend
         );
@@ -109,8 +113,9 @@ fn exact_kites_have_positive_weights_and_stay_by_the_patch() {
 #[test]
 fn the_chosen_rotation_has_the_smoothest_net() {
     let patch = patch(Scheme::Cb, 5, 3, Settings::default());
-    let roughness =
-        |rotation| Method { rotation, ..method(NurbsMode::Trimmed) }.convert(&patch).unwrap().surfaces[0].roughness();
+    let roughness = |rotation| {
+        Method { rotation, ..method(NurbsMode::Trimmed) }.convert(&whole(&patch)).unwrap().surfaces[0].roughness()
+    };
     let best = (0..90).map(|degrees| roughness(Some(f64::from(degrees).to_radians()))).fold(f64::MAX, f64::min);
     assert!(roughness(None) <= best * (1.0 + 1e-4), "{} for {best}", roughness(None));
 }
@@ -118,7 +123,10 @@ fn the_chosen_rotation_has_the_smoothest_net() {
 #[test]
 fn enlarging_the_domain_tames_an_octagon_but_overhangs() {
     let patch = patch(Scheme::Cb, 8, 3, Settings::default());
-    let enlarged = Method { enlargement: 1.5, ..method(NurbsMode::Trimmed) }.convert(&patch).unwrap().quality(&patch);
+    let enlarged = Method { enlargement: 1.5, ..method(NurbsMode::Trimmed) }
+        .convert(&whole(&patch))
+        .unwrap()
+        .quality(&whole(&patch));
     assert!(quality(&patch, NurbsMode::Trimmed).refusal().unwrap().contains("positive weights"));
     assert!(enlarged.smallest_weight > 0.0 && enlarged.refusal().unwrap().contains("outside the surface"));
 }
@@ -127,7 +135,7 @@ fn enlarging_the_domain_tames_an_octagon_but_overhangs() {
 fn composition_gives_the_surface_of_the_direct_route() {
     for sides in 3..=6 {
         let patch = patch(Scheme::SPatch, sides, 3, Settings::default());
-        let composed = patch.to_bezier_by_composition().unwrap();
+        let composed = whole(&patch).to_bezier_by_composition().unwrap();
         let direct = exact::over_square(&patch, Placement { rotation: 0.0, enlargement: 1.0 });
         assert_eq!(composed.degree, (sides - 2) * 6);
         for at in Grid::new(sides, 5).points().into_iter().map(|at| at.add_scalar(1.0) / 2.0) {
@@ -145,7 +153,7 @@ fn plain_tensor_products_become_one_polynomial_surface() {
         [(Scheme::Gb, 3, 3), (Scheme::Gb, 6, 6), (Scheme::C0Coons, 5, 5), (Scheme::SPatch, 3, 6), (Scheme::Mp, 5, 5)]
     {
         let patch = patch(scheme, 4, frame_degree, Settings::default());
-        let conversion = method(NurbsMode::Exact).convert(&patch).unwrap();
+        let conversion = method(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
         let [surface] = &conversion.surfaces[..] else { panic!("{scheme} gave kites") };
         assert!(!surface.is_rational() && conversion.deviation(&patch) <= 1e-12 * patch.size, "{scheme}");
         assert!(surface.degree() == degree || scheme == Scheme::Mp, "{scheme}: {}", surface.degree());
@@ -157,7 +165,7 @@ fn what_rules_out_an_exact_form_is_named() {
     let rng = &mut Rng::with_seed(1);
     let refusal = |ribbons, scheme| {
         method(NurbsMode::Exact)
-            .convert(&Patch::new(ribbons, scheme, &Settings::default()).unwrap())
+            .convert(&whole(&PolygonPatch::new(ribbons, scheme, &Settings::default()).unwrap()))
             .unwrap_err()
             .to_string()
     };
@@ -183,10 +191,11 @@ fn fitted_surfaces_meet_the_tolerance_and_copy_the_boundary() {
         .into_iter()
         .flat_map(|sides| Scheme::ALL[..6].iter().map(move |&scheme| patch(scheme, sides, 4, Settings::default())));
     let on_splines = ["sphere-network", "two-sided", "helical-strip"]
-        .map(|name| crate::network::tests::case(name).patch(FaceId(0)).unwrap());
+        .map(|name| crate::network::tests::case(name).polygon_in(FaceId(0), Scheme::Mp).unwrap());
     for patch in on_frames.chain(on_splines) {
-        let conversion = Method { tolerance: 1e-5 * patch.size, ..method(NurbsMode::Fitted) }.convert(&patch).unwrap();
-        let quality = conversion.quality(&patch);
+        let conversion =
+            Method { tolerance: 1e-5 * patch.size, ..method(NurbsMode::Fitted) }.convert(&whole(&patch)).unwrap();
+        let quality = conversion.quality(&whole(&patch));
         assert!(
             quality.degree == 5 && quality.smallest_weight > 0.0 && quality.deviation <= 1e-5 * patch.size,
             "{:?}: {quality:?}",

@@ -2,11 +2,11 @@
 
 use super::Surface;
 use super::polynomial::Polynomial;
-use crate::patch::{Patch, warren};
+use crate::patch::{PolygonPatch, warren};
 
 /// Σ weight · point · Π factor_j^(exponent_j), for the exponents that `exponents` reads from each label.
 fn monomials<const N: usize>(
-    patch: &Patch,
+    patch: &PolygonPatch,
     factors: [[f64; 4]; N],
     exponents: impl Fn(&[usize]) -> [usize; N],
 ) -> Surface {
@@ -21,7 +21,7 @@ fn monomials<const N: usize>(
 }
 
 /// The paper's form: the uncut triangle under λ = ((1 − v) u, u v, 1 − u). The cut corners have weight zero.
-pub fn triangle(patch: &Patch) -> Surface {
+pub fn triangle(patch: &PolygonPatch) -> Surface {
     let sides = if patch.sides() == 3 { [0, 1, 2] } else { [0, 2, 4] };
     monomials(patch, [[0.0, 0.0, 0.0, 1.0], [1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]], |label| {
         sides.map(|side| label[side])
@@ -30,7 +30,7 @@ pub fn triangle(patch: &Patch) -> Surface {
 
 /// The part around the corner where `side` starts. With the distances from all other sides set to 1, those from the
 /// corner's two run from 0 to 1 over exactly this part; u / (2 − u) makes u proportional to the side's parameter.
-pub fn kite(patch: &Patch, side: usize) -> Surface {
+pub fn kite(patch: &PolygonPatch, side: usize) -> Surface {
     let lattice = warren::lattice(patch.sides(), patch.blend.degree);
     let previous = patch.blend.domain().before(side);
     let highest = |side: usize| lattice.labels.iter().map(|label| usize::from(label[side])).max().unwrap_or(0);

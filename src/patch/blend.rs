@@ -65,6 +65,8 @@ impl Blend {
             Scheme::C0Coons => coons::terms(self, u, v, terms),
             Scheme::SPatch => s_patch::terms(self, u, v, terms),
             Scheme::Warren => warren::terms(self, u, v, terms),
+            // No polygon patch is ever built with it.
+            Scheme::Spline => {}
         }
         if self.seams {
             let (s, h) = fullness::parameters(self.domain(), fullness::natural(self.sides), u, v);
@@ -83,7 +85,7 @@ impl Blend {
             Scheme::Warren if self.sides == 5 => None,
             Scheme::Warren => Some(warren::lattice(self.sides, self.degree).turned()),
             _ => {
-                let around = count - usize::from(self.scheme.has_center());
+                let around = count - usize::from(self.scheme.has_fullness());
                 let next = |slot| if slot < around { (slot + around / self.sides) % around } else { slot };
                 Some((0..count).map(next).collect())
             }
@@ -105,7 +107,7 @@ impl Blend {
     /// The weight of the central control point at the domain's center.
     pub fn deficiency(&self) -> f64 {
         let mut last = 0.0;
-        if self.scheme.has_center() {
+        if self.scheme.has_fullness() {
             self.point_weights(0.0, 0.0, |_, weight| last = weight);
         }
         last
@@ -124,7 +126,7 @@ impl Blend {
     /// Where the center has next to no weight, as on four sides, a fullness at which it has some. That is a higher
     /// one, unless h would then stop being monotone, as on triangles.
     pub fn fullness_to_move_center(&self) -> Option<f64> {
-        if !self.scheme.has_center() || self.deficiency().abs() >= super::LEAST_DEFICIENCY {
+        if !self.scheme.has_fullness() || self.deficiency().abs() >= super::LEAST_DEFICIENCY {
             return None;
         }
         let higher = (self.fullness_for(0.3) * 100.0).round() / 100.0;

@@ -1,6 +1,6 @@
 //! The plain evaluator: one domain point at a time. The tessellator's fast path is tested against it.
 
-use super::Patch;
+use super::PolygonPatch;
 use super::blend::{Controls, Terms};
 use crate::math::{Jet, Jet3, Vec2, Vec3, reflect};
 
@@ -52,6 +52,21 @@ impl Sample {
     }
 }
 
+/// What each part of a displacement adds to the mean curvature, to first order.
+pub fn mean_curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
+    let Sample { normal, mean, .. } = *sample;
+    let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
+    let determinant = (e * g - f * f).max(1e-300);
+    let [l, m, n] = [jet.uu, jet.uv, jet.vv].map(|second| second.dot(&normal));
+    // The normal turns against these two, and the curvature follows through the second derivatives' tangential part.
+    let duals = [jet.u * g - jet.v * f, jet.v * e - jet.u * f];
+    let turning = duals.map(|dual| normal * (0.5 * (jet.uu * g + jet.vv * e) - jet.uv * f).dot(&dual) / determinant);
+    let u = turning[0] + jet.v * m - jet.u * n - duals[0] * (2.0 * mean);
+    let v = turning[1] + jet.u * m - jet.v * l - duals[1] * (2.0 * mean);
+    let [uu, uv, vv] = [-0.5 * g, f, -0.5 * e].map(|factor| normal * factor);
+    Jet3 { value: Vec3::zeros(), u, v, uu, uv, vv } * (1.0 / determinant)
+}
+
 /// Whether |S_u × S_v|² is more than rounding, given |S_u|² + |S_v|².
 #[inline(always)]
 pub fn spans_plane(area_squared: f64, speed_squared: f64) -> bool {
@@ -98,18 +113,7 @@ impl Terms<Jet> for JetSum<'_> {
     }
 }
 
-impl Patch {
-    /// Evaluates the patch at a point of its domain, the regular polygon with vertex 0 at (1, 0).
-    /// A point outside is first drawn toward the center, onto the boundary.
-    ///
-    /// # Errors
-    /// If `u` or `v` is not finite.
-    pub fn evaluate(&self, u: f64, v: f64) -> Result<SurfacePoint, crate::Error> {
-        crate::error::ensure!(u.is_finite() && v.is_finite(), "({u}, {v}) is not a point of the domain");
-        let Sample { position, normal, mean, gauss } = self.sample(self.blend.domain().clamp(Vec2::new(u, v)));
-        Ok(SurfacePoint { position: position.into(), normal: normal.into(), mean, gauss })
-    }
-
+impl PolygonPatch {
     pub(crate) fn position(&self, at: Vec2) -> Vec3 {
         self.local_position(at) + self.origin
     }
@@ -153,9 +157,7 @@ impl Patch {
         for _ in 0..steps {
             let jet = self.jet(at);
             let miss = target - jet.value;
-            let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
-            let (a, b) = (miss.dot(&jet.u), miss.dot(&jet.v));
-            let step = Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + 1e-12 * (e + g).powi(2) + 1e-300);
+            let step = jet.step_toward(target);
             let trials = [1.0, 0.3, 0.05].into_iter().map(|share| domain.clamp(at + step * share));
             if step.norm() < 1e-14 {
                 break;

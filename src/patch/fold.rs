@@ -1,6 +1,6 @@
 //! Finding where a patch folds over itself.
 
-use super::Patch;
+use super::PolygonPatch;
 use crate::domain::Grid;
 use crate::math::Vec3;
 
@@ -15,7 +15,7 @@ pub fn folded_share(triangles: &[[u32; 3]], normal: impl Fn(usize) -> Vec3) -> f
     folded.count() as f64 / triangles.len() as f64
 }
 
-impl Patch {
+impl PolygonPatch {
     pub(crate) fn folded_share(&self) -> f64 {
         let samples = self.samples(RESOLUTION);
         folded_share(&Grid::new(self.sides(), RESOLUTION).triangles(), |index| samples[index].normal)

@@ -25,8 +25,9 @@ pub mod tests;
 pub mod warren;
 
 use blend::{Blend, Controls};
-pub use evaluate::{Sample, SurfacePoint};
+pub use evaluate::{Sample, SurfacePoint, mean_curvature_factors};
 pub use fold::folded_share;
+pub use mp::hermite;
 use net::{Layout, Net};
 pub use ribbon::{Frame, Ribbon, SOUND_WEIGHTS};
 pub use sampler::Sampler;
@@ -40,9 +41,9 @@ use crate::math::{Bounds, Piecewise, Vec2, Vec3, largest, short};
 /// With less deficiency than this, holding the center in place would fling the rest of the surface about.
 pub const LEAST_DEFICIENCY: f64 = 0.02;
 
-/// A surface over a regular polygon, ready to be evaluated.
+/// A surface in one of the papers' schemes, over a regular polygon.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Patch {
+pub struct PolygonPatch {
     pub(crate) blend: Blend,
     /// Controls are relative to this, so that a model far from the world's origin keeps its digits.
     pub(crate) origin: Vec3,
@@ -59,7 +60,7 @@ pub struct Patch {
     pub(crate) follows_ribbons: bool,
 }
 
-impl Patch {
+impl PolygonPatch {
     pub(crate) fn new(ribbons: Vec<Ribbon>, scheme: Scheme, settings: &Settings) -> Result<Self> {
         let mut blend = checked_blend(ribbons.len(), scheme, settings)?;
         let bounds = Bounds::of_curves(ribbons.iter().map(|ribbon| &ribbon.curve));
@@ -81,6 +82,7 @@ impl Patch {
             Scheme::C0Coons => coons::build(&local),
             Scheme::SPatch => s_patch::build(&local, settings)?,
             Scheme::Warren => warren::build(&local, settings)?,
+            Scheme::Spline => bail!("the spline is no blend of ribbons"),
         };
         blend.degree = build.degree;
         let boundary = ribbons.iter().map(|ribbon| ribbon.curve.clone()).collect();
@@ -168,7 +170,7 @@ impl Patch {
     }
 
     pub(crate) fn center_slot(&self) -> Option<usize> {
-        self.scheme().has_center().then(|| self.controls.points.len() - 1)
+        self.scheme().has_fullness().then(|| self.controls.points.len() - 1)
     }
 
     pub(crate) fn control_point(&self, slot: usize) -> Vec3 {

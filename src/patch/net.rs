@@ -1,6 +1,6 @@
 //! The control net of GB and hybrid patches, and its degree elevation.
 //!
-//! Várady, Salvi and Karikó, *A Multi-sided Bézier Patch with a Simple Control Structure*.
+//! Várady, Salvi and Karikó, *A Multi-sided Bézier PolygonPatch with a Simple Control Structure*.
 
 use super::blend::Blend;
 use super::ribbon::{Frame, Ribbon};

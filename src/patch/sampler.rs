@@ -5,7 +5,7 @@ use super::blend::{Blend, Controls};
 use super::kernels::{self, Sums, Taylor};
 use super::rank_one::RankOne;
 use super::table::{LANES, LaneJet, Table};
-use super::{Patch, Sample};
+use super::{PolygonPatch, Sample};
 use crate::domain::Grid;
 use crate::math::{Vec2, Vec3};
 
@@ -29,7 +29,7 @@ pub struct Sampler {
 
 impl Sampler {
     /// Calls `emit` with every index of `Grid::new(patch.sides(), resolution)`; a later call overrides an earlier.
-    pub fn sample(&mut self, patch: &Patch, resolution: usize, mut emit: impl FnMut(usize, Sample)) {
+    pub fn sample(&mut self, patch: &PolygonPatch, resolution: usize, mut emit: impl FnMut(usize, Sample)) {
         let grid = Grid::new(patch.sides(), resolution);
         self.forget_passing_table(patch.blend);
         let Some(table) = Table::shared(&patch.blend, patch.controls.points.len(), resolution) else {
@@ -74,7 +74,7 @@ impl Sampler {
         }
     }
 
-    fn changes(&mut self, patch: &Patch, resolution: usize) -> Changes {
+    fn changes(&mut self, patch: &PolygonPatch, resolution: usize) -> Changes {
         let new = &patch.controls;
         let previous = self.summed.replace((patch.blend, resolution, new.clone()));
         let old = previous.filter(|(blend, at, old)| {
@@ -204,7 +204,7 @@ impl<F: FnMut(usize, Sample)> Pass<'_, F> {
     }
 }
 
-impl Patch {
+impl PolygonPatch {
     /// The patch at every point of its grid.
     pub(crate) fn samples(&self, resolution: usize) -> Vec<Sample> {
         let mut samples = vec![Sample::default(); Grid::new(self.sides(), resolution).vertex_count()];

@@ -26,19 +26,35 @@ pub enum Scheme {
     SPatch,
     /// Warren's patch, for 3, 5 and 6 sides
     Warren,
+    /// Fair spline: one trimmed B-spline of least curvature variation, for any loop
+    Spline,
 }
 
 impl Scheme {
-    pub(crate) const ALL: [Self; 8] =
-        [Self::Cb, Self::Mp, Self::Gb, Self::Hybrid, Self::Kato, Self::C0Coons, Self::SPatch, Self::Warren];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Cb,
+        Self::Mp,
+        Self::Gb,
+        Self::Hybrid,
+        Self::Kato,
+        Self::C0Coons,
+        Self::SPatch,
+        Self::Warren,
+        Self::Spline,
+    ];
 
     /// The name on the command line.
     pub(crate) fn key(self) -> &'static str {
-        ["cb", "mp", "gb", "hybrid", "kato", "c0-coons", "s-patch", "warren"][self as usize]
+        ["cb", "mp", "gb", "hybrid", "kato", "c0-coons", "s-patch", "warren", "spline"][self as usize]
     }
 
-    /// These also have a fullness.
+    /// These have a center to drag.
     pub(crate) fn has_center(self) -> bool {
+        self.has_fullness() || self == Self::Spline
+    }
+
+    /// These leave some weight for a central control point.
+    pub(crate) fn has_fullness(self) -> bool {
         matches!(self, Self::Mp | Self::Gb | Self::Hybrid)
     }
 
@@ -59,7 +75,7 @@ impl Scheme {
 
 impl fmt::Display for Scheme {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["CB", "MP", "GB", "Hybrid", "Kato", "C0 Coons", "S-patch", "Warren"][*self as usize])
+        f.pad(["CB", "MP", "GB", "Hybrid", "Kato", "C0 Coons", "S-patch", "Warren", "Spline"][*self as usize])
     }
 }
 
@@ -82,7 +98,7 @@ pub struct Settings {
     pub center: Center,
     /// The degree of the control net; for an S-patch, its depth.
     pub degree: Option<usize>,
-    /// The free control points, in the order of [`super::Patch::interior`].
+    /// The free control points, in the order of [`super::PolygonPatch::interior`].
     pub interior: Option<Vec<Vec3>>,
     /// CB on a triangle: the low-degree variant.
     pub low_degree: bool,

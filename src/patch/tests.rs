@@ -43,10 +43,10 @@ fn random_patches(seed: u64) -> Vec<(Vec<Ribbon>, Scheme, Settings)> {
                 frame.rows.iter_mut().for_each(|rows| rows[1][1] += jitter(rng, 0.05));
                 let range = fullness::monotone_range(sides);
                 settings.fullness =
-                    scheme.has_center().then(|| crate::math::lerp(*range.start(), *range.end(), rng.f64()));
+                    scheme.has_fullness().then(|| crate::math::lerp(*range.start(), *range.end(), rng.f64()));
                 settings.falloff = scheme.blends_ribbons().then(|| 3.0 * rng.f64());
                 settings.center =
-                    if scheme.has_center() { Center::Control(jitter(rng, 2.0)) } else { Center::Automatic };
+                    if scheme.has_fullness() { Center::Control(jitter(rng, 2.0)) } else { Center::Automatic };
                 settings.degree = matches!(scheme, Scheme::Gb | Scheme::Hybrid).then(|| degree + rng.usize(0..3));
                 (settings.low_degree, settings.quadratic) = (rng.bool(), rng.bool());
             }
@@ -58,9 +58,9 @@ fn random_patches(seed: u64) -> Vec<(Vec<Ribbon>, Scheme, Settings)> {
     cases
 }
 
-fn each_random_patch(seed: u64, mut check: impl FnMut(&Patch, &Settings)) {
+fn each_random_patch(seed: u64, mut check: impl FnMut(&PolygonPatch, &Settings)) {
     for (ribbons, scheme, settings) in random_patches(seed) {
-        check(&Patch::new(ribbons, scheme, &settings).unwrap(), &settings);
+        check(&PolygonPatch::new(ribbons, scheme, &settings).unwrap(), &settings);
     }
 }
 
@@ -92,7 +92,8 @@ fn every_scheme_is_affine_invariant() {
             ..*ribbon
         };
         let mapped =
-            Patch::new(patch.ribbons.iter().map(image).collect(), patch.scheme(), &settings.mapped(map)).unwrap();
+            PolygonPatch::new(patch.ribbons.iter().map(image).collect(), patch.scheme(), &settings.mapped(map))
+                .unwrap();
         let at = inner_point(rng, patch.sides());
         assert!((mapped.position(at) - map(patch.position(at))).norm() <= 1e-11 * patch.size, "{:?}", patch.blend);
     });
@@ -127,7 +128,7 @@ fn values_at_and_beside_corners_are_finite() {
             (0..patch.sides()).flat_map(|corner| [-1e-12, 0.0, 1e-15, 1e-9, 1e-7].map(|inset| (corner, inset)))
         {
             let at = patch.blend.domain().vertex(corner) * (1.0 - inset);
-            let point = patch.evaluate(at.x, at.y).unwrap();
+            let point = crate::Patch::of_polygon(patch.clone()).evaluate(at.x, at.y).unwrap();
             assert!(
                 point.position.iter().chain(&[point.mean, point.gauss]).all(|x| x.is_finite()),
                 "{:?}",
@@ -150,7 +151,7 @@ fn the_fast_path_agrees_with_the_plain_evaluator_through_a_drag() {
     {
         let (grid, mut sampler) = (Grid::new(ribbons.len(), rng.usize(1..12)), Sampler::default());
         for _ in 0..3 {
-            let patch = Patch::new(ribbons.clone(), scheme, &settings).unwrap();
+            let patch = PolygonPatch::new(ribbons.clone(), scheme, &settings).unwrap();
             assert_fast_matches_plain(&mut sampler, &patch, grid);
             ribbons[0].weight += 0.1;
             settings.center = Center::Control(patch.middle() + jitter(rng, 0.01 * patch.size));
@@ -158,7 +159,7 @@ fn the_fast_path_agrees_with_the_plain_evaluator_through_a_drag() {
     }
 }
 
-fn assert_fast_matches_plain(sampler: &mut Sampler, patch: &Patch, grid: Grid) {
+fn assert_fast_matches_plain(sampler: &mut Sampler, patch: &PolygonPatch, grid: Grid) {
     let mut fast = vec![Sample::default(); grid.vertex_count()];
     sampler.sample(patch, grid.resolution, |index, sample| fast[index] = sample);
     for (fast, plain) in fast.iter().zip(grid.points().into_iter().map(|at| patch.sample(at))) {
@@ -184,7 +185,7 @@ fn the_fast_path_stays_exact_through_long_drags() {
         let (mut frame, mut sampler) = (random_frame(rng, 5, 5), Sampler::default());
         for step in 0..60 {
             frame.rows[step / 20][step / 20 % 2][2] += jitter(rng, 0.05);
-            let patch = Patch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
+            let patch = PolygonPatch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
             assert_fast_matches_plain(&mut sampler, &patch, Grid::new(5, 4));
         }
     }
@@ -256,7 +257,7 @@ fn h_is_monotone_just_within_the_fullness_range() {
 #[test]
 fn the_c0_coons_patch_on_four_sides_is_the_classical_one() {
     let rng = &mut Rng::with_seed(6);
-    let patch = Patch::new(random_frame(rng, 4, 6).ribbons(), Scheme::C0Coons, &Settings::default()).unwrap();
+    let patch = PolygonPatch::new(random_frame(rng, 4, 6).ribbons(), Scheme::C0Coons, &Settings::default()).unwrap();
     let side = |i: usize, t: f64| patch.ribbons[i].curve.point(t);
     for (u, v) in (0..50).map(|_| (rng.f64(), rng.f64())) {
         let corners = side(0, 0.0).lerp(&side(0, 1.0), u).lerp(&side(2, 1.0).lerp(&side(2, 0.0), u), v);
@@ -275,7 +276,7 @@ fn curvatures_are_those_of_a_paraboloid() {
         Vec3::new(line[x], line[y], -square[x] / 2.0 - square[y])
     };
     let frame = Net::from_distinct(layout, Vec3::zeros(), &layout.distinct(0).map(point).collect::<Vec<_>>()).frame();
-    let top = Patch::new(frame.ribbons(), Scheme::Gb, &Settings::default()).unwrap().sample(Vec2::zeros());
+    let top = PolygonPatch::new(frame.ribbons(), Scheme::Gb, &Settings::default()).unwrap().sample(Vec2::zeros());
     assert!(
         (top.normal - Vec3::z()).norm() < 1e-14 && (top.mean - 1.5).abs() < 1e-13 && (top.gauss - 2.0).abs() < 1e-13,
         "{top:?}"
@@ -289,13 +290,13 @@ fn elevation_keeps_the_surface_nearly_and_exactly_where_it_can() {
         (3..=7).flat_map(|sides| [Scheme::Gb, Scheme::Hybrid, Scheme::SPatch].map(|scheme| (sides, scheme)))
     {
         let ribbons = random_frame(rng, sides, 4).ribbons();
-        let plain = Patch::new(ribbons.clone(), scheme, &Settings::default()).unwrap();
+        let plain = PolygonPatch::new(ribbons.clone(), scheme, &Settings::default()).unwrap();
         let interior = Some(plain.interior().iter().map(|point| point + Vec3::z()).collect());
         let mut settings = Settings { degree: Some(plain.blend.degree), interior, ..Settings::default() };
         for _ in 0..2 {
-            let before = Patch::new(ribbons.clone(), scheme, &settings).unwrap();
+            let before = PolygonPatch::new(ribbons.clone(), scheme, &settings).unwrap();
             settings = before.elevated(&settings).unwrap();
-            let after = Patch::new(ribbons.clone(), scheme, &settings).unwrap();
+            let after = PolygonPatch::new(ribbons.clone(), scheme, &settings).unwrap();
             let moved =
                 largest(Grid::new(sides, 6).points().into_iter().map(|at| {
                     (before.position(before.closest_from(after.position(at), at)) - after.position(at)).norm()
@@ -328,7 +329,7 @@ fn a_flat_reflex_corner_is_found_to_fold() {
             )
         };
         assert_eq!(
-            Patch::new((0..5).map(ribbon).collect(), Scheme::Mp, &Settings::default()).unwrap().is_folded(),
+            PolygonPatch::new((0..5).map(ribbon).collect(), Scheme::Mp, &Settings::default()).unwrap().is_folded(),
             folds
         );
     }

@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::analysis::{Deviation, Measures, tangent_plane_error};
-use crate::domain::Grid;
 use crate::error::Result;
 use crate::math::{largest, short};
 use crate::mesh::ReferenceMesh;
 use crate::network::{FaceId, Network};
 use crate::nurbs;
-use crate::patch::{Patch, Scheme};
+use crate::patch::Scheme;
+use crate::surface::{Geometry, Patch};
 
 /// One scheme on some patches. The names are the keys of `compare --json`.
 #[derive(Clone, Debug, Serialize)]
@@ -62,15 +62,17 @@ impl Figures {
 
     /// Fails with the reason if the scheme cannot fill one of the faces.
     pub fn measure(network: &Network, faces: &[FaceId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Self> {
-        let patches: Vec<Patch> = faces.iter().map(|&id| network.patch_in(id, scheme)).collect::<Result<_>>()?;
+        let (network, faces) = network.in_scheme(faces, scheme)?;
+        let patches: Vec<Result<Patch>> = faces.par_iter().map(|&id| network.patch_in(id, scheme)).collect();
+        let patches: Vec<Patch> = patches.into_iter().collect::<Result<_>>()?;
         let measures: Vec<Measures> = patches.par_iter().map(Measures::of).collect();
         let deviation = mesh.map(|mesh| Deviation::of_patches(&patches, mesh));
         let deviation = deviation.filter(|deviation| deviation.count > 0);
-        let degrees: Option<Vec<usize>> = patches.iter().map(nurbs::exact_degree).collect();
+        let degrees: Option<Vec<usize>> = patches.iter().map(exact_degree).collect();
         let means = || measures.iter().flat_map(|measures| measures.mean_range);
         Ok(Self {
             boundary_gap: largest(patches.iter().map(Patch::boundary_gap)),
-            g1_error_degrees: largest(patches.iter().map(tangent_plane_error)),
+            g1_error_degrees: largest(patches.iter().map(g1_error)),
             mean_curvature_range: [means().fold(f64::MAX, f64::min), means().fold(f64::MIN, f64::max)],
             curvature_variation: measures.iter().map(|measures| measures.variation).sum(),
             area: measures.iter().map(|measures| measures.area).sum(),
@@ -83,11 +85,27 @@ impl Figures {
     }
 }
 
+fn exact_degree(patch: &Patch) -> Option<usize> {
+    match &patch.geometry {
+        Geometry::Polygon(patch) => nurbs::exact_degree(patch),
+        Geometry::Trimmed(patch) => Some(patch.surface().degree()),
+    }
+}
+
+fn g1_error(patch: &Patch) -> f64 {
+    match &patch.geometry {
+        Geometry::Polygon(patch) => tangent_plane_error(patch),
+        Geometry::Trimmed(patch) => patch.solved.reached.degrees.map_or(0.0, |miss| miss.amount),
+    }
+}
+
 fn degrees_of_freedom(patch: &Patch) -> usize {
+    // A spline has its center, and three more numbers with every pin that is added.
+    let Some(patch) = patch.polygon() else { return 3 };
     let scheme = patch.scheme();
     let (center_and_fullness, weights_and_falloff) = (4, patch.sides() + 1);
     3 * patch.free.len()
-        + usize::from(scheme.has_center()) * center_and_fullness
+        + usize::from(scheme.has_fullness()) * center_and_fullness
         + usize::from(scheme.blends_ribbons()) * weights_and_falloff
 }
 
@@ -95,7 +113,7 @@ fn microseconds_per_point(patches: &[Patch]) -> f64 {
     let sites: Vec<_> = patches
         .iter()
         .take(16)
-        .flat_map(|patch| Grid::new(patch.sides(), 8).points().into_iter().map(move |at| (patch, at)))
+        .flat_map(|patch| patch.triangulation(8).sites.into_iter().map(move |at| (patch, at)))
         .collect();
     let timed = |_| {
         let start = Instant::now();

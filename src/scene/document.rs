@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{Edit, Scene};
 use crate::error::Result;
 use crate::network::Change;
+use crate::spline::Goal;
 
 /// What takes the scene back by one edit, or forward again.
 #[derive(Debug)]
@@ -59,26 +60,34 @@ impl Document {
     pub fn apply(&mut self, edit: &Edit) -> Result<Vec<String>> {
         self.commit();
         let reference = self.scene.reference.clone();
-        let notes = edit.apply(&mut self.scene)?;
+        let notes = edit.apply(&mut self.scene, Goal::default())?;
         self.replaced.extend_from_slice(self.scene.network.journal());
         self.record(reference);
         Ok(notes)
     }
 
-    /// Applies an edit in place of the one previewed before, which stays if this one fails.
+    /// Applies an edit in place of the one previewed before, which stays if this one fails. Splines are only drafted.
     pub fn preview(&mut self, edit: Edit) -> Result<Vec<String>> {
+        self.replace_preview(edit, Goal::DRAFT)
+    }
+
+    fn replace_preview(&mut self, edit: Edit, goal: Goal) -> Result<Vec<String>> {
         let previous = self.previewed.clone();
         self.cancel();
-        let result = edit.apply(&mut self.scene);
+        let result = edit.apply(&mut self.scene, goal);
         self.previewed =
-            if result.is_ok() { Some(edit) } else { previous.filter(|edit| edit.apply(&mut self.scene).is_ok()) };
+            if result.is_ok() { Some(edit) } else { previous.filter(|edit| edit.apply(&mut self.scene, goal).is_ok()) };
         self.replaced.extend_from_slice(self.scene.network.journal());
         result
     }
 
-    /// Keeps the previewed edit, as one undo step.
+    /// Keeps the previewed edit, as one undo step. It is applied once more to the state before the drag, in full, so
+    /// the result does not depend on the way there.
     pub fn commit(&mut self) {
-        if self.previewed.take().is_some() {
+        if let Some(edit) = self.previewed.clone() {
+            // It went through as a draft, and that is what stays should it fail now.
+            let _ = self.replace_preview(edit, Goal::default());
+            self.previewed = None;
             self.record(self.scene.reference.clone());
         }
     }

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::{Fullness, Handle, Scene, moving, shaping, structure, symmetry};
+use super::{Fullness, Handle, Scene, moving, shaping, structure, symmetry, through};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
 use crate::math::{Curve, Vec3};
 use crate::network::{Change, EdgeId, FaceId, Loop, Network};
 use crate::patch::{Center, Scheme};
+use crate::spline::{Continuity, Goal};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
@@ -27,12 +28,16 @@ pub enum Edit {
     SplitEdge(EdgeId, f64),
     Delete(Vec<EdgeId>, Vec<FaceId>),
     Fill(Loop),
-    /// Fills the loop that these curves form.
+    /// Fills the loop that these curves form; of several loops, the largest, with the others as holes.
     FillCurves(Vec<EdgeId>),
     FillAll,
     Unfold(Vec<FaceId>),
     Flip(Vec<FaceId>),
-    SetSharp(Vec<EdgeId>, bool),
+    SetContinuity(Vec<EdgeId>, Continuity),
+    AddPin(FaceId, Vec3),
+    DeletePins(Vec<(FaceId, usize)>),
+    /// Makes the nearest patches pass through points and curves.
+    PassThrough(Vec<Vec3>, Vec<Curve>),
     RenameEdge(EdgeId, String),
     /// Mirrors in the plane through the origin at right angles to an axis.
     SetMirror(Option<usize>),
@@ -62,7 +67,7 @@ pub enum Setting {
 
 impl Edit {
     /// Leaves its changes in the network's journal, and none if it fails. Returns what it has to say.
-    pub(super) fn apply(&self, scene: &mut Scene) -> Result<Vec<String>> {
+    pub(super) fn apply(&self, scene: &mut Scene, goal: Goal) -> Result<Vec<String>> {
         if let Self::SetReference(path) = self {
             scene.reference.clone_from(path);
         }
@@ -74,8 +79,15 @@ impl Edit {
             .and_then(|()| check_curves(network, start));
         if result.is_err() {
             network.roll_back(start);
+        } else if !self.leaves_network_settled() {
+            network.settle(start, goal);
         }
         result.map(|()| notes)
+    }
+
+    /// Whether the edit itself sees to the fields and splines that it affects.
+    fn leaves_network_settled(&self) -> bool {
+        matches!(self, Self::Fill(_) | Self::FillCurves(_) | Self::FillAll | Self::Flip(_) | Self::Replace(_))
     }
 
     fn check_parts(&self, network: &Network) -> Result<()> {
@@ -85,7 +97,8 @@ impl Edit {
             | Self::DeletePoint(edge, _)
             | Self::SplitEdge(edge, _)
             | Self::RenameEdge(edge, _) => (std::slice::from_ref(edge), &[]),
-            Self::FillCurves(edges) | Self::SetSharp(edges, _) => (edges, &[]),
+            Self::FillCurves(edges) | Self::SetContinuity(edges, _) => (edges, &[]),
+            Self::AddPin(face, _) => (&[], std::slice::from_ref(face)),
             Self::Delete(edges, faces) | Self::Transform(edges, faces, _) => (edges, faces),
             Self::Fill(uses) => (&uses.iter().map(|edge_use| edge_use.edge).collect::<Vec<_>>(), &[]),
             _ => (&[], &[]),
@@ -100,21 +113,25 @@ impl Edit {
             Self::Move(moves) => moving::apply(network, moves, notes)?,
             Self::MoveIn(schemes, moves) => moving::apply_in(network, schemes, moves, notes)?,
             Self::Transform(edges, faces, map) => moving::transform(network, edges, faces, map)?,
+            Self::Set(faces, Setting::Scheme(scheme)) => shaping::set_scheme(network, faces, *scheme, notes)?,
             Self::Set(faces, setting) => faces.iter().try_for_each(|&id| shaping::set(network, id, setting, notes))?,
             Self::MakeFrame(faces, degree) => shaping::make_frames(network, faces, *degree, notes)?,
-            Self::AddCurve(curve, tolerance) => structure::add_curve(network, curve, *tolerance)?,
+            Self::AddCurve(curve, tolerance) => structure::add_curve(network, curve, *tolerance, notes)?,
             Self::InsertPoint(id, t) => structure::insert_point(network, *id, *t)?,
             Self::DeletePoint(id, index) => moving::delete_point(network, *id, *index)?,
             Self::SplitEdge(id, t) => structure::split_edge(network, *id, *t)?,
             Self::Delete(edges, faces) => structure::delete(network, edges, faces),
-            Self::Fill(uses) => structure::fill(network, vec![uses.clone()], notes)?,
-            Self::FillCurves(edges) => structure::fill(network, vec![structure::loop_through(network, edges)?], notes)?,
-            Self::FillAll => structure::fill(network, network.open_loops(), notes)?,
+            Self::Fill(uses) => structure::fill_loop(network, uses, notes)?,
+            Self::FillCurves(edges) => structure::fill_curves(network, edges, notes)?,
+            Self::FillAll => structure::fill_all(network, notes)?,
             Self::Unfold(faces) => structure::unfold(network, faces)?,
             Self::Flip(faces) => structure::flip(network, faces),
-            Self::SetSharp(edges, sharp) => {
-                edges.iter().for_each(|&id| structure::set_sharp(network, id, *sharp, notes))
+            Self::SetContinuity(edges, continuity) => {
+                edges.iter().for_each(|&id| structure::set_continuity(network, id, *continuity, notes))
             }
+            Self::AddPin(id, point) => through::add_pin(network, *id, *point)?,
+            Self::DeletePins(pins) => through::delete_pins(network, pins)?,
+            Self::PassThrough(points, curves) => through::pass_through(network, points, curves)?,
             Self::RenameEdge(id, name) => network.change_edge(*id, |edge| edge.name.clone_from(name)),
             Self::SetMirror(axis) => symmetry::set_mirror(network, *axis, notes),
             Self::SetReference(_) => {}

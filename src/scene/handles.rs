@@ -1,8 +1,9 @@
 //! The points that a designer can take hold of.
 
 use crate::math::{Curve, Vec3};
-use crate::network::{EdgeId, FaceId, Network, Span, VertexId};
-use crate::patch::{Patch, Ribbon};
+use crate::network::{EdgeId, EdgeUse, Estimator, FaceId, Network, Planes, VertexId};
+use crate::patch::{PolygonPatch, Ribbon, Scheme};
+use crate::surface::{Patch, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Handle {
@@ -11,11 +12,13 @@ pub enum Handle {
     CurvePoint(EdgeId, usize),
     /// A control point of one side's own ribbon: the side, and the index along it.
     Ribbon(FaceId, usize, usize),
-    /// One of two points of a ribbon that is shared across a smooth edge.
+    /// One of two points that turn the tangent planes along a smooth edge, or along any edge of a spline.
     Tilt(FaceId, EdgeId, usize),
     /// Slides along a side's ribbon, and sets its weight.
     Weight(FaceId, usize),
     Interior(FaceId, usize),
+    /// A point that a spline passes through.
+    Pin(FaceId, usize),
     /// The surface at the domain's center.
     Center(FaceId),
 }
@@ -28,7 +31,17 @@ impl Handle {
             | Self::Tilt(face, ..)
             | Self::Weight(face, _)
             | Self::Interior(face, _)
+            | Self::Pin(face, _)
             | Self::Center(face) => Some(face),
+        }
+    }
+
+    /// Its own face, or one that its curve bounds.
+    pub fn face_beside(self, network: &Network) -> Option<FaceId> {
+        match self {
+            Self::Vertex(id) => network.edges_at(id).iter().flat_map(|&edge| network.faces_on(edge)).next().copied(),
+            Self::CurvePoint(edge, _) => network.faces_on(edge).first().copied(),
+            _ => self.face(),
         }
     }
 }
@@ -36,7 +49,7 @@ impl Handle {
 /// A weight handle stands this far along the weighted cross-derivative.
 pub const WEIGHT_REACH: f64 = 0.5;
 /// A tilt handle stands where the second row of a cubic frame would.
-pub const TILT_REACH: f64 = 1.0 / 3.0;
+const TILT_REACH: f64 = 1.0 / 3.0;
 
 pub fn curve_handles(network: &Network, id: EdgeId) -> Vec<(Handle, Vec3)> {
     let edge = network.edge(id);
@@ -65,30 +78,95 @@ pub fn weight_point(ribbon: &Ribbon) -> Vec3 {
     ribbon.curve.point(0.5) + ribbon.cross.point(0.5) * (WEIGHT_REACH * ribbon.weight)
 }
 
-pub fn tilt_point(ribbon: &Ribbon, span: &Span, index: usize) -> Vec3 {
-    let s = span.side_parameter((index + 1) as f64 / 3.0);
+/// Where along its edge a tilt handle stands.
+pub fn tilt_parameter(index: usize) -> f64 {
+    (index + 1) as f64 / 3.0
+}
+
+fn tilt_point(ribbon: &Ribbon, span: &Span, index: usize) -> Vec3 {
+    let s = span.side_parameter(tilt_parameter(index));
     ribbon.curve.point(s) + ribbon.cross.point(s) * TILT_REACH
+}
+
+/// A strip along one edge of a spline, in the tangent planes that the spline reads there.
+pub struct SplineRibbon {
+    pub edge: EdgeId,
+    planes: Planes,
+    /// What the planes' leftward vector is multiplied by to reach the strip's inner side.
+    reach: f64,
+}
+
+impl SplineRibbon {
+    /// The points on the edge and on the strip's inner side.
+    pub fn rung(&self, t: f64) -> [Vec3; 2] {
+        let foot = self.planes.curve().point(t);
+        [foot, foot + self.planes.leftward(t) * self.reach]
+    }
+
+    pub fn tilt_point(&self, index: usize) -> Vec3 {
+        self.rung(tilt_parameter(index))[1]
+    }
+}
+
+/// For the edges whose planes are a field's, and not those of a stored ribbon.
+pub fn spline_ribbons(network: &Network, id: FaceId) -> Vec<SplineRibbon> {
+    let (face, estimator) = (network.face(id), Estimator::new(network));
+    let polygon: Vec<Vec3> = face.outer().flat_map(|edge_use| network.curve_of(edge_use).polyline(8)).collect();
+    let perimeter: f64 = polygon.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+    // A third of the way across a thin strip, and a sixth across a square.
+    let width = 2.0 * TILT_REACH * crate::math::vector_area(&polygon).norm() / perimeter;
+    let ribbon = |edge_use: EdgeUse| {
+        let planes = network.planes(id, edge_use, &estimator);
+        let hand = if face.outward(edge_use).reversed { -1.0 } else { 1.0 };
+        SplineRibbon { edge: edge_use.edge, reach: hand * width / planes.length(), planes }
+    };
+    face.uses().filter(|edge_use| network.binding_ribbon(id, edge_use.edge).is_none()).map(ribbon).collect()
+}
+
+/// Where a tilt handle is, in the face's present scheme.
+pub fn tilt_position(network: &Network, id: FaceId, edge: EdgeId, index: usize) -> Option<Vec3> {
+    if network.face(id).scheme == Scheme::Spline {
+        return Some(spline_ribbons(network, id).iter().find(|ribbon| ribbon.edge == edge)?.tilt_point(index));
+    }
+    let span = network.spans(id)[network.face(id).place_of(edge)?];
+    Some(tilt_point(network.ribbons(id).get(span.side)?, &span, index))
 }
 
 /// The handles of a patch apart from those of its curves; each does something in the patch's present scheme.
 pub fn patch_handles(network: &Network, id: FaceId, patch: &Patch) -> Vec<(Handle, Vec3)> {
+    let mut handles = match patch.polygon() {
+        Some(polygon) => polygon_handles(network, id, polygon, &patch.spans),
+        None => spline_handles(network, id),
+    };
+    let center = || patch.trimmed().and_then(|patch| patch.center).unwrap_or_else(|| patch.middle());
+    handles.extend(patch.scheme().has_center().then(|| (Handle::Center(id), center())));
+    handles
+}
+
+/// Planes in the mirror cannot turn: they must be their own image.
+fn is_in_mirror(network: &Network, edge: EdgeId) -> bool {
+    network.is_smooth(edge) && network.faces_on(edge).len() == 1
+}
+
+fn spline_handles(network: &Network, id: FaceId) -> Vec<(Handle, Vec3)> {
+    let ribbons = spline_ribbons(network, id).into_iter().filter(|ribbon| !is_in_mirror(network, ribbon.edge));
+    let tilts = ribbons.flat_map(|ribbon| [0, 1].map(|k| (Handle::Tilt(id, ribbon.edge, k), ribbon.tilt_point(k))));
+    tilts.chain(network.face(id).through.pins.iter().enumerate().map(|(k, &pin)| (Handle::Pin(id, k), pin))).collect()
+}
+
+fn polygon_handles(network: &Network, id: FaceId, patch: &PolygonPatch, spans: &[Span]) -> Vec<(Handle, Vec3)> {
     let (face, mut handles) = (network.face(id), vec![]);
-    let spans = network.spans(id, |edge| edge.0 as usize);
     for (side, ribbon) in patch.ribbons.iter().enumerate().filter(|_| patch.follows_ribbons) {
-        let smooth: Vec<&Span> =
-            spans[side].iter().filter(|span| network.is_smooth(EdgeId(span.edge as u32))).collect();
+        let smooth: Vec<(EdgeId, &Span)> =
+            face.edges().zip(spans).filter(|&(edge, span)| span.side == side && network.is_smooth(edge)).collect();
         if smooth.is_empty() || face.sides[side].cross.is_some() {
-            let row = ribbon_row(ribbon).1;
-            let mirrored = |span: &&Span| network.faces_on(EdgeId(span.edge as u32)).len() == 1;
-            handles.extend(
-                (1..row.len() - 1)
-                    .filter(|_| !smooth.iter().any(mirrored))
-                    .map(|k| (Handle::Ribbon(id, side, k), row[k])),
-            );
+            if !smooth.iter().any(|&(edge, _)| is_in_mirror(network, edge)) {
+                let row = ribbon_row(ribbon).1;
+                handles.extend((1..row.len() - 1).map(|k| (Handle::Ribbon(id, side, k), row[k])));
+            }
         } else {
-            for span in smooth {
-                let edge = EdgeId(span.edge as u32);
-                if network.faces_on(edge).len() == 2 && network.given_ribbons(edge).is_empty() {
+            for (edge, span) in smooth {
+                if !is_in_mirror(network, edge) && network.given_ribbons(edge).is_empty() {
                     handles.extend((0..2).map(|k| (Handle::Tilt(id, edge, k), tilt_point(ribbon, span, k))));
                 }
             }
@@ -98,6 +176,5 @@ pub fn patch_handles(network: &Network, id: FaceId, patch: &Patch) -> Vec<(Handl
         }
     }
     handles.extend(patch.interior().into_iter().enumerate().map(|(k, point)| (Handle::Interior(id, k), point)));
-    handles.extend(patch.scheme().has_center().then(|| (Handle::Center(id), patch.middle())));
     handles
 }

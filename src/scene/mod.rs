@@ -3,6 +3,7 @@
 pub mod compare;
 mod document;
 mod edit;
+pub mod filling;
 mod handles;
 mod moving;
 pub mod optimise;
@@ -14,18 +15,21 @@ mod symmetry;
 mod tangents;
 #[cfg(test)]
 mod tests;
+mod through;
 
 use std::path::PathBuf;
 
 pub use document::Document;
 pub use edit::{Edit, Setting};
-pub use handles::{Handle, curve_handles, patch_handles, ribbon_row, weight_point};
+pub use handles::{Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons, weight_point};
 pub use shaping::Fullness;
 pub use snap::onto_mesh;
 
 use crate::error::{Result, bail};
 use crate::network::{Body, FaceId, Network};
-use crate::patch::{Patch, Scheme};
+use crate::patch::Scheme;
+use crate::spline::Goal;
+use crate::surface::Patch;
 
 /// A network of curves with the patches that fill it. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,7 +50,8 @@ impl Scene {
         self.network.faces().keys().map(|&id| self.network.patch(id)).collect()
     }
 
-    /// Switches every patch to a scheme, keeping boundaries and ribbons.
+    /// Switches every patch to a scheme, keeping boundaries and ribbons. A spline whose loop the scheme cannot fill in
+    /// one piece, such as a circle or a ring, becomes several patches.
     ///
     /// # Errors
     /// If the scheme cannot fill one of the loops. The scene then stays as it was.
@@ -79,7 +84,7 @@ impl Scene {
 
     /// Applies an edit for good, or not at all, and returns what it has to say.
     pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Vec<String>> {
-        let notes = edit.apply(self);
+        let notes = edit.apply(self, Goal::default());
         self.network.take_journal();
         notes
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::Affine3;
 
-use super::handles::{WEIGHT_REACH, ribbon_row, tilt_point};
+use super::handles::{WEIGHT_REACH, ribbon_row, tilt_position};
 use super::tangents::{end_tangents, settle_ends};
 use super::{Handle, Setting, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
@@ -58,6 +58,10 @@ pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<St
                 )?;
             }
             Handle::Interior(id, index) => move_interior(network, id, index, target)?,
+            Handle::Pin(id, index) => {
+                ensure!(index < network.face(id).through.pins.len(), "that pin is no longer there");
+                network.change_face(id, |face| face.through.pins[index] = target);
+            }
             Handle::Center(id) => shaping::set(network, id, &Setting::Center(Center::Surface(target)), notes)?,
         }
     }
@@ -76,8 +80,11 @@ pub fn apply_in(
         .filter_map(|id| Some((id, network.faces().get(&id)?.scheme)))
         .collect();
     for &scheme in schemes {
-        faces.keys().for_each(|&id| network.change_face(id, |face| face.scheme = scheme));
-        apply(network, moves, notes)?;
+        // A face that the scheme would have to cut up has no view in it.
+        if scheme == Scheme::Spline || faces.keys().all(|&id| !network.face(id).needs_cuts()) {
+            faces.keys().for_each(|&id| network.change_face(id, |face| face.scheme = scheme));
+            apply(network, moves, notes)?;
+        }
     }
     faces.into_iter().for_each(|(id, own)| network.change_face(id, |face| face.scheme = own));
     Ok(())
@@ -107,6 +114,8 @@ pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map:
         network.change_face(id, |face| {
             face.sides.iter_mut().for_each(|side| side.cross = side.cross.as_ref().map(|cross| cross.mapped(vector)));
             face.settings.values_mut().for_each(|settings| *settings = settings.mapped(point));
+            face.leans.values_mut().for_each(|lean| lean.tilt = lean.tilt.map(vector));
+            face.through = face.through.mapped(point);
         });
     }
     Ok(())
@@ -181,23 +190,27 @@ fn move_ribbon_point(network: &mut Network, id: FaceId, side: usize, index: usiz
 
 /// The handle moves in proportion to the tilt, so one trial finds the factor.
 fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, target: Vec3) -> Result<()> {
-    let Some((side, place)) = network.face(id).find(edge).filter(|_| index < 2) else {
+    let Some(start) = tilt_position(network, id, edge, index).filter(|_| index < 2) else {
         bail!("that ribbon point is no longer there")
     };
-    let span = network.spans(id, |_| 0)[side][place];
-    let position = |network: &Network| tilt_point(&network.ribbons(id)[side], &span, index);
-    let (start, tilt) = (position(network), network.edge(edge).tilt[index]);
-    let shift = target - start;
-    network.change_edge(edge, |edge| edge.tilt[index] = tilt + shift);
-    let gain = (position(network) - start).dot(&shift) / shift.norm_squared();
-    network.change_edge(edge, |edge| edge.tilt[index] = if gain.abs() > 1e-3 { tilt + shift / gain } else { tilt });
+    let add = |network: &mut Network, change: Vec3| match network.is_smooth(edge) {
+        true => network.change_edge(edge, |edge| edge.tilt[index] += change),
+        false => network.change_face(id, |face| face.leans.entry(edge).or_default().tilt[index] += change),
+    };
+    let (shift, before_trial) = (target - start, network.journal().len());
+    add(network, shift);
+    let gain = (tilt_position(network, id, edge, index).unwrap_or(start) - start).dot(&shift) / shift.norm_squared();
+    network.roll_back(before_trial);
+    if gain.abs() > 1e-6 {
+        add(network, shift / gain);
+    }
     Ok(())
 }
 
 fn move_interior(network: &mut Network, id: FaceId, index: usize, target: Vec3) -> Result<()> {
     let mut settings = network.face(id).settings();
     if settings.interior.is_none() {
-        let patch = network.patch(id)?;
+        let patch = network.polygon_in(id, network.face(id).scheme)?;
         (settings.degree, settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
     }
     let Some(point) = settings.interior.iter_mut().flatten().nth(index) else {

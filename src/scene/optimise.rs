@@ -1,4 +1,4 @@
-//! Fitting and fairing the faces of a network. Both work out changes, to be applied as one edit.
+//! Fitting, fairing and matching the faces of a network. Each works out changes, to be applied as one edit.
 
 use std::sync::Arc;
 
@@ -7,12 +7,16 @@ use rayon::prelude::*;
 use crate::analysis::{Deviation, Measures};
 use crate::error::{Result, bail, ensure};
 use crate::fit::{self, Goal, Shape};
-use crate::math::short;
+use crate::math::{largest, short};
 use crate::mesh::ReferenceMesh;
-use crate::network::{Change, FaceId, Network};
+use crate::network::{Change, Face, FaceId, Network};
+use crate::patch::Scheme;
 use crate::progress::Progress;
+use crate::surface::{Patch, Solved};
 
 pub const DEFAULT_MAX_DEGREE: usize = 9;
+/// How often a spline takes the mesh points under it. The second time it is already near, and finds the right ones.
+const SCANS: usize = 2;
 
 pub struct Outcome {
     pub changes: Vec<Change>,
@@ -20,47 +24,57 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
-/// Runs `optimise` on every face. Those that it fails on stay as they are, with a warning, unless that is all of them.
+/// The patches that were worked on.
+struct Worked {
+    faces: Vec<FaceId>,
+    before: Vec<Patch>,
+    after: Vec<Patch>,
+    outcome: Outcome,
+}
+
+/// Runs `improve` on every face. Those that it fails on stay as they are, with a warning, unless that is all of them.
 fn each_face(
     network: &Network,
     faces: &[FaceId],
     progress: &Progress,
-    optimise: impl Fn(Shape) -> Result<Shape> + Sync,
-) -> Result<(Vec<Improved>, Outcome)> {
+    improve: impl Fn(FaceId) -> Result<Face> + Sync,
+) -> Result<Worked> {
     ensure!(!faces.is_empty(), "there is no patch to work on");
     progress.start(faces.len());
     let run = |&id: &FaceId| {
-        let face = network.face(id);
-        let before = Shape { scheme: face.scheme, ribbons: network.ribbons(id), settings: face.settings() };
-        let after = optimise(before.clone()).map_err(|error| error.about(face.label(id)));
+        let improved = improve(id).map_err(|error| error.about(network.face(id).label(id)));
         progress.advance()?;
-        Ok((id, before, after?))
+        Ok((id, improved?))
     };
-    let results: Vec<Result<(FaceId, Shape, Shape)>> = faces.par_iter().map(run).collect();
+    let results: Vec<Result<(FaceId, Face)>> = faces.par_iter().map(run).collect();
     progress.check()?;
     if let Some(Err(error)) = results.first().filter(|_| results.iter().all(Result::is_err)) {
         return Err(error.clone());
     }
-    let warnings =
-        results.iter().filter_map(|result| result.as_ref().err()).map(|error| format!("{error}; it was left as it is"));
-    let mut outcome = Outcome {
-        changes: vec![],
-        summary: String::new(),
-        warnings: super::report::shortened(warnings.collect(), "patches were left"),
-    };
-    let mut improved = vec![];
-    for (id, before, after) in results.into_iter().flatten() {
-        let mut face = network.face(id).clone();
-        face.sides.iter_mut().zip(&after.ribbons).for_each(|(side, ribbon)| side.weight = ribbon.weight);
-        *face.settings_mut() = after.settings.clone();
-        outcome.changes.push(Change::Face(id, Some(Arc::new(face))));
-        improved.push([before.patch()?, after.patch()?]);
-    }
-    Ok((improved, outcome))
+    let failures = results.iter().filter_map(|result| result.as_ref().err());
+    let warnings = super::report::shortened(
+        failures.map(|error| format!("{error}; it was left as it is")).collect(),
+        "patches were left",
+    );
+    let (faces, changes): (Vec<FaceId>, Vec<Change>) =
+        results.into_iter().flatten().map(|(id, face)| (id, Change::Face(id, Some(Arc::new(face))))).unzip();
+    let mut changed = network.clone();
+    changes.iter().for_each(|change| changed.set(change.clone()));
+    let patches = |network: &Network| faces.par_iter().map(|&id| network.patch(id)).collect::<Result<_>>();
+    let (before, after) = (patches(network)?, patches(&changed)?);
+    Ok(Worked { faces, before, after, outcome: Outcome { changes, summary: String::new(), warnings } })
 }
 
-/// A patch before and after.
-type Improved = [crate::Patch; 2];
+fn shape_of(network: &Network, id: FaceId) -> Shape {
+    Shape { scheme: network.face(id).scheme, ribbons: network.ribbons(id), settings: network.face(id).settings() }
+}
+
+fn with_shape(face: &Face, shape: Shape) -> Face {
+    let mut face = face.clone();
+    face.sides.iter_mut().zip(&shape.ribbons).for_each(|(side, ribbon)| side.weight = ribbon.weight);
+    *face.settings_mut() = shape.settings;
+    face
+}
 
 pub fn fit_to_mesh(
     network: &Network,
@@ -69,12 +83,17 @@ pub fn fit_to_mesh(
     goal: Goal,
     progress: &Progress,
 ) -> Result<Outcome> {
-    let (patches, mut outcome) =
-        each_face(network, faces, progress, |shape| match fit::fit(shape, mesh, goal, progress)? {
-            Some(fitted) => Ok(fitted),
-            None => bail!("the mesh does not overlap it"),
-        })?;
-    let [before, after] = [0, 1].map(|k| Deviation::of_patches(patches.iter().map(|pair| &pair[k]), mesh));
+    let Worked { before, after, mut outcome, .. } = each_face(network, faces, progress, |id| {
+        let fitted = match network.face(id).scheme {
+            Scheme::Spline => fitted_spline(network, id, mesh, goal.tolerance)?,
+            _ => {
+                fit::fit(shape_of(network, id), mesh, goal, progress)?.map(|shape| with_shape(network.face(id), shape))
+            }
+        };
+        let Some(face) = fitted else { bail!("the mesh does not overlap it") };
+        Ok(face)
+    })?;
+    let [before, after] = [before, after].map(|patches| Deviation::of_patches(&patches, mesh));
     let share = |distance: f64| {
         format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / network.bounds().diagonal()))
     };
@@ -94,11 +113,51 @@ pub fn fit_to_mesh(
     Ok(outcome)
 }
 
+/// The face keeps the points that it follows, so that it still does after its curves are edited.
+fn fitted_spline(network: &Network, id: FaceId, mesh: &ReferenceMesh, tolerance: f64) -> Result<Option<Face>> {
+    let (mut face, mut problem, mut patch) = (network.face(id).clone(), network.problem(id), network.patch(id)?);
+    for _ in 0..SCANS {
+        let Some(scan) = fit::scan_under(&patch, mesh, tolerance) else { return Ok(None) };
+        problem.scan = Some(scan.clone());
+        let solved = Arc::new(Solved::new(&problem, Default::default())?);
+        patch = network.stored_patch(id, solved.clone());
+        (face.through.scan, face.solved) = (Some(Arc::new(scan)), Some(solved));
+    }
+    Ok(Some(face))
+}
+
+/// A face in one of the papers' schemes, with its weights, center and interior fitted to a spline on its loop.
+pub fn matched(network: &Network, id: FaceId, spline: &Patch, progress: &Progress) -> Result<Face> {
+    Ok(with_shape(network.face(id), fit::match_surface(shape_of(network, id), spline, progress)?))
+}
+
+pub fn match_fair_surface(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
+    let faces: Vec<FaceId> = faces.iter().copied().filter(|&id| network.face(id).scheme != Scheme::Spline).collect();
+    ensure!(!faces.is_empty(), "a spline is the fair surface already");
+    let Worked { faces, before, after, mut outcome } =
+        each_face(network, &faces, progress, |id| matched(network, id, &network.draft_spline(id)?, progress))?;
+    let distances = |(k, &id): (usize, &FaceId)| {
+        network
+            .draft_spline(id)
+            .map_or([0.0; 2], |spline| [before[k].distance_from(&spline), after[k].distance_from(&spline)])
+    };
+    let distances: Vec<[f64; 2]> = faces.par_iter().enumerate().map(distances).collect();
+    let [from, to] = [0, 1].map(|k| short(largest(distances.iter().map(|pair| pair[k]))));
+    outcome.summary = format!("The largest distance from the fair surface went from {from} to {to} mm.");
+    Ok(outcome)
+}
+
+/// Splines are as fair as they can be, and stay as they are.
 pub fn fair(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
-    let (patches, mut outcome) = each_face(network, faces, progress, |shape| fit::fair(shape, progress))?;
-    let [before, after] = [0, 1].map(|k| {
-        short(patches.par_iter().map(|pair| Measures::variation_of(&pair[k])).collect::<Vec<_>>().iter().sum())
-    });
+    let Worked { before, after, mut outcome, .. } = each_face(network, faces, progress, |id| {
+        if network.face(id).scheme == Scheme::Spline {
+            return Ok(network.face(id).clone());
+        }
+        let spline = network.draft_spline(id).ok();
+        Ok(with_shape(network.face(id), fit::fair(shape_of(network, id), spline.as_ref(), progress)?))
+    })?;
+    let [before, after] = [before, after]
+        .map(|patches| short(patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum()));
     outcome.summary = format!("The variation of mean curvature went from {before} to {after}.");
     Ok(outcome)
 }

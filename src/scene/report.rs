@@ -5,9 +5,11 @@ use rayon::prelude::*;
 use super::Scene;
 use crate::analysis::{EdgeContinuity, tangent_plane_error};
 use crate::domain::fullness;
-use crate::math::{largest, min_by_score, short, short_point};
-use crate::network::Body;
-use crate::patch::{Patch, Scheme};
+use crate::math::{Vec3, largest, min_by_score, short, short_point};
+use crate::network::{Body, Face};
+use crate::patch::{PolygonPatch, Scheme};
+use crate::spline::{Miss, Reached, Trimmed, tolerance};
+use crate::surface::{Geometry, Patch};
 
 /// Smaller creases pass for smooth in CAD programs.
 pub const VISIBLE_CREASE_DEGREES: f64 = 0.1;
@@ -17,8 +19,11 @@ const LISTED: usize = 5;
 pub fn warnings(scene: &Scene, body: &Body) -> Vec<String> {
     let mut warnings = scene.notes.clone();
     warnings.extend(shortened(scene.network.gaps().iter().map(ToString::to_string).collect(), "gaps"));
+    let size = body.bounds().diagonal();
     let about_patches = body.originals().par_iter().flat_map_iter(|face| {
-        patch_warnings(&face.patch, face.patch.is_folded()).into_iter().map(|text| format!("{}: {text}", face.name))
+        let mut texts = patch_warnings(&face.patch, face.patch.is_folded(), size);
+        texts.extend(ignored_pins(scene.network.face(face.id)));
+        texts.into_iter().map(|text| format!("{}: {text}", face.name))
     });
     warnings.extend(shortened(about_patches.collect(), "warnings about patches"));
     warnings.extend(crease_warning(scene, body));
@@ -41,11 +46,65 @@ pub fn shortened(mut warnings: Vec<String>, kind: &str) -> Vec<String> {
     warnings
 }
 
-pub fn patch_warnings(patch: &Patch, folded: bool) -> Vec<String> {
-    let (scheme, blend, mut warnings) = (patch.scheme(), patch.blend, vec![]);
-    if folded {
-        warnings.push("the surface folds over itself".into());
+/// `size` is the model's diagonal.
+pub fn patch_warnings(patch: &Patch, folded: bool, size: f64) -> Vec<String> {
+    let mut warnings: Vec<String> = folded.then(|| "the surface folds over itself".into()).into_iter().collect();
+    match &patch.geometry {
+        Geometry::Polygon(patch) => warnings.extend(polygon_warnings(patch)),
+        Geometry::Trimmed(patch) => {
+            let located = |miss: Shortfall| format!("the spline misses {} at {}", miss.text, short_point(miss.place));
+            warnings.extend(shortfalls(&patch.solved.reached, size).into_iter().map(located));
+        }
     }
+    warnings
+}
+
+/// A tolerance that a spline has not met.
+pub struct Shortfall {
+    /// What it misses, and by how much.
+    pub text: String,
+    pub place: Vec3,
+}
+
+/// Distances count against the model's diagonal `size`, as in export; a patch aims at the same share of its own.
+pub fn shortfalls(reached: &Reached, size: f64) -> Vec<Shortfall> {
+    let beyond = |miss: Option<Miss>, allowed: f64, what: &str, factor: f64, unit: &str| {
+        let Miss { amount, place } = miss.filter(|miss| miss.amount > allowed)?;
+        Some(Shortfall { text: format!("{what} by {}{unit}", short((amount * factor).min(f64::MAX))), place })
+    };
+    let gap = tolerance::GAP * size;
+    let all = [
+        beyond(Some(reached.gap), gap, "its edge", 1.0, " mm"),
+        beyond(reached.through, gap, "a point to pass through", 1.0, " mm"),
+        beyond(reached.degrees, tolerance::DEGREES, "the tangent plane", 1.0, "°"),
+        beyond(reached.curvature, tolerance::CURVATURE, "the curvature", 100.0, "%"),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+pub fn carrier_text(surface: &Trimmed) -> String {
+    surface.pole_counts().map_or("a plane".into(), |[u, v]| format!("{u} × {v} poles"))
+}
+
+/// What a spline has reached, in a line.
+pub fn reached_text(reached: &Reached) -> String {
+    let parts = [
+        Some(format!("gap {} mm", short(reached.gap.amount))),
+        reached.degrees.map(|miss| format!("angle {}°", short(miss.amount))),
+        reached.curvature.map(|miss| format!("curvature {}%", short((100.0 * miss.amount).min(f64::MAX)))),
+        reached.through.map(|miss| format!("points {} mm", short(miss.amount))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+pub fn ignored_pins(face: &Face) -> Option<String> {
+    let has_any = !face.through.pins.is_empty() || !face.through.curves.is_empty();
+    (has_any && face.scheme != Scheme::Spline)
+        .then(|| format!("{} does not pass through its pins and inner curves", face.scheme))
+}
+
+pub fn polygon_warnings(patch: &PolygonPatch) -> Vec<String> {
+    let (scheme, blend, mut warnings) = (patch.scheme(), patch.blend, vec![]);
     let gap = largest(patch.side_gaps.iter().copied());
     if gap > 0.0 {
         let seams = if blend.seams { " (shared sides are drawn shut)" } else { "" };
@@ -79,9 +138,8 @@ pub fn patch_warnings(patch: &Patch, folded: bool) -> Vec<String> {
 
 fn crease_warning(scene: &Scene, body: &Body) -> Option<String> {
     let crease = |edge: &crate::network::BodyEdge| {
-        let ends =
-            scene.network.end_creases(edge.id).into_iter().flatten().zip(edge.ends).filter(|((_, firm), _)| *firm);
-        let at_ends = ends.map(|((angle, _), vertex)| (angle.to_degrees(), body.vertices[vertex], true));
+        let ends = scene.network.end_creases(edge.id).into_iter().flatten().zip(edge.ends).filter(|(end, _)| end.fixed);
+        let at_ends = ends.map(|(end, vertex)| (end.angle.to_degrees(), body.vertices[vertex], true));
         let along = EdgeContinuity::measure(body, edge, 5)?.worst(|joint| joint.degrees);
         min_by_score(at_ends.chain([(along.degrees, along.point, false)]), |crease| -crease.0)
             .filter(|crease| crease.0 > VISIBLE_CREASE_DEGREES)

@@ -3,11 +3,11 @@
 use super::Setting;
 use crate::domain::Grid;
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT};
 use crate::math::{Curve, largest, short};
 use crate::network::{Face, FaceId, Network};
 use crate::patch::blend::Blend;
-use crate::patch::{Center, Frame, LEAST_DEFICIENCY, Patch, Ribbon, Scheme, Settings};
+use crate::patch::{Center, Frame, LEAST_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fullness {
@@ -17,18 +17,32 @@ pub enum Fullness {
     Value(f64),
 }
 
+pub fn set_scheme(network: &mut Network, faces: &[FaceId], scheme: Scheme, notes: &mut Vec<String>) -> Result<()> {
+    let mut pieces = faces.to_vec();
+    if scheme != Scheme::Spline {
+        pieces = network.take_polygon_scheme(faces, scheme)?;
+    }
+    if pieces.len() > faces.len() {
+        notes.push(format!("Inner curves were added where a single {scheme} patch could not fill the loop."));
+    }
+    pieces.into_iter().try_for_each(|id| set(network, id, &Setting::Scheme(scheme), notes))
+}
+
 /// Fails unless the scheme has the setting, and the patch can be built with it.
 pub fn set(network: &mut Network, id: FaceId, setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
     let mut face = network.face(id).clone();
-    let ribbons = network.ribbons(id);
+    let ribbons = if face.scheme == Scheme::Spline { vec![] } else { network.ribbons(id) };
     let label = face.label(id);
     let changed = change(&mut face, &ribbons, setting, notes).and_then(|()| match setting {
         Setting::Name(_) | Setting::Hidden(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
-        _ => Patch::new(ribbons, face.scheme, &face.settings()).map(drop),
+        _ if face.scheme == Scheme::Spline => Ok(()),
+        _ => PolygonPatch::new(ribbons, face.scheme, &face.settings()).map(drop),
     });
     changed.map_err(|error| error.about(label))?;
     if *setting == Setting::ResetRibbons {
-        face.edges().for_each(|edge| network.change_edge(edge, |edge| edge.tilt = Default::default()));
+        for edge in face.edges() {
+            network.change_edge(edge, |edge| (edge.tilt, edge.even_twist) = (Default::default(), false));
+        }
     }
     network.change_face(id, |old| *old = face);
     Ok(())
@@ -40,7 +54,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         ensure!(has, "{scheme} has no {what}");
         Ok(())
     };
-    let build = |settings: &Settings| Patch::new(ribbons.to_vec(), scheme, settings);
+    let build = |settings: &Settings| PolygonPatch::new(ribbons.to_vec(), scheme, settings);
     let blend =
         |face: &Face| build(&Settings { center: Center::Automatic, ..face.settings() }).map(|patch| patch.blend);
     match setting {
@@ -60,7 +74,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
                 .for_each(|(_, side)| side.weight = weight);
         }
         Setting::Fullness(fullness) => {
-            has(scheme.has_center(), "fullness")?;
+            has(scheme.has_fullness(), "fullness")?;
             let old = blend(face)?;
             let fullness = match *fullness {
                 Fullness::Natural => None,
@@ -80,6 +94,15 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         &Setting::Falloff(falloff) => {
             has(scheme.blends_ribbons(), "falloff")?;
             face.settings_mut().falloff = Some(falloff);
+        }
+        &Setting::Center(center) if scheme == Scheme::Spline => {
+            if let Center::Control(point) | Center::Surface(point) = center {
+                ensure!(
+                    point.iter().all(|x| x.abs() <= MAX_COORDINATE),
+                    "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+                );
+            }
+            face.settings_mut().center = center;
         }
         &Setting::Center(center) => {
             has(scheme.has_center(), "center")?;
@@ -115,13 +138,19 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             }
         }
         Setting::ResetInterior => {
+            if scheme == Scheme::Spline {
+                face.through = Default::default();
+            }
             let settings = face.settings_mut();
             (settings.interior, settings.center) = (None, Center::Automatic);
             if settings.free_panels {
                 *settings = Settings::default();
             }
         }
-        Setting::ResetRibbons => face.sides.iter_mut().for_each(|side| (side.cross, side.weight) = (None, 1.0)),
+        Setting::ResetRibbons => {
+            face.sides.iter_mut().for_each(|side| (side.cross, side.weight) = (None, 1.0));
+            face.leans.clear();
+        }
     }
     Ok(())
 }
@@ -129,7 +158,16 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
 /// All frames are taken from the ribbons as they are now, since each changes its neighbours' curves.
 pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes: &mut Vec<String>) -> Result<()> {
     ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
-    let before: Vec<Patch> = faces.iter().map(|&id| network.patch(id)).collect::<Result<_>>()?;
+    let polygon = |network: &Network, id: FaceId| {
+        let face = network.face(id);
+        ensure!(
+            face.scheme != Scheme::Spline,
+            "{}: a spline has no Bézier frame; choose another scheme first",
+            face.label(id)
+        );
+        network.polygon_in(id, face.scheme)
+    };
+    let before: Vec<PolygonPatch> = faces.iter().map(|&id| polygon(network, id)).collect::<Result<_>>()?;
     for (&id, patch) in faces.iter().zip(&before) {
         let face = network.face(id).clone();
         ensure!(
@@ -161,7 +199,7 @@ pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes
     }
     let mut moved: f64 = 0.0;
     for (&id, before) in faces.iter().zip(&before) {
-        let after = network.patch(id)?;
+        let after = polygon(network, id)?;
         let distance = |at| (before.position(before.closest_from(after.position(at), at)) - after.position(at)).norm();
         moved = moved.max(largest(Grid::new(after.sides(), 8).points().into_iter().map(distance)));
     }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::handles::{TILT_REACH, tilt_point};
+use super::handles::{tilt_parameter, tilt_position};
 use super::{Edit, Handle, Scene, moving, patch_handles};
 use crate::error::{Result, ensure};
-use crate::math::{Basis, Curve, Vec3, reject, steps, unit};
+use crate::math::{Basis, Curve, Piecewise, Vec3, reject, steps, unit};
 use crate::mesh::ReferenceMesh;
 use crate::network::{Change, EdgeId, FaceId, Network};
+use crate::patch::{Ribbon, Scheme};
 
 /// Normals are averaged over this share of a curve's length.
 const NORMAL_RADIUS: f64 = 0.03;
@@ -36,7 +37,9 @@ pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &Refer
         }
         super::symmetry::square_up(&mut network, vertex);
     }
+    network.settle_fields(0);
     faces.iter().try_for_each(|&id| take_normals(&mut network, id, mesh))?;
+    network.settle(0, Default::default());
     let inverses = network.take_journal();
     let current = |inverse: &Change| match *inverse {
         Change::Vertex(id, _) => Change::Vertex(id, network.vertices().get(&id).copied()),
@@ -73,31 +76,32 @@ fn snap_curve(network: &mut Network, id: EdgeId, mesh: &ReferenceMesh) {
     network.change_edge(id, |edge| edge.curve = curve);
 }
 
+/// A vector across a curve, turned about it to lie along the mesh.
+fn laid_on_mesh(across: Vec3, curve: &Piecewise, t: f64, mesh: &ReferenceMesh) -> Vec3 {
+    let normal = mesh.smooth_normal(curve.point(t), NORMAL_RADIUS * curve.length());
+    reject(across, unit(reject(normal, curve.tangent(t))))
+}
+
 /// The ribbons' ends stay, since they are the neighbouring curves' tangents.
 fn take_normals(network: &mut Network, id: FaceId, mesh: &ReferenceMesh) -> Result<()> {
-    let flattened = |ribbon: &crate::patch::Ribbon, s: f64| {
-        let normal = mesh.smooth_normal(ribbon.curve.point(s), NORMAL_RADIUS * ribbon.curve.length());
-        reject(ribbon.cross.point(s), unit(reject(normal, ribbon.curve.tangent(s))))
-    };
-    let handles: Vec<Handle> = patch_handles(network, id, &network.patch_in(id, crate::Scheme::Mp)?)
-        .into_iter()
-        .map(|(handle, _)| handle)
-        .collect();
-    for (side, ribbon) in network.ribbons(id).iter().enumerate() {
-        if handles.contains(&Handle::Ribbon(id, side, 1)) {
-            let samples: Vec<_> = steps(32).map(|s| (s, flattened(ribbon, s))).collect();
-            let points = Basis::uniform(5, 1).fit(&samples, &[ribbon.cross.point(0.0)], &[ribbon.cross.point(1.0)]);
+    let scheme = if network.face(id).scheme == Scheme::Spline { Scheme::Spline } else { Scheme::Mp };
+    let handles: Vec<Handle> =
+        patch_handles(network, id, &network.patch_in(id, scheme)?).into_iter().map(|(handle, _)| handle).collect();
+    for &handle in &handles {
+        if let Handle::Ribbon(_, side, 1) = handle {
+            let Ribbon { curve, cross, .. } = &network.ribbons(id)[side];
+            let samples: Vec<_> = steps(32).map(|s| (s, laid_on_mesh(cross.point(s), curve, s, mesh))).collect();
+            let points = Basis::uniform(5, 1).fit(&samples, &[cross.point(0.0)], &[cross.point(1.0)]);
             network.change_face(id, |face| face.sides[side].cross = Some(Curve::bezier(points)));
         }
     }
     // Each of an edge's two handles disturbs the other by half, so a few rounds settle both.
     for &handle in handles.iter().cycle().take(5 * handles.len()) {
         if let Handle::Tilt(_, edge, index) = handle
-            && let Some((side, place)) = network.face(id).find(edge)
+            && let Some(point) = tilt_position(network, id, edge, index)
         {
-            let (ribbon, span) = (&network.ribbons(id)[side], network.spans(id, |_| 0)[side][place]);
-            let s = span.side_parameter((index + 1) as f64 / 3.0);
-            let target = tilt_point(ribbon, &span, index) + (flattened(ribbon, s) - ribbon.cross.point(s)) * TILT_REACH;
+            let (curve, t) = (network.edge(edge).curve.to_piecewise(), tilt_parameter(index));
+            let target = curve.point(t) + laid_on_mesh(point - curve.point(t), &curve, t, mesh);
             moving::apply(network, &[(handle, target)], &mut vec![])?;
         }
     }

@@ -1,24 +1,31 @@
 //! Edits of the network's structure: which curves there are, and which loops are filled.
 
-use super::symmetry;
+use super::{filling, symmetry};
 use crate::error::{Result, bail, ensure};
 use crate::limits::MIN_LENGTH;
-use crate::math::{Curve, Vec2, min_by_score, reject, shapes};
-use crate::network::{Change, EdgeId, EdgeUse, FaceId, Loop, Network};
-use crate::patch::Patch;
+use crate::math::{Curve, min_by_score, polygon, reject, shapes};
+use crate::network::{Change, EdgeId, EdgeUse, FaceId, Loop, Network, Projector};
+use crate::spline::Continuity;
+use crate::surface::Patch;
 
 /// A curve that stays within this share of its length from a patch was drawn across it.
 const ON_THE_PATCH: f64 = 0.4;
+/// One whose middle is nearest to a point this close to the patch's edge, as a share of its length, runs outside.
+const ON_THE_EDGE: f64 = 2e-3;
 
-pub fn add_curve(network: &mut Network, curve: &Curve, tolerance: f64) -> Result<()> {
+pub fn add_curve(network: &mut Network, curve: &Curve, tolerance: f64, notes: &mut Vec<String>) -> Result<()> {
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
     let added = network.add_curves(std::slice::from_ref(curve), tolerance);
     ensure!(!added.is_empty(), "there already is a curve there");
     let mut halves = vec![];
     for edge in added {
-        if let Some(face) = crossed_face(network, edge) {
-            lay_on_patch(network, edge, &network.patch(face)?);
+        if let Some((face, patch)) = crossed_face(network, edge) {
+            lay_on_patch(network, edge, face, &patch);
             halves.extend(network.split_face(face, edge).into_iter().flatten());
+        } else if is_lone_ring(network, edge) && cut_out(network, edge) {
+            notes.push(
+                "The curve was cut out as a hole. To fill that, select it and choose Fill selected curves.".into(),
+            );
         }
     }
     halves.sort_unstable();
@@ -27,16 +34,34 @@ pub fn add_curve(network: &mut Network, curve: &Curve, tolerance: f64) -> Result
     Ok(())
 }
 
+fn is_lone_ring(network: &Network, id: EdgeId) -> bool {
+    let [start, end] = network.edge(id).ends;
+    start == end && network.edges_at(start).len() == 1
+}
+
+/// Makes a closed curve a hole in the spline that it lies on, if there is one.
+fn cut_out(network: &mut Network, edge: EdgeId) -> bool {
+    let start = network.journal().len();
+    let is_hole = network.fill(vec![vec![EdgeUse { edge, reversed: false }]]).is_empty();
+    if !is_hole {
+        network.roll_back(start);
+    }
+    is_hole
+}
+
 /// Makes a curve leave the boundary in the patch's tangent planes, so that the halves and their neighbours are smooth.
-fn lay_on_patch(network: &mut Network, id: EdgeId, patch: &Patch) {
-    let curve = network.edge(id).curve.clone();
-    let normals = [curve.start(), curve.end()].map(|end| {
-        let feet = patch
-            .boundary
-            .iter()
-            .enumerate()
-            .map(|(side, curve)| patch.blend.domain().side_point(side, curve.closest(end)));
-        patch.sample(min_by_score(feet, |&at| (patch.position(at) - end).norm()).unwrap_or_default()).normal
+fn lay_on_patch(network: &mut Network, id: EdgeId, face: FaceId, patch: &Patch) {
+    let edge = network.edge(id);
+    let (curve, uses): (Curve, Vec<EdgeUse>) = (edge.curve.clone(), network.face(face).uses().collect());
+    // A spline only comes near the planes of its edges, which its neighbours hold too.
+    let problem = patch.trimmed().map(|_| network.problem_with(face, None));
+    let normals = edge.ends.map(|vertex| {
+        let place = uses.iter().position(|&edge_use| network.start_of(edge_use) == vertex).unwrap_or(0);
+        let border = problem.as_ref().and_then(|problem| problem.rim().nth(place));
+        match border.filter(|border| border.continuity > Continuity::G0) {
+            Some(border) => (border.contact)(0.0).normal,
+            None => patch.sample(patch.rim_site(place, f64::from(uses[place].reversed))).normal,
+        }
     });
     if curve.points.len() == 2 {
         let [first, last] = normals.map(|normal| reject(curve.end() - curve.start(), normal));
@@ -48,18 +73,22 @@ fn lay_on_patch(network: &mut Network, id: EdgeId, patch: &Patch) {
 }
 
 /// The nearest face that has both ends of the edge on its boundary, and its middle close by.
-fn crossed_face(network: &Network, id: EdgeId) -> Option<FaceId> {
+fn crossed_face(network: &Network, id: EdgeId) -> Option<(FaceId, Patch)> {
     let (ends, curve) = (network.edge(id).ends, network.edge(id).curve.to_piecewise());
     let [first, second] = ends
         .map(|end| network.edges_at(end).iter().flat_map(|&edge| network.faces_on(edge)).copied().collect::<Vec<_>>());
     let distance = |face: FaceId| {
         let patch = network.patch(face).ok()?;
-        let at = patch.closest_from(curve.point(0.5), Vec2::zeros());
-        let distance = (patch.position(at) - curve.point(0.5)).norm();
-        (distance < ON_THE_PATCH * curve.length() && patch.blend.domain().gauge(at) < 0.995).then_some((face, distance))
+        let foot = patch.position(patch.closest(curve.point(0.5), &patch.landmarks()));
+        let distance = (foot - curve.point(0.5)).norm();
+        let is_at_edge = |side: &crate::math::Piecewise| {
+            (side.point(side.closest(foot)) - foot).norm() < ON_THE_EDGE * curve.length()
+        };
+        (distance < ON_THE_PATCH * curve.length() && !patch.boundary().iter().any(is_at_edge))
+            .then_some((distance, face, patch))
     };
-    min_by_score(first.into_iter().filter(|face| second.contains(face)).filter_map(distance), |found| found.1)
-        .map(|found| found.0)
+    min_by_score(first.into_iter().filter(|face| second.contains(face)).filter_map(distance), |found| found.0)
+        .map(|(_, face, patch)| (face, patch))
 }
 
 pub fn insert_point(network: &mut Network, id: EdgeId, t: f64) -> Result<()> {
@@ -85,46 +114,67 @@ pub fn delete(network: &mut Network, edges: &[EdgeId], faces: &[FaceId]) {
     }
 }
 
-pub fn loop_through(network: &Network, edges: &[EdgeId]) -> Result<Loop> {
-    let Some(&first) = edges.first() else { bail!("select the curves of one loop first") };
-    let mut uses = vec![EdgeUse { edge: first, reversed: false }];
-    while uses.len() < edges.len() {
-        let unused = |exit: &EdgeUse| edges.contains(&exit.edge) && uses.iter().all(|used| used.edge != exit.edge);
-        let Some(next) = network.exits(network.end_of(uses[uses.len() - 1])).find(unused) else { break };
-        uses.push(next);
-    }
-    let vertices: std::collections::BTreeSet<_> = uses.iter().map(|&edge_use| network.start_of(edge_use)).collect();
-    ensure!(
-        vertices.len() == edges.len() && network.end_of(uses[uses.len() - 1]) == network.start_of(uses[0]),
-        "the selected curves do not form one closed loop"
-    );
-    Ok(uses)
-}
-
-pub fn fill(network: &mut Network, loops: Vec<Loop>, notes: &mut Vec<String>) -> Result<()> {
+pub fn fill_all(network: &mut Network, notes: &mut Vec<String>) -> Result<()> {
+    let (loops, start) = (network.open_loops(), network.journal().len());
     if loops.is_empty() {
         match network.gaps().first() {
             Some(gap) => bail!("there is no open loop to fill: {gap}"),
             None => bail!("there is no open loop to fill"),
         }
     }
-    for uses in &loops {
-        ensure!(
-            uses.iter().all(|edge_use| network.faces_on(edge_use.edge).len() < 2),
-            "a curve of this loop already has two patches"
-        );
-        let covers = |&face: &FaceId| uses.iter().all(|edge_use| network.faces_on(edge_use.edge).contains(&face));
-        ensure!(!network.faces_on(uses[0].edge).iter().any(covers), "this loop is already filled");
-    }
-    let count = loops.len();
     let faces = network.fill(loops);
+    finish(network, &faces, start, notes)
+}
+
+/// Other open loops that lie within it become its holes.
+pub fn fill_loop(network: &mut Network, uses: &Loop, notes: &mut Vec<String>) -> Result<()> {
+    check_is_open(network, uses)?;
+    let start = network.journal().len();
+    let face = network.fill_each(vec![uses.clone()])[0];
+    network.take_in_holes(face);
+    finish(network, &[face], start, notes)
+}
+
+pub fn fill_curves(network: &mut Network, edges: &[EdgeId], notes: &mut Vec<String>) -> Result<()> {
+    ensure!(!edges.is_empty(), "select the curves of one loop first");
+    let Some(mut loops) = network.loops_of(edges) else { bail!("the selected curves do not form one closed loop") };
+    loops.iter().try_for_each(|uses| check_is_open(network, uses))?;
+    let size = |uses: &Loop| {
+        crate::math::Bounds::of_curves(uses.iter().map(|&edge_use| network.curve_of(edge_use))).diagonal()
+    };
+    loops.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    let (start, holes) = (network.journal().len(), loops.split_off(1));
+    let face = network.fill_each(loops)[0];
+    if !holes.is_empty() {
+        let surface = network.spanning_surface(face)?;
+        let projector = Projector::new(&surface);
+        for hole in holes {
+            ensure!(
+                projector.height_of(network, &hole).is_some(),
+                "the smaller of the selected loops do not lie within the largest"
+            );
+            network.add_hole(face, &hole, polygon::signed_area(&projector.image(network, &hole)) > 0.0)?;
+        }
+    }
+    finish(network, &[face], start, notes)
+}
+
+fn check_is_open(network: &Network, uses: &Loop) -> Result<()> {
+    ensure!(
+        uses.iter().all(|edge_use| network.faces_on(edge_use.edge).len() < 2),
+        "a curve of this loop already has two patches"
+    );
+    let covers = |&face: &FaceId| uses.iter().all(|edge_use| network.face(face).find(edge_use.edge).is_some());
+    ensure!(!network.faces_on(uses[0].edge).iter().any(covers), "this loop is already filled");
+    Ok(())
+}
+
+fn finish(network: &mut Network, faces: &[FaceId], start: usize, notes: &mut Vec<String>) -> Result<()> {
     for edge in faces.iter().flat_map(|&id| network.face(id).edges()).collect::<Vec<_>>() {
         ensure!(network.is_oriented_across(edge), "filling this loop would make the surface one-sided");
         network.edge(edge).ends.into_iter().for_each(|vertex| symmetry::square_up(network, vertex));
     }
-    if faces.len() > count {
-        notes.push("Inner curves were added where a single patch would have folded over.".into());
-    }
+    notes.extend(filling::finish(network, faces, None, start)?);
     Ok(())
 }
 
@@ -145,9 +195,11 @@ pub fn flip(network: &mut Network, faces: &[FaceId]) {
     network.turn_over(&shells.into_iter().collect::<Vec<_>>());
 }
 
-pub fn set_sharp(network: &mut Network, id: EdgeId, sharp: bool, notes: &mut Vec<String>) {
-    network.change_edge(id, |edge| edge.sharp = sharp);
-    if sharp {
+pub fn set_continuity(network: &mut Network, id: EdgeId, continuity: Continuity, notes: &mut Vec<String>) {
+    if network.edge(id).continuity != continuity {
+        network.change_edge(id, |edge| edge.continuity = continuity);
+    }
+    if continuity == Continuity::G0 {
         return;
     }
     // Only one ribbon on a smooth edge can be the designer's; the other follows it.
@@ -156,7 +208,7 @@ pub fn set_sharp(network: &mut Network, id: EdgeId, sharp: bool, notes: &mut Vec
     }
     network.edge(id).ends.into_iter().for_each(|vertex| symmetry::square_up(network, vertex));
     let crease = crate::math::largest(
-        network.end_creases(id).into_iter().flatten().filter(|end| end.1).map(|end| end.0.to_degrees()),
+        network.end_creases(id).into_iter().flatten().filter(|end| end.fixed).map(|end| end.angle.to_degrees()),
     );
     if crease > super::report::VISIBLE_CREASE_DEGREES {
         notes.push(format!(

@@ -75,7 +75,7 @@ fn follow_tangent(network: &mut Network, moved: EdgeUse, old: Vec3, held: &BTree
         let normal: Vec3 = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
         // A crease belongs to the fan beyond it too, and a held curve to the designer: the plane pivots about those.
         let is_pivot =
-            |exit: &&EdgeUse| !is_free(exit) || (network.is_shared(exit.edge) && network.edge(exit.edge).sharp);
+            |exit: &&EdgeUse| !is_free(exit) || (network.is_shared(exit.edge) && network.edge(exit.edge).is_sharp());
         let pivot = fan
             .iter()
             .filter(is_pivot)

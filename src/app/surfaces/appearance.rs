@@ -157,8 +157,12 @@ fn show_surfaces(
         }
         if wanted.wireframe {
             let mut lines = GizmoAsset::default();
-            for [a, b] in
-                tessellation.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).filter(|[a, b]| a < b)
+            for [a, b] in tessellation
+                .layout
+                .triangles
+                .iter()
+                .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]])
+                .filter(|[a, b]| a < b)
             {
                 let [a, b] = [a, b].map(|index| stage.stage_from_world(tessellation.samples[index as usize].position));
                 lines.line(a, b, Color::srgba(0.02, 0.03, 0.06, 0.45));
@@ -178,7 +182,7 @@ fn show_curves(
     let style = (model.network().mirror(), preferences.light_theme);
     let everything = std::mem::replace(&mut *last, style) != style;
     for (entity, curve, gizmo) in curves.iter().filter(|parts| everything || parts.1.is_changed()) {
-        let color = match (curve.edge.sharp, preferences.light_theme) {
+        let color = match (curve.edge.is_sharp(), preferences.light_theme) {
             (true, _) => Color::srgb(0.80, 0.42, 0.78),
             (false, true) => Color::srgb(0.10, 0.13, 0.20),
             (false, false) => Color::srgb(0.86, 0.89, 0.94),

@@ -3,10 +3,12 @@
 
 use bevy::prelude::*;
 
-use super::{Built, Comparison, Entities, Surface};
+use super::{Built, Comparison, Design, Entities, Surface};
 use crate::app::Model;
-use crate::network::{EdgeId, Network, Span};
+use crate::math::steps;
+use crate::network::{EdgeId, Network};
 use crate::patch::Scheme;
+use crate::surface::{Span, Triangulation};
 
 /// About as many vertices as the whole scene may have.
 const VERTEX_BUDGET: f64 = 6e5;
@@ -23,8 +25,9 @@ pub struct Zoom {
 #[derive(Component, Clone, Default, PartialEq)]
 pub struct Detail {
     pub resolution: usize,
-    /// In place of its edge, each span has that edge's number of segments.
-    pub sides: Vec<Vec<Span>>,
+    /// With the parameters at which each of those edges is divided.
+    pub spans: Vec<Span>,
+    pub divisions: Vec<Vec<f64>>,
 }
 
 fn segments(network: &Network, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
@@ -41,7 +44,7 @@ fn segments(network: &Network, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
 pub fn choose(
     model: Res<Model>,
     (zoom, comparison, entities): (Res<Zoom>, Res<Comparison>, Res<Entities>),
-    mut surfaces: Query<(&Surface, Ref<Built>, &mut Detail)>,
+    mut surfaces: Query<(&Surface, &Design, Ref<Built>, &mut Detail)>,
     mut last: Local<Option<(Zoom, usize)>>,
 ) {
     let network = model.network();
@@ -52,19 +55,31 @@ pub fn choose(
     let affordable = (VERTEX_BUDGET / (2.0 * count.max(1) as f64)).sqrt() as usize;
     let finest = (1 << affordable.clamp(4, FINEST).ilog2()).min(if comparison.active { FINEST / 2 } else { FINEST });
     let everything = last.replace((*zoom, finest)) != Some((*zoom, finest));
-    for (surface, built, mut detail) in &mut surfaces {
+    for (surface, design, built, mut detail) in &mut surfaces {
         if !everything && !built.is_changed() {
             continue;
         }
-        let sides = network.spans(surface.face, |edge| segments(network, edge, *zoom, finest));
-        let wanted = sides.iter().map(|spans| spans.iter().map(|span| span.edge).sum::<usize>()).max().unwrap_or(1);
-        // These have hundreds of blends, and their tables would not stay in the processor's cache.
-        let heavy = built.0.as_ref().is_ok_and(|patch| matches!(patch.scheme(), Scheme::SPatch | Scheme::Warren));
+        let (mut divisions, mut by_side) = (vec![], vec![0; design.spans.len()]);
+        for (place, edge) in network.face(surface.face).edges().enumerate() {
+            let segments = segments(network, edge, *zoom, finest);
+            by_side[design.spans[place].side] += segments;
+            divisions.push(match design.meets_spline[place] {
+                true => Triangulation::division(&network.edge(edge).curve.to_piecewise(), segments),
+                false => steps(segments).collect(),
+            });
+        }
+        let (coarsest, finest) = match design.scheme {
+            // These have hundreds of blends, and their tables would not stay in the processor's cache.
+            Scheme::SPatch | Scheme::Warren => (4, finest.min(32)),
+            // A pin can bend it however plain its edges are, and it is triangulated anew at every step of a drag.
+            Scheme::Spline => (finest.min(32), finest.min(64)),
+            _ => (4, finest),
+        };
+        let wanted = by_side.into_iter().max().unwrap_or(1).next_power_of_two().clamp(coarsest, finest);
         detail.set_if_neq(Detail {
-            resolution: zoom
-                .resolution
-                .unwrap_or(wanted.next_power_of_two().clamp(4, if heavy { finest.min(32) } else { finest })),
-            sides,
+            resolution: zoom.resolution.unwrap_or(wanted),
+            spans: design.spans.clone(),
+            divisions,
         });
     }
 }

@@ -24,7 +24,8 @@ use super::Phase;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::network::{Edge, EdgeId, FaceId};
-use crate::patch::{Patch, Ribbon, Scheme, Settings};
+use crate::patch::{Ribbon, Scheme, Settings};
+use crate::surface::{Patch, Span};
 
 #[derive(Component, PartialEq)]
 pub struct CurveShape {
@@ -52,6 +53,11 @@ pub struct Design {
     pub scheme: Scheme,
     pub settings: Settings,
     pub flipped: bool,
+    pub spans: Vec<Span>,
+    /// For each edge, whether a spline ends on it.
+    pub meets_spline: Vec<bool>,
+    /// What needs no ribbons: a spline, or the reason why the scheme cannot fill the loop.
+    pub finished: Option<Result<Patch>>,
 }
 
 /// The surface, or why there is none.
@@ -76,6 +82,13 @@ impl Default for Comparison {
 }
 
 impl Comparison {
+    /// Until the designer has chosen schemes, a comparison of splines shows the spline, and measures from it.
+    pub fn take_in_spline(&mut self) {
+        if self.schemes == Self::default().schemes {
+            (self.schemes, self.base) = (vec![Scheme::Mp, Scheme::Gb, Scheme::Hybrid, Scheme::Spline], Scheme::Spline);
+        }
+    }
+
     /// The scheme of each view; `None` shows every face in its own.
     pub fn views(&self) -> Vec<Option<Scheme>> {
         if self.active { self.schemes.iter().copied().map(Some).collect() } else { vec![None] }

@@ -13,7 +13,42 @@ use crate::app::jobs::contained;
 use crate::app::stage::Stage;
 use crate::math::reflect;
 use crate::network::{Change, EdgeId, FaceId, Network};
-use crate::patch::{Patch, Ribbon, Scheme};
+use crate::patch::{PolygonPatch, Ribbon, Scheme};
+use crate::surface::{Geometry, Patch};
+
+/// What a face's entities are to hold.
+struct FaceState {
+    /// Empty unless one of the papers' schemes is shown.
+    ribbons: Vec<Ribbon>,
+    /// By the scheme that it is compared in.
+    designs: Vec<(Option<Scheme>, Design)>,
+}
+
+impl FaceState {
+    fn new(network: &Network, id: FaceId, views: Vec<Option<Scheme>>) -> Self {
+        let face = network.face(id);
+        let design = |view: Option<Scheme>| {
+            let scheme = view.unwrap_or(face.scheme);
+            let is_spline = |&face: &FaceId| view.unwrap_or(network.face(face).scheme) == Scheme::Spline;
+            let finished = match scheme {
+                Scheme::Spline => Some(contained(|| network.draft_spline(id))),
+                _ => face.needs_cuts().then(|| network.patch_in(id, scheme)),
+            };
+            Design {
+                scheme,
+                settings: face.settings_for(scheme),
+                flipped: face.flipped,
+                spans: network.spans(id),
+                meets_spline: face.edges().map(|edge| network.faces_on(edge).iter().any(is_spline)).collect(),
+                finished,
+            }
+        };
+        let designs: Vec<_> = views.into_iter().map(|view| (view, design(view))).collect();
+        let needs_ribbons = designs.iter().any(|(_, design)| design.finished.is_none());
+        let ribbons = needs_ribbons.then(|| contained(|| Ok(network.ribbons(id))).ok()).flatten().unwrap_or_default();
+        Self { ribbons, designs }
+    }
+}
 
 #[derive(SystemParam)]
 pub struct Parts<'w, 's> {
@@ -59,13 +94,13 @@ pub fn follow_document(
         faces.extend(network.faces().keys());
     }
     edges.into_iter().for_each(|id| parts.update_curve(network, id));
-    let ribbons = |id: FaceId| {
-        (id, network.faces().contains_key(&id).then(|| contained(|| Ok(network.ribbons(id))).unwrap_or_default()))
-    };
-    for (id, ribbons) in faces.into_par_iter().map(ribbons).collect::<Vec<_>>() {
+    let state = |id: FaceId| {
         let compared = comparison.active && (comparison.faces.is_empty() || comparison.faces.contains(&id));
-        let schemes = [None].into_iter().chain(comparison.views().into_iter().filter(|_| compared));
-        parts.update_face(network, id, ribbons, schemes.collect());
+        let views = [None].into_iter().chain(comparison.views().into_iter().filter(|_| compared));
+        (id, network.faces().contains_key(&id).then(|| FaceState::new(network, id, views.collect())))
+    };
+    for (id, state) in faces.into_par_iter().map(state).collect::<Vec<_>>() {
+        parts.update_face(id, state);
     }
 }
 
@@ -100,24 +135,17 @@ impl Parts<'_, '_> {
         }
     }
 
-    /// `ribbons` is `None` for a face that is gone.
-    fn update_face(
-        &mut self,
-        network: &Network,
-        id: FaceId,
-        ribbons: Option<Vec<Ribbon>>,
-        schemes: Vec<Option<Scheme>>,
-    ) {
+    /// `state` is `None` for a face that is gone.
+    fn update_face(&mut self, id: FaceId, state: Option<FaceState>) {
         let mut entities = self.entities.faces.remove(&id).unwrap_or_default();
-        let same_sides = ribbons.as_ref().is_some_and(|ribbons| ribbons.len() == entities.ribbons.len());
-        let stale: Vec<Entity> = entities
-            .surfaces
-            .extract_if(|scheme, _| !same_sides || !schemes.contains(scheme))
-            .map(|(_, entity)| entity)
-            .collect();
+        let same_sides = state.as_ref().is_some_and(|state| state.ribbons.len() == entities.ribbons.len());
+        let is_shown =
+            |view: &Option<Scheme>| state.iter().flat_map(|state| &state.designs).any(|shown| shown.0 == *view);
+        let stale: Vec<Entity> =
+            entities.surfaces.extract_if(|view, _| !same_sides || !is_shown(view)).map(|(_, entity)| entity).collect();
         let stale_ribbons = if same_sides { vec![] } else { std::mem::take(&mut entities.ribbons) };
         stale.into_iter().chain(stale_ribbons).for_each(|entity| self.commands.entity(entity).despawn());
-        let Some(ribbons) = ribbons else { return };
+        let Some(FaceState { ribbons, designs }) = state else { return };
         for (side, ribbon) in ribbons.into_iter().enumerate() {
             let shape = RibbonShape { face: id, ribbon };
             match entities.ribbons.get(side).and_then(|&entity| self.ribbons.get_mut(entity).ok()) {
@@ -125,10 +153,7 @@ impl Parts<'_, '_> {
                 None => entities.ribbons.push(self.commands.spawn(shape).id()),
             }
         }
-        let face = network.face(id);
-        for compared in schemes {
-            let scheme = compared.unwrap_or(face.scheme);
-            let design = Design { scheme, settings: face.settings_for(scheme), flipped: face.flipped };
+        for (compared, design) in designs {
             match entities.surfaces.get(&compared).and_then(|&entity| self.designs.get_mut(entity).ok()) {
                 Some(mut old) => drop(old.set_if_neq(design)),
                 None => {
@@ -165,7 +190,11 @@ pub fn rebuild(
     let build = |entity: Entity| {
         let (surface, design) = designs.get(entity).ok()?;
         let ribbons = ribbons.iter_many(&entities.faces.get(&surface.face)?.ribbons).map(|shape| shape.ribbon.clone());
-        Some((entity, contained(|| Patch::new(ribbons.collect(), design.scheme, &design.settings))))
+        let blended = || {
+            let geometry = Geometry::Polygon(PolygonPatch::new(ribbons.collect(), design.scheme, &design.settings)?);
+            Ok(Patch { geometry, spans: design.spans.clone() })
+        };
+        Some((entity, design.finished.clone().unwrap_or_else(|| contained(blended))))
     };
     for (entity, patch) in stale.into_par_iter().filter_map(build).collect::<Vec<_>>() {
         if let Ok(mut built) = built.get_mut(entity) {

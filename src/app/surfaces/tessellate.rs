@@ -10,10 +10,9 @@ use rayon::prelude::*;
 use super::detail::Detail;
 use super::{Built, Design};
 use crate::app::stage::{Stage, single};
-use crate::domain::Grid;
-use crate::math::{Bounds, Vec2};
-use crate::mesh::Stitching;
-use crate::patch::{Patch, Sample, Sampler, folded_share};
+use crate::math::Bounds;
+use crate::patch::{Sample, Sampler, folded_share};
+use crate::surface::{Patch, Triangulation};
 
 /// A drag touches about this many surfaces. Only theirs are the sums worth keeping for the next step.
 const KEPT_SAMPLERS: usize = 24;
@@ -22,29 +21,32 @@ const KEPT_SAMPLERS: usize = 24;
 pub struct Tessellation {
     /// Normals and curvatures are for the outside.
     pub samples: Vec<Sample>,
-    pub sites: Vec<Vec2>,
-    pub triangles: Vec<[u32; 3]>,
+    pub layout: Triangulation,
     pub bounds: Option<Bounds>,
     pub folded: bool,
     pub mesh: Option<Handle<Mesh>>,
 }
 
 impl Tessellation {
-    fn lay_out(&mut self, detail: &Detail) {
-        let Stitching { extra, triangles, .. } = Stitching::new(detail.resolution, &detail.sides, |segments| segments);
-        (self.sites, self.triangles) =
-            ([Grid::new(detail.sides.len(), detail.resolution).points(), extra].concat(), triangles);
-        self.samples.resize(self.sites.len(), Sample::default());
+    fn lay_out(&mut self, patch: &Patch, detail: &Detail) {
+        self.layout =
+            patch.triangulate(detail.resolution, &detail.divisions.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        self.samples.resize(self.layout.sites.len(), Sample::default());
     }
 
-    fn sample(&mut self, patch: &Patch, resolution: usize, flipped: bool, sampler: &mut Sampler) {
+    fn sample(&mut self, patch: &Patch, detail: &Detail, flipped: bool, sampler: &mut Sampler) {
         let outward = |sample: Sample| if flipped { sample.flipped() } else { sample };
-        sampler.sample(patch, resolution, |index, sample| self.samples[index] = outward(sample));
-        for index in Grid::new(patch.sides(), resolution).vertex_count()..self.sites.len() {
-            self.samples[index] = outward(patch.sample(self.sites[index]));
+        patch.sample_all(&self.layout, sampler, |index, sample| self.samples[index] = outward(sample));
+        // A spline's rim is drawn on the edges' own curves, or its gap would show as sparks.
+        for (spline, rim) in
+            patch.trimmed().into_iter().flat_map(|spline| self.layout.rim.iter().map(move |rim| (spline, rim)))
+        {
+            let t = detail.divisions[rim.place][rim.step];
+            let along_loop = if patch.spans[rim.place].is_reversed() { 1.0 - t } else { t };
+            self.samples[rim.vertex as usize].position = spline.rim[rim.place].point(along_loop);
         }
         self.bounds = Some(Bounds::of(self.samples.iter().map(|sample| sample.position)));
-        self.folded = folded_share(&self.triangles, |index| self.samples[index].normal) > 0.0;
+        self.folded = folded_share(&self.layout.triangles, |index| self.samples[index].normal) > 0.0;
     }
 }
 
@@ -72,7 +74,9 @@ pub fn tessellate(
     let mut stale: Vec<_> = surfaces
         .iter_mut()
         .map(|(entity, built, design, detail, tessellation)| {
-            let new_layout = detail.is_changed() || tessellation.samples.is_empty();
+            // A spline's trim curves move with every change.
+            let is_trimmed = built.0.as_ref().is_ok_and(|patch| patch.trimmed().is_some());
+            let new_layout = detail.is_changed() || is_trimmed || !tessellation.layout.is_on_grid();
             (
                 entity,
                 built.0.as_ref().ok(),
@@ -91,9 +95,9 @@ pub fn tessellate(
     stale.par_iter_mut().for_each(|(_, patch, flipped, detail, new_layout, tessellation, sampler)| {
         let Some(patch) = patch else { return **tessellation = Tessellation::default() };
         if *new_layout {
-            tessellation.lay_out(detail);
+            tessellation.lay_out(patch, detail);
         }
-        tessellation.sample(patch, detail.resolution, *flipped, sampler);
+        tessellation.sample(patch, detail, *flipped, sampler);
         if !keep {
             *sampler = Sampler::default();
         }
@@ -107,7 +111,7 @@ pub fn tessellate(
         let Some(mut mesh) = meshes.get_mut(&*handle) else { continue };
         let samples = || tessellation.samples.iter();
         if new_layout {
-            mesh.insert_indices(Indices::U32(tessellation.triangles.as_flattened().to_vec()));
+            mesh.insert_indices(Indices::U32(tessellation.layout.triangles.as_flattened().to_vec()));
             refill(&mut mesh, Mesh::ATTRIBUTE_UV_1, samples().map(|_| [0.0; 2]));
         }
         refill(

@@ -2,6 +2,7 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::app::Model;
+use crate::io::Reading;
 use crate::math::Vec3;
 use crate::network::VertexId;
 use crate::scene::{Edit, Handle, Scene, Setting};
@@ -14,10 +15,12 @@ fn note_redone(surfaces: Query<&Surface, Changed<Tessellation>>, mut redone: Res
 }
 
 /// A sheet of 7 × 7 patches, numbered row by row, in a running app.
-fn sheet() -> App {
+fn sheet(scheme: Scheme) -> App {
     let vertices = (0..64).map(|k| format!("v {} {} {}\n", k % 8, k / 8, 0.2 * f64::from(k).sin()));
     let faces = (0..49).map(|k| k / 7 * 8 + k % 7 + 1).map(|k| format!("f {k} {} {} {}\n", k + 1, k + 9, k + 8));
-    let scene = Scene::from_bytes(vertices.chain(faces).collect::<String>().as_bytes(), "obj", None).unwrap();
+    let scene =
+        Scene::from_bytes(vertices.chain(faces).collect::<String>().as_bytes(), "obj", Reading::in_scheme(scheme))
+            .unwrap();
     let mut app = App::new();
     app.insert_resource(Model::new(scene, None))
         .init_resource::<Assets<Mesh>>()
@@ -47,25 +50,28 @@ fn assert_up_to_date(app: &mut App) {
         let mesh = app.world().resource::<Assets<Mesh>>().get(shown.mesh.as_ref().unwrap()).unwrap();
         let buffer = mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
         let stage = app.world().resource::<Stage>();
+        // A spline's rim is drawn on its edges.
+        let allowed = 2e-7 + patch.trimmed().map_or(0.0, |_| 2.0 * patch.boundary_gap() as f32);
         assert!(
             shown
+                .layout
                 .sites
                 .iter()
                 .zip(buffer)
-                .all(|(&at, &drawn)| stage.stage_from_world(patch.position(at)).distance(drawn.into()) < 2e-7)
+                .all(|(&at, &drawn)| stage.stage_from_world(patch.position(at)).distance(drawn.into()) < allowed)
         );
     }
 }
 
 #[test]
 fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
-    let (mut app, middle) = (sheet(), FaceId(24));
+    let (mut app, middle) = (sheet(Scheme::Mp), FaceId(24));
     let network = app.world().resource::<Model>().network().clone();
     assert_eq!(redone_by(&mut app, Edit::Move(vec![(Handle::Center(middle), Vec3::new(3.5, 3.5, 0.4))])), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Weight(Some(1), 1.3))), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Name("roof".into()))), [0; 0]);
     let edge = network.face(middle).sides[0].uses[0].edge;
-    assert_eq!(redone_by(&mut app, Edit::SetSharp(vec![edge], true)), [17, 24]);
+    assert_eq!(redone_by(&mut app, Edit::SetContinuity(vec![edge], crate::spline::Continuity::G0)), [17, 24]);
     let corner: VertexId = network.edge(edge).ends[0];
     let around =
         redone_by(&mut app, Edit::Move(vec![(Handle::Vertex(corner), network.vertices()[&corner] + Vec3::z() * 0.1)]));
@@ -77,7 +83,7 @@ fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
 
 #[test]
 fn entities_follow_structural_edits_undo_and_the_comparison() {
-    let mut app = sheet();
+    let mut app = sheet(Scheme::Mp);
     app.world_mut().resource_mut::<Comparison>().active = true;
     for edit in [
         Edit::SplitEdge(EdgeId(20), 0.3),
@@ -96,11 +102,32 @@ fn entities_follow_structural_edits_undo_and_the_comparison() {
 
 #[test]
 fn a_patch_that_cannot_be_built_is_marked_and_the_rest_go_on() {
-    let mut app = sheet();
+    let mut app = sheet(Scheme::Mp);
     let mut faulty = app.world().resource::<Model>().network().face(FaceId(5)).clone();
     faulty.scheme = Scheme::Warren;
     redone_by(&mut app, Edit::Replace(vec![crate::network::Change::Face(FaceId(5), Some(faulty.into()))]));
     let marked = app.world().resource::<Entities>().surface(FaceId(5), None).unwrap();
     assert_eq!(app.world().resource::<PickIndex>().faulty, BTreeSet::from([marked]));
     assert_eq!(redone_by(&mut app, Edit::Set(vec![FaceId(6)], Setting::Falloff(1.0))), [6]);
+}
+
+#[test]
+fn a_pin_redraws_its_own_spline_alone_and_neighbours_of_both_kinds_share_their_rim() {
+    let (mut app, middle) = (sheet(Scheme::Spline), FaceId(24));
+    assert_eq!(redone_by(&mut app, Edit::AddPin(middle, Vec3::new(3.4, 3.6, 0.1))), [24]);
+    redone_by(&mut app, Edit::Set(vec![FaceId(25)], Setting::Scheme(Scheme::Mp)));
+    assert_up_to_date(&mut app);
+    let rim_on = |face: FaceId, edge: EdgeId| {
+        let entity = app.world().resource::<Entities>().surface(face, None).unwrap();
+        let shown = app.world().get::<Tessellation>(entity).unwrap();
+        let place = app.world().resource::<Model>().network().face(face).place_of(edge).unwrap();
+        let inner = shown.layout.rim.iter().filter(|rim| rim.place == place).skip(1);
+        inner.map(|rim| shown.samples[rim.vertex as usize].position).collect::<Vec<_>>()
+    };
+    let network = app.world().resource::<Model>().network();
+    for edge in network.face(middle).edges() {
+        let [ours, theirs] = [0, 1].map(|k| rim_on(network.faces_on(edge)[k], edge));
+        assert!(!ours.is_empty() && ours.len() == theirs.len());
+        assert!(ours.iter().zip(theirs.iter().rev()).all(|(a, b)| (a - b).norm() < 1e-12));
+    }
 }

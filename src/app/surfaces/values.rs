@@ -12,9 +12,10 @@ use crate::app::Model;
 use crate::app::stage::Stage;
 use crate::math::{Vec2, Vec3};
 use crate::network::FaceId;
-use crate::patch::{Patch, Sample, Scheme};
+use crate::patch::{PolygonPatch, Sample, Scheme};
 use crate::render::{Mode, Shading, automatic_range};
 use crate::scene::{Edit, Handle};
+use crate::surface::Patch;
 
 /// About as many values as the automatic range is taken from.
 const RANGE_SAMPLES: usize = 20_000;
@@ -52,6 +53,19 @@ pub struct Memory {
     range_inputs: (bool, f64),
 }
 
+/// The move by which a handle's blend function is found. The papers' patches are nearly linear in their points, so a
+/// tiny one in any direction will do. A spline only feels a move along its normal, and one well above its tolerance.
+fn nudge(model: &Model, (handle, at): (Handle, Vec3), size: f64) -> Vec3 {
+    let network = model.network();
+    let spline = handle
+        .face_beside(network)
+        .filter(|&id| network.faces().get(&id).is_some_and(|face| face.scheme == Scheme::Spline));
+    match spline.and_then(|id| network.patch(id).ok()) {
+        Some(patch) => patch.sample(patch.closest(at, &patch.landmarks())).normal * (1e-2 * patch.size()),
+        None => Vec3::new(0.3, 0.4, 0.866) * (1e-4 * size),
+    }
+}
+
 /// The surfaces after a handle has moved by `step`; the difference is its blend function.
 fn nudged(
     model: &Model,
@@ -74,7 +88,7 @@ fn nudged(
     patches
 }
 
-fn point_weight(patch: &Patch, slots: &[usize], at: Vec2) -> f64 {
+fn point_weight(patch: &PolygonPatch, slots: &[usize], at: Vec2) -> f64 {
     let mut total = 0.0;
     patch.blend.point_weights(at.x, at.y, |slot, weight| total += if slots.contains(&slot) { weight } else { 0.0 });
     total
@@ -99,7 +113,7 @@ pub fn measure(
     let is_shown = |surface: &Surface| surface.compared.is_some() == comparison.active;
     let any_change = new_inputs || !changed.is_empty();
     if any_change && matches!(mode, Mode::Deviation | Mode::Difference | Mode::Blend) {
-        let step = Vec3::new(0.3, 0.4, 0.866) * (1e-4 * stage.size);
+        let step = look.blended.map_or(Vec3::z(), |blended| nudge(&model, blended, stage.size));
         let moved = look
             .blended
             .filter(|_| mode == Mode::Blend)
@@ -114,22 +128,31 @@ pub fn measure(
                 .surface(surface.face, Some(comparison.base))
                 .and_then(|entity| built.get(entity).ok()?.0.as_ref().ok());
             let blended = look.blended.map(|blended| blended.0);
-            let value = |(sample, &at): (&Sample, &Vec2)| match (mode, blended) {
-                (Mode::Deviation, _) => signed_distance(mesh?, sample.position, sample.normal),
-                (Mode::Difference, _) => {
-                    base.map(|base| (base.position(base.closer(sample.position, at, 3)) - sample.position).norm())
-                }
-                (_, Some(Handle::Center(face))) if face == surface.face => {
-                    Some(point_weight(patch, &[patch.center_slot()?], at))
-                }
-                (_, Some(Handle::Center(_))) => Some(0.0),
-                _ => blended.map(|_| {
-                    moved
-                        .get(&(surface.face, surface.compared))
-                        .map_or(0.0, |moved| (moved.position(at) - sample.position).dot(&step) / step.norm_squared())
-                }),
+            let moved = moved.get(&(surface.face, surface.compared));
+            // Two of the papers' patches share their domain; with a spline, the nearest point must be searched for.
+            let other = if mode == Mode::Difference { base } else { moved };
+            let landmarks = other.filter(|other| other.trimmed().or(patch.trimmed()).is_some()).map(Patch::landmarks);
+            let nearest = |other: &Patch, point: Vec3, at: Vec2| match &landmarks {
+                Some(landmarks) => other.position(other.closest(point, landmarks)),
+                None => other.position(other.closest_from(point, at)),
             };
-            values.values = tessellation.samples.par_iter().zip(&tessellation.sites).map(value).collect();
+            let value = |(sample, &at): (&Sample, &Vec2)| match (mode, blended, patch.polygon()) {
+                (Mode::Deviation, ..) => signed_distance(mesh?, sample.position, sample.normal),
+                (Mode::Difference, ..) => Some((nearest(base?, sample.position, at) - sample.position).norm()),
+                (_, None, _) => None,
+                (_, Some(Handle::Center(face)), _) if face != surface.face => Some(0.0),
+                (_, Some(Handle::Center(_)), Some(polygon)) => {
+                    Some(point_weight(polygon, &[polygon.center_slot()?], at))
+                }
+                (_, _, Some(_)) => Some(
+                    moved.map_or(0.0, |moved| (moved.position(at) - sample.position).dot(&step) / step.norm_squared()),
+                ),
+                (_, _, None) => Some(moved.map_or(0.0, |moved| {
+                    let rise = (nearest(moved, sample.position, at) - sample.position).dot(&sample.normal);
+                    rise * sample.normal.dot(&step).signum() / step.norm()
+                })),
+            };
+            values.values = tessellation.samples.par_iter().zip(&tessellation.layout.sites).map(value).collect();
             values.deviation = Deviation::of(
                 values
                     .values

@@ -13,8 +13,8 @@ use crate::io::samples::SAMPLES;
 use crate::render::Mode;
 use crate::scene::Edit;
 
-const TOOLS: [Command; 5] =
-    [Use(Tool::Select), Use(Tool::Draw), Use(Tool::Fill), Use(Tool::InsertPoint), Use(Tool::Split)];
+const TOOLS: [Command; 6] =
+    [Use(Tool::Select), Use(Tool::Draw), Use(Tool::Fill), Use(Tool::InsertPoint), Use(Tool::Split), Use(Tool::Pin)];
 
 fn shadings() -> Vec<Command> {
     ENTRIES.iter().map(|entry| entry.command).filter(|command| matches!(command, Shade(_))).collect()
@@ -35,7 +35,7 @@ pub fn menus_ui(ui: &mut Ui, studio: &mut Studio) {
         ui.menu_button("File", |ui| file_menu_ui(ui, studio));
         ui.menu_button("Edit", |ui| groups_ui(ui, studio, &[&[Undo, Redo], &[SelectAll, Delete], &[Hide, ShowAll]]));
         ui.menu_button("Model", |ui| {
-            groups_ui(ui, studio, &[&TOOLS, &[FillAll, FillSelected, ToggleSharp, Unfold, Flip], &[Fair]]);
+            groups_ui(ui, studio, &[&TOOLS, &[FillAll, FillSelected, ToggleSharp, Unfold, Flip], &[Fair, MatchSpline]]);
             ui.menu_button("Mirror", |ui| mirror_ui(ui, studio));
         });
         ui.menu_button("Mesh", |ui| groups_ui(ui, studio, &[&[LoadMesh, RemoveMesh], &[SnapToMesh, TakeNormals, Fit]]));

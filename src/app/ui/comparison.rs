@@ -14,11 +14,13 @@ pub fn view_label_ui(ui: &mut Ui, studio: &mut Studio, scheme: Scheme) {
     let faces = studio.compared_faces();
     let failure = faces.iter().find_map(|&id| studio.built(id, Some(scheme))?.as_ref().err()).map(ToString::to_string);
     let in_use = faces.iter().all(|&id| studio.model.network().face(id).scheme == scheme);
+    // Adopting makes the cuts that such a loop needs.
+    let lacks_cuts = scheme != Scheme::Spline && faces.iter().any(|&id| studio.model.network().face(id).needs_cuts());
     ui.horizontal(|ui| {
         ui.label(RichText::new(scheme.to_string()).size(17.0).strong());
         if in_use {
             ui.label("in use");
-        } else if failure.is_none()
+        } else if (failure.is_none() || lacks_cuts)
             && ui.button("Adopt").on_hover_text(format!("Give the compared patches the {scheme} scheme")).clicked()
         {
             studio.edit(Edit::Set(faces, Setting::Scheme(scheme)));

@@ -80,6 +80,9 @@ fn nurbs_options_ui(ui: &mut Ui, studio: &mut Studio, preview: Option<&ExportPre
             NurbsMode::Trimmed => "The very same surface, as one trimmed piece. For CB and S-patch with few sides.",
         },
     );
+    if preview.is_some_and(|preview| preview.body.faces.iter().any(|face| face.patch.trimmed().is_some())) {
+        note_ui(ui, "Splines are written as they are, one trimmed face each.");
+    }
     if options.nurbs == NurbsMode::Fitted {
         let mut tolerance = options.tolerance.unwrap_or(default_tolerance);
         if row_ui(ui, "Tolerance", "How far the NURBS may be from the true surface", None, |ui| {
@@ -123,10 +126,10 @@ fn nurbs_options_ui(ui: &mut Ui, studio: &mut Studio, preview: Option<&ExportPre
             None,
             |ui| ui.add(egui::Slider::new(&mut options.enlargement, 1.0..=2.5).max_decimals(2)),
         );
-        if let Some((preview, k)) = shown {
+        if let Some(polygon) = shown.and_then(|(preview, k)| preview.body.faces[k].patch.polygon()) {
             placement_ui(
                 ui,
-                &preview.body.faces[k].patch.blend,
+                &polygon.blend,
                 Placement { rotation: rotation.to_radians(), enlargement: options.enlargement },
             );
         }

@@ -2,13 +2,15 @@
 
 use bevy_egui::egui::{self, Ui};
 
-use super::widgets::{command_ui, commands_ui, note_ui, number, point_ui, row_ui, section_ui, warning_ui};
+use super::widgets::{choice_ui, command_ui, commands_ui, note_ui, number, point_ui, row_ui, section_ui, warning_ui};
 use super::{bars, display, patch};
 use crate::app::commands::Command;
 use crate::app::model::file_name;
 use crate::app::studio::Studio;
 use crate::app::viewport::{handle_style, translation};
 use crate::math::{mean, short};
+use crate::scene::Edit;
+use crate::spline::Continuity;
 
 pub fn inspector_ui(ui: &mut Ui, studio: &mut Studio) {
     points_ui(ui, studio);
@@ -71,9 +73,35 @@ fn curves_ui(ui: &mut Ui, studio: &mut Studio) {
             ref many => format!("{} curves", many.len()),
         },
     );
-    ui.horizontal_wrapped(|ui| {
-        commands_ui(ui, studio, &[Command::ToggleSharp, Command::Combs, Command::FillSelected, Command::Delete])
+    continuity_ui(ui, studio);
+    ui.horizontal_wrapped(|ui| commands_ui(ui, studio, &[Command::Combs, Command::FillSelected, Command::Delete]));
+}
+
+/// What is asked of the selected edges, and why any of them has less.
+fn continuity_ui(ui: &mut Ui, studio: &mut Studio) {
+    let (network, edges) = (studio.model.network(), studio.selection.edge_list());
+    let asked = Some(network.edge(edges[0]).continuity);
+    let common = asked.filter(|&asked| edges.iter().all(|&id| network.edge(id).continuity == asked));
+    let lesser =
+        edges.iter().map(|&id| (network.continuity_of(id), id)).find(|&(has, id)| has < network.edge(id).continuity);
+    let reason = lesser.map(|(has, id)| match has {
+        Continuity::G0 => "It takes effect once there is a patch on each side.",
+        _ if network.faces_on(id).iter().any(|&face| network.face(face).scheme != crate::Scheme::Spline) => {
+            "It is G1: only two splines can be G2."
+        }
+        _ => "It is G1: the curves here do not agree on a curvature.",
     });
+    let choices = [(Continuity::G0, "G0 sharp"), (Continuity::G1, "G1"), (Continuity::G2, "G2")];
+    let tip = "G0 is a crease; G1 shares tangent planes; G2 shares curvature too, so reflections run on smoothly";
+    let mut chosen = None;
+    row_ui(ui, "Continuity", tip, None, |ui| {
+        ui.horizontal(|ui| chosen = choice_ui(ui, common, choices.map(|(level, label)| (Some(level), label)), tip))
+            .response
+    });
+    reason.into_iter().for_each(|reason| note_ui(ui, reason));
+    if let Some(continuity) = chosen.flatten() {
+        studio.edit(Edit::SetContinuity(edges, continuity));
+    }
 }
 
 fn scene_ui(ui: &mut Ui, studio: &mut Studio) {

@@ -10,6 +10,7 @@ mod inspector;
 mod keyboard;
 mod outliner;
 mod patch;
+mod spline;
 mod widgets;
 
 use bevy::prelude::*;
@@ -39,6 +40,8 @@ pub struct Panels {
     /// The highest degree that fitting elevates to.
     pub max_degree: usize,
     frame_degree: usize,
+    /// The state in which a spline has just been given another scheme, and matching is offered.
+    left_spline: Option<super::model::State>,
     /// The widget whose changes are being previewed.
     pub tweaked: Option<egui::Id>,
     samples_dismissed: bool,
@@ -55,6 +58,7 @@ impl Default for Panels {
             export_format: "step",
             max_degree: crate::scene::optimise::DEFAULT_MAX_DEGREE,
             frame_degree: 5,
+            left_spline: None,
             tweaked: None,
             samples_dismissed: false,
             was_typing: false,

@@ -48,7 +48,7 @@ fn item_ui(ui: &mut Ui, studio: &mut Studio, item: Item) {
         }
         Item::Edge(id) => (
             network.edge(id).label(id),
-            if network.edge(id).sharp { "sharp" } else { "" }.into(),
+            if network.edge(id).is_sharp() { "sharp" } else { "" }.into(),
             studio.selection.edges.contains(&id),
         ),
         Item::Handle(_) => return,

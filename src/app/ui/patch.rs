@@ -9,8 +9,8 @@ use crate::app::commands::Command;
 use crate::app::studio::Studio;
 use crate::domain::fullness::monotone_range;
 use crate::network::{Face, FaceId};
-use crate::patch::{Center, Patch, Scheme};
-use crate::scene::report::patch_warnings;
+use crate::patch::{Center, PolygonPatch, Scheme};
+use crate::scene::report::{ignored_pins, patch_warnings};
 use crate::scene::{Edit, Fullness, Setting};
 
 struct Inspector<'a, 'w, 's> {
@@ -32,23 +32,30 @@ pub fn patches_ui(ui: &mut Ui, studio: &mut Studio, faces: &[FaceId]) {
         note_ui(
             ui,
             if faces.len() == 1 {
-                format!("{}, {} sides", first.label(faces[0]), first.sides.len())
+                format!("{}, {}", first.label(faces[0]), boundary_text(first))
             } else {
                 format!("{} patches", faces.len())
             },
         );
         inspector.schemes_ui(ui);
-        let warnings = patch.iter().filter(|_| faces.len() == 1).flat_map(|patch| patch_warnings(patch, folded));
+        let (size, is_draft) = (inspector.studio.stage.size, inspector.studio.model.document.is_previewing());
+        // A warning that came and went during a drag would move the controls under the pointer.
+        let judged = patch.iter().filter(|patch| faces.len() == 1 && !(is_draft && patch.trimmed().is_some()));
+        let warnings =
+            judged.flat_map(|patch| patch_warnings(patch, folded, size)).chain(ignored_pins(&inspector.first));
         failure.iter().map(ToString::to_string).chain(warnings).for_each(|warning| warning_ui(ui, &warning));
         if folded {
             commands_ui(ui, inspector.studio, &[Command::Unfold]);
         }
         inspector.variants_ui(ui);
     });
+    if inspector.first.scheme == Scheme::Spline {
+        return super::spline::spline_ui(ui, inspector.studio, faces, patch.as_ref());
+    }
     section_ui(ui, "Interior", |ui| {
-        patch.iter().for_each(|patch| inspector.interior_ui(ui, patch));
-        ui.horizontal(|ui| {
-            commands_ui(ui, inspector.studio, &[Command::Fair]);
+        patch.iter().filter_map(|patch| patch.polygon()).for_each(|patch| inspector.interior_ui(ui, patch));
+        ui.horizontal_wrapped(|ui| {
+            commands_ui(ui, inspector.studio, &[Command::Fair, Command::MatchSpline]);
             inspector.button_ui(
                 ui,
                 "Reset interior",
@@ -60,6 +67,15 @@ pub fn patches_ui(ui: &mut Ui, studio: &mut Studio, faces: &[FaceId]) {
     section_ui(ui, "Ribbons", |ui| inspector.ribbons_ui(ui));
 }
 
+fn boundary_text(face: &Face) -> String {
+    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    match (face.scheme, face.holes.len()) {
+        (Scheme::Spline, 0) => counted(face.outer().count(), "edge"),
+        (Scheme::Spline, holes) => format!("{}, {}", counted(face.outer().count(), "edge"), counted(holes, "hole")),
+        _ => counted(face.sides.len(), "side"),
+    }
+}
+
 impl Inspector<'_, '_, '_> {
     /// The edit for those of the faces that have the setting.
     fn edit(&self, setting: Setting) -> Edit {
@@ -67,7 +83,7 @@ impl Inspector<'_, '_, '_> {
             let face = self.studio.model.network().face(*id);
             match setting {
                 Setting::Weight(..) | Setting::Falloff(_) => face.scheme.blends_ribbons(),
-                Setting::Fullness(_) => face.scheme.has_center(),
+                Setting::Fullness(_) => face.scheme.has_fullness(),
                 Setting::Degree(_) | Setting::Quadratic(_) => face.scheme == self.first.scheme,
                 Setting::LowDegree(_) => face.scheme == Scheme::Cb && face.sides.len() == 3,
                 _ => true,
@@ -107,9 +123,12 @@ impl Inspector<'_, '_, '_> {
         let common =
             Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| network.face(id).scheme == scheme));
         let suits_warren = self.faces.iter().all(|&id| matches!(network.face(id).sides.len(), 3 | 5 | 6));
-        for row in Scheme::ALL.chunks(4) {
+        let has_spline = self.faces.iter().any(|&id| network.face(id).scheme == Scheme::Spline);
+        let (papers, spline) = Scheme::ALL.split_at(8);
+        for row in [spline].into_iter().chain(papers.chunks(4)) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
+                let width = if row.len() == 1 { 4.0 * 63.0 + 3.0 * ui.spacing().item_spacing.x } else { 63.0 };
                 for &scheme in row {
                     let tip = scheme
                         .to_possible_value()
@@ -118,7 +137,7 @@ impl Inspector<'_, '_, '_> {
                     let button = egui::Button::new(scheme.to_string()).selected(common == Some(scheme));
                     let response = ui
                         .add_enabled_ui(scheme != Scheme::Warren || suits_warren, |ui| {
-                            ui.add_sized([63.0, 22.0], button)
+                            ui.add_sized([width, 22.0], button)
                         })
                         .inner;
                     if response
@@ -126,10 +145,16 @@ impl Inspector<'_, '_, '_> {
                         .on_disabled_hover_text("Warren's patch has 3, 5 or 6 sides")
                         .clicked()
                     {
-                        self.set(Setting::Scheme(scheme));
+                        let changed = self.studio.edit(self.edit(Setting::Scheme(scheme)));
+                        self.studio.panels.left_spline =
+                            (changed && has_spline && scheme != Scheme::Spline).then(|| self.studio.model.state());
                     }
                 }
             });
+        }
+        if self.studio.panels.left_spline == Some(self.studio.model.state()) {
+            note_ui(ui, "This scheme has a shape of its own. To keep the spline's:");
+            commands_ui(ui, self.studio, &[Command::MatchSpline]);
         }
     }
 
@@ -154,16 +179,16 @@ impl Inspector<'_, '_, '_> {
         }
     }
 
-    fn interior_ui(&mut self, ui: &mut Ui, patch: &Patch) {
+    fn interior_ui(&mut self, ui: &mut Ui, patch: &PolygonPatch) {
         let (blend, scheme) = (patch.blend, patch.scheme());
         let (mut fullness, lacking) =
-            (blend.fullness, self.lacking(scheme.has_center(), "fullness; MP, GB and Hybrid do"));
+            (blend.fullness, self.lacking(scheme.has_fullness(), "fullness; MP, GB and Hybrid do"));
         let tip = "How far the center's pull reaches toward the edges";
         let response = row_ui(ui, "Fullness", tip, lacking.as_deref(), |ui| {
             ui.add(slider(&mut fullness, monotone_range(blend.sides)))
         });
         self.tweak(&response, Setting::Fullness(Fullness::Value(fullness)));
-        if scheme.has_center() {
+        if scheme.has_fullness() {
             ui.horizontal(|ui| {
                 isolines_ui(ui, &blend);
                 ui.vertical(|ui| {
@@ -276,6 +301,7 @@ pub fn frame_ui(ui: &mut Ui, studio: &mut Studio, faces: Vec<FaceId>) {
 
 fn strength(scheme: Scheme) -> &'static str {
     match scheme {
+        Scheme::Spline => "Curvature-continuous, with a center and pins to drag.",
         Scheme::Cb => "Set by its edges alone; has an exact NURBS form.",
         Scheme::Mp => "Any curves, and a center to drag.",
         Scheme::Gb => "A full control net; approximates spline edges.",

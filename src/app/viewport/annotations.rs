@@ -10,6 +10,7 @@ use crate::app::studio::Studio;
 use crate::math::{Piecewise, Vec3, largest, min_by_score, reject, short, steps};
 use crate::network::FaceId;
 use crate::render::Mode;
+use crate::scene::report::shortfalls;
 
 /// No overlay draws more than this many of its kind, so that a huge scene stays quick.
 const MOST_MARKS: usize = 400;
@@ -45,6 +46,7 @@ impl Studio<'_, '_> {
             .take(2 * MOST_MARKS)
             .for_each(|&edge| pane.line(self.polyline(edge).iter().copied(), 3.0, HIGHLIGHT));
         self.mark_faults(pane);
+        self.mark_shortfalls(pane);
         if self.tools.combs {
             let network = self.model.network();
             let curves: Vec<Piecewise> =
@@ -112,6 +114,20 @@ impl Studio<'_, '_> {
         }
     }
 
+    /// Where the selected splines miss their tolerances. A drag's drafts are not expected to meet them.
+    fn mark_shortfalls(&self, pane: &Pane) {
+        if pane.scheme.is_some() || self.model.document.is_previewing() {
+            return;
+        }
+        let solved = self.active_faces().into_iter().filter_map(|id| self.model.network().face(id).solved.clone());
+        for miss in solved
+            .filter_map(|solved| shortfalls(&solved.reached, self.stage.size).into_iter().next())
+            .take(MOST_LABELS)
+        {
+            pane.label(miss.place, format!("Misses {}", miss.text), ALARM);
+        }
+    }
+
     /// The value at the top of the continuity scale, and the worst smooth joint.
     pub(super) fn continuity_scale(&self) -> (f64, Option<Joint>) {
         let measure = CONTINUITY_MEASURES[self.tools.continuity_measure].2;
@@ -171,7 +187,7 @@ impl Studio<'_, '_> {
                 "There are too many control points to draw them all. Select a patch to see its net.".into();
         }
         for (_, face) in converted().take(MOST_MARKS) {
-            face.patch.boundary.iter().for_each(|side| pane.line(side.polyline(32), 2.2, COMB));
+            face.patch.boundary().iter().for_each(|side| pane.line(side.polyline(32), 2.2, COMB));
         }
     }
 }

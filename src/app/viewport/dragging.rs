@@ -177,12 +177,7 @@ impl Studio<'_, '_> {
     }
 
     fn normal_near(&self, handle: Handle, point: Vec3, view: Option<Scheme>) -> Option<Vec3> {
-        let network = self.model.network();
-        let face = match handle {
-            Handle::Vertex(id) => *network.edges_at(id).iter().flat_map(|&edge| network.faces_on(edge)).next()?,
-            Handle::CurvePoint(edge, _) => *network.faces_on(edge).first()?,
-            _ => handle.face()?,
-        };
+        let face = handle.face_beside(self.model.network())?;
         min_by_score(&self.tessellation(face, view)?.samples, |sample| (sample.position - point).norm())
             .map(|sample| sample.normal)
     }

@@ -9,14 +9,17 @@ use super::{HIGHLIGHT, Pane};
 use crate::app::studio::Studio;
 use crate::math::{Vec3, min_by_score, steps};
 use crate::network::{EdgeId, FaceId};
-use crate::patch::{Patch, Scheme};
-use crate::scene::{Handle, curve_handles, patch_handles, ribbon_row};
+use crate::patch::{PolygonPatch, Scheme};
+use crate::scene::{Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons};
+use crate::surface::Patch;
 
 /// More selected faces or curves than this show no handles: they could not be told apart.
 const MOST_WITH_HANDLES: usize = 48;
 /// The number of lines from which a control net counts as dense.
 const DENSE_NET: usize = 200;
+const RUNGS: usize = 32;
 const RIBBON: Color32 = Color32::from_rgb(84, 214, 130);
+const PIN: Color32 = Color32::from_rgb(255, 120, 190);
 
 pub type Handles = BTreeMap<Handle, Vec3>;
 
@@ -28,6 +31,7 @@ pub fn style(handle: Handle) -> (&'static str, Color32, f32) {
         Handle::Ribbon(..) | Handle::Tilt(..) => ("ribbon point", RIBBON, 4.0),
         Handle::Weight(..) => ("ribbon weight", Color32::from_rgb(200, 130, 255), 4.5),
         Handle::Interior(..) => ("interior point", Color32::from_rgb(255, 214, 64), 4.0),
+        Handle::Pin(..) => ("pin", PIN, 6.0),
         Handle::Center(_) => ("center", Color32::from_rgb(0, 224, 255), 7.5),
     }
 }
@@ -83,7 +87,11 @@ impl Studio<'_, '_> {
 
     pub(super) fn paint_controls(&self, pane: &Pane) {
         let ink = Color32::from_gray(if self.preferences.light_theme { 70 } else { 200 });
-        for (_, patch) in self.faces_with_handles(pane.scheme) {
+        for (id, patch) in self.faces_with_handles(pane.scheme) {
+            let Some(patch) = patch.polygon() else {
+                self.paint_spline_controls(pane, id);
+                continue;
+            };
             if self.preferences.ribbons && patch.follows_ribbons {
                 paint_ribbons(pane, patch);
             }
@@ -98,6 +106,19 @@ impl Studio<'_, '_> {
         }
         for id in self.edges_with_handles(pane.scheme).into_iter().filter(|_| self.preferences.control_net) {
             pane.line(self.model.network().edge(id).curve.points.iter().copied(), 1.0, ink);
+        }
+    }
+
+    /// A spline's poles are no handles, so its net is shown only for export.
+    fn paint_spline_controls(&self, pane: &Pane, id: FaceId) {
+        let network = self.model.network();
+        for curve in &network.face(id).through.curves {
+            pane.line(curve.to_piecewise().polyline(48), 1.8, PIN);
+        }
+        if self.preferences.ribbons {
+            for ribbon in spline_ribbons(network, id) {
+                paint_strip(pane, &steps(RUNGS).map(|t| ribbon.rung(t)).collect::<Vec<_>>());
+            }
         }
     }
 
@@ -130,22 +151,25 @@ impl Studio<'_, '_> {
     }
 }
 
-fn paint_ribbons(pane: &Pane, patch: &Patch) {
+/// Each rung runs from the edge inward.
+fn paint_strip(pane: &Pane, rungs: &[[Vec3; 2]]) {
+    let mut strip = egui::Mesh::default();
+    for at in rungs.iter().flatten().filter_map(|&point| pane.project(point)) {
+        strip.colored_vertex(at, RIBBON.gamma_multiply(0.22));
+    }
+    (2..strip.vertices.len() as u32).for_each(|k| strip.add_triangle(k - 2, k - 1, k));
+    pane.painter.add(strip);
+    pane.line(rungs.iter().map(|rung| rung[1]), 1.2, RIBBON.gamma_multiply(0.8));
+}
+
+fn paint_ribbons(pane: &Pane, patch: &PolygonPatch) {
     for ribbon in &patch.ribbons {
         let (cross, row) = ribbon_row(ribbon);
         let field = if patch.scheme().blends_ribbons() { ribbon.weighted_cross() } else { ribbon.cross.clone() };
-        let rungs: Vec<[Vec3; 2]> = steps(32)
+        let rungs: Vec<[Vec3; 2]> = steps(RUNGS)
             .map(|s| [ribbon.curve.point(s), ribbon.curve.point(s) + field.point(s) / cross.degree() as f64])
             .collect();
-        let mut strip = egui::Mesh::default();
-        rungs
-            .iter()
-            .flatten()
-            .filter_map(|&point| pane.project(point))
-            .for_each(|at| strip.colored_vertex(at, RIBBON.gamma_multiply(0.22)));
-        (2..strip.vertices.len() as u32).for_each(|k| strip.add_triangle(k - 2, k - 1, k));
-        pane.painter.add(strip);
-        pane.line(rungs.iter().map(|rung| rung[1]), 1.2, RIBBON.gamma_multiply(0.8));
+        paint_strip(pane, &rungs);
         pane.line(row, 1.0, RIBBON.gamma_multiply(0.35));
         if patch.scheme().blends_ribbons() {
             pane.line(

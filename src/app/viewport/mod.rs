@@ -39,6 +39,7 @@ pub enum Tool {
     Fill,
     InsertPoint,
     Split,
+    Pin,
 }
 
 #[derive(Resource)]
@@ -137,6 +138,7 @@ pub fn viewport_ui(ui: &mut egui::Ui, studio: &mut Studio) {
             Tool::Select => studio.select_and_drag(&pane, &response),
             Tool::Draw => studio.draw(&pane, &response),
             Tool::Fill => studio.point_at_loop(&pane, &response),
+            Tool::Pin => studio.point_at_surface(&pane, &response),
             Tool::InsertPoint | Tool::Split => studio.point_at_curve(&pane, &response),
         }
         if let Some(scheme) = scheme {
@@ -169,6 +171,7 @@ impl Studio<'_, '_> {
             Tool::Draw => "Click the next point. Enter or a double click ends the curve, Backspace takes a point back.",
             Tool::Fill => "Point at a loop, and click to fill it. Shift+L fills all.",
             Tool::InsertPoint => "Click a curve to give it more control points.",
+            Tool::Pin => "Click a spline to pin it there, and then drag the pin.",
             Tool::Split => "Click a curve to cut it there.",
         }
     }

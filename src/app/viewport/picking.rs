@@ -45,26 +45,26 @@ impl Studio<'_, '_> {
     }
 
     fn surface_along(&self, pane: &Pane, origin: Vec3, direction: Vec3) -> Option<SurfaceHit> {
-        let hit = |face: FaceId| -> Option<(f64, FaceId, Vec2)> {
-            let shown = self.tessellation(face, pane.scheme)?;
-            let distance = |corners: &[u32; 3]| {
-                Triangle(corners.map(|k| shown.samples[k as usize].position)).hit(origin, direction)
+        let hit =
+            |face: FaceId| -> Option<(f64, FaceId, Vec2)> {
+                let shown = self.tessellation(face, pane.scheme)?;
+                let distance = |corners: &[u32; 3]| {
+                    Triangle(corners.map(|k| shown.samples[k as usize].position)).hit(origin, direction)
+                };
+                min_by_score(
+                    shown.layout.triangles.iter().filter_map(|corners| {
+                        Some((distance(corners)?, face, shown.layout.sites[corners[0] as usize]))
+                    }),
+                    |hit| hit.0,
+                )
             };
-            min_by_score(
-                shown
-                    .triangles
-                    .iter()
-                    .filter_map(|corners| Some((distance(corners)?, face, shown.sites[corners[0] as usize]))),
-                |hit| hit.0,
-            )
-        };
         let faces = self.index.find(|bounds| bounds.meets_ray(origin, direction)).filter_map(|(_, part)| match part {
             Part::Surface(face, scheme) if scheme == pane.scheme && self.is_shown(face) => Some(face),
             _ => None,
         });
         let (distance, face, near) = min_by_score(faces.filter_map(hit), |hit| hit.0)?;
         let patch = self.patch(face, pane.scheme)?;
-        let sample = patch.sample(patch.closer(origin + direction * distance, near, 4));
+        let sample = patch.sample(patch.closest_from(origin + direction * distance, near));
         Some(SurfaceHit {
             face,
             mirrored: false,

@@ -1,12 +1,12 @@
-//! The tools that act where they point: filling a loop, and inserting into or splitting a curve.
+//! The tools that act where they point: filling a loop, inserting into or splitting a curve, and pinning a surface.
 
 use bevy_egui::egui::{Pos2, Response};
 
 use super::{HIGHLIGHT, Pane, Tool};
 use crate::app::selection::Item;
 use crate::app::studio::Studio;
-use crate::math::{Vec3, mean, min_by_score, short_point};
-use crate::scene::Edit;
+use crate::math::{Vec3, mean, min_by_score, reflect, short_point};
+use crate::scene::{Edit, Handle};
 
 /// By the even-odd rule.
 fn encloses(pane: &Pane, outline: &[Vec3], at: Pos2) -> bool {
@@ -44,6 +44,24 @@ impl Studio<'_, '_> {
         if response.clicked() {
             let edit = Edit::Fill(uses.clone());
             self.edit(edit);
+        }
+    }
+
+    /// The new pin is left selected, ready to be dragged.
+    pub(super) fn point_at_surface(&mut self, pane: &Pane, response: &Response) {
+        self.paint_handles(pane, &self.handles(pane.scheme), None);
+        let Some(hit) = response.hover_pos().and_then(|at| self.surface_at(pane, at)) else { return };
+        let place = hit.sample.position;
+        pane.label(place, "Pin".into(), HIGHLIGHT);
+        self.tools.readout = short_point(place);
+        let network = self.model.network();
+        let pin = Handle::Pin(hit.face, network.face(hit.face).through.pins.len());
+        let on_original = network.mirror().filter(|_| hit.mirrored).map_or(place, |axis| reflect(place, axis));
+        if response.clicked() && self.edit(Edit::AddPin(hit.face, on_original)) {
+            [Item::Face(hit.face), Item::Handle(pin)]
+                .into_iter()
+                .for_each(|item| self.selection.pick(Some(item), false));
+            self.tools.switch_to(Tool::Select);
         }
     }
 

@@ -268,6 +268,7 @@ impl<'a> Reader<'a> {
                 return self.import.add_polyline(&points, entity.line);
             }
             (110, 0) => shapes::line(point(1)?, point(4)?)?,
+            (116, _) => return self.import.add_point(place(point(1)?), "of entity type 116"),
             (126, _) => spline(entity)?,
             (kind, _) => {
                 self.import.skip(&format!("of entity type {kind}"));

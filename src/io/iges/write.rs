@@ -7,7 +7,7 @@ use super::{GLOBAL_COLUMNS, PARAMETER_COLUMNS};
 use crate::error::{Result, ensure};
 use crate::io::text::{Real, escaped_ascii};
 use crate::math::{Curve, Vec3, largest};
-use crate::nurbs::{Brep, BrepFace, Surface};
+use crate::nurbs::{Brep, BrepFace, Coedge, Surface};
 
 /// Status numbers: independent; part of another entity; part of another, in its parameter space.
 const INDEPENDENT: &str = "00000000";
@@ -125,23 +125,23 @@ impl Writer {
         self.entity(102, 0, status, &[integers(&[members.len()]), integers(&members)])
     }
 
+    /// 0 if the loop has no image in the surface's parameters, and so is the surface's own border.
+    fn boundary(&mut self, brep: &Brep, surface: usize, coedges: &[Coedge]) -> usize {
+        let directed = |curve: &Curve, coedge: &Coedge| if coedge.forward { curve.clone() } else { curve.reversed() };
+        let flat = coedges.iter().map(|coedge| Some(directed(coedge.trim.as_ref()?, coedge)));
+        let Some(flat) = flat.collect::<Option<Vec<Curve>>>() else { return 0 };
+        let spatial: Vec<Curve> =
+            coedges.iter().map(|coedge| directed(&brep.edges[coedge.edge].curve, coedge)).collect();
+        let (flat, spatial) = (self.composite(&flat, PARAMETRIC), self.composite(&spatial, DEPENDENT));
+        self.entity(142, 0, DEPENDENT, &[integers(&[0, surface, flat, spatial, 3])])
+    }
+
     fn face(&mut self, brep: &Brep, face: &BrepFace) {
         let surface = self.surface(&face.surface);
-        let directed = |curve: Curve, forward: bool| if forward { curve } else { curve.reversed() };
-        let flat = face.coedges.iter().map(|coedge| {
-            Some(directed(Curve::bezier(coedge.parameters?.map(|at| at.push(0.0)).into()), coedge.forward))
-        });
-        let boundary = flat.collect::<Option<Vec<Curve>>>().map_or(0, |flat| {
-            let spatial: Vec<Curve> = face
-                .coedges
-                .iter()
-                .map(|coedge| directed(brep.edges[coedge.edge].curve.clone(), coedge.forward))
-                .collect();
-            let (flat, spatial) = (self.composite(&flat, PARAMETRIC), self.composite(&spatial, DEPENDENT));
-            self.entity(142, 0, DEPENDENT, &[integers(&[0, surface, flat, spatial, 3])])
-        });
+        let boundaries: Vec<usize> = face.loops.iter().map(|coedges| self.boundary(brep, surface, coedges)).collect();
         let name = self.entity(406, 15, DEPENDENT, &[vec!["1".into(), string(&face.name)]]);
-        self.entity(144, 0, INDEPENDENT, &[integers(&[surface, usize::from(boundary != 0), 0, boundary, 0, 1, name])]);
+        let head = integers(&[surface, usize::from(boundaries[0] != 0), boundaries.len() - 1]);
+        self.entity(144, 0, INDEPENDENT, &[head, integers(&boundaries), integers(&[0, 1, name])]);
     }
 }
 
@@ -157,8 +157,30 @@ pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
     // A fixed date keeps the same model the same file.
     let date = string("20000101.000000");
     let global = [
-        "1H,", "1H;", &name, &name, &program, &program, "32", "308", "15", "308", "15", &name, "1.", "2", "2HMM", "1",
-        "0.01", &date, "1.E-7", &extent, "", "", "11", "0",
+        "1H,",
+        "1H;",
+        &name,
+        &name,
+        &program,
+        &program,
+        "32",
+        "308",
+        "15",
+        "308",
+        "15",
+        &name,
+        "1.",
+        "2",
+        "2HMM",
+        "1",
+        "0.01",
+        &date,
+        &Real(brep.tolerance).to_string(),
+        &extent,
+        "",
+        "",
+        "11",
+        "0",
     ];
     let global = packed(&global.map(String::from), GLOBAL_COLUMNS);
     writeln!(out, "{:GLOBAL_COLUMNS$}S{:7}", "Multi-sided surfaces from Polypatch", 1)?;

@@ -1,5 +1,6 @@
 //! The scene file.
 
+mod geometry;
 mod read;
 mod records;
 mod write;

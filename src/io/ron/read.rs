@@ -1,13 +1,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use super::geometry::{field, point, points, spline, through, trimmed};
 use super::records::*;
 use crate::error::{Error, Result, bail, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
-use crate::math::{Basis, Curve, Vec3};
-use crate::network::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Network, Side, VertexId};
-use crate::patch::{Center, Settings};
+use crate::limits::{MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
+use crate::network::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Lean, Loop, Network, Side, VertexId};
+use crate::patch::{Center, Scheme, Settings};
 use crate::scene::Scene;
+use crate::spline::{Continuity, Trimmed};
+use crate::surface::Solved;
 
 /// A reference mesh's path is left as the file has it.
 pub fn read(text: &str) -> Result<Scene> {
@@ -46,17 +50,30 @@ pub fn read(text: &str) -> Result<Scene> {
         add_vertex(network, id, (x, y, z))
             .map_err(|error| locate("vertices:", format!("({id},"), format!("vertex {id}"))(error))?;
     }
-    for curve in record.curves {
+    for mut curve in record.curves {
         let id = curve.id;
+        curve.even_twist |= version == 1;
         add_curve(network, curve)
             .map_err(|error| locate("curves:", format!("id: {id},"), format!("curve {id}"))(error))?;
     }
+    let mut surfaces = vec![];
     for patch in record.patches {
         let id = patch.id;
-        add_patch(network, patch)
+        let surface = add_patch(network, patch)
             .map_err(|error| locate("patches:", format!("id: {id},"), format!("patch {id}"))(error))?;
+        surfaces.extend(surface.map(|surface| (FaceId(id), surface)));
     }
+    add_surfaces(network, surfaces);
     Ok(scene)
+}
+
+/// What a surface has reached is measured, not read, so that a file that was edited by hand cannot hide a gap.
+fn add_surfaces(network: &mut Network, surfaces: Vec<(FaceId, Trimmed)>) {
+    let measured = |(id, surface)| (id, Solved::measured(&network.problem_with(id, None), surface));
+    for (id, solved) in surfaces.into_par_iter().map(measured).collect::<Vec<_>>() {
+        network.change_face(id, |face| face.solved = Some(Arc::new(solved)));
+    }
+    network.solve_missing();
 }
 
 fn stated_version(text: &str) -> Option<u32> {
@@ -78,28 +95,6 @@ fn check_id(id: u32, taken: bool) -> Result<()> {
     // New parts are numbered on from the highest id.
     ensure!(id < u32::MAX / 2, "the id is too large");
     Ok(())
-}
-
-fn point((x, y, z): Point) -> Result<Vec3> {
-    ensure!(![x, y, z].iter().any(|x| x.is_nan()), "a coordinate is NaN, not a number");
-    ensure!(
-        [x, y, z].iter().all(|x| x.abs() <= MAX_COORDINATE),
-        "a coordinate is infinite, or beyond the limit of ±{MAX_COORDINATE:e}"
-    );
-    Ok(Vec3::new(x, y, z))
-}
-
-fn points(points: Vec<Point>) -> Result<Vec<Vec3>> {
-    points.into_iter().map(point).collect()
-}
-
-/// Checked like any curve, but kept bit for bit.
-fn spline(degree: usize, inner_knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Curve> {
-    ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
-    ensure!(inner_knots.iter().all(|&knot| knot > 0.0 && knot < 1.0), "an inner knot is not between 0 and 1");
-    let basis = Basis::clamped(degree, inner_knots);
-    let checked = Curve::new(degree, basis.knots.clone(), points.clone(), weights.clone())?;
-    Ok(if checked.basis == basis { Curve { basis, points, weights } } else { checked })
 }
 
 fn add_vertex(network: &mut Network, id: u32, at: Point) -> Result<()> {
@@ -125,40 +120,81 @@ fn add_curve(network: &mut Network, record: CurveRecord) -> Result<()> {
         name: record.name,
         ends,
         curve,
-        sharp: record.sharp,
+        continuity: if record.sharp { Continuity::G0 } else { record.continuity },
+        field: record.field.map(field).transpose()?,
+        even_twist: record.even_twist,
         tilt: [point(record.tilt.0)?, point(record.tilt.1)?],
     };
     network.set(Change::Edge(EdgeId(record.id), Some(Arc::new(edge))));
     Ok(())
 }
 
-fn add_patch(network: &mut Network, record: PatchRecord) -> Result<()> {
-    let PatchRecord { id, name, hidden, flipped, scheme, sides, settings: stored } = record;
-    check_id(id, network.faces().contains_key(&FaceId(id)))?;
-    ensure!((3..=MAX_SIDES).contains(&sides.len()), "a patch has 3 to {MAX_SIDES} sides, not {}", sides.len());
-    let sides = sides.into_iter().map(side).collect::<Result<_>>()?;
-    let settings =
-        stored.into_iter().map(|(scheme, record)| Ok((scheme, settings(scheme, record)?))).collect::<Result<_>>()?;
-    let face = Face { name, hidden, flipped, sides, scheme, settings };
-    let (uses, mut seen): (Vec<EdgeUse>, _) = (face.uses().collect(), BTreeSet::new());
-    for &EdgeUse { edge, .. } in &uses {
+/// Returns the face's stored surface, which can be measured only once its neighbours are there.
+fn add_patch(network: &mut Network, record: PatchRecord) -> Result<Option<Trimmed>> {
+    let (id, scheme, count) = (FaceId(record.id), record.scheme, record.sides.len());
+    check_id(id.0, network.faces().contains_key(&id))?;
+    let fewest = if scheme == Scheme::Spline { 1 } else { 3 };
+    ensure!((fewest..=MAX_SIDES).contains(&count), "a patch has {fewest} to {MAX_SIDES} sides, not {count}");
+    ensure!(
+        scheme == Scheme::Spline || (record.holes.is_empty() && record.surface.is_none()),
+        "only a spline has holes, or a stored surface"
+    );
+    let lean = |(edge, LeanRecord { tilt, field: stored })| {
+        Ok((EdgeId(edge), Lean { tilt: [point(tilt.0)?, point(tilt.1)?], field: stored.map(field).transpose()? }))
+    };
+    let face = Face {
+        name: record.name,
+        hidden: record.hidden,
+        flipped: record.flipped,
+        sides: record.sides.into_iter().map(side).collect::<Result<_>>()?,
+        holes: record.holes.into_iter().map(edge_uses).collect(),
+        through: through(record.pins, record.through, record.scan)?,
+        leans: record.leans.into_iter().map(lean).collect::<Result<_>>()?,
+        scheme,
+        settings: record
+            .settings
+            .into_iter()
+            .map(|(scheme, own)| Ok((scheme, settings(scheme, own)?)))
+            .collect::<Result<_>>()?,
+        solved: None,
+    };
+    check_loops(network, &face)?;
+    let has_its_trims = record.trims.iter().map(Vec::len).eq(face.loops().map(|uses| uses.len()));
+    ensure!(
+        record.surface.is_none() || has_its_trims,
+        "its surface does not have one trim curve for each of its curves"
+    );
+    let surface = record.surface.map(|surface| trimmed(surface, record.trims)).transpose()?;
+    network.set(Change::Face(id, Some(Arc::new(face))));
+    match network.face(id).edges().find(|&edge| !network.is_oriented_across(edge)) {
+        Some(edge) => bail!("it faces the other way than its neighbour across curve {}", edge.0),
+        None => Ok(surface),
+    }
+}
+
+fn check_loops(network: &Network, face: &Face) -> Result<()> {
+    let mut seen = BTreeSet::new();
+    for edge in face.edges() {
         ensure!(network.edges().contains_key(&edge), "there is no curve {}", edge.0);
         ensure!(seen.insert(edge), "it runs along curve {} twice", edge.0);
         ensure!(network.faces_on(edge).len() < 2, "curve {} already has two patches", edge.0);
     }
-    for (&this, &next) in uses.iter().zip(uses.iter().cycle().skip(1)) {
-        ensure!(
-            network.end_of(this) == network.start_of(next),
-            "curve {} does not start where curve {} ends",
-            next.edge.0,
-            this.edge.0
-        );
+    for uses in face.loops() {
+        ensure!(!uses.is_empty(), "a hole has no curve");
+        for (&this, &next) in uses.iter().zip(uses.iter().cycle().skip(1)) {
+            let meets = network.end_of(this) == network.start_of(next);
+            ensure!(meets, "curve {} does not start where curve {} ends", next.edge.0, this.edge.0);
+        }
     }
-    network.set(Change::Face(FaceId(id), Some(Arc::new(face))));
-    match uses.iter().find(|edge_use| !network.is_oriented_across(edge_use.edge)) {
-        Some(edge_use) => bail!("it faces the other way than its neighbour across curve {}", edge_use.edge.0),
-        None => Ok(()),
-    }
+    Ok(())
+}
+
+fn edge_uses(records: Vec<UseRecord>) -> Loop {
+    let edge_use = |record: UseRecord| match record {
+        UseRecord::Along(id) => EdgeUse { edge: EdgeId(id), reversed: false },
+        UseRecord::Against(id) => EdgeUse { edge: EdgeId(id), reversed: true },
+    };
+    records.into_iter().map(edge_use).collect()
 }
 
 fn side(record: SideRecord) -> Result<Side> {
@@ -168,22 +204,18 @@ fn side(record: SideRecord) -> Result<Side> {
         weight > 0.0 && weight <= MAX_RIBBON_WEIGHT,
         "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
     );
-    let edge_use = |record: UseRecord| match record {
-        UseRecord::Along(id) => EdgeUse { edge: EdgeId(id), reversed: false },
-        UseRecord::Against(id) => EdgeUse { edge: EdgeId(id), reversed: true },
-    };
     let cross = record
         .cross
         .map(|cross| spline(cross.degree, cross.inner_knots, points(cross.vectors)?, vec![]))
         .transpose()?;
-    Ok(Side { uses: record.curves.into_iter().map(edge_use).collect(), cross, weight })
+    Ok(Side { uses: edge_uses(record.curves), cross, weight })
 }
 
 /// Ranges are checked when the patch is built, so that one faulty patch does not keep the rest from opening.
-fn settings(scheme: crate::Scheme, record: SettingsRecord) -> Result<Settings> {
+fn settings(scheme: Scheme, record: SettingsRecord) -> Result<Settings> {
     let SettingsRecord { fullness, falloff, center, degree, low_degree, quadratic, free_panels, interior } = record;
     ensure!(fullness.into_iter().chain(falloff).all(f64::is_finite), "the fullness or falloff is not a finite number");
-    ensure!(!free_panels || scheme == crate::Scheme::SPatch, "only an S-patch has free panels");
+    ensure!(!free_panels || scheme == Scheme::SPatch, "only an S-patch has free panels");
     let center = match center {
         None => Center::Automatic,
         Some(CenterRecord::Control(x, y, z)) => Center::Control(point((x, y, z))?),

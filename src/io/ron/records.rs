@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::patch::Scheme;
+use crate::spline::Continuity;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 pub type Point = (f64, f64, f64);
 
@@ -45,8 +46,11 @@ pub struct CurveRecord {
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: String,
     pub ends: (u32, u32),
-    #[serde(default, skip_serializing_if = "is_default")]
+    /// Version 1 has this in place of `continuity`.
+    #[serde(default, skip_serializing)]
     pub sharp: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub continuity: Continuity,
     pub degree: usize,
     /// Between 0 and 1.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -57,6 +61,20 @@ pub struct CurveRecord {
     pub weights: Vec<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub tilt: (Point, Point),
+    /// Every curve of version 1 has this.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub even_twist: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub field: Option<FieldRecord>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FieldRecord {
+    pub normal: Point,
+    pub twist: Vec<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub curvature: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +91,66 @@ pub struct PatchRecord {
     pub sides: Vec<SideRecord>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<Scheme, SettingsRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holes: Vec<Vec<UseRecord>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pins: Vec<Point>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub through: Vec<SplineRecord<Point>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scan: Option<ScanRecord>,
+    /// By the id of the curve.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub leans: BTreeMap<u32, LeanRecord>,
+    /// A spline without one is solved on opening.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub surface: Option<SurfaceRecord>,
+    /// For each loop of the surface, the images of its curves in the surface's parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trims: Vec<Vec<SplineRecord<(f64, f64)>>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SplineRecord<P> {
+    pub degree: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inner_knots: Vec<f64>,
+    pub points: Vec<P>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub weights: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ScanRecord {
+    pub tolerance: f64,
+    pub points: Vec<Point>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LeanRecord {
+    pub tilt: (Point, Point),
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub field: Option<FieldRecord>,
+}
+
+/// Over the unit square.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum SurfaceRecord {
+    Plane {
+        origin: Point,
+        x: Point,
+        y: Point,
+    },
+    /// With the inner knots, and the poles with v running fastest.
+    Quintic {
+        u_knots: Vec<f64>,
+        v_knots: Vec<f64>,
+        poles: Vec<Point>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -2,10 +2,11 @@ use std::path::Path;
 
 use super::records::*;
 use crate::error::{Error, Result};
-use crate::math::{Curve, Vec3};
-use crate::network::{Edge, EdgeUse, Face, Side};
+use crate::math::{Basis, Curve, Vec3};
+use crate::network::{Edge, EdgeUse, Face, Field, Lean, Side};
 use crate::patch::{Center, Settings};
 use crate::scene::Scene;
+use crate::spline::Carrier;
 
 /// The text of a scene that is to be saved at `path`.
 pub fn write(scene: &Scene, path: &Path) -> Result<String> {
@@ -49,8 +50,8 @@ fn point(point: &Vec3) -> Point {
     (point.x, point.y, point.z)
 }
 
-fn inner_knots(curve: &Curve) -> Vec<f64> {
-    curve.basis.knots[curve.degree() + 1..curve.points.len()].to_vec()
+fn inner_knots(basis: &Basis) -> Vec<f64> {
+    basis.knots[basis.degree + 1..basis.count()].to_vec()
 }
 
 fn curve(id: u32, edge: &Edge) -> CurveRecord {
@@ -59,12 +60,41 @@ fn curve(id: u32, edge: &Edge) -> CurveRecord {
         id,
         name: edge.name.clone(),
         ends: (edge.ends[0].0, edge.ends[1].0),
-        sharp: edge.sharp,
+        sharp: false,
+        continuity: edge.continuity,
         degree: curve.degree(),
-        inner_knots: inner_knots(curve),
+        inner_knots: inner_knots(&curve.basis),
         inner_points: curve.points[1..curve.points.len() - 1].iter().map(point).collect(),
         weights: curve.weights.clone(),
         tilt: (point(&edge.tilt[0]), point(&edge.tilt[1])),
+        even_twist: edge.even_twist,
+        field: edge.field.as_ref().map(field),
+    }
+}
+
+fn field(field: &Field) -> FieldRecord {
+    FieldRecord { normal: point(&field.normal), twist: field.twist.clone(), curvature: field.curvature.clone() }
+}
+
+fn spline<P>(curve: &Curve, point: fn(&Vec3) -> P) -> SplineRecord<P> {
+    SplineRecord {
+        degree: curve.degree(),
+        inner_knots: inner_knots(&curve.basis),
+        points: curve.points.iter().map(point).collect(),
+        weights: curve.weights.clone(),
+    }
+}
+
+fn surface(carrier: &Carrier) -> SurfaceRecord {
+    match carrier {
+        Carrier::Plane(plane) => {
+            SurfaceRecord::Plane { origin: point(&plane.origin), x: point(&plane.x), y: point(&plane.y) }
+        }
+        Carrier::Spline(net) => SurfaceRecord::Quintic {
+            u_knots: inner_knots(&net.u),
+            v_knots: inner_knots(&net.v),
+            poles: net.poles.iter().map(point).collect(),
+        },
     }
 }
 
@@ -74,7 +104,7 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
     };
     let cross = |cross: &Curve| CrossRecord {
         degree: cross.degree(),
-        inner_knots: inner_knots(cross),
+        inner_knots: inner_knots(&cross.basis),
         vectors: cross.points.iter().map(point).collect(),
     };
     let side = |side: &Side| SideRecord {
@@ -82,6 +112,12 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         weight: (side.weight != 1.0).then_some(side.weight),
         cross: side.cross.as_ref().map(cross),
     };
+    let lean = |lean: &Lean| LeanRecord {
+        tilt: (point(&lean.tilt[0]), point(&lean.tilt[1])),
+        field: lean.field.as_ref().map(field),
+    };
+    let trims = |trims: &Vec<Curve>| trims.iter().map(|trim| spline(trim, |at| (at.x, at.y))).collect();
+    let (through, trimmed) = (&face.through, face.solved.as_ref().map(|solved| &solved.surface));
     PatchRecord {
         id,
         name: face.name.clone(),
@@ -90,6 +126,16 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         scheme: face.scheme,
         sides: face.sides.iter().map(side).collect(),
         settings: face.settings.iter().map(|(&scheme, own)| (scheme, settings(own))).collect(),
+        holes: face.holes.iter().map(|uses| uses.iter().map(edge_use).collect()).collect(),
+        pins: through.pins.iter().map(point).collect(),
+        through: through.curves.iter().map(|curve| spline(curve, point)).collect(),
+        scan: through
+            .scan
+            .as_ref()
+            .map(|scan| ScanRecord { tolerance: scan.tolerance, points: scan.points.iter().map(point).collect() }),
+        leans: face.leans.iter().map(|(edge, own)| (edge.0, lean(own))).collect(),
+        surface: trimmed.map(|trimmed| surface(&trimmed.carrier)),
+        trims: trimmed.iter().flat_map(|trimmed| &trimmed.loops).map(trims).collect(),
     }
 }
 

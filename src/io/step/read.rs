@@ -246,10 +246,18 @@ impl Collector<'_, '_, '_> {
                 .filter_map(|&k| instance.records[0].1.get(k))
                 .try_for_each(|inner| self.visit(inner, path)),
             None if ["AXIS2_PLACEMENT_3D", "MAPPED_ITEM", "VERTEX_LOOP"].contains(&instance.kind()) => Ok(()),
+            None if instance.kind() == "VERTEX_POINT" => self.point(instance.records[0].1.last()),
+            None if instance.kind() == "CARTESIAN_POINT" => self.point(Some(value)),
             None => self.curve(instance),
         };
         path.pop();
         result.map_err(|error| error.at_line(instance.line))
+    }
+
+    fn point(&mut self, value: Option<&Value>) -> Result<()> {
+        let point = (self.shape.reader.coordinates(value)? * self.shape.millimetres).into();
+        let mut placed = self.placements.iter().map(|placement| placement.transform_point(&point).coords);
+        placed.try_for_each(|point| self.import.add_point(point, "CARTESIAN_POINT"))
     }
 
     fn curve(&mut self, instance: &Instance) -> Result<()> {

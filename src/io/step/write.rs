@@ -5,7 +5,7 @@ use std::io::Write;
 
 use crate::error::Result;
 use crate::io::text::{Real, escaped_ascii};
-use crate::math::{Basis, Curve, Vec2, Vec3};
+use crate::math::{Basis, Curve, Vec3, unit};
 use crate::nurbs::{Brep, BrepFace, Surface};
 
 #[derive(Clone, Copy)]
@@ -81,8 +81,27 @@ impl Writer<'_> {
         Ok(entity!(self, "CARTESIAN_POINT('',({},{},{}))", Real(point.x), Real(point.y), Real(point.z)))
     }
 
-    fn curve(&mut self, curve: &Curve) -> Result<Id> {
-        let points = list(curve.points.iter().map(|&point| self.point(point)).collect::<Result<Vec<_>>>()?);
+    fn flat_point(&mut self, point: Vec3) -> Result<Id> {
+        Ok(entity!(self, "CARTESIAN_POINT('',({},{}))", Real(point.x), Real(point.y)))
+    }
+
+    fn direction(&mut self, vector: Vec3) -> Result<Id> {
+        let [x, y, z] = unit(vector).map(|x| x + 0.0).into();
+        Ok(entity!(self, "DIRECTION('',({},{},{}))", Real(x), Real(y), Real(z)))
+    }
+
+    /// Of a surface that is a flat rectangle.
+    fn plane(&mut self, surface: &Surface) -> Result<Id> {
+        let [origin, along_v, along_u] = [0, 1, 2].map(|index| surface.control_point(index));
+        let normal = self.direction((along_u - origin).cross(&(along_v - origin)))?;
+        let (x, origin) = (self.direction(along_u - origin)?, self.point(origin)?);
+        let placement = entity!(self, "AXIS2_PLACEMENT_3D('',{origin},{normal},{x})");
+        Ok(entity!(self, "PLANE('',{placement})"))
+    }
+
+    /// `point` writes the control points, in space or in a surface's parameters.
+    fn curve(&mut self, curve: &Curve, point: fn(&mut Self, Vec3) -> Result<Id>) -> Result<Id> {
+        let points = list(curve.points.iter().map(|&at| point(self, at)).collect::<Result<Vec<_>>>()?);
         let (multiplicities, knots) = knots(&curve.basis);
         let (common, knots) = (
             format!("{},{points},.UNSPECIFIED.,.F.,.F.", curve.degree()),
@@ -120,14 +139,9 @@ impl Writer<'_> {
     }
 
     /// An edge's image in a surface's parameters, which spares the reader a projection and its error.
-    fn parameter_curve(&mut self, surface: Id, [from, to]: [Vec2; 2], context: Id) -> Result<Id> {
-        let from = entity!(self, "CARTESIAN_POINT('',({},{}))", Real(from.x), Real(from.y));
-        let to = entity!(self, "CARTESIAN_POINT('',({},{}))", Real(to.x), Real(to.y));
-        let line = entity!(
-            self,
-            "B_SPLINE_CURVE_WITH_KNOTS('',1,({from},{to}),.UNSPECIFIED.,.F.,.F.,(2,2),(0.,1.),.UNSPECIFIED.)"
-        );
-        let representation = entity!(self, "DEFINITIONAL_REPRESENTATION('',({line}),{context})");
+    fn parameter_curve(&mut self, surface: Id, trim: &Curve, context: Id) -> Result<Id> {
+        let curve = self.curve(trim, Self::flat_point)?;
+        let representation = entity!(self, "DEFINITIONAL_REPRESENTATION('',({curve}),{context})");
         Ok(entity!(self, "PCURVE('',{surface},{representation})"))
     }
 
@@ -139,9 +153,12 @@ impl Writer<'_> {
         let (mut surfaces, mut images, mut vertices, mut edges) =
             (vec![], vec![vec![]; brep.edges.len()], vec![], vec![]);
         for face in &brep.faces {
-            let surface = self.surface(&face.surface)?;
-            for (edge, line) in face.coedges.iter().filter_map(|coedge| Some((coedge.edge, coedge.parameters?))) {
-                images[edge].push(self.parameter_curve(surface, line, plane)?);
+            let surface = if face.is_plane { self.plane(&face.surface)? } else { self.surface(&face.surface)? };
+            // A reader projects onto a plane without error.
+            for coedge in face.loops.iter().flatten().filter(|_| !face.is_plane) {
+                if let Some(trim) = &coedge.trim {
+                    images[coedge.edge].push(self.parameter_curve(surface, trim, plane)?);
+                }
             }
             surfaces.push(surface);
         }
@@ -150,7 +167,7 @@ impl Writer<'_> {
             vertices.push(entity!(self, "VERTEX_POINT('',{point})"));
         }
         for (edge, images) in brep.edges.iter().zip(images) {
-            let mut curve = self.curve(&edge.curve)?;
+            let mut curve = self.curve(&edge.curve, Self::point)?;
             if !images.is_empty() {
                 curve = entity!(self, "SURFACE_CURVE('',{curve},{},.CURVE_3D.)", list(images));
             }
@@ -165,13 +182,17 @@ impl Writer<'_> {
     }
 
     fn face(&mut self, face: &BrepFace, surface: Id, edges: &[Id]) -> Result<Id> {
-        let mut oriented = vec![];
-        for coedge in &face.coedges {
-            oriented.push(entity!(self, "ORIENTED_EDGE('',*,*,{},{})", edges[coedge.edge], flag(coedge.forward)));
+        let mut bounds = vec![];
+        for coedges in &face.loops {
+            let mut oriented = vec![];
+            for coedge in coedges {
+                oriented.push(entity!(self, "ORIENTED_EDGE('',*,*,{},{})", edges[coedge.edge], flag(coedge.forward)));
+            }
+            let edge_loop = entity!(self, "EDGE_LOOP('',{})", list(oriented));
+            let kind = if bounds.is_empty() { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
+            bounds.push(entity!(self, "{kind}('',{edge_loop},.T.)"));
         }
-        let edge_loop = entity!(self, "EDGE_LOOP('',{})", list(oriented));
-        let bound = entity!(self, "FACE_OUTER_BOUND('',{edge_loop},.T.)");
-        Ok(entity!(self, "ADVANCED_FACE({},({bound}),{surface},.T.)", quoted(&face.name)))
+        Ok(entity!(self, "ADVANCED_FACE({},{},{surface},.T.)", quoted(&face.name), list(bounds)))
     }
 
     fn product(&mut self, brep: &Brep, faces: &[Id], name: &str) -> Result<()> {
@@ -189,8 +210,11 @@ impl Writer<'_> {
         let length = entity!(self, "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
         let angle = entity!(self, "(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))");
         let solid_angle = entity!(self, "(NAMED_UNIT(*)SI_UNIT($,.STERADIAN.)SOLID_ANGLE_UNIT())");
-        let accuracy =
-            entity!(self, "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE(1.E-7),{length},'distance_accuracy_value','')");
+        let accuracy = entity!(
+            self,
+            "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{length},'distance_accuracy_value','')",
+            Real(brep.tolerance)
+        );
         let space = entity!(
             self,
             "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT(({accuracy}))\nGLOBAL_UNIT_ASSIGNED_CONTEXT(({length},{angle},{solid_angle}))REPRESENTATION_CONTEXT('',''))"

@@ -21,7 +21,7 @@ fn exported(scene: &Scene, extension: &str) -> Vec<u8> {
 }
 
 fn open(bytes: &[u8], extension: &str) -> Result<Scene> {
-    Scene::from_bytes(bytes, extension, None)
+    Scene::from_bytes(bytes, extension, Reading::default())
 }
 
 fn area(scene: &Scene) -> f64 {

@@ -76,7 +76,8 @@ fn patch_files_keep_their_surface() {
     for (scheme, extension) in [(Scheme::Gb, "gbp"), (Scheme::SPatch, "sp")] {
         scene.set_scheme(scheme).unwrap();
         let [before, after] = [scene.clone(), open(&exported(&scene, extension), extension).unwrap()]
-            .map(|scene| scene.patches().unwrap()[0].samples(4));
+            .map(|scene| scene.patches().unwrap().remove(0))
+            .map(|patch| patch.samples(&patch.triangulation(4)));
         assert!(before.iter().zip(after).all(|(a, b)| (a.position - b.position).norm() < 1e-10), "{extension}");
     }
     assert!(

@@ -1,0 +1,97 @@
+//! Rotation-minimising frames: a vector carried along a curve so that it never turns about the tangent.
+
+use std::f64::consts::{PI, TAU};
+
+use super::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, unit};
+
+/// Steps along a curve. The method is of fourth order, so these hold the frame to about 1e-7 on a quarter turn.
+const STEPS: usize = 32;
+
+/// The unit vector at right angles to `tangent` that is nearest to `vector`.
+pub fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
+    let rest = reject(vector, tangent);
+    if rest.norm() > 1e-9 * vector.norm() { unit(rest) } else { any_perpendicular(tangent) }
+}
+
+/// Turns a vector at right angles to one unit tangent, as little as it takes, to be so to the next.
+pub fn transport(vector: Vec3, from: Vec3, to: Vec3) -> Vec3 {
+    across(vector - (from + to) * (vector.dot(&to) / (1.0 + from.dot(&to)).max(1e-9)), to)
+}
+
+/// The angle about `tangent` from one vector to another. A half turn could go either way, and rounding must not be
+/// what decides.
+pub fn twist_between(from: Vec3, to: Vec3, tangent: Vec3) -> f64 {
+    let angle = signed_angle(from, to, tangent);
+    if angle < 1e-3 - PI { angle + TAU } else { angle }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub point: Vec3,
+    pub tangent: Vec3,
+    pub normal: Vec3,
+    /// The length of curve before it.
+    pub distance: f64,
+}
+
+impl Frame {
+    /// The double reflection of Wang, Jüttler, Zheng and Liu, which is exact on any curve that lies on a sphere.
+    fn moved_to(&self, point: Vec3, tangent: Vec3) -> Self {
+        let reflected = |vector: Vec3, normal: Vec3| vector - normal * (2.0 * vector.dot(&normal));
+        let chord = point - self.point;
+        // Over a step that is all rounding, the chord's direction means nothing.
+        let along =
+            if unit(chord).dot(&tangent) > 0.0 && chord.norm() > 1e-10 * point.amax() { unit(chord) } else { tangent };
+        let normal = reflected(reflected(self.normal, along), unit(tangent - reflected(self.tangent, along)));
+        let turning = super::angle(self.tangent, tangent);
+        let arc = chord.norm() * (1.0 + turning * turning / 24.0);
+        Self { point, tangent, normal: across(normal, tangent), distance: self.distance + arc }
+    }
+
+    /// The normal, turned about the tangent.
+    pub fn turned(&self, angle: f64) -> Vec3 {
+        let (sin, cos) = angle.sin_cos();
+        self.normal * cos + self.tangent.cross(&self.normal) * sin
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Frames {
+    pub curve: Piecewise,
+    parameters: Vec<f64>,
+    frames: Vec<Frame>,
+}
+
+impl Frames {
+    /// Starting from the direction across the curve that is nearest to `normal`.
+    pub fn new(curve: Piecewise, normal: Vec3) -> Self {
+        let (parameters, tangent) = (curve.parameters(STEPS), curve.tangent(0.0));
+        let mut frames =
+            vec![Frame { point: curve.point(0.0), tangent, normal: across(normal, tangent), distance: 0.0 }];
+        for &t in &parameters[1..] {
+            frames.push(frames[frames.len() - 1].moved_to(curve.point(t), curve.tangent(t)));
+        }
+        Self { curve, parameters, frames }
+    }
+
+    pub fn at(&self, t: f64) -> Frame {
+        let k = self.parameters.partition_point(|&known| known <= t).max(1) - 1;
+        if self.parameters[k] == t {
+            self.frames[k]
+        } else {
+            self.frames[k].moved_to(self.curve.point(t), self.curve.tangent(t))
+        }
+    }
+
+    pub fn first(&self) -> Frame {
+        self.frames[0]
+    }
+
+    pub fn last(&self) -> Frame {
+        self.frames[self.frames.len() - 1]
+    }
+
+    pub fn length(&self) -> f64 {
+        self.last().distance
+    }
+}

@@ -1,0 +1,65 @@
+//! Regions of the plane, bounded by closed polygons whose last point joins their first.
+
+use super::{Vec2, min_by_score};
+
+/// Each point with the next, all the way round.
+pub fn segments(polygon: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> + '_ {
+    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+}
+
+/// Positive for a counter-clockwise polygon.
+pub fn signed_area(polygon: &[Vec2]) -> f64 {
+    segments(polygon).map(|[from, to]| (from - polygon[0]).perp(&(to - polygon[0])) / 2.0).sum()
+}
+
+/// The x at which the polygons cross the line at height `y`, in order. The region lies between each odd and even one.
+pub fn crossings(polygons: &[Vec<Vec2>], y: f64) -> Vec<f64> {
+    let straddling = polygons.iter().flat_map(|polygon| segments(polygon)).filter(|[a, b]| (a.y > y) != (b.y > y));
+    let mut crossings: Vec<f64> = straddling.map(|[a, b]| a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y)).collect();
+    crossings.sort_by(f64::total_cmp);
+    crossings
+}
+
+/// Whether `x` lies in the region, given the [`crossings`] at its height.
+pub fn is_between(crossings: &[f64], x: f64) -> bool {
+    crossings.partition_point(|&crossing| crossing < x) % 2 == 1
+}
+
+pub fn contains(polygons: &[Vec<Vec2>], point: Vec2) -> bool {
+    is_between(&crossings(polygons, point.y), point.x)
+}
+
+pub fn nearest_on_segment([from, to]: [Vec2; 2], point: Vec2) -> Vec2 {
+    from.lerp(&to, ((point - from).dot(&(to - from)) / (to - from).norm_squared().max(1e-300)).clamp(0.0, 1.0))
+}
+
+/// The point itself if it lies in the region, and otherwise the nearest on its boundary.
+pub fn clamp(polygons: &[Vec<Vec2>], point: Vec2) -> Vec2 {
+    if contains(polygons, point) {
+        return point;
+    }
+    let feet = polygons.iter().flat_map(|polygon| segments(polygon)).map(|ends| nearest_on_segment(ends, point));
+    min_by_score(feet, |foot| (foot - point).norm_squared()).unwrap_or(point)
+}
+
+/// Whether two segments pass through each other; touching is not enough.
+fn cross(first: [Vec2; 2], second: [Vec2; 2]) -> bool {
+    let straddles =
+        |[from, to]: [Vec2; 2], [a, b]: [Vec2; 2]| (to - from).perp(&(a - from)) * (to - from).perp(&(b - from)) < 0.0;
+    straddles(first, second) && straddles(second, first)
+}
+
+pub fn is_crossed_by(polygons: &[Vec<Vec2>], way: [Vec2; 2]) -> bool {
+    polygons.iter().flat_map(|polygon| segments(polygon)).any(|segment| cross(segment, way))
+}
+
+/// A place where two segments pass through each other, found by a sweep along x.
+pub fn self_crossing(polygons: &[Vec<Vec2>]) -> Option<Vec2> {
+    let left_first = |[a, b]: [Vec2; 2]| if a.x <= b.x { [a, b] } else { [b, a] };
+    let mut sorted: Vec<[Vec2; 2]> = polygons.iter().flat_map(|polygon| segments(polygon)).map(left_first).collect();
+    sorted.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
+    sorted.iter().enumerate().find_map(|(k, &segment)| {
+        let mut overlapping = sorted[k + 1..].iter().take_while(|other| other[0].x <= segment[1].x);
+        overlapping.any(|&other| cross(segment, other)).then_some(segment[0])
+    })
+}

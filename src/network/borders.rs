@@ -1,0 +1,158 @@
+//! What a face asks of its spline: its edges with the planes along them, and what it is to pass through.
+
+use super::field::{Estimator, Field, Planes};
+use super::{EdgeUse, Face, FaceId, Network};
+use crate::math::{Piecewise, Vec3, signed_angle, unit};
+use crate::patch::{Center, Scheme};
+use crate::spline::{Border, Contact, Continuity, Guess, Problem};
+
+/// A corner with a smaller sine is too flat for its two tangents to dictate the plane there.
+const LEAST_CORNER_SINE: f64 = 0.1;
+/// The share of an edge over which a corner's own plane gives way to the edge's.
+const CORNER_REACH: f64 = 0.5;
+
+type ContactAlong = Box<dyn Fn(f64) -> Contact + Send + Sync>;
+
+impl Face {
+    /// The point that the designer has made the spline's center.
+    pub fn spline_center(&self) -> Option<Vec3> {
+        match self.settings.get(&Scheme::Spline)?.center {
+            Center::Automatic => None,
+            Center::Control(point) | Center::Surface(point) => Some(point),
+        }
+    }
+
+    /// The use as a half-edge: with the face on its left, seen from outside.
+    pub fn outward(&self, edge_use: EdgeUse) -> EdgeUse {
+        if self.flipped { edge_use.opposite() } else { edge_use }
+    }
+}
+
+impl Network {
+    pub fn problem(&self, id: FaceId) -> Problem {
+        self.problem_with(id, Some(&Estimator::new(self)))
+    }
+
+    /// Without an `estimator`, normals that are only guessed are left out. That is enough to measure a surface by.
+    pub fn problem_with(&self, id: FaceId, estimator: Option<&Estimator>) -> Problem {
+        let face = self.face(id);
+        let borders = |uses: Vec<EdgeUse>| {
+            let curves: Vec<Piecewise> = uses.iter().map(|&edge_use| self.curve_of(edge_use)).collect();
+            let border = |(k, &edge_use): (usize, &EdgeUse)| {
+                let beside =
+                    [curves[(k + uses.len() - 1) % uses.len()].tangent(1.0), curves[(k + 1) % uses.len()].tangent(0.0)];
+                meeting_corners(self.border(id, edge_use, estimator), beside)
+            };
+            uses.iter().enumerate().map(border).collect()
+        };
+        Problem {
+            loops: face.loops().map(borders).collect(),
+            curves: face.through.curves.iter().map(|curve| Border::bare(curve.to_piecewise())).collect(),
+            pins: face.spline_center().into_iter().chain(face.through.pins.iter().copied()).collect(),
+            scan: face.through.scan.as_deref().cloned(),
+        }
+    }
+
+    /// The tangent planes that a face's spline has along an edge, if it reads them from a field: the edge's own where
+    /// it is smooth, and otherwise the face's, as the designer has tilted it or as the curves suggest.
+    pub fn planes(&self, id: FaceId, edge_use: EdgeUse, estimator: &Estimator) -> Planes {
+        let (face, edge) = (self.face(id), self.edge(edge_use.edge));
+        let guess = || estimator.field_beside(face.outward(edge_use));
+        let (field, tilt): (Field, _) = match face.leans.get(&edge_use.edge) {
+            _ if self.is_smooth(edge_use.edge) => {
+                (edge.field.clone().or_else(|| estimator.shared_field(edge_use.edge)).unwrap_or_else(guess), edge.tilt)
+            }
+            Some(lean) => (lean.field.clone().unwrap_or_else(guess), lean.tilt),
+            None => (guess(), [Vec3::zeros(); 2]),
+        };
+        field.along(edge.curve.to_piecewise(), tilt)
+    }
+
+    fn border(&self, id: FaceId, edge_use: EdgeUse, estimator: Option<&Estimator>) -> Border {
+        let (face, curve) = (self.face(id), self.curve_of(edge_use));
+        if let Some(contact) = self.stored_ribbon_contact(id, edge_use) {
+            return Border { curve, continuity: Continuity::G1, guess: Guess::Idle, contact };
+        }
+        let asked = match self.is_smooth(edge_use.edge) {
+            true => self.edge(edge_use.edge).continuity,
+            false if face.leans.contains_key(&edge_use.edge) => Continuity::G1,
+            false => Continuity::G0,
+        };
+        let planes = match estimator {
+            Some(estimator) => self.planes(id, edge_use, estimator),
+            None if asked == Continuity::G0 => return Border::bare(curve),
+            None => self.planes(id, edge_use, &Estimator::new(self)),
+        };
+        let continuity = if planes.allows_g2() { asked } else { asked.min(Continuity::G1) };
+        let guess = estimator
+            .filter(|_| asked == Continuity::G0)
+            .map(|estimator| estimator.trust(face.outward(edge_use), &planes));
+        let sign = if face.flipped { -1.0 } else { 1.0 };
+        let contact = move |t: f64| {
+            let Contact { normal, mean } = planes.contact(if edge_use.reversed { 1.0 - t } else { t });
+            Contact { normal: normal * sign, mean: mean * sign }
+        };
+        Border { curve, continuity, guess: guess.unwrap_or(Guess::Idle), contact: Box::new(contact) }
+    }
+
+    /// The face and side of the stored ribbon that sets a face's planes along an edge: its own, or the one across a
+    /// smooth edge.
+    pub fn binding_ribbon(&self, id: FaceId, edge: super::EdgeId) -> Option<(FaceId, usize)> {
+        let binding = self.given_ribbons(edge).into_iter().filter(|&(owner, _)| owner == id || self.is_smooth(edge));
+        binding.min_by_key(|&(owner, _)| owner != id)
+    }
+
+    fn stored_ribbon_contact(&self, id: FaceId, edge_use: EdgeUse) -> Option<ContactAlong> {
+        let (owner, side) = self.binding_ribbon(id, edge_use.edge)?;
+        let cross = self.outline(owner).given[side].clone()?;
+        let span = self.spans(owner)[self.face(owner).place_of(edge_use.edge)?];
+        let (curve, inward) = (self.curve_of(edge_use), if owner == id { 1.0 } else { -1.0 });
+        Some(Box::new(move |t: f64| {
+            let across = cross.point(span.side_parameter(if edge_use.reversed { 1.0 - t } else { t }));
+            Contact {
+                normal: crate::math::across(curve.tangent(t).cross(&across) * inward, curve.tangent(t)),
+                mean: 0.0,
+            }
+        }))
+    }
+
+    /// The continuity that an edge has, which is less than was asked for where its curves or its faces allow no more.
+    pub fn continuity_of(&self, id: super::EdgeId) -> Continuity {
+        let edge = self.edge(id);
+        let is_spline = |&face: &FaceId| self.face(face).scheme == Scheme::Spline;
+        let allows_g2 = self.faces_on(id).iter().all(is_spline)
+            && self.given_ribbons(id).is_empty()
+            && edge.field.as_ref().is_some_and(|field| !field.curvature.is_empty());
+        match () {
+            () if !self.is_smooth(id) => Continuity::G0,
+            () if allows_g2 => edge.continuity,
+            () => Continuity::G1,
+        }
+    }
+}
+
+/// A surface that holds two curves has their plane at their corner. Where the curves round a vertex are not coplanar
+/// that is not the edge's plane, so the one fades into the other, and the crease stays near the vertex.
+fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
+    if border.continuity == Continuity::G0 {
+        return border;
+    }
+    let Border { curve, continuity, guess, contact } = border;
+    let turns = [(0.0, arriving), (1.0, leaving)].map(|(t, other): (f64, Vec3)| {
+        let (tangent, normal) = (curve.tangent(t), contact(t).normal);
+        let own = other.cross(&tangent);
+        let turn = signed_angle(normal, unit(own) * own.dot(&normal).signum(), tangent);
+        if own.norm() > LEAST_CORNER_SINE && turn.abs() > 1e-9 { turn } else { 0.0 }
+    });
+    if turns == [0.0; 2] {
+        return Border { curve, continuity, guess, contact };
+    }
+    let along = curve.clone();
+    let turned = move |t: f64| {
+        let fade = |distance: f64| crate::patch::hermite((distance / CORNER_REACH).min(1.0));
+        let (sin, cos) = (turns[0] * fade(t) + turns[1] * fade(1.0 - t)).sin_cos();
+        let Contact { normal, mean } = contact(t);
+        Contact { normal: normal * cos + along.tangent(t).cross(&normal) * sin, mean }
+    };
+    Border { curve, continuity, guess, contact: Box::new(turned) }
+}

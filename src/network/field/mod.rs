@@ -1,0 +1,168 @@
+//! The field across an edge: its tangent planes and its curvature, which the faces on both sides read.
+//!
+//! It is estimated from the curves alone. The faces round a vertex that are joined by smooth edges form a
+//! [`sector`], with one normal and one second fundamental form. Along the [`strand`] from one such vertex to the next,
+//! the normal is a rotation-minimising frame, turned so that it meets both.
+//!
+//! Throughout, curvatures are positive toward the normal, as in the Darboux frame (t, b = N × t, N), and τ = II(t, b)
+//! is the rate at which the normal turns about the curve.
+
+mod corners;
+mod forms;
+mod normals;
+mod sector;
+mod strand;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::rc::Rc;
+
+use super::{EdgeUse, FaceId, Network};
+use crate::math::{Frames, Piecewise, Vec3, bernstein, reject, unit};
+use crate::spline::Contact;
+
+/// Fields that differ by less than this, in radians, are the same: what is left is rounding, and no reason to solve
+/// the faces again.
+const SAME_FIELD: f64 = 1e-9;
+
+/// Both functions are Bernstein coefficients over the edge's arc length.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    /// What the rotation-minimising frame starts from, on the outside.
+    pub normal: Vec3,
+    /// The angle by which that frame is turned about the tangent.
+    pub twist: Vec<f64>,
+    /// The normal curvature at right angles to the edge; empty where the curves allow only G1.
+    pub curvature: Vec<f64>,
+}
+
+impl Field {
+    /// The same field with its inside and outside swapped.
+    pub fn turned_over(&self) -> Self {
+        Self { normal: -self.normal, twist: self.twist.clone(), curvature: self.curvature.iter().map(|k| -k).collect() }
+    }
+
+    pub fn is_like(&self, other: &Self, length: f64) -> bool {
+        let close = |a: &[f64], b: &[f64], scale: f64| {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() * scale < SAME_FIELD)
+        };
+        (self.normal - other.normal).norm() < SAME_FIELD
+            && close(&self.twist, &other.twist, 1.0)
+            && close(&self.curvature, &other.curvature, length)
+    }
+
+    /// The field on its edge's curve, with the designer's change to it.
+    pub fn along(&self, curve: Piecewise, tilt: [Vec3; 2]) -> Planes {
+        Planes { frames: Frames::new(curve, self.normal), field: self.clone(), tilt }
+    }
+}
+
+/// A field that can be evaluated, by the edge's parameter.
+#[derive(Clone, Debug)]
+pub struct Planes {
+    frames: Frames,
+    field: Field,
+    tilt: [Vec3; 2],
+}
+
+impl Planes {
+    /// The designer's change as a spline. It leaves the ends and their twists alone, which a polynomial surface could
+    /// not follow unless the other edges at those corners changed too.
+    pub fn tilt_spline(tilt: [Vec3; 2]) -> Piecewise {
+        Piecewise::bezier(&Self::tilt_coefficients(tilt))
+    }
+
+    fn tilt_coefficients(tilt: [Vec3; 2]) -> [Vec3; 6] {
+        let zero = Vec3::zeros();
+        [zero, zero, tilt[0], tilt[1], zero, zero]
+    }
+
+    pub fn curve(&self) -> &Piecewise {
+        &self.frames.curve
+    }
+
+    pub fn length(&self) -> f64 {
+        self.frames.length()
+    }
+
+    pub fn allows_g2(&self) -> bool {
+        !self.field.curvature.is_empty()
+    }
+
+    /// A vector in the tangent plane that points to the left, seen from outside. Untilted, it is at right angles to
+    /// the edge and as long as it.
+    pub fn leftward(&self, t: f64) -> Vec3 {
+        let frame = self.frames.at(t);
+        let normal = frame.turned(bernstein::evaluate(&self.field.twist, frame.distance / self.length()));
+        normal.cross(&frame.tangent) * self.length() + bernstein::evaluate(&Self::tilt_coefficients(self.tilt), t)
+    }
+
+    /// How far the twist at `t` is ahead of one that grows evenly with the parameter.
+    pub fn uneven_twist(&self, t: f64) -> f64 {
+        let twist = &self.field.twist;
+        let even = crate::math::lerp(twist[0], twist[twist.len() - 1], t);
+        bernstein::evaluate(twist, self.frames.at(t).distance / self.length()) - even
+    }
+
+    /// τ at the start (0) or the end (1).
+    pub fn twist_rate(&self, end: usize) -> f64 {
+        bernstein::derivatives(&self.field.twist, end as f64)[1] / self.length()
+    }
+
+    /// For the outside.
+    pub fn contact(&self, t: f64) -> Contact {
+        let frame = self.frames.at(t);
+        let normal = unit(frame.tangent.cross(&reject(self.leftward(t), frame.tangent)));
+        if !self.allows_g2() {
+            return Contact { normal, mean: 0.0 };
+        }
+        let across = bernstein::evaluate(&self.field.curvature, frame.distance / self.length());
+        Contact { normal, mean: -(self.curve().bend(t).dot(&normal) + across) / 2.0 }
+    }
+}
+
+/// Values that are worked out once, when first asked for.
+struct Memo<K, V>(RefCell<HashMap<K, Rc<V>>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Self(RefCell::default())
+    }
+}
+
+impl<K: Copy + Eq + Hash, V> Memo<K, V> {
+    /// `work` also returns the keys that share the value, which must include `key`.
+    fn get(&self, key: K, work: impl FnOnce() -> (V, Vec<K>)) -> Rc<V> {
+        if let Some(known) = self.0.borrow().get(&key) {
+            return known.clone();
+        }
+        let (value, keys) = work();
+        let value = Rc::new(value);
+        self.0.borrow_mut().extend(keys.into_iter().map(|key| (key, value.clone())));
+        value
+    }
+}
+
+/// Estimates fields. It works on half-edges: uses of an edge that have their face on the left, seen from outside.
+///
+/// A field depends only on the curves at its ends and on the normals one edge further, so an edit stays local.
+pub struct Estimator<'a> {
+    network: &'a Network,
+    faces: Memo<FaceId, corners::FaceCorners>,
+    sectors: Memo<EdgeUse, sector::Sector>,
+    strands: Memo<EdgeUse, strand::Strand>,
+    forms: Memo<EdgeUse, Vec<sector::Departure>>,
+}
+
+impl<'a> Estimator<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        Self {
+            network,
+            faces: Memo::default(),
+            sectors: Memo::default(),
+            strands: Memo::default(),
+            forms: Memo::default(),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The surface at a vertex: the faces there that smooth edges join, their normal, and the curves that they hold.
+
+use std::rc::Rc;
+
+use nalgebra::Matrix3;
+
+use super::Estimator;
+use super::corners::Corner;
+use super::forms::{self, Bending, COPLANAR, Spoke};
+use crate::math::{Piecewise, Vec3, angle, any_perpendicular, largest, reflect, reject, signed_angle, unit};
+use crate::network::EdgeUse;
+use crate::network::outline::{FIRM_SINE, LEAST_SINE, SUITS_COSINE};
+
+/// The parameter step over which a curve's curvature is differenced. A shorter one would read a wobble in a drawn curve
+/// as a trend for its whole edge.
+const BEND_STEP: f64 = 0.04;
+
+/// The corners round a vertex that smooth edges join, counter-clockwise.
+pub struct Sector {
+    /// The half-edge that leaves each corner.
+    pub leaving: Vec<EdgeUse>,
+    corners: Vec<Corner>,
+    /// Whether it goes all the way round.
+    pub closed: bool,
+    pub normal: Vec3,
+    /// Whether the curves fix the normal. If they are parallel, it is only what the faces suggest.
+    pub firm: bool,
+}
+
+/// How the surface leaves a vertex along one curve.
+#[derive(Clone, Copy)]
+pub struct Departure {
+    pub exit: EdgeUse,
+    /// Whether it is the curve that ends an open sector, with the sector on its right.
+    pub is_last: bool,
+    pub twist_rate: f64,
+    /// `None` unless the curves allow G2.
+    pub bending: Option<Bending>,
+    pub beside_plane: bool,
+}
+
+impl Sector {
+    /// The ways out of the vertex that bound its corners.
+    pub fn exits(&self) -> impl Iterator<Item = EdgeUse> + '_ {
+        let last = self.corners.last().filter(|_| !self.closed).map(|corner| corner.previous.opposite());
+        self.leaving.iter().copied().chain(last)
+    }
+}
+
+impl Estimator<'_> {
+    /// The sector at the start of a half-edge.
+    pub(super) fn sector(&self, half_edge: EdgeUse) -> Rc<Sector> {
+        self.sectors.get(half_edge, || {
+            let across = |exit: EdgeUse| self.corner(exit).filter(|_| self.network.is_smooth(exit.edge));
+            let clockwise = |leaving: &EdgeUse| across(leaving.opposite()).map(|corner| corner.next);
+            let mut behind = vec![half_edge];
+            while let Some(earlier) = clockwise(&behind[behind.len() - 1]).filter(|earlier| !behind.contains(earlier)) {
+                behind.push(earlier);
+            }
+            let closed = clockwise(&behind[behind.len() - 1]).is_some();
+            // A closed sector starts at the same corner whichever one it was asked for.
+            let first = if closed { behind.iter().min() } else { behind.last() };
+            let (mut leaving, mut corners) = (vec![], vec![]);
+            let mut next = first.and_then(|&first| Some((first, self.corner(first)?)));
+            while let Some((exit, corner)) = next.filter(|(exit, _)| !leaving.contains(exit)) {
+                leaving.push(exit);
+                corners.push(corner);
+                next = across(corner.previous.opposite()).map(|beyond| (corner.previous.opposite(), beyond));
+            }
+            let mut sector = Sector { leaving: leaving.clone(), corners, closed, normal: Vec3::z(), firm: false };
+            self.find_normal(&mut sector);
+            (sector, leaving)
+        })
+    }
+
+    pub(super) fn is_in_mirror(&self, exit: EdgeUse) -> bool {
+        self.network.is_smooth(exit.edge) && self.network.faces_on(exit.edge).len() == 1
+    }
+
+    /// That of the plane which fits the tangents best.
+    fn find_normal(&self, sector: &mut Sector) {
+        let mut tangents: Vec<Vec3> = sector.exits().map(|exit| self.network.curve_of(exit).tangent(0.0)).collect();
+        let mut suggested = unit(sector.corners.iter().map(|corner| corner.normal).sum());
+        let mirror = self.network.mirror().filter(|_| sector.exits().any(|exit| self.is_in_mirror(exit)));
+        if let Some(axis) = mirror {
+            tangents.extend(tangents.clone().into_iter().map(|tangent| reflect(tangent, axis)));
+            suggested = crate::math::across(suggested, Vec3::ith(axis, 1.0));
+        }
+        let spread = largest(tangents.iter().map(|tangent| tangent.cross(&tangents[0]).norm()));
+        let eigen =
+            tangents.iter().map(|tangent| tangent * tangent.transpose()).sum::<Matrix3<f64>>().symmetric_eigen();
+        let fitted: Vec3 = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
+        let agreement = fitted.dot(&suggested);
+        sector.firm = spread > FIRM_SINE || (spread > LEAST_SINE && agreement.abs() > SUITS_COSINE);
+        // With a tangent far out of the mirror plane's own cross-section, the best fit can be that plane itself.
+        sector.firm &= mirror.is_none_or(|axis| fitted[axis].abs() < 0.5);
+        sector.normal = match sector.firm {
+            true => fitted * agreement.signum(),
+            false => crate::math::across(suggested, tangents[0]),
+        };
+    }
+
+    /// How the surface leaves the start of a half-edge, along each curve of its sector.
+    pub(super) fn departures(&self, half_edge: EdgeUse) -> Rc<Vec<Departure>> {
+        self.forms.get(half_edge, || {
+            let sector = self.sector(half_edge);
+            let spokes = self.spokes(&sector);
+            let bendings = forms::bendings(&spokes);
+            let twist_rates = match &bendings {
+                Some(bendings) => bendings.iter().map(|bending| bending.twist_rate).collect(),
+                None => forms::corner_twists(&spokes, sector.corners.len()),
+            };
+            let departure = |(k, (spoke, twist_rate)): (usize, (&Spoke, f64))| Departure {
+                exit: spoke.exit,
+                is_last: k == sector.leaving.len(),
+                twist_rate: spoke.limited(twist_rate),
+                bending: bendings.as_ref().map(|bendings| bendings[k]),
+                beside_plane: spoke.beside_plane,
+            };
+            (spokes.iter().zip(twist_rates).enumerate().map(departure).collect(), sector.leaving.clone())
+        })
+    }
+
+    fn spokes(&self, sector: &Sector) -> Vec<Spoke> {
+        let (normal, count) = (sector.normal, sector.corners.len());
+        let is_plane = |corner: &Corner| corner.plane.is_some_and(|plane| angle(plane, normal) < COPLANAR);
+        let spoke = |(k, exit): (usize, EdgeUse)| {
+            let curve = self.network.curve_of(exit);
+            let strand = self.strand(if k < count { exit } else { exit.opposite() });
+            let before = if sector.closed { Some((k + count - 1) % count) } else { k.checked_sub(1) };
+            Spoke {
+                exit,
+                rise: curve.tangent(0.0).dot(&normal),
+                bearing: signed_angle(any_perpendicular(normal), reject(curve.tangent(0.0), normal), normal),
+                normal_curvature: curve.bend(0.0).dot(&normal),
+                geodesic_curvature: curve.bend(0.0).dot(&normal.cross(&curve.tangent(0.0))),
+                bend_slope: bend_slope(&curve).dot(&normal),
+                length: strand.length,
+                mean_twist_rate: strand.twist / strand.length,
+                beside_plane: before.into_iter().chain([k]).filter_map(|k| sector.corners.get(k)).any(is_plane),
+                in_mirror: self.is_in_mirror(exit),
+            }
+        };
+        sector.exits().enumerate().map(spoke).collect()
+    }
+}
+
+/// The derivative of the curvature vector by arc length at a curve's start, from the parabola through three values.
+fn bend_slope(curve: &Piecewise) -> Vec3 {
+    let [near, far] = [BEND_STEP, 2.0 * BEND_STEP].map(|t| {
+        let distance = (curve.point(t) - curve.point(0.0)).norm().max(1e-300);
+        (distance, (curve.bend(t) - curve.bend(0.0)) / distance)
+    });
+    (near.1 * far.0 - far.1 * near.0) / (far.0 - near.0).max(0.1 * far.0)
+}

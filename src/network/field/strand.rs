@@ -1,0 +1,225 @@
+//! The field from one vertex that fixes a normal to the next. Such a strand can be several edges, so splitting a
+//! curve does not change the surface.
+//!
+//! The twist and the curvature across are the Hermite interpolants of what is known at the two ends.
+
+use std::rc::Rc;
+
+use super::forms::Bending;
+use super::sector::Sector;
+use super::{Estimator, Field, Planes};
+use crate::math::{Basis, Frames, Vec3, bernstein, largest, twist_between};
+use crate::network::{EdgeId, EdgeUse};
+use crate::spline::{Guess, tolerance};
+
+/// The share by which the normal curvature may jump along a strand that is to be G2. A spline is C⁴, and cannot follow.
+const CURVATURE_JUMP: f64 = 0.03;
+/// Third derivatives of drawn curves are noisy, so what is taken from them is limited: the curvature across bows from
+/// a straight run by at most this share of the largest curvature, and the twist changes by at most so many radians.
+const MOST_BOW: f64 = 0.5;
+const MOST_TWIST_CORRECTION: f64 = 0.1;
+
+pub struct Strand {
+    pub half_edges: Vec<EdgeUse>,
+    /// For each half-edge, carried on from the normal at the strand's start.
+    frames: Vec<Frames>,
+    pub length: f64,
+    /// The angle that the frames must turn through to meet the normal at the strand's end.
+    pub twist: f64,
+    /// The half-edge that follows its last.
+    onward: EdgeUse,
+}
+
+impl Estimator<'_> {
+    /// Whether a strand runs on through the start of a half-edge.
+    fn runs_through(&self, half_edge: EdgeUse, previous: EdgeUse) -> bool {
+        let (network, sector) = (self.network, self.sector(half_edge));
+        !sector.firm
+            && sector.leaving.len() == 1 + usize::from(sector.closed)
+            && network.is_smooth(half_edge.edge) == network.is_smooth(previous.edge)
+            && network.curve_of(previous).tangent(1.0).dot(&network.curve_of(half_edge).tangent(0.0)) > 0.0
+    }
+
+    pub(super) fn strand(&self, half_edge: EdgeUse) -> Rc<Strand> {
+        self.strands.get(half_edge, || {
+            let next = |half_edge: EdgeUse| self.corner(half_edge).map_or(half_edge, |corner| corner.next);
+            let previous = |half_edge: EdgeUse| self.corner(half_edge).map_or(half_edge, |corner| corner.previous);
+            let (mut first, mut least) = (half_edge, half_edge);
+            while self.runs_through(first, previous(first)) {
+                first = previous(first);
+                least = least.min(first);
+                if first == half_edge {
+                    // A ring starts at the same vertex whichever of its edges was asked for.
+                    first = least;
+                    break;
+                }
+            }
+            let (mut half_edges, mut onward) = (vec![first], next(first));
+            while onward != first && self.runs_through(onward, half_edges[half_edges.len() - 1]) {
+                half_edges.push(onward);
+                onward = next(onward);
+            }
+            let mut normal = self.sector(first).normal;
+            let carry = |&half_edge: &EdgeUse| {
+                let frames = Frames::new(self.network.curve_of(half_edge), normal);
+                normal = frames.last().normal;
+                frames
+            };
+            let frames: Vec<Frames> = half_edges.iter().map(carry).collect();
+            let last = frames[frames.len() - 1].last();
+            let twist = twist_between(last.normal, self.sector(onward).normal, last.tangent);
+            let length = frames.iter().map(Frames::length).sum::<f64>().max(1e-300);
+            (Strand { half_edges: half_edges.clone(), frames, length, twist, onward }, half_edges)
+        })
+    }
+
+    /// The half-edge that an edge's shared field is worked out on; `None` if it has no face.
+    fn either_half(&self, edge: EdgeId) -> Option<EdgeUse> {
+        let half_edge = [false, true].map(|reversed| EdgeUse { edge, reversed });
+        let half_edge = half_edge.into_iter().find(|&half_edge| self.corner(half_edge).is_some())?;
+        // All edges of a strand must be worked out from the same side, or a ring would start at two vertices.
+        let least = self.strand(half_edge).half_edges.iter().copied().min()?;
+        Some(if least.reversed && self.corner(half_edge.opposite()).is_some() {
+            half_edge.opposite()
+        } else {
+            half_edge
+        })
+    }
+
+    /// The edges whose fields change together with this one's.
+    pub fn strand_of(&self, edge: EdgeId) -> Vec<EdgeId> {
+        let strand = self.either_half(edge).map(|half_edge| self.strand(half_edge));
+        strand.map_or(vec![edge], |strand| strand.half_edges.iter().map(|half_edge| half_edge.edge).collect())
+    }
+
+    /// How well founded the `planes` are that were estimated beside a half-edge.
+    pub fn trust(&self, half_edge: EdgeUse, planes: &Planes) -> Guess {
+        let strand = self.strand(half_edge);
+        let ends = [strand.half_edges[0], strand.onward].map(|end| self.sector(end));
+        let has_smooth_edge =
+            |sector: &Rc<Sector>| sector.leaving.len() > 1 || sector.exits().any(|exit| self.is_in_mirror(exit));
+        match () {
+            () if ends.iter().all(|sector| !sector.firm) => Guess::Idle,
+            () if planes.allows_g2() && ends.iter().all(has_smooth_edge) => Guess::Informed,
+            () => Guess::Rough,
+        }
+    }
+
+    /// The field across a smooth edge.
+    pub fn shared_field(&self, edge: EdgeId) -> Option<Field> {
+        self.network.is_smooth(edge).then(|| self.either_half(edge))?.map(|half_edge| self.field_beside(half_edge))
+    }
+
+    /// The field of the face on the left of a half-edge, in the direction of the edge itself.
+    pub fn field_beside(&self, half_edge: EdgeUse) -> Field {
+        let strand = self.strand(half_edge);
+        let (first, last) = (strand.half_edges[0], strand.half_edges[strand.half_edges.len() - 1]);
+        let departure = |at: EdgeUse, exit: EdgeUse, on_right: bool| {
+            let departures = self.departures(at);
+            let along = departures.iter().filter(|departure| departure.exit == exit);
+            along.min_by_key(|departure| departure.is_last != on_right).copied()
+        };
+        let ends = departure(first, first, false).zip(departure(strand.onward, last.opposite(), true));
+        let rates = ends.map_or([strand.twist / strand.length; 2], |(start, end)| [start.twist_rate, end.twist_rate]);
+        let twist = [0.0, rates[0] * strand.length / 3.0, strand.twist - rates[1] * strand.length / 3.0, strand.twist];
+        let bendings = ends.and_then(|(start, end)| Some([start.bending?, end.bending?]));
+        let beside_plane = ends.is_some_and(|(start, end)| start.beside_plane && end.beside_plane);
+        let curvature = bendings.and_then(|bendings| strand.curvature_across(bendings, beside_plane, &twist));
+        let twist = match bendings.filter(|_| curvature.is_some() && !beside_plane && !self.is_in_mirror(first)) {
+            Some(bendings) => strand.quintic_twist(&twist, bendings),
+            None => twist.into(),
+        };
+
+        let index = strand.half_edges.iter().position(|&other| other == half_edge).unwrap_or(0);
+        let frames = &strand.frames[index];
+        let from = strand.frames[..index].iter().map(Frames::length).sum::<f64>() / strand.length;
+        let to = (from + frames.length() / strand.length).min(1.0);
+        let part = |coefficients: &[f64], sign: f64| {
+            let part = bernstein::segment(coefficients, from, to);
+            if half_edge.reversed { part.iter().rev().map(|value| sign * value).collect() } else { part }
+        };
+        Field {
+            normal: if half_edge.reversed { frames.last().normal } else { frames.first().normal },
+            twist: part(&twist, -1.0),
+            curvature: curvature.map_or(vec![], |curvature| part(&curvature, 1.0)),
+        }
+    }
+}
+
+impl Strand {
+    /// The curves' normal curvature at the start and end of each of their spans.
+    fn normal_curvatures(&self, twist: &[f64]) -> Vec<[f64; 2]> {
+        let (mut before, mut curvatures) = (0.0, vec![]);
+        for frames in &self.frames {
+            let normal = |t: f64| -> Vec3 {
+                let frame = frames.at(t);
+                frame.turned(bernstein::evaluate(twist, (before + frame.distance) / self.length))
+            };
+            for (span, ends) in frames.curve.breaks().windows(2).enumerate() {
+                curvatures.push([ends[0], ends[1]].map(|t| frames.curve.span_bend(span, t).dot(&normal(t))));
+            }
+            before += frames.length();
+        }
+        curvatures
+    }
+
+    /// `None` unless the strand can be G2.
+    fn curvature_across(&self, ends: [Bending; 2], beside_plane: bool, twist: &[f64]) -> Option<Vec<f64>> {
+        let across = ends.map(|end| end.across);
+        let along = self.normal_curvatures(twist);
+        let least = tolerance::LEAST_CURVATURE / self.length;
+        let scale = largest(along.iter().flatten().chain(&across).map(|curvature| curvature.abs())).max(least);
+        if along.windows(2).any(|pair| (pair[1][0] - pair[0][1]).abs() > CURVATURE_JUMP * scale) {
+            return None;
+        }
+        if beside_plane {
+            // A designer expects a flat loop to stay flat, more than to be G2 with the fillet beside it.
+            return across
+                .iter()
+                .all(|curvature| curvature.abs() <= tolerance::CURVATURE * least)
+                .then(|| vec![0.0; 2]);
+        }
+        // Each end's slope is away from its vertex.
+        let inner = [0, 1].map(|end| {
+            let even = across[end] + (across[1 - end] - across[end]) / 3.0;
+            let wanted = across[end] + ends[end].across_slope * self.length / 3.0;
+            even + within(wanted - even, MOST_BOW * scale)
+        });
+        let cubic = [across[0], inner[0], inner[1], across[1]];
+        Some(by_radius(cubic).unwrap_or(cubic.into()))
+    }
+
+    /// The cubic twist, with τ′ at its ends made what the other curves there need.
+    fn quintic_twist(&self, cubic: &[f64], ends: [Bending; 2]) -> Vec<f64> {
+        let mut twist = bernstein::elevate(cubic, 5);
+        for (end, inner, sign) in [(0, 2, 1.0), (1, 3, -1.0)] {
+            let wanted = sign * ends[end].twist_slope * self.length * self.length;
+            twist[inner] +=
+                within((wanted - bernstein::derivatives(cubic, end as f64)[2]) / 20.0, MOST_TWIST_CORRECTION);
+        }
+        twist
+    }
+}
+
+fn within(value: f64, most: f64) -> f64 {
+    value.max(-most).min(most)
+}
+
+/// The curvature with the same values and slopes at the ends whose radius is a cubic, if it keeps well clear of zero
+/// and infinity. Round a turned part the radius is what varies simply: on a cone it is linear.
+fn by_radius(cubic: [f64; 4]) -> Option<Vec<f64>> {
+    /// The most that the radius may vary, as a factor.
+    const MOST_RATIO: f64 = 4.0;
+    /// Holds 1 / radius to 1e-4 over a factor of two.
+    const DEGREE: usize = 7;
+    let next_to = |end: f64, inner: f64| (2.0 - inner / end) / end;
+    let radii = [1.0 / cubic[0], next_to(cubic[0], cubic[1]), next_to(cubic[3], cubic[2]), 1.0 / cubic[3]];
+    let is_tame = radii.iter().all(|a| radii.iter().all(|b| (1.0 / MOST_RATIO..=MOST_RATIO).contains(&(a / b))));
+    is_tame.then(|| {
+        let basis = Basis::uniform(DEGREE, 1);
+        let sites = basis.grevilles();
+        let mut values: Vec<f64> = sites.iter().map(|&s| 1.0 / bernstein::evaluate(&radii, s)).collect();
+        basis.interpolator(&sites).solve(&mut values);
+        values
+    })
+}

@@ -1,0 +1,157 @@
+//! Random edits, sensible and wild.
+
+use fastrand::Rng;
+
+use crate::math::shapes;
+use crate::network::tests::case_in;
+use crate::network::{EdgeId, FaceId, Network};
+use crate::patch::tests::jitter;
+use crate::patch::{Center, Scheme};
+use crate::scene::{Document, Edit, Fullness, Scene, Setting, curve_handles, patch_handles};
+use crate::spline::Continuity;
+
+fn random_edit(rng: &mut Rng, network: &Network, size: f64) -> Edit {
+    // An id past the last stands for one that has gone stale.
+    let edge = rng.choice(network.edges().keys()).copied().unwrap_or(EdgeId(9999));
+    let faces = vec![rng.choice(network.faces().keys()).copied().unwrap_or(FaceId(9999))];
+    let on_curve = |rng: &mut Rng| {
+        rng.choice(network.edges().values())
+            .map_or(jitter(rng, size), |edge| edge.curve.point([0.0, rng.f64()][rng.usize(..2)]))
+    };
+    let wild = [0.0, -1.0, f64::NAN, 1e300, rng.f64(), rng.f64(), 3.0 * rng.f64()][rng.usize(..7)];
+    let settings = [
+        Setting::Scheme(Scheme::ALL[rng.usize(..9)]),
+        Setting::Scheme(Scheme::ALL[rng.usize(..4)]),
+        Setting::Weight(rng.bool().then(|| rng.usize(..5)), wild),
+        Setting::Fullness([Fullness::Natural, Fullness::ZeroDeficiency, Fullness::Value(wild)][rng.usize(..3)]),
+        Setting::Falloff(wild),
+        Setting::Center(
+            [Center::Automatic, Center::Control(jitter(rng, size) * wild), Center::Surface(on_curve(rng))]
+                [rng.usize(..3)],
+        ),
+        Setting::Degree(rng.usize(..8)),
+        Setting::LowDegree(true),
+        Setting::Quadratic(true),
+        Setting::Name("a \"name\",\n(ü]".into()),
+        Setting::Hidden(rng.bool()),
+        Setting::ResetInterior,
+        Setting::ResetRibbons,
+    ];
+    let of_face = network
+        .faces()
+        .contains_key(&faces[0])
+        .then(|| network.patch(faces[0]).ok())
+        .flatten()
+        .map(|patch| patch_handles(network, faces[0], &patch));
+    let handles: Vec<_> = network
+        .edges()
+        .contains_key(&edge)
+        .then(|| curve_handles(network, edge))
+        .into_iter()
+        .chain(of_face)
+        .flatten()
+        .collect();
+    let moves = rng
+        .choice(handles)
+        .map(|(handle, point)| {
+            (handle, if rng.u8(..10) == 0 { on_curve(rng) * wild.signum() } else { point + jitter(rng, 0.03 * size) })
+        })
+        .into_iter()
+        .collect();
+    match rng.usize(..39) {
+        0..=9 => Edit::Move(moves),
+        10..=17 => Edit::Set(faces, settings[rng.usize(..settings.len())].clone()),
+        18 => Edit::MoveIn(vec![Scheme::Mp, Scheme::Gb], moves),
+        19 => Edit::Transform(
+            vec![edge],
+            faces,
+            nalgebra::convert(nalgebra::Similarity3::new(jitter(rng, 0.01 * size), jitter(rng, 0.05), 1.02)),
+        ),
+        20 => Edit::MakeFrame(faces, rng.usize(2..6)),
+        21 | 22 => {
+            shapes::line(on_curve(rng), on_curve(rng)).map_or(Edit::FillAll, |line| Edit::AddCurve(line, 1e-3 * size))
+        }
+        23 => shapes::through(&[on_curve(rng), jitter(rng, size), on_curve(rng)])
+            .map_or(Edit::FillAll, |curve| Edit::AddCurve(curve, 1e-3 * size)),
+        24 => Edit::InsertPoint(edge, wild),
+        25 => Edit::DeletePoint(edge, rng.usize(..4)),
+        26 => Edit::SplitEdge(edge, wild),
+        27 => Edit::Delete(vec![edge], vec![]),
+        28 => Edit::Delete(vec![], faces),
+        29 => Edit::FillAll,
+        30 => Edit::FillCurves(vec![edge]),
+        31 => [Edit::Unfold(faces.clone()), Edit::Flip(faces)][rng.usize(..2)].clone(),
+        32 => Edit::SetContinuity(vec![edge], [Continuity::G0, Continuity::G1, Continuity::G2][rng.usize(..3)]),
+        33 => Edit::RenameEdge(edge, "curve".into()),
+        34 => Edit::SetMirror(rng.bool().then(|| rng.usize(..3))),
+        35 => Edit::AddPin(faces[0], on_curve(rng) + jitter(rng, 0.1 * size) * wild),
+        36 => Edit::DeletePins(vec![(faces[0], rng.usize(..2))]),
+        37 => {
+            Edit::PassThrough(vec![jitter(rng, size)], shapes::line(on_curve(rng), on_curve(rng)).into_iter().collect())
+        }
+        _ => Edit::SetReference(rng.bool().then(|| std::env::temp_dir().canonicalize().unwrap().join("scan.stl"))),
+    }
+}
+
+/// No edit leaves a NaN, every state is saved exactly, and undo leads back to the start.
+fn edit_at_random(scene: Scene, seed: u64, steps: usize) {
+    let (rng, mut document) = (&mut Rng::with_seed(seed), Document::new(Scene { reference: None, ..scene }));
+    let (start, size) = (document.scene().clone(), document.scene().network.bounds().diagonal());
+    for step in 0..steps {
+        let (edit, before) = (random_edit(rng, &document.scene().network, size), document.scene().clone());
+        let context = format!("seed {seed}, step {step}: {edit:?}");
+        assert!(document.apply(&edit).is_ok() || *document.scene() == before, "{context}");
+        let replaced = document.take_replaced();
+        let network = &document.scene().network;
+        for patch in network.faces_affected_by(&replaced).into_iter().filter_map(|id| network.patch(id).ok()) {
+            assert!(
+                patch.samples(&patch.triangulation(3)).iter().all(|sample| (sample.position.sum()
+                    + sample.normal.sum()
+                    + sample.mean
+                    + sample.gauss)
+                    .is_finite()),
+                "{context}"
+            );
+        }
+        if step % 8 == 0 {
+            let untouched = network.faces().keys().filter(|id| !network.faces_affected_by(&replaced).contains(id));
+            assert!(untouched.into_iter().all(|&id| network.ribbons(id) == before.network.ribbons(id)), "{context}");
+        }
+        let file = std::env::temp_dir().join("scene.ron");
+        let reopened = crate::io::ron::read(&crate::io::ron::write(document.scene(), &file).unwrap())
+            .unwrap_or_else(|error| panic!("{context}: {error}"));
+        assert!(reopened.network == *network, "{context}");
+    }
+    let end = document.scene().clone();
+    while document.can_undo() {
+        document.undo();
+    }
+    assert!(*document.scene() == start, "seed {seed}");
+    while document.can_redo() {
+        document.redo();
+    }
+    assert!(*document.scene() == end, "seed {seed}");
+}
+
+fn rounds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
+}
+
+#[test]
+fn thousands_of_random_edits_of_the_papers_patches() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/version-1-samples");
+    let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    for seed in rounds(27) {
+        edit_at_random(Scene::open(&files[seed as usize % files.len()]).unwrap(), seed, 80);
+    }
+}
+
+#[test]
+fn hundreds_of_random_edits_of_splines() {
+    let names = ["clean", "two-sided", "circle", "l-shape", "sphere-network"];
+    for seed in rounds(10) {
+        let network = case_in(names[seed as usize % names.len()], Scheme::Spline);
+        edit_at_random(Scene { network, ..Scene::default() }, seed, 30);
+    }
+}

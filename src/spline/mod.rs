@@ -1,0 +1,73 @@
+//! The fair spline: one trimmed quintic B-spline whose mean curvature H varies least.
+//!
+//! It minimises ∫ |∇H|² dA, which is zero on planes, spheres and cylinders whatever their parameterisation. Two
+//! surfaces that share a curve and tangent planes are G2 there exactly when their H agree, so G2 is just one more
+//! number along an edge. The loop is laid out flat ([`flatten`]), a linear fit gives a [`start`], nonlinear steps make
+//! it fair ([`fairing`]), and knots are added until the tolerances hold ([`refine`]).
+//!
+//! The result depends on the [`Problem`] alone, never on an earlier solution.
+
+mod anchors;
+mod energy;
+mod equations;
+mod fairing;
+mod flatten;
+mod plane;
+mod problem;
+mod quintic;
+mod reached;
+mod refine;
+mod residuals;
+mod start;
+mod trim;
+mod trimmed;
+
+use anchors::Anchors;
+pub use plane::Plane;
+pub use problem::{Border, Contact, Continuity, Guess, Problem, Scan, tolerance};
+pub use quintic::{DEGREE, Quintic};
+pub use reached::{Miss, Reached};
+pub use trimmed::{Carrier, Trimmed};
+
+use crate::error::{Result, bail, ensure};
+use crate::math::Curve;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Effort {
+    /// Refines only once, to keep up with a drag.
+    Draft,
+    #[default]
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Goal {
+    pub effort: Effort,
+    /// The largest gap in millimetres, where that is to be less than [`tolerance::GAP`] allows.
+    pub gap: Option<f64>,
+}
+
+impl Goal {
+    pub const DRAFT: Self = Self { effort: Effort::Draft, gap: None };
+}
+
+/// The best surface found, which may miss the tolerances; [`Reached`] tells.
+pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
+    let diagonal = problem.bounds().diagonal();
+    ensure!(diagonal > 0.0 && diagonal.is_finite(), "the boundary has no extent");
+    let allowed_gap = (tolerance::GAP * diagonal).min(goal.gap.unwrap_or(f64::INFINITY));
+    let in_loops = |trims: Vec<Curve>| {
+        let mut trims = trims.into_iter();
+        problem.loops.iter().map(|borders| trims.by_ref().take(borders.len()).collect()).collect()
+    };
+    if let Some(plane) = Plane::solving(problem, allowed_gap) {
+        let image = |border: &Border| border.curve.to_curve().mapped(|point| plane.parameters(point).push(0.0));
+        let loops = in_loops(problem.rim().map(image).collect());
+        return Ok(Trimmed::new(Carrier::Plane(plane), loops));
+    }
+    let Some(solved) = refine::solve(Anchors::new(problem), goal) else { bail!("its loop encloses no surface") };
+    let Anchors { chains, scale, .. } = &solved.anchors;
+    let rim = &chains[..problem.rim().count()];
+    let trims = rim.iter().map(|chain| trim::trim_curve(&solved.net, chain, *scale, allowed_gap / diagonal)).collect();
+    Ok(Trimmed::new(Carrier::Spline(solved.net.mapped(|pole| scale.restore(pole))), in_loops(trims)))
+}

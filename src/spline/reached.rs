@@ -1,0 +1,79 @@
+//! How well a surface meets its problem. This is measured on the finished surface and its trim curves, at other
+//! points than the solver used, and again whenever a scene is opened.
+
+use super::problem::{Continuity, Problem, tolerance};
+use super::{Carrier, Trimmed};
+use crate::math::{Vec3, angle, largest, lerp};
+use crate::patch::Sample;
+
+/// Points measured along a curve as long as the diagonal, for each span that the surface has in its longer direction.
+const PER_SPAN: f64 = 5.0;
+
+/// The largest error of one kind, and where it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Miss {
+    pub amount: f64,
+    pub place: Vec3,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Reached {
+    /// The distance from the edges, in millimetres.
+    pub gap: Miss,
+    /// The angle to the tangent planes of G1 and G2 edges, if there are any.
+    pub degrees: Option<Miss>,
+    /// The error of mean curvature on G2 edges, if there are any, as a share of the largest on the edge.
+    pub curvature: Option<Miss>,
+    /// The distance from the center, pins and inner curves, if there are any.
+    pub through: Option<Miss>,
+}
+
+fn note(worst: &mut Miss, amount: f64, place: Vec3) {
+    // A surface without a tangent plane must not pass for perfect.
+    let amount = if amount.is_finite() { amount } else { f64::MAX };
+    if amount >= worst.amount {
+        *worst = Miss { amount, place };
+    }
+}
+
+impl Reached {
+    pub fn measure(problem: &Problem, surface: &Trimmed) -> Self {
+        let (mut reached, diagonal) = (Self::default(), problem.bounds().diagonal());
+        let spans = if let Carrier::Spline(net) = &surface.carrier { net.u.count().max(net.v.count()) } else { 1 };
+        let density = |length: f64, turning: f64| PER_SPAN * (spans as f64 * length / diagonal + turning);
+        for (border, trim) in problem.rim().zip(surface.trims()) {
+            let (trim, stops) = (trim.to_piecewise(), border.curve.divided(density, 8));
+            let parameters = stops.windows(2).map(|pair| lerp(pair[0], pair[1], 0.37)).chain([0.0, 1.0]);
+            let mut curvatures = vec![];
+            for t in parameters {
+                let (place, jet) = (border.curve.point(t), surface.jet(trim.point(t).xy()));
+                note(&mut reached.gap, (jet.value - place).norm(), place);
+                if border.continuity == Continuity::G0 {
+                    continue;
+                }
+                let (contact, sample) = ((border.contact)(t), Sample::from_jet(&jet));
+                let degrees = sample.map_or(180.0, |sample| angle(sample.normal, contact.normal).to_degrees());
+                note(reached.degrees.get_or_insert_default(), degrees, place);
+                if border.continuity == Continuity::G2 {
+                    curvatures.push((contact.mean, sample.unwrap_or_default().mean, place));
+                }
+            }
+            let scale = largest(curvatures.iter().map(|(wanted, ..)| wanted.abs()));
+            for (wanted, found, place) in curvatures {
+                let share = (found - wanted).abs() / scale.max(tolerance::LEAST_CURVATURE / diagonal);
+                note(reached.curvature.get_or_insert_default(), share, place);
+            }
+        }
+        let on_curves = problem
+            .curves
+            .iter()
+            .flat_map(|inner| inner.curve.divided(density, 8).into_iter().map(|t| inner.curve.point(t)));
+        let points: Vec<Vec3> = problem.pins.iter().copied().chain(on_curves).collect();
+        let landmarks = if points.is_empty() { vec![] } else { surface.landmarks() };
+        for point in points {
+            let distance = (surface.jet(surface.closest(point, &landmarks)).value - point).norm();
+            note(reached.through.get_or_insert_default(), distance, point);
+        }
+        reached
+    }
+}

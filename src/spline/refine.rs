@@ -1,0 +1,179 @@
+//! From a coarse start to a surface within tolerance: fair, halve the spans where anchors are missed, and fair again.
+//!
+//! The anchors are held only as firmly as their tolerances need. A coarse net that is forced onto its edges pays for
+//! that with waves inside, which no later level removes.
+
+use super::anchors::{Anchor, Anchors, Chain};
+use super::energy::Energy;
+use super::fairing::{Fairing, State};
+use super::problem::{Continuity, tolerance};
+use super::quintic::{Quintic, span_around, spans};
+use super::residuals::{Grip, Weights};
+use super::start::start;
+use super::{Effort, Goal};
+use crate::math::{Vec2, angle, largest};
+use crate::patch::Sample;
+
+/// Anchors are held to this share of the tolerances, since the surface strays a little further between them.
+const SHARE_OF_TOLERANCE: f64 = 0.75;
+
+/// The firmness of the first two levels, at which the sphere, the cylinder and the torus come out best.
+const FIRST_FIRMNESS: Weights = Weights { gap: 0.1, tilt: 0.05, mean: 0.1 };
+const SECOND_FIRMNESS: Weights = Weights { gap: 1.0, tilt: 0.5, mean: 1.0 };
+/// From there it rises by twice the excess, up to these factors a level and these values. The gap leads, so that a
+/// patch that cannot do everything is at least watertight.
+const MOST_RISE: Weights = Weights { gap: 8.0, tilt: 4.0, mean: 4.0 };
+const MOST_FIRMNESS: Weights = Weights { gap: 3000.0, tilt: 300.0, mean: 300.0 };
+/// An anchor that misses its normal or curvature by more than so many tolerances starts to give them up.
+const HOPELESS: f64 = 10.0;
+
+/// Fairing steps on the first level, which finds the shape, and on the others, which only sharpen it.
+const FIRST_STEPS: usize = 12;
+const LATER_STEPS: usize = 6;
+/// Past these a patch takes seconds, and what it still misses is a contradiction that no knots cure.
+const MOST_LEVELS: usize = 8;
+const MOST_POLES: usize = 1300;
+/// Refinement ends when two levels have left this share of every excess.
+const STALLED: f64 = 0.5;
+
+/// All spans are halved while that brings the energy down to this share, from above what is visible in zebra stripes,
+/// and the net has fewer poles than this.
+const WORTHWHILE_FALL: f64 = 0.7;
+const VISIBLE_ENERGY: f64 = 0.02;
+const COARSE_POLES: usize = 180;
+/// The same limit while a scan is missed.
+const COARSE_POLES_FOR_SCAN: usize = 400;
+/// Otherwise those under anchors that have this share of the worst excess, and are near or past their tolerance,
+const SHARE_OF_WORST: f64 = 0.25;
+const NEAR_TOLERANCE: f64 = 0.9;
+/// unless the span is already this much shorter than the one across it.
+const SLENDER: f64 = 0.3;
+
+/// Errors, as multiples of what is allowed.
+type Excess = Weights;
+
+/// What an anchor still lacks.
+struct Lack {
+    foot: Vec2,
+    excess: Excess,
+    insistence: f64,
+}
+
+impl Lack {
+    /// What refinement is to remove: demands that have been given up count for less.
+    fn urgency(&self) -> f64 {
+        self.excess.gap.max(self.excess.tilt.max(self.excess.mean) * self.insistence)
+    }
+}
+
+/// The last level that is not folded, if any is.
+pub fn solve(mut anchors: Anchors<'_>, goal: Goal) -> Option<State<'_>> {
+    let start = start(&mut anchors)?;
+    let gap_tolerance = goal.gap.map_or(tolerance::GAP, |gap| tolerance::GAP.min(gap / anchors.scale.diagonal));
+    let mut grip = Grip { firmness: FIRST_FIRMNESS, gap_tolerance };
+    let mut state = State { net: start.net.clone(), anchors };
+    let (mut unfolded, mut energy, mut history) = (None, 0.0, vec![]);
+    for level in 0..MOST_LEVELS {
+        state.anchors.crowd(&state.net);
+        state.anchors.project(&state.net);
+        let mut fairing = Fairing { energy: Energy::new(&state.net, &state.anchors.outlines(), &start), grip };
+        state = fairing.run(state, if level == 0 { FIRST_STEPS } else { LATER_STEPS });
+        if !state.net.is_folded_within(&state.anchors.outlines()) {
+            unfolded = Some(state.clone());
+        } else if unfolded.is_some() || level > 1 {
+            break;
+        }
+
+        let energy_before = std::mem::replace(&mut energy, fairing.energy.of(&state.net));
+        let gains_fairness = level == 0 || (energy > VISIBLE_ENERGY && energy < WORTHWHILE_FALL * energy_before);
+        let is_coarse = (gains_fairness && state.net.poles.len() < COARSE_POLES)
+            || (state.net.poles.len() < COARSE_POLES_FOR_SCAN && misses_scan(&state));
+        let lacks = lacks(&state, gap_tolerance);
+        let worst_of = |kind: fn(&Excess) -> f64| largest(lacks.iter().map(|lack| kind(&lack.excess)));
+        let worst = Excess { gap: worst_of(|of| of.gap), tilt: worst_of(|of| of.tilt), mean: worst_of(|of| of.mean) };
+        history.push([worst.gap, worst.tilt, worst.mean]);
+        let is_done = !is_coarse && worst.gap.max(worst.tilt).max(worst.mean) <= 1.0;
+        if (level > 0 && (is_done || goal.effort == Effort::Draft)) || has_stalled(&history) {
+            break;
+        }
+
+        let knots = if is_coarse { all_middles(&state.net) } else { middles_under(&lacks, &state.net, start.extent) };
+        if (state.net.u.count() + knots[0].len()) * (state.net.v.count() + knots[1].len()) > MOST_POLES {
+            break;
+        }
+        state.net = state.net.with_knots(&knots);
+        grip.firmness = if level == 0 { SECOND_FIRMNESS } else { raised(grip.firmness, worst) };
+        if level > 0 {
+            for (anchor, lack) in state.anchors.chains.iter_mut().flat_map(|chain| &mut chain.anchors).zip(&lacks) {
+                anchor.insistence = (HOPELESS / lack.excess.tilt.max(lack.excess.mean)).min(1.0).sqrt();
+            }
+        }
+    }
+    Some(unfolded.unwrap_or(state))
+}
+
+/// Each demand rises with the excess of those that rest on it too.
+fn raised(firmness: Weights, worst: Excess) -> Weights {
+    let raise = |kind: fn(&Weights) -> f64, excess: f64| {
+        (kind(&firmness) * (2.0 * excess).clamp(1.0, kind(&MOST_RISE))).min(kind(&MOST_FIRMNESS))
+    };
+    Weights {
+        gap: raise(|of| of.gap, worst.gap.max(worst.tilt).max(worst.mean)),
+        tilt: raise(|of| of.tilt, worst.tilt.max(worst.mean)),
+        mean: raise(|of| of.mean, worst.mean),
+    }
+}
+
+/// The first level is no measure, since it is held so loosely.
+fn has_stalled(excesses: &[[f64; 3]]) -> bool {
+    let [_, .., before, _, now] = excesses else { return false };
+    before.iter().zip(now).all(|(before, now)| *now <= 1.0 || *now > STALLED * before)
+}
+
+fn misses_scan(State { net, anchors }: &State) -> bool {
+    let distances = anchors.scan.iter().map(|point| (net.jet(point.foot).value - point.point).norm());
+    anchors.problem.scan.as_ref().is_some_and(|scan| largest(distances) * anchors.scale.diagonal > scan.tolerance)
+}
+
+/// For the anchors of the curves, and then the pins.
+fn lacks(state: &State, gap_tolerance: f64) -> Vec<Lack> {
+    let lack = |anchor: &Anchor, chain: Option<&Chain>| {
+        let sample = Sample::from_jet(&state.net.jet(anchor.foot)).unwrap_or_default();
+        let held = |continuity| chain.filter(|chain| chain.holds(continuity));
+        let degrees = held(Continuity::G1).map_or(0.0, |_| angle(sample.normal, anchor.contact.normal).to_degrees());
+        let mean =
+            held(Continuity::G2).map_or(0.0, |chain| (sample.mean - anchor.contact.mean).abs() / chain.curvature_scale);
+        let excess = Excess {
+            gap: (sample.position - anchor.point).norm() / (SHARE_OF_TOLERANCE * gap_tolerance),
+            tilt: degrees / (SHARE_OF_TOLERANCE * tolerance::DEGREES),
+            mean: mean / (SHARE_OF_TOLERANCE * tolerance::CURVATURE),
+        };
+        Lack { foot: anchor.foot, excess, insistence: anchor.insistence }
+    };
+    let Anchors { chains, pins, .. } = &state.anchors;
+    let on_curves = chains.iter().flat_map(|chain| chain.anchors.iter().map(move |anchor| lack(anchor, Some(chain))));
+    on_curves.chain(pins.iter().map(|pin| lack(pin, None))).collect()
+}
+
+/// The middles of all spans, in u and in v.
+fn all_middles(net: &Quintic) -> [Vec<f64>; 2] {
+    net.bases().map(|basis| spans(basis).map(|[low, high]| (low + high) / 2.0).collect())
+}
+
+/// Those of the spans under the anchors that lack most.
+fn middles_under(lacks: &[Lack], net: &Quintic, extent: Vec2) -> [Vec<f64>; 2] {
+    let threshold = (SHARE_OF_WORST * largest(lacks.iter().map(Lack::urgency))).max(NEAR_TOLERANCE);
+    let mut knots = [vec![], vec![]];
+    for lack in lacks.iter().filter(|lack| lack.urgency() > threshold) {
+        let spans = [0, 1].map(|axis| span_around(net.bases()[axis], lack.foot[axis]));
+        let lengths = [0, 1].map(|axis| (spans[axis][1] - spans[axis][0]) * extent[axis]);
+        for axis in (0..2).filter(|&axis| lengths[axis] > SLENDER * lengths[1 - axis]) {
+            knots[axis].push((spans[axis][0] + spans[axis][1]) / 2.0);
+        }
+    }
+    for knots in &mut knots {
+        knots.sort_by(f64::total_cmp);
+        knots.dedup();
+    }
+    knots
+}

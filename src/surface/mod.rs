@@ -1,0 +1,284 @@
+//! The one interface to a face's geometry, for meshing, analysis, picking and export: a surface over a domain, the
+//! part of that domain which the face's edges bound, and closest points.
+//!
+//! The domain is the regular polygon for the papers' schemes, and a trimmed square for everything else.
+
+mod chart;
+mod delaunay;
+mod stitch;
+mod triangulation;
+
+use std::sync::{Arc, OnceLock};
+
+use chart::Chart;
+pub use triangulation::Triangulation;
+
+use crate::domain::{Domain, Grid};
+use crate::math::{Bounds, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, reflect};
+use crate::patch::{PolygonPatch, Sample, Scheme, SurfacePoint, folded_share};
+use crate::spline::{self, Goal, Problem, Reached, Trimmed};
+
+/// The resolution at which a trimmed patch is searched for folds.
+const FOLD_RESOLUTION: usize = 16;
+
+/// Where one of a face's edges lies on its boundary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    /// Each hole counts as one more side, after those of the outer loop.
+    pub side: usize,
+    /// The side's parameters at the edge's start and end.
+    pub range: [f64; 2],
+}
+
+impl Span {
+    pub fn is_reversed(&self) -> bool {
+        self.range[1] < self.range[0]
+    }
+
+    /// How much of its side it takes up.
+    pub fn share(&self) -> f64 {
+        (self.range[1] - self.range[0]).abs()
+    }
+
+    pub fn side_parameter(&self, t: f64) -> f64 {
+        lerp(self.range[0], self.range[1], t)
+    }
+
+    pub fn edge_parameter(&self, s: f64) -> f64 {
+        (s - self.range[0]) / (self.range[1] - self.range[0])
+    }
+}
+
+/// A trimmed surface as a face stores it, with how well it meets the face's edges.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solved {
+    pub surface: Trimmed,
+    pub reached: Reached,
+}
+
+impl Solved {
+    pub fn new(problem: &Problem, goal: Goal) -> crate::error::Result<Self> {
+        Ok(Self::measured(problem, spline::solve(problem, goal)?))
+    }
+
+    pub fn measured(problem: &Problem, surface: Trimmed) -> Self {
+        Self { reached: Reached::measure(problem, &surface), surface }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct TrimmedPatch {
+    pub solved: Arc<Solved>,
+    /// The edges' curves, in the order and direction of the trim curves.
+    pub rim: Vec<Piecewise>,
+    /// The point that the designer has made its center.
+    pub center: Option<Vec3>,
+    chart: OnceLock<Chart>,
+}
+
+impl PartialEq for TrimmedPatch {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.solved, &self.rim, self.center) == (&other.solved, &other.rim, other.center)
+    }
+}
+
+impl TrimmedPatch {
+    pub fn new(solved: Arc<Solved>, rim: Vec<Piecewise>, center: Option<Vec3>) -> Self {
+        Self { solved, rim, center, chart: OnceLock::new() }
+    }
+
+    pub fn surface(&self) -> &Trimmed {
+        &self.solved.surface
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Geometry {
+    Polygon(PolygonPatch),
+    Trimmed(TrimmedPatch),
+}
+
+/// The surface of one face, ready to be evaluated.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch {
+    pub(crate) geometry: Geometry,
+    /// For each edge, in the order of the face's loops. An edge's index here is its *place*.
+    pub(crate) spans: Vec<Span>,
+}
+
+impl Patch {
+    /// A patch with one edge to each side.
+    pub(crate) fn of_polygon(patch: PolygonPatch) -> Self {
+        let spans = (0..patch.sides()).map(|side| Span { side, range: [0.0, 1.0] }).collect();
+        Self { geometry: Geometry::Polygon(patch), spans }
+    }
+
+    /// The number of sides of the polygon that [`Self::evaluate`] takes its points from, 3 to 12.
+    pub fn sides(&self) -> usize {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.sides(),
+            Geometry::Trimmed(patch) => chart::side_count(patch, &self.spans),
+        }
+    }
+
+    /// The scheme that fills the loop.
+    pub fn scheme(&self) -> Scheme {
+        self.polygon().map_or(Scheme::Spline, PolygonPatch::scheme)
+    }
+
+    /// Evaluates the patch at a point of the regular polygon with vertex 0 at (1, 0).
+    /// A point outside is first drawn toward the center, onto the boundary.
+    ///
+    /// A spline has parameters of its own. The polygon is mapped onto them, its sides onto the outer loop and its
+    /// center onto the patch's; a point that this would put into a hole or a notch lands on the nearest edge.
+    ///
+    /// # Errors
+    /// If `u` or `v` is not finite.
+    pub fn evaluate(&self, u: f64, v: f64) -> Result<SurfacePoint, crate::Error> {
+        crate::error::ensure!(u.is_finite() && v.is_finite(), "({u}, {v}) is not a point of the domain");
+        let at = self.site_of(Domain::new(self.sides()).clamp(Vec2::new(u, v)));
+        let Sample { position, normal, mean, gauss } = self.sample(at);
+        Ok(SurfacePoint { position: position.into(), normal: normal.into(), mean, gauss })
+    }
+
+    pub(crate) fn polygon(&self) -> Option<&PolygonPatch> {
+        if let Geometry::Polygon(patch) = &self.geometry { Some(patch) } else { None }
+    }
+
+    pub(crate) fn trimmed(&self) -> Option<&TrimmedPatch> {
+        if let Geometry::Trimmed(patch) = &self.geometry { Some(patch) } else { None }
+    }
+
+    /// The point of the patch's own domain that a point of the regular polygon stands for.
+    pub(crate) fn site_of(&self, at: Vec2) -> Vec2 {
+        match &self.geometry {
+            Geometry::Polygon(_) => at,
+            Geometry::Trimmed(patch) => {
+                patch.chart.get_or_init(|| Chart::new(patch, &self.spans)).site(patch.surface(), at)
+            }
+        }
+    }
+
+    /// The domain point of parameter `t` on the edge at `place`.
+    pub(crate) fn rim_site(&self, place: usize, t: f64) -> Vec2 {
+        let span = self.spans[place];
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.blend.domain().side_point(span.side, span.side_parameter(t)),
+            Geometry::Trimmed(patch) => {
+                let trim = patch.surface().trims().nth(place);
+                trim.map_or(Vec2::zeros(), |trim| trim.point(if span.is_reversed() { 1.0 - t } else { t }).xy())
+            }
+        }
+    }
+
+    pub(crate) fn jet(&self, at: Vec2) -> Jet3 {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.jet(at),
+            Geometry::Trimmed(patch) => patch.surface().jet(at),
+        }
+    }
+
+    pub(crate) fn position(&self, at: Vec2) -> Vec3 {
+        self.polygon().map_or_else(|| self.jet(at).value, |patch| patch.position(at))
+    }
+
+    pub(crate) fn sample(&self, at: Vec2) -> Sample {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.sample(at),
+            Geometry::Trimmed(patch) => {
+                let jet = patch.surface().jet(at);
+                Sample::from_jet(&jet).unwrap_or_else(|| {
+                    // Only a folded surface has points without a tangent plane; the one beside it stands in.
+                    let beside = Sample::from_jet(&patch.surface().jet(at.lerp(&Vec2::repeat(0.5), 1e-3)));
+                    Sample {
+                        position: jet.value,
+                        ..beside.unwrap_or(Sample { normal: Vec3::z(), ..Sample::default() })
+                    }
+                })
+            }
+        }
+    }
+
+    /// The surface at the patch's center.
+    pub(crate) fn middle(&self) -> Vec3 {
+        self.position(self.site_of(Vec2::zeros()))
+    }
+
+    /// The domain point nearest to `target`, searching downhill from `near`.
+    pub(crate) fn closest_from(&self, target: Vec3, near: Vec2) -> Vec2 {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.closest_from(target, near),
+            Geometry::Trimmed(patch) => patch.surface().closest_from(target, near),
+        }
+    }
+
+    /// Domain points all over the patch with their positions, from which [`Self::closest`] starts.
+    pub(crate) fn landmarks(&self) -> Vec<(Vec2, Vec3)> {
+        match &self.geometry {
+            Geometry::Polygon(patch) => {
+                Grid::new(patch.sides(), 4).points().into_iter().map(|at| (at, patch.position(at))).collect()
+            }
+            Geometry::Trimmed(patch) => patch.surface().landmarks(),
+        }
+    }
+
+    pub(crate) fn closest(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
+        let nearest = min_by_score(landmarks, |(_, point)| (point - target).norm_squared());
+        self.closest_from(target, nearest.map_or(Vec2::zeros(), |(at, _)| *at))
+    }
+
+    /// About the farthest that any of its points lies from another surface.
+    pub(crate) fn distance_from(&self, other: &Self) -> f64 {
+        let landmarks = other.landmarks();
+        let distance =
+            |sample: Sample| (other.position(other.closest(sample.position, &landmarks)) - sample.position).norm();
+        crate::math::largest(self.samples(&self.triangulation(8)).into_iter().map(distance))
+    }
+
+    /// The curves that the surface ends on.
+    pub(crate) fn boundary(&self) -> &[Piecewise] {
+        match &self.geometry {
+            Geometry::Polygon(patch) => &patch.boundary,
+            Geometry::Trimmed(patch) => &patch.rim,
+        }
+    }
+
+    /// The diagonal of the box around the boundary.
+    pub(crate) fn size(&self) -> f64 {
+        Bounds::of_curves(self.boundary()).diagonal()
+    }
+
+    /// The largest distance between the surface's sides and the curves they stand for.
+    pub(crate) fn boundary_gap(&self) -> f64 {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.boundary_gap(),
+            Geometry::Trimmed(patch) => patch.solved.reached.gap.amount,
+        }
+    }
+
+    pub(crate) fn is_folded(&self) -> bool {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.is_folded(),
+            Geometry::Trimmed(patch) => {
+                let mesh = self.triangulation(FOLD_RESOLUTION);
+                let samples = self.samples(&mesh);
+                folded_share(&mesh.triangles, |index| samples[index].normal) > 0.0
+                    || polygon::self_crossing(&patch.surface().outlines).is_some()
+            }
+        }
+    }
+
+    /// The mirror image in a coordinate plane. Its normals point to the other side.
+    pub(crate) fn reflected(&self, axis: usize) -> Self {
+        let image = |point| reflect(point, axis);
+        let geometry = match &self.geometry {
+            Geometry::Polygon(patch) => Geometry::Polygon(patch.reflected(axis)),
+            Geometry::Trimmed(patch) => {
+                let solved = Solved { surface: patch.surface().mapped(image), reached: patch.solved.reached.clone() };
+                let rim = patch.rim.iter().map(|curve| curve.mapped(image)).collect();
+                Geometry::Trimmed(TrimmedPatch::new(Arc::new(solved), rim, patch.center.map(image)))
+            }
+        };
+        Self { geometry, spans: self.spans.clone() }
+    }
+}
