@@ -12,7 +12,8 @@ from itertools import pairwise
 from pathlib import Path
 
 Point = tuple[float, ...]
-Cubic = list[Point]
+# Control points, each with its weight as a fourth number where that is not 1.
+Bezier = list[Point]
 Surface = Callable[[float, float], Point]
 
 SCENES = Path(__file__).resolve().parent.parent / "scenes"
@@ -26,16 +27,16 @@ def step(point: Point, direction: Point, length: float) -> Point:
     return tuple(x + d * length for x, d in zip(point, direction, strict=True))
 
 
-def line(start: Point, end: Point) -> Cubic:
+def line(start: Point, end: Point) -> Bezier:
     return [mix(start, end, k / 3) for k in range(4)]
 
 
-def quarter(start: Point, corner: Point, end: Point) -> Cubic:
+def quarter(start: Point, corner: Point, end: Point) -> Bezier:
     """Close to a quarter ellipse, tangent to the two legs of a corner."""
     return [start, mix(start, corner, 0.5523), mix(end, corner, 0.5523), end]
 
 
-def draped(surface: Surface, flat: Cubic) -> Cubic:
+def draped(surface: Surface, flat: Bezier) -> Bezier:
     """The cubic with the ends and end tangents of a parameter curve's image, so curves that meet are coplanar."""
 
     def end(at: Point, toward: Point) -> tuple[Point, Point]:
@@ -46,48 +47,68 @@ def draped(surface: Surface, flat: Cubic) -> Cubic:
     return [start, step(start, first, 1), step(finish, last, 1), finish]
 
 
-def path(surface: Surface, *stops: Point) -> list[Cubic]:
-    return [draped(surface, line(a, b)) for a, b in pairwise(stops)]
+def osculating(surface: Surface, flat: Bezier) -> Bezier:
+    """The quintic that also has the curvature of that image at its ends, so curves that meet allow G2."""
+
+    def image(cubic: Bezier, t: float) -> Point:
+        while len(cubic) > 1:
+            cubic = [mix(a, b, t) for a, b in pairwise(cubic)]
+        return surface(*cubic[0])
+
+    def end(cubic: Bezier) -> Bezier:
+        small = 1e-4
+        behind, at, ahead = (image(cubic, t) for t in (-small, 0, small))
+        first = tuple((a - b) / (2 * small) for a, b in zip(ahead, behind, strict=True))
+        second = tuple((a - 2 * x + b) / small**2 for a, x, b in zip(ahead, at, behind, strict=True))
+        return [at, step(at, first, 1 / 5), step(step(at, first, 2 / 5), second, 1 / 20)]
+
+    return end(flat) + end(flat[::-1])[::-1]
 
 
-def polygon(surface: Surface, sides: int, bow: float, turn: float = 0.0) -> list[Cubic]:
+def path(surface: Surface, *stops: Point) -> list[Bezier]:
+    return [osculating(surface, line(a, b)) for a, b in pairwise(stops)]
+
+
+def polygon(surface: Surface, sides: int, bow: float, turn: float = 0.0) -> list[Bezier]:
     corners = [(math.cos(turn + math.tau * k / sides), math.sin(turn + math.tau * k / sides)) for k in range(sides + 1)]
     flats = [line(a, b) for a, b in pairwise(corners)]
     return [draped(surface, [a, mix((0, 0), b, bow), mix((0, 0), c, bow), d]) for a, b, c, d in flats]
 
 
-def five_sided() -> list[Cubic]:
+def five_sided() -> list[Bezier]:
     return polygon(lambda u, v: (66 * u, 56 * v, 30 - 23 * u * u - 9 * v * v + 9 * v + 8 * u * v * v + 5 * v**3), 5, 1.02, 0.25)
 
 
-def three_sided() -> list[Cubic]:
+def three_sided() -> list[Bezier]:
     return polygon(lambda u, v: (60 * u, 60 * v, 34 - 26 * u * u - 20 * v * v + 12 * v), 3, 1.22, math.pi / 2)
 
 
-def six_sided() -> list[Cubic]:
+def six_sided() -> list[Bezier]:
     return polygon(lambda u, v: (60 * u, 60 * v, 20 + 26 * u * v), 6, 0.97, 0.3)
 
 
-def eight_sided() -> list[Cubic]:
+def eight_sided() -> list[Bezier]:
     curves = polygon(lambda u, v: (70 * u, 70 * v, 0), 8, 0.95, math.pi / 8)
     return [[a, step(b, (0, 0, 1), 9), step(c, (0, 0, 1), 9), d] for a, b, c, d in curves]
 
 
-def vertex_blend() -> list[Cubic]:
+def vertex_blend() -> list[Bezier]:
     """One fillet and one face of a box's corner, repeated about the diagonal."""
     radius, setback, size = 14.0, 30.0, 70.0
     curves = [line((0, -size, -radius), (0, -size, -size)), line((0, -size, -size), (0, -radius, -size))]
-    # The spring curve cuts across the face, so that the blend has real corners.
-    curves.append([(0, -setback, -radius), (0, -setback + 4, -radius - 6), (0, -radius - 6, -setback + 4), (0, -radius, -setback)])
+    # The spring curve carries the edges of two fillets on, and joins them round the face's corner without a jump in curvature.
+    reach = (setback - radius) * 0.36
+    half = [(0, -setback + k * reach, -radius) for k in range(3)]
+    curves.append([*half, *((x, z, y) for x, y, z in reversed(half))])
     for depth in (setback, size):
-        curves.append(quarter((0, -radius, -depth), (0, 0, -depth), (-radius, 0, -depth)))
+        curves.append([(0, -radius, -depth), (0, 0, -depth, math.sqrt(0.5)), (-radius, 0, -depth)])
     for x, y in ((0, -radius), (-radius, 0)):
         curves.append(line((x, y, -setback), (x, y, -size)))
-    turned = [[point[k:] + point[:k] for point in curve] for curve in curves for k in range(3)]
-    return [[(x + size / 2, -y - size / 2, z + size) for x, y, z in curve] for curve in turned]
+    turned = [[point[k:3] + point[:k] + point[3:] for point in curve] for curve in curves for k in range(3)]
+    return [[(x + size / 2, -y - size / 2, z + size, *weight) for x, y, z, *weight in curve] for curve in turned]
 
 
-def pocket() -> list[Cubic]:
+def pocket() -> list[Bezier]:
     """A hexagonal floor, walls that rise from it smoothly, and a flat rim that they meet in a crease."""
 
     def bowl(radius: float, angle: float) -> Point:
@@ -99,13 +120,13 @@ def pocket() -> list[Cubic]:
     def floor(x: float, y: float) -> Point:
         return bowl(math.hypot(x, y) * 22, math.atan2(y, x))
 
-    curves = polygon(floor, 6, 1.0)
+    curves = path(floor, *((math.cos(math.tau * k / 6), math.sin(math.tau * k / 6)) for k in range(7)))
     for a, b in pairwise(math.tau * k / 6 for k in range(7)):
         curves += path(bowl, (22, a), (42, a), (42, b)) + path(rim, (42, a), (58, a), (58, b))
     return curves
 
 
-def mouse() -> list[Cubic]:
+def mouse() -> list[Bezier]:
     """Half of it, for y <= 0: a shell over a flat sole."""
 
     def shell(along: float, around: float) -> Point:
@@ -123,44 +144,40 @@ def mouse() -> list[Cubic]:
     return curves + [line(a, b) for a, b in pairwise(keel)] + [line(left, keel[1]), line(right, keel[2])]
 
 
-def car() -> list[Cubic]:
-    """Half of a coupé's body, for y <= 0, in a grid of stations along it and angles around it."""
+def car() -> list[Bezier]:
+    """Half of a coupé's body, for y <= 0: a sphere pulled into shape, under a grid of stations and angles around it."""
 
-    def body(x: float, around: float) -> Point:
-        taper = max(1 - abs(x / 2300) ** 3.2, 0.0) ** 0.42
-        cabin = 470 * math.exp(-(((x + 300) / 1020) ** 2)) * math.cos(around) ** 4
-        width = 900 * taper * math.sin(around) * (1 + 0.2 * math.cos(around) ** 2)
-        height = (690 - 0.035 * x) * taper * math.cos(around) * (1 + 0.42 * math.sin(around) ** 2)
-        return (x, -width, 180 + height + cabin)
+    def body(along: float, around: float) -> Point:
+        forward, out, up = -math.cos(along), math.sin(along) * math.sin(around), math.sin(along) * math.cos(around)
+        x = 2300 * forward * (1 + 0.36 * (1 - forward**2))
+        cabin = 470 * math.exp(-(((x + 300) / 1150) ** 2)) * up**4
+        return (x, -900 * out * (1 + 0.2 * up**2), 180 + (690 - 0.035 * x) * up * (1 + 0.42 * out**2) + cabin)
 
     top, roof, belt, arch, sill = 0.0, 0.5, 0.92, 1.17, math.pi / 2
-    tail, rear, behind, middle, ahead, front, nose = -2150.0, -1350.0, -600.0, 100.0, 750.0, 1400.0, 2150.0
-    curves = path(body, *((x, top) for x in (tail, rear, behind, middle, ahead, front, nose)))
-    curves += path(body, (rear, roof), (behind, roof), (middle, roof), (ahead, roof), (front, roof))
-    curves += path(body, *((x, belt) for x in (tail, rear, behind, middle, ahead, front, nose)))
-    for x in (rear, behind, middle, ahead, front):
-        curves += path(body, (x, top), (x, roof), (x, belt))
-    for x in (tail, nose):
-        curves += path(body, (x, top), (x, roof), (x, belt), (x, sill))
+    tail, rear, behind, middle, ahead, front, nose = 0.62, 1.1, 1.37, 1.6, 1.82, 2.06, 2.52
+    wheel = 0.15
+    curves = path(body, *((at, top) for at in (0, tail, rear, behind, middle, ahead, front, nose, math.pi)))
+    for around in (roof, belt):
+        curves += path(body, *((at, around) for at in (tail, rear, behind, middle, ahead, front, nose)))
+    for at in (tail, rear, behind, middle, ahead, front, nose):
+        curves += path(body, (at, top), (at, roof), (at, belt))
+    for at in (tail, middle, nose):
+        curves += path(body, (at, belt), (at, sill))
     for axle in (rear, front):
-        curves += [draped(body, quarter((axle + side, sill), (axle + side, arch), (axle, arch))) for side in (-390, 390)]
+        curves += [osculating(body, quarter((axle + side, sill), (axle + side, arch), (axle, arch))) for side in (-wheel, wheel)]
         curves += path(body, (axle, belt), (axle, arch))
-    curves += path(body, (tail, sill), (rear - 390, sill)) + path(body, (front + 390, sill), (nose, sill))
-    curves += path(body, (rear + 390, sill), (middle, sill), (front - 390, sill)) + path(body, (middle, belt), (middle, sill))
-    curves += path(body, (tail, roof), (rear, roof)) + path(body, (front, roof), (nose, roof))
-    for x, sign in ((tail, -1), (nose, 1)):
-        tip = (x + sign * 150, 0.0, 180.0)
-        upper, side = path(body, (x, top), (x - sign * 50, top))[0], path(body, (x, sill), (x - sign * 50, sill))[0]
-        curves.append([upper[0], mix(upper[0], upper[1], -5.5), step(tip, (0, 0, 1), 170), tip])
-        curves.append([side[0], mix(side[0], side[1], -5.5), step(tip, (0, -1, 0), 230), tip])
+    for stops in ((0, tail, rear - wheel), (rear + wheel, middle, front - wheel), (front + wheel, nose, math.pi)):
+        curves += path(body, *((at, sill) for at in stops))
     return curves
 
 
-def cubics_obj(curves: Sequence[Cubic]) -> str:
-    def vertex(point: Point) -> str:
-        return "v " + " ".join(str(round(x, 7) + 0.0) for x in point) + "\n"
-
-    return "cstype bezier\ndeg 3\n" + "".join("".join(map(vertex, c)) + "curv 0 1 -4 -3 -2 -1\nparm u 0 1\nend\n" for c in curves)
+def curves_obj(curves: Sequence[Bezier]) -> str:
+    text = "cstype rat bezier\n"
+    for curve in curves:
+        text += "".join("v " + " ".join(str(round(x, 12) + 0.0) for x in point) + "\n" for point in curve)
+        indices = " ".join(str(k) for k in range(-len(curve), 0))
+        text += f"deg {len(curve) - 1}\ncurv 0 1 {indices}\nparm u 0 1\nend\n"
+    return text
 
 
 def sphere_obj() -> str:
@@ -187,23 +204,30 @@ def sphere_ply(rings: int = 48) -> bytes:
     return header.encode() + vertices + b"".join(struct.pack("<B4H", 4, *quad) for quad in quads)
 
 
+def unsolved(scene: str) -> str:
+    """Without its stored surfaces and tangent planes, which the program then works out again."""
+    # Such an entry runs on while lines are indented further, and may end with a closing bracket.
+    return re.sub(r"\n {6}(surface|trims|field): .*(\n {7}.*)*(\n {6}[])],)?", "", scene)
+
+
 def main(program: str) -> None:
-    designs = (three_sided, five_sided, six_sided, eight_sided, vertex_blend, pocket, mouse, car)
-    sources = {design.__name__.replace("_", "-"): cubics_obj(design()) for design in designs} | {"sphere": sphere_obj()}
+    single_patches = (three_sided, five_sided, six_sided, eight_sided)
+    designs = (*single_patches, vertex_blend, pocket, mouse, car)
+    sources = {design.__name__: curves_obj(design()) for design in designs} | {"sphere": sphere_obj()}
     extras = {"mouse": "mirror: Y,", "car": "mirror: Y,", "sphere": 'reference: "sphere.ply",'}
     (SCENES / "sphere.ply").write_bytes(sphere_ply())
     for name, text in sources.items():
-        scene = SCENES / f"{name}.ron"
+        scene = SCENES / f"{name.replace('_', '-')}.ron"
+        # The single patches are there to show the papers' schemes.
+        scheme = "mp" if any(name == design.__name__ for design in single_patches) else "spline"
         with tempfile.TemporaryDirectory() as folder:
             curves = Path(folder) / f"{name}.obj"
             curves.write_text(text)
-            subprocess.run([program, "export", curves, "-o", scene], check=True)
-        if name in extras:
-            scene.write_text(re.sub(r"(version: \d+,\n)", rf"\1  {extras[name]}\n", scene.read_text()))
-        if name == "pocket":
-            scene.write_text(scene.read_text().replace("scheme:", "flipped: true, scheme:"))
-        if name not in ("sphere", "eight-sided"):
-            subprocess.run([program, "fair", scene, "-o", scene], check=True)
+            subprocess.run([program, "export", curves, "--scheme", scheme, "-o", scene], check=True, capture_output=True)
+        text = re.sub(r"(version: \d+,\n)", rf"\1  {extras.get(name, '')}\n", unsolved(scene.read_text()))
+        scene.write_text(text.replace("scheme:", "flipped: true, scheme:") if name == "pocket" else text)
+        command = "fair" if scheme == "mp" and name != "eight_sided" else "export"
+        subprocess.run([program, command, scene, "-o", scene], check=True)
 
 
 if __name__ == "__main__":

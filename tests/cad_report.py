@@ -1,6 +1,7 @@
 """What Open CASCADE makes of exported files: cad_report.py FILE... prints one line of JSON for each.
 
 If FILE.points exists, `distance` is how far its farthest "x y z" line lies from the model.
+With --validity before the files, the measurements are left out, which take minutes on a large model.
 """
 
 import json
@@ -8,13 +9,16 @@ import math
 import sys
 from pathlib import Path
 
+from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex, BRepBuilderAPI_Sewing
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepLProp import BRepLProp_SLProps
+from OCP.GeomAbs import GeomAbs_Plane
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IGESControl import IGESControl_Reader
@@ -23,6 +27,9 @@ from OCP.STEPControl import STEPControl_Reader
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS
+
+# An edge with a larger crease is taken to be sharp on purpose.
+SHARP_DEGREES = 10
 
 
 def load(path):
@@ -47,13 +54,28 @@ def children(shape, kind, cast):
     return found
 
 
-def normals(edge, face):
-    trace, probe = BRepAdaptor_Curve2d(edge, face), BRepLProp_SLProps(BRepAdaptor_Surface(face), 1, 1e-14)
+def along(edge, face):
+    """The outward normal and the mean curvature, at points of an edge."""
+    trace, probe = BRepAdaptor_Curve2d(edge, face), BRepLProp_SLProps(BRepAdaptor_Surface(face), 2, 1e-14)
     start, length = trace.FirstParameter(), trace.LastParameter() - trace.FirstParameter()
+    sign = -1.0 if face.Orientation() == TopAbs_REVERSED else 1.0
     for k in range(25):
         at = trace.Value(start + length * (k + 0.5) / 25)
         probe.SetParameters(at.X(), at.Y())
-        yield gp_Vec(probe.Normal()) * (-1.0 if face.Orientation() == TopAbs_REVERSED else 1.0)
+        yield gp_Vec(probe.Normal()) * sign, probe.MeanCurvature() * sign if probe.IsCurvatureDefined() else 0.0
+
+
+def joint(uses, diagonal):
+    """The crease in degrees, and the jump in mean curvature as a share of the largest on the edge."""
+    pairs = list(zip(along(*uses[0]), along(*uses[1]), strict=True))
+    largest = max(1 / diagonal, *(abs(mean) for pair in pairs for _, mean in pair))
+    return max(math.degrees(a[0].Angle(b[0])) for a, b in pairs), max(abs(a[1] - b[1]) for a, b in pairs) / largest
+
+
+def diagonal_of(shape):
+    box = Bnd_Box()
+    BRepBndLib.AddOptimal_s(shape, box, False, False)
+    return math.sqrt(box.SquareExtent())
 
 
 def mass(shape, measure):
@@ -62,7 +84,7 @@ def mass(shape, measure):
     return properties.Mass()
 
 
-def report(path):
+def report(path, only_validity):
     shape = load(path)
     faces = children(shape, TopAbs_FACE, TopoDS.Face)
     users = {}
@@ -70,18 +92,30 @@ def report(path):
         for edge in children(face, TopAbs_EDGE, TopoDS.Edge):
             if not BRep_Tool.Degenerated_s(edge):
                 users.setdefault(hash(edge), []).append((edge, face))
-    pairs = [zip(normals(*uses[0]), normals(*uses[1]), strict=True) for uses in users.values() if len(uses) == 2]
+    validity = {
+        "valid": bool(faces) and BRepCheck_Analyzer(shape).IsValid(),
+        "edge_tolerance": max(BRep_Tool.Tolerance_s(uses[0][0]) for uses in users.values()),
+    }
+    if only_validity:
+        return validity
+    diagonal = diagonal_of(shape)
+    joints = [joint(uses, diagonal) for uses in users.values() if len(uses) == 2]
+    smooth = [(crease, jump) for crease, jump in joints if crease < SHARP_DEGREES]
+    splines = [surface for surface in map(BRepAdaptor_Surface, faces) if surface.GetType() != GeomAbs_Plane]
     points = path.with_name(path.name + ".points")
     lines = points.read_text().splitlines() if points.exists() else []
     vertices = [BRepBuilderAPI_MakeVertex(gp_Pnt(*map(float, line.split()[:3]))).Vertex() for line in lines]
-    return {
-        "valid": bool(faces) and BRepCheck_Analyzer(shape).IsValid(),
+    return validity | {
         "faces": len(faces),
         "solids": len(children(shape, TopAbs_SOLID, TopoDS.Solid)),
         "free_edges": sum(len(uses) == 1 for uses in users.values()),
-        "degree": max(max(surface.UDegree(), surface.VDegree()) for surface in map(BRepAdaptor_Surface, faces)),
-        "edge_tolerance": max(BRep_Tool.Tolerance_s(uses[0][0]) for uses in users.values()),
-        "crease": max((math.degrees(a.Angle(b)) for pair in pairs for a, b in pair), default=0.0),
+        "degree": max((max(surface.UDegree(), surface.VDegree()) for surface in splines), default=1),
+        "planes": len(faces) - len(splines),
+        "poles": sum(surface.NbUPoles() * surface.NbVPoles() for surface in splines),
+        "diagonal": diagonal,
+        "crease": max((crease for crease, _ in joints), default=0.0),
+        "smooth_crease": max((crease for crease, _ in smooth), default=0.0),
+        "curvature_jump": max((jump for _, jump in smooth), default=0.0),
         "area": mass(shape, BRepGProp.SurfaceProperties_s),
         "volume": mass(shape, BRepGProp.VolumeProperties_s),
         "distance": max((min(BRepExtrema_DistShapeShape(v, face).Value() for face in faces) for v in vertices), default=0.0),
@@ -89,5 +123,6 @@ def report(path):
 
 
 Message.DefaultMessenger_s().ChangePrinters().Clear()
-for name in sys.argv[1:]:
-    print(json.dumps(report(Path(name))))
+only_validity = sys.argv[1] == "--validity"
+for name in sys.argv[1 + only_validity :]:
+    print(json.dumps(report(Path(name), only_validity)))

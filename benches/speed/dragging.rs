@@ -5,6 +5,7 @@ use bevy::prelude::{App, Assets, Mesh};
 use crate::app::Model;
 use crate::app::surfaces::{self, Tessellation, Zoom};
 use crate::domain::Grid;
+use crate::io::samples::SAMPLES;
 use crate::math::Vec3;
 use crate::network::FaceId;
 use crate::patch::Scheme;
@@ -64,6 +65,23 @@ pub fn one_patch() {
             time_row(&format!("{scheme}: step of the fullness slider"), step_time(&mut app, slide), 8e-3, &plain);
         }
     }
+}
+
+/// A step is drafted, and has a frame's time at 60 a second; the release is solved in full.
+pub fn splines() {
+    let sample = |name: &str| SAMPLES.iter().find(|sample| sample.name == name).unwrap().scene().unwrap();
+    let (scene, face) = (Scene { reference: None, ..sample("Sphere") }, FaceId(0));
+    let center = (Handle::Center(face), scene.network.patch(face).unwrap().middle());
+    let on_curve = curve_handles(&scene.network, scene.network.face(face).sides[0].uses[0].edge)[1];
+    for (name, (handle, start)) in [("the center of a sphere's octant", center), ("a curve of the sphere", on_curve)] {
+        let edit = Edit::Move(vec![(handle, start * 1.02)]);
+        let release = median_time(5, || scene.clone().edit(&edit).unwrap());
+        let step = drag_time(&mut app(scene.clone(), 32), (handle, start), 1.0);
+        time_row(&format!("Spline: drag {name}"), step, 16e-3, &format!("release {}", time_text(release)));
+    }
+    let cage = sheet_cage([10, 10]);
+    let fill = median_time(3, || Scene::from_bytes(cage.as_bytes(), "obj", Default::default()).unwrap());
+    time_row("Spline: fill a cage of 100 faces", fill, 2.0, "");
 }
 
 pub fn networks() {

@@ -57,8 +57,9 @@ fn main() -> std::process::ExitCode {
         return commands::run_as_program();
     }
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, fn()); 6] = [
+    let groups: [(&str, fn()); 7] = [
         ("drag", dragging::one_patch),
+        ("spline", dragging::splines),
         ("network", dragging::networks),
         ("conversion", conversion::s_patch),
         ("export", conversion::export),

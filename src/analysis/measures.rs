@@ -26,12 +26,16 @@ impl Measures {
     }
 
     pub fn of(patch: &Patch) -> Self {
-        let [fine, coarse] = [RESOLUTION, RESOLUTION / 2].map(|resolution| patch.triangulation(resolution));
+        let fine = patch.triangulation(RESOLUTION);
         let samples = patch.samples(&fine);
         let means = || samples.iter().map(|sample| sample.mean);
+        // Inscribed triangles miss the area by a multiple of the step squared, which two steps cancel.
+        let extrapolated = || {
+            let coarse = patch.triangulation(RESOLUTION / 2);
+            (4.0 * area(&fine, &samples) - area(&coarse, &patch.samples(&coarse))) / 3.0
+        };
         Self {
-            // Inscribed triangles miss the area by a multiple of the step squared, which two steps cancel.
-            area: (4.0 * area(&fine, &samples) - area(&coarse, &patch.samples(&coarse))) / 3.0,
+            area: patch.trimmed().map_or_else(extrapolated, |patch| patch.surface().area()),
             mean_range: [means().fold(f64::INFINITY, f64::min), means().fold(f64::NEG_INFINITY, f64::max)],
             variation: Variation::of_mean_curvature(&fine, &samples),
         }

@@ -31,7 +31,7 @@ pub const SAMPLES: [Sample; 9] = [
     sample!("pocket", "Pocket", "A recess in a panel, with smooth and sharp edges"),
     Sample {
         mesh: Some(("sphere.ply", include_bytes!("../../scenes/sphere.ply"))),
-        ..sample!("sphere", "Sphere", "Eight triangles, with a reference mesh to fit them to")
+        ..sample!("sphere", "Sphere", "Eight triangles, with a reference mesh to measure and fit them by")
     },
     sample!("mouse", "Computer mouse", "A closed, mirrored body"),
     sample!("car", "Car body", "An open, mirrored shell with wheel arches"),

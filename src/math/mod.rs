@@ -71,6 +71,16 @@ pub fn mean(points: impl IntoIterator<Item = Vec3>) -> Vec3 {
     sum / f64::max(count, 1.0)
 }
 
+/// By three-point Gauss quadrature on each of `count` equal steps.
+pub fn integral(function: impl Fn(f64) -> f64, [from, to]: [f64; 2], count: usize) -> f64 {
+    let (step, offset) = ((to - from) / count as f64, 0.15_f64.sqrt());
+    let on_step = |k: usize| {
+        let at = |shift: f64| function(from + step * (k as f64 + 0.5 + shift));
+        (5.0 * at(-offset) + 8.0 * at(0.0) + 5.0 * at(offset)) / 18.0
+    };
+    step * (0..count).map(on_step).sum::<f64>()
+}
+
 /// The largest of non-negative values, zero if there are none.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)

@@ -43,6 +43,12 @@ impl Scheme {
         Self::Spline,
     ];
 
+    /// All but the spline.
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) fn of_the_papers() -> &'static [Self] {
+        &Self::ALL[..8]
+    }
+
     /// The name on the command line.
     pub(crate) fn key(self) -> &'static str {
         ["cb", "mp", "gb", "hybrid", "kato", "c0-coons", "s-patch", "warren", "spline"][self as usize]

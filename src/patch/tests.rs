@@ -31,7 +31,8 @@ fn inner_point(rng: &mut Rng, sides: usize) -> Vec2 {
 /// Every scheme on every number of sides that it has, with random settings, weights and twists.
 fn random_patches(seed: u64) -> Vec<(Vec<Ribbon>, Scheme, Settings)> {
     let (rng, mut cases) = (&mut Rng::with_seed(seed), vec![]);
-    for (sides, scheme) in (3..=12).flat_map(|sides| Scheme::ALL.map(|scheme| (sides, scheme))) {
+    for (sides, scheme) in (3..=12).flat_map(|sides| Scheme::of_the_papers().iter().map(move |&scheme| (sides, scheme)))
+    {
         if (scheme == Scheme::Warren && !matches!(sides, 3 | 5 | 6)) || (scheme == Scheme::SPatch && sides > 9) {
             continue;
         }

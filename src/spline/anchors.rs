@@ -79,12 +79,25 @@ impl Anchor {
             insistence: 1.0,
         }
     }
+
+    /// On the curve between two others. Its foot is only interpolated.
+    pub fn between(border: &Border, pair: &[Self], share: f64, scale: Scale) -> Self {
+        Self {
+            foot: pair[0].foot.lerp(&pair[1].foot, share),
+            insistence: pair[0].insistence.min(pair[1].insistence),
+            ..Self::on(border, crate::math::lerp(pair[0].t, pair[1].t, share), scale)
+        }
+    }
 }
 
 impl<'a> Chain<'a> {
     fn new(border: &'a Border, scale: Scale) -> Self {
         let measure = |length: f64, turning: f64| PER_DIAGONAL * length / scale.diagonal + PER_RADIAN * turning;
-        let parameters = border.curve.divided(measure, 4);
+        let mut parameters = border.curve.divided(measure, 4);
+        // The surface bends most freely at a corner, so the first and the last step are halved.
+        for k in [parameters.len() - 1, 1] {
+            parameters.insert(k, (parameters[k - 1] + parameters[k]) / 2.0);
+        }
         let anchors: Vec<Anchor> = parameters.into_iter().map(|t| Anchor::on(border, t, scale)).collect();
         let curvature = largest(anchors.iter().map(|anchor| anchor.contact.mean.abs()));
         Self { border, anchors, curvature_scale: curvature.max(tolerance::LEAST_CURVATURE) }
@@ -169,7 +182,7 @@ impl<'a> Anchors<'a> {
         self.after_mut(0).for_each(|anchor| anchor.foot = net.project(anchor.point, anchor.foot));
     }
 
-    /// Adds anchors until every span that a curve crosses has its share. Their feet are only interpolated.
+    /// Adds anchors until every span that a curve crosses has its share.
     pub fn crowd(&mut self, net: &Quintic) {
         for chain in &mut self.chains {
             let mut anchors = vec![chain.anchors[0]];
@@ -180,11 +193,9 @@ impl<'a> Anchors<'a> {
                     (pair[1].foot[axis] - pair[0].foot[axis]).abs() / narrowest
                 };
                 let count = (PER_SPAN * spans_crossed(0).max(spans_crossed(1))).ceil() as usize;
-                anchors.extend((1..count).map(|k| k as f64 / count as f64).map(|share| Anchor {
-                    foot: pair[0].foot.lerp(&pair[1].foot, share),
-                    insistence: pair[0].insistence.min(pair[1].insistence),
-                    ..Anchor::on(chain.border, crate::math::lerp(pair[0].t, pair[1].t, share), self.scale)
-                }));
+                anchors.extend(
+                    (1..count).map(|k| Anchor::between(chain.border, pair, k as f64 / count as f64, self.scale)),
+                );
                 anchors.push(pair[1]);
             }
             chain.anchors = anchors;

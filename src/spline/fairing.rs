@@ -38,9 +38,17 @@ pub struct State<'a> {
     pub anchors: Anchors<'a>,
 }
 
+impl State<'_> {
+    pub fn is_folded(&self) -> bool {
+        self.net.is_folded_within(&self.anchors.outlines())
+    }
+}
+
 pub struct Fairing {
     pub energy: Energy,
     pub grip: Grip,
+    /// Whether each step is searched for folds, which is too slow to do always.
+    pub is_wary: bool,
 }
 
 /// The linear model around a state.
@@ -147,6 +155,7 @@ impl Fairing {
         let keeps_heading = |(old, new): (Vec2, Vec2)| new.dot(&old) >= LEAST_SHRINK * old.norm_squared();
         self.energy.links.iter().filter(|link| link.is_inside).flat_map(|link| link.sites).all(keeps_area)
             && headings(before.state).into_iter().zip(headings(after)).all(keeps_heading)
+            && !(self.is_wary && after.is_folded())
     }
 }
 

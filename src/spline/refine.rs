@@ -59,13 +59,6 @@ struct Lack {
     insistence: f64,
 }
 
-impl Lack {
-    /// What refinement is to remove: demands that have been given up count for less.
-    fn urgency(&self) -> f64 {
-        self.excess.gap.max(self.excess.tilt.max(self.excess.mean) * self.insistence)
-    }
-}
-
 /// The last level that is not folded, if any is.
 pub fn solve(mut anchors: Anchors<'_>, goal: Goal) -> Option<State<'_>> {
     let start = start(&mut anchors)?;
@@ -76,13 +69,21 @@ pub fn solve(mut anchors: Anchors<'_>, goal: Goal) -> Option<State<'_>> {
     for level in 0..MOST_LEVELS {
         state.anchors.crowd(&state.net);
         state.anchors.project(&state.net);
-        let mut fairing = Fairing { energy: Energy::new(&state.net, &state.anchors.outlines(), &start), grip };
-        state = fairing.run(state, if level == 0 { FIRST_STEPS } else { LATER_STEPS });
-        if !state.net.is_folded_within(&state.anchors.outlines()) {
+        let energy_terms = Energy::new(&state.net, &state.anchors.outlines(), &start);
+        let mut fairing = Fairing { energy: energy_terms, grip, is_wary: false };
+        let (before, steps) = (state.clone(), if level == 0 { FIRST_STEPS } else { LATER_STEPS });
+        state = fairing.run(state, steps);
+        let mut is_folded = state.is_folded();
+        if is_folded && !before.is_folded() {
+            fairing.is_wary = true;
+            (state, is_folded) = (fairing.run(before, steps), false);
+        }
+        if !is_folded {
             unfolded = Some(state.clone());
         } else if unfolded.is_some() || level > 1 {
             break;
         }
+        anchor_strays(&mut state, gap_tolerance);
 
         let energy_before = std::mem::replace(&mut energy, fairing.energy.of(&state.net));
         let gains_fairness = level == 0 || (energy > VISIBLE_ENERGY && energy < WORTHWHILE_FALL * energy_before);
@@ -135,10 +136,10 @@ fn misses_scan(State { net, anchors }: &State) -> bool {
     anchors.problem.scan.as_ref().is_some_and(|scan| largest(distances) * anchors.scale.diagonal > scan.tolerance)
 }
 
-/// For the anchors of the curves, and then the pins.
-fn lacks(state: &State, gap_tolerance: f64) -> Vec<Lack> {
-    let lack = |anchor: &Anchor, chain: Option<&Chain>| {
-        let sample = Sample::from_jet(&state.net.jet(anchor.foot)).unwrap_or_default();
+impl Lack {
+    /// A pin has no chain.
+    fn of(anchor: &Anchor, chain: Option<&Chain>, net: &Quintic, gap_tolerance: f64) -> Self {
+        let sample = Sample::from_jet(&net.jet(anchor.foot)).unwrap_or_default();
         let held = |continuity| chain.filter(|chain| chain.holds(continuity));
         let degrees = held(Continuity::G1).map_or(0.0, |_| angle(sample.normal, anchor.contact.normal).to_degrees());
         let mean =
@@ -148,11 +149,37 @@ fn lacks(state: &State, gap_tolerance: f64) -> Vec<Lack> {
             tilt: degrees / (SHARE_OF_TOLERANCE * tolerance::DEGREES),
             mean: mean / (SHARE_OF_TOLERANCE * tolerance::CURVATURE),
         };
-        Lack { foot: anchor.foot, excess, insistence: anchor.insistence }
-    };
-    let Anchors { chains, pins, .. } = &state.anchors;
-    let on_curves = chains.iter().flat_map(|chain| chain.anchors.iter().map(move |anchor| lack(anchor, Some(chain))));
-    on_curves.chain(pins.iter().map(|pin| lack(pin, None))).collect()
+        Self { foot: anchor.foot, excess, insistence: anchor.insistence }
+    }
+
+    /// What refinement is to remove: demands that have been given up count for less.
+    fn urgency(&self) -> f64 {
+        self.excess.gap.max(self.excess.tilt.max(self.excess.mean) * self.insistence)
+    }
+}
+
+/// For the anchors of the curves, and then the pins.
+fn lacks(State { net, anchors }: &State, gap_tolerance: f64) -> Vec<Lack> {
+    let on_curves =
+        anchors.chains.iter().flat_map(|chain| chain.anchors.iter().map(move |anchor| (anchor, Some(chain))));
+    let pins = anchors.pins.iter().map(|pin| (pin, None));
+    on_curves.chain(pins).map(|(anchor, chain)| Lack::of(anchor, chain, net, gap_tolerance)).collect()
+}
+
+/// Adds an anchor wherever the surface holds two neighbours but strays between them.
+fn anchor_strays(State { net, anchors }: &mut State, gap_tolerance: f64) {
+    for chain in &mut anchors.chains {
+        let urgency = |anchor: &Anchor| Lack::of(anchor, Some(chain), net, gap_tolerance).urgency();
+        let mut denser = vec![chain.anchors[0]];
+        for pair in chain.anchors.windows(2) {
+            let mut middle = Anchor::between(chain.border, pair, 0.5, anchors.scale);
+            middle.foot = net.project(middle.point, middle.foot);
+            let strays =
+                urgency(&middle) * SHARE_OF_TOLERANCE > NEAR_TOLERANCE && pair.iter().all(|end| urgency(end) <= 1.0);
+            denser.extend(strays.then_some(middle).into_iter().chain([pair[1]]));
+        }
+        chain.anchors = denser;
+    }
 }
 
 /// The middles of all spans, in u and in v.

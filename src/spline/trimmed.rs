@@ -1,13 +1,17 @@
 //! A trimmed surface: a carrier over the unit square, and the loops in that square that bound the part in use.
 
 use super::{Plane, Quintic};
-use crate::math::{Curve, Jet3, Vec2, Vec3, min_by_score, polygon, project_onto};
+use crate::math::{Curve, Jet3, Vec2, Vec3, integral, min_by_score, polygon, project_onto};
 
 /// Steps of an outline for each radian that its trim curve turns, and for a length of 1. A chord then strays by about
 /// 1e-4 of the square.
 const OUTLINE_STEPS: f64 = 24.0;
+/// Well beyond that.
+const NEAR_OUTLINE: f64 = 1e-3;
 /// Lattice steps each way when looking for the point nearest to another.
 const SEARCH_STEPS: usize = 16;
+/// Steps of integration along a trim curve, and across to it. They give a sphere's area to 1e-6.
+const AREA_STEPS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Carrier {
@@ -49,7 +53,26 @@ impl Trimmed {
 
     /// The parameters of the point nearest to `target`, searching downhill from `near`.
     pub fn closest_from(&self, target: Vec3, near: Vec2) -> Vec2 {
-        polygon::clamp(&self.outlines, project_onto(|at| self.jet(at), target, near))
+        self.clamp(project_onto(|at| self.jet(at), target, near))
+    }
+
+    /// The nearest parameters within the loops. Close to them, the trim curves decide and not their outlines.
+    pub fn clamp(&self, at: Vec2) -> Vec2 {
+        let is_inside = polygon::contains(&self.outlines, at);
+        let is_near = |ends| (polygon::nearest_on_segment(ends, at) - at).norm_squared() < NEAR_OUTLINE * NEAR_OUTLINE;
+        if is_inside && !self.outlines.iter().flat_map(|outline| polygon::segments(outline)).any(is_near) {
+            return at;
+        }
+        let foot = |trim: &Curve| {
+            let curve = trim.to_piecewise();
+            let t = curve.closest(at.push(0.0));
+            let point = curve.point(t).xy();
+            (point, if 0.0 < t && t < 1.0 { curve.tangent(t).xy().perp(&(at - point)) > 0.0 } else { is_inside })
+        };
+        match min_by_score(self.trims().map(foot), |(point, _)| (point - at).norm_squared()) {
+            Some((point, false)) => point,
+            _ => at,
+        }
     }
 
     /// Points all over the trimmed part, with their parameters, to start such searches from.
@@ -68,6 +91,24 @@ impl Trimmed {
     pub fn closest(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
         let nearest = min_by_score(landmarks, |(_, point)| (point - target).norm_squared());
         self.closest_from(target, nearest.map_or(Vec2::repeat(0.5), |(at, _)| *at))
+    }
+
+    /// By Green's theorem it is ∮ F dv along the trim curves, where F is the integral of |S_u × S_v| over u.
+    pub fn area(&self) -> f64 {
+        let density = |u: f64, v: f64| {
+            let jet = self.jet(Vec2::new(u, v));
+            jet.u.cross(&jet.v).norm()
+        };
+        let along = |trim: &Curve| {
+            let curve = trim.to_piecewise();
+            let flux = |t: f64| {
+                let [at, velocity, _] = curve.derivatives(t);
+                velocity.y * integral(|u| density(u, at.y), [0.5, at.x], AREA_STEPS)
+            };
+            let steps = AREA_STEPS.div_ceil(curve.spans().len());
+            curve.breaks().windows(2).map(|span| integral(flux, [span[0], span[1]], steps)).sum::<f64>()
+        };
+        self.trims().map(along).sum::<f64>().abs()
     }
 
     /// The image under a rigid motion or a reflection.

@@ -56,7 +56,7 @@ impl Chart {
             (0..coons.sides()).map(|side| domain.distance(side, at) / domain.distance(side, Vec2::zeros())).product();
         let site = coons.position(at).xy() + (self.center - coons.middle().xy()) * bump;
         // The outlines are only chords of the trim curves, which the polygon's sides already land on.
-        if domain.gauge(at) > 1.0 - 1e-9 { site } else { polygon::clamp(&surface.outlines, site) }
+        if domain.gauge(at) > 1.0 - 1e-9 { site } else { surface.clamp(site) }
     }
 }
 

@@ -52,9 +52,10 @@ fn the_samples_export_as_shells_and_solids() {
     let files = ["mouse", "car", "vertex-blend", "pocket"]
         .map(|name| folder.export_with_points(&scene(name), "", "", &format!("{name}.step")));
     let [mouse, car, blend, pocket] = &inspect(&files)[..] else { unreachable!() };
-    assert!([mouse, car, blend, pocket].iter().all(|report| report.valid && report.edge_tolerance < 1e-5));
+    assert!([mouse, car, blend, pocket].iter().all(|report| report.valid && report.is_tight("spline")));
     assert!(mouse.solids == 1 && mouse.free_edges == 0 && mouse.volume > 0.0, "{mouse:?}");
-    assert!(car.solids == 0 && car.crease < 0.1 && blend.crease < 0.1, "{car:?} {blend:?}");
+    assert!(car.solids == 0 && car.crease < 0.05 && blend.crease < 0.05, "{car:?} {blend:?}");
+    assert!([mouse, car, pocket].iter().all(|report| report.curvature_jump < 0.03), "{mouse:?} {car:?} {pocket:?}");
 }
 
 #[test]
@@ -68,7 +69,7 @@ fn a_solid_and_a_sheet_share_one_file() {
         std::fs::read_to_string(case("prism-cage.obj")).unwrap() + "v 90 0 0\nv 99 0 0\nv 90 9 0\nf -3 -2 -1\n",
     );
     let report = &inspect(&[folder.export_with_points("both.obj", "", "", "both.step")])[0];
-    assert!(report.valid && report.solids == 1 && report.free_edges == 6, "{report:?}");
+    assert!(report.valid && report.solids == 1 && report.free_edges == 3, "{report:?}");
 }
 
 #[test]

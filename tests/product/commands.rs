@@ -67,7 +67,7 @@ fn failures_exit_1_and_wrong_calls_2() {
 
 #[test]
 fn the_center_of_a_quad_moves_the_fullness_and_says_so() {
-    let ran = Folder::new().run_with_input("eval", &case("helical-strip.obj"), "--center=1,2,3", "0 0\n");
+    let ran = Folder::new().run_with_input("eval", &case("helical-strip.obj"), "--scheme mp --center=1,2,3", "0 0\n");
     assert!(ran.err.contains("fullness was moved to 0.6"), "{ran:?}");
     assert!(ran.out.split(' ').zip([1.0, 2.0, 3.0]).all(|(word, x)| (word.parse::<f64>().unwrap() - x).abs() < 1e-12));
 }
@@ -96,7 +96,7 @@ fn compare_tabulates_each_scheme_or_says_why_not() {
     let text = Folder::new().succeed("compare", &scene("eight-sided"), "").out;
     assert!(
         text.starts_with("Scheme")
-            && text.lines().count() == 9
+            && text.lines().count() == 10
             && text.contains("warren does not apply: Patch 0: Warren's patch has 3, 5 or 6 sides"),
         "{text}"
     );

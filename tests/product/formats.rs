@@ -37,3 +37,8 @@ fn assert_recorded_shapes(table: &str) {
 fn version_1_scenes_keep_their_shape() {
     assert_recorded_shapes("version-1-shapes.txt");
 }
+
+#[test]
+fn version_2_scenes_keep_their_shape() {
+    assert_recorded_shapes("version-2-shapes.txt");
+}

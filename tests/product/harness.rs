@@ -58,18 +58,36 @@ pub struct CadReport {
     pub solids: usize,
     pub free_edges: usize,
     pub degree: usize,
+    pub planes: usize,
+    pub poles: usize,
+    pub diagonal: f64,
     pub edge_tolerance: f64,
     pub crease: f64,
+    /// These two leave out sharp edges.
+    pub smooth_crease: f64,
+    pub curvature_jump: f64,
     pub area: f64,
     pub volume: f64,
     pub distance: f64,
 }
 
-pub fn inspect(files: &[PathBuf]) -> Vec<CadReport> {
-    let output = python().arg(format!("{ROOT}/tests/cad_report.py")).args(files).output().unwrap();
+impl CadReport {
+    /// Whether the faces meet as closely as splines promise. The papers' patches hold their edges exactly.
+    pub fn is_tight(&self, scheme: &str) -> bool {
+        self.edge_tolerance < if scheme == "spline" { 1e-5 * self.diagonal } else { 1e-5 }
+    }
+}
+
+/// What one of the scripts in tests/ prints.
+pub fn script(name: &str, arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>) -> String {
+    let output = python().arg(format!("{ROOT}/tests/{name}")).args(arguments).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into()
+}
+
+pub fn inspect(files: &[PathBuf]) -> Vec<CadReport> {
     let reports: Vec<CadReport> =
-        String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        script("cad_report.py", files).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(reports.len(), files.len());
     reports
 }

@@ -7,5 +7,6 @@ mod formats;
 mod harness;
 mod networks;
 mod published;
+mod splines;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod window;

@@ -4,7 +4,13 @@ use std::collections::HashMap;
 
 use crate::harness::*;
 
-fn reports(folder: &Folder, names: &[&str], options: &str) -> Vec<CadReport> {
+/// The spline is asked for by saying nothing.
+fn scheme_option(scheme: &str) -> String {
+    if scheme == "spline" { String::new() } else { format!("--scheme {scheme}") }
+}
+
+fn reports(folder: &Folder, names: &[&str], scheme: &str) -> Vec<CadReport> {
+    let options = &scheme_option(scheme);
     let export = |name: &&str| {
         let info = folder.json("info", &case(name), options);
         assert!(
@@ -17,7 +23,7 @@ fn reports(folder: &Folder, names: &[&str], options: &str) -> Vec<CadReport> {
     };
     let reports = inspect(&names.iter().map(export).collect::<Vec<_>>());
     assert!(
-        reports.iter().all(|report| report.valid && report.crease < 0.1 && report.edge_tolerance < 1e-5),
+        reports.iter().all(|report| report.valid && report.crease < 0.1 && report.is_tight(scheme)),
         "{names:?}: {reports:?}"
     );
     reports
@@ -42,12 +48,12 @@ fn untidy_loops_give_the_clean_surface() {
         "far-away.obj",
         "clean-in-inches.step",
     ];
-    let reports = reports(&Folder::new(), &names, "");
-    assert!(is_near(reports[0].area * 1e10, reports[1].area));
-    assert!(
-        reports[2..].iter().all(|report| is_near(report.area, reports[1].area) && report.faces == 5),
-        "{reports:?}"
-    );
+    for (scheme, faces) in [("spline", 1), ("mp", 5)] {
+        let reports = reports(&Folder::new(), &names, scheme);
+        assert!(is_near(reports[0].area * 1e10, reports[1].area));
+        let is_clean = |report: &CadReport| is_near(report.area, reports[1].area) && report.faces == faces;
+        assert!(reports[2..].iter().all(is_clean), "{reports:?}");
+    }
 }
 
 #[test]
@@ -71,8 +77,12 @@ fn planar_outlines_are_filled_flat_and_without_folds() {
         return;
     }
     let (folder, names) = (Folder::new(), ["circle.obj", "l-shape.obj", "cusps.obj", "concave-arc.obj"]);
-    for ((name, report), area) in names.iter().zip(reports(&folder, &names, "")).zip([1963.50, 2000.0, 85.84, 259.13]) {
-        folder.succeed("export", &case(name), "-o flat.obj");
+    let cases = ["spline", "mp"].into_iter().flat_map(|scheme| {
+        let reports = names.iter().zip(reports(&folder, &names, scheme));
+        reports.zip([1963.50, 2000.0, 85.84, 259.13]).map(move |((name, report), area)| (scheme, name, report, area))
+    });
+    for (scheme, name, report, area) in cases {
+        folder.succeed("export", &case(name), &format!("{} -o flat.obj", scheme_option(scheme)));
         let mesh = std::fs::read_to_string(folder.path("flat.obj")).unwrap();
         let heights = mesh
             .lines()
@@ -87,14 +97,16 @@ fn awkward_loops_in_space_are_filled_sensibly() {
     if !has_open_cascade() {
         return;
     }
-    let reports = reports(&Folder::new(), &["two-sided.obj", "helical-strip.obj", "monkey-saddle.obj"], "");
-    // The lune is close to a quarter of its sphere.
-    assert!(
-        (reports[0].area / (std::f64::consts::PI * 625.0) - 1.0).abs() < 0.1
-            && reports[1].faces == 1
-            && reports[2].faces == 6,
-        "{reports:?}"
-    );
+    for (scheme, saddle_faces) in [("spline", 1), ("mp", 6)] {
+        let reports = reports(&Folder::new(), &["two-sided.obj", "helical-strip.obj", "monkey-saddle.obj"], scheme);
+        // The lune is close to a quarter of its sphere.
+        assert!(
+            (reports[0].area / (std::f64::consts::PI * 625.0) - 1.0).abs() < 0.1
+                && reports[1].faces == 1
+                && reports[2].faces == saddle_faces,
+            "{reports:?}"
+        );
+    }
 }
 
 /// The volume of a binary STL, after checking that each side of a triangle is met by exactly one other.
@@ -118,8 +130,9 @@ fn closed_networks_are_smooth_solids() {
         return;
     }
     let (folder, names) = (Folder::new(), ["sphere-network.obj", "prism-cage.obj"]);
-    for options in ["--scheme cb", "--scheme mp", "--scheme hybrid"] {
-        for (name, report) in names.iter().zip(reports(&folder, &names, options)) {
+    for scheme in ["spline", "cb", "mp", "hybrid"] {
+        let options = scheme_option(scheme);
+        for (name, report) in names.iter().zip(reports(&folder, &names, scheme)) {
             folder.succeed("export", &case(name), &format!("{options} --resolution 64 -o solid.stl"));
             let volume = watertight_volume(&std::fs::read(folder.path("solid.stl")).unwrap());
             assert!(
@@ -149,14 +162,11 @@ fn t_junctions_on_a_sphere_stay_smooth_and_shut() {
             + &parallel(1.0, 50.0 / 2f64.sqrt())
             + &parallel(-1.0, -20.0),
     );
-    let report = &inspect(&[folder.export_with_points("tee.obj", "", "", "tee.step")])[0];
-    assert_eq!(folder.json("info", "tee.obj", "")["patches"].as_array().unwrap().len(), 10);
-    assert!(
-        report.valid
-            && report.solids == 1
-            && report.free_edges == 0
-            && report.crease < 0.1
-            && report.edge_tolerance < 1e-5,
-        "{report:?}"
-    );
+    for scheme in ["spline", "mp"] {
+        let options = &scheme_option(scheme);
+        let report = &inspect(&[folder.export_with_points("tee.obj", options, "", "tee.step")])[0];
+        assert_eq!(folder.json("info", "tee.obj", options)["patches"].as_array().unwrap().len(), 10);
+        let is_solid = report.valid && report.solids == 1 && report.free_edges == 0;
+        assert!(is_solid && report.crease < 0.1 && report.is_tight(scheme), "{scheme}: {report:?}");
+    }
 }

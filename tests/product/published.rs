@@ -1,5 +1,7 @@
 //! Against other people's models and numbers. These are skipped where that data is not at hand.
 
+use std::path::PathBuf;
+
 use crate::harness::*;
 
 #[test]
@@ -108,17 +110,13 @@ fn sketches_are_mostly_filled_and_hardly_folded() {
 fn the_shoe_gives_the_same_patches_from_every_format() {
     let Some(sketches) = shared("sketches") else { return };
     let folder = Folder::new();
+    // MP is nearly linear in the curves, so the digits that the formats differ in stay small.
     let middles = |extension: &str| -> Vec<(usize, Point)> {
-        let scene = polypatch::Scene::open(format!("{sketches}/shoe.{extension}")).unwrap();
-        scene
-            .patches()
-            .unwrap()
-            .iter()
-            .map(|patch| (patch.sides(), patch.evaluate(0.0, 0.0).unwrap().position.into()))
-            .collect()
+        folder.succeed("export", &format!("{sketches}/shoe.{extension}"), "--scheme mp -o shoe.ron");
+        let patches = polypatch::Scene::open(folder.path("shoe.ron")).unwrap().patches().unwrap();
+        patches.iter().map(|patch| (patch.sides(), patch.evaluate(0.0, 0.0).unwrap().position.into())).collect()
     };
-    let (expected, diagonal) =
-        (middles("obj"), folder.json("info", &format!("{sketches}/shoe.obj"), "")["diagonal"].as_f64().unwrap());
+    let (expected, diagonal) = (middles("obj"), folder.json("info", "shoe.ron", "")["diagonal"].as_f64().unwrap());
     for found in ["step", "igs", "dxf"].map(middles) {
         assert!(
             found.len() == expected.len()
@@ -131,13 +129,22 @@ fn the_shoe_gives_the_same_patches_from_every_format() {
 fn sketches_export_to_valid_step() {
     let Some(sketches) = shared("sketches").filter(|_| has_open_cascade()) else { return };
     let folder = Folder::new();
-    let export = |name| {
-        folder.succeed("export", &format!("{sketches}/{name}.obj"), &format!("--tolerance 0.2 -o {name}.step"));
-        folder.path(&format!("{name}.step"))
-    };
-    assert!(
-        inspect(&["shoe", "mouse", "vacuum", "car"].map(export))
-            .iter()
-            .all(|report| report.valid && report.edge_tolerance < 1e-5)
-    );
+    for options in ["", "--scheme mp --tolerance 0.2"] {
+        let export = |name| {
+            folder.succeed("export", &format!("{sketches}/{name}.obj"), &format!("{options} -o {name}.step"));
+            folder.path(&format!("{name}.step"))
+        };
+        let verdicts = script(
+            "cad_report.py",
+            [PathBuf::from("--validity")].into_iter().chain(["shoe", "mouse", "vacuum", "car"].map(export)),
+        );
+        let verdicts: Vec<serde_json::Value> =
+            verdicts.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let is_tight =
+            |verdict: &serde_json::Value| options.is_empty() || verdict["edge_tolerance"].as_f64().unwrap() < 1e-5;
+        assert!(
+            verdicts.len() == 4 && verdicts.iter().all(|verdict| verdict["valid"] == true && is_tight(verdict)),
+            "{verdicts:?}"
+        );
+    }
 }

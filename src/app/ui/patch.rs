@@ -124,8 +124,7 @@ impl Inspector<'_, '_, '_> {
             Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| network.face(id).scheme == scheme));
         let suits_warren = self.faces.iter().all(|&id| matches!(network.face(id).sides.len(), 3 | 5 | 6));
         let has_spline = self.faces.iter().any(|&id| network.face(id).scheme == Scheme::Spline);
-        let (papers, spline) = Scheme::ALL.split_at(8);
-        for row in [spline].into_iter().chain(papers.chunks(4)) {
+        for row in [&[Scheme::Spline][..]].into_iter().chain(Scheme::of_the_papers().chunks(4)) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
                 let width = if row.len() == 1 { 4.0 * 63.0 + 3.0 * ui.spacing().item_spacing.x } else { 63.0 };

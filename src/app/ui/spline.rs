@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::Ui;
 
-use super::widgets::{command_ui, note_ui, point_ui, row_ui, section_ui};
+use super::widgets::{note_ui, point_ui, row_ui, section_ui};
 use crate::app::commands::Command;
 use crate::app::studio::Studio;
 use crate::app::viewport::Tool;
@@ -21,7 +21,9 @@ pub fn spline_ui(ui: &mut Ui, studio: &mut Studio, faces: &[FaceId], first: Opti
             center_ui(ui, studio, face, patch);
         }
         ui.horizontal_wrapped(|ui| {
-            command_ui(ui, studio, Command::Use(Tool::Pin));
+            if ui.button("Add pin").on_hover_text("Then click the surface (P)").clicked() {
+                studio.run(Command::Use(Tool::Pin));
+            }
             let resets = [
                 ("Reset interior", "Free the center, and drop the pins, inner curves and scan", Setting::ResetInterior),
                 ("Reset ribbons", "Take the tangent planes from the curves again", Setting::ResetRibbons),

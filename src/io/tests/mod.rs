@@ -45,6 +45,7 @@ fn curve_files() -> Vec<(&'static str, Vec<u8>)> {
     files.extend([
         ("sp", exported(&triangle, "sp")),
         ("ron", include_bytes!("../../../tests/formats/version-1.ron").into()),
+        ("ron", include_bytes!("../../../tests/formats/version-2.ron").into()),
     ]);
     files
 }

@@ -76,13 +76,26 @@ fn every_kind_of_entity_is_read_in_its_place_and_unit() {
     }
 }
 
+/// Without comments and layout.
+fn digits(text: &str) -> String {
+    text.lines().filter(|line| !line.starts_with("//")).collect::<String>().replace([' ', ','], "")
+}
+
+#[test]
+fn the_frozen_version_2_scene_is_saved_as_it_was_read() {
+    let text = include_str!("../../../tests/formats/version-2.ron");
+    let scene = open(text.as_bytes(), "ron").unwrap();
+    assert_eq!(digits(&ron::write(&scene, Path::new("version-2.ron")).unwrap()), digits(text));
+}
+
 #[test]
 fn the_frozen_version_1_scene_opens_whole() {
     let text = include_str!("../../../tests/formats/version-1.ron");
     let scene = open(text.as_bytes(), "ron").unwrap();
-    let digits =
-        |text: &str| text.lines().filter(|line| !line.starts_with("//")).collect::<String>().replace([' ', ','], "");
-    assert_eq!(digits(&ron::write(&scene, Path::new("version-1.ron")).unwrap()), digits(text));
+    let migrated = digits(&ron::write(&scene, Path::new("version-1.ron")).unwrap());
+    assert_eq!(migrated.matches("even_twist:true").count(), scene.network.edges().len());
+    let as_version_1 = migrated.replace("version:2", "version:1").replace("continuity:G0", "sharp:true");
+    assert_eq!(as_version_1.replace("even_twist:true", ""), digits(text));
     let middles: Vec<Vec3> = scene.patches().unwrap().iter().map(crate::Patch::middle).collect();
     assert!(
         (middles[0] - Vec3::new(10.0, 10.0, 6.0)).norm() < 1e-12

@@ -1,7 +1,7 @@
 //! Editing splines: pins, the center, tangent planes, continuity, and neighbours in other schemes.
 
 use super::*;
-use crate::analysis::EdgeContinuity;
+use crate::analysis::{EdgeContinuity, Joint};
 use crate::math::{Curve, Vec2, largest};
 use crate::network::tests::case_in;
 use crate::progress::Progress;
@@ -34,11 +34,11 @@ fn distance(patch: &Patch, point: Vec3) -> f64 {
     (patch.position(patch.closest(point, &patch.landmarks())) - point).norm()
 }
 
-/// In 1/mm, across one edge.
-fn curvature_jump(document: &Document, id: EdgeId) -> f64 {
+/// Where the curvature jumps most across an edge.
+fn joint(document: &Document, id: EdgeId) -> Joint {
     let body = document.scene().network.body().unwrap();
     let edge = body.edges.iter().find(|edge| edge.id == id).unwrap();
-    EdgeContinuity::measure(&body, edge, 15).unwrap().worst(|joint| joint.curvature_jump).curvature_jump
+    EdgeContinuity::measure(&body, edge, 15).unwrap().worst(|joint| joint.curvature_jump)
 }
 
 #[test]
@@ -72,17 +72,20 @@ fn the_result_of_a_drag_does_not_depend_on_its_path() {
 
 #[test]
 fn the_center_gives_a_broad_swell_where_mp_gives_a_peak() {
-    let corners = (0..5).map(|k| std::f64::consts::TAU * f64::from(k) / 5.0);
-    let pentagon = ring(&corners.map(|angle| Vec3::new(angle.cos(), angle.sin(), 0.0) * 50.0).collect::<Vec<_>>());
     let [spline, mp] = [Scheme::Spline, Scheme::Mp].map(|scheme| {
-        let mut document = drawn(pentagon.clone());
+        let mut document = open("clean");
         set(&mut document, Setting::Scheme(scheme));
-        set(&mut document, Setting::Center(Center::Surface(Vec3::z() * 5.0)));
-        let patch = patch(&document);
-        assert!((patch.middle() - Vec3::z() * 5.0).norm() < tolerance::GAP * patch.size());
-        patch.position(patch.closest(Vec3::new(20.0, 0.0, 3.0), &patch.landmarks())).z / 5.0
+        let before = patch(&document);
+        let center = before.sample(before.site_of(Vec2::zeros()));
+        let target = center.position + center.normal * 5.0;
+        set(&mut document, Setting::Center(Center::Surface(target)));
+        let after = patch(&document);
+        assert!((after.middle() - target).norm() < tolerance::GAP * after.size());
+        // The mean lift, as a share of the center's: 1/2 for a paraboloid, 1/3 for a cone.
+        let samples = before.samples(&before.triangulation(12));
+        samples.iter().map(|sample| distance(&after, sample.position)).sum::<f64>() / samples.len() as f64 / 5.0
     });
-    assert!(spline > 0.6 && mp < spline - 0.2, "{spline} {mp}");
+    assert!(spline > 1.0 / 3.0 && spline > 1.2 * mp, "{spline} {mp}");
 }
 
 #[test]
@@ -90,14 +93,15 @@ fn an_edge_has_the_continuity_that_it_is_given() {
     let mut document = open("sphere-network");
     let (edge, middle) = (document.scene().network.face(FIRST).edges().next().unwrap(), patch(&document).middle());
     set_center(&mut document, middle * 1.03);
-    let mut jump_at = |continuity| {
+    let mut joint_at = |continuity| {
         document.apply(&Edit::SetContinuity(vec![edge], continuity)).unwrap();
         assert_eq!(document.scene().network.continuity_of(edge), continuity);
-        assert!(worst_crease(&document.scene().network) < SMOOTH);
-        curvature_jump(&document, edge) * 50.0
+        joint(&document, edge)
     };
-    let [g0, g1, g2] = [Continuity::G0, Continuity::G1, Continuity::G2].map(&mut jump_at);
-    assert!(g0 > 0.1 && g1 > 0.1 && g2 < 2.0 * tolerance::CURVATURE, "{g0} {g1} {g2}");
+    let [g0, g1, g2] = [Continuity::G0, Continuity::G1, Continuity::G2].map(&mut joint_at);
+    assert!(g0.degrees > 1.0 && g1.degrees.max(g2.degrees) < SMOOTH);
+    let [g1, g2] = [g1, g2].map(|joint| joint.curvature_jump * 50.0);
+    assert!(g1 > 0.1 && g2 < 2.0 * tolerance::CURVATURE, "{g1} {g2}");
 }
 
 fn set_center(document: &mut Document, center: Vec3) {

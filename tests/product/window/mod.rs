@@ -14,11 +14,12 @@ const CURVE_POINT: Color = [245, 245, 245];
 const RIBBON_POINT: Color = [84, 214, 130];
 const WEIGHT: Color = [200, 130, 255];
 const INTERIOR: Color = [255, 214, 64];
+const PIN: Color = [255, 120, 190];
 const Z_AXIS: Color = [74, 144, 245];
 
 /// Where the inspector has the scheme buttons and the fullness slider, while nothing stands above them.
-const HYBRID_BUTTON: Pixel = [1230, 110];
-const FULLNESS_SLIDER: Pixel = [1130, 196];
+const HYBRID_BUTTON: Pixel = [1230, 136];
+const FULLNESS_SLIDER: Pixel = [1130, 222];
 
 fn middle(desktop: &Desktop, file: &str, options: &str) -> Point {
     desktop.folder.positions(file, options, &[[0.0, 0.0]])[0]
@@ -53,6 +54,43 @@ fn dragging_the_center_moves_it_in_the_saved_scene() {
 }
 
 #[test]
+fn a_pin_is_placed_dragged_and_deleted_and_an_edge_goes_from_g1_to_g2() {
+    /// The outliner's first curve, and the inspector's button once a curve is selected.
+    const FIRST_CURVE: Pixel = [50, 267];
+    const G2_BUTTON: Pixel = [1196, 124];
+    let Some(mut desktop) = Desktop::new() else { return };
+    desktop.start(&[&case("sphere-network.obj"), "--continuity", "g1"]);
+    desktop.keys("p");
+    desktop.click([620, 300]);
+    let [x, y] = desktop.spots(PIN)[0];
+    assert!(is_near([x, y], [620, 300]));
+    desktop.drag([x, y], [0, -14]);
+    assert!(is_near(desktop.spots(PIN)[0], [x, y - 14]));
+    let scene = desktop.save_as("pinned.ron");
+    let numbers = scene.split("pins: [(").nth(1).unwrap().split(')').next().unwrap().split(", ");
+    let pin = Point::from_iterator(numbers.map(|number| number.parse().unwrap()));
+    let info = desktop.folder.json("info", "pinned.ron", "");
+    let distance =
+        info["patches"].as_array().unwrap().iter().find_map(|patch| patch["spline"]["through_distance"].as_f64());
+    assert!(
+        pin.norm() > 50.5 && distance.unwrap() < 1e-3 && info["warnings"] == serde_json::json!([]),
+        "{pin:?} {info}"
+    );
+
+    desktop.keys("Delete");
+    assert!(!desktop.save().contains("pins") && desktop.spots(PIN).is_empty());
+
+    desktop.click(FIRST_CURVE);
+    desktop.click(G2_BUTTON);
+    desktop.save();
+    let after = desktop.folder.json("info", "pinned.ron", "");
+    assert_eq!([&info["continuity"]["g2"], &after["continuity"]["g2"]], [0, 1]);
+    let errors =
+        after["patches"].as_array().unwrap().iter().filter_map(|patch| patch["spline"]["curvature_error"].as_f64());
+    assert_eq!(errors.filter(|&error| error < 0.015).count(), 2);
+}
+
+#[test]
 fn five_drawn_curves_are_filled_and_exported() {
     let Some(mut desktop) = Desktop::new().filter(|_| has_open_cascade()) else { return };
     desktop.start(&[]);
@@ -70,7 +108,7 @@ fn five_drawn_curves_are_filled_and_exported() {
     desktop.type_path("ctrl+e Return", "drawn.step");
     let file = wait_for("the export", || Some(desktop.folder.path("drawn.step")).filter(|file| file.exists()));
     let report = &inspect(&[file])[0];
-    assert!(report.valid && report.faces == 5 && report.free_edges == 10 && report.area > 1000.0, "{report:?}");
+    assert!(report.valid && report.faces == 1 && report.free_edges == 5 && report.area > 1000.0, "{report:?}");
 }
 
 #[test]
