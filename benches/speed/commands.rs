@@ -116,7 +116,7 @@ pub fn scaling() {
     }
     for (work, arguments) in [
         ("`info` on a scene", "info {}.ron"),
-        ("`info` on loose curves", "info {}.obj --join-tolerance 0.01"),
+        ("`info` on loose curves", "info {}.obj --scheme mp --join-tolerance 0.01"),
         ("`export` to STEP", "export {}.ron --tolerance 0.001 -o out.step"),
         ("`export` to STL", "export {}.ron --resolution 16 -o out.stl"),
         ("`render`", "render {}.ron -o out.png"),

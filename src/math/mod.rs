@@ -18,7 +18,7 @@ pub use band::{BandFactor, BandMatrix};
 pub use basis::Basis;
 pub use bounds::Bounds;
 pub use curve::Curve;
-pub use frames::{Frames, across, transport, twist_between};
+pub use frames::{Frame, Frames, across, transport, twist_between};
 pub use jet::{Jet, Jet3, Scalar, project_onto};
 pub use piecewise::Piecewise;
 pub use sets::DisjointSets;

@@ -188,6 +188,9 @@ fn move_ribbon_point(network: &mut Network, id: FaceId, side: usize, index: usiz
     Ok(())
 }
 
+/// Each leaves a tenth of the miss or less.
+const TILT_CORRECTIONS: usize = 10;
+
 /// The handle moves in proportion to the tilt, so one trial finds the factor.
 fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, target: Vec3) -> Result<()> {
     let Some(start) = tilt_position(network, id, edge, index).filter(|_| index < 2) else {
@@ -198,11 +201,32 @@ fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, targ
         false => network.change_face(id, |face| face.leans.entry(edge).or_default().tilt[index] += change),
     };
     let (shift, before_trial) = (target - start, network.journal().len());
-    add(network, shift);
-    let gain = (tilt_position(network, id, edge, index).unwrap_or(start) - start).dot(&shift) / shift.norm_squared();
-    network.roll_back(before_trial);
-    if gain.abs() > 1e-6 {
-        add(network, shift / gain);
+    if shift == Vec3::zeros() {
+        return Ok(());
+    }
+    let answers = [0, 1, 2].map(|axis| {
+        add(network, Vec3::ith(axis, shift.norm()));
+        let answer = (tilt_position(network, id, edge, index).unwrap_or(start) - start) / shift.norm();
+        network.roll_back(before_trial);
+        answer
+    });
+    let answers = nalgebra::Matrix3::from_columns(&answers);
+    ensure!(answers.iter().all(|x| x.is_finite()), "that would take the ribbon out of range");
+    let inverse = answers.pseudo_inverse(1e-6).unwrap_or_default();
+    // The handle answers nearly linearly, so a few corrections bring it to the target.
+    let mut left = shift;
+    for _ in 0..TILT_CORRECTIONS {
+        let before = network.journal().len();
+        add(network, inverse * left);
+        let still_left = target - tilt_position(network, id, edge, index).unwrap_or(start);
+        if still_left.norm() >= left.norm() {
+            network.roll_back(before);
+            break;
+        }
+        left = still_left;
+        if left.norm() < 1e-9 * shift.norm() {
+            break;
+        }
     }
     Ok(())
 }

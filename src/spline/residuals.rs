@@ -6,7 +6,7 @@
 use super::anchors::{Anchor, Anchors, Chain};
 use super::energy::{Energy, Link};
 use super::equations::Row;
-use super::problem::{Continuity, Guess, tolerance};
+use super::problem::{Continuity, Guess, Problem, tolerance};
 use super::quintic::{Functions, ORDER, Quintic};
 use crate::math::{Jet3, Vec2, Vec3};
 use crate::patch::{Sample, mean_curvature_factors};
@@ -39,16 +39,17 @@ pub struct Grip {
 }
 
 impl Grip {
-    /// The weights of root-mean-square errors. `is_bare` says that the outer loop is all there is to go by.
-    fn on(&self, chain: &Chain, is_bare: bool) -> Weights {
+    /// The weights of root-mean-square errors. Guesses give way to whatever the designer has put within the loop.
+    fn on(&self, chain: &Chain, problem: &Problem) -> Weights {
         let tilt = self.firmness.tilt / tolerance::DEGREES.to_radians();
         let mean = self.firmness.mean / (tolerance::CURVATURE * chain.curvature_scale);
+        let is_steered = !problem.pins.is_empty() || !problem.curves.is_empty() || problem.scan.is_some();
         let weights = match (chain.border.continuity, chain.border.guess) {
             (Continuity::G2, _) => Weights { gap: 0.0, tilt, mean },
             (Continuity::G1, _) => Weights { gap: 0.0, tilt, mean: 0.0 },
-            (Continuity::G0, Guess::Informed) => INFORMED_GUESS,
-            (Continuity::G0, Guess::Idle) if !is_bare => Weights::default(),
-            (Continuity::G0, Guess::Idle | Guess::Rough) => ROUGH_GUESS,
+            (Continuity::G0, Guess::Informed) if !is_steered => INFORMED_GUESS,
+            (Continuity::G0, Guess::Idle) if is_steered || problem.loops.len() > 1 => Weights::default(),
+            (Continuity::G0, _) => ROUGH_GUESS,
         };
         Weights { gap: self.firmness.gap / self.gap_tolerance, ..weights }
     }
@@ -78,10 +79,8 @@ impl<'a> Residuals<'a> {
         residuals.add_energy(energy);
 
         let each = 1.0 / (on_curves as f64).sqrt();
-        let is_bare =
-            anchors.chains.len() == anchors.outer().len() && anchors.pins.is_empty() && anchors.scan.is_empty();
         for chain in &anchors.chains {
-            let Weights { gap, tilt, mean } = grip.on(chain, is_bare);
+            let Weights { gap, tilt, mean } = grip.on(chain, anchors.problem);
             for anchor in &chain.anchors {
                 let share = each * anchor.insistence;
                 residuals.add_anchor(anchor, Weights { gap: gap * each, tilt: tilt * share, mean: mean * share });

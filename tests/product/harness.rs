@@ -74,7 +74,9 @@ pub struct CadReport {
 impl CadReport {
     /// Whether the faces meet as closely as splines promise. The papers' patches hold their edges exactly.
     pub fn is_tight(&self, scheme: &str) -> bool {
-        self.edge_tolerance < if scheme == "spline" { 1e-5 * self.diagonal } else { 1e-5 }
+        /// Open CASCADE reports no less, however small the model.
+        const LEAST: f64 = 1e-7;
+        self.edge_tolerance <= if scheme == "spline" { (1e-5 * self.diagonal).max(LEAST) } else { 1e-5 }
     }
 }
 

@@ -71,7 +71,9 @@ fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Weight(Some(1), 1.3))), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Name("roof".into()))), [0; 0]);
     let edge = network.face(middle).sides[0].uses[0].edge;
-    assert_eq!(redone_by(&mut app, Edit::SetContinuity(vec![edge], crate::spline::Continuity::G0)), [17, 24]);
+    // A crease parts the faces round both its ends, whose curvature is then estimated anew.
+    let sharpen = Edit::SetContinuity(vec![edge], crate::spline::Continuity::G0);
+    assert_eq!(redone_by(&mut app, sharpen), [16, 17, 18, 23, 24, 25]);
     let corner: VertexId = network.edge(edge).ends[0];
     let around =
         redone_by(&mut app, Edit::Move(vec![(Handle::Vertex(corner), network.vertices()[&corner] + Vec3::z() * 0.1)]));

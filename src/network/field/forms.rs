@@ -107,25 +107,25 @@ fn twist_row(bearing: f64) -> Vec3 {
 }
 
 /// Weighted linear equations in a few unknowns.
-struct LeastSquares {
+pub struct LeastSquares {
     normal: DMatrix<f64>,
     right: DVector<f64>,
 }
 
 impl LeastSquares {
-    fn new(unknowns: usize) -> Self {
+    pub fn new(unknowns: usize) -> Self {
         Self { normal: DMatrix::zeros(unknowns, unknowns), right: DVector::zeros(unknowns) }
     }
 
     /// Σ coefficient × unknown = `value`.
-    fn add(&mut self, terms: impl Iterator<Item = (usize, f64)> + Clone, value: f64, weight: f64) {
+    pub fn add(&mut self, terms: impl Iterator<Item = (usize, f64)> + Clone, value: f64, weight: f64) {
         for (i, a) in terms.clone() {
             self.right[i] += weight * weight * a * value;
             terms.clone().for_each(|(j, b)| self.normal[(i, j)] += weight * weight * a * b);
         }
     }
 
-    fn solve(self) -> Vec<f64> {
+    pub fn solve(self) -> Vec<f64> {
         let zeros = vec![0.0; self.right.len()];
         self.normal.cholesky().map_or(zeros, |factors| factors.solve(&self.right).as_slice().to_vec())
     }

@@ -10,6 +10,7 @@
 mod corners;
 mod forms;
 mod normals;
+mod quadric;
 mod sector;
 mod strand;
 

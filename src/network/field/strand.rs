@@ -6,9 +6,10 @@
 use std::rc::Rc;
 
 use super::forms::Bending;
+use super::quadric::{self, Profile};
 use super::sector::Sector;
 use super::{Estimator, Field, Planes};
-use crate::math::{Basis, Frames, Vec3, bernstein, largest, twist_between};
+use crate::math::{Basis, Frame, Frames, Vec3, bernstein, largest, steps, twist_between};
 use crate::network::{EdgeId, EdgeUse};
 use crate::spline::{Guess, tolerance};
 
@@ -18,6 +19,10 @@ const CURVATURE_JUMP: f64 = 0.03;
 /// a straight run by at most this share of the largest curvature, and the twist changes by at most so many radians.
 const MOST_BOW: f64 = 0.5;
 const MOST_TWIST_CORRECTION: f64 = 0.1;
+/// In radians, for a strand to count as more than a line.
+const LEAST_TURNING: f64 = 0.2;
+/// On each edge; about two for each coefficient that is fitted.
+const QUADRIC_STATIONS: usize = 16;
 
 pub struct Strand {
     pub half_edges: Vec<EdgeUse>,
@@ -125,9 +130,15 @@ impl Estimator<'_> {
         let bendings = ends.and_then(|(start, end)| Some([start.bending?, end.bending?]));
         let beside_plane = ends.is_some_and(|(start, end)| start.beside_plane && end.beside_plane);
         let curvature = bendings.and_then(|bendings| strand.curvature_across(bendings, beside_plane, &twist));
-        let twist = match bendings.filter(|_| curvature.is_some() && !beside_plane && !self.is_in_mirror(first)) {
-            Some(bendings) => strand.quintic_twist(&twist, bendings),
-            None => twist.into(),
+        let (twist, curvature) = match bendings.zip(curvature.clone()).filter(|_| !beside_plane) {
+            Some((bendings, curvature)) => {
+                let twist =
+                    if self.is_in_mirror(first) { twist.into() } else { strand.quintic_twist(&twist, bendings) };
+                let Profile { twist: turned, curvature } =
+                    strand.with_quadric_precision(Profile { twist: twist.clone(), curvature }, bendings);
+                (if self.is_in_mirror(first) { twist } else { turned }, Some(curvature))
+            }
+            None => (twist.into(), curvature),
         };
 
         let index = strand.half_edges.iter().position(|&other| other == half_edge).unwrap_or(0);
@@ -187,6 +198,20 @@ impl Strand {
         });
         let cubic = [across[0], inner[0], inner[1], across[1]];
         Some(by_radius(cubic).unwrap_or(cubic.into()))
+    }
+
+    /// A line lies on too many quadrics for one that fits to mean anything.
+    fn with_quadric_precision(&self, hermite: Profile, ends: [Bending; 2]) -> Profile {
+        if self.frames.iter().map(|frames| frames.curve.turning()).sum::<f64>() < LEAST_TURNING {
+            return hermite;
+        }
+        let (mut before, mut stations) = (0.0, vec![]);
+        for frames in &self.frames {
+            let along = steps(QUADRIC_STATIONS).map(|t| frames.at(t));
+            stations.extend(along.map(|frame| Frame { distance: before + frame.distance, ..frame }));
+            before += frames.length();
+        }
+        quadric::corrected(hermite, &stations, ends)
     }
 
     /// The cubic twist, with τ′ at its ends made what the other curves there need.
