@@ -80,8 +80,8 @@ pub fn fit(mut shape: Shape, mesh: &ReferenceMesh, goal: Goal, progress: &Progre
 
 /// The shape of the same degree that is nearest to another surface on the same boundary.
 pub fn match_surface(shape: Shape, target: &Patch, progress: &Progress) -> Result<Shape> {
-    /// The facets then lie within about 2e-5 of the diagonal from a sphere's octant, well below what any scheme reaches.
-    const FACET_RESOLUTION: usize = 64;
+    /// The facets then lie within about 1e-4 of the diagonal from a sphere's octant, below what a match reaches.
+    const FACET_RESOLUTION: usize = 32;
     let facets = target.triangulation(FACET_RESOLUTION);
     let samples = target.samples(&facets);
     let triangles = facets.triangles.iter().map(|corners| Triangle(corners.map(|k| samples[k as usize].position)));

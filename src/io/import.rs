@@ -133,7 +133,8 @@ impl Import {
             ));
         }
         let network = &mut scene.network;
-        network.add_cage(&self.cage.0, &self.cage.1)?;
+        let is_spline = reading.scheme.is_none_or(|scheme| scheme == Scheme::Spline);
+        network.add_cage(&self.cage.0, &self.cage.1, if is_spline { Continuity::G2 } else { Continuity::G1 })?;
         if !self.curves.is_empty() {
             let bounds = Bounds::of_curves(self.curves.iter().map(Curve::to_piecewise)).union(network.bounds());
             network

@@ -2,17 +2,25 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::arches::Normals;
 use super::{EdgeId, EdgeUse, Loop, Network, VertexId};
 use crate::error::{Error, Result, ensure};
 use crate::limits::MIN_LENGTH;
-use crate::math::{Curve, DisjointSets, Vec3, angle, reject, shapes, unit, vector_area};
+use crate::math::{Curve, DisjointSets, Vec3, angle, unit, vector_area};
+use crate::spline::Continuity;
 
 /// The polygons on an edge, and whether each runs against it.
 type Users = Vec<(usize, bool)>;
 
 impl Network {
-    /// Each polygon comes with the line of the file that it stands on, and lists indices of `points`.
-    pub fn add_cage(&mut self, points: &[Vec3], polygons: &[(usize, Vec<usize>)]) -> Result<()> {
+    /// For an empty network. Each polygon comes with the line of the file that it stands on, and lists indices of `points`. The curves are
+    /// cubics, or for G2 quintics.
+    pub fn add_cage(
+        &mut self,
+        points: &[Vec3],
+        polygons: &[(usize, Vec<usize>)],
+        continuity: Continuity,
+    ) -> Result<()> {
         // Programs repeat a vertex wherever its normals or texture differ.
         let mut vertices: HashMap<[u64; 3], VertexId> = HashMap::new();
         let mut edges: BTreeMap<[VertexId; 2], (EdgeId, Users)> = BTreeMap::new();
@@ -53,18 +61,18 @@ impl Network {
             }
         }
         let normals = self.vertex_normals(loops.iter().enumerate().map(|(index, uses)| (uses, sets.find(index).1)));
-        for (ends, (edge, _)) in edges {
-            let [start, end] = ends.map(|vertex| self.vertices[&vertex]);
-            let [first, last] = ends.map(|vertex| reject(end - start, unit(normals[&vertex])));
-            self.change_edge(edge, |edge| edge.curve = shapes::arch(start, first, end, last));
-        }
+        let curves = match continuity {
+            Continuity::G2 => self.agreeing_arches(normals),
+            _ => self.edges.keys().map(|&id| (id, self.arch(id, &normals))).collect(),
+        };
+        curves.into_iter().for_each(|(id, curve)| self.change_edge(id, |edge| edge.curve = curve));
         self.add_oriented(loops);
         Ok(())
     }
 
     /// The polygons' normals, weighted by their angles at the vertex.
-    fn vertex_normals<'a>(&self, loops: impl Iterator<Item = (&'a Loop, bool)>) -> HashMap<VertexId, Vec3> {
-        let mut normals: HashMap<VertexId, Vec3> = HashMap::new();
+    fn vertex_normals<'a>(&self, loops: impl Iterator<Item = (&'a Loop, bool)>) -> Normals {
+        let mut normals = Normals::new();
         for (uses, turned) in loops {
             let corners: Vec<Vec3> = uses.iter().map(|&edge_use| self.vertices[&self.start_of(edge_use)]).collect();
             let (n, normal) = (corners.len(), unit(vector_area(&corners)) * if turned { -1.0 } else { 1.0 });
@@ -73,6 +81,6 @@ impl Network {
                 *normals.entry(self.start_of(edge_use)).or_default() += normal * opening;
             }
         }
-        normals
+        normals.into_iter().map(|(vertex, sum)| (vertex, unit(sum))).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! The curve network: vertices, the edges between them, and the faces that fill their loops.
 
+mod arches;
 mod body;
 mod borders;
 mod cage;

@@ -153,7 +153,9 @@ pub fn fair(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<
         if network.face(id).scheme == Scheme::Spline {
             return Ok(network.face(id).clone());
         }
-        let spline = network.draft_spline(id).ok();
+        // Ribbon weights alone have no better start to offer, and matching would take most of the time.
+        let scheme = network.face(id).scheme;
+        let spline = (scheme.has_center() || scheme.has_net()).then(|| network.draft_spline(id).ok()).flatten();
         Ok(with_shape(network.face(id), fit::fair(shape_of(network, id), spline.as_ref(), progress)?))
     })?;
     let [before, after] = [before, after]

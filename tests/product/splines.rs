@@ -36,7 +36,8 @@ fn curves_on_known_shapes_give_those_shapes() {
     if !has_open_cascade() {
         return;
     }
-    for seed in 0..4 {
+    // 61 has a long edge round an ellipsoid's tip, which only the quadric field follows.
+    for seed in [0, 1, 2, 3, 61] {
         let printed = script("known_shapes.py", ["judge", PROGRAM, &seed.to_string()]);
         assert_eq!(printed.lines().count(), KNOWN_SHAPES.len());
         for (line, (name, bound, _)) in printed.lines().zip(KNOWN_SHAPES) {
@@ -167,6 +168,30 @@ fn continuity_is_as_asked_and_info_says_what_was_reached() {
         assert_eq!(spline["g1_error_degrees"].as_f64().is_some_and(|degrees| degrees < 0.025), level != "g0", "{info}");
         assert_eq!(spline["curvature_error"].as_f64().is_some_and(|share| share < 0.015), level == "g2", "{info}");
     }
+}
+
+#[test]
+fn an_uneven_cage_of_quadrilaterals_is_g2_throughout() {
+    if !has_open_cascade() {
+        return;
+    }
+    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let cells = || (0..8).flat_map(|i| (0..6).map(move |j| (i, j)));
+    let vertex = |(i, j): (u32, u32)| {
+        let [around, across] = [f64::from(i) / 8.0, f64::from(j) / 6.0].map(|turns| turns * std::f64::consts::TAU);
+        let radius = 60.0 + 22.0 * across.cos();
+        let on_torus = [radius * around.cos(), radius * around.sin(), 22.0 * across.sin()];
+        let [x, y, z] = on_torus.map(|coordinate| coordinate + 3.0 * (rng.f64() - 0.5));
+        format!("v {x} {y} {z}\n")
+    };
+    let face = |(i, j): (u32, u32)| {
+        let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| (i + x) % 8 * 6 + (j + y) % 6 + 1);
+        format!("f {a} {b} {c} {d}\n")
+    };
+    folder.write("ring.obj", cells().map(vertex).chain(cells().map(face)).collect::<String>());
+    assert_eq!(folder.succeed("export", "ring.obj", "-o ring.step").err, "");
+    let report = &inspect(&[folder.path("ring.step")])[0];
+    assert!(report.valid && report.solids == 1 && report.crease < 0.05 && report.curvature_jump < 0.03, "{report:?}");
 }
 
 #[test]
