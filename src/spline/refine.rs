@@ -61,7 +61,7 @@ struct Lack {
 
 /// The last level that is not folded, if any is.
 pub fn solve(mut anchors: Anchors<'_>, goal: Goal) -> Option<State<'_>> {
-    let start = start(&mut anchors)?;
+    let mut start = start(&mut anchors)?;
     let gap_tolerance = goal.gap.map_or(tolerance::GAP, |gap| tolerance::GAP.min(gap / anchors.scale.diagonal));
     let mut grip = Grip { firmness: FIRST_FIRMNESS, gap_tolerance };
     let mut state = State { net: start.net.clone(), anchors };
@@ -80,6 +80,10 @@ pub fn solve(mut anchors: Anchors<'_>, goal: Goal) -> Option<State<'_>> {
         }
         if !is_folded {
             unfolded = Some(state.clone());
+            // The first level has found the shape, so the later ones are tethered to that.
+            if level == 0 {
+                start.net = state.net.clone();
+            }
         } else if unfolded.is_some() || level > 1 {
             break;
         }
