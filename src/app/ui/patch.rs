@@ -13,6 +13,10 @@ use crate::patch::{Center, PolygonPatch, Scheme};
 use crate::scene::report::{ignored_pins, patch_warnings};
 use crate::scene::{Edit, Fullness, Setting};
 
+/// Four of these fill the inspector's width. The spline's button takes a whole row.
+const SCHEME_BUTTON_WIDTH: f32 = 63.0;
+const SCHEMES_PER_ROW: usize = 4;
+
 struct Inspector<'a, 'w, 's> {
     studio: &'a mut Studio<'w, 's>,
     faces: &'a [FaceId],
@@ -124,10 +128,11 @@ impl Inspector<'_, '_, '_> {
             Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| network.face(id).scheme == scheme));
         let suits_warren = self.faces.iter().all(|&id| matches!(network.face(id).sides.len(), 3 | 5 | 6));
         let has_spline = self.faces.iter().any(|&id| network.face(id).scheme == Scheme::Spline);
-        for row in [&[Scheme::Spline][..]].into_iter().chain(Scheme::of_the_papers().chunks(4)) {
+        for row in [&[Scheme::Spline][..]].into_iter().chain(Scheme::of_the_papers().chunks(SCHEMES_PER_ROW)) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
-                let width = if row.len() == 1 { 4.0 * 63.0 + 3.0 * ui.spacing().item_spacing.x } else { 63.0 };
+                let (columns, gap) = ((SCHEMES_PER_ROW / row.len()) as f32, ui.spacing().item_spacing.x);
+                let width = columns * (SCHEME_BUTTON_WIDTH + gap) - gap;
                 for &scheme in row {
                     let tip = scheme
                         .to_possible_value()

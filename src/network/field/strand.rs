@@ -1,7 +1,8 @@
 //! The field from one vertex that fixes a normal to the next. Such a strand can be several edges, so splitting a
 //! curve does not change the surface.
 //!
-//! The twist and the curvature across are the Hermite interpolants of what is known at the two ends.
+//! The twist and the curvature across are the Hermite interpolants of what is known at the two ends, corrected
+//! toward a [`quadric`] where one fits.
 
 use std::rc::Rc;
 
@@ -130,15 +131,12 @@ impl Estimator<'_> {
         let bendings = ends.and_then(|(start, end)| Some([start.bending?, end.bending?]));
         let beside_plane = ends.is_some_and(|(start, end)| start.beside_plane && end.beside_plane);
         let curvature = bendings.and_then(|bendings| strand.curvature_across(bendings, beside_plane, &twist));
-        let (twist, curvature) = match bendings.zip(curvature.clone()).filter(|_| !beside_plane) {
-            Some((bendings, curvature)) => {
-                let twist =
-                    if self.is_in_mirror(first) { twist.into() } else { strand.quintic_twist(&twist, bendings) };
-                let Profile { twist: turned, curvature } =
-                    strand.with_quadric_precision(Profile { twist: twist.clone(), curvature }, bendings);
-                (if self.is_in_mirror(first) { twist } else { turned }, Some(curvature))
+        let (twist, curvature) = match (bendings, curvature) {
+            (Some(bendings), Some(curvature)) if !beside_plane => {
+                let profile = strand.refined_profile(&twist, curvature, bendings, self.is_in_mirror(first));
+                (profile.twist, Some(profile.curvature))
             }
-            None => (twist.into(), curvature),
+            (_, curvature) => (twist.into(), curvature),
         };
 
         let index = strand.half_edges.iter().position(|&other| other == half_edge).unwrap_or(0);
@@ -198,6 +196,15 @@ impl Strand {
         });
         let cubic = [across[0], inner[0], inner[1], across[1]];
         Some(by_radius(cubic).unwrap_or(cubic.into()))
+    }
+
+    /// What a G2 strand's ends tell beyond the `cubic` twist. Planes in the mirror must stay their own image.
+    fn refined_profile(&self, cubic: &[f64], curvature: Vec<f64>, ends: [Bending; 2], is_in_mirror: bool) -> Profile {
+        if is_in_mirror {
+            let corrected = self.with_quadric_precision(Profile { twist: cubic.into(), curvature }, ends);
+            return Profile { twist: cubic.into(), ..corrected };
+        }
+        self.with_quadric_precision(Profile { twist: self.quintic_twist(cubic, ends), curvature }, ends)
     }
 
     /// A line lies on too many quadrics for one that fits to mean anything.
