@@ -9,7 +9,7 @@ mod startup;
 pub mod state;
 pub mod surfaces;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tools;
 mod view;
 

@@ -185,14 +185,15 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     push_vectors(&mut shared_bytes, mesh.shared.iter().zip(normals).flat_map(|(&point, normal)| [point, unit(normal)]));
     out.write_all(&shared_bytes)?;
 
-    let faces = |part: Part| {
-        let number = |k: u32| ((part.points[k as usize] as usize + total.points - shared) % total.points) as u32;
-        let mut bytes = vec![];
-        for triangle in &part.triangles {
+    let faces = |triangles: Vec<[u32; 3]>| {
+        let number =
+            |point: u32| point.checked_sub(shared as u32).unwrap_or_else(|| point + (total.points - shared) as u32);
+        let mut bytes = Vec::with_capacity(triangles.len() * (1 + size_of::<[u32; 3]>()));
+        for triangle in triangles {
             bytes.push(3);
             bytes.extend_from_slice(triangle.map(|k| number(k).to_le_bytes()).as_flattened());
         }
         bytes
     };
-    Ok(mesh.map_parts(faces).try_for_each(|bytes| out.write_all(&bytes))?)
+    Ok(mesh.map_triangles(faces).try_for_each(|bytes| out.write_all(&bytes))?)
 }

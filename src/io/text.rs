@@ -99,7 +99,10 @@ pub struct Real(pub f64);
 impl std::fmt::Display for Real {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if self.0 == 0.0 || (1e-4..1e15).contains(&self.0.abs()) {
-            return write!(f, "{}{}", self.0 + 0.0, if self.0.fract() == 0.0 { "." } else { "" });
+            // In this range zmij writes no exponent, and is several times faster than the standard library.
+            let mut buffer = zmij::Buffer::new();
+            let digits = buffer.format_finite(self.0 + 0.0);
+            return f.write_str(if self.0.fract() == 0.0 { digits.trim_end_matches('0') } else { digits });
         }
         let text = format!("{:E}", self.0);
         f.write_str(&if text.contains('.') { text } else { text.replace('E', ".E") })
@@ -111,4 +114,21 @@ pub fn point_text(point: Vec3, size: f64) -> String {
     let decimals = (13.0 - size.max(point.amax()).log10().floor()).clamp(0.0, 40.0) as usize;
     let text = |x: f64| (format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0).to_string();
     format!("{} {} {}", text(point.x), text(point.y), text(point.z))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Real;
+
+    #[test]
+    fn reals_have_a_point_and_read_back_the_same() {
+        let texts = [0.0, -0.0, 100.0, -0.25, 1e-4, 9e14, 1e15, 1.5e-7].map(|number| Real(number).to_string());
+        assert_eq!(texts, ["0.", "0.", "100.", "-0.25", "0.0001", "900000000000000.", "1.E15", "1.5E-7"]);
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let number = (rng.f64() - 0.5) * 10f64.powi(rng.i32(-8..18));
+            let text = Real(number).to_string();
+            assert!(text.parse() == Ok(number) && text.contains('.') && !text.contains('e'), "{text}");
+        }
+    }
 }

@@ -1,24 +1,24 @@
 //! Symmetric positive definite systems whose entries lie near the diagonal, as those of B-splines do.
 //!
-//! Entry (i, j) of the lower triangle is kept at `j * stride + i`. The columns of a full matrix would overlap there,
-//! but those of the band do not, and any square along the diagonal is an ordinary strided matrix. So Cholesky's method
-//! runs block by block on faer's dense kernels.
+//! Cholesky's method runs on tiles of a few columns and rows, which stay in the processor's registers while all earlier
+//! columns are taken from them. Each column is padded with zeros, so a tile may reach past the band. A patch has only a
+//! hundred unknowns or so, where setting up a dense library's kernels costs more than the arithmetic.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, MatMut, Par};
+use super::{add_multiple, run_at, run_at_mut, vectorised};
 
-/// Columns eliminated at once. Wider blocks suit the kernels better, but carry more zeros outside the band.
-const BLOCK: usize = 24;
+const TILE_COLUMNS: usize = 4;
+const TILE_ROWS: usize = 8;
+/// A tile overhangs a column's band by less than its own rows and columns, and its diagonal by less than its columns.
+const PADDING: usize = TILE_ROWS + 2 * TILE_COLUMNS;
+
+type Tile = [[f64; TILE_ROWS]; TILE_COLUMNS];
 
 #[derive(Clone)]
 pub struct BandMatrix {
     size: usize,
     /// How far below the diagonal an entry can lie.
     bandwidth: usize,
+    /// Entry (i, j) of the lower triangle is at `j * stride + i`.
     entries: Vec<f64>,
 }
 
@@ -27,14 +27,18 @@ pub struct BandFactor(BandMatrix);
 
 impl BandMatrix {
     pub fn zeros(size: usize, bandwidth: usize) -> Self {
-        Self { size, bandwidth, entries: vec![0.0; (size + 1) * (bandwidth + BLOCK + 1)] }
+        let columns = size.next_multiple_of(TILE_COLUMNS);
+        let mut matrix = Self { size, bandwidth, entries: vec![0.0; columns * (bandwidth + PADDING + 1)] };
+        (size..columns).for_each(|filler| matrix.column_mut(filler)[0] = 1.0);
+        matrix
     }
 
+    #[inline(always)]
     fn stride(&self) -> usize {
-        self.bandwidth + BLOCK
+        self.bandwidth + PADDING
     }
 
-    /// A column from its diagonal entry down. It runs on for at least [`BLOCK`] places past the band, which stay zero.
+    /// A column from its diagonal entry down. It runs on for [`PADDING`] places past the band, which stay zero.
     #[inline(always)]
     pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
         let length = self.stride() + 1;
@@ -42,6 +46,7 @@ impl BandMatrix {
     }
 
     /// A column from its diagonal entry to the end of the band.
+    #[inline(always)]
     fn column(&self, column: usize) -> &[f64] {
         &self.entries[column * (self.stride() + 1)..][..(self.bandwidth + 1).min(self.size - column)]
     }
@@ -52,39 +57,109 @@ impl BandMatrix {
 
     /// `None` if the matrix is not positive definite.
     pub fn factor(mut self) -> Option<BandFactor> {
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(BLOCK, Par::Seq, Default::default()));
-        let stride = self.stride();
-        for first in (0..self.size).step_by(BLOCK) {
-            let width = stride.min(self.size - first);
-            let pivots = BLOCK.min(width);
-            let window = &mut self.entries[first * (stride + 1)..];
-            let window = MatMut::from_column_major_slice_with_stride_mut(window, width, width, stride);
-            let (mut corner, _, mut below, rest) = window.split_at_mut(pivots, pivots);
-            let stack = MemStack::new(&mut scratch);
-            cholesky_in_place(corner.rb_mut(), Default::default(), Par::Seq, stack, Default::default()).ok()?;
-            solve_lower_triangular_in_place(corner.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-            let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-            matmul(rest, lower, Accum::Add, below.rb(), full, below.rb().transpose(), full, -1.0, Par::Seq);
+        vectorised(
+            #[inline(always)]
+            || {
+                for column in (0..self.size).step_by(TILE_COLUMNS) {
+                    self.factor_columns(column)?;
+                }
+                Some(BandFactor(self))
+            },
+        )
+    }
+
+    /// Those of one tile, from `column` on.
+    #[inline(always)]
+    fn factor_columns(&mut self, column: usize) -> Option<()> {
+        let mut corner = self.remainder(column, column);
+        let mut inverse_pivots = [0.0; TILE_COLUMNS];
+        for own in 0..TILE_COLUMNS {
+            for earlier in 0..own {
+                let done = corner[earlier];
+                add_multiple(&mut corner[own], -done[own], &done);
+            }
+            inverse_pivots[own] = 1.0 / Some(corner[own][own]).filter(|square| *square > 0.0)?.sqrt();
+            corner[own] = corner[own].map(|entry| entry * inverse_pivots[own]);
+            corner[own][..own].fill(0.0);
         }
-        Some(BandFactor(self))
+        self.store(column, column, &corner);
+        for row in (column + TILE_ROWS..self.size.min(column + TILE_COLUMNS + self.bandwidth)).step_by(TILE_ROWS) {
+            let mut tile = self.remainder(row, column);
+            for own in 0..TILE_COLUMNS {
+                let mut entries = tile[own];
+                for earlier in 0..own {
+                    add_multiple(&mut entries, -corner[earlier][own], &tile[earlier]);
+                }
+                tile[own] = [0.0; TILE_ROWS];
+                add_multiple(&mut tile[own], inverse_pivots[own], &entries);
+            }
+            self.store(row, column, &tile);
+        }
+        Some(())
+    }
+
+    /// The tile that starts at an entry, less what the columns before it account for.
+    #[inline(always)]
+    fn remainder(&self, row: usize, column: usize) -> Tile {
+        let stride = self.stride();
+        let mut tile = Tile::default();
+        for earlier in row.saturating_sub(self.bandwidth)..column {
+            let entries = run_at(&self.entries, earlier * stride + row);
+            let factors: &[f64; TILE_COLUMNS] = run_at(&self.entries, earlier * stride + column);
+            for own in 0..TILE_COLUMNS {
+                add_multiple(&mut tile[own], factors[own], entries);
+            }
+        }
+        for (own, sums) in tile.iter_mut().enumerate() {
+            let taken = std::mem::replace(sums, *run_at(&self.entries, (column + own) * stride + row));
+            add_multiple(sums, -1.0, &taken);
+        }
+        tile
+    }
+
+    #[inline(always)]
+    fn store(&mut self, row: usize, column: usize, tile: &Tile) {
+        let stride = self.stride();
+        for (own, entries) in tile.iter().enumerate() {
+            *run_at_mut(&mut self.entries, (column + own) * stride + row) = *entries;
+        }
     }
 }
 
 impl BandFactor {
     /// Turns a right-hand side into the solution.
     pub fn solve(&self, values: &mut [f64]) {
-        for j in 0..self.0.size {
-            let column = self.0.column(j);
-            values[j] /= column[0];
-            let solved = values[j];
-            values[j + 1..].iter_mut().zip(&column[1..]).for_each(|(value, entry)| *value -= entry * solved);
-        }
-        for j in (0..self.0.size).rev() {
-            let column = self.0.column(j);
-            let known: f64 = values[j + 1..].iter().zip(&column[1..]).map(|(value, entry)| value * entry).sum();
-            values[j] = (values[j] - known) / column[0];
+        vectorised(
+            #[inline(always)]
+            || {
+                for j in 0..self.0.size {
+                    let column = self.0.column(j);
+                    values[j] /= column[0];
+                    let solved = values[j];
+                    for (value, entry) in values[j + 1..].iter_mut().zip(&column[1..]) {
+                        *value -= entry * solved;
+                    }
+                }
+                for j in (0..self.0.size).rev() {
+                    let column = self.0.column(j);
+                    values[j] = (values[j] - dot(&values[j + 1..j + column.len()], &column[1..])) / column[0];
+                }
+            },
+        );
+    }
+}
+
+/// In four sums side by side, since a single one would wait for each addition.
+#[inline(always)]
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left_rest, left), (right_rest, right)) = (left.as_rchunks::<4>(), right.as_rchunks::<4>());
+    let mut sums = [0.0; 4];
+    for (left, right) in left.iter().zip(right).rev() {
+        for lane in 0..4 {
+            sums[lane] += left[lane] * right[lane];
         }
     }
+    left_rest.iter().zip(right_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
 #[cfg(test)]
@@ -96,7 +171,7 @@ mod tests {
     #[test]
     fn band_systems_are_solved_as_the_full_matrix_demands() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (size, bandwidth) in [(1, 0), (7, 20), (BLOCK, 3), (130, 55), (301, 140)] {
+        for (size, bandwidth) in [(1, 0), (7, 20), (24, 3), (130, 55), (301, 140)] {
             let entry = |i: usize, j: usize| match i.checked_sub(j) {
                 Some(0) => 3.0,
                 Some(below) if below <= bandwidth => 0.3 * (rng.f64() - 0.5),

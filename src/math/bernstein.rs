@@ -24,7 +24,7 @@ static PASCAL: [[f64; TABULATED]; TABULATED] = {
     rows
 };
 
-#[inline]
+#[inline(always)]
 pub fn binomial(n: usize, k: usize) -> f64 {
     if n < TABULATED {
         return PASCAL[n][k];
@@ -52,8 +52,26 @@ pub fn basis<S: Scalar>(t: S, values: &mut [S]) {
     }
 }
 
+/// Calls a function of a slice with its length known to the compiler where that is a common one, which unrolls its loops.
+macro_rules! unrolled {
+    ($function:ident($coefficients:expr, $t:expr)) => {
+        match $coefficients.len() {
+            3 => $function(&$coefficients[..3], $t),
+            4 => $function(&$coefficients[..4], $t),
+            6 => $function(&$coefficients[..6], $t),
+            _ => $function($coefficients, $t),
+        }
+    };
+}
+
 #[inline]
 pub fn evaluate<T: Coefficient>(coefficients: &[T], t: f64) -> T {
+    unrolled!(nested(coefficients, t))
+}
+
+/// As Horner's rule does.
+#[inline(always)]
+fn nested<T: Coefficient>(coefficients: &[T], t: f64) -> T {
     let degree = coefficients.len() - 1;
     let mut power = 1.0;
     let mut sum = coefficients[0];
@@ -67,6 +85,11 @@ pub fn evaluate<T: Coefficient>(coefficients: &[T], t: f64) -> T {
 /// The value and the first two derivatives.
 #[inline]
 pub fn derivatives<T: Coefficient>(coefficients: &[T], t: f64) -> [T; 3] {
+    unrolled!(nested_derivatives(coefficients, t))
+}
+
+#[inline(always)]
+fn nested_derivatives<T: Coefficient>(coefficients: &[T], t: f64) -> [T; 3] {
     let mix = |a: T, b: T| a * (1.0 - t) + b * t;
     match *coefficients {
         [only] => [only, T::default(), T::default()],
@@ -74,7 +97,9 @@ pub fn derivatives<T: Coefficient>(coefficients: &[T], t: f64) -> [T; 3] {
         _ => {
             // The last three points of de Casteljau's triangle.
             let degree = coefficients.len() - 1;
-            let [a, b, c] = [0, 1, 2].map(|k| evaluate(&coefficients[k..k + degree - 1], t));
+            let a = nested(&coefficients[..degree - 1], t);
+            let b = nested(&coefficients[1..degree], t);
+            let c = nested(&coefficients[2..], t);
             let d = degree as f64;
             [mix(mix(a, b), mix(b, c)), mix(b - a, c - b) * d, ((c - b) - (b - a)) * (d * (d - 1.0))]
         }

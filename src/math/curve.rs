@@ -119,11 +119,19 @@ impl Curve {
     /// The polar form of the polynomial piece on `span`.
     fn blossom(&self, span: usize, arguments: impl Fn(usize) -> f64) -> Vec4 {
         let (degree, knots) = (self.degree(), &self.basis.knots);
-        let mut points: Vec<Vec4> = (span - degree..=span).map(|index| self.homogeneous_point(index)).collect();
+        let mut points = [Vec4::zeros(); MAX_CURVE_DEGREE + 1];
+        let mut on_heap = vec![];
+        let points = points.get_mut(..=degree).unwrap_or_else(|| {
+            on_heap.resize(degree + 1, Vec4::zeros());
+            &mut on_heap
+        });
+        points.iter_mut().zip(span - degree..).for_each(|(point, index)| *point = self.homogeneous_point(index));
         for level in 0..degree {
+            let argument = arguments(level);
             for k in (level + 1..=degree).rev() {
                 let (low, high) = (knots[span - degree + k], knots[span + k - level]);
-                points[k] = points[k - 1].lerp(&points[k], (arguments(level) - low) / (high - low));
+                let share = (argument - low) / (high - low);
+                points[k] = points[k - 1] * (1.0 - share) + points[k] * share;
             }
         }
         points[degree]
@@ -243,10 +251,28 @@ impl Curve {
             return Piecewise::new(vec![0.0, 1.0], vec![(0..=degree).map(|k| self.homogeneous_point(k)).collect()]);
         }
         let breaks: Vec<f64> = self.basis.breaks().iter().map(|&(knot, _)| knot).collect();
-        let spans = breaks.windows(2).map(|ends| {
-            let span = self.basis.span(ends[0]);
-            (0..=degree).map(|k| self.blossom(span, |level| ends[usize::from(level < k)])).collect()
-        });
-        Piecewise::new(breaks.clone(), spans.collect())
+        let spans = breaks.windows(2).map(|ends| self.bezier_points(self.basis.span(ends[0]))).collect();
+        Piecewise::new(breaks, spans)
+    }
+
+    /// Of the piece on `span`, by inserting its first knot and then its last until each is full.
+    fn bezier_points(&self, span: usize) -> Vec<Vec4> {
+        let (degree, knots) = (self.degree(), &self.basis.knots);
+        let (start, end) = (knots[span], knots[span + 1]);
+        let mut points: Vec<Vec4> = (span - degree..=span).map(|index| self.homogeneous_point(index)).collect();
+        for level in 1..degree {
+            for k in 0..degree - level {
+                let (low, high) = (knots[span - degree + k + level], knots[span + k + 1]);
+                let share = (start - low) / (high - low);
+                points[k] = points[k] * (1.0 - share) + points[k + 1] * share;
+            }
+        }
+        for level in 1..degree {
+            for k in (level + 1..=degree).rev() {
+                let share = (end - start) / (knots[span + k - level + 1] - start);
+                points[k] = points[k - 1] * (1.0 - share) + points[k] * share;
+            }
+        }
+        points
     }
 }

@@ -10,9 +10,10 @@ use super::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, unit};
 const STEPS: usize = 32;
 
 /// The unit vector at right angles to `tangent` that is nearest to `vector`.
+#[inline]
 pub fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
     let rest = reject(vector, tangent);
-    if rest.norm() > 1e-9 * vector.norm() { unit(rest) } else { any_perpendicular(tangent) }
+    if rest.norm_squared() > 1e-18 * vector.norm_squared() { unit(rest) } else { any_perpendicular(tangent) }
 }
 
 /// Turns a vector at right angles to one unit tangent, as little as it takes, to be so to the next.
@@ -44,15 +45,17 @@ pub struct Frame {
 
 impl Frame {
     /// The double reflection of Wang, Jüttler, Zheng and Liu, which is exact on any curve that lies on a sphere.
-    fn moved_to(&self, point: Vec3, tangent: Vec3) -> Self {
-        let reflected = |vector: Vec3, normal: Vec3| vector - normal * (2.0 * vector.dot(&normal));
-        let chord = point - self.point;
+    #[inline]
+    fn moved_to(&self, (point, tangent): (Vec3, Vec3)) -> Self {
+        let reflected = |vector: Vec3, mirror: Vec3| {
+            vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(1e-300))
+        };
+        let (chord, length) = (point - self.point, (point - self.point).norm());
         // Over a step that is all rounding, the chord's direction means nothing.
-        let along =
-            if unit(chord).dot(&tangent) > 0.0 && chord.norm() > 1e-10 * point.amax() { unit(chord) } else { tangent };
-        let normal = reflected(reflected(self.normal, along), unit(tangent - reflected(self.tangent, along)));
+        let along = if chord.dot(&tangent) > 0.0 && length > 1e-10 * point.amax() { chord } else { tangent };
+        let normal = reflected(reflected(self.normal, along), tangent - reflected(self.tangent, along));
         let turning = super::angle(self.tangent, tangent);
-        let arc = chord.norm() * (1.0 + turning * turning / 24.0);
+        let arc = length * (1.0 + turning * turning / 24.0);
         Self { point, tangent, normal: across(normal, tangent), distance: self.distance + arc }
     }
 
@@ -73,22 +76,23 @@ pub struct Frames {
 impl Frames {
     /// Starting from the direction across the curve that is nearest to `normal`.
     pub fn new(curve: Piecewise, normal: Vec3) -> Self {
-        let (parameters, tangent) = (curve.parameters(STEPS), curve.tangent(0.0));
-        let mut frames =
-            vec![Frame { point: curve.point(0.0), tangent, normal: across(normal, tangent), distance: 0.0 }];
+        Self::in_steps(curve, normal, STEPS)
+    }
+
+    /// The same, as roughly as so many steps make them.
+    pub fn in_steps(curve: Piecewise, normal: Vec3, steps: usize) -> Self {
+        let (parameters, tangent) = (curve.parameters(steps), curve.tangent(0.0));
+        let mut frames = Vec::with_capacity(parameters.len());
+        frames.push(Frame { point: curve.point(0.0), tangent, normal: across(normal, tangent), distance: 0.0 });
         for &t in &parameters[1..] {
-            frames.push(frames[frames.len() - 1].moved_to(curve.point(t), curve.tangent(t)));
+            frames.push(frames[frames.len() - 1].moved_to(curve.point_and_tangent(t)));
         }
         Self { curve, parameters, frames }
     }
 
     pub fn at(&self, t: f64) -> Frame {
         let k = self.parameters.partition_point(|&known| known <= t).max(1) - 1;
-        if self.parameters[k] == t {
-            self.frames[k]
-        } else {
-            self.frames[k].moved_to(self.curve.point(t), self.curve.tangent(t))
-        }
+        if self.parameters[k] == t { self.frames[k] } else { self.frames[k].moved_to(self.curve.point_and_tangent(t)) }
     }
 
     pub fn first(&self) -> Frame {

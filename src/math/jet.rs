@@ -55,16 +55,22 @@ impl Jet {
 }
 
 /// The parameters in the unit square at which a surface is nearest to `target`, by Gauss-Newton steps from `at`.
-pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2) -> Vec2 {
-    const MOST_STEPS: usize = 30;
+pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, at: Vec2) -> Vec2 {
     /// After a step this short, the next would be lost in rounding.
     const LAST_STEP: f64 = 1e-7;
+    descend_onto(surface, target, at, LAST_STEP).0
+}
+
+/// The same with the jet there, ending with a step that is shorter than `last_step`.
+#[inline]
+pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, last_step: f64) -> (Vec2, Jet3) {
+    const MOST_STEPS: usize = 30;
     let (mut jet, mut share) = (surface(at), 1.0);
     for _ in 0..MOST_STEPS {
         let step = jet.step_toward(target) * share;
         let next = (at + step).map(|x| x.clamp(0.0, 1.0));
-        if (next - at).amax() < LAST_STEP {
-            return next;
+        if (next - at).amax() < last_step {
+            return (next, jet.shifted(next - at));
         }
         let there = surface(next);
         if (there.value - target).norm_squared() <= (jet.value - target).norm_squared() {
@@ -73,11 +79,19 @@ pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2) 
             share /= 4.0;
         }
     }
-    at
+    (at, jet)
 }
 
 impl Jet3 {
+    /// The jet of Taylor's polynomial, a step away.
+    #[inline]
+    fn shifted(&self, step: Vec2) -> Self {
+        let (u, v) = (self.u + self.uu * step.x + self.uv * step.y, self.v + self.uv * step.x + self.vv * step.y);
+        Self { value: self.value + ((self.u + u) * step.x + (self.v + v) * step.y) * 0.5, u, v, ..*self }
+    }
+
     /// The change of parameters that takes the tangent plane's point nearest to `target`.
+    #[inline]
     pub fn step_toward(&self, target: Vec3) -> Vec2 {
         let miss = target - self.value;
         let (e, f, g) = (self.u.norm_squared(), self.u.dot(&self.v), self.v.norm_squared());

@@ -17,6 +17,7 @@ pub mod tensor;
 #[cfg(test)]
 mod tests;
 pub mod tracing;
+mod vectorised;
 
 pub use band::{BandFactor, BandMatrix};
 pub use basis::Basis;
@@ -24,31 +25,36 @@ pub use bounds::Bounds;
 pub use conic::EllipticArc;
 pub use curve::Curve;
 pub use frames::{Frame, Frames, across, rotation_between, transport, twist_between};
-pub use jet::{Jet, Jet3, Scalar, project_onto};
+pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto};
 pub use piecewise::Piecewise;
 pub use run::{Measure, Run};
 pub use sets::DisjointSets;
 pub use tensor::NurbsSurface;
+pub use vectorised::{add_multiple, run_at, run_at_mut, vectorised};
 
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
 /// A homogeneous point (wx, wy, wz, w).
 pub type Vec4 = nalgebra::Vector4<f64>;
 
+#[inline]
 pub fn homogeneous(point: Vec3, weight: f64) -> Vec4 {
     (point * weight).push(weight)
 }
 
+#[inline]
 pub fn project(point: Vec4) -> Vec3 {
     point.xyz() / point.w
 }
 
 /// The direction of `vector`, or zero where it has none.
+#[inline]
 pub fn unit(vector: Vec3) -> Vec3 {
     vector.try_normalize(1e-150).unwrap_or_default()
 }
 
 /// The part of `vector` at right angles to the unit vector `axis`.
+#[inline]
 pub fn reject(vector: Vec3, axis: Vec3) -> Vec3 {
     vector - axis * vector.dot(&axis)
 }
@@ -64,13 +70,27 @@ pub fn any_perpendicular(vector: Vec3) -> Vec3 {
 }
 
 /// Unlike the arc cosine, this is accurate for tiny angles.
+#[inline]
 pub fn angle(a: Vec3, b: Vec3) -> f64 {
-    a.cross(&b).norm().atan2(a.dot(&b))
+    arc_tangent(a.cross(&b).norm(), a.dot(&b))
+}
+
+/// `atan2`. Most angles are those between neighbouring tangents, for which its series is far quicker.
+#[inline]
+fn arc_tangent(sine: f64, cosine: f64) -> f64 {
+    /// Up to this slope, the first term that is left out is lost in rounding.
+    const SMALL: f64 = 0.1;
+    const SERIES: [f64; 8] = [-1.0 / 15.0, 1.0 / 13.0, -1.0 / 11.0, 1.0 / 9.0, -1.0 / 7.0, 1.0 / 5.0, -1.0 / 3.0, 1.0];
+    if sine.abs() < SMALL * cosine {
+        let slope = sine / cosine;
+        return slope * SERIES.iter().fold(0.0, |sum, coefficient| sum * (slope * slope) + coefficient);
+    }
+    sine.atan2(cosine)
 }
 
 /// The angle from `a` to `b`, counter-clockwise about the unit vector `axis`.
 pub fn signed_angle(a: Vec3, b: Vec3, axis: Vec3) -> f64 {
-    a.cross(&b).dot(&axis).atan2(reject(a, axis).dot(&b))
+    arc_tangent(a.cross(&b).dot(&axis), reject(a, axis).dot(&b))
 }
 
 pub fn mean(points: impl IntoIterator<Item = Vec3>) -> Vec3 {
@@ -107,6 +127,7 @@ pub fn scattered(count: usize) -> impl Iterator<Item = Vec2> {
     (1..=count).map(|k| (Vec2::new(0.754_877_666, 0.569_840_291) * k as f64).map(f64::fract))
 }
 
+#[inline]
 pub fn lerp(from: f64, to: f64, t: f64) -> f64 {
     from * (1.0 - t) + to * t
 }

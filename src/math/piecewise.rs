@@ -144,11 +144,16 @@ impl Piecewise {
 
     /// The unit tangent; where the curve stops, as at a doubled control point, that of a chord nearby.
     pub fn tangent(&self, t: f64) -> Vec3 {
-        let [_, first, second] = self.derivatives(t);
-        if first.norm() > 1e-9 * second.norm() {
-            return unit(first);
+        self.point_and_tangent(t).1
+    }
+
+    #[inline]
+    pub fn point_and_tangent(&self, t: f64) -> (Vec3, Vec3) {
+        let [point, first, second] = self.derivatives(t);
+        if first.norm_squared() > 1e-18 * second.norm_squared() {
+            return (point, unit(first));
         }
-        unit(self.point((t + 1e-3).min(1.0)) - self.point((t - 1e-3).max(0.0)))
+        (point, unit(self.point((t + 1e-3).min(1.0)) - self.point((t - 1e-3).max(0.0))))
     }
 
     /// Parameters that take in every break, with at least `count` steps over the whole.
@@ -158,14 +163,17 @@ impl Piecewise {
             let count = (((ends[1] - ends[0]) * count as f64 - 1e-6).ceil() as usize).max(least);
             steps(count).skip(1).map(|t| lerp(ends[0], ends[1], t))
         });
-        std::iter::once(0.0).chain(inner).collect()
+        let mut parameters = Vec::with_capacity(1 + count + least * self.spans.len());
+        parameters.push(0.0);
+        inner.for_each(|t| parameters.push(t));
+        parameters
     }
 
     /// Parameters from 0 to 1 that cut the curve into at least `least` parts of equal measure, none above 1. The
     /// measure of a stretch is a sum of multiples of its length and of the angle that it turns through.
     pub fn divided(&self, measure: impl Fn(f64, f64) -> f64, least: usize) -> Vec<f64> {
         let fine = self.parameters(if self.degree() == 1 { 1 } else { 32.max(4 * self.spans.len()) });
-        let stations: Vec<(Vec3, Vec3)> = fine.iter().map(|&t| (self.point(t), self.tangent(t))).collect();
+        let stations: Vec<(Vec3, Vec3)> = fine.iter().map(|&t| self.point_and_tangent(t)).collect();
         let mut totals = vec![0.0];
         for pair in stations.windows(2) {
             let step = measure((pair[1].0 - pair[0].0).norm(), angle(pair[0].1, pair[1].1));
@@ -188,10 +196,11 @@ impl Piecewise {
 
     /// The same within span `k`. Where the curve stops, as at a doubled control point, it is taken a little way on.
     pub fn span_bend(&self, k: usize, t: f64) -> Vec3 {
-        let [_, velocity, acceleration] = self.span_derivatives(k, t);
-        let stops = velocity.norm() <= 1e-6 * acceleration.norm();
-        let t = if stops { lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, 0.1) } else { t };
-        let [_, velocity, acceleration] = self.span_derivatives(k, t);
+        let [_, mut velocity, mut acceleration] = self.span_derivatives(k, t);
+        if velocity.norm_squared() <= 1e-12 * acceleration.norm_squared() {
+            [_, velocity, acceleration] =
+                self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, 0.1));
+        }
         super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(1e-300)
     }
 

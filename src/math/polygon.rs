@@ -6,7 +6,7 @@ use super::{Vec2, min_by_score};
 
 /// Each point with the next, all the way round.
 pub fn segments(polygon: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> + '_ {
-    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+    (0..polygon.len()).map(|k| [polygon[k], *polygon.get(k + 1).unwrap_or(&polygon[0])])
 }
 
 /// Positive for a counter-clockwise polygon.
@@ -31,8 +31,15 @@ pub fn contains(polygons: &[Vec<Vec2>], point: Vec2) -> bool {
     is_between(&crossings(polygons, point.y), point.x)
 }
 
+#[inline]
 pub fn nearest_on_segment<const N: usize>([from, to]: [SVector<f64, N>; 2], point: SVector<f64, N>) -> SVector<f64, N> {
     from.lerp(&to, ((point - from).dot(&(to - from)) / (to - from).norm_squared().max(1e-300)).clamp(0.0, 1.0))
+}
+
+/// From the boundary, on either side.
+pub fn distance(polygons: &[Vec<Vec2>], point: Vec2) -> f64 {
+    let feet = polygons.iter().flat_map(|polygon| segments(polygon)).map(|ends| nearest_on_segment(ends, point));
+    feet.map(|foot| (foot - point).norm_squared()).fold(f64::INFINITY, f64::min).sqrt()
 }
 
 /// The point itself if it lies in the region, and otherwise the nearest on its boundary.
@@ -59,7 +66,7 @@ pub fn is_crossed_by(polygons: &[Vec<Vec2>], way: [Vec2; 2]) -> bool {
 pub fn self_crossing(polygons: &[Vec<Vec2>]) -> Option<Vec2> {
     let left_first = |[a, b]: [Vec2; 2]| if a.x <= b.x { [a, b] } else { [b, a] };
     let mut sorted: Vec<[Vec2; 2]> = polygons.iter().flat_map(|polygon| segments(polygon)).map(left_first).collect();
-    sorted.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
+    sorted.sort_unstable_by(|a, b| a[0].x.total_cmp(&b[0].x));
     sorted.iter().enumerate().find_map(|(k, &segment)| {
         let mut overlapping = sorted[k + 1..].iter().take_while(|other| other[0].x <= segment[1].x);
         overlapping.any(|&other| cross(segment, other)).then_some(segment[0])

@@ -84,12 +84,27 @@ impl<'a> Mesh<'a> {
 
     /// What `work` makes of each part, in order.
     pub fn map_parts<T: Send>(&self, work: impl Fn(Part) -> T + Sync) -> impl Iterator<Item = T> {
+        self.map_faces(move |face| work(self.part(face)))
+    }
+
+    /// The same for the triangles alone, by the numbers of their points. That takes no samples.
+    pub fn map_triangles<T: Send>(&self, work: impl Fn(Vec<[u32; 3]>) -> T + Sync) -> impl Iterator<Item = T> {
+        self.map_faces(move |index| {
+            let face = &self.body.faces[index];
+            let mesh = self.triangulate(face);
+            let mut points = vec![0; mesh.sites.len()];
+            self.points(index, &mesh).for_each(|(site, point)| points[site] = point);
+            work(outward_triangles(face, mesh, &points))
+        })
+    }
+
+    fn map_faces<T: Send>(&self, work: impl Fn(usize) -> T + Sync) -> impl Iterator<Item = T> {
         let faces = self.body.faces.len();
         let batch = (BATCH * faces / self.total().vertices.max(1)).max(2);
         let is_wanted = |_: &usize| self.progress.is_none_or(|progress| progress.check().is_ok());
         (0..faces).step_by(batch).take_while(is_wanted).flat_map(move |first| {
             let made = |face: usize| {
-                let result = work(self.part(face));
+                let result = work(face);
                 let _ = self.progress.map(Progress::advance);
                 result
             };
@@ -123,15 +138,20 @@ impl<'a> Mesh<'a> {
         }
     }
 
+    /// The sites of a face that are in use, those on the boundary first, each with the number of its point.
+    fn points(&self, face: usize, mesh: &Triangulation) -> impl Iterator<Item = (usize, u32)> {
+        let edges = &self.body.faces[face].edges;
+        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[edges[rim.place]][rim.step]));
+        rim.chain(mesh.inner().zip(self.before[face].points as u32..))
+    }
+
     /// The boundary's vertices come first, and lie on the edges' own curves.
     fn part(&self, index: usize) -> Part {
         let (face, before) = (&self.body.faces[index], self.before[index]);
         let mesh = self.triangulate(face);
         let samples = face.patch.samples(&mesh);
 
-        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[face.edges[rim.place]][rim.step]));
-        let inner = mesh.inner().zip(before.points as u32..);
-        let (used, points): (Vec<usize>, Vec<u32>) = rim.chain(inner).unzip();
+        let (used, points): (Vec<usize>, Vec<u32>) = self.points(index, &mesh).unzip();
         let vertex = |(&sample, &point): (&usize, &u32)| {
             let position = self.shared.get(point as usize).copied().unwrap_or(samples[sample].position);
             let vertex = Sample { position, ..samples[sample] };
@@ -141,11 +161,15 @@ impl<'a> Mesh<'a> {
 
         let mut renumbered = vec![0; samples.len()];
         used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
-        let triangle =
-            |[a, b, c]: [u32; 3]| if face.flipped { [a, c, b] } else { [a, b, c] }.map(|k| renumbered[k as usize]);
-        let triangles = mesh.triangles.into_iter().map(triangle).collect();
+        let triangles = outward_triangles(face, mesh, &renumbered);
         Part { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
     }
+}
+
+/// Counter-clockwise seen from outside, by the `numbers` of their sites.
+fn outward_triangles(face: &BodyFace, mesh: Triangulation, numbers: &[u32]) -> Vec<[u32; 3]> {
+    let outward = |[a, b, c]: [u32; 3]| if face.flipped { [a, c, b] } else { [a, b, c] }.map(|k| numbers[k as usize]);
+    mesh.triangles.into_iter().map(outward).collect()
 }
 
 /// An edge gets its share of the segments of the side that it is most of.

@@ -262,8 +262,9 @@ impl Body {
     pub fn bounds_of(&self, faces: &[usize]) -> Bounds {
         let faces = || faces.iter().map(|&face| &self.faces[face]);
         let sides = Bounds::of_curves(faces().flat_map(|face| face.patch.boundary()));
-        let within = |face: &BodyFace| match face.patch.trimmed().filter(|_| face.patch.window().is_some()) {
-            Some(fixed) => fixed.surface().bulge(),
+        let within = |face: &BodyFace| match face.patch.trimmed().map(|patch| (patch.surface(), patch.center)) {
+            Some((fixed, _)) if fixed.window().is_some() => fixed.bulge(),
+            Some((spline, center)) => Some(Bounds::of([center.unwrap_or_else(|| spline.inner_point())])),
             None => Some(Bounds::of([face.patch.middle()])),
         };
         faces().filter_map(within).fold(sides, Bounds::union)

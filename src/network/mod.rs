@@ -70,6 +70,7 @@ pub struct Network {
     edges_at: HashMap<VertexId, Vec<EdgeId>>,
     faces_on: HashMap<EdgeId, Vec<FaceId>>,
     journal: Vec<Change>,
+    followers: settle::Followers,
 }
 
 impl PartialEq for Network {

@@ -12,11 +12,29 @@ use super::{Change, Edge, EdgeId, Face, FaceId, Network};
 use crate::error::Result;
 use crate::math::Curve;
 use crate::patch::Scheme;
-use crate::spline::{Carrier, Goal};
+use crate::spline::{Carrier, Effort, Follower, Goal};
 use crate::surface::Solved;
 
-/// Edges that one thread estimates together, sharing what is worked out at their vertices.
-const EDGES_PER_TASK: usize = 256;
+/// The fewest and most edges that one thread estimates together, sharing what is worked out at their vertices.
+const EDGES_PER_TASK: [usize; 2] = [16, 256];
+/// A drag keeps the equations of at most so many splines from step to step, at about half a megabyte each.
+const MOST_FOLLOWERS: usize = 128;
+
+/// What the splines of a drag keep from one step to the next. It is no part of the model, so a copy starts without.
+#[derive(Default)]
+pub(super) struct Followers(BTreeMap<FaceId, Follower>);
+
+impl Clone for Followers {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl std::fmt::Debug for Followers {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
+}
 
 /// What an edit has changed, among the things that fields and splines depend on.
 #[derive(Default)]
@@ -68,6 +86,8 @@ impl Network {
         let around = edges_at(vertices(&mut faces.iter().flat_map(|&id| self.face(id).edges())));
         let existing = touched.edges.iter().copied().filter(|id| self.edges.contains_key(id));
         let near: Vec<EdgeId> = around.chain(existing).chain(unset).collect::<BTreeSet<_>>().into_iter().collect();
+        let edges_per_task =
+            near.len().div_ceil(rayon::current_num_threads()).clamp(EDGES_PER_TASK[0], EDGES_PER_TASK[1]);
         let estimate = |edges: &[EdgeId]| {
             let estimator = Estimator::new(self);
             let strand = |&id: &EdgeId| if self.needs_field(id) { estimator.strand_of(id) } else { vec![id] };
@@ -75,7 +95,7 @@ impl Network {
             let field = |id: EdgeId| self.needs_field(id).then(|| estimator.shared_field(id)).flatten();
             edges.into_iter().map(|id| (id, field(id))).collect::<Vec<_>>()
         };
-        for (id, field) in near.par_chunks(EDGES_PER_TASK).flat_map_iter(estimate).collect::<Vec<_>>() {
+        for (id, field) in near.par_chunks(edges_per_task).flat_map_iter(estimate).collect::<Vec<_>>() {
             let edge = self.edge(id);
             let same = match (&edge.field, &field) {
                 (Some(old), Some(new)) => old.is_like(new, edge.curve.bounds().diagonal()),
@@ -146,12 +166,41 @@ impl Network {
         };
         let faces: Vec<FaceId> = faces.iter().filter(stale).copied().collect();
         faces.iter().for_each(|&id| self.settle_leans(id));
-        let solve =
-            |&id: &FaceId| (self.face(id).scheme == Scheme::Spline).then(|| self.solve(id, goal).ok()).flatten();
-        for (&id, solved) in faces.iter().zip(faces.par_iter().map(solve).collect::<Vec<_>>()) {
+        let mut earlier = std::mem::take(&mut self.followers).0;
+        let is_followed = goal.effort == Effort::Draft && faces.len() <= MOST_FOLLOWERS;
+        let mut followers: Vec<Option<Follower>> = faces.iter().map(|id| earlier.remove(id)).collect();
+        let solve = |(&id, follower): (&FaceId, &mut Option<Follower>)| match self.face(id).scheme {
+            Scheme::Spline if is_followed => self.follow(id, follower).ok(),
+            Scheme::Spline => self.solve(id, goal).ok(),
+            _ => None,
+        };
+        for (&id, solved) in faces.iter().zip(faces.par_iter().zip(&mut followers).map(solve).collect::<Vec<_>>()) {
             self.change_face(id, |face| face.solved = solved.map(Arc::new));
             self.settle_seam(id);
         }
+        if is_followed {
+            self.followers.0 = faces.into_iter().zip(followers).filter_map(|(id, kept)| Some((id, kept?))).collect();
+        }
+    }
+
+    /// A draft that starts from the last one, or from the surface that the face had before the drag.
+    fn follow(&self, id: FaceId, follower: &mut Option<Follower>) -> Result<Solved> {
+        let problem = self.problem(id);
+        let from_stored = || Follower::new(&problem, &self.face(id).solved.as_ref()?.surface);
+        if let Some(mut earlier) = follower.take().or_else(from_stored)
+            && let Some((surface, reached)) = earlier.follow(&problem)
+        {
+            *follower = Some(earlier);
+            return Ok(Solved { surface, reached });
+        }
+        let solved = Solved::new(&problem, Goal::DRAFT)?;
+        *follower = Follower::new(&problem, &solved.surface);
+        Ok(solved)
+    }
+
+    /// Frees what the drafts of a drag have kept.
+    pub fn forget_drafts(&mut self) {
+        self.followers = Followers::default();
     }
 
     /// A ring's seam is wherever its surface closes.

@@ -207,8 +207,9 @@ impl Piece {
                     let site = self.domain_point(patch, at(t, *across));
                     let is_far = |site: Vec2| (project(point) - patch.local_position(site)).norm() > allowed.distance;
                     // Within the patch, a point may slide along the surface. On an edge it must keep its parameter.
+                    // It is so near that one step finds its foot.
                     let is_on_edge = *across == 0.0 || (*across == 1.0 && self.reach == 1.0);
-                    is_far(site) && (is_on_edge || is_far(patch.closest_from(project(point) + patch.origin, site)))
+                    is_far(site) && (is_on_edge || is_far(patch.closer(project(point) + patch.origin, site, 1)))
                 };
                 if lines.iter().any(misses) {
                     halve(axis, t, NARROWEST_SPAN);

@@ -32,14 +32,15 @@ pub struct Sample {
 
 impl Sample {
     /// `None` where the derivatives span no plane.
-    #[inline]
+    #[inline(always)]
     pub fn from_jet(jet: &Jet3) -> Option<Self> {
         let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
         let cross = jet.u.cross(&jet.v);
         let area_squared = cross.norm_squared();
-        let normal = cross / area_squared.sqrt();
+        let scale = 1.0 / area_squared.sqrt();
+        let normal = cross * scale;
         let (l, m, n) = (jet.uu.dot(&normal), jet.uv.dot(&normal), jet.vv.dot(&normal));
-        let (mean, gauss) = ((2.0 * m * f - l * g - n * e) / (2.0 * area_squared), (l * n - m * m) / area_squared);
+        let (mean, gauss) = ((m * f - 0.5 * (l * g + n * e)) * scale * scale, (l * n - m * m) * scale * scale);
         spans_plane(area_squared, e + g).then_some(Self { position: jet.value, normal, mean, gauss })
     }
 
@@ -53,6 +54,7 @@ impl Sample {
 }
 
 /// What each part of a displacement adds to the mean curvature, to first order.
+#[inline(always)]
 pub fn mean_curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
     let Sample { normal, mean, .. } = *sample;
     let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
@@ -60,7 +62,7 @@ pub fn mean_curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
     let [l, m, n] = [jet.uu, jet.uv, jet.vv].map(|second| second.dot(&normal));
     // The normal turns against these two, and the curvature follows through the second derivatives' tangential part.
     let duals = [jet.u * g - jet.v * f, jet.v * e - jet.u * f];
-    let turning = duals.map(|dual| normal * (0.5 * (jet.uu * g + jet.vv * e) - jet.uv * f).dot(&dual) / determinant);
+    let turning = duals.map(|dual| normal * ((0.5 * (jet.uu * g + jet.vv * e) - jet.uv * f).dot(&dual) / determinant));
     let u = turning[0] + jet.v * m - jet.u * n - duals[0] * (2.0 * mean);
     let v = turning[1] + jet.u * m - jet.v * l - duals[1] * (2.0 * mean);
     let [uu, uv, vv] = [-0.5 * g, f, -0.5 * e].map(|factor| normal * factor);

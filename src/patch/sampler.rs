@@ -1,19 +1,28 @@
 //! The fast path: a patch on a whole grid at once. The surface is linear in its controls, so after an edit only the
 //! controls that changed are added in.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::blend::{Blend, Controls};
 use super::kernels::{self, Sums, Taylor};
 use super::rank_one::RankOne;
 use super::table::{LANES, LaneJet, Table};
 use super::{PolygonPatch, Sample};
 use crate::domain::Grid;
-use crate::math::{Vec2, Vec3};
+use crate::math::Vec3;
 
 /// Rounding adds up over partial updates, so every so often one starts afresh.
 const UPDATES_BETWEEN_RESTARTS: usize = 256;
 
 /// What may be left out of an update, as a share of the patch's size.
 const ROUNDING: f64 = 2e-14;
+
+/// The chunks of a tile. Its table then stays in the processor's cache while the sectors use it.
+const TILE_CHUNKS: usize = 16;
+/// Enough to keep the threads busy, and a few megabytes of samples.
+const TILES_AT_ONCE: usize = 64;
 
 /// Remembers the sums of the patch that it sampled last.
 #[derive(Default)]
@@ -32,35 +41,40 @@ impl Sampler {
     pub fn sample(&mut self, patch: &PolygonPatch, resolution: usize, mut emit: impl FnMut(usize, Sample)) {
         let grid = Grid::new(patch.sides(), resolution);
         self.forget_passing_table(patch.blend);
-        let Some(table) = Table::shared(&patch.blend, patch.controls.points.len(), resolution) else {
-            return grid.points().into_iter().enumerate().for_each(|(index, at)| emit(index, patch.sample(at)));
-        };
-        let changes = self.changes(patch, resolution);
-        if changes.restart {
-            self.sums.clear();
-            self.sums.resize(table.chunks * grid.sides, Sums::default());
+        let mut irregular = vec![];
+        if let Some(table) = Table::shared(&patch.blend, patch.controls.points.len(), resolution) {
+            let changes = self.changes(patch, resolution);
+            if changes.restart {
+                self.sums.clear();
+                self.sums.resize(table.chunks.len() * grid.sides, Sums::default());
+            }
+            if matches!(changes.points, Shifts::Shared { .. }) {
+                self.combined.resize(self.sums.len(), LaneJet::default());
+            }
+            pulp::Arch::new().dispatch(Pass {
+                table: &table,
+                grid,
+                changes: &changes,
+                origin: patch.origin,
+                sums: &mut self.sums,
+                combined: &mut self.combined,
+                emit: &mut emit,
+                irregular: &mut irregular,
+            });
+        } else if patch.blend.turned_slots(patch.controls.points.len()).is_some() {
+            for tile in Tile::all(patch, grid) {
+                tile.samples.into_iter().for_each(|(index, sample)| emit(index, sample));
+                irregular.extend(tile.irregular);
+            }
+        } else {
+            irregular.extend(0..grid.vertex_count());
         }
-        if matches!(changes.points, Shifts::Shared { .. }) {
-            self.combined.resize(self.sums.len(), LaneJet::default());
+        if !irregular.is_empty() {
+            let sites = grid.points();
+            irregular.into_iter().for_each(|index| emit(index, patch.sample(sites[index])));
         }
-        let mut irregular: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
-        let pass = Pass {
-            table: &table,
-            grid,
-            changes,
-            origin: patch.origin,
-            sums: &mut self.sums,
-            combined: &mut self.combined,
-            emit: &mut emit,
-            irregular: &mut irregular,
-        };
-        pulp::Arch::new().dispatch(pass);
-        let all: Vec<Vec2> = if irregular.len() > grid.sides { grid.points() } else { vec![] };
-        for (k, index) in irregular.into_iter().enumerate() {
-            emit(
-                index,
-                patch.sample(if k < grid.sides { patch.blend.domain().side_point(k, 0.0) } else { all[index] }),
-            );
+        for side in 0..grid.sides {
+            emit(grid.boundary_index(side, 0), patch.sample(patch.blend.domain().side_point(side, 0.0)));
         }
     }
 
@@ -85,8 +99,7 @@ impl Sampler {
         });
         let Some((_, _, old)) = old else {
             (self.updates, self.rank_one) = (0, RankOne::default());
-            let splines = new.splines.iter().map(|spline| vec![Taylor::new(spline, 1.0)]).collect();
-            return Changes { restart: true, points: Shifts::Each(new.points.clone()), splines };
+            return Changes::from_nothing(new);
         };
         self.updates += 1;
         let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| match () {
@@ -117,6 +130,48 @@ struct Changes {
     splines: Vec<Vec<Taylor>>,
 }
 
+impl Changes {
+    fn from_nothing(controls: &Controls) -> Self {
+        let splines = controls.splines.iter().map(|spline| vec![Taylor::new(spline, 1.0)]).collect();
+        Self { restart: true, points: Shifts::Each(controls.points.clone()), splines }
+    }
+}
+
+/// A part of a grid whose whole table is too large to keep, sampled with a table of its own.
+#[derive(Default)]
+struct Tile {
+    samples: Vec<(usize, Sample)>,
+    irregular: Vec<usize>,
+}
+
+impl Tile {
+    fn all(patch: &PolygonPatch, grid: Grid) -> impl Iterator<Item = Self> {
+        let (changes, count) =
+            (Changes::from_nothing(&patch.controls), Table::chunk_count(&patch.blend, grid.resolution));
+        (0..count).step_by(TILE_CHUNKS * TILES_AT_ONCE).flat_map(move |first| {
+            let starts = (first..count.min(first + TILE_CHUNKS * TILES_AT_ONCE)).into_par_iter().step_by(TILE_CHUNKS);
+            let tile = |start: usize| Self::new(patch, grid, &changes, start..count.min(start + TILE_CHUNKS));
+            starts.filter_map(tile).collect::<Vec<_>>()
+        })
+    }
+
+    fn new(patch: &PolygonPatch, grid: Grid, changes: &Changes, chunks: Range<usize>) -> Option<Self> {
+        let table = Table::new(&patch.blend, patch.controls.points.len(), grid.resolution, chunks)?;
+        let mut tile = Self::default();
+        pulp::Arch::new().dispatch(Pass {
+            table: &table,
+            grid,
+            changes,
+            origin: patch.origin,
+            sums: &mut vec![Sums::default(); table.chunks.len() * grid.sides],
+            combined: &mut [],
+            emit: &mut |index, sample| tile.samples.push((index, sample)),
+            irregular: &mut tile.irregular,
+        });
+        Some(tile)
+    }
+}
+
 enum Shifts {
     Each(Vec<Vec3>),
     /// Each point moves by its share of one shift. The shares are given only when they have changed.
@@ -140,7 +195,7 @@ impl Shifts {
 struct Pass<'a, F> {
     table: &'a Table,
     grid: Grid,
-    changes: Changes,
+    changes: &'a Changes,
     origin: Vec3,
     sums: &'a mut [Sums],
     combined: &'a mut [LaneJet],
@@ -185,7 +240,9 @@ impl<F: FnMut(usize, Sample)> Pass<'_, F> {
                 }
                 let shape = kernels::shape(sums);
                 // The site after the sector's own is the center, which the first sector sees to.
-                for (lane, site) in (chunk * LANES..size + usize::from(sector == 0)).take(LANES).enumerate() {
+                for (lane, site) in
+                    ((table.chunks.start + chunk) * LANES..size + usize::from(sector == 0)).take(LANES).enumerate()
+                {
                     let index = if site == size { 0 } else { 1 + sector * size + site };
                     if !shape.regular[lane] {
                         irregular.push(index);
@@ -210,5 +267,31 @@ impl PolygonPatch {
         let mut samples = vec![Sample::default(); Grid::new(self.sides(), resolution).vertex_count()];
         Sampler::default().sample(self, resolution, |index, sample| samples[index] = sample);
         samples
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::tests::random_frame;
+    use crate::patch::{Scheme, Settings};
+
+    #[test]
+    fn tiles_give_what_one_table_gives() {
+        let (frame, grid) = (random_frame(&mut fastrand::Rng::with_seed(3), 5, 5), Grid::new(5, 140));
+        for scheme in [Scheme::Mp, Scheme::Gb] {
+            let patch = PolygonPatch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
+            assert!(Table::chunk_count(&patch.blend, grid.resolution) > TILE_CHUNKS * TILES_AT_ONCE);
+            let (whole, mut seen) = (patch.samples(grid.resolution), vec![0; grid.vertex_count()]);
+            let corners: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
+            for tile in Tile::all(&patch, grid) {
+                tile.irregular.iter().for_each(|&index| seen[index] += 1);
+                for (index, sample) in tile.samples {
+                    assert!(sample == whole[index] || corners.contains(&index), "{scheme} at {index}");
+                    seen[index] += 1;
+                }
+            }
+            assert!(seen.iter().all(|&count| count == 1));
+        }
     }
 }

@@ -92,7 +92,7 @@ impl Document {
 
     fn replace_preview(&mut self, edit: Edit, goal: Goal) -> Result<Vec<String>> {
         let previous = self.previewed.clone();
-        self.cancel();
+        self.take_back_preview();
         let result = edit.apply(&mut self.scene, goal);
         self.previewed =
             if result.is_ok() { Some(edit) } else { previous.filter(|edit| edit.apply(&mut self.scene, goal).is_ok()) };
@@ -113,6 +113,11 @@ impl Document {
 
     /// Drops the previewed edit.
     pub fn cancel(&mut self) {
+        self.take_back_preview();
+        self.scene.network.forget_drafts();
+    }
+
+    fn take_back_preview(&mut self) {
         self.previewed = None;
         self.aids.restore(&mut self.scene);
         self.replaced.extend(self.scene.network.roll_back(0));

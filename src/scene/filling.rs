@@ -161,9 +161,8 @@ pub fn breakage(network: &Network, id: FaceId) -> Option<String> {
         return Some("a spline would stray far from its curves".into());
     }
     // No surface holds a rim more closely than its own edges meet.
-    let allowed = (BROKEN_G0 * patch.size()).max(2.0 * network.problem_with(id, None).widest_joint());
     let Miss { amount, place } = solved.reached.gap;
-    (amount > allowed)
+    (amount > BROKEN_G0 * patch.size() && amount > 2.0 * network.problem_with(id, None).widest_joint())
         .then(|| format!("a spline would miss its edge by {} mm at {}", short(amount), short_point(place)))
 }
 

@@ -4,8 +4,9 @@
 
 use nalgebra::{Matrix5, Vector5};
 
+use super::functions::span_around;
 use super::problem::{Border, Contact, Continuity, Guess, Problem, tolerance};
-use super::quintic::{Quintic, span_around};
+use super::quintic::Quintic;
 use crate::math::{Vec2, Vec3, across, largest, unit, vector_area};
 
 /// Anchors along curves as long as the patch's diagonal, before any refinement.
@@ -67,17 +68,31 @@ pub struct Anchors<'a> {
     pub scan: Vec<Anchor>,
 }
 
+/// What outlasts the problem that anchors were placed for.
+pub struct Placement {
+    scale: Scale,
+    /// The anchors of each chain, and its curvature scale.
+    chains: Vec<(Vec<Anchor>, f64)>,
+    pins: Vec<Anchor>,
+}
+
 impl Anchor {
     fn on(border: &Border, t: f64, scale: Scale) -> Self {
-        let contact = (border.contact)(t);
+        let ((point, tangent), contact) = (border.curve.point_and_tangent(t), (border.contact)(t));
         Self {
             t,
-            point: scale.shrink(border.curve.point(t)),
-            tangent: border.curve.tangent(t),
+            point: scale.shrink(point),
+            tangent,
             contact: Contact { mean: contact.mean * scale.diagonal, ..contact },
             foot: Vec2::zeros(),
             insistence: 1.0,
         }
+    }
+
+    /// At right angles to its curve, in the tangent plane that it asks for.
+    #[inline]
+    pub fn across(&self) -> Vec3 {
+        self.contact.normal.cross(&self.tangent)
     }
 
     /// On the curve between two others. Its foot is only interpolated.
@@ -136,6 +151,33 @@ impl<'a> Anchors<'a> {
         anchors
     }
 
+    /// The same anchors with the same feet, on a problem with as many curves and pins.
+    pub fn moved(earlier: &Placement, problem: &'a Problem) -> Option<Self> {
+        let Placement { scale, ref chains, ref pins } = *earlier;
+        if chains.len() != problem.borders().count() || pins.len() != problem.pins.len() {
+            return None;
+        }
+        let chain = |(border, (anchors, curvature_scale)): (&'a Border, &(Vec<Anchor>, f64))| {
+            let moved = |old: &Anchor| Anchor { foot: old.foot, ..Anchor::on(border, old.t, scale) };
+            Chain { border, anchors: anchors.iter().map(moved).collect(), curvature_scale: *curvature_scale }
+        };
+        let pin = |(&point, old): (&Vec3, &Anchor)| Anchor { point: scale.shrink(point), ..*old };
+        let mut anchors = Self {
+            problem,
+            scale,
+            chains: problem.borders().zip(chains).map(chain).collect(),
+            pins: problem.pins.iter().zip(pins).map(pin).collect(),
+            scan: vec![],
+        };
+        anchors.guess_from_sphere();
+        Some(anchors)
+    }
+
+    pub fn into_placement(self) -> Placement {
+        let chains = self.chains.into_iter().map(|chain| (chain.anchors, chain.curvature_scale)).collect();
+        Placement { scale: self.scale, chains, pins: self.pins }
+    }
+
     /// A loop without corners says nothing of its tangent planes, but what lies within it does: the sphere through
     /// both is the first guess. From a flat one, fairing could not reach a dome that overhangs its rim.
     fn guess_from_sphere(&mut self) {
@@ -165,6 +207,11 @@ impl<'a> Anchors<'a> {
         &self.chains[..self.problem.loops[0].len()]
     }
 
+    /// Those on curves, the pins, and then the scan.
+    pub fn all(&self) -> impl Iterator<Item = &Anchor> {
+        self.chains.iter().flat_map(|chain| &chain.anchors).chain(&self.pins).chain(&self.scan)
+    }
+
     /// All anchors but those of the first `chains` curves.
     pub fn after_mut(&mut self, chains: usize) -> impl Iterator<Item = &mut Anchor> {
         let on_curves = self.chains[chains..].iter_mut().flat_map(|chain| &mut chain.anchors);
@@ -176,10 +223,6 @@ impl<'a> Anchors<'a> {
         let mut chains = self.chains.iter();
         let feet = |chain: &Chain| chain.anchors[1..].iter().map(|anchor| anchor.foot).collect::<Vec<_>>();
         self.problem.loops.iter().map(|borders| chains.by_ref().take(borders.len()).flat_map(feet).collect()).collect()
-    }
-
-    pub fn project(&mut self, net: &Quintic) {
-        self.after_mut(0).for_each(|anchor| anchor.foot = net.project(anchor.point, anchor.foot));
     }
 
     /// Adds anchors until every span that a curve crosses has its share.

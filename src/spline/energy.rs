@@ -4,9 +4,11 @@
 //! it counts for little. Where H is wild, as at a corner that contradicts itself, the weights fall, so that one bad
 //! spot does not bend the whole patch (iteratively reweighted least squares).
 
-use super::quintic::{Functions, Quintic, spans};
+use super::functions::{Functions, spans};
+use super::quintic::Quintic;
 use super::start::Start;
-use crate::math::{Basis, Jet3, Vec2, Vec3, lerp, polygon, unit};
+use super::survey::Spot;
+use crate::math::{Basis, Vec2, Vec3, lerp, polygon, unit};
 use crate::patch::Sample;
 
 /// What a link beyond the trim curves counts for. More would bend the patch for the sake of what is cut away; less
@@ -53,7 +55,14 @@ pub struct Link {
     /// The weight where H is tame.
     full_weight: f64,
     /// Whether either site lies within the loops.
-    pub is_inside: bool,
+    is_inside: bool,
+}
+
+impl Link {
+    #[inline]
+    pub fn jump(&self, spots: &[Spot]) -> f64 {
+        spots[self.sites[1]].sample.mean - spots[self.sites[0]].sample.mean
+    }
 }
 
 /// Holds a site loosely to the plane that the first surface had there.
@@ -67,6 +76,8 @@ pub struct Tether {
 pub struct Energy {
     sites: [Sites; 2],
     pub links: Vec<Link>,
+    /// The ends of the links that reach within the loops.
+    pub inner_sites: Vec<usize>,
     pub tethers: Vec<Tether>,
     /// The root of the energy when the weights were last set.
     unrest: f64,
@@ -76,11 +87,13 @@ impl Energy {
     pub fn new(net: &Quintic, outlines: &[Vec<Vec2>], start: &Start) -> Self {
         let [along_u, along_v] = [0, 1].map(|axis| Sites::new(net.bases()[axis], start.extent[axis]));
         let crossings: Vec<Vec<f64>> = along_v.parameters.iter().map(|&v| polygon::crossings(outlines, v)).collect();
-        let is_inside = |[i, j]: [usize; 2]| polygon::is_between(&crossings[j], along_u.parameters[i]);
         let (rows, columns) = (along_u.parameters.len(), along_v.parameters.len());
+        let in_row = |&u: &f64| crossings.iter().map(move |crossings| polygon::is_between(crossings, u));
+        let inside: Vec<bool> = along_u.parameters.iter().flat_map(in_row).collect();
+        let is_inside = |[i, j]: [usize; 2]| inside[i * columns + j];
         let grid =
             |step: usize| (0..rows).step_by(step).flat_map(move |i| (0..columns).step_by(step).map(move |j| [i, j]));
-        let mut links = vec![];
+        let mut links = Vec::with_capacity(2 * inside.len());
         for here in grid(1) {
             for (axis, along, beside) in [(0, &along_u, &along_v), (1, &along_v, &along_u)] {
                 let mut next = here;
@@ -98,27 +111,31 @@ impl Energy {
                 });
             }
         }
-        let tether = |[i, j]: [usize; 2]| {
-            let jet = start.net.jet(Vec2::new(along_u.parameters[i], along_v.parameters[j]));
+        let [tethered_u, tethered_v] = [(0, &along_u), (1, &along_v)].map(|(axis, sites)| {
+            let parameters = sites.parameters.iter().step_by(TETHER_SPACING);
+            parameters.map(|&t| start.net.functions_along(axis, t)).collect::<Vec<_>>()
+        });
+        let planes = start.net.on_grid([&tethered_u, &tethered_v], |jet| (jet.value, unit(jet.u.cross(&jet.v))));
+        let tether = |([i, j], (point, normal)): ([usize; 2], (Vec3, Vec3))| {
             let share = TETHER_SPACING.pow(2) as f64 * along_u.widths[i] * along_v.widths[j] / start.extent.product();
             let weight = share.sqrt() * if is_inside([i, j]) { TETHER_INSIDE } else { TETHER_OUTSIDE };
-            Tether { site: i * columns + j, point: jet.value, normal: unit(jet.u.cross(&jet.v)), weight }
+            Tether { site: i * columns + j, point, normal, weight }
         };
-        let tethers = grid(TETHER_SPACING).map(tether).collect();
-        Self { sites: [along_u, along_v], links, tethers, unrest: 0.0 }
+        let tethers = grid(TETHER_SPACING).zip(planes).map(tether).collect();
+        let mut is_inner = inside.clone();
+        links.iter().filter(|link| link.is_inside).flat_map(|link| link.sites).for_each(|site| is_inner[site] = true);
+        let inner_sites = (0..is_inner.len()).filter(|&site| is_inner[site]).collect();
+        Self { sites: [along_u, along_v], links, inner_sites, tethers, unrest: 0.0 }
     }
 
-    pub fn site_count(&self) -> usize {
-        self.sites[0].functions.len() * self.sites[1].functions.len()
+    /// The functions of the sites along u, and along v. Sites are numbered with v varying faster.
+    pub fn grid(&self) -> [&[Functions]; 2] {
+        [&self.sites[0].functions, &self.sites[1].functions]
     }
 
     pub fn functions(&self, site: usize) -> [&Functions; 2] {
-        let columns = self.sites[1].functions.len();
-        [&self.sites[0].functions[site / columns], &self.sites[1].functions[site % columns]]
-    }
-
-    pub fn jets(&self, net: &Quintic) -> Vec<Jet3> {
-        (0..self.site_count()).map(|site| self.functions(site)).map(|[u, v]| net.combine(u, v)).collect()
+        let [along_u, along_v] = self.grid();
+        [&along_u[site / along_v.len()], &along_v[site % along_v.len()]]
     }
 
     /// Tethers slacken as the energy falls, so they leave a sphere or a cylinder exact.
@@ -126,27 +143,25 @@ impl Energy {
         tether.weight * self.unrest
     }
 
-    /// The integral over the part within the loops.
-    pub fn of(&self, net: &Quintic) -> f64 {
-        let means: Vec<f64> = self.jets(net).iter().map(|jet| Sample::from_jet(jet).unwrap_or_default().mean).collect();
-        let term = |link: &Link| (link.full_weight * (means[link.sites[1]] - means[link.sites[0]])).powi(2);
+    /// The integral over the part within the loops, for a surface with these spots at the sites.
+    pub fn of(&self, spots: &[Spot]) -> f64 {
+        let term = |link: &Link| (link.full_weight * link.jump(spots)).powi(2);
         self.links.iter().filter(|link| link.is_inside).map(term).sum()
     }
 
-    /// Sets the weights for a surface with these jets at the sites.
-    pub fn reweigh(&mut self, jets: &[Jet3]) {
-        let samples: Vec<Sample> = jets.iter().map(|jet| Sample::from_jet(jet).unwrap_or_default()).collect();
-        let curvedness = |sample: &Sample| (4.0 * sample.mean * sample.mean - 2.0 * sample.gauss).abs().sqrt();
+    /// Sets the weights for such a surface.
+    pub fn reweigh(&mut self, spots: &[Spot]) {
+        let squared_curvedness = |sample: &Sample| (4.0 * sample.mean * sample.mean - 2.0 * sample.gauss).abs();
         let mut energy = 0.0;
         for link in &mut self.links {
-            let [here, next] = link.sites.map(|site| &samples[site]);
-            let jump = (next.mean - here.mean).abs();
-            let wildness = if link.is_inside {
-                jump / WILD_JUMP_INSIDE
+            let jump = link.jump(spots);
+            let squared_wildness = if link.is_inside {
+                (jump / WILD_JUMP_INSIDE).powi(2)
             } else {
-                (jump / WILD_JUMP_OUTSIDE).max(curvedness(here).max(curvedness(next)) / WILD_CURVATURE_OUTSIDE)
+                let [here, next] = link.sites.map(|site| squared_curvedness(&spots[site].sample));
+                (jump / WILD_JUMP_OUTSIDE).powi(2).max(here.max(next) / WILD_CURVATURE_OUTSIDE.powi(2))
             };
-            link.weight = link.full_weight / (1.0 + wildness * wildness).sqrt();
+            link.weight = link.full_weight / (1.0 + squared_wildness).sqrt();
             energy += (link.weight * jump).powi(2);
         }
         self.unrest = energy.sqrt();

@@ -5,10 +5,11 @@
 
 use super::anchors::Anchors;
 use super::energy::Energy;
-use super::equations::{NormalMatrix, combination};
-use super::quintic::{Functions, Quintic};
-use super::residuals::{Grip, Residuals};
-use crate::math::{BandFactor, Jet3, Vec2, Vec3, largest, polygon, scattered, unit};
+use super::equations::{Directions, NormalMatrix, add_combination};
+use super::quintic::Quintic;
+use super::residuals::{Jacobian, Residuals, Weights};
+use super::survey::Survey;
+use crate::math::{BandFactor, Vec2, largest};
 
 /// The first damping, as a share of the energy's own stiffness; the factor it changes by; and how often it may rise
 /// in one step.
@@ -27,58 +28,85 @@ const LONGEST_MOVE: f64 = 2.0;
 const LEAST_SHRINK: f64 = 0.3;
 /// Fairing ends with a step that keeps this share of the cost,
 const STALLED: f64 = 0.98;
-/// or keeps half of it and moves the patch by less than this share of the diagonal, at so many scattered points.
+/// or keeps half of it and moves the patch by less than this share of the diagonal,
 const STILL: f64 = 2e-5;
-const STILLNESS_POINTS: usize = 24;
+/// or leaves nothing worthwhile and moves it by less than this share. A new model would then say the same, since the
+/// next step is about the square of the last: a nearly flat patch is solved in one.
+const LINEAR_REACH: f64 = 1e-3;
 
-/// A surface with the feet of its anchors.
+/// A surface with the feet of its anchors, as one energy sees it.
 #[derive(Clone)]
 pub struct State<'a> {
     pub net: Quintic,
     pub anchors: Anchors<'a>,
+    pub survey: Survey,
 }
 
-impl State<'_> {
+impl<'a> State<'a> {
+    pub fn new(net: Quintic, mut anchors: Anchors<'a>, energy: &Energy) -> Self {
+        Self { survey: Survey::new(&net, energy, &mut anchors), net, anchors }
+    }
+
     pub fn is_folded(&self) -> bool {
         self.net.is_folded_within(&self.anchors.outlines())
     }
 }
 
+/// What a further solve must promise to take off the cost, to be worth making.
+#[derive(Clone, Copy)]
+pub struct Worthwhile {
+    pub share: f64,
+    pub amount: f64,
+}
+
 pub struct Fairing {
     pub energy: Energy,
-    pub grip: Grip,
+    /// For each anchor.
+    pub weights: Vec<Weights>,
+    pub worthwhile: Worthwhile,
     /// Whether each step is searched for folds, which is too slow to do always.
     pub is_wary: bool,
+    /// That of the last step.
+    pub model: Option<Model>,
 }
 
-/// The linear model around a state.
-struct Model<'a, 'p> {
-    state: &'a State<'p>,
-    /// At the energy's sites.
-    jets: &'a [Jet3],
-    directions: &'a [Vec3],
-    residuals: Residuals<'a>,
+/// The damped linear model around a state. It serves for states nearby too.
+pub struct Model {
+    directions: Directions,
+    jacobian: Jacobian,
+    factor: BandFactor,
 }
 
-struct Improvement<'a> {
-    state: State<'a>,
+/// Where a model leads.
+struct Outcome<'a> {
+    /// `None` if no move lowered the cost.
+    state: Option<State<'a>>,
     cost: f64,
+    /// Whether the model sees nothing worthwhile beyond it.
+    is_settled: bool,
 }
 
 impl Fairing {
+    pub fn new(energy: Energy, weights: Vec<Weights>, worthwhile: Worthwhile) -> Self {
+        Self { energy, weights, worthwhile, is_wary: false, model: None }
+    }
+
     /// Takes at most `steps` steps, each of which lowers the cost.
     pub fn run<'a>(&mut self, mut state: State<'a>, steps: usize) -> State<'a> {
         let mut damping = FIRST_DAMPING;
         for _ in 0..steps {
-            let (jets, directions) = (self.energy.jets(&state.net), greville_normals(&state.net));
-            self.energy.reweigh(&jets);
-            let residuals = self.residuals(&state, Some(&directions));
-            let cost = residuals.cost();
-            let model = Model { state: &state, jets: &jets, directions: &directions, residuals };
-            let Some(next) = self.damped_step(&model, &mut damping) else { break };
-            let is_still = next.cost > 0.5 * cost && distance_moved(&state, &next.state) < STILL;
-            state = next.state;
-            if is_still || next.cost > STALLED * cost {
+            self.energy.reweigh(&state.survey.sites);
+            let residuals = self.residuals(&state);
+            let cost = residuals.cost;
+            let Some(Outcome { state: Some(next), cost: least, is_settled }) =
+                self.damped_step(&state, &residuals, &mut damping)
+            else {
+                break;
+            };
+            let moved = self.distance_moved(&state, &next);
+            let is_solved = is_settled && moved < LINEAR_REACH && damping <= FIRST_DAMPING;
+            state = next;
+            if is_solved || (least > 0.5 * cost && moved < STILL) || least > STALLED * cost {
                 break;
             }
             damping /= DAMPING_FACTOR;
@@ -86,26 +114,47 @@ impl Fairing {
         state
     }
 
-    fn residuals<'a>(&self, state: &'a State, directions: Option<&'a [Vec3]>) -> Residuals<'a> {
-        Residuals::new(&state.net, directions, &self.energy, &state.anchors, self.grip)
+    /// For anchors that have moved a little since the last run. Its factors are tried first, and mostly do.
+    pub fn resume<'a>(&mut self, mut state: State<'a>, steps: usize) -> State<'a> {
+        if let Some(model) = &self.model {
+            let outcome = self.step(&state, &self.residuals(&state), model);
+            state = outcome.state.unwrap_or(state);
+            if outcome.is_settled {
+                return state;
+            }
+        }
+        self.run(state, steps)
     }
 
-    /// Raises the damping until a step helps.
-    fn damped_step<'p>(&self, model: &Model<'_, 'p>, damping: &mut f64) -> Option<Improvement<'p>> {
-        let (of_links, others) = model.residuals.rows.split_at(self.energy.links.len());
-        let mut normal = NormalMatrix::new(&model.state.net);
-        normal.add(of_links);
+    fn residuals(&self, state: &State) -> Residuals {
+        Residuals::new(&state.survey, &self.energy, &state.anchors, &self.weights)
+    }
+
+    /// Raises the damping until a step helps, or none is worthwhile.
+    fn damped_step<'a>(&mut self, state: &State<'a>, residuals: &Residuals, damping: &mut f64) -> Option<Outcome<'a>> {
+        self.model = None;
+        let State { net, anchors, survey } = state;
+        let mut directions = Directions::new(net);
+        let mut jacobian = Jacobian::new(net, &directions, survey, &self.energy, anchors, &self.weights);
+        let mut normal = NormalMatrix::new(net);
+        normal.add_links(&self.energy, &jacobian.at_sites);
         // Damping is measured against the energy alone; the anchors' far larger entries would freeze their poles.
         let stiffness = normal.matrix.diagonal();
-        normal.add(others);
+        normal.add(&jacobian.rows);
         for _ in 0..MOST_TRIALS {
             let mut matrix = normal.matrix.clone();
             for (pole, stiffness) in stiffness.iter().enumerate() {
                 let diagonal = &mut matrix.column_mut(pole)[0];
                 *diagonal += *damping * stiffness + REGULARISATION * *diagonal;
             }
-            if let Some(improvement) = matrix.factor().and_then(|factor| self.step(model, &factor)) {
-                return Some(improvement);
+            if let Some(factor) = matrix.factor() {
+                let model = Model { directions, jacobian, factor };
+                let outcome = self.step(state, residuals, &model);
+                if outcome.state.is_some() || outcome.is_settled {
+                    self.model = Some(model);
+                    return Some(outcome);
+                }
+                Model { directions, jacobian, .. } = model;
             }
             *damping *= DAMPING_FACTOR;
         }
@@ -114,60 +163,75 @@ impl Fairing {
 
     /// A step along a curved constraint leaves it by the square of its length, which the anchors' weights blow up.
     /// So each is followed by corrections with the same factors, before it is judged.
-    fn step<'p>(&self, model: &Model<'_, 'p>, factor: &BandFactor) -> Option<Improvement<'p>> {
-        let (mut state, mut values) = (model.state.clone(), model.residuals.values.clone());
-        let (mut best, mut least, mut last) = (None, model.residuals.cost(), f64::INFINITY);
-        for _ in 0..MOST_CORRECTIONS {
-            let mut moves = combination(&state.net, &model.residuals.rows, values.iter().map(|value| -value));
-            factor.solve(&mut moves);
-            if !moves.iter().all(|length| length.abs() < LONGEST_MOVE) {
+    fn step<'a>(&self, from: &State<'a>, residuals: &Residuals, model: &Model) -> Outcome<'a> {
+        let mut best = Outcome { state: None, cost: residuals.cost, is_settled: false };
+        let (mut net, mut anchors) = (from.net.clone(), from.anchors.clone());
+        let (mut last, mut is_spent) = (None::<Residuals>, false);
+        for corrections in 0..=MOST_CORRECTIONS {
+            let now = last.as_ref().unwrap_or(residuals);
+            let Moves { lengths, promise } = model.moves(&net, now);
+            best.is_settled =
+                now.cost == best.cost && promise < self.worthwhile.share * now.cost + self.worthwhile.amount;
+            let is_sane = lengths.iter().all(|length| length.abs() < LONGEST_MOVE);
+            if best.is_settled || is_spent || !is_sane || corrections == MOST_CORRECTIONS {
                 break;
             }
-            for ((pole, direction), length) in state.net.poles.iter_mut().zip(model.directions).zip(moves) {
-                *pole += direction * length;
+            for (index, (pole, length)) in net.poles.iter_mut().zip(lengths).enumerate() {
+                *pole -= model.directions.of(index) * length;
             }
-            state.anchors.project(&state.net);
-            let residuals = self.residuals(&state, None);
-            let cost = residuals.cost();
-            values = residuals.values;
-            if cost < least && self.stays_unfolded(model, &state) {
-                least = cost;
-                best = Some(Improvement { state: state.clone(), cost });
+            let state = State::new(net, anchors, &self.energy);
+            let residuals = self.residuals(&state);
+            let cost = residuals.cost;
+            if cost < best.cost && self.stays_unfolded(from, &state) {
+                (net, anchors) = (state.net.clone(), state.anchors.clone());
+                (best.state, best.cost) = (Some(state), cost);
+            } else {
+                (net, anchors) = (state.net, state.anchors);
             }
-            if cost > SPENT_CORRECTION * last {
-                break;
-            }
-            last = cost;
+            is_spent = last.replace(residuals).is_some_and(|last| cost > SPENT_CORRECTION * last.cost);
         }
         best
     }
 
-    fn stays_unfolded(&self, before: &Model, after: &State) -> bool {
-        let jets = self.energy.jets(&after.net);
+    /// Within the loops.
+    fn distance_moved(&self, from: &State, to: &State) -> f64 {
+        let shift = |&site: &usize| to.survey.sites[site].jet.value - from.survey.sites[site].jet.value;
+        largest(self.energy.inner_sites.iter().map(|site| shift(site).norm_squared())).sqrt()
+    }
+
+    fn stays_unfolded(&self, before: &State, after: &State) -> bool {
         let keeps_area = |site: usize| {
-            let [old, new] = [&before.jets[site], &jets[site]].map(|jet| jet.u.cross(&jet.v));
+            let [old, new] = [&before.survey.sites[site].jet, &after.survey.sites[site].jet];
+            let (old, new) = (old.u.cross(&old.v), new.u.cross(&new.v));
             new.dot(&old) >= LEAST_SHRINK * old.norm_squared()
         };
-        let headings = |state: &State| -> Vec<Vec2> {
-            let pairs = state.anchors.chains.iter().flat_map(|chain| chain.anchors.windows(2));
-            pairs.map(|pair| pair[1].foot - pair[0].foot).collect()
-        };
         let keeps_heading = |(old, new): (Vec2, Vec2)| new.dot(&old) >= LEAST_SHRINK * old.norm_squared();
-        self.energy.links.iter().filter(|link| link.is_inside).flat_map(|link| link.sites).all(keeps_area)
-            && headings(before.state).into_iter().zip(headings(after)).all(keeps_heading)
+        self.energy.inner_sites.iter().copied().all(keeps_area)
+            && headings(&before.anchors).zip(headings(&after.anchors)).all(keeps_heading)
             && !(self.is_wary && after.is_folded())
     }
 }
 
-fn distance_moved(from: &State, to: &State) -> f64 {
-    let outlines = from.anchors.outlines();
-    let inside = scattered(STILLNESS_POINTS).filter(|&at| polygon::contains(&outlines, at));
-    largest(inside.map(|at| (to.net.jet(at).value - from.net.jet(at).value).norm()))
+/// From each foot on a curve to the next.
+fn headings(anchors: &Anchors) -> impl Iterator<Item = Vec2> {
+    anchors.chains.iter().flat_map(|chain| chain.anchors.windows(2)).map(|pair| pair[1].foot - pair[0].foot)
 }
 
-fn greville_normals(net: &Quintic) -> Vec<Vec3> {
-    let [along_u, along_v] =
-        net.bases().map(|basis| basis.grevilles().iter().map(|&t| Functions::new(basis, t)).collect::<Vec<_>>());
-    let jets = along_u.iter().flat_map(|u| along_v.iter().map(move |v| net.combine(u, v)));
-    jets.map(|jet| unit(jet.u.cross(&jet.v))).collect()
+/// The step to the least cost of a model.
+struct Moves {
+    /// Against each pole's direction.
+    lengths: Vec<f64>,
+    /// About what it takes off the cost.
+    promise: f64,
+}
+
+impl Model {
+    fn moves(&self, net: &Quintic, residuals: &Residuals) -> Moves {
+        let mut gradient = vec![0.0; net.poles.len()];
+        add_combination(&mut gradient, net.v.count(), &self.jacobian.at_sites, &residuals.at_sites);
+        add_combination(&mut gradient, net.v.count(), &self.jacobian.rows, &residuals.values);
+        let mut lengths = gradient.clone();
+        self.factor.solve(&mut lengths);
+        Moves { promise: lengths.iter().zip(&gradient).map(|(length, slope)| length * slope).sum(), lengths }
+    }
 }

@@ -7,13 +7,15 @@
 //!
 //! Two kinds of face are built instead: a [`ring`] between two rims, and a [`sweep`] between two sections.
 //!
-//! The result depends on the [`Problem`] alone, never on an earlier solution.
+//! The result depends on the [`Problem`] alone. Only the drafts of a drag start from an earlier one, in a [`follower`].
 
 mod anchors;
 mod energy;
 mod equations;
 mod fairing;
 mod flatten;
+mod follower;
+mod functions;
 mod plane;
 mod problem;
 mod quintic;
@@ -22,14 +24,19 @@ mod refine;
 mod residuals;
 mod ring;
 mod start;
+mod survey;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod trim;
 mod trimmed;
 
 use anchors::Anchors;
+pub use follower::Follower;
+pub use functions::DEGREE;
 pub use plane::Plane;
 pub use problem::{Border, Contact, Continuity, Guess, Problem, Scan, tolerance};
-pub use quintic::{DEGREE, Quintic};
+pub use quintic::Quintic;
 pub use reached::{Miss, Reached};
 pub use sweep::Sweep;
 pub use trimmed::{Carrier, Trimmed, joints};

@@ -1,7 +1,9 @@
 //! How well a surface meets its problem. This is measured on the finished surface and its trim curves, at other
 //! points than the solver used, and again whenever a scene is opened.
 
+use super::fairing::State;
 use super::problem::{Continuity, Problem, tolerance};
+use super::survey::Spot;
 use super::{Carrier, Trimmed};
 use crate::math::{Vec3, angle, largest, lerp};
 use crate::patch::Sample;
@@ -74,6 +76,30 @@ impl Reached {
         for point in points {
             let distance = (surface.jet(surface.closest(point, &landmarks)).value - point).norm();
             note(reached.through.get_or_insert_default(), distance, point);
+        }
+        reached
+    }
+
+    /// Only at the solver's own anchors, which costs nothing and will do for a draft.
+    pub(super) fn at_anchors(State { anchors, survey, .. }: &State) -> Self {
+        let (mut reached, mut feet, scale) = (Self::default(), survey.feet.iter(), anchors.scale);
+        let rim = anchors.problem.rim().count();
+        let on_curves =
+            anchors.chains.iter().enumerate().map(|(k, chain)| (&chain.anchors, (k < rim).then_some(chain)));
+        for (anchors, edge) in on_curves.chain([(&anchors.pins, None)]) {
+            for (anchor, Spot { sample, .. }) in anchors.iter().zip(feet.by_ref()) {
+                let (place, gap) = (scale.restore(anchor.point), (sample.position - anchor.point).norm());
+                let worst = if edge.is_some() { &mut reached.gap } else { reached.through.get_or_insert_default() };
+                note(worst, gap * scale.diagonal, place);
+                if edge.is_some_and(|edge| edge.holds(Continuity::G1)) {
+                    let degrees = angle(sample.normal, anchor.contact.normal).to_degrees();
+                    note(reached.degrees.get_or_insert_default(), degrees, place);
+                }
+                if let Some(edge) = edge.filter(|edge| edge.holds(Continuity::G2)) {
+                    let share = (sample.mean - anchor.contact.mean).abs() / edge.curvature_scale;
+                    note(reached.curvature.get_or_insert_default(), share, place);
+                }
+            }
         }
         reached
     }

@@ -6,12 +6,14 @@
 use super::Effort;
 use super::anchors::{Anchor, Anchors, Chain};
 use super::energy::Energy;
-use super::fairing::{Fairing, State};
+use super::fairing::{Fairing, State, Worthwhile};
+use super::functions::{span_around, spans};
 use super::problem::{Continuity, tolerance};
-use super::quintic::{Quintic, span_around, spans};
+use super::quintic::Quintic;
 use super::residuals::{Grip, Weights};
 use super::start::start;
-use crate::math::{Vec2, angle, largest};
+use super::survey::Spot;
+use crate::math::{Vec2, Vec3, angle, largest, unit};
 use crate::patch::Sample;
 
 /// Anchors are held to this share of the tolerances, since the surface strays a little further between them.
@@ -19,7 +21,7 @@ const SHARE_OF_TOLERANCE: f64 = 0.75;
 
 /// The firmness of the first two levels, at which the sphere, the cylinder and the torus come out best.
 const FIRST_FIRMNESS: Weights = Weights { gap: 0.1, tilt: 0.05, mean: 0.1 };
-const SECOND_FIRMNESS: Weights = Weights { gap: 1.0, tilt: 0.5, mean: 1.0 };
+pub const SECOND_FIRMNESS: Weights = Weights { gap: 1.0, tilt: 0.5, mean: 1.0 };
 /// From there it rises by twice the excess, up to these factors a level and these values. The gap leads, so that a
 /// patch that cannot do everything is at least watertight.
 const MOST_RISE: Weights = Weights { gap: 8.0, tilt: 4.0, mean: 4.0 };
@@ -30,6 +32,8 @@ const HOPELESS: f64 = 10.0;
 /// Fairing steps on the first level, which finds the shape, and on the others, which only sharpen it.
 const FIRST_STEPS: usize = 12;
 const LATER_STEPS: usize = 6;
+/// A sphere is to come out exact, so no gain is too small while it is a share of what is left.
+const WORTHWHILE: Worthwhile = Worthwhile { share: 1e-3, amount: 0.0 };
 /// Past these a patch takes seconds, and what it still misses is a contradiction that no knots cure.
 const MOST_LEVELS: usize = 8;
 const MOST_POLES: usize = 1300;
@@ -49,10 +53,23 @@ const NEAR_TOLERANCE: f64 = 0.9;
 /// unless the span is already this much shorter than the one across it.
 const SLENDER: f64 = 0.3;
 
+/// A patch whose normals keep within this angle of their mean is nearly flat. Its first surface is then close to the
+/// fair one and more poles would make it no fairer, so it is held firmly at once and refined only for its tolerances,
+const NEARLY_FLAT: f64 = 18f64.to_radians();
+/// and only where it misses them, unless that is by more than this factor.
+const LOCAL_EXCESS: f64 = 8.0;
+
 /// Errors, as multiples of what is allowed.
 type Excess = Weights;
 
+impl Excess {
+    fn largest(&self) -> f64 {
+        self.gap.max(self.tilt).max(self.mean)
+    }
+}
+
 /// What an anchor still lacks.
+#[derive(Clone, Copy)]
 struct Lack {
     foot: Vec2,
     excess: Excess,
@@ -62,16 +79,18 @@ struct Lack {
 /// The last level that is not folded, if any is.
 pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Option<State<'_>> {
     let mut start = start(&mut anchors)?;
-    let mut grip = Grip { firmness: FIRST_FIRMNESS, gap_tolerance };
-    let mut state = State { net: start.net.clone(), anchors };
+    let is_flat = is_nearly_flat(&anchors, &start.net);
+    let mut grip = Grip { firmness: if is_flat { SECOND_FIRMNESS } else { FIRST_FIRMNESS }, gap_tolerance };
+    let mut net = start.net.clone();
     let (mut unfolded, mut energy, mut history) = (None, 0.0, vec![]);
-    for level in 0..MOST_LEVELS {
-        state.anchors.crowd(&state.net);
-        state.anchors.project(&state.net);
-        let energy_terms = Energy::new(&state.net, &state.anchors.outlines(), &start);
-        let mut fairing = Fairing { energy: energy_terms, grip, is_wary: false };
-        let (before, steps) = (state.clone(), if level == 0 { FIRST_STEPS } else { LATER_STEPS });
-        state = fairing.run(state, steps);
+    let mut level = 0;
+    let last = loop {
+        anchors.crowd(&net);
+        let energy_terms = Energy::new(&net, &anchors.outlines(), &start);
+        let before = State::new(net, anchors, &energy_terms);
+        let mut fairing = Fairing::new(energy_terms, grip.weights(&before.anchors), WORTHWHILE);
+        let steps = if level == 0 { FIRST_STEPS } else { LATER_STEPS };
+        let mut state = fairing.run(before.clone(), steps);
         let mut is_folded = state.is_folded();
         if is_folded && !before.is_folded() {
             fairing.is_wary = true;
@@ -84,36 +103,56 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
                 start.net = state.net.clone();
             }
         } else if unfolded.is_some() || level > 1 {
-            break;
+            break state;
         }
-        anchor_strays(&mut state, gap_tolerance);
+        // A draft has no use for what is still lacking.
+        if level > 0 && effort == Effort::Draft {
+            break state;
+        }
 
-        let energy_before = std::mem::replace(&mut energy, fairing.energy.of(&state.net));
-        let gains_fairness = level == 0 || (energy > VISIBLE_ENERGY && energy < WORTHWHILE_FALL * energy_before);
+        let energy_before = std::mem::replace(&mut energy, fairing.energy.of(&state.survey.sites));
+        let gains_fairness = match level {
+            0 => !is_flat,
+            _ => energy > VISIBLE_ENERGY && energy < WORTHWHILE_FALL * energy_before,
+        };
         let is_coarse = (gains_fairness && state.net.poles.len() < COARSE_POLES)
             || (state.net.poles.len() < COARSE_POLES_FOR_SCAN && misses_scan(&state));
-        let lacks = lacks(&state, gap_tolerance);
+        let lacks = anchor_strays(&mut state, gap_tolerance);
         let worst_of = |kind: fn(&Excess) -> f64| largest(lacks.iter().map(|lack| kind(&lack.excess)));
         let worst = Excess { gap: worst_of(|of| of.gap), tilt: worst_of(|of| of.tilt), mean: worst_of(|of| of.mean) };
         history.push([worst.gap, worst.tilt, worst.mean]);
-        let is_done = !is_coarse && worst.gap.max(worst.tilt).max(worst.mean) <= 1.0;
-        if (level > 0 && (is_done || effort == Effort::Draft)) || has_stalled(&history) {
-            break;
+        let is_done = !is_coarse && worst.largest() <= 1.0;
+        if (is_done && !is_folded) || has_stalled(&history) || level + 1 == MOST_LEVELS {
+            break state;
         }
 
-        let knots = if is_coarse { all_middles(&state.net) } else { middles_under(&lacks, &state.net, start.extent) };
+        let halves_all = is_coarse || (level == 0 && (is_folded || worst.largest() > LOCAL_EXCESS));
+        let knots = if halves_all { all_middles(&state.net) } else { middles_under(&lacks, &state.net, start.extent) };
         if (state.net.u.count() + knots[0].len()) * (state.net.v.count() + knots[1].len()) > MOST_POLES {
-            break;
+            break state;
         }
-        state.net = state.net.with_knots(&knots);
+        (net, anchors) = (state.net.with_knots(&knots), state.anchors);
         grip.firmness = if level == 0 { SECOND_FIRMNESS } else { raised(grip.firmness, worst) };
         if level > 0 {
-            for (anchor, lack) in state.anchors.chains.iter_mut().flat_map(|chain| &mut chain.anchors).zip(&lacks) {
+            for (anchor, lack) in anchors.chains.iter_mut().flat_map(|chain| &mut chain.anchors).zip(&lacks) {
                 anchor.insistence = (HOPELESS / lack.excess.tilt.max(lack.excess.mean)).min(1.0).sqrt();
             }
         }
+        level += 1;
+    };
+    Some(unfolded.unwrap_or(last))
+}
+
+/// What lies within the loop can bend a patch however flat its rim is.
+fn is_nearly_flat(anchors: &Anchors, net: &Quintic) -> bool {
+    if !anchors.pins.is_empty() || !anchors.scan.is_empty() || anchors.chains.len() > anchors.outer().len() {
+        return false;
     }
-    Some(unfolded.unwrap_or(state))
+    let normal = |anchor: &Anchor| Spot::new(net.jet(anchor.foot)).sample.normal;
+    let normals: Vec<Vec3> =
+        anchors.chains.iter().flat_map(|chain| chain.anchors.iter().step_by(2)).map(normal).collect();
+    let (mean, least_cosine) = (unit(normals.iter().sum()), NEARLY_FLAT.cos());
+    normals.iter().all(|normal| normal.dot(&mean) > least_cosine)
 }
 
 /// Each demand rises with the excess of those that rest on it too.
@@ -122,27 +161,27 @@ fn raised(firmness: Weights, worst: Excess) -> Weights {
         (kind(&firmness) * (2.0 * excess).clamp(1.0, kind(&MOST_RISE))).min(kind(&MOST_FIRMNESS))
     };
     Weights {
-        gap: raise(|of| of.gap, worst.gap.max(worst.tilt).max(worst.mean)),
+        gap: raise(|of| of.gap, worst.largest()),
         tilt: raise(|of| of.tilt, worst.tilt.max(worst.mean)),
         mean: raise(|of| of.mean, worst.mean),
     }
 }
 
-/// The first level is no measure, since it is held so loosely.
+/// The first level is no measure, since it is mostly held loosely.
 fn has_stalled(excesses: &[[f64; 3]]) -> bool {
     let [_, .., before, _, now] = excesses else { return false };
     before.iter().zip(now).all(|(before, now)| *now <= 1.0 || *now > STALLED * before)
 }
 
-fn misses_scan(State { net, anchors }: &State) -> bool {
-    let distances = anchors.scan.iter().map(|point| (net.jet(point.foot).value - point.point).norm());
+fn misses_scan(State { anchors, survey, .. }: &State) -> bool {
+    let feet = &survey.feet[survey.feet.len() - anchors.scan.len()..];
+    let distances = anchors.scan.iter().zip(feet).map(|(point, foot)| (foot.jet.value - point.point).norm());
     anchors.problem.scan.as_ref().is_some_and(|scan| largest(distances) * anchors.scale.diagonal > scan.tolerance)
 }
 
 impl Lack {
     /// A pin has no chain.
-    fn of(anchor: &Anchor, chain: Option<&Chain>, net: &Quintic, gap_tolerance: f64) -> Self {
-        let sample = Sample::from_jet(&net.jet(anchor.foot)).unwrap_or_default();
+    fn of(anchor: &Anchor, chain: Option<&Chain>, sample: &Sample, gap_tolerance: f64) -> Self {
         let held = |continuity| chain.filter(|chain| chain.holds(continuity));
         let degrees = held(Continuity::G1).map_or(0.0, |_| angle(sample.normal, anchor.contact.normal).to_degrees());
         let mean =
@@ -161,28 +200,33 @@ impl Lack {
     }
 }
 
-/// For the anchors of the curves, and then the pins.
-fn lacks(State { net, anchors }: &State, gap_tolerance: f64) -> Vec<Lack> {
-    let on_curves =
-        anchors.chains.iter().flat_map(|chain| chain.anchors.iter().map(move |anchor| (anchor, Some(chain))));
-    let pins = anchors.pins.iter().map(|pin| (pin, None));
-    on_curves.chain(pins).map(|(anchor, chain)| Lack::of(anchor, chain, net, gap_tolerance)).collect()
-}
-
-/// Adds an anchor wherever the surface holds two neighbours but strays between them.
-fn anchor_strays(State { net, anchors }: &mut State, gap_tolerance: f64) {
+/// Adds an anchor wherever the surface holds two neighbours but strays between them, and returns what is lacking: for
+/// the anchors of the curves, and then the pins. The survey is left without the new feet.
+fn anchor_strays(State { net, anchors, survey }: &mut State, gap_tolerance: f64) -> Vec<Lack> {
+    let (mut lacks, mut feet) = (vec![], survey.feet.iter());
     for chain in &mut anchors.chains {
-        let urgency = |anchor: &Anchor| Lack::of(anchor, Some(chain), net, gap_tolerance).urgency();
+        let lack = |anchor: &Anchor, sample: &Sample| Lack::of(anchor, Some(chain), sample, gap_tolerance);
+        let own: Vec<Lack> = chain.anchors.iter().zip(&mut feet).map(|(at, foot)| lack(at, &foot.sample)).collect();
         let mut denser = vec![chain.anchors[0]];
-        for pair in chain.anchors.windows(2) {
-            let mut middle = Anchor::between(chain.border, pair, 0.5, anchors.scale);
-            middle.foot = net.project(middle.point, middle.foot);
-            let strays =
-                urgency(&middle) * SHARE_OF_TOLERANCE > NEAR_TOLERANCE && pair.iter().all(|end| urgency(end) <= 1.0);
-            denser.extend(strays.then_some(middle).into_iter().chain([pair[1]]));
+        lacks.push(own[0]);
+        for (pair, ends) in chain.anchors.windows(2).zip(own.windows(2)) {
+            if ends.iter().all(|end| end.urgency() <= 1.0) {
+                let mut middle = Anchor::between(chain.border, pair, 0.5, anchors.scale);
+                let (foot, jet) = net.foot(middle.point, middle.foot);
+                middle.foot = foot;
+                let lack = lack(&middle, &Spot::new(jet).sample);
+                if lack.urgency() * SHARE_OF_TOLERANCE > NEAR_TOLERANCE {
+                    denser.push(middle);
+                    lacks.push(lack);
+                }
+            }
+            denser.push(pair[1]);
+            lacks.push(ends[1]);
         }
         chain.anchors = denser;
     }
+    lacks.extend(anchors.pins.iter().zip(feet).map(|(pin, foot)| Lack::of(pin, None, &foot.sample, gap_tolerance)));
+    lacks
 }
 
 /// The middles of all spans, in u and in v.

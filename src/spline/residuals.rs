@@ -4,15 +4,15 @@
 //! those feet, which is why so few poles suffice.
 
 use super::anchors::{Anchor, Anchors, Chain};
-use super::energy::{Energy, Link};
-use super::equations::Row;
+use super::energy::Energy;
+use super::equations::{Directions, Row};
+use super::functions::Functions;
 use super::problem::{Continuity, Guess, Problem, tolerance};
-use super::quintic::{Functions, ORDER, Quintic};
-use crate::math::{Jet3, Vec2, Vec3};
-use crate::patch::{Sample, mean_curvature_factors};
+use super::quintic::Quintic;
+use super::survey::{Spot, Survey};
+use crate::math::{Jet3, vectorised};
+use crate::patch::mean_curvature_factors;
 
-/// The parameter step by which the slope of H is found.
-const DIFFERENCE_STEP: f64 = 1e-6;
 /// The weights of root-mean-square errors along free and sharp edges, beside 1 for the energy. A rough guess of the
 /// tangent planes only chooses among surfaces that are about equally fair, such as the caps on a circle. An informed
 /// one must win against the energy, which would round off a cone.
@@ -22,7 +22,7 @@ const INFORMED_GUESS: Weights = Weights { gap: 0.0, tilt: 1000.0, mean: 30.0 };
 const SCAN_WEIGHT: f64 = 3e4;
 
 /// For an anchor's distance, its tilt across the curve, and its mean curvature.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Weights {
     pub gap: f64,
     pub tilt: f64,
@@ -53,116 +53,124 @@ impl Grip {
         };
         Weights { gap: self.firmness.gap / self.gap_tolerance, ..weights }
     }
+
+    /// The weights of each anchor's errors, in the order of [`Survey::feet`].
+    pub fn weights(&self, anchors: &Anchors) -> Vec<Weights> {
+        let on_curves = anchors.chains.iter().map(|chain| chain.anchors.len()).sum::<usize>();
+        let each = 1.0 / (on_curves as f64).sqrt();
+        let mut weights = Vec::with_capacity(on_curves + anchors.pins.len() + anchors.scan.len());
+        for chain in &anchors.chains {
+            let Weights { gap, tilt, mean } = self.on(chain, anchors.problem);
+            let shares = chain.anchors.iter().map(|anchor| each * anchor.insistence);
+            weights.extend(shares.map(|share| Weights { gap: gap * each, tilt: tilt * share, mean: mean * share }));
+        }
+        let pin_weight = self.firmness.gap / self.gap_tolerance * each;
+        let scan_weight = SCAN_WEIGHT / (anchors.scan.len() as f64).sqrt();
+        for (points, gap) in [(&anchors.pins, pin_weight), (&anchors.scan, scan_weight)] {
+            weights.extend(points.iter().map(|_| Weights { gap, ..Weights::default() }));
+        }
+        weights
+    }
 }
 
-pub struct Residuals<'a> {
-    net: &'a Quintic,
-    /// The direction that each pole moves in; `None` if no derivatives are wanted.
-    directions: Option<&'a [Vec3]>,
-    /// Those of the energy's links come first.
+pub struct Residuals {
+    /// The sum of all their squares.
+    pub cost: f64,
+    /// For each site of the energy, half the derivative of the cost by H there.
+    pub at_sites: Vec<f64>,
+    /// Those of the tethers, and then of the anchors.
     pub values: Vec<f64>,
+}
+
+impl Residuals {
+    pub fn new(survey: &Survey, energy: &Energy, anchors: &Anchors, weights: &[Weights]) -> Self {
+        let (mut cost, mut at_sites) = (0.0, vec![0.0; survey.sites.len()]);
+        for link in &energy.links {
+            let value = link.weight * link.jump(&survey.sites);
+            cost += value * value;
+            at_sites[link.sites[0]] -= link.weight * value;
+            at_sites[link.sites[1]] += link.weight * value;
+        }
+        let mut values = Vec::with_capacity(energy.tethers.len() + 3 * weights.len());
+        for tether in &energy.tethers {
+            values.push((survey.sites[tether.site].jet.value - tether.point).dot(&tether.normal) * energy.pull(tether));
+        }
+        for ((anchor, Spot { sample, .. }), weights) in anchors.all().zip(&survey.feet).zip(weights) {
+            let errors = [
+                (weights.gap, (sample.position - anchor.point).dot(&sample.normal)),
+                (weights.tilt, sample.normal.dot(&anchor.across())),
+                (weights.mean, sample.mean - anchor.contact.mean),
+            ];
+            values.extend(errors.into_iter().filter(|(weight, _)| *weight > 0.0).map(|(weight, error)| weight * error));
+        }
+        Self { cost: cost + values.iter().map(|value| value * value).sum::<f64>(), at_sites, values }
+    }
+}
+
+/// The derivatives by the moves of the poles.
+pub struct Jacobian {
+    /// Of H at each site of the energy.
+    pub at_sites: Vec<Row>,
+    /// Of [`Residuals::values`].
     pub rows: Vec<Row>,
 }
 
-impl<'a> Residuals<'a> {
+impl Jacobian {
     pub fn new(
-        net: &'a Quintic,
-        directions: Option<&'a [Vec3]>,
+        net: &Quintic,
+        directions: &Directions,
+        survey: &Survey,
         energy: &Energy,
         anchors: &Anchors,
-        grip: Grip,
+        weights: &[Weights],
     ) -> Self {
-        let on_curves = anchors.chains.iter().map(|chain| chain.anchors.len()).sum::<usize>();
-        let count = energy.links.len() + energy.tethers.len() + 3 * on_curves + anchors.pins.len() + anchors.scan.len();
-        let rows = Vec::with_capacity(if directions.is_some() { count } else { 0 });
-        let mut residuals = Self { net, directions, values: Vec::with_capacity(count), rows };
-        residuals.add_energy(energy);
-
-        let each = 1.0 / (on_curves as f64).sqrt();
-        for chain in &anchors.chains {
-            let Weights { gap, tilt, mean } = grip.on(chain, anchors.problem);
-            for anchor in &chain.anchors {
-                let share = each * anchor.insistence;
-                residuals.add_anchor(anchor, Weights { gap: gap * each, tilt: tilt * share, mean: mean * share });
-            }
-        }
-        let pin_weight = grip.firmness.gap / grip.gap_tolerance * each;
-        let scan_weight = SCAN_WEIGHT / (anchors.scan.len() as f64).sqrt();
-        for (points, gap) in [(&anchors.pins, pin_weight), (&anchors.scan, scan_weight)] {
-            points.iter().for_each(|point| residuals.add_anchor(point, Weights { gap, ..Weights::default() }));
-        }
-        residuals
+        let mut at_sites = Vec::with_capacity(survey.sites.len());
+        let mut rows = Vec::with_capacity(energy.tethers.len() + 3 * weights.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (site, Spot { jet, sample }) in survey.sites.iter().enumerate() {
+                    at_sites.push(directions.row(energy.functions(site), &mean_curvature_factors(jet, sample)));
+                }
+                for tether in &energy.tethers {
+                    let pull = tether.normal * energy.pull(tether);
+                    rows.push(directions.position_row(energy.functions(tether.site), pull));
+                }
+                for ((anchor, spot), weights) in anchors.all().zip(&survey.feet).zip(weights) {
+                    let [u, v] = net.functions(anchor.foot);
+                    add_anchor_rows(&mut rows, directions, [&u, &v], anchor, spot, weights);
+                }
+            },
+        );
+        Self { at_sites, rows }
     }
+}
 
-    pub fn cost(&self) -> f64 {
-        self.values.iter().map(|value| value * value).sum()
+#[inline(always)]
+fn add_anchor_rows(
+    rows: &mut Vec<Row>,
+    directions: &Directions,
+    functions: [&Functions; 2],
+    anchor: &Anchor,
+    Spot { jet, sample }: &Spot,
+    weights: &Weights,
+) {
+    let normal = sample.normal;
+    if weights.gap > 0.0 {
+        rows.push(directions.position_row(functions, normal * weights.gap));
     }
-
-    /// The derivatives of something that changes by `factors` times the change of the surface's jet.
-    #[inline]
-    fn row(&self, [u, v]: [&Functions; 2], factors: impl FnOnce() -> Jet3) -> Option<Row> {
-        let (directions, factors) = (self.directions?, factors());
-        let ([f, df, ddf], [g, dg, ddg]) = (&u.derivatives, &v.derivatives);
-        // What multiplies a function of v, its slope and its bend, for each function of u.
-        let by_u: [[Vec3; 3]; ORDER] = std::array::from_fn(|a| {
-            let plain = factors.value * f[a] + factors.u * df[a] + factors.uu * ddf[a];
-            [plain, factors.v * f[a] + factors.uv * df[a], factors.vv * f[a]]
-        });
-        Some(Row::new(u, v, |a, b| {
-            let direction = &directions[(u.first + a) * self.net.v.count() + v.first + b];
-            (by_u[a][0] * g[b] + by_u[a][1] * dg[b] + by_u[a][2] * ddg[b]).dot(direction)
-        }))
+    if weights.tilt > 0.0 {
+        let inverse_area = 1.0 / jet.u.cross(&jet.v).norm().max(1e-300);
+        let duals = [jet.v.cross(&normal) * inverse_area, normal.cross(&jet.u) * inverse_area];
+        let [a, b] = [-duals[0].dot(&anchor.across()), -duals[1].dot(&anchor.across())];
+        // The foot slides against the tangential part of a move, and so finds another normal. It finds another H too,
+        // but on a fair surface that is nothing beside what the move itself does to H.
+        let [by_u, by_v] = [(jet.uu * a + jet.uv * b).dot(&normal), (jet.uv * a + jet.vv * b).dot(&normal)];
+        let value = -(duals[0] * by_u + duals[1] * by_v);
+        let factors = Jet3 { value, u: normal * a, v: normal * b, ..Jet3::default() };
+        rows.push(directions.row(functions, &(factors * weights.tilt)));
     }
-
-    fn add_energy(&mut self, energy: &Energy) {
-        let jets = energy.jets(self.net);
-        let mut means = Vec::with_capacity(jets.len());
-        let mut rows = Vec::with_capacity(if self.directions.is_some() { jets.len() } else { 0 });
-        for (site, jet) in jets.iter().enumerate() {
-            let sample = Sample::from_jet(jet).unwrap_or_default();
-            means.push(sample.mean);
-            rows.extend(self.row(energy.functions(site), || mean_curvature_factors(jet, &sample)));
-        }
-        for &Link { sites: [here, next], weight, .. } in &energy.links {
-            self.values.push(weight * (means[next] - means[here]));
-            self.rows.extend(rows.get(here).map(|row| row.difference(&rows[next], weight)));
-        }
-        for tether in &energy.tethers {
-            let pull = tether.normal * energy.pull(tether);
-            self.values.push((jets[tether.site].value - tether.point).dot(&pull));
-            self.rows.extend(self.row(energy.functions(tether.site), || Jet3 { value: pull, ..Jet3::default() }));
-        }
-    }
-
-    fn add_anchor(&mut self, anchor: &Anchor, weights: Weights) {
-        let net = self.net;
-        let [u, v] = net.functions(anchor.foot);
-        let jet = net.combine(&u, &v);
-        let sample = Sample::from_jet(&jet).unwrap_or_default();
-        let mut add = |weight: f64, value: f64, factors: &dyn Fn() -> Jet3| {
-            if weight > 0.0 {
-                self.values.push(weight * value);
-                self.rows.extend(self.row([&u, &v], || factors() * weight));
-            }
-        };
-        let normal = sample.normal;
-        add(weights.gap, (jet.value - anchor.point).dot(&normal), &|| Jet3 { value: normal, ..Jet3::default() });
-        // The foot slides against the tangential part of a move, and so finds another normal and curvature.
-        let area = jet.u.cross(&jet.v).norm().max(1e-300);
-        let duals = [jet.v.cross(&normal) / area, normal.cross(&jet.u) / area];
-        let sliding = |by_u: f64, by_v: f64| -(duals[0] * by_u + duals[1] * by_v);
-        let across = anchor.contact.normal.cross(&anchor.tangent);
-        add(weights.tilt, normal.dot(&across), &|| {
-            let [a, b] = duals.map(|dual| -dual.dot(&across));
-            let value = sliding((jet.uu * a + jet.uv * b).dot(&normal), (jet.uv * a + jet.vv * b).dot(&normal));
-            Jet3 { value, u: normal * a, v: normal * b, ..Jet3::default() }
-        });
-        add(weights.mean, sample.mean - anchor.contact.mean, &|| {
-            let [by_u, by_v] = [Vec2::x(), Vec2::y()].map(|axis| {
-                let beside = Sample::from_jet(&net.jet(anchor.foot + axis * DIFFERENCE_STEP)).unwrap_or(sample);
-                (beside.mean - sample.mean) / DIFFERENCE_STEP
-            });
-            Jet3 { value: sliding(by_u, by_v), ..mean_curvature_factors(&jet, &sample) }
-        });
+    if weights.mean > 0.0 {
+        rows.push(directions.row(functions, &(mean_curvature_factors(jet, sample) * weights.mean)));
     }
 }

@@ -8,8 +8,9 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
+use super::functions::{DEGREE, Functions};
 use super::problem::{Border, Continuity, Problem};
-use super::quintic::{DEGREE, Functions, Quintic};
+use super::quintic::Quintic;
 use super::{Carrier, Trimmed, trim};
 use crate::error::{Result, bail, ensure};
 use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, bernstein, min_by_score, shapes, steps, unit};
@@ -189,7 +190,7 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
         knots.dedup();
         if knots.is_empty() || halvings == MOST_HALVINGS || u.count() + knots.len() > MOST_SPANS {
             let poles = (0..u.count()).flat_map(|i| rows.iter().map(move |row| row.points[i])).collect();
-            return Quintic { u, v: v.clone(), poles };
+            return Quintic::new(u, v.clone(), poles);
         }
         u.knots.extend(knots);
         u.knots.sort_by(f64::total_cmp);

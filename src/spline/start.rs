@@ -4,10 +4,11 @@
 //! third derivatives. That is smooth and always exists, but its shape still depends on the parameterisation.
 
 use super::anchors::{Anchor, Anchors};
-use super::equations::{NormalMatrix, Row, combination};
+use super::equations::{NormalMatrix, Row, add_combination};
 use super::flatten::{Layout, layouts};
+use super::functions::{DEGREE, Functions, ORDER, spans};
 use super::problem::{Continuity, Guess};
-use super::quintic::{DEGREE, Functions, Quintic, spans};
+use super::quintic::Quintic;
 use crate::math::{Basis, Vec2, Vec3, lerp, polygon, reject, unit};
 
 /// Spans each way on a square patch: 8 × 8 poles, or 9 × 9 where it curves through a large angle. After one halving,
@@ -62,8 +63,8 @@ impl<'a> Attempt<'a> {
             let net = fit(&anchors, flat_net(counts.map(|count| count << doublings)), layout, slopes, false)?;
             let (mut miss, mut outline): (f64, Vec<Vec2>) = (0.0, vec![]);
             for anchor in anchors.outer().iter().flat_map(|chain| &chain.anchors[1..]) {
-                let foot = net.project(anchor.point, anchor.foot);
-                miss = miss.max((net.jet(foot).value - anchor.point).norm());
+                let (foot, jet) = net.foot(anchor.point, anchor.foot);
+                miss = miss.max((jet.value - anchor.point).norm());
                 outline.push(foot);
             }
             if miss < NEAR_ENOUGH || doublings == MOST_DOUBLINGS {
@@ -119,7 +120,8 @@ pub fn start(anchors: &mut Anchors) -> Option<Start> {
 
 fn flat_net(span_counts: [usize; 2]) -> Quintic {
     let [u, v] = span_counts.map(|count| Basis::uniform(DEGREE, count));
-    Quintic { poles: vec![Vec3::zeros(); u.count() * v.count()], u, v }
+    let poles = vec![Vec3::zeros(); u.count() * v.count()];
+    Quintic::new(u, v, poles)
 }
 
 /// Equations for the three coordinates at once.
@@ -149,22 +151,15 @@ impl Equations {
             .push(unit(reject(anchor.contact.normal, anchor.tangent)).cross(&anchor.tangent) * (self.speed * weight));
     }
 
-    /// The squares of all second and third derivatives, summed over three sites a span each way.
-    fn smoothness(&mut self) {
-        let [along_u, along_v] = self.net.bases().map(|basis| {
-            let sites = spans(basis).flat_map(|[low, high]| [1.0, 3.0, 5.0].map(|k| lerp(low, high, k / 6.0)));
-            sites.map(|t| Functions::<4>::new(basis, t)).collect::<Vec<_>>()
-        });
-        let cell = (self.extent.product() / (along_u.len() * along_v.len()) as f64).sqrt();
+    /// The squares of all second and third derivatives. Each is a product of a sum along u and one along v.
+    fn add_smoothness(&self, normal: &mut NormalMatrix) {
+        let [along_u, along_v] = self.net.bases().map(mean_products);
         for (order, weight) in [(2, BENDING_WEIGHT), (3, 1.0)] {
-            for in_u in 0..=order {
+            for (in_u, products_in_u) in along_u[..=order].iter().enumerate() {
                 let in_v = order - in_u;
-                let weight = weight * cell * crate::math::bernstein::binomial(order, in_u).sqrt()
-                    / (self.extent.x.powi(in_u as i32) * self.extent.y.powi(in_v as i32));
-                for (u, v) in along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v))) {
-                    self.rows.push(Row::new(u, v, |a, b| weight * u.derivatives[in_u][a] * v.derivatives[in_v][b]));
-                    self.targets.push(Vec3::zeros());
-                }
+                let weight = weight / (self.extent.x.powi(in_u as i32) * self.extent.y.powi(in_v as i32));
+                let factor = weight * weight * self.extent.product() * crate::math::bernstein::binomial(order, in_u);
+                normal.add_tensor_product(factor, products_in_u, &along_v[in_v]);
             }
         }
     }
@@ -172,14 +167,33 @@ impl Equations {
     fn solve(mut self) -> Option<Quintic> {
         let mut normal = NormalMatrix::new(&self.net);
         normal.add(&self.rows);
+        self.add_smoothness(&mut normal);
         let factor = normal.matrix.factor()?;
         for axis in 0..3 {
-            let mut coordinates = combination(&self.net, &self.rows, self.targets.iter().map(|target| target[axis]));
+            let mut coordinates = vec![0.0; self.net.poles.len()];
+            let targets: Vec<f64> = self.targets.iter().map(|target| target[axis]).collect();
+            add_combination(&mut coordinates, self.net.v.count(), &self.rows, &targets);
             factor.solve(&mut coordinates);
             self.net.poles.iter_mut().zip(coordinates).for_each(|(pole, x)| pole[axis] = x);
         }
         self.net.poles.iter().flatten().all(|x| x.is_finite()).then_some(self.net)
     }
+}
+
+/// For each order of derivative, the mean over three sites a span of each function times itself and those after it.
+fn mean_products(basis: &Basis) -> [Vec<[f64; ORDER]>; 4] {
+    let sites: Vec<f64> =
+        spans(basis).flat_map(|[low, high]| [1.0, 3.0, 5.0].map(|k| lerp(low, high, k / 6.0))).collect();
+    let mut means = [(); 4].map(|()| vec![[0.0; ORDER]; basis.count()]);
+    for &t in &sites {
+        let Functions { first, derivatives } = Functions::<4>::new(basis, t);
+        for (means, values) in means.iter_mut().zip(derivatives) {
+            for (own, later) in (0..ORDER).flat_map(|own| (own..ORDER).map(move |later| (own, later))) {
+                means[first + own][later - own] += values[own] * values[later] / sites.len() as f64;
+            }
+        }
+    }
+    means
 }
 
 /// With the bases of `net`, to the outer loop alone or to all anchors. Guessed normals know nothing of what lies
@@ -205,6 +219,5 @@ fn fit(anchors: &Anchors, net: Quintic, layout: &Layout, slopes: Slopes, to_all:
     if to_all {
         anchors.pins.iter().for_each(|pin| equations.position(pin, POSITION_WEIGHT * each));
     }
-    equations.smoothness();
     equations.solve()
 }

@@ -1,5 +1,6 @@
 //! A trimmed surface: a carrier over the unit square, and the loops in that square that bound the part in use.
 
+use super::quintic::Isoline;
 use super::{Plane, Quintic};
 use crate::math::{Bounds, Curve, Jet3, Piecewise, Vec2, Vec3, integral, min_by_score, polygon, project_onto};
 use crate::part::{FixedSurface, Window};
@@ -77,6 +78,31 @@ impl Trimmed {
         Sample { position: jet.value, ..sample.unwrap_or(Sample { normal: Vec3::z(), ..Sample::default() }) }
     }
 
+    /// The same at many sites. A spline is quickest where neighbouring sites have the same v.
+    pub fn sample_all(&self, sites: &[Vec2], samples: &mut [Sample]) {
+        /// Fewer sites do not repay working out their line.
+        const SHORTEST_ROW: usize = 4;
+        let turned = if let Carrier::Spline(net) = &self.carrier { Some(net.transposed()) } else { None };
+        let (mut line, mut samples) = (Isoline::default(), samples.iter_mut());
+        for row in sites.chunk_by(|a, b| a.y == b.y) {
+            let Some(turned) = turned.as_ref().filter(|_| row.len() >= SHORTEST_ROW) else {
+                row.iter().zip(samples.by_ref()).for_each(|(&at, sample)| *sample = self.sample(at));
+                continue;
+            };
+            line.move_to(turned, &turned.functions_along(0, row[0].y));
+            for (&at, sample) in row.iter().zip(samples.by_ref()) {
+                // Swapping u and v has turned the surface over.
+                let regular = Sample::from_jet(&line.jet(&turned.functions_along(1, at.x))).map(Sample::flipped);
+                *sample = regular.unwrap_or_else(|| self.sample(at));
+            }
+        }
+    }
+
+    /// A point of the trimmed part: the middle of the parameter square, or as near to that as the loops allow.
+    pub fn inner_point(&self) -> Vec3 {
+        self.jet(polygon::clamp(&self.outlines, Vec2::repeat(0.5))).value
+    }
+
     /// The parameters of the point nearest to `target`, searching downhill from `near`.
     pub fn closest_from(&self, target: Vec3, near: Vec2) -> Vec2 {
         self.clamp(project_onto(|at| self.jet(at), target, near))
@@ -85,17 +111,24 @@ impl Trimmed {
     /// The nearest parameters within the loops. Close to them, the trim curves decide and not their outlines.
     pub fn clamp(&self, at: Vec2) -> Vec2 {
         let is_inside = polygon::contains(&self.outlines, at);
-        let is_near = |ends| (polygon::nearest_on_segment(ends, at) - at).norm_squared() < NEAR_OUTLINE * NEAR_OUTLINE;
-        if is_inside && !self.outlines.iter().flat_map(|outline| polygon::segments(outline)).any(is_near) {
+        let distance = polygon::distance(&self.outlines, at);
+        if is_inside && distance >= NEAR_OUTLINE {
             return at;
         }
+        let may_be_nearest = |trim: &&Curve| {
+            let Bounds { min, max } = trim.bounds();
+            (at.sup(&min.xy()).inf(&max.xy()) - at).norm() <= distance + NEAR_OUTLINE
+        };
+        // Beside a pole the outline has a stretch that is no trim curve, so there its distance tells nothing.
+        let has_pole = self.loops.iter().flat_map(|trims| joints(trims)).any(|[a, b]| (a - b).norm() >= NEAR_OUTLINE);
+        let candidates = self.trims().filter(|trim| has_pole || may_be_nearest(trim));
         let foot = |trim: &Curve| {
             let curve = trim.to_piecewise();
             let t = curve.closest(at.push(0.0));
             let point = curve.point(t).xy();
             (point, if 0.0 < t && t < 1.0 { curve.tangent(t).xy().perp(&(at - point)) > 0.0 } else { is_inside })
         };
-        match min_by_score(self.trims().map(foot), |(point, _)| (point - at).norm_squared()) {
+        match min_by_score(candidates.map(foot), |(point, _)| (point - at).norm_squared()) {
             Some((point, false)) => point,
             _ => at,
         }
@@ -110,7 +143,13 @@ impl Trimmed {
         };
         let rim =
             self.outlines.iter().flat_map(|outline| outline.iter().step_by(outline.len().div_ceil(4 * SEARCH_STEPS)));
-        steps().flat_map(row).chain(rim.copied()).map(|at| (at, self.jet(at).value)).collect()
+        let sites: Vec<Vec2> = steps().flat_map(row).chain(rim.copied()).collect();
+        if self.window().is_some() {
+            return sites.into_iter().map(|at| (at, self.jet(at).value)).collect();
+        }
+        let mut samples = vec![Sample::default(); sites.len()];
+        self.sample_all(&sites, &mut samples);
+        sites.into_iter().zip(samples).map(|(at, sample)| (at, sample.position)).collect()
     }
 
     /// The box around a fixed face that can reach beyond the box around its edges.

@@ -61,14 +61,14 @@ impl Chart {
 }
 
 fn clear_of_edges(surface: &Trimmed, preferred: Vec2) -> Vec2 {
-    let clearance = |at: Vec2| {
-        let segments = surface.outlines.iter().flat_map(|outline| polygon::segments(outline));
-        segments.map(|ends| (polygon::nearest_on_segment(ends, at) - at).norm()).fold(f64::INFINITY, f64::min)
-    };
+    let clearance = |at: Vec2| polygon::distance(&surface.outlines, at);
+    let own = if polygon::contains(&surface.outlines, preferred) { clearance(preferred) } else { -1.0 };
+    // No point is clearer than the middle of a disc with the same area.
+    if own >= LEAST_CLEARANCE * (polygon::signed_area(&surface.outlines[0]).abs() / std::f64::consts::PI).sqrt() {
+        return preferred;
+    }
     // Among equally clear points, the first.
     let sites = surface.landmarks().into_iter().map(|(at, _)| at);
     let deepest = min_by_score(sites, |&at| -(1e6 * clearance(at)).round()).unwrap_or(preferred);
-    let serves =
-        polygon::contains(&surface.outlines, preferred) && clearance(preferred) >= LEAST_CLEARANCE * clearance(deepest);
-    if serves { preferred } else { deepest }
+    if own >= LEAST_CLEARANCE * clearance(deepest) { preferred } else { deepest }
 }

@@ -18,7 +18,7 @@ use crate::domain::{Domain, Grid};
 use crate::math::{Bounds, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, reflect};
 use crate::part::Window;
 use crate::patch::{PolygonPatch, Sample, Scheme, SurfacePoint};
-use crate::spline::{self, Goal, Problem, Reached, Trimmed};
+use crate::spline::{self, Carrier, Goal, Problem, Reached, Trimmed};
 
 /// The resolution at which a trimmed patch is searched for folds.
 const FOLD_RESOLUTION: usize = 16;
@@ -265,14 +265,19 @@ impl Patch {
             Geometry::Polygon(patch) => patch.is_folded(),
             Geometry::Trimmed(_) if self.window().is_some() => false,
             Geometry::Trimmed(patch) => {
-                let mesh = self.triangulation(FOLD_RESOLUTION);
-                let samples = self.samples(&mesh);
-                let sides = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-                let ends = |side: [u32; 2]| side.map(|k| (mesh.sites[k as usize], samples[k as usize].normal));
-                sides.map(ends).any(|ends| self.turns_over(ends, FOLD_HALVINGS))
-                    || polygon::self_crossing(&patch.surface().outlines).is_some()
+                let may_turn_over =
+                    matches!(&patch.surface().carrier, Carrier::Spline(net) if !net.lies_over_a_plane());
+                polygon::self_crossing(&patch.surface().outlines).is_some() || (may_turn_over && self.mesh_turns_over())
             }
         }
+    }
+
+    fn mesh_turns_over(&self) -> bool {
+        let mesh = self.triangulation(FOLD_RESOLUTION);
+        let samples = self.samples(&mesh);
+        let sides = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let ends = |side: [u32; 2]| side.map(|k| (mesh.sites[k as usize], samples[k as usize].normal));
+        sides.map(ends).any(|ends| self.turns_over(ends, FOLD_HALVINGS))
     }
 
     /// Between two sites with their normals. The nose of a thin wing turns by a right angle within one triangle too, but

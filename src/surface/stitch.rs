@@ -10,8 +10,8 @@ pub fn stitch(grid: Grid, spans: &[Span], divisions: &[&[f64]]) -> Triangulation
     let mut mesh = Triangulation {
         sites: grid.points(),
         triangles: grid.triangles_within(inner_ring),
-        rim: vec![],
         grid: Some(grid),
+        ..Triangulation::default()
     };
     let mut places = spans.iter().enumerate().peekable();
     for side in 0..grid.sides {

@@ -3,16 +3,23 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use rayon::prelude::*;
+
 use super::delaunay::Lattice;
 use super::lattice::{self, WarpedLattice};
 use super::{Geometry, Patch, Span, delaunay, stitch};
 use crate::domain::Grid;
-use crate::math::{Piecewise, Vec2, steps};
-use crate::patch::{Sample, Sampler};
+use crate::math::{Piecewise, Vec2, largest, polygon, steps};
+use crate::patch::{Sample, Sampler, Scheme};
 use crate::spline::joints;
 
 /// Trim curves that meet more closely than this at a pole form a cusp there, and have one site.
 const SAME_SITE: f64 = 1e-3;
+/// A rim that has moved away from the lattice stretches the triangles between them. They start with sides of up to two
+/// steps, and may have this many.
+const MOST_STRETCH: f64 = 3.0;
+/// A quarter of a millisecond's work, which is worth waking another thread for.
+const SITES_PER_TASK: usize = 2048;
 
 /// A vertex on the boundary: point `step` of the division of the edge at `place`.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +38,9 @@ pub struct Triangulation {
     pub rim: Vec<RimVertex>,
     /// The polygon's grid that the first sites are those of. Without one, the rim's sites come first.
     pub(super) grid: Option<Grid>,
+    /// Of a spline, for [`Patch::move_rim`]: how its edges were divided, and how long the side of a triangle may grow.
+    pub(super) rim_divisions: Vec<(usize, bool)>,
+    pub(super) longest_side: f64,
 }
 
 /// The steps of an edge's division in the direction of its loop, without the last, which is the next edge's first.
@@ -49,7 +59,7 @@ impl Triangulation {
             })
         };
         let rim = (0..grid.sides).flat_map(on_side).collect();
-        Self { sites: grid.points(), triangles: grid.triangles(), rim, grid: Some(grid) }
+        Self { sites: grid.points(), triangles: grid.triangles(), rim, grid: Some(grid), ..Self::default() }
     }
 
     pub fn is_on_grid(&self) -> bool {
@@ -123,8 +133,14 @@ impl Patch {
             None => delaunay::triangulate(&loops, Lattice::for_spline(resolution)),
         };
         let point = |vertex: u32| rim.get(vertex as usize).map(|on| (on.place, on.step)).ok_or(vertex);
-        triangles.retain(|&[a, b, c]| point(a) != point(b) && point(b) != point(c) && point(c) != point(a));
-        Triangulation { sites, triangles, rim, grid: None }
+        if self.window().is_some() {
+            triangles.retain(|&[a, b, c]| point(a) != point(b) && point(b) != point(c) && point(c) != point(a));
+            return Triangulation { sites, triangles, rim, ..Triangulation::default() };
+        }
+        let on_rim = loops.iter().flat_map(|sites| polygon::segments(sites)).map(|[from, to]| (to - from).norm());
+        let longest_side = MOST_STRETCH * largest(on_rim).max(1.0 / Lattice::for_spline(resolution).count as f64);
+        let rim_divisions = self.rim_divisions(divisions).collect();
+        Triangulation { sites, triangles, rim, grid: None, rim_divisions, longest_side }
     }
 
     /// For the patch on its own, without regard to its neighbours.
@@ -147,19 +163,60 @@ impl Patch {
         }
     }
 
-    /// Calls `emit` with every vertex. A `sampler` that is kept between calls makes small changes to a polygon quick.
-    pub(crate) fn sample_all(&self, mesh: &Triangulation, sampler: &mut Sampler, mut emit: impl FnMut(usize, Sample)) {
-        let mut first_left = 0;
-        if let (Some(patch), Some(grid)) = (self.polygon(), mesh.grid) {
-            sampler.sample(patch, grid.resolution, &mut emit);
-            first_left = grid.vertex_count();
+    /// Fills `samples`, one for each site. A `sampler` that is kept between calls makes small changes to a polygon quick.
+    pub(crate) fn sample_all(&self, mesh: &Triangulation, sampler: &mut Sampler, samples: &mut [Sample]) {
+        match &self.geometry {
+            Geometry::Trimmed(patch) if samples.len() <= SITES_PER_TASK => {
+                patch.surface().sample_all(&mesh.sites, samples)
+            }
+            Geometry::Trimmed(patch) => {
+                let tasks = mesh.sites.par_chunks(SITES_PER_TASK).zip(samples.par_chunks_mut(SITES_PER_TASK));
+                tasks.for_each(|(sites, samples)| patch.surface().sample_all(sites, samples));
+            }
+            Geometry::Polygon(patch) => {
+                let (on_grid, others) = samples.split_at_mut(mesh.grid.map_or(0, |grid| grid.vertex_count()));
+                mesh.grid
+                    .inspect(|grid| sampler.sample(patch, grid.resolution, |index, sample| on_grid[index] = sample));
+                others
+                    .iter_mut()
+                    .zip(&mesh.sites[on_grid.len()..])
+                    .for_each(|(sample, &at)| *sample = patch.sample(at));
+            }
         }
-        (first_left..mesh.sites.len()).for_each(|index| emit(index, self.sample(mesh.sites[index])));
     }
 
     pub(crate) fn samples(&self, mesh: &Triangulation) -> Vec<Sample> {
         let mut samples = vec![Sample::default(); mesh.sites.len()];
-        self.sample_all(mesh, &mut Sampler::default(), |index, sample| samples[index] = sample);
+        self.sample_all(mesh, &mut Sampler::default(), &mut samples);
         samples
+    }
+
+    /// Fits a mesh that was laid out for a spline like this one, by moving its rim onto the trim curves. That is much
+    /// quicker than a new one, which is needed after all if this returns `false`.
+    pub(crate) fn move_rim(&self, mesh: &mut Triangulation, divisions: &[&[f64]]) -> bool {
+        let Some(patch) = self.trimmed().filter(|_| self.scheme() == Scheme::Spline && mesh.grid.is_none()) else {
+            return false;
+        };
+        if !mesh.rim_divisions.iter().copied().eq(self.rim_divisions(divisions)) {
+            return false;
+        }
+        let trims = patch.surface().trims().zip(&self.spans);
+        let trims: Vec<Piecewise> =
+            trims.map(|(trim, span)| trim.to_piecewise().reversed_if(span.is_reversed())).collect();
+        for rim in &mesh.rim {
+            mesh.sites[rim.vertex as usize] = trims[rim.place].point(divisions[rim.place][rim.step]).xy();
+        }
+        let is_sound = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|k| mesh.sites[k as usize]);
+            (b - a).perp(&(c - a)) > 0.0
+                && [b - a, c - b, a - c].iter().all(|side| side.norm_squared() < mesh.longest_side.powi(2))
+        };
+        let touches_rim = |corners: &&[u32; 3]| corners.iter().any(|&k| (k as usize) < mesh.rim.len());
+        mesh.triangles.iter().filter(touches_rim).all(is_sound)
+    }
+
+    /// For each edge, its segments and whether its loop runs against it.
+    fn rim_divisions(&self, divisions: &[&[f64]]) -> impl Iterator<Item = (usize, bool)> {
+        divisions.iter().zip(&self.spans).map(|(division, span)| (division.len() - 1, span.is_reversed()))
     }
 }

@@ -87,7 +87,7 @@ pub fn choose(
         let (coarsest, finest) = match design.scheme {
             // These have hundreds of blends, and their tables would not stay in the processor's cache.
             Scheme::SPatch | Scheme::Warren => (4, finest.min(32)),
-            // A pin can bend it however plain its edges are, and it is triangulated anew at every step of a drag.
+            // A pin can bend it however plain its edges are.
             Scheme::Spline => (finest.min(32), finest.min(64)),
             Scheme::Fixed => (part_resolution, part_resolution),
             _ => (4, finest),

@@ -24,21 +24,34 @@ pub struct Tessellation {
     /// Normals and curvatures are for the outside.
     pub samples: Vec<Sample>,
     pub layout: Triangulation,
+    /// That the layout was made for.
+    resolution: usize,
     pub bounds: Option<Bounds>,
     pub folded: bool,
     pub mesh: Option<Handle<Mesh>>,
 }
 
 impl Tessellation {
-    fn lay_out(&mut self, patch: &Patch, detail: &Detail) {
-        self.layout =
-            patch.triangulate(detail.resolution, &detail.divisions.iter().map(Vec::as_slice).collect::<Vec<_>>());
-        self.samples.resize(self.layout.sites.len(), Sample::default());
+    /// Returns whether the triangles are new. While `detail` asks for the same, those of a polygon's grid always serve,
+    /// and those of a spline as long as its trim curves stay near.
+    fn lay_out(&mut self, patch: &Patch, detail: &Detail, is_detail_new: bool) -> bool {
+        let divisions: Vec<&[f64]> = detail.divisions.iter().map(Vec::as_slice).collect();
+        let serves = match patch.polygon() {
+            Some(_) => !is_detail_new && self.layout.is_on_grid(),
+            None => self.resolution == detail.resolution && patch.move_rim(&mut self.layout, &divisions),
+        };
+        if !serves {
+            (self.layout, self.resolution) = (patch.triangulate(detail.resolution, &divisions), detail.resolution);
+            self.samples.resize(self.layout.sites.len(), Sample::default());
+        }
+        !serves
     }
 
     fn sample(&mut self, patch: &Patch, detail: &Detail, flipped: bool, sampler: &mut Sampler) {
-        let outward = |sample: Sample| if flipped { sample.flipped() } else { sample };
-        patch.sample_all(&self.layout, sampler, |index, sample| self.samples[index] = outward(sample));
+        patch.sample_all(&self.layout, sampler, &mut self.samples);
+        if flipped {
+            self.samples.iter_mut().for_each(|sample| *sample = sample.flipped());
+        }
         // A spline's rim is drawn on the edges' own curves, or its gap would show as sparks.
         for (spline, rim) in
             patch.trimmed().into_iter().flat_map(|spline| self.layout.rim.iter().map(move |rim| (spline, rim)))
@@ -83,7 +96,8 @@ struct Work<'a> {
     patch: Option<&'a Patch>,
     design: &'a Design,
     detail: &'a Detail,
-    needs_layout: bool,
+    is_detail_new: bool,
+    has_new_layout: bool,
     tessellation: &'a mut Tessellation,
     sampler: Sampler,
 }
@@ -91,21 +105,19 @@ struct Work<'a> {
 impl Work<'_> {
     fn sample(&mut self) {
         let Some(patch) = self.patch else { return *self.tessellation = Tessellation::default() };
-        if self.needs_layout {
-            self.tessellation.lay_out(patch, self.detail);
-        }
+        self.has_new_layout = self.tessellation.lay_out(patch, self.detail, self.is_detail_new);
         self.tessellation.sample(patch, self.detail, self.design.flipped, &mut self.sampler);
     }
 
     fn write(&self, mesh: &mut Mesh, stage: &Stage) {
         let samples = || self.tessellation.samples.iter();
-        if self.needs_layout {
+        if self.has_new_layout {
             mesh.insert_indices(Indices::U32(self.tessellation.layout.triangles.as_flattened().to_vec()));
             refill(mesh, Mesh::ATTRIBUTE_UV_1, samples().map(|_| [0.0; 2]));
-            match self.design.color.map(|color| single(body_color(Some(color))).extend(1.0).to_array()) {
-                Some(color) => refill(mesh, Mesh::ATTRIBUTE_COLOR, samples().map(|_| color)),
-                None => drop(mesh.remove_attribute(Mesh::ATTRIBUTE_COLOR)),
-            }
+        }
+        match self.design.color.map(|color| single(body_color(Some(color))).extend(1.0).to_array()) {
+            Some(color) => refill(mesh, Mesh::ATTRIBUTE_COLOR, samples().map(|_| color)),
+            None => drop(mesh.remove_attribute(Mesh::ATTRIBUTE_COLOR)),
         }
         refill(
             mesh,
@@ -125,13 +137,12 @@ pub fn tessellate(
 ) {
     let mut stale: Vec<Work> = vec![];
     for SampledItem { entity, built, design, detail, tessellation } in &mut surfaces {
-        // A spline's trim curves move with every change.
-        let is_trimmed = built.0.as_ref().is_ok_and(|patch| patch.trimmed().is_some());
         stale.push(Work {
             entity,
             patch: built.0.as_ref().ok(),
             design,
-            needs_layout: detail.is_changed() || is_trimmed || !tessellation.layout.is_on_grid(),
+            is_detail_new: detail.is_changed(),
+            has_new_layout: false,
             detail: detail.into_inner(),
             tessellation: tessellation.into_inner(),
             sampler: samplers.remove(&entity).unwrap_or_default(),

@@ -2,7 +2,7 @@
 
 mod building;
 mod drawing;
-mod harness;
+pub mod harness;
 mod input;
 mod panels;
 mod shaping;

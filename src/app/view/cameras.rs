@@ -13,12 +13,10 @@ use bevy_panorbit_camera::PanOrbitCameraPlugin;
 use super::grid::{Grid, WorkPlane};
 use super::pane::Panes;
 use super::rig::{Rig, STEP_BACK};
-use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::single;
 use crate::app::surfaces::appearance::layer_of;
-use crate::app::surfaces::detail::Zoom;
 use crate::patch::Scheme;
 use crate::render::{self, BACKGROUND};
 
@@ -29,7 +27,7 @@ struct ViewCamera(usize);
 pub fn plugin(app: &mut App) {
     app.add_plugins(PanOrbitCameraPlugin)
         .add_systems(Startup, spawn)
-        .add_systems(Update, (follow_panes, follow_zoom, follow_theme).in_set(Phase::Display));
+        .add_systems(Update, (follow_panes, follow_theme).in_set(Phase::Display));
 }
 
 fn spawn(mut commands: Commands, mut clusters: ResMut<GlobalClusterSettings>) {
@@ -100,17 +98,6 @@ fn follow_panes(
                 ..OrthographicProjection::default_3d()
             })
         };
-    }
-}
-
-fn follow_zoom(panes: Res<Panes>, rig: Rig, mut zoom: ResMut<Zoom>, mut pace: ResMut<Pace>) {
-    let Some(pane) = panes.first() else { return };
-    let height = f64::from(pane.rect.height() * pane.painter.pixels_per_point()).max(1.0);
-    let distance = f64::from(rig.orbit.target_radius) * rig.stage.size;
-    let pixel = 2.0 * (render::Camera::FIELD_OF_VIEW / 2.0).tan() * distance / height;
-    let wanted = Zoom { pixel: pixel.log2().round() as i32, ..*zoom };
-    if zoom.set_if_neq(wanted) || !rig.has_arrived() {
-        pace.keep_drawing();
     }
 }
 

@@ -8,12 +8,14 @@ use super::rig::Rig;
 use crate::app::shell::commands::{Command, StandardView};
 use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::layout::Screen;
+use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
 use crate::app::surfaces::comparison::Comparison;
+use crate::app::surfaces::detail::Zoom;
 use crate::app::surfaces::values::Look;
-use crate::render::grid_for;
+use crate::render::{Camera, grid_for};
 
 /// Room beside compared views for the legend.
 const LEGEND_WIDTH: f32 = 96.0;
@@ -25,7 +27,8 @@ pub fn plugin(app: &mut App) {
         .on_switch(Command::Orthographic, |preferences: &mut Preferences| &mut preferences.orthographic)
         .add_systems(Update, (lay_out, clear_hints).in_set(PaneSet::LayOut).in_set(Phase::Navigate))
         .add_systems(Update, aim.in_set(PaneSet::Aim).in_set(Phase::Aim))
-        .add_systems(Update, frame_and_name.in_set(Phase::Mark));
+        .add_systems(Update, frame_and_name.in_set(Phase::Mark))
+        .add_systems(Update, follow_zoom.in_set(Phase::Display));
 }
 
 fn lay_out(
@@ -85,5 +88,16 @@ fn frame_and_name(panes: Res<Panes>, screen: Res<Screen>) {
         };
         let (corner, font) = (pane.rect.min + egui::vec2(10.0, 8.0), egui::FontId::proportional(14.0));
         pane.overlay.text(corner, egui::Align2::LEFT_TOP, name, font, visuals.text_color());
+    }
+}
+
+fn follow_zoom(panes: Res<Panes>, rig: Rig, mut zoom: ResMut<Zoom>, mut pace: ResMut<Pace>) {
+    let Some(pane) = panes.first() else { return };
+    let height = f64::from(pane.rect.height() * pane.painter.pixels_per_point()).max(1.0);
+    let distance = f64::from(rig.orbit.target_radius) * rig.stage.size;
+    let pixel = 2.0 * (Camera::FIELD_OF_VIEW / 2.0).tan() * distance / height;
+    let wanted = Zoom { pixel: pixel.log2().round() as i32, ..*zoom };
+    if zoom.set_if_neq(wanted) || !rig.has_arrived() {
+        pace.keep_drawing();
     }
 }

@@ -98,7 +98,7 @@ fn carrier(record: SurfaceRecord) -> Result<Carrier> {
             let needed = u.count() * v.count();
             ensure!(needed <= MAX_SPLINE_POLES, "the surface has {needed} poles; the limit is {MAX_SPLINE_POLES}");
             ensure!(poles.len() == needed, "the surface's knots need {needed} poles, not {}", poles.len());
-            Ok(Carrier::Spline(Quintic { u, v, poles: points(poles)? }))
+            Ok(Carrier::Spline(Quintic::new(u, v, points(poles)?)))
         }
     }
 }

@@ -23,7 +23,7 @@ use std::rc::Rc;
 pub use normals::loop_normals;
 
 use super::{EdgeUse, FaceId, Network};
-use crate::math::{Curve, Frames, Piecewise, Vec3, bernstein, reject, unit};
+use crate::math::{Curve, Frame, Frames, Piecewise, Vec3, bernstein, reject, unit};
 use crate::spline::{Contact, Sweep};
 
 /// Fields that differ by less than this, in radians, are the same: what is left is rounding, and no reason to solve
@@ -113,7 +113,10 @@ impl Planes {
     /// A vector in the tangent plane that points to the left, seen from outside. Untilted, it is at right angles to
     /// the edge and as long as it.
     pub fn leftward(&self, t: f64) -> Vec3 {
-        let frame = self.frames.at(t);
+        self.leftward_of(&self.frames.at(t), t)
+    }
+
+    fn leftward_of(&self, frame: &Frame, t: f64) -> Vec3 {
         let normal =
             frame.turned(bernstein::evaluate(&self.field.twist, frame.distance / self.length()) + self.detail(t).x);
         normal.cross(&frame.tangent) * self.length() + bernstein::evaluate(&Self::tilt_coefficients(self.tilt), t)
@@ -140,7 +143,7 @@ impl Planes {
     /// For the outside.
     pub fn contact(&self, t: f64) -> Contact {
         let frame = self.frames.at(t);
-        let normal = unit(frame.tangent.cross(&reject(self.leftward(t), frame.tangent)));
+        let normal = unit(frame.tangent.cross(&reject(self.leftward_of(&frame, t), frame.tangent)));
         if !self.allows_g2() {
             return Contact { normal, mean: 0.0 };
         }

@@ -18,6 +18,10 @@ const REFLEX_COST: f64 = 1.0;
 /// What a normal costs that points straight against the mean plane's. The ramp needs over 8, the triangle under 50.
 const OPPOSED_COST: f64 = 20.0;
 
+/// Steps of the frames along a curve. Where every vertex is a corner, they only decide which are reflex.
+const FINE_STEPS: usize = 32;
+const ROUGH_STEPS: usize = 8;
+
 /// The curves from one corner to the next, with the first corner's convex normal carried along them.
 struct Run {
     frames: Vec<Frames>,
@@ -41,7 +45,11 @@ pub fn loop_normals(curves: &[Piecewise], winding: f64) -> Vec<Vec3> {
     let run = |(k, &from): (usize, &usize)| {
         let (to, mut normal) = (corners.get(k + 1).copied().unwrap_or(first + count), convex(from));
         let carry = |index: usize| {
-            let frames = Frames::new(curves[index % count].clone(), normal);
+            let frames = Frames::in_steps(
+                curves[index % count].clone(),
+                normal,
+                if corners.len() == count { ROUGH_STEPS } else { FINE_STEPS },
+            );
             normal = frames.last().normal;
             frames
         };

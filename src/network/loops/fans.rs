@@ -79,7 +79,9 @@ impl Fan {
 
 /// Between two bearings, from 0 to π.
 fn separation(a: f64, b: f64) -> f64 {
-    ((a - b + PI).rem_euclid(TAU) - PI).abs()
+    let apart = (a - b).abs();
+    // Bearings lie within half a turn of zero.
+    apart.min(TAU - apart).abs()
 }
 
 /// The likely fans of a junction, each followed by its reverse. `taken` lists the pairs of slots that existing faces join.

@@ -48,10 +48,31 @@ struct Partial {
 }
 
 /// How a partial choice came about: from which of the previous step, and by which fan.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Step {
     parent: usize,
     fan: usize,
+}
+
+/// A path from the junction that is being decided to one on the frontier.
+struct Link {
+    /// Of that one, on the frontier.
+    place: usize,
+    /// By the fan here, and then the fan there.
+    costs: Vec<Vec<f64>>,
+}
+
+/// Ties keep the order in which trials are made. Few are needed, so they are sorted only a `batch` at a time.
+fn cheapest_first(mut trials: &mut [(f64, Step)], batch: usize) -> impl Iterator<Item = (f64, Step)> {
+    let order = |a: &(f64, Step), b: &(f64, Step)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    let next_batch = move || {
+        let count = trials.len().min(2 * batch);
+        trials.select_nth_unstable_by(count.checked_sub(1)?, order);
+        let cheapest = trials.split_off_mut(..count)?;
+        cheapest.sort_unstable_by(order);
+        Some(cheapest.iter().copied())
+    };
+    std::iter::from_fn(next_batch).flatten()
 }
 
 impl<'a> System<'a> {
@@ -89,6 +110,12 @@ impl<'a> System<'a> {
         self.fans[here.junction][own_fan].twist_cost(here.slot, &self.fans[there.junction][far_fan], there.slot)
     }
 
+    /// The same for every pair of fans.
+    fn twist_costs(&self, dart: Dart) -> Vec<Vec<f64>> {
+        let [own, far] = [dart, dart.opposite()].map(|end| 0..self.fans[self.block.end(end).junction].len());
+        own.map(|own_fan| far.clone().map(|far_fan| self.twist_cost(dart, own_fan, far_fan)).collect()).collect()
+    }
+
     fn search(&mut self) {
         let (block, order) = (self.block, self.junction_order());
         let width = (BEAM_BUDGET / order.len()).clamp(BEAM_WIDTHS[0], BEAM_WIDTHS[1]);
@@ -96,26 +123,27 @@ impl<'a> System<'a> {
         let (mut frontier, mut beam, mut history) = (vec![], vec![Partial::default()], Vec::<Vec<Step>>::new());
         for &junction in &order {
             let place_of = |dart: Dart| frontier.iter().position(|&other| other == block.beyond(dart));
-            let links: Vec<(Dart, usize)> =
-                block.junctions[junction].iter().filter_map(|&dart| Some((dart, place_of(dart)?))).collect();
+            let link = |&dart: &Dart| Some(Link { place: place_of(dart)?, costs: self.twist_costs(dart) });
+            let links: Vec<Link> = block.junctions[junction].iter().filter_map(link).collect();
             // Reversing every fan changes nothing, so the first junction needs only one direction.
             let fans = (0..self.fans[junction].len()).step_by(if history.is_empty() { 2 } else { 1 });
             let steps = (0..beam.len()).flat_map(|parent| fans.clone().map(move |fan| Step { parent, fan }));
             let cost = |Step { parent, fan }: Step| {
                 let Partial { cost, frontier } = &beam[parent];
-                let twists = links.iter().map(|&(dart, place)| self.twist_cost(dart, fan, frontier[place].into()));
+                let twists = links.iter().map(|link| link.costs[fan][usize::from(frontier[link.place])]);
                 cost + self.fans[junction][fan].cost + twists.sum::<f64>()
             };
             let mut trials: Vec<(f64, Step)> = steps.map(|step| (cost(step), step)).collect();
-            trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let least = trials.iter().map(|trial| trial.0).fold(f64::INFINITY, f64::min);
+            trials.retain(|trial| trial.0 <= least + HOPELESS || !least.is_finite());
 
             block.junctions[junction].iter().for_each(|&dart| undecided_neighbours[block.beyond(dart)] -= 1);
             frontier.push(junction);
             let stays: Vec<bool> = frontier.iter().map(|&other| undecided_neighbours[other] > 0).collect();
             frontier.retain(|&other| undecided_neighbours[other] > 0);
             let (mut next_beam, mut steps, mut seen) = (vec![], vec![], HashSet::new());
-            for &(cost, step) in &trials {
-                if !steps.is_empty() && (steps.len() == width || cost > trials[0].0 + HOPELESS) {
+            for (cost, step) in cheapest_first(&mut trials, width) {
+                if steps.len() == width {
                     break;
                 }
                 let choices = beam[step.parent].frontier.iter().copied().chain([step.fan as u8]);

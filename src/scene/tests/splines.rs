@@ -71,6 +71,40 @@ fn the_result_of_a_drag_does_not_depend_on_its_path() {
 }
 
 #[test]
+fn the_drafts_of_a_long_drag_end_near_the_released_surfaces_and_keep_a_sound_mesh() {
+    let mut document = open("sphere-network");
+    let (&vertex, &start) = document.scene().network.vertices().iter().next().unwrap();
+    let division: Vec<f64> = crate::math::steps(16).collect();
+    let divisions = vec![&division[..]; patch(&document).sides()];
+    let (mut mesh, mut reuses) = (patch(&document).triangulate(16, &divisions), 0);
+    for step in 1..=40 {
+        document.preview(Edit::Move(vec![(Handle::Vertex(vertex), start * (1.0 + 0.003 * f64::from(step)))])).unwrap();
+        let draft = patch(&document);
+        if draft.move_rim(&mut mesh, &divisions) {
+            reuses += 1;
+        } else {
+            mesh = draft.triangulate(16, &divisions);
+        }
+        let samples = draft.samples(&mesh);
+        for (sample, &site) in samples.iter().zip(&mesh.sites) {
+            let plain = draft.sample(site);
+            assert!((sample.position - plain.position).norm() < 1e-12 * draft.size());
+            assert!((sample.normal - plain.normal).norm() < 1e-10 && (sample.mean - plain.mean).abs() < 1e-10);
+        }
+        for [a, b, c] in mesh.triangles.iter().map(|corners| corners.map(|k| samples[k as usize])) {
+            assert!((b.position - a.position).cross(&(c.position - a.position)).dot(&a.normal) > 0.0);
+        }
+    }
+    assert!(reuses >= 30, "{reuses}");
+    let drafts = document.scene().patches().unwrap();
+    document.commit();
+    for (draft, released) in drafts.iter().zip(document.scene().patches().unwrap()) {
+        let apart = draft.distance_from(&released) / released.size();
+        assert!(apart < 2e-3, "{apart}");
+    }
+}
+
+#[test]
 fn the_center_gives_a_broad_swell_where_mp_gives_a_peak() {
     let [spline, mp] = [Scheme::Spline, Scheme::Mp].map(|scheme| {
         let mut document = open("clean");

@@ -9,7 +9,8 @@ use super::{SidePlace, Sweep, on_side};
 use crate::error::{Result, bail};
 use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
 use crate::patch::{Sample, mean_curvature_factors};
-use crate::spline::quintic::{DEGREE, Functions, Quintic};
+use crate::spline::functions::{DEGREE, Functions, spans};
+use crate::spline::quintic::Quintic;
 use crate::spline::{Border, Carrier, Continuity, Effort, Problem, Trimmed, tolerance, trim};
 
 /// Along the sections and along the guides. With fewer than two, the rows that hold opposite sides would leave no
@@ -175,7 +176,7 @@ fn interpolating(sweep: &Sweep, [u, v]: [Basis; 2]) -> Quintic {
         in_u.solve(&mut column);
         poles[j..].iter_mut().step_by(v.count()).zip(column).for_each(|(pole, solved)| *pole = solved);
     }
-    Quintic { u, v, poles }
+    Quintic::new(u, v, poles)
 }
 
 impl<'a> Skin<'a> {
@@ -276,7 +277,7 @@ fn pull_to_pins(net: &mut Quintic, pins: &[Vec3], held_rows: [usize; 4]) -> Resu
     crate::error::ensure!(pins.len() <= MOST_PINS, "a patch between two sections follows at most {MOST_PINS} points");
     while net.bases().iter().any(|basis| basis.count() < LEAST_POLES) {
         let middles = |basis: &Basis| {
-            let spans = crate::spline::quintic::spans(basis).filter(|_| basis.count() < LEAST_POLES);
+            let spans = spans(basis).filter(|_| basis.count() < LEAST_POLES);
             spans.map(|[low, high]| (low + high) / 2.0).collect()
         };
         *net = net.with_knots(&net.bases().map(middles));
