@@ -1,49 +1,15 @@
-//! Whole commands, each in a process of its own so that its peak memory can be read.
-
-use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
+//! Whole commands on large inputs, and how their time and memory grow.
 
 use crate::fit::Goal;
 use crate::math::Vec3;
 use crate::mesh::ReferenceMesh;
+use crate::models::*;
 use crate::patch::Scheme;
-use crate::scene::{Scene, optimise};
+use crate::program::{Cost, cost};
+use crate::scene::{Edit, Scene, optimise};
 use crate::table::*;
 
-/// Set in a child process that is to act as `polypatch`.
-pub const AS_PROGRAM: &str = "POLYPATCH_BENCH_CHILD";
 const HEXAGON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/sphere-hexagon.gbp");
-
-/// Ends its standard error with its peak memory in kB, where the system tells.
-pub fn run_as_program() -> ExitCode {
-    let code = crate::cli::run();
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    eprintln!(
-        "{}",
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()).unwrap_or("NaN")
-    );
-    code
-}
-
-/// Seconds and megabytes; the best of a few runs if they are short.
-fn cost(folder: &Path, arguments: &str) -> (f64, f64) {
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    command.env(AS_PROGRAM, "1").current_dir(folder).args(arguments.split(' ')).stdin(Stdio::null());
-    let mut best = (f64::MAX, 0.0);
-    for _ in 0..3 {
-        let mut output = None;
-        let time = seconds(|| output = command.output().ok());
-        let output = output.filter(|output| output.status.success()).unwrap_or_else(|| panic!("{arguments} failed"));
-        best = (
-            best.0.min(time),
-            String::from_utf8_lossy(&output.stderr).lines().last().unwrap().parse::<f64>().unwrap() / 1000.0,
-        );
-        if time > 5.0 {
-            break;
-        }
-    }
-    best
-}
 
 /// A binary STL of the sphere of radius 100, with four times `rings` squared triangles.
 fn sphere_stl(rings: usize) -> Vec<u8> {
@@ -67,15 +33,15 @@ fn sphere_stl(rings: usize) -> Vec<u8> {
     bytes
 }
 
-fn growth_row(work: &str, [small, large]: [(f64, f64); 2]) {
-    let (time, memory) = (large.0 / small.0, large.1 / small.1);
+fn growth_row(work: &str, [small, large]: [Cost; 2]) {
+    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
     let measured = format!("{time:.1} × time, {memory:.1} × memory");
     row(
         work,
         &measured,
         "13 ×; 1 GB",
-        time.max(memory) <= 13.0 && large.1 <= 1000.0,
-        &format!("{}, {:.0} MB", time_text(large.0), large.1),
+        time.max(memory) <= 13.0 && large.megabytes <= 1000.0,
+        &format!("{}, {:.0} MB", time_text(large.seconds), large.megabytes),
     );
 }
 
@@ -93,7 +59,13 @@ pub fn large_mesh() {
         3.0,
         "",
     );
-    row("Peak memory of a fit to them", &format!("{:.0} MB", costs[1].1), "500 MB", costs[1].1 <= 500.0, "");
+    row(
+        "Peak memory of a fit to them",
+        &format!("{:.0} MB", costs[1].megabytes),
+        "500 MB",
+        costs[1].megabytes <= 500.0,
+        "",
+    );
     for scheme in [Scheme::Cb, Scheme::Mp, Scheme::Gb, Scheme::Hybrid, Scheme::SPatch] {
         let mut scene = Scene::open(HEXAGON).unwrap();
         scene.set_scheme(scheme).unwrap();
@@ -107,25 +79,39 @@ pub fn large_mesh() {
     growth_row("`fit`, 100,000 to 1,000,000 triangles", costs);
 }
 
+/// Each command has `{}` where the number of faces stands in its file's name.
 pub fn scaling() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, sizes) = (folder.path(), [("small", [40, 25]), ("large", [100, 100])]);
-    for (name, size) in sizes {
-        sheet(size).export(folder.join(format!("{name}.ron")), &Default::default()).unwrap();
-        std::fs::write(folder.join(format!("{name}.obj")), sheet_curves(size)).unwrap();
+    let folder = folder.path();
+    for (faces, size) in [(100, [10, 10]), (1000, [40, 25]), (10_000, [100, 100])] {
+        sheet(size).export(folder.join(format!("mp-{faces}.ron")), &Default::default()).unwrap();
+        std::fs::write(folder.join(format!("quads-{faces}.obj")), sheet_curves(size)).unwrap();
+        std::fs::write(folder.join(format!("mixed-{faces}.obj")), MixedSheet::of(faces).curves()).unwrap();
     }
-    for (work, arguments) in [
-        ("`info` on a scene", "info {}.ron"),
-        ("`info` on loose curves", "info {}.obj --scheme mp --join-tolerance 0.01"),
-        ("`export` to STEP", "export {}.ron --tolerance 0.001 -o out.step"),
-        ("`export` to STL", "export {}.ron --resolution 16 -o out.stl"),
-        ("`render`", "render {}.ron -o out.png"),
-        ("`fair`", "fair {}.ron --scheme cb -o out.ron"),
-        ("`compare`", "compare {}.ron"),
+    for faces in [1000, 10_000] {
+        let mut splines = Scene::open(folder.join(format!("mixed-{faces}.obj"))).unwrap();
+        splines.export(folder.join(format!("splines-{faces}.ron")), &Default::default()).unwrap();
+        // The part has a hole for every fifty faces.
+        let removed = splines.face_ids().into_iter().skip(25).step_by(50).collect();
+        splines.edit(&Edit::Delete(vec![], removed)).unwrap();
+        splines.export(folder.join(format!("part-{faces}.step")), &Default::default()).unwrap();
+    }
+    for (work, arguments, faces) in [
+        ("MP: `info` on a scene", "info mp-{}.ron", 1000),
+        ("MP: `info` on loose curves", "info quads-{}.obj --scheme mp --join-tolerance 0.01", 1000),
+        ("MP: `export` to STEP", "export mp-{}.ron --tolerance 0.001 -o out.step", 1000),
+        ("MP: `export` to STL", "export mp-{}.ron --resolution 16 -o out.stl", 1000),
+        ("MP: `render`", "render mp-{}.ron -o out.png", 1000),
+        ("MP: `fair`", "fair mp-{}.ron -o out.ron", 100),
+        ("MP: `compare`", "compare mp-{}.ron", 100),
+        ("Spline: `export` of curves to STEP", "export mixed-{}.obj -o out.step", 1000),
+        ("Spline: `info` on a scene", "info splines-{}.ron", 1000),
+        ("Spline: `export` to STL", "export splines-{}.ron --resolution 16 -o out.stl", 1000),
+        ("Spline: `render`", "render splines-{}.ron -o out.png", 1000),
+        ("Part: `info`", "info part-{}.step", 1000),
+        ("Part: `fill`", "fill part-{}.step -o out.step", 1000),
     ] {
-        growth_row(
-            &format!("{work}, 1,000 to 10,000 patches"),
-            sizes.map(|(name, _)| cost(folder, &arguments.replace("{}", name))),
-        );
+        let costs = [faces, 10 * faces].map(|faces| cost(folder, &arguments.replace("{}", &faces.to_string())));
+        growth_row(&format!("{work}, from {faces} faces"), costs);
     }
 }

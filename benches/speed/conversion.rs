@@ -1,9 +1,11 @@
 //! Conversion to NURBS, and export.
 
-use std::process::Command;
-
+use crate::domain::Grid;
+use crate::models::*;
 use crate::nurbs::{Method, NurbsMode};
+use crate::open_cascade;
 use crate::patch::Scheme;
+use crate::program::cost;
 use crate::scene::Scene;
 use crate::table::*;
 
@@ -22,41 +24,48 @@ pub fn s_patch() {
     time_row("The same, to five exact kites", time(NurbsMode::Exact, None), 0.02, "");
 }
 
-fn open_cascade_fill(file: &std::path::Path) -> Option<f64> {
-    let installed =
-        std::env::home_dir().map(|home| home.join(".cache/polypatch/venv/bin/python")).filter(|python| python.exists());
-    let python = std::env::var_os("POLYPATCH_PYTHON").map(Into::into).or(installed).unwrap_or("python3".into());
-    let output = Command::new(python)
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/occ_fill.py"))
-        .arg(file)
-        .output()
-        .ok()?;
-    String::from_utf8_lossy(&output.stdout).trim().parse().ok()
-}
-
 pub fn export() {
     let folder = tempfile::tempdir().unwrap();
     let (out, file) = (
         folder.path().join("out.step"),
         published("cagd86.lop").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/triangle.lop").into()),
     );
-    let time = median_time(15, || Scene::open(&file).unwrap().export(&out, &Default::default()).unwrap());
+    let time = best_time(10, || Scene::open(&file).unwrap().export(&out, &Default::default()).unwrap());
     let work = format!("Read {}, fill it, write fitted STEP", file.file_name().unwrap().display());
-    match open_cascade_fill(&file) {
-        Some(theirs) => row(
-            &work,
-            &time_text(time),
-            "Open CASCADE's fill",
-            time < theirs,
-            &format!("Open CASCADE {}", time_text(theirs)),
-        ),
+    match open_cascade::seconds("benches/occ_fill.py", &[file.to_str().unwrap()]) {
+        Some(theirs) => time_row(&work, time, theirs, ""),
         None => time_row(&work, time, 0.02, "Open CASCADE is not installed"),
     }
-    let scene = sheet([40, 25]);
-    time_row(
-        "Fitted STEP for 1,000 patches",
-        median_time(3, || scene.export(&out, &Default::default()).unwrap()),
-        10.0,
-        "",
+}
+
+pub fn curves_to_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, sheet) = (folder.path(), MixedSheet::of(1000));
+    for (input, text) in [("G2 curves", sheet.curves()), ("a G1 cage", sheet.cage())] {
+        std::fs::write(folder.join("sheet.obj"), text).unwrap();
+        let time = |scheme: &str| cost(folder, &format!("export sheet.obj --scheme {scheme} -o out.step")).seconds;
+        let (spline, mp) = (time("spline"), time("mp"));
+        time_row(&format!("Spline: {input} to STEP, 1,000 mixed patches"), spline, 2.0, "");
+        ratio_row("The same, relative to MP", spline / mp, 4.0, &format!("MP {}", time_text(mp)));
+    }
+}
+
+pub fn fine_meshes() {
+    /// The most that still counts as level, given how times vary between runs.
+    const LEVEL: f64 = 1.25;
+    let folder = tempfile::tempdir().unwrap();
+    let mut scene = quintic_pentagon();
+    scene.set_scheme(Scheme::Mp).unwrap();
+    scene.export(folder.path().join("patch.ron"), &Default::default()).unwrap();
+    let per_vertex = |resolution: usize| {
+        let whole = cost(folder.path(), &format!("export patch.ron --resolution {resolution} -o out.ply"));
+        1e9 * whole.seconds / Grid::new(5, resolution).vertex_count() as f64
+    };
+    let times = [256, 400, 1024].map(per_vertex);
+    ratio_row(
+        "MP to PLY: time a vertex at resolutions 400 and 1024, relative to 256",
+        times[1].max(times[2]) / times[0],
+        LEVEL,
+        &format!("{:.0}, {:.0} and {:.0} ns", times[0], times[1], times[2]),
     );
 }

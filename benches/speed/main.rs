@@ -7,6 +7,10 @@
 mod commands;
 mod conversion;
 mod dragging;
+mod models;
+mod open_cascade;
+mod parts;
+mod program;
 mod table;
 
 #[path = "../../src/analysis/mod.rs"]
@@ -54,18 +58,26 @@ use error::Error;
 use patch::Scheme;
 use surface::Patch;
 
+/// As in the program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
-    if std::env::var_os(commands::AS_PROGRAM).is_some() {
-        return commands::run_as_program();
+    if std::env::var_os(program::AS_PROGRAM).is_some() {
+        return program::run_as_program();
     }
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, fn()); 7] = [
+    let groups: [(&str, fn()); 11] = [
         ("drag", dragging::one_patch),
         ("spline", dragging::splines),
         ("network", dragging::networks),
         ("conversion", conversion::s_patch),
         ("export", conversion::export),
-        ("mesh", commands::large_mesh),
+        ("step", conversion::curves_to_step),
+        ("ply", conversion::fine_meshes),
+        ("holes", parts::holes),
+        ("parts", parts::meshing),
+        ("fit", commands::large_mesh),
         ("scaling", commands::scaling),
     ];
     table::heading();

@@ -1,0 +1,74 @@
+//! CAD parts: filling their holes, and opening and meshing them, each beside Open CASCADE.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use crate::io::ExportOptions;
+use crate::math::{Vec3, largest};
+use crate::mesh::Mesh;
+use crate::models::cad_parts;
+use crate::open_cascade;
+use crate::program::cost;
+use crate::scene::Scene;
+use crate::table::*;
+
+const TIMER: &str = "benches/occ_parts.py";
+/// The holes of `tests/hole_cases.py`. Only the first four allow G2.
+const HOLES: [&str; 7] = ["ball", "pipe-seam", "torus", "ellipsoid", "ball-corner", "setback", "dome"];
+
+pub fn holes() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    if open_cascade::run("tests/hole_cases.py", &["write", folder.to_str().unwrap()]).is_none() {
+        return row("`fill` holes in parts", "", "", false, "Open CASCADE, which makes them, is not installed");
+    }
+    for (continuity, holes, share) in [("g1", &HOLES[..], 1.0), ("g2", &HOLES[..4], 0.1)] {
+        let (mut our_total, mut their_total, mut each) = (0.0, 0.0, vec![]);
+        for hole in holes {
+            let ours = cost(folder, &format!("fill {hole}.step --continuity {continuity} -o out.step")).seconds;
+            let file = folder.join(format!("{hole}.step"));
+            let theirs = open_cascade::seconds(TIMER, &["fill", file.to_str().unwrap(), continuity]).unwrap();
+            our_total += ours;
+            their_total += theirs;
+            each.push(format!("{hole} {:.0} : {:.0}", 1e3 * ours, 1e3 * theirs));
+        }
+        time_row(
+            &format!("`fill` {} holes at {}, in total", holes.len(), continuity.to_uppercase()),
+            our_total,
+            share * their_total,
+            &format!("ours : Open CASCADE's, in ms: {}", each.join(", ")),
+        );
+    }
+}
+
+pub fn meshing() {
+    let resolution = ExportOptions::default().resolution;
+    for file in cad_parts() {
+        let ours = best_time(5, || {
+            let body = Scene::open(&file).unwrap().network.body().unwrap();
+            Mesh::new(&body, resolution).unwrap().map_parts(|part| part).collect::<Vec<_>>()
+        });
+        let deflection = deflection(&file, resolution);
+        let work = format!("Open and mesh {}", file.file_name().unwrap().display());
+        match open_cascade::seconds(TIMER, &["mesh", file.to_str().unwrap(), &deflection.to_string()]) {
+            Some(theirs) => time_row(&work, ours, theirs, &format!("deflection {deflection:.4} mm")),
+            None => row(&work, &time_text(ours), "", false, "Open CASCADE is not installed"),
+        }
+    }
+}
+
+/// The furthest that the middle of a triangle lies from its face.
+fn deflection(file: &Path, resolution: usize) -> f64 {
+    let body = Scene::open(file).unwrap().network.body().unwrap();
+    let mesh = Mesh::new(&body, resolution).unwrap();
+    largest(mesh.map_parts(|part| part).zip(&body.faces).map(|(part, face)| {
+        let landmarks = face.patch.landmarks();
+        let distance = |corners: &[u32; 3]| {
+            let middle = corners.iter().map(|&corner| part.vertices[corner as usize].position).sum::<Vec3>() / 3.0;
+            let foot = face.patch.sample(face.patch.closest(middle, &landmarks));
+            (foot.position - middle).dot(&foot.normal).abs()
+        };
+        largest(part.triangles.par_iter().map(distance).collect::<Vec<_>>())
+    }))
+}
