@@ -88,9 +88,9 @@ fn the_normal_equations_agree_with_finite_differences() {
 #[test]
 fn a_follower_keeps_up_with_a_pin_and_gives_up_on_a_leap() {
     let mut problem = case_in("clean", Scheme::Spline).problem(FaceId(0));
-    let (size, free) = (problem.bounds().diagonal(), solve(&problem, Goal::default()).unwrap());
-    problem.pins.push(free.jet(Vec2::repeat(0.5)).value);
-    let mut follower = Follower::new(&problem, &free).unwrap();
+    let size = problem.bounds().diagonal();
+    problem.pins.push(solve(&problem, Goal::default()).unwrap().jet(Vec2::repeat(0.5)).value);
+    let mut follower = Follower::new(&problem, &solve(&problem, Goal::DRAFT).unwrap()).unwrap();
     for step in 1..=20 {
         problem.pins[0].z += 0.002 * size;
         let (draft, _) = follower.follow(&problem).unwrap();
