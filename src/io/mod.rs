@@ -21,6 +21,7 @@ mod stl;
 mod tests;
 pub mod text;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
@@ -53,9 +54,9 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     Ok(std::fs::read(path)?)
 }
 
-fn read_text(bytes: &[u8], extension: &str) -> Result<String> {
+fn read_text<'a>(bytes: &'a [u8], extension: &str) -> Result<Cow<'a, str>> {
     let spelled_out = (extension == "dxf").then(|| dxf::spelled_out(bytes)).flatten();
-    spelled_out.unwrap_or_else(|| Ok(text::decode(bytes).into()))
+    Ok(spelled_out.transpose()?.map_or_else(|| text::decode(bytes), Cow::Owned))
 }
 
 fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<Import> {

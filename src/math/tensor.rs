@@ -40,8 +40,12 @@ impl NurbsSurface {
         let mut sum = Jet::<Vec4>::default();
         for (i, &[f, df, ddf]) in along_u[..=self.u.degree].iter().enumerate() {
             let row = &self.poles[(first_i + i) * self.v.count() + first_j..][..=self.v.degree];
-            let [point, slope, bend]: [Vec4; 3] =
-                [0, 1, 2].map(|order| row.iter().zip(&along_v).map(|(pole, values)| pole * values[order]).sum());
+            let [mut point, mut slope, mut bend] = [Vec4::zeros(); 3];
+            for (pole, &[g, dg, ddg]) in row.iter().zip(&along_v) {
+                point += pole * g;
+                slope += pole * dg;
+                bend += pole * ddg;
+            }
             sum += Jet { value: point * f, u: point * df, v: slope * f, uu: point * ddf, uv: slope * df, vv: bend * f };
         }
         let jet = sum.map(|part| part.xyz()) * sum.map(|part| part.w).recip();

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{EdgeId, EdgeUse, Face, FaceId, Loop, Network, Side, VertexId};
 use crate::error::{Result, bail};
-use crate::math::{Bounds, Vec3, angle, largest, min_by_score, polygon, shapes, unit, vector_area};
+use crate::math::{Bounds, Vec3, angle, largest, min_by_score, polygon, shapes, short_point, unit, vector_area};
 use crate::patch::Scheme;
 use crate::spline::{Plane, tolerance};
 use crate::surface::Patch;
@@ -281,7 +281,8 @@ impl Network {
             let mut hole = groups.remove(0);
             let facing = (0..groups.len())
                 .filter(|&k| hole.len() + groups[k].len() == 2)
-                .filter_map(|k| Some((hole[0].gap_facing(&groups[k][0])?, k)));
+                .filter_map(|k| Some((hole[0].gap_facing(&groups[k][0])?, k)))
+                .filter(|&(_, k)| !self.lie_side_by_side(&hole[0], &groups[k][0]));
             if let Some((_, partner)) = min_by_score(facing, |found| found.0) {
                 hole.extend(groups.remove(partner));
             }
@@ -290,17 +291,23 @@ impl Network {
         holes
     }
 
+    /// Whether two rims run the same way round in one shell, as holes do that meet at a corner. One face on both would make
+    /// the surface one-sided.
+    fn lie_side_by_side(&self, first: &Rim, second: &Rim) -> bool {
+        let face_on = |rim: &Rim| self.faces_on(rim.uses[0].edge)[0];
+        first.axis().dot(&second.axis()) > 0.0 && self.shell_of(face_on(second)).contains(&face_on(first))
+    }
     /// Makes the shell on the second rim agree with that on the first about the outside, as one face between them
     /// must. The two then run opposite ways round.
     pub fn align_rims(&mut self, first: &Rim, second: &Rim) -> Result<Loop> {
         if first.axis().dot(&second.axis()) <= 0.0 {
             return Ok(second.uses.clone());
         }
-        let shell = self.shell_of(self.faces_on(second.uses[0].edge)[0]);
-        if shell.contains(&self.faces_on(first.uses[0].edge)[0]) {
-            bail!("one patch on these rims would make the surface one-sided");
+        if self.lie_side_by_side(first, second) {
+            let [one, other] = [first, second].map(|rim| short_point(rim.points[0].point));
+            bail!("one patch on the rims at {one} and {other} would make the surface one-sided");
         }
-        self.turn_over(&shell);
+        self.turn_over(&self.shell_of(self.faces_on(second.uses[0].edge)[0]));
         Ok(second.uses.iter().rev().map(|edge_use| edge_use.opposite()).collect())
     }
 

@@ -170,3 +170,16 @@ fn info_lists_fixed_faces_unless_only_curves_are_wanted() {
     }
     assert!(folder.succeed("fill", &part, "-o same.step").err.contains("no hole"));
 }
+
+#[test]
+fn two_holes_that_meet_at_a_corner_are_filled_each_alone() {
+    let folder = Folder::new();
+    let vertex =
+        |k: i32| format!("v {} {} {}\n", k % 5, k / 5, -0.02 * f64::from((k % 5 - 2).pow(2) + (k / 5 - 2).pow(2)));
+    let cell = |k: i32| format!("f {k} {} {} {}\n", k + 1, k + 6, k + 5);
+    let cells = (1..20).filter(|k| k % 5 != 0 && ![7, 13].contains(k));
+    folder.write("board.obj", (0..25).map(vertex).chain(cells.map(cell)).collect::<String>());
+    folder.succeed("fill", "board.obj", "-o filled.ron");
+    let info = folder.json("info", "filled.ron", "");
+    assert!(info["patches"].as_array().unwrap().len() == 16 && info["free_edges"] == 16, "{info}");
+}

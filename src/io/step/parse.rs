@@ -13,9 +13,9 @@ pub enum Value<'a> {
     Reference(u64),
     /// Without its dots.
     Enumeration(&'a str),
-    List(Vec<Value<'a>>),
+    List(Box<[Value<'a>]>),
     /// A record, or a typed value such as `PARAMETER_VALUE(0.)`.
-    Named(&'a str, Vec<Value<'a>>),
+    Named(&'a str, Box<[Value<'a>]>),
     /// With its quotes and escapes.
     Text(&'a str),
     /// `$` or `*`.
@@ -24,7 +24,7 @@ pub enum Value<'a> {
 
 pub struct Instance<'a> {
     pub line: usize,
-    pub records: Vec<(&'a str, Vec<Value<'a>>)>,
+    pub records: Box<[(&'a str, Box<[Value<'a>]>)]>,
 }
 
 impl<'a> Instance<'a> {
@@ -82,6 +82,8 @@ pub fn numbers(value: Option<&Value>) -> Result<Vec<f64>> {
 struct Parser<'a> {
     rest: &'a str,
     line: usize,
+    /// The values of the lists that are open. A closed one is given just the room that it needs, since a file has millions.
+    open_values: Vec<Value<'a>>,
 }
 
 /// A line break means nothing, even within a token, and some programs put one at every 72nd column. Such a break is moved
@@ -113,7 +115,8 @@ pub fn with_whole_tokens(text: &str) -> String {
 
 pub fn parse(text: &str) -> Result<File<'_>> {
     let Some(start) = text.find("ISO-10303-21") else { bail!("this is not a STEP file: \"ISO-10303-21\" is missing") };
-    let mut parser = Parser { rest: &text[start..], line: 1 + text[..start].matches('\n').count() };
+    let mut parser =
+        Parser { rest: &text[start..], line: 1 + text[..start].matches('\n').count(), open_values: vec![] };
     parser.file().map_err(|error| error.at_line(parser.line))
 }
 
@@ -163,21 +166,16 @@ impl<'a> Parser<'a> {
 
     fn file(&mut self) -> Result<File<'a>> {
         let mut instances = BTreeMap::new();
+        let as_record = |value| if let Value::Named(name, values) = value { Some((name, values)) } else { None };
         loop {
             if self.peek()? == '#' {
                 let (line, id) = (self.line, self.reference()?);
                 self.expect('=')?;
                 let records = match self.value(0)? {
-                    Value::List(records) => records,
-                    record => vec![record],
+                    Value::List(records) => records.into_iter().filter_map(as_record).collect(),
+                    value => as_record(value).map_or_else(Box::default, |record| Box::from([record])),
                 };
-                let records = records.into_iter().filter_map(|record| {
-                    if let Value::Named(name, values) = record { Some((name, values)) } else { None }
-                });
-                ensure!(
-                    instances.insert(id, Instance { line, records: records.collect() }).is_none(),
-                    "#{id} is defined twice"
-                );
+                ensure!(instances.insert(id, Instance { line, records }).is_none(), "#{id} is defined twice");
             } else if self.word() == "END-ISO-10303-21" {
                 return Ok(File(instances));
             } else if self.peek()? == '(' {
@@ -193,19 +191,22 @@ impl<'a> Parser<'a> {
         word.parse().map_err(|_| Error::new(format!("{} is not an entity number", excerpt(word))))
     }
 
-    fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
+    fn list(&mut self, depth: usize) -> Result<Box<[Value<'a>]>> {
         ensure!(depth < MAX_NESTING, "brackets nest deeper than the limit of {MAX_NESTING}");
         self.expect('(')?;
-        let mut values = vec![];
+        let first = self.open_values.len();
         loop {
             match self.peek()? {
                 ')' => break,
                 ',' => drop(self.take(1)),
-                _ => values.push(self.value(depth + 1)?),
+                _ => {
+                    let value = self.value(depth + 1)?;
+                    self.open_values.push(value);
+                }
             }
         }
         self.take(1);
-        Ok(values)
+        Ok(self.open_values.drain(first..).collect())
     }
 
     fn value(&mut self, depth: usize) -> Result<Value<'a>> {

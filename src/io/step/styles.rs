@@ -35,7 +35,7 @@ impl Styles {
             (HashSet::new(), styled("INVISIBILITY").flatten().collect());
         while let Some(value) = open.pop() {
             match value {
-                Value::List(items) => open.extend(items),
+                Value::List(items) => open.extend(items.iter()),
                 Value::Reference(id) if invisible.insert(*id) => {
                     let kinds = ["STYLED_ITEM", "OVER_RIDING_STYLED_ITEM", "PRESENTATION_LAYER_ASSIGNMENT"];
                     open.extend(kinds.iter().find_map(|kind| file.0.get(id)?.record(kind)?.get(2)));
