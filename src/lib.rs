@@ -1,30 +1,40 @@
-//! Fills curve networks with n-sided patches, and converts them to watertight NURBS.
+//! Fills curve networks, and holes in CAD parts, with fair splines and n-sided patches, and converts them to watertight
+//! NURBS. Lengths are in millimetres. Without the default feature `gui`, the crate builds without Bevy.
 //!
-//! [`Scene::open`] reads a scene, a patch or bare curves; [`Scene::patches`] gives surfaces to evaluate;
-//! [`Scene::export`] writes NURBS or meshes. Without the default feature `gui`, the crate builds without Bevy.
+//! All work is done on a [`Scene`]:
+//!
+//! | To | Call |
+//! |---|---|
+//! | Make one | [`Scene::open`], [`Scene::from_curves`] |
+//! | See what it holds | [`Scene::list_curves`], [`Scene::list_patches`], [`Scene::list_holes`], [`Scene::warnings`] |
+//! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`] |
+//! | Shape | [`Scene::set_patch_scheme`], [`Scene::set_center`], [`Scene::add_pin`], [`Scene::set_weights`], [`Scene::set_fullness`], [`Scene::set_continuity`] |
+//! | Improve and compare | [`Scene::fit`], [`Scene::fair`], [`Scene::measure`] |
+//! | Take the surfaces | [`Scene::patch`], [`Scene::meshes`], [`Scene::to_nurbs`], [`Scene::export`] |
 //!
 //! ```
-//! use polypatch::{ExportOptions, Scene, Scheme};
+//! use polypatch::{BuildOptions, ErrorKind, ExportOptions, NurbsCurve, Scene};
 //!
 //! # fn main() -> Result<(), polypatch::Error> {
-//! let mut scene = Scene::sample();
-//! scene.set_scheme(Scheme::Hybrid)?;
+//! let corners = [[0.0, 0.0, 0.0], [40.0, 0.0, 5.0], [40.0, 30.0, 0.0], [0.0, 30.0, 5.0]];
+//! let lines = [0, 1, 2, 3].map(|k| NurbsCurve::bezier(&[corners[k], corners[(k + 1) % 4]]));
+//! let mut scene = Scene::from_curves(&lines, &BuildOptions::default())?;
 //!
-//! let center = scene.patches()?[0].evaluate(0.0, 0.0)?;
-//! assert!(center.normal[2] > 0.5);
+//! let id = scene.patch_ids()[0];
+//! scene.set_center(id, Some([20.0, 15.0, 6.0]))?;
+//! assert!((scene.patch(id)?.evaluate(0.0, 0.0)?.position[2] - 6.0).abs() < 1e-3);
+//!
+//! // A spline has no ribbons to weigh.
+//! assert_eq!(scene.set_weights(&[id], &[2.0]).unwrap_err().kind(), ErrorKind::Unsupported);
 //!
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("patch.step");
-//! let mut options = ExportOptions::default();
-//! options.tolerance = Some(0.001);
-//! let warnings = scene.export(&path, &options)?;
+//! let warnings = scene.export(&path, &ExportOptions::default())?;
 //! assert!(warnings.is_empty());
 //! # Ok(()) }
 //! ```
 
 #![warn(missing_docs)]
-// Most edits are sent only by the window.
-#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod analysis;
 #[cfg(feature = "gui")]
@@ -35,6 +45,7 @@ mod domain;
 mod error;
 mod fit;
 mod io;
+mod library;
 mod limits;
 mod math;
 mod mesh;
@@ -48,10 +59,21 @@ mod scene;
 mod spline;
 mod surface;
 
+#[cfg(feature = "gui")]
+#[doc(hidden)]
+pub use app::rehearsal;
 pub use cli::run as run_command_line;
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use io::ExportOptions;
+pub use library::{
+    BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HoleChoice, HoleInfo, NurbsCurve, NurbsEdge, NurbsFace,
+    NurbsModel, NurbsSurface, PatchId, PatchInfo, TriangleMesh, Trim,
+};
+pub use mesh::ReferenceMesh;
 pub use nurbs::{NurbsMode, RationalBezier};
 pub use patch::{Scheme, SurfacePoint};
-pub use scene::Scene;
+pub use scene::compare::Figures;
+pub use scene::optimise::Improvement;
+pub use scene::{Fullness, Scene};
+pub use spline::Continuity;
 pub use surface::Patch;

@@ -24,10 +24,11 @@ impl Progress {
 
     /// Fails once the work has been cancelled.
     pub fn check(&self) -> Result<()> {
-        ensure!(!self.cancelled.load(Relaxed), "cancelled");
+        ensure!(!self.cancelled.load(Relaxed), Cancelled: "cancelled");
         Ok(())
     }
 
+    #[cfg(any(test, feature = "gui"))]
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

@@ -1,12 +1,9 @@
 //! Whole commands on large inputs, and how their time and memory grow.
 
-use crate::fit::Goal;
-use crate::math::Vec3;
-use crate::mesh::ReferenceMesh;
+use polypatch::{FitOptions, PatchId, ReferenceMesh, Scene, Scheme};
+
 use crate::models::*;
-use crate::patch::Scheme;
 use crate::program::{Cost, cost};
-use crate::scene::{Edit, Scene, optimise};
 use crate::table::*;
 
 const HEXAGON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/sphere-hexagon.gbp");
@@ -34,7 +31,8 @@ fn sphere_stl(rings: usize) -> Vec<u8> {
 }
 
 fn growth_row(work: &str, [small, large]: [Cost; 2]) {
-    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    let time = large.seconds / small.seconds;
+    let memory = large.megabytes / small.megabytes;
     let measured = format!("{time:.1} × time, {memory:.1} × memory");
     row(
         work,
@@ -47,7 +45,8 @@ fn growth_row(work: &str, [small, large]: [Cost; 2]) {
 
 pub fn large_mesh() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, mut mesh) = (folder.path(), None);
+    let folder = folder.path();
+    let mut mesh = None;
     std::fs::copy(HEXAGON, folder.join("patch.gbp")).unwrap();
     let costs = [158, 500].map(|rings| {
         std::fs::write(folder.join("mesh.stl"), sphere_stl(rings)).unwrap();
@@ -55,7 +54,7 @@ pub fn large_mesh() {
     });
     time_row(
         "Load and index 1,000,000 triangles",
-        seconds(|| mesh = ReferenceMesh::open(&folder.join("mesh.stl"), Default::default()).ok()),
+        seconds(|| mesh = ReferenceMesh::open(folder.join("mesh.stl")).ok()),
         3.0,
         "",
     );
@@ -69,11 +68,9 @@ pub fn large_mesh() {
     for scheme in [Scheme::Cb, Scheme::Mp, Scheme::Gb, Scheme::Hybrid, Scheme::SPatch] {
         let mut scene = Scene::open(HEXAGON).unwrap();
         scene.set_scheme(scheme).unwrap();
-        let goal = Goal { tolerance: 1.7e-3, max_degree: 9 };
-        let fit = || {
-            optimise::fit_to_mesh(&scene.network, &scene.face_ids(), mesh.as_ref().unwrap(), goal, &Default::default())
-                .unwrap()
-        };
+        let mut options = FitOptions::default();
+        options.tolerance = Some(1.7e-3);
+        let fit = || scene.fit(&scene.patch_ids(), mesh.as_ref().unwrap(), &options).unwrap();
         time_row(&format!("{scheme}: fit one patch to them"), seconds(fit), 2.0, "");
     }
     growth_row("`fit`, 100,000 to 1,000,000 triangles", costs);
@@ -92,8 +89,8 @@ pub fn scaling() {
         let mut splines = Scene::open(folder.join(format!("mixed-{faces}.obj"))).unwrap();
         splines.export(folder.join(format!("splines-{faces}.ron")), &Default::default()).unwrap();
         // The part has a hole for every fifty faces.
-        let removed = splines.face_ids().into_iter().skip(25).step_by(50).collect();
-        splines.edit(&Edit::Delete(vec![], removed)).unwrap();
+        let removed: Vec<PatchId> = splines.patch_ids().into_iter().skip(25).step_by(50).collect();
+        splines.remove_patches(&removed).unwrap();
         splines.export(folder.join(format!("part-{faces}.step")), &Default::default()).unwrap();
     }
     for (work, arguments, faces) in [

@@ -1,12 +1,10 @@
 //! Conversion to NURBS, and export.
 
-use crate::domain::Grid;
+use polypatch::{ExportOptions, NurbsMode, Scene, Scheme};
+
 use crate::models::*;
-use crate::nurbs::{Method, NurbsMode};
 use crate::open_cascade;
-use crate::patch::Scheme;
 use crate::program::cost;
-use crate::scene::Scene;
 use crate::table::*;
 
 pub fn s_patch() {
@@ -14,9 +12,10 @@ pub fn s_patch() {
     scene.set_scheme(Scheme::SPatch).unwrap();
     let patch = scene.patches().unwrap().remove(0);
     let time = |mode, rotation| {
-        median_time(15, || {
-            Method { mode, tolerance: 1.0, looseness: 1.0, rotation, enlargement: 1.0 }.convert(&patch).unwrap()
-        })
+        let mut options = ExportOptions::default();
+        options.nurbs = mode;
+        options.rotation = rotation;
+        median_time(15, || scene.to_nurbs(&options).unwrap())
     };
     let composition = format!("composition {}", time_text(seconds(|| patch.to_bezier_by_composition().unwrap())));
     time_row("S-patch of depth 8 to trimmed NURBS", time(NurbsMode::Trimmed, Some(0.0)), 0.02, &composition);
@@ -26,10 +25,9 @@ pub fn s_patch() {
 
 pub fn export() {
     let folder = tempfile::tempdir().unwrap();
-    let (out, file) = (
-        folder.path().join("out.step"),
-        published("cagd86.lop").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/triangle.lop").into()),
-    );
+    let out = folder.path().join("out.step");
+    let file =
+        published("cagd86.lop").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/triangle.lop").into());
     let time = best_time(10, || Scene::open(&file).unwrap().export(&out, &Default::default()).unwrap());
     let work = format!("Read {}, fill it, write fitted STEP", file.file_name().unwrap().display());
     match open_cascade::seconds("benches/occ_fill.py", &[file.to_str().unwrap()]) {
@@ -40,7 +38,8 @@ pub fn export() {
 
 pub fn curves_to_step() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, sheet) = (folder.path(), MixedSheet::of(1000));
+    let folder = folder.path();
+    let sheet = MixedSheet::of(1000);
     for (input, text) in [("G2 curves", sheet.curves()), ("a G1 cage", sheet.cage())] {
         std::fs::write(folder.join("sheet.obj"), text).unwrap();
         let time = |scheme: &str| cost(folder, &format!("export sheet.obj --scheme {scheme} -o out.step")).seconds;
@@ -59,7 +58,8 @@ pub fn fine_meshes() {
     scene.export(folder.path().join("patch.ron"), &Default::default()).unwrap();
     let per_vertex = |resolution: usize| {
         let whole = cost(folder.path(), &format!("export patch.ron --resolution {resolution} -o out.ply"));
-        1e9 * whole.seconds / Grid::new(5, resolution).vertex_count() as f64
+        let vertices = 1 + 5 * resolution * (resolution + 1) / 2;
+        1e9 * whole.seconds / vertices as f64
     };
     let times = [256, 400, 1024].map(per_vertex);
     ratio_row(

@@ -1,8 +1,4 @@
 //! `cargo bench` prints one table. A word after `--` picks the groups of rows whose name contains it.
-//!
-//! The rows time the crate's insides, which are not public, so its modules are compiled into this program.
-
-#![allow(unused)]
 
 mod commands;
 mod conversion;
@@ -12,51 +8,6 @@ mod open_cascade;
 mod parts;
 mod program;
 mod table;
-
-#[path = "../../src/analysis/mod.rs"]
-mod analysis;
-#[path = "../../src/app/mod.rs"]
-mod app;
-#[path = "../../src/cache.rs"]
-mod cache;
-#[path = "../../src/cli/mod.rs"]
-mod cli;
-#[path = "../../src/domain/mod.rs"]
-mod domain;
-#[path = "../../src/error.rs"]
-mod error;
-#[path = "../../src/fit/mod.rs"]
-mod fit;
-#[path = "../../src/io/mod.rs"]
-mod io;
-#[path = "../../src/limits.rs"]
-mod limits;
-#[path = "../../src/math/mod.rs"]
-mod math;
-#[path = "../../src/mesh/mod.rs"]
-mod mesh;
-#[path = "../../src/network/mod.rs"]
-mod network;
-#[path = "../../src/nurbs/mod.rs"]
-mod nurbs;
-#[path = "../../src/part/mod.rs"]
-mod part;
-#[path = "../../src/patch/mod.rs"]
-mod patch;
-#[path = "../../src/progress.rs"]
-mod progress;
-#[path = "../../src/render/mod.rs"]
-mod render;
-#[path = "../../src/scene/mod.rs"]
-mod scene;
-#[path = "../../src/spline/mod.rs"]
-mod spline;
-#[path = "../../src/surface/mod.rs"]
-mod surface;
-
-use error::Error;
-use patch::Scheme;
-use surface::Patch;
 
 /// As in the program.
 #[global_allocator]

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use crate::io::Reading;
-use crate::math::{Vec2, Vec3};
-use crate::patch::Scheme;
-use crate::scene::Scene;
+use polypatch::{CurveInfo, Scene};
+
+pub type Vec2 = nalgebra::Vector2<f64>;
+pub type Vec3 = nalgebra::Vector3<f64>;
 
 /// A published model, from the folder that POLYPATCH_MODELS names.
 pub fn published(name: &str) -> Option<PathBuf> {
@@ -30,11 +30,7 @@ fn folder(variable: &str, default: &str) -> PathBuf {
 /// cagd86, or where that is not at hand the sample as a frame of the same kind: five sides of degree 5.
 pub fn quintic_pentagon() -> Scene {
     published("cagd86.gbp").map_or_else(
-        || {
-            let mut sample = Scene::sample();
-            sample.edit(&crate::scene::Edit::MakeFrame(sample.face_ids(), 5)).unwrap();
-            sample
-        },
+        || read_by_the_program("in.ron", include_str!("../../scenes/five-sided.ron"), "--bezier-frame 5"),
         |path| Scene::open(path).unwrap(),
     )
 }
@@ -45,7 +41,8 @@ fn height(x: f64, y: f64) -> f64 {
 
 /// The height, and its first and second derivative along `step`.
 fn height_along(at: Vec2, step: Vec2) -> [f64; 3] {
-    let ((sin_x, cos_x), (sin_y, cos_y)) = ((0.7 * at.x).sin_cos(), (0.9 * at.y).sin_cos());
+    let (sin_x, cos_x) = (0.7 * at.x).sin_cos();
+    let (sin_y, cos_y) = (0.9 * at.y).sin_cos();
     let (dx, dy) = (0.7 * step.x, 0.9 * step.y);
     let slope = dx * cos_x * cos_y - dy * sin_x * sin_y;
     let bend = -(dx * dx + dy * dy) * sin_x * cos_y - 2.0 * dx * dy * cos_x * sin_y;
@@ -63,20 +60,24 @@ pub fn sheet_cage([columns, rows]: [usize; 2]) -> String {
 }
 
 pub fn sheet(size: [usize; 2]) -> Scene {
-    from_obj(&sheet_cage(size), Some(Scheme::Mp))
+    read_by_the_program("in.obj", &sheet_cage(size), "--scheme mp")
 }
 
-pub fn from_obj(text: &str, scheme: Option<Scheme>) -> Scene {
-    Scene::from_bytes(text.as_bytes(), "obj", Reading { scheme, ..Default::default() }).unwrap()
+/// The scene that the program makes of a file, with options that [`Scene::open`] does not have.
+pub fn read_by_the_program(name: &str, text: &str, options: &str) -> Scene {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), text).unwrap();
+    crate::program::run(folder.path(), &format!("export {name} {options} -o out.ron"));
+    Scene::open(folder.path().join("out.ron")).unwrap()
 }
 
 /// The curves of the same sheet, loose, as OBJ.
 pub fn sheet_curves(size: [usize; 2]) -> String {
-    let curve = |edge: &std::sync::Arc<crate::network::Edge>| {
-        edge.curve.points.iter().copied().map(vertex_line).collect::<String>()
+    let curve = |info: CurveInfo| {
+        info.curve.control_points.into_iter().map(Vec3::from).map(vertex_line).collect::<String>()
             + "curv 0 1 -4 -3 -2 -1\nparm u 0 1\nend\n"
     };
-    "cstype bezier\ndeg 3\n".to_owned() + &sheet(size).network.edges().values().map(curve).collect::<String>()
+    "cstype bezier\ndeg 3\n".to_owned() + &sheet(size).list_curves().into_iter().map(curve).collect::<String>()
 }
 
 /// The same wavy sheet as a honeycomb, in which a third of the cells stay whole, a third are cut into two

@@ -2,15 +2,11 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
+use polypatch::{ExportOptions, Scene, SurfacePoint, TriangleMesh};
 
-use crate::io::ExportOptions;
-use crate::math::{Vec3, largest};
-use crate::mesh::Mesh;
-use crate::models::cad_parts;
+use crate::models::{Vec3, cad_parts};
 use crate::open_cascade;
 use crate::program::cost;
-use crate::scene::Scene;
 use crate::table::*;
 
 const TIMER: &str = "benches/occ_parts.py";
@@ -24,7 +20,9 @@ pub fn holes() {
         return row("`fill` holes in parts", "", "", false, "Open CASCADE, which makes them, is not installed");
     }
     for (continuity, holes, share) in [("g1", &HOLES[..], 1.0), ("g2", &HOLES[..4], 0.1)] {
-        let (mut our_total, mut their_total, mut each) = (0.0, 0.0, vec![]);
+        let mut our_total = 0.0;
+        let mut their_total = 0.0;
+        let mut each = vec![];
         for hole in holes {
             let ours = cost(folder, &format!("fill {hole}.step --continuity {continuity} -o out.step")).seconds;
             let file = folder.join(format!("{hole}.step"));
@@ -45,10 +43,7 @@ pub fn holes() {
 pub fn meshing() {
     let resolution = ExportOptions::default().resolution;
     for file in cad_parts() {
-        let ours = best_time(5, || {
-            let body = Scene::open(&file).unwrap().network.body().unwrap();
-            Mesh::new(&body, resolution).unwrap().map_parts(|part| part).collect::<Vec<_>>()
-        });
+        let ours = best_time(5, || Scene::open(&file).unwrap().meshes(resolution).unwrap());
         let deflection = deflection(&file, resolution);
         let work = format!("Open and mesh {}", file.file_name().unwrap().display());
         match open_cascade::seconds(TIMER, &["mesh", file.to_str().unwrap(), &deflection.to_string()]) {
@@ -60,15 +55,17 @@ pub fn meshing() {
 
 /// The furthest that the middle of a triangle lies from its face.
 fn deflection(file: &Path, resolution: usize) -> f64 {
-    let body = Scene::open(file).unwrap().network.body().unwrap();
-    let mesh = Mesh::new(&body, resolution).unwrap();
-    largest(mesh.map_parts(|part| part).zip(&body.faces).map(|(part, face)| {
-        let landmarks = face.patch.landmarks();
-        let distance = |corners: &[u32; 3]| {
-            let middle = corners.iter().map(|&corner| part.vertices[corner as usize].position).sum::<Vec3>() / 3.0;
-            let foot = face.patch.sample(face.patch.closest(middle, &landmarks));
-            (foot.position - middle).dot(&foot.normal).abs()
+    let scene = Scene::open(file).unwrap();
+    let distances = |mesh: TriangleMesh| {
+        let middle = |corners: &[u32; 3]| {
+            (corners.iter().map(|&corner| Vec3::from(mesh.positions[corner as usize])).sum::<Vec3>() / 3.0).into()
         };
-        largest(part.triangles.par_iter().map(distance).collect::<Vec<_>>())
-    }))
+        let middles: Vec<[f64; 3]> = mesh.triangles.iter().map(middle).collect();
+        let feet = scene.patch(mesh.patch).unwrap().closest_points(&middles).unwrap();
+        let height = |(middle, foot): ([f64; 3], SurfacePoint)| {
+            (Vec3::from(foot.position) - Vec3::from(middle)).dot(&Vec3::from(foot.normal)).abs()
+        };
+        middles.into_iter().zip(feet).map(height)
+    };
+    scene.meshes(resolution).unwrap().into_iter().flat_map(distances).fold(0.0, f64::max)
 }

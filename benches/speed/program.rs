@@ -13,7 +13,7 @@ const ENOUGH_SECONDS: f64 = 5.0;
 
 /// Ends its standard error with its peak memory in kB, where the system tells.
 pub fn run_as_program() -> ExitCode {
-    let code = crate::cli::run();
+    let code = polypatch::run_command_line();
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
     eprintln!("{}", peak.unwrap_or("NaN"));
@@ -26,10 +26,20 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
+/// `arguments` are split at spaces.
+fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.env(AS_PROGRAM, "1").current_dir(folder).args(arguments.split_whitespace()).stdin(Stdio::null());
+    command
+}
+
+pub fn run(folder: &Path, arguments: &str) {
+    assert!(command(folder, arguments).output().unwrap().status.success(), "{arguments} failed");
+}
+
 /// The best of a few runs, from the start of the process to its end.
 pub fn cost(folder: &Path, arguments: &str) -> Cost {
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    command.env(AS_PROGRAM, "1").current_dir(folder).args(arguments.split(' ')).stdin(Stdio::null());
+    let mut command = command(folder, arguments);
     let mut best = Cost { seconds: f64::MAX, megabytes: f64::MAX };
     let mut spent = 0.0;
     for _ in 0..RUNS {

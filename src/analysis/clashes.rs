@@ -28,6 +28,8 @@ const WELL_WITHIN: f64 = 2e-3;
 const ONE_SHEET: f64 = 1.2;
 /// Suspect places that are looked at on the true surfaces, for each pair.
 const MOST_PROBES: usize = 24;
+/// The part of a triangle's side that counts when it meets another mesh.
+const WITHIN_A_SIDE: std::ops::Range<f64> = 1e-3..0.999;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClashKind {
@@ -98,13 +100,15 @@ impl<'a> Facets<'a> {
     /// How far a point is above the surface, if it lies over it and clear of it.
     fn height_of(&self, point: Vec3, touching: f64) -> Option<f64> {
         let foot = self.nearest(point);
-        let (way, height) = (point - foot.position, (point - foot.position).dot(&foot.normal));
+        let way = point - foot.position;
+        let height = (point - foot.position).dot(&foot.normal);
         (height.abs() > touching && height.abs() > OVER_THE_PATCH * way.norm()).then_some(height)
     }
 
     /// Where the surface along a side of one of its triangles has points on both sides of another.
     fn crossing(&self, other: &Self, touching: f64) -> Option<Vec3> {
-        let (own, theirs) = (self.triangles_in(&other.bounds), other.triangles_in(&self.bounds));
+        let own = self.triangles_in(&other.bounds);
+        let theirs = other.triangles_in(&self.bounds);
         let sides =
             own.iter().flat_map(|(corners, bounds)| (0..3).map(move |k| ([corners[k], corners[(k + 1) % 3]], bounds)));
         let pierces = |&(ends, bounds): &([usize; 2], &Bounds)| {
@@ -112,7 +116,7 @@ impl<'a> Facets<'a> {
             let mut near = theirs.iter().filter(|(_, other_bounds)| other_bounds.meets(bounds));
             // Sides that only end on the other mesh are where two neighbours meet.
             near.any(|&(corners, _)| {
-                other.triangle(corners).hit(from, to - from).is_some_and(|t| (1e-3..0.999).contains(&t))
+                other.triangle(corners).hit(from, to - from).is_some_and(|t| WITHIN_A_SIDE.contains(&t))
             })
         };
         let suspects: Vec<[usize; 2]> = sides.filter(pierces).map(|(ends, _)| ends).collect();

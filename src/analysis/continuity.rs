@@ -13,6 +13,7 @@ fn inner_parameters(count: usize) -> impl Iterator<Item = f64> {
 
 /// How two patches differ at one point of their common edge.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window shows gaps and jumps"))]
 pub struct Joint {
     pub point: Vec3,
     pub gap: f64,
@@ -33,7 +34,7 @@ impl EdgeContinuity {
         let curve = edge.curve.to_piecewise();
         let side_view = |user: EdgeUser, t: f64| {
             let face = &body.faces[user.face];
-            let at = face.patch.rim_site(user.place, t);
+            let at = face.patch.rim_site(user.use_index, t);
             let normal = face.patch.sample(at).normal * if face.flipped { -1.0 } else { 1.0 };
             let jet = face.patch.jet(at);
             (jet.value, normal, normal_curvature(&jet, normal, normal.cross(&curve.tangent(t))))

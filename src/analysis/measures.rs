@@ -62,11 +62,13 @@ impl Variation {
     /// Triangles at the corners are left out, since curvature there depends on the direction of approach.
     pub fn new(mesh: &Triangulation, samples: &[Sample]) -> Self {
         let corners = mesh.singular();
-        let (mut areas, mut slopes) = (vec![0.0; samples.len()], vec![]);
+        let mut areas = vec![0.0; samples.len()];
+        let mut slopes = vec![];
         for triangle in mesh.triangles.iter().map(|triangle| triangle.map(|k| k as usize)) {
             let [a, b, c]: [Vec3; 3] = triangle.map(|k| samples[k].position);
             let base = (b - a).norm();
-            let (foot, height) = ((c - a).dot(&(b - a)) / (base * base), (b - a).cross(&(c - a)).norm() / base);
+            let foot = (c - a).dot(&(b - a)) / (base * base);
+            let height = (b - a).cross(&(c - a)).norm() / base;
             if height > 1e-6 * base && !triangle.iter().any(|k| corners.contains(k)) {
                 let area = base * height / 2.0;
                 triangle.iter().for_each(|&k| areas[k] += area / 3.0);
@@ -117,7 +119,8 @@ mod tests {
 
     #[test]
     fn the_gradient_of_the_variation_matches_differences() {
-        let (patch, mut rng) = (crate::Scene::sample().patches().unwrap().remove(0), fastrand::Rng::with_seed(1));
+        let patch = crate::Scene::sample().patches().unwrap().remove(0);
+        let mut rng = fastrand::Rng::with_seed(1);
         let mesh = patch.triangulation(4);
         let variation = Variation::new(&mesh, &patch.samples(&mesh));
         let values: Vec<f64> = mesh.sites.iter().map(|_| rng.f64()).collect();

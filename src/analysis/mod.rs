@@ -4,10 +4,12 @@ mod clashes;
 mod continuity;
 mod deviation;
 mod measures;
+#[cfg(any(test, feature = "gui"))]
 mod volume;
 
 pub use clashes::{ClashKind, Facets, clashes};
-pub use continuity::{EdgeContinuity, Joint, tangent_plane_error};
+pub use continuity::{EdgeContinuity, tangent_plane_error};
 pub use deviation::{Deviation, signed_distance};
 pub use measures::{Measures, Variation};
-pub use volume::volume;
+#[cfg(any(test, feature = "gui"))]
+pub use {continuity::Joint, volume::volume};

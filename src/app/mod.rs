@@ -3,13 +3,15 @@
 
 mod files;
 mod graphics;
+mod headless;
 mod panels;
+pub mod rehearsal;
 mod shell;
 mod startup;
-pub mod state;
-pub mod surfaces;
+mod state;
+mod surfaces;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod tools;
 mod view;
 

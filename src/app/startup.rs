@@ -41,19 +41,16 @@ pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
         Ok(AppExit::Error(_)) => "the graphics driver reported an error".into(),
         Err(panic) => panic_message(&*panic),
     };
-    match () {
-        () if STARTED.load(Relaxed) => {
-            bail!("the modeler stopped ({message}); unsaved work will be offered at the next start")
-        }
-        () if message.contains("GPU") || message.contains("adapter") => {
-            bail!(
-                "no graphics driver was found; install one for Vulkan or OpenGL, such as mesa-vulkan-drivers, or use the commands in \"polypatch --help\""
-            )
-        }
-        () if message.contains("xkb") || message.contains(".so") => {
-            bail!("a system library is missing ({message}); scripts/run installs what the window needs")
-        }
-        () => bail!("the display could not be opened; {INSTEAD}"),
+    if STARTED.load(Relaxed) {
+        bail!("the modeler stopped ({message}); unsaved work will be offered at the next start")
+    } else if message.contains("GPU") || message.contains("adapter") {
+        bail!(
+            "no graphics driver was found; install one for Vulkan or OpenGL, such as mesa-vulkan-drivers, or use the commands in \"polypatch --help\""
+        )
+    } else if message.contains("xkb") || message.contains(".so") {
+        bail!("a system library is missing ({message}); scripts/run installs what the window needs")
+    } else {
+        bail!("the display could not be opened; {INSTEAD}")
     }
 }
 

@@ -1,3 +1,5 @@
+//! `compare`: a table of every scheme that applies.
+
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -20,7 +22,7 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Row {
+struct SchemeRow {
     scheme: &'static str,
     #[serde(flatten)]
     figures: Figures,
@@ -33,20 +35,21 @@ struct Refusal {
 }
 
 #[derive(Default, Serialize)]
-struct Table {
-    schemes: Vec<Row>,
+struct Comparison {
+    schemes: Vec<SchemeRow>,
     not_applicable: Vec<Refusal>,
 }
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let scene = super::open(&arguments.file, &overrides.on_edges(), None)?;
     scene.filled_body().map_err(|error| error.in_file(&arguments.file))?;
-    let (mesh, mut table) = (super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)?, Table::default());
+    let mesh = super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)?;
+    let mut table = Comparison::default();
     super::with_progress_bar("Comparing", |progress| {
-        progress.start(Scheme::ALL.len());
-        Scheme::ALL.into_iter().try_for_each(|scheme| {
-            match Figures::measure(&scene.network, &scene.face_ids(), scheme, mesh.as_ref()) {
-                Ok(figures) => table.schemes.push(Row { scheme: scheme.key(), figures }),
+        progress.start(Scheme::all().len());
+        Scheme::all().try_for_each(|scheme| {
+            match scene.measure(&scene.patch_ids(), scheme, mesh.as_ref()) {
+                Ok(figures) => table.schemes.push(SchemeRow { scheme: scheme.key(), figures }),
                 Err(error) => table.not_applicable.push(Refusal { scheme: scheme.key(), reason: error.to_string() }),
             }
             progress.advance()
@@ -56,7 +59,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     if arguments.json { super::print_json(&table) } else { super::print(&text(&table, mesh.is_some())) }
 }
 
-fn text(table: &Table, with_deviation: bool) -> String {
+fn text(table: &Comparison, with_deviation: bool) -> String {
     let line = |scheme: &str, cells: [String; 9]| {
         [scheme.to_owned()].into_iter().chain(cells).take(9 + usize::from(with_deviation)).collect()
     };

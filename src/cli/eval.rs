@@ -1,3 +1,5 @@
+//! `eval`: points of one patch, read from standard input.
+
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
@@ -25,25 +27,26 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let scene = super::open(&arguments.file, overrides, Some(arguments.patch))?;
     let patch = || {
-        let faces = scene.face_ids();
-        if faces.is_empty() {
+        let patches = scene.patch_ids();
+        if patches.is_empty() {
             scene.filled_body()?;
         }
         ensure!(
-            arguments.patch < faces.len(),
-            "there is no patch {}; they count from 0 to {}",
+            arguments.patch < patches.len(),
+            NotFound: "there is no patch {}; they count from 0 to {}",
             arguments.patch,
-            faces.len() - 1
+            patches.len() - 1
         );
-        scene.network.patch(faces[arguments.patch])
+        scene.patch(patches[arguments.patch])
     };
     let patch = patch().map_err(|error| error.in_file(&arguments.file))?;
     super::warn(
         &[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded(), scene.network.bounds().diagonal())]
             .concat(),
     );
-    let (mut input, mut line, mut answers) =
-        (BufReader::with_capacity(1 << 16, std::io::stdin()), vec![], String::new());
+    let mut input = BufReader::with_capacity(1 << 16, std::io::stdin());
+    let mut line = vec![];
+    let mut answers = String::new();
     for number in 1.. {
         // Answering before each wait lets another program ask point by point.
         if input.buffer().is_empty() || answers.len() > 1 << 16 {

@@ -1,3 +1,5 @@
+//! `export`, and the options of the output that `fill` shares.
+
 use std::path::{Path, PathBuf};
 
 use super::overrides::{Overrides, positive};

@@ -1,11 +1,12 @@
+//! `fill`: closing the holes of a part.
+
 use std::path::PathBuf;
 
 use super::export::Output;
 use super::overrides::{Overrides, point};
 use crate::error::Result;
 use crate::io::Reading;
-use crate::math::Vec3;
-use crate::scene::{Edit, HoleFill, Holes, Scene};
+use crate::{FillOptions, HoleChoice, Scene};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,10 +14,10 @@ pub struct Arguments {
     file: PathBuf,
     /// Fill only the hole nearest to this point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
-    at: Vec<Vec3>,
+    at: Vec<[f64; 3]>,
     /// First remove the face nearest to this point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
-    replace: Vec<Vec3>,
+    replace: Vec<[f64; 3]>,
     #[command(flatten)]
     output: Output,
 }
@@ -32,14 +33,14 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
 }
 
 fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Result<()> {
-    let replaced = scene.faces_nearest(&arguments.replace)?;
-    if replaced.is_empty() && arguments.at.is_empty() && scene.network.holes().is_empty() {
+    let replace = arguments.replace.iter().map(|&point| scene.patch_near(point)).collect::<Result<Vec<_>>>()?;
+    if replace.is_empty() && arguments.at.is_empty() && scene.list_holes().is_empty() {
         scene.notes.push("there is no hole to fill".into());
         return Ok(());
     }
-    let holes = if arguments.at.is_empty() { Holes::All } else { Holes::Nearest(arguments.at.clone()) };
-    let fill = HoleFill { replaced, holes, continuity: overrides.continuity, scheme: overrides.reading().scheme };
-    let notes = scene.edit(&Edit::FillHoles(fill))?;
+    let holes = if arguments.at.is_empty() { HoleChoice::All } else { HoleChoice::Nearest(arguments.at.clone()) };
+    let options = FillOptions { holes, replace, continuity: overrides.continuity, scheme: overrides.reading().scheme };
+    let notes = scene.fill_holes(&options)?;
     scene.notes.extend(notes);
     Ok(())
 }

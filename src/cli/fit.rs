@@ -4,13 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::overrides::{Overrides, positive};
 use crate::error::{Result, ensure};
-use crate::fit::Goal;
+
 use crate::io::{ExportOptions, Up, WRITABLE, extension};
-use crate::mesh::ReferenceMesh;
-use crate::nurbs::DEFAULT_TOLERANCE;
 use crate::progress::Progress;
-use crate::scene::optimise::{self, DEFAULT_MAX_DEGREE, Outcome};
-use crate::scene::{Edit, Scene};
+use crate::scene::optimise::DEFAULT_MAX_DEGREE;
+use crate::{FitOptions, Improvement, ReferenceMesh, Scene};
 
 #[derive(clap::Args)]
 pub struct FitArguments {
@@ -37,20 +35,19 @@ pub struct FairArguments {
 }
 
 pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<()> {
-    let (mut scene, mesh) = (arguments.files.open(overrides)?, ReferenceMesh::open(&arguments.mesh, overrides.up)?);
-    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.network.bounds().diagonal());
-    let goal = Goal { tolerance, max_degree: arguments.max_degree.into() };
+    let mut scene = arguments.files.open(overrides)?;
+    let mesh = ReferenceMesh::open_with(&arguments.mesh, overrides.up)?;
+    let options = FitOptions { tolerance: arguments.tolerance, max_degree: arguments.max_degree.into() };
     scene.reference = Some(arguments.mesh.clone());
     scene.y_up_mesh = scene.reference.clone().filter(|_| overrides.up == Up::Y);
-    let work = |scene: &Scene, progress: &Progress| {
-        optimise::fit_to_mesh(&scene.network, &scene.face_ids(), &mesh, goal, progress)
-    };
-    arguments.files.improve(scene, "Fitting", work)
+    arguments.files.improve(scene, "Fitting", |scene, progress| {
+        scene.fit_with_progress(&scene.patch_ids(), &mesh, &options, progress)
+    })
 }
 
 pub fn fair(arguments: &FairArguments, overrides: &Overrides) -> Result<()> {
     arguments.improve(arguments.open(overrides)?, "Fairing", |scene, progress| {
-        optimise::fair(&scene.network, &scene.face_ids(), progress)
+        scene.fair_with_progress(&scene.patch_ids(), progress)
     })
 }
 
@@ -68,13 +65,13 @@ impl FairArguments {
         &self,
         mut scene: Scene,
         doing: &'static str,
-        work: impl FnOnce(&Scene, &Progress) -> Result<Outcome>,
+        work: impl FnOnce(&mut Scene, &Progress) -> Result<Improvement>,
     ) -> Result<()> {
-        let outcome = super::with_progress_bar(doing, |progress| work(&scene, progress))
+        let improvement = super::with_progress_bar(doing, |progress| work(&mut scene, progress))
             .map_err(|error| error.in_file(&self.file))?;
-        scene.edit(&Edit::Replace(outcome.changes))?;
+
         let written = scene.export(&self.output, &ExportOptions::default())?;
-        super::warn(&[scene.warnings(), outcome.warnings, written].concat());
-        super::print(&format!("{}\n", outcome.summary))
+        super::warn(&[scene.warnings(), improvement.warnings, written].concat());
+        super::print(&format!("{}\n", improvement.summary))
     }
 }

@@ -1,3 +1,5 @@
+//! `info`: what a file holds, as text or JSON.
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -34,11 +36,11 @@ struct Info {
     warnings: Vec<String>,
     /// How many of the edges between two patches have each continuity.
     continuity: BTreeMap<&'static str, usize>,
-    patches: Vec<PatchInfo>,
+    patches: Vec<PatchEntry>,
 }
 
 #[derive(Serialize)]
-struct PatchInfo {
+struct PatchEntry {
     name: String,
     sides: usize,
     scheme: &'static str,
@@ -75,8 +77,8 @@ impl SplineInfo {
     fn new(Solved { surface, reached }: &Solved) -> Self {
         let [g1_error_degrees, curvature_error, through_distance] =
             [reached.degrees, reached.curvature, reached.through].map(|miss| miss.map(|miss| miss.amount));
-        let (poles, text) =
-            (surface.pole_counts(), format!("{}, {}", report::carrier_text(surface), report::reached_text(reached)));
+        let poles = surface.pole_counts();
+        let text = format!("{}, {}", report::carrier_text(surface), report::reached_text(reached));
         Self { plane: poles.is_none(), poles, g1_error_degrees, curvature_error, through_distance, text }
     }
 }
@@ -130,9 +132,10 @@ fn describe(scene: &Scene) -> Info {
     let failures: Vec<String> = built.iter().filter_map(|patch| patch.as_ref().err()).map(Error::to_string).collect();
     let body = scene.network.body_of(built.into_iter().flatten().collect());
     let patch = |face: &crate::network::BodyFace| {
-        let (patch, scheme) = (&face.patch, face.patch.scheme());
+        let patch = &face.patch;
+        let scheme = face.patch.scheme();
         let blend = patch.polygon().map(|patch| patch.blend);
-        PatchInfo {
+        PatchEntry {
             name: face.name.clone(),
             sides: if scheme == Scheme::Fixed { scene.network.face(face.id).outer().count() } else { patch.sides() },
             scheme: scheme.key(),

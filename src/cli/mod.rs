@@ -117,13 +117,15 @@ fn holds_polygon(path: &Path) -> bool {
 /// The mesh that was asked for, or else the scene's own if it is still there.
 fn reference_mesh(asked: Option<&PathBuf>, scene: &Scene, overrides: &Overrides) -> Result<Option<ReferenceMesh>> {
     let own = scene.reference.as_ref().filter(|path| path.exists()).map(|path| (path, scene.up_of(path)));
-    asked.map(|path| (path, overrides.up)).or(own).map(|(path, up)| ReferenceMesh::open(path, up)).transpose()
+    asked.map(|path| (path, overrides.up)).or(own).map(|(path, up)| ReferenceMesh::open_with(path, up)).transpose()
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<()> {
     match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::new(error).about("standard output")),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::from(error).about("standard output"))
+        }
         _ => Ok(()),
     }
 }
@@ -140,7 +142,8 @@ fn warn(warnings: &[String]) {
 
 /// Shows a bar on a terminal once the work has lasted long enough to need one.
 fn with_progress_bar<T>(doing: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
-    let (progress, (finished, waiting)) = (&Progress::default(), std::sync::mpsc::channel::<()>());
+    let progress = &Progress::default();
+    let (finished, waiting) = std::sync::mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let style = indicatif::ProgressStyle::with_template("{msg} [{bar:40}] {percent}% {elapsed}");

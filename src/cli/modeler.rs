@@ -1,3 +1,5 @@
+//! No command: the window.
+
 use std::path::PathBuf;
 
 use super::overrides::Overrides;

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 
 use crate::error::{Result, ensure};
 use crate::io::{Reading, Up, Wanted, read_through};
-use crate::math::Vec3;
-use crate::patch::{Center, Scheme};
-use crate::scene::{Edit, Fullness, Scene, Setting};
-use crate::spline::Continuity;
+use crate::scene::{Edit, Setting};
+use crate::{Continuity, CurveId, Fullness, PatchId, Scene, Scheme};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Patch options")]
@@ -23,7 +21,7 @@ pub struct Overrides {
     pub through: Vec<PathBuf>,
     /// A point that the surface passes through at the domain's center (spline, mp, gb, hybrid)
     #[arg(long, global = true, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
-    pub center: Option<Vec3>,
+    pub center: Option<[f64; 3]>,
     /// The distance parameter at the center, between 0 and 1, or "zero" for zero deficiency (mp, gb, hybrid)
     #[arg(long, global = true, value_name = "X", value_parser = fullness)]
     pub fullness: Option<Fullness>,
@@ -80,9 +78,9 @@ pub fn positive(text: &str) -> Result<f64, String> {
     finite(text).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be above zero".into()) })
 }
 
-pub fn point(text: &str) -> Result<Vec3, String> {
+pub fn point(text: &str) -> Result<[f64; 3], String> {
     match text.split(',').map(finite).collect::<Result<Vec<_>, _>>()?[..] {
-        [x, y, z] => Ok(Vec3::new(x, y, z)),
+        [x, y, z] => Ok([x, y, z]),
         _ => Err("a point is three numbers, X,Y,Z".into()),
     }
 }
@@ -129,80 +127,82 @@ impl Overrides {
 
     /// `only` is the one patch that the command is about, if it is about one; it takes the center and the weights.
     pub fn apply(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
-        run(scene, self.close.then_some(Edit::Close).into_iter().collect())?;
+        if self.close {
+            noting(scene, |scene| scene.edit(&Edit::Close))?;
+        }
         // These come first, since a change of scheme can cut a patch into several.
-        run(scene, self.structural_edits(scene))?;
-        run(scene, self.settings(scene, only)?)?;
+        self.apply_continuity(scene)?;
+        self.apply_scheme(scene)?;
+        self.apply_settings(scene, only)?;
         for file in &self.through {
             let (edit, notes) = read_through(file, self.up)?;
             scene.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", file.display())));
-            run(scene, vec![edit])?;
+            noting(scene, |scene| scene.edit(&edit))?;
         }
         scene.notes.dedup();
         Ok(())
     }
 
-    fn structural_edits(&self, scene: &Scene) -> Vec<Edit> {
+    /// Creases stay creases.
+    fn apply_continuity(&self, scene: &mut Scene) -> Result<()> {
+        let Some(most) = self.continuity else { return Ok(()) };
         let network = &scene.network;
-        let continuity = self.continuity.map(|most| {
-            let differing = network.edges().iter().filter(|&(&id, edge)| {
-                !edge.is_sharp() && edge.continuity != most && !network.is_sewn(id) && !network.is_seam(id)
-            });
-            Edit::SetContinuity(differing.map(|(&id, _)| id).collect(), most)
+        let differing = network.edges().iter().filter(|&(&id, edge)| {
+            !edge.is_sharp() && edge.continuity != most && !network.is_sewn(id) && !network.is_seam(id)
         });
-        let mut faces = scene.patch_ids();
-        if self.implies_mp() {
-            faces.retain(|&id| network.face(id).scheme == Scheme::Spline);
-        }
-        let scheme = self.scheme.or(self.implies_mp().then_some(Scheme::Mp));
-        continuity.into_iter().chain(scheme.map(|scheme| Edit::Set(faces, Setting::Scheme(scheme)))).collect()
+        let curves: Vec<CurveId> = differing.map(|(&id, _)| CurveId(id)).collect();
+        noting(scene, |scene| scene.set_continuity(&curves, most))
     }
 
-    fn settings(&self, scene: &Scene, only: Option<usize>) -> Result<Vec<Edit>> {
-        let all = scene.patch_ids();
-        let chosen = only.and_then(|index| scene.face_ids().get(index).copied()).map_or(all.clone(), |id| vec![id]);
-        let sides = |id| scene.network.face(id).sides.len();
-        let triangles: Vec<_> = all.iter().copied().filter(|&id| sides(id) == 3).collect();
+    fn apply_scheme(&self, scene: &mut Scene) -> Result<()> {
+        let Some(scheme) = self.scheme.or(self.implies_mp().then_some(Scheme::Mp)) else { return Ok(()) };
+        let mut faces = scene.shapeable_faces();
+        if self.implies_mp() {
+            faces.retain(|&id| scene.network.face(id).scheme == Scheme::Spline);
+        }
+        let patches: Vec<PatchId> = faces.into_iter().map(PatchId).collect();
+        noting(scene, |scene| scene.set_patch_scheme(&patches, scheme))
+    }
+
+    fn apply_settings(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
+        let faces = scene.shapeable_faces();
+        let all: Vec<PatchId> = faces.iter().copied().map(PatchId).collect();
+        let chosen = only.and_then(|index| scene.patch_ids().get(index).copied()).map_or(all.clone(), |id| vec![id]);
         ensure!(
             self.center.is_none() || chosen.len() <= 1,
             "--center needs a single patch, and there are {}",
             chosen.len()
         );
-        let set = |faces: &Vec<_>, setting: Option<Setting>| setting.map(|setting| Edit::Set(faces.clone(), setting));
-        let mut edits = vec![
-            set(&all, self.degree.map(Setting::Degree)),
-            set(
-                if triangles.is_empty() { &all } else { &triangles },
-                self.low_degree.then_some(Setting::LowDegree(true)),
-            ),
-            set(&all, self.quadratic.then_some(Setting::Quadratic(true))),
-            set(&all, self.falloff.map(Setting::Falloff)),
-            set(&all, self.fullness.map(Setting::Fullness)),
+
+        let triangles: Vec<_> = faces.iter().copied().filter(|&id| scene.network.face(id).sides.len() == 3).collect();
+        let triangles = if triangles.is_empty() { faces.clone() } else { triangles };
+        let variants = [
+            self.degree.map(|degree| Edit::Set(faces.clone(), Setting::Degree(degree))),
+            self.low_degree.then_some(Edit::Set(triangles, Setting::LowDegree(true))),
+            self.quadratic.then(|| Edit::Set(faces.clone(), Setting::Quadratic(true))),
+            self.falloff.map(|falloff| Edit::Set(faces.clone(), Setting::Falloff(falloff))),
         ];
-        let count = self.ribbon_weights.len();
-        if let Some(&id) = chosen.iter().find(|&&id| count > 1 && sides(id) != count) {
-            crate::error::bail!(
-                "--ribbon-weights gives {count} weights, but {} has {} sides",
-                scene.network.face(id).label(id),
-                sides(id)
-            );
+        noting(scene, |scene| scene.edit_all(&variants.into_iter().flatten().collect::<Vec<_>>()))?;
+        if let Some(fullness) = self.fullness {
+            noting(scene, |scene| scene.set_fullness(&all, fullness))?;
         }
-        edits.extend(
-            self.ribbon_weights
-                .iter()
-                .enumerate()
-                .map(|(side, &weight)| set(&chosen, Some(Setting::Weight((count > 1).then_some(side), weight)))),
-        );
-        edits.push(self.bezier_frame.map(|degree| Edit::MakeFrame(all.clone(), degree)));
-        edits.push(set(&chosen, self.center.map(|point| Setting::Center(Center::Surface(point)))));
-        Ok(edits.into_iter().flatten().collect())
+        if !self.ribbon_weights.is_empty() {
+            let weighted = noting(scene, |scene| scene.set_weights(&chosen, &self.ribbon_weights));
+            weighted.map_err(|error| error.about("--ribbon-weights"))?;
+        }
+        if let Some(degree) = self.bezier_frame {
+            noting(scene, |scene| scene.edit(&Edit::MakeFrame(faces, degree)))?;
+        }
+        match (self.center, chosen.first()) {
+            (Some(point), Some(&patch)) => noting(scene, |scene| scene.set_center(patch, Some(point))),
+            _ => Ok(()),
+        }
     }
 }
 
-fn run(scene: &mut Scene, edits: Vec<Edit>) -> Result<()> {
-    for edit in edits {
-        let notes = scene.edit(&edit)?;
-        scene.notes.extend(notes);
-    }
+/// Keeps what an edit has to say among the scene's warnings.
+fn noting(scene: &mut Scene, edit: impl FnOnce(&mut Scene) -> Result<Vec<String>>) -> Result<()> {
+    let notes = edit(scene)?;
+    scene.notes.extend(notes);
     Ok(())
 }

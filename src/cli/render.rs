@@ -1,3 +1,5 @@
+//! `render`: a picture, without a window.
+
 use std::path::PathBuf;
 
 use super::overrides::{Overrides, positive};
@@ -43,8 +45,9 @@ fn size(text: &str) -> Result<[usize; 2], String> {
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     ensure!(extension(&arguments.output) == "png", "{}: a picture's extension is .png", arguments.output.display());
-    ensure!(arguments.compare.len() <= Scheme::ALL.len(), "at most {} schemes can be compared", Scheme::ALL.len());
-    let (scene, mode) = (super::open(&arguments.file, overrides, None)?, arguments.shading);
+    ensure!(arguments.compare.len() <= Scheme::all().len(), "at most {} schemes can be compared", Scheme::all().len());
+    let scene = super::open(&arguments.file, overrides, None)?;
+    let mode = arguments.shading;
     let mesh =
         if mode == Mode::Deviation { super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)? } else { None };
     ensure!(mode != Mode::Deviation || mesh.is_some(), "deviation needs a reference mesh; give one with --mesh");

@@ -51,9 +51,11 @@ impl Grid {
     /// The same without the first so many.
     pub fn sector_points_from(self, sector: usize, skipped: usize) -> impl Iterator<Item = Vec2> {
         // Ring r starts after r (r − 1) / 2 points.
-        let (domain, first_ring) = (Domain::new(self.sides), (8 * skipped + 1).isqrt().div_ceil(2));
+        let domain = Domain::new(self.sides);
+        let first_ring = (8 * skipped + 1).isqrt().div_ceil(2);
         (first_ring..=self.resolution).flat_map(move |ring| {
-            let (scale, first) = (ring as f64 / self.resolution as f64, skipped.saturating_sub(ring * (ring - 1) / 2));
+            let scale = ring as f64 / self.resolution as f64;
+            let first = skipped.saturating_sub(ring * (ring - 1) / 2);
             (first..ring).map(move |step| domain.side_point(sector, step as f64 / ring as f64) * scale)
         })
     }

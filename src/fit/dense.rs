@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
+/// The columns that are factored at once. Within a block the work is slow, and between blocks it is products.
 const BLOCK: usize = 64;
 /// Wider strips repack the other factor less often, and narrower ones waste less above the diagonal.
 const STRIP: usize = 128;
@@ -48,7 +49,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for n in [1, 4, BLOCK, STRIP + 3, 2 * STRIP + 7] {
             let matrix = DMatrix::from_fn(2 * n, n, |_, _| rng.f64() - 0.5);
-            let (normal, right) = (matrix.transpose() * &matrix, DVector::from_fn(n, |_, _| rng.f64()));
+            let normal = matrix.transpose() * &matrix;
+            let right = DVector::from_fn(n, |_, _| rng.f64());
             assert!((gram(&matrix) - &normal).amax() < 1e-12);
             assert!((&normal * solve_positive(normal.clone(), &right).unwrap() - &right).amax() < 1e-11);
             assert!(solve_positive(-normal, &right).is_none());

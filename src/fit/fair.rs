@@ -1,37 +1,50 @@
 //! Fairing without a mesh: the least variation of mean curvature, by the Levenberg-Marquardt method.
+//!
+//! The variation is a quadratic form in the mean curvatures at a grid's vertices, and each step takes those as linear in the
+//! modes. The steps are local, so they start from the patch that best matches the fair spline, and stay tethered to it.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::blends::Blends;
 use super::dense::{gram, symmetric_product};
-use super::modes::Modes;
-use super::{Guard, Shape};
+use super::modes::{Freedom, Modes};
+use super::{FoldGuard, PatchDesign};
 use crate::analysis::{Measures, Variation};
 use crate::domain::Grid;
 use crate::error::Result;
-use crate::math::Jet3;
+use crate::math::{Jet3, Vec2};
 use crate::patch::{PolygonPatch, Sample, mean_curvature_factors};
 use crate::progress::Progress;
 use crate::surface::{Patch, Triangulation};
 
+/// Of the grid that curvatures are taken on.
 const RESOLUTION: usize = 16;
 const MAX_STEPS: usize = 30;
+/// A step that leaves more than this share of the energy is the last.
+const CONVERGED: f64 = 0.995;
 
-/// The least slack of a [`Leash`], as a share of the patch's diagonal: about what the eye can tell from a sphere.
+/// Marquardt's damping starts at this share of the diagonal, and grows by a factor until a step gains, at most so often.
+const FIRST_DAMPING: f64 = 1e-3;
+const DAMPING_FACTOR: f64 = 5.0;
+const MOST_TRIALS: usize = 8;
+/// A mode with next to no effect is damped as if it had this share of the mean.
+const LEAST_DAMPED_SHARE: f64 = 1e-3;
+
+/// The least slack of a [`Tether`], as a share of the patch's diagonal: about what the eye can tell from a sphere.
 const LEAST_SLACK: f64 = 5e-4;
 /// How often the slack is doubled, while a match has more variation than the patch that it is to replace.
 const LOOSENINGS: usize = 3;
 
 /// Holds a patch near its match to the spline. A ribbon's curvature cannot be faired, and a patch that is left free
 /// bulges to agree with it.
-struct Leash {
+struct Tether {
     samples: Vec<Sample>,
-    /// Of each squared distance. Straying by as much as the match misses the spline costs all the match's variation.
+    /// Of each squared distance, so doubling the slack quarters it. Straying by as much as the match misses the spline costs all the match's variation.
     weight: f64,
 }
 
-impl Leash {
+impl Tether {
     fn new(matched: &PolygonPatch, spline: &Patch) -> Self {
         let samples = matched.samples(RESOLUTION);
         let slack = Patch::of_polygon(matched.clone()).distance_from(spline).max(LEAST_SLACK * matched.size);
@@ -44,29 +57,32 @@ impl Leash {
     }
 }
 
-/// The steps are local, so they start from the match to the fair `spline` on the same loop where that is better.
-/// The result never has more variation than `original`.
-pub fn fair(original: Shape, spline: Option<&Patch>, progress: &Progress) -> Result<Shape> {
+/// `spline` is the fair surface on the same loop. The result never has more variation than `original`.
+pub fn fair(original: PatchDesign, spline: Option<&Patch>, progress: &Progress) -> Result<PatchDesign> {
     let original_patch = original.patch()?;
-    let (mut shape, mut leash, mut loosenings) = (original.clone(), None, 0);
+    let mut design = original.clone();
+    let mut tether = None;
+    let mut loosenings = 0;
     if let Some(spline) = spline {
         let matched = super::match_surface(original.clone(), spline, progress)?;
         let matched_patch = matched.patch()?;
-        leash = Some(Leash::new(&matched_patch, spline));
-        if energy(&matched_patch, leash.as_ref()) < energy(&original_patch, leash.as_ref()) {
-            (shape, loosenings) = (matched, LOOSENINGS);
+        tether = Some(Tether::new(&matched_patch, spline));
+        if energy(&matched_patch, tether.as_ref()) < energy(&original_patch, tether.as_ref()) {
+            design = matched;
+            loosenings = LOOSENINGS;
         }
     }
     // Judged on the finer grid that the result is reported on.
     let variation = |patch: PolygonPatch| Measures::variation_of(&Patch::of_polygon(patch));
-    let (guard, before) = (Guard::new(&original_patch), variation(original_patch));
+    let guard = FoldGuard::new(&original_patch);
+    let before = variation(original_patch);
     for _ in 0..=loosenings {
-        shape = descend(shape, leash.as_ref(), &guard, progress)?;
-        if variation(shape.patch()?) < before {
-            return Ok(shape);
+        design = descend(design, tether.as_ref(), &guard, progress)?;
+        if variation(design.patch()?) < before {
+            return Ok(design);
         }
-        let Some(leash) = &mut leash else { break };
-        leash.weight /= 4.0;
+        let Some(tether) = &mut tether else { break };
+        tether.weight /= 4.0;
     }
     Ok(original)
 }
@@ -75,55 +91,84 @@ fn grid(patch: &PolygonPatch) -> Triangulation {
     Triangulation::of_grid(Grid::new(patch.sides(), RESOLUTION))
 }
 
-fn energy(patch: &PolygonPatch, leash: Option<&Leash>) -> f64 {
+fn energy(patch: &PolygonPatch, tether: Option<&Tether>) -> f64 {
     let samples = patch.samples(RESOLUTION);
-    let strain = leash.map_or(0.0, |leash| leash.weight * leash.distances(&samples).norm_squared());
+    let strain = tether.map_or(0.0, |tether| tether.weight * tether.distances(&samples).norm_squared());
     Variation::of_mean_curvature(&grid(patch), &samples) + strain
 }
 
-fn descend(mut shape: Shape, leash: Option<&Leash>, guard: &Guard, progress: &Progress) -> Result<Shape> {
-    shape.free_up(&shape.patch()?);
-    let (mut patch, mut damping) = (shape.patch()?, 1e-3);
-    let grid = &grid(&patch);
+fn descend(
+    mut design: PatchDesign,
+    tether: Option<&Tether>,
+    guard: &FoldGuard,
+    progress: &Progress,
+) -> Result<PatchDesign> {
+    design.give_center_weight(&design.patch()?);
+    let mut patch = design.patch()?;
+    let mut damping = FIRST_DAMPING;
     let blends = Blends::new(&patch, RESOLUTION)?;
-    let sites = &blends.sites;
     for _ in 0..MAX_STEPS {
         progress.check()?;
         let samples = patch.samples(RESOLUTION);
-        let (variation, modes) = (Variation::new(grid, &samples), Modes::new(&shape, &blends, &samples, false)?);
-        let means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
-        let before = energy(&patch, leash);
-        let factors: Vec<Jet3> = sites
-            .par_iter()
-            .zip(&samples)
-            .map(|(&at, sample)| mean_curvature_factors(&patch.jet(at), sample))
-            .collect();
-        let slopes = modes.matrix(sites.len(), |site, displacement| dot(&factors[site], displacement));
-        let pulls: Vec<_> =
-            slopes.as_slice().par_chunks(sites.len()).map(|slopes| variation.half_gradient(slopes)).collect();
-        let mut normal = symmetric_product(&slopes, &DMatrix::from_columns(&pulls));
-        let mut downhill = -slopes.tr_mul(&variation.half_gradient(&means));
-        if let Some(leash) = leash {
-            let lifts =
-                modes.matrix(sites.len(), |site, displacement| displacement.value.dot(&leash.samples[site].normal));
-            normal += gram(&lifts) * leash.weight;
-            downhill -= lifts.tr_mul(&leash.distances(&samples)) * leash.weight;
-        }
-        let improved = (0..8).find_map(|_| {
-            let damped = &normal
-                + DMatrix::from_diagonal(&normal.diagonal().add_scalar(1e-3 * normal.diagonal().mean())) * damping;
-            damping *= 5.0;
-            let next = modes.moved(&modes.solve(damped, downhill.clone())?);
-            let next_patch = next.patch().ok().filter(|patch| guard.allows(patch))?;
-            Some((energy(&next_patch, leash), next, next_patch)).filter(|trial| trial.0 < before)
+        let modes = Modes::new(&design, &blends, &samples, Freedom::AlongNormal)?;
+        let equations = NormalEquations::new(&patch, &samples, &blends.sites, &modes, tether);
+        let before = energy(&patch, tether);
+        let improved = (0..MOST_TRIALS).find_map(|_| {
+            let damped = equations.damped(damping);
+            damping *= DAMPING_FACTOR;
+            let design = modes.moved(&modes.solve(damped, equations.downhill.clone())?);
+            let patch = design.patch().ok().filter(|patch| guard.allows(patch))?;
+            Some(Trial { energy: energy(&patch, tether), design, patch }).filter(|trial| trial.energy < before)
         });
-        let Some((after, next, next_patch)) = improved else { break };
-        (shape, patch, damping) = (next, next_patch, damping / 25.0);
-        if after > 0.995 * before {
+        let Some(trial) = improved else { break };
+        design = trial.design;
+        patch = trial.patch;
+        // Back to the damping that succeeded, and one factor below.
+        damping /= DAMPING_FACTOR * DAMPING_FACTOR;
+        if trial.energy > CONVERGED * before {
             break;
         }
     }
-    Ok(shape)
+    Ok(design)
+}
+
+struct Trial {
+    energy: f64,
+    design: PatchDesign,
+    patch: PolygonPatch,
+}
+
+/// Gauss-Newton's model of the energy, in the modes' amounts.
+struct NormalEquations {
+    matrix: DMatrix<f64>,
+    downhill: DVector<f64>,
+}
+
+impl NormalEquations {
+    fn new(patch: &PolygonPatch, samples: &[Sample], sites: &[Vec2], modes: &Modes, tether: Option<&Tether>) -> Self {
+        let variation = Variation::new(&grid(patch), samples);
+        let means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
+        let factors: Vec<Jet3> =
+            sites.par_iter().zip(samples).map(|(&at, sample)| mean_curvature_factors(&patch.jet(at), sample)).collect();
+        // How each mode changes the mean curvature at each site.
+        let jacobian = modes.matrix(sites.len(), |site, displacement| dot(&factors[site], displacement));
+        let gradients: Vec<_> =
+            jacobian.as_slice().par_chunks(sites.len()).map(|column| variation.half_gradient(column)).collect();
+        let mut matrix = symmetric_product(&jacobian, &DMatrix::from_columns(&gradients));
+        let mut downhill = -jacobian.tr_mul(&variation.half_gradient(&means));
+        if let Some(tether) = tether {
+            let lifts =
+                modes.matrix(sites.len(), |site, displacement| displacement.value.dot(&tether.samples[site].normal));
+            matrix += gram(&lifts) * tether.weight;
+            downhill -= lifts.tr_mul(&tether.distances(samples)) * tether.weight;
+        }
+        Self { matrix, downhill }
+    }
+
+    fn damped(&self, damping: f64) -> DMatrix<f64> {
+        let diagonal = self.matrix.diagonal();
+        &self.matrix + DMatrix::from_diagonal(&diagonal.add_scalar(LEAST_DAMPED_SHARE * diagonal.mean())) * damping
+    }
 }
 
 fn dot(a: &Jet3, b: &Jet3) -> f64 {

@@ -1,4 +1,6 @@
 //! Choosing a patch's free parameters: to fit a mesh, or for the fairest curvature. Boundaries and tangent planes stay.
+//!
+//! Both linearise about the current surface, and solve for how far each of its [`modes`] is to move.
 
 mod blends;
 mod dense;
@@ -10,7 +12,7 @@ mod to_mesh;
 
 pub use fair::fair;
 pub use scan::scan_under;
-pub use to_mesh::{Goal, fit, match_surface};
+pub use to_mesh::{FitGoal, fit, match_surface};
 
 use crate::domain::Grid;
 use crate::error::Result;
@@ -18,37 +20,38 @@ use crate::patch::{PolygonPatch, Ribbon, Scheme, Settings};
 
 /// The ribbons with their weights, and the settings: all that fitting and fairing change.
 #[derive(Clone, Debug)]
-pub struct Shape {
+pub struct PatchDesign {
     pub scheme: Scheme,
     pub ribbons: Vec<Ribbon>,
     pub settings: Settings,
 }
 
-impl Shape {
+impl PatchDesign {
     pub fn patch(&self) -> Result<PolygonPatch> {
         PolygonPatch::new(self.ribbons.clone(), self.scheme, &self.settings)
     }
 
-    /// Gives the center some weight.
-    fn free_up(&mut self, patch: &PolygonPatch) {
+    /// At its natural fullness a center can have no weight, and could then move nothing.
+    fn give_center_weight(&mut self, patch: &PolygonPatch) {
         self.settings.fullness = patch.blend.fullness_to_move_center().or(self.settings.fullness);
     }
 }
 
 /// Keeps an optimisation from buying a better figure with a fold, or with a pinch that is nearly one.
-struct Guard {
+struct FoldGuard {
     folded_share: f64,
+    /// Of a grid's triangles, before the optimisation.
     areas: Vec<f64>,
 }
 
-impl Guard {
+impl FoldGuard {
     const RESOLUTION: usize = 16;
     /// No part of the surface may shrink to less than this share of its area.
     const LEAST_AREA: f64 = 0.2;
 
     fn new(patch: &PolygonPatch) -> Self {
-        let (samples, triangles) =
-            (patch.samples(Self::RESOLUTION), Grid::new(patch.sides(), Self::RESOLUTION).triangles());
+        let samples = patch.samples(Self::RESOLUTION);
+        let triangles = Grid::new(patch.sides(), Self::RESOLUTION).triangles();
         let area =
             |corners: &[u32; 3]| crate::mesh::Triangle(corners.map(|k| samples[k as usize].position)).cross().norm();
         Self {

@@ -4,27 +4,42 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::Shape;
+use super::PatchDesign;
 use super::blends::{Blends, MovablePoint};
 use crate::error::{Result, ensure};
 use crate::math::{Jet3, Vec3, any_perpendicular, unit};
 use crate::patch::{Center, SOUND_WEIGHTS, Sample};
 
+/// A net with more movable points than this is dense. Three directions for each would be slow, and ill-conditioned.
 const MAX_SLIDING_POINTS: usize = 100;
-/// In a larger net, neighbours have nearly the same blend, and slide the surface when they move against each other.
+/// In a dense net, neighbours have nearly the same blend, and slide the surface when they move against each other.
 /// This share of their movement counts as sliding.
-const CROWDED_SLIDE: f64 = 0.01;
+const DENSE_SLIDE: f64 = 0.01;
 
-/// Control points move along the surface normal near them. Sliding changes little but the parameterisation, and is
-/// what makes fits fold, so it is offered only on request, and only in small nets.
+/// Added to the diagonal, as a share of its largest entry. A mode without any effect, such as a center with no weight,
+/// would otherwise make the system singular.
+const REGULARISATION: f64 = 1e-11;
+/// The penalty that holds a ribbon weight at its bound, on the same scale.
+const BOUND_PENALTY: f64 = 1e6;
+
+/// The ways that a control point may move.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Freedom {
+    /// That of the surface near it.
+    AlongNormal,
+    /// Sliding along the surface too, unless the net is dense. That changes little but the parameterisation, and is what
+    /// makes fits fold.
+    All,
+}
+
 pub struct Modes<'a> {
     /// With center and interior pinned, so that they do not follow the weights.
-    start: Shape,
+    start: PatchDesign,
     points: Vec<PointMode<'a>>,
     /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
     ribbons: Vec<Vec<Jet3>>,
     size: f64,
-    pub crowded: bool,
+    pub is_dense: bool,
 }
 
 struct PointMode<'a> {
@@ -34,14 +49,17 @@ struct PointMode<'a> {
 }
 
 impl<'a> Modes<'a> {
-    pub fn new(shape: &Shape, blends: &'a Blends, samples: &[Sample], sliding: bool) -> Result<Self> {
-        let (patch, sites, mut start) = (shape.patch()?, &blends.sites, shape.clone());
+    pub fn new(design: &PatchDesign, blends: &'a Blends, samples: &[Sample], freedom: Freedom) -> Result<Self> {
+        let patch = design.patch()?;
+        let sites = &blends.sites;
+        let mut start = design.clone();
         start.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
-        if shape.scheme.has_net() {
-            (start.settings.degree, start.settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
+        if design.scheme.has_net() {
+            start.settings.degree = Some(patch.blend.degree);
+            start.settings.interior = Some(patch.interior());
         }
         let mut ribbons = vec![];
-        if shape.scheme.blends_ribbons() {
+        if design.scheme.blends_ribbons() {
             let base: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
             for side in 0..patch.sides() {
                 let mut heavier = start.clone();
@@ -58,17 +76,17 @@ impl<'a> Modes<'a> {
         }
         ensure!(
             blends.points.len() + ribbons.len() > 0,
-            "{} has nothing that can move without changing its sides or tangent planes",
-            shape.scheme
+            Unsupported: "{} has nothing that can move without changing its sides or tangent planes",
+            design.scheme
         );
-        let crowded = blends.points.len() > MAX_SLIDING_POINTS;
+        let is_dense = blends.points.len() > MAX_SLIDING_POINTS;
         Ok(Self {
             points: blends
                 .points
                 .par_iter()
-                .flat_map_iter(|point| point_modes(point, samples, sliding && !crowded))
+                .flat_map_iter(|point| point_modes(point, samples, freedom == Freedom::All && !is_dense))
                 .collect(),
-            crowded,
+            is_dense,
             start,
             ribbons,
             size: patch.size,
@@ -97,9 +115,9 @@ impl<'a> Modes<'a> {
     pub fn sliding(&self) -> DVector<f64> {
         let of_point = |mode: &PointMode| {
             let weights = mode.point.weights.iter().map(|weight| weight.value);
-            match (mode.slides, self.crowded) {
+            match (mode.slides, self.is_dense) {
                 (true, _) => weights.map(|weight| weight * weight).sum(),
-                (false, true) => CROWDED_SLIDE * weights.map(f64::abs).sum::<f64>(),
+                (false, true) => DENSE_SLIDE * weights.map(f64::abs).sum::<f64>(),
                 (false, false) => 0.0,
             }
         };
@@ -107,37 +125,37 @@ impl<'a> Modes<'a> {
         DVector::from_iterator(self.count(), self.points.iter().map(of_point).chain(self.ribbons.iter().map(of_ribbon)))
     }
 
-    /// The shape after each mode has moved by its amount, a length.
-    pub fn moved(&self, amounts: &DVector<f64>) -> Shape {
-        let mut shape = self.start.clone();
-        let center = if let Center::Control(point) = &mut shape.settings.center { Some(point) } else { None };
-        let mut points: Vec<&mut Vec3> = shape.settings.interior.iter_mut().flatten().chain(center).collect();
+    /// The design after each mode has moved by its amount, a length.
+    pub fn moved(&self, amounts: &DVector<f64>) -> PatchDesign {
+        let mut design = self.start.clone();
+        let center = if let Center::Control(point) = &mut design.settings.center { Some(point) } else { None };
+        let mut points: Vec<&mut Vec3> = design.settings.interior.iter_mut().flatten().chain(center).collect();
         for (mode, amount) in self.points.iter().zip(amounts) {
             *points[mode.point.index] += mode.direction * *amount;
         }
-        for (ribbon, amount) in shape.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
+        for (ribbon, amount) in design.ribbons.iter_mut().zip(amounts.iter().skip(self.points.len())) {
             ribbon.weight = (ribbon.weight + amount / self.size).clamp(*SOUND_WEIGHTS.start(), *SOUND_WEIGHTS.end());
         }
-        shape
+        design
     }
 
     /// Solves `matrix · amounts = right`, holding at its bound any ribbon weight that would pass it.
     pub fn solve(&self, mut matrix: DMatrix<f64>, mut right: DVector<f64>) -> Option<DVector<f64>> {
-        // A mode without any effect, such as a center with no weight, must not make the system singular.
         let scale = matrix.diagonal().max();
-        matrix.set_diagonal(&matrix.diagonal().add_scalar(1e-11 * scale));
+        matrix.set_diagonal(&matrix.diagonal().add_scalar(REGULARISATION * scale));
         let mut held = vec![];
         loop {
             let amounts = super::dense::solve_positive(matrix.clone(), &right)?;
             let excess = |side: usize| {
-                let (mode, weight) = (self.points.len() + side, self.start.ribbons[side].weight);
+                let mode = self.points.len() + side;
+                let weight = self.start.ribbons[side].weight;
                 let allowed = amounts[mode]
                     .clamp((SOUND_WEIGHTS.start() - weight) * self.size, (SOUND_WEIGHTS.end() - weight) * self.size);
                 (allowed != amounts[mode] && !held.contains(&mode)).then_some((mode, allowed))
             };
             let Some((mode, allowed)) = (0..self.ribbons.len()).find_map(excess) else { return Some(amounts) };
-            matrix[(mode, mode)] += 1e6 * scale;
-            right[mode] += 1e6 * scale * allowed;
+            matrix[(mode, mode)] += BOUND_PENALTY * scale;
+            right[mode] += BOUND_PENALTY * scale * allowed;
             held.push(mode);
         }
     }

@@ -1,6 +1,6 @@
 //! What a spline takes from a reference mesh: the points under it, which it is then solved to follow.
 
-use super::survey::{RESOLUTION, Survey};
+use super::survey::{MeshSurvey, RESOLUTION};
 use crate::mesh::ReferenceMesh;
 use crate::spline::Scan;
 use crate::surface::Patch;
@@ -8,7 +8,7 @@ use crate::surface::Patch;
 /// `None` if the patch does not lie over the mesh.
 pub fn scan_under(patch: &Patch, mesh: &ReferenceMesh, tolerance: f64) -> Option<Scan> {
     let grid = patch.triangulation(RESOLUTION);
-    let survey = Survey::of_samples(&grid, patch.samples(&grid), patch.size(), mesh);
+    let survey = MeshSurvey::of_samples(&grid, patch.samples(&grid), patch.size(), mesh);
     let feet: Vec<_> = survey.feet().collect();
     // The rim stays on its curves, wherever the mesh is.
     survey.is_over_mesh().then(|| Scan { points: grid.inner().filter_map(|k| feet[k]).collect(), tolerance })

@@ -11,21 +11,34 @@ use crate::mesh::ReferenceMesh;
 use crate::patch::{PolygonPatch, Sample};
 use crate::surface::Triangulation;
 
+/// Of the grid of samples. On five sides it has 1,051, several for each control point of the highest degree in use.
 pub const RESOLUTION: usize = 20;
 /// Mesh farther than this share of the patch's size is some other part.
 const REACH: f64 = 0.3;
 /// A patch with mesh under fewer of its points is not over the mesh.
 const LEAST_COVER: f64 = 0.1;
+/// A triangle whose normal has a smaller cosine to the patch's is a wall beside it.
+const FACING: f64 = 0.3;
+/// A distance is a spike beyond this many times the upper quartile, and this share of the patch's size.
+const SPIKE_FACTOR: f64 = 8.0;
+const LEAST_SPIKE: f64 = 1e-3;
+/// A hole of so few samples is spanned well enough by its neighbours.
+const SMALL_HOLE: usize = 3;
+/// The quadric over a hole is fitted to the mesh within this many of its radii, given three points for each coefficient.
+const BRIDGE_RADII: f64 = 1.7;
+const LEAST_BRIDGE_POINTS: usize = 18;
+/// What the RMS counts for beside the largest error.
+const RMS_WEIGHT: f64 = 0.2;
 
 /// A patch held against the mesh.
-pub struct Survey {
+pub struct MeshSurvey {
     pub size: f64,
     pub samples: Vec<Sample>,
     /// How far each sample stands out of the mesh; `None` where there is nothing to trust.
     pub heights: Vec<Option<f64>>,
 }
 
-impl Survey {
+impl MeshSurvey {
     pub fn new(patch: &PolygonPatch, mesh: &ReferenceMesh) -> Self {
         let grid = Triangulation::of_grid(Grid::new(patch.sides(), RESOLUTION));
         Self::of_samples(&grid, patch.samples(RESOLUTION), patch.size, mesh)
@@ -36,17 +49,13 @@ impl Survey {
         let height = |sample: &Sample| {
             let nearest = mesh.nearest(sample.position);
             let offset = sample.position - nearest.point;
-            let facing = nearest.normal.dot(&sample.normal).abs() > 0.3;
+            let facing = nearest.normal.dot(&sample.normal).abs() > FACING;
             (nearest.covered && facing && offset.norm() < REACH * size)
                 .then(|| offset.norm().copysign(offset.dot(&sample.normal)))
         };
         let mut heights: Vec<Option<f64>> = samples.par_iter().map(height).collect();
         drop_islands(grid, &samples, &mut heights);
-        // Spikes lie far beyond the bulk of the distances.
-        let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
-        sorted.sort_by(f64::total_cmp);
-        let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| 8.0 * quartile + 1e-3 * size);
-        heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
+        drop_spikes(&mut heights, size);
         bridge_holes(grid, &samples, &mut heights);
         Self { size, samples, heights }
     }
@@ -76,12 +85,19 @@ impl Survey {
     }
 }
 
+/// Spikes lie far beyond the bulk of the distances.
+fn drop_spikes(heights: &mut [Option<f64>], size: f64) {
+    let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| SPIKE_FACTOR * quartile + LEAST_SPIKE * size);
+    heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
+}
 /// The grid's vertices, joined along the sides of triangles that pass the test.
 fn regions(grid: &Triangulation, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
     let mut regions = DisjointSets::new(grid.sites.len());
     let sides =
         grid.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).map(|pair| pair.map(|k| k as usize));
-    sides.filter(|&[a, b]| joined(a, b)).for_each(|[a, b]| regions.join(a, b, false));
+    sides.filter(|&[a, b]| joined(a, b)).for_each(|[a, b]| regions.join(a, b));
     regions
 }
 
@@ -99,18 +115,20 @@ fn bridge_holes(grid: &Triangulation, samples: &[Sample], heights: &mut [Option<
         .zip(&*heights)
         .filter_map(|(sample, height)| Some(sample.position - sample.normal * (*height)?))
         .collect();
-    for hole in holes.groups().into_iter().filter(|group| group.len() > 3 && !open.contains(&holes.root(group[0]))) {
-        let (middle, normal) =
-            (mean(hole.iter().map(|&k| samples[k].position)), unit(hole.iter().map(|&k| samples[k].normal).sum()));
+    for hole in
+        holes.groups().into_iter().filter(|group| group.len() > SMALL_HOLE && !open.contains(&holes.root(group[0])))
+    {
+        let middle = mean(hole.iter().map(|&k| samples[k].position));
+        let normal = unit(hole.iter().map(|&k| samples[k].normal).sum());
         let radius = largest(hole.iter().map(|&k| (samples[k].position - middle).norm()));
         let along = any_perpendicular(normal);
         let monomials = |point: Vec3| {
             let [x, y] = [along, normal.cross(&along)].map(|axis| (point - middle).dot(&axis) / radius);
             Vector6::new(1.0, x, y, x * x, x * y, y * y)
         };
-        let around = || feet.iter().filter(|&foot| reject(foot - middle, normal).norm() < 1.7 * radius);
+        let around = || feet.iter().filter(|&foot| reject(foot - middle, normal).norm() < BRIDGE_RADII * radius);
         let matrix: Matrix6<f64> = around().map(|&foot| monomials(foot) * monomials(foot).transpose()).sum();
-        let Some(factors) = matrix.cholesky().filter(|_| around().count() >= 18) else { continue };
+        let Some(factors) = matrix.cholesky().filter(|_| around().count() >= LEAST_BRIDGE_POINTS) else { continue };
         let quadric =
             factors.solve(&around().map(|&foot| monomials(foot) * (foot - middle).dot(&normal)).sum::<Vector6<f64>>());
         for k in hole {
@@ -142,7 +160,7 @@ fn drop_islands(grid: &Triangulation, samples: &[Sample], heights: &mut [Option<
 
 /// Mostly the largest error; the mean keeps the rest in check where the boundary alone sets the largest.
 pub fn score(distances: impl Iterator<Item = f64> + Clone) -> f64 {
-    largest(distances.clone()) + 0.2 * rms(distances)
+    largest(distances.clone()) + RMS_WEIGHT * rms(distances)
 }
 
 fn rms(distances: impl Iterator<Item = f64> + Clone) -> f64 {

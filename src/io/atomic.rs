@@ -20,16 +20,16 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Re
     let attempt = || {
         let target = behind_links(path)?;
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
+        ensure!(folder.is_dir(), Io(NotFound): "the folder {} does not exist", folder.display());
         let old = std::fs::metadata(&target).ok();
         if let Some(old) = &old {
-            ensure!(old.is_file(), "this is not a file");
-            ensure!(!old.permissions().readonly(), "the file is read-only");
+            ensure!(old.is_file(), Io(IsADirectory): "this is not a file");
+            ensure!(!old.permissions().readonly(), Io(PermissionDenied): "the file is read-only");
             // Renaming asks only the folder, and would replace what belongs to somebody else.
             File::options()
                 .write(true)
                 .open(&target)
-                .map_err(|error| Error::new(error).about("the file may not be written"))?;
+                .map_err(|error| Error::from(error).about("the file may not be written"))?;
         }
         let temporary = {
             let mut unfinished = unfinished();
@@ -55,7 +55,7 @@ fn behind_links(path: &Path) -> Result<PathBuf> {
         let Ok(link) = std::fs::read_link(&path) else { return Ok(path) };
         path = path.parent().unwrap_or(Path::new("")).join(link);
     }
-    bail!("its symbolic links lead round in a circle")
+    bail!(Io(InvalidInput): "its symbolic links lead round in a circle")
 }
 
 fn fill<T>(file: &File, old: Option<&Metadata>, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

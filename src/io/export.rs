@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 
 use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
-use crate::error::{Result, bail, ensure};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::math::{largest, short};
 use crate::mesh::Mesh;
 use crate::network::{Body, FaceId};
-use crate::nurbs::{Brep, DEFAULT_TOLERANCE, Method, NurbsMode};
+use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, NurbsMode};
 use crate::patch::{PolygonPatch, Scheme};
 use crate::progress::Progress;
 use crate::scene::{Scene, report};
@@ -51,10 +51,10 @@ impl Default for ExportOptions {
 }
 
 impl ExportOptions {
-    pub(crate) fn method(&self, body: &Body) -> Method {
+    pub(crate) fn converter(&self, body: &Body) -> Converter {
         let default = DEFAULT_TOLERANCE * body.bounds().diagonal();
         let tolerance = self.tolerance.unwrap_or(default);
-        Method {
+        Converter {
             mode: self.nurbs,
             tolerance,
             looseness: tolerance / default,
@@ -80,7 +80,8 @@ impl Scene {
         options: &ExportOptions,
         progress: &Progress,
     ) -> Result<Vec<String>> {
-        let (extension, mut warnings) = (extension(path), vec![]);
+        let extension = extension(path);
+        let mut warnings = vec![];
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let write = |write: &dyn Fn(&mut dyn Write) -> Result<()>| write_atomically(path, |out| write(out));
         match extension.as_str() {
@@ -93,8 +94,7 @@ impl Scene {
                 self.only_patch(Scheme::SPatch, &mut warnings).and_then(|patch| write(&|out| sp::write(&patch, out)))?
             }
             "step" | "stp" | "iges" | "igs" => {
-                let faces = brep(&self.body_within(options.tolerance)?, options, progress, &mut warnings)?;
-                let brep = Brep { curves: self.network.bare_curves(), ..faces };
+                let brep = self.brep(options, progress, &mut warnings)?;
                 write(&|out| {
                     if extension.starts_with('s') {
                         step::write(&brep, &name, out)
@@ -105,7 +105,8 @@ impl Scene {
             }
             "stl" | "obj" | "ply" | "glb" => {
                 let body = self.filled_body()?;
-                let (mesh, bounds) = (Mesh::new(&body, options.resolution)?.watched_by(progress), body.bounds());
+                let mesh = Mesh::new(&body, options.resolution)?.watched_by(progress);
+                let bounds = body.bounds();
                 let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
                 if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
                     warnings.push(format!(
@@ -123,18 +124,31 @@ impl Scene {
                 progress.start(passes * body.faces.len());
                 write(&|out| format(&mesh, out).and_then(|()| progress.check()))?;
             }
-            _ => return Err(crate::Error::new(format!("the extension is none of {}", listed(&WRITABLE))).in_file(path)),
+            _ => {
+                let error = Error::new(format!("the extension is none of {}", listed(&WRITABLE)));
+                return Err(error.of_kind(ErrorKind::Unsupported).in_file(path));
+            }
         }
         Ok(warnings)
     }
 
+    /// The faces as NURBS that share their edges, and the curves that bound none.
+    pub(crate) fn brep(
+        &self,
+        options: &ExportOptions,
+        progress: &Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<Brep> {
+        let faces = converted(&self.body_within(options.tolerance)?, options, progress, warnings)?;
+        Ok(Brep { curves: self.network.bare_curves(), ..faces })
+    }
     /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
     pub(crate) fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
         let is_wide = |id: &FaceId| {
             let gap = self.network.face(*id).solved.as_ref().map(|solved| solved.reached.gap.amount);
             gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)
         };
-        let wide: Vec<FaceId> = self.patch_ids().into_iter().filter(is_wide).collect();
+        let wide: Vec<FaceId> = self.shapeable_faces().into_iter().filter(is_wide).collect();
         if wide.is_empty() {
             return self.filled_body();
         }
@@ -146,8 +160,9 @@ impl Scene {
     /// The scene's one patch, in the one scheme that a research format holds.
     fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<PolygonPatch> {
         let body = self.filled_body()?;
-        ensure!(body.faces.len() == 1, "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
-        let (own, patch) = (&body.faces[0].patch, self.network.polygon_in(body.faces[0].id, scheme)?);
+        ensure!(body.faces.len() == 1, Unsupported: "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
+        let own = &body.faces[0].patch;
+        let patch = self.network.polygon_in(body.faces[0].id, scheme)?;
         if own.scheme() != scheme {
             let moved = match own.polygon() {
                 Some(own) => largest(
@@ -166,26 +181,28 @@ impl Scene {
     }
 }
 
-fn brep(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mut Vec<String>) -> Result<Brep> {
-    let method = options.method(body);
-    let (mut conversions, mut cautions, mut deviations) = (vec![], vec![], vec![]);
-    for (face, converted) in body.faces.iter().zip(method.convert_all(body, progress)) {
+fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mut Vec<String>) -> Result<Brep> {
+    let converter = options.converter(body);
+    let mut conversions = vec![];
+    let mut cautions = vec![];
+    let mut deviations = vec![];
+    for (face, converted) in body.faces.iter().zip(converter.convert_all(body, progress)) {
         let (conversion, quality) = converted?;
         if let Some(refusal) = quality.refusal().filter(|_| !options.force) {
-            let other = if method.mode == NurbsMode::Trimmed && face.patch.scheme() != Scheme::Kato {
+            let other = if converter.mode == NurbsMode::Trimmed && face.patch.scheme() != Scheme::Kato {
                 "exact or fitted"
             } else {
                 "fitted"
             };
-            bail!("{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
+            bail!(Unsupported: "{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
         }
         // A spline that misses the default tolerance is among the scene's own warnings.
         let is_news = face.patch.polygon().is_some() || (options.tolerance.is_some() && face.patch.window().is_none());
-        let missed = (quality.deviation > method.tolerance && is_news).then(|| {
+        let missed = (quality.deviation > converter.tolerance && is_news).then(|| {
             format!(
                 "the NURBS deviate by {}, more than the tolerance of {}",
                 short(quality.deviation),
-                short(method.tolerance)
+                short(converter.tolerance)
             )
         });
         cautions.extend(
@@ -197,7 +214,7 @@ fn brep(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mu
         conversions.push(conversion);
         deviations.extend(face.patch.polygon().map(|_| quality.deviation));
     }
-    if method.mode == NurbsMode::Single && !deviations.is_empty() {
+    if converter.mode == NurbsMode::Single && !deviations.is_empty() {
         warnings
             .push(format!("the single faces deviate by at most {} mm from the patches", short(largest(deviations))));
     }

@@ -7,18 +7,19 @@ use super::text::point_text;
 use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
 use crate::math::{Curve, short};
-use crate::patch::net::{Layout, Net};
+use crate::patch::net::{Net, NetLayout};
 use crate::patch::{Center, PolygonPatch, Scheme, Settings};
 use crate::scene::Scene;
 
 pub fn read(text: &str) -> Result<Scene> {
     let mut numbers = Numbers::new(text);
-    let layout = Layout { sides: numbers.sides()?, degree: numbers.count("the degree", 3..=MAX_NET_DEGREE)? };
+    let layout = NetLayout { sides: numbers.sides()?, degree: numbers.count("the degree", 3..=MAX_NET_DEGREE)? };
     let center = numbers.point("the central control point")?;
     let first_line = numbers.line + 1;
     let net = Net::from_distinct(layout, center, &numbers.points(layout.distinct(0).count())?);
     numbers.finish()?;
-    let (frame, mut scene) = (net.frame(), Scene::default());
+    let frame = net.frame();
+    let mut scene = Scene::default();
     let curves: Vec<Curve> = frame.rows.iter().map(|rows| Curve::bezier(rows[0].clone())).collect();
     let id = scene.network.add_ordered_loop(&curves, None).map_err(|(_, error)| error.at_line(first_line))?;
     scene.network.change_face(id, |face| {
@@ -37,7 +38,8 @@ pub fn read(text: &str) -> Result<Scene> {
 
 /// Writes a GB patch, and says what the format could not hold.
 pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<Vec<String>> {
-    let (net, mut warnings) = (patch.net(), vec![]);
+    let net = patch.net();
+    let mut warnings = vec![];
     let frame = net.frame();
     if frame.twist_gap() > 1e-9 * patch.size {
         warnings.push(format!(

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::stl::push_vectors;
 use crate::error::{Result, ensure};
 use crate::math::{Bounds, Vec3};
-use crate::mesh::{Mesh, Part};
+use crate::mesh::{FaceMesh, Mesh};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -19,12 +19,12 @@ fn y_up(vector: Vec3) -> Vec3 {
 }
 
 /// Rounded here, because the stated bounds must be those of the stored numbers.
-fn positions(part: &Part) -> impl Iterator<Item = Vec3> {
+fn positions(part: &FaceMesh) -> impl Iterator<Item = Vec3> {
     part.vertices.iter().map(|vertex| (y_up(vertex.position) / 1000.0).cast::<f32>().cast())
 }
 
 /// Positions, normals and triangles.
-fn arrays(part: Part) -> Vec<u8> {
+fn arrays(part: FaceMesh) -> Vec<u8> {
     let mut bytes = vec![];
     push_vectors(&mut bytes, positions(&part).chain(part.vertices.iter().map(|vertex| y_up(vertex.normal))));
     bytes.extend(part.triangles.iter().flatten().flat_map(|index| index.to_le_bytes()));
@@ -33,7 +33,11 @@ fn arrays(part: Part) -> Vec<u8> {
 
 /// The JSON that describes the parts' [`arrays`], and their length in bytes.
 fn description(mesh: &Mesh) -> (Value, usize) {
-    let (mut length, mut views, mut accessors, mut meshes, mut nodes) = (0, vec![], vec![], vec![], vec![]);
+    let mut length = 0;
+    let mut views = vec![];
+    let mut accessors = vec![];
+    let mut meshes = vec![];
+    let mut nodes = vec![];
     let mut add = |bytes: usize, target: u32, mut accessor: Value| {
         accessor["bufferView"] = views.len().into();
         views.push(json!({"buffer": 0, "byteOffset": length, "byteLength": bytes, "target": target}));
@@ -41,11 +45,12 @@ fn description(mesh: &Mesh) -> (Value, usize) {
         accessors.push(accessor);
         accessors.len() - 1
     };
-    let summary = |part: Part| (Bounds::of(positions(&part)), part.vertices.len(), part.triangles.len(), part.name);
+    let summary = |part: FaceMesh| (Bounds::of(positions(&part)), part.vertices.len(), part.triangles.len(), part.name);
     for (Bounds { min, max }, vertices, triangles, name) in mesh.map_parts(summary) {
         let vectors = json!({"componentType": FLOAT, "count": vertices, "type": "VEC3"});
         let mut bounded = vectors.clone();
-        (bounded["min"], bounded["max"]) = (min.as_slice().into(), max.as_slice().into());
+        bounded["min"] = min.as_slice().into();
+        bounded["max"] = max.as_slice().into();
         let [position, normal] = [bounded, vectors].map(|accessor| add(12 * vertices, ARRAY_BUFFER, accessor));
         let corners = json!({"componentType": UNSIGNED_INT, "count": 3 * triangles, "type": "SCALAR"});
         let indices = add(12 * triangles, ELEMENT_ARRAY_BUFFER, corners);

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result, ensure, ensure_extent};
 use crate::limits::{MAX_COORDINATE, MAX_CURVES, MAX_FACES, MIN_LENGTH};
-use crate::math::{Bounds, Curve, Vec3, largest, min_by_score, short, short_point};
-use crate::network::{DEFAULT_JOIN_TOLERANCE, EdgeId, Network, polyline_curves};
+use crate::math::{Bounds, Curve, Miss, Vec3, largest, short, short_point};
+use crate::network::{Cage, DEFAULT_JOIN_TOLERANCE, EdgeId, Network, polyline_curves};
 use crate::part::{LaidOut, Part};
 use crate::patch::Scheme;
 use crate::scene::{Edit, Scene, filling, mending, report};
@@ -74,8 +74,7 @@ impl Reading {
 pub struct Import {
     /// In millimetres.
     pub curves: Vec<Curve>,
-    /// A cage's points, and its polygons with their lines in the file.
-    pub cage: (Vec<Vec3>, Vec<(usize, Vec<usize>)>),
+    pub cage: Cage,
     /// Lone points, each with what its format calls it.
     points: Vec<(Vec3, &'static str)>,
     /// Runs of single segments that follow on from each other, with the line that each starts on.
@@ -94,16 +93,21 @@ pub struct Import {
 }
 
 impl Import {
+    /// A curve without length is skipped.
     pub fn add(&mut self, curve: Curve, line: usize) -> Result<()> {
+        let added =
+            self.add_curve(curve).map_err(|error| if error.is_degenerate() { error.at_line(line) } else { error });
+        self.tolerate(added)
+    }
+
+    pub fn add_curve(&mut self, curve: Curve) -> Result<()> {
         ensure!(self.curves.len() < MAX_CURVES, "there are more than {MAX_CURVES} curves");
         ensure!(
             curve.points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
             "a coordinate is beyond the limit of ±{MAX_COORDINATE:e} mm"
         );
         let has_length = curve.bounds().diagonal() > MIN_LENGTH.max(1e-13 * curve.start().amax());
-        if !has_length {
-            return self.tolerate(Err(Error::degenerate("the curve has zero length").at_line(line)));
-        }
+        ensure_extent!(has_length, "the curve has zero length");
         self.curves.push(curve);
         Ok(())
     }
@@ -127,7 +131,7 @@ impl Import {
 
     /// Brings all that has been read to Z up.
     pub fn stand_up(&mut self, up: Up) {
-        let points = self.curves.iter_mut().flat_map(|curve| &mut curve.points).chain(&mut self.cage.0);
+        let points = self.curves.iter_mut().flat_map(|curve| &mut curve.points).chain(&mut self.cage.points);
         let points = points
             .chain(self.points.iter_mut().map(|point| &mut point.0))
             .chain(self.runs.iter_mut().flat_map(|run| &mut run.1));
@@ -192,21 +196,22 @@ impl Import {
         let lay_out = |(part, placements): (Part, _)| (part.laid_out(join_tolerance), placements);
         let parts: Vec<(LaidOut, Vec<Isometry3<f64>>)> =
             std::mem::take(&mut self.parts).into_par_iter().map(lay_out).collect();
-        let (mut occurrences, mut gaps) = (0.., vec![]);
+        let mut occurrences = 0..;
+        let mut gaps = vec![];
         for (part, placements) in parts {
             for (placement, occurrence) in placements.iter().zip(&mut occurrences) {
                 let place = |point: Vec3| placement.transform_point(&point.into()).coords;
                 scene.network.add_part(&part, &place, occurrence);
-                gaps.extend(part.sewn_gap.map(|(gap, at)| (gap, place(at))));
+                gaps.extend(part.sewn_gap.map(|gap| Miss { place: place(gap.place), ..gap }));
             }
             self.lost_faces.extend(part.failures);
         }
         scene.network.face_outward(&scene.face_ids());
-        if let Some((gap, at)) = min_by_score(gaps, |gap| -gap.0) {
+        if let Some(gap) = Miss::worst(gaps) {
             scene.notes.push(format!(
                 "loose faces were sewn across gaps of up to {} mm, at {}",
-                short(gap),
-                short_point(at)
+                short(gap.amount),
+                short_point(gap.place)
             ));
         }
         let lost = self.lost_faces.iter().map(|cause| format!("{cause}; it was left out"));
@@ -255,11 +260,11 @@ impl Import {
     pub fn into_through(mut self) -> Result<(Edit, Vec<String>)> {
         self.finish_runs()?;
         let mut points: Vec<Vec3> = self.points.iter().map(|&(point, _)| point).collect();
-        if points.is_empty() && self.curves.is_empty() && self.cage.1.is_empty() {
-            points = std::mem::take(&mut self.cage.0);
+        if points.is_empty() && self.curves.is_empty() && self.cage.polygons.is_empty() {
+            points = std::mem::take(&mut self.cage.points);
         }
         ensure!(!points.is_empty() || !self.curves.is_empty(), "the file holds no points or curves to pass through");
-        (0..self.cage.1.len()).for_each(|_| self.skip("polygon"));
+        (0..self.cage.polygons.len()).for_each(|_| self.skip("polygon"));
         let notes = self.skipped_note().into_iter().collect();
         Ok((Edit::PassThrough(points, self.curves), notes))
     }
@@ -270,7 +275,7 @@ impl Import {
         let mut scene = Scene::default();
         self.place_parts(&mut scene, reading.join_tolerance);
         let is_part = scene.network.has_fixed_faces();
-        if self.curves.is_empty() && self.cage.1.is_empty() && !is_part {
+        if self.curves.is_empty() && self.cage.polygons.is_empty() && !is_part {
             return Err(self.emptiness());
         }
         scene.notes.extend(self.other_files_note().map(|note| note + "; those were not read"));
@@ -288,7 +293,7 @@ impl Import {
             return Ok(scene);
         }
         let is_spline = reading.scheme.is_none_or(|scheme| scheme == Scheme::Spline);
-        network.add_cage(&self.cage.0, &self.cage.1, if is_spline { Continuity::G2 } else { Continuity::G1 })?;
+        network.add_cage(&self.cage, if is_spline { Continuity::G2 } else { Continuity::G1 })?;
         if !self.curves.is_empty() {
             let bounds = Bounds::of_curves(self.curves.iter().map(Curve::to_piecewise)).union(network.bounds());
             network

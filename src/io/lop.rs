@@ -8,7 +8,8 @@ use crate::scene::Scene;
 
 pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
     let mut numbers = Numbers::new(text);
-    let (mut curves, mut lines) = (vec![], vec![]);
+    let mut curves = vec![];
+    let mut lines = vec![];
     for _ in 0..numbers.sides()? {
         let degree = numbers.count("the degree", 1..=MAX_CURVE_DEGREE)?;
         lines.push(numbers.line);

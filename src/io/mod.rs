@@ -29,7 +29,7 @@ pub use export::{ExportOptions, WRITABLE};
 pub use import::{Import, Reading, Up, Wanted};
 pub use numbers::parse_number;
 
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
 use crate::mesh::ReferenceMesh;
 use crate::scene::{Edit, Scene};
@@ -49,8 +49,8 @@ fn listed(extensions: &[&str]) -> String {
 
 fn read_file(path: &Path) -> Result<Vec<u8>> {
     let metadata = std::fs::metadata(path)?;
-    ensure!(metadata.is_file(), "this is not a file");
-    ensure!(metadata.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    ensure!(metadata.is_file(), Io(IsADirectory): "this is not a file");
+    ensure!(metadata.len() <= MAX_FILE_BYTES, InvalidFile: "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
     Ok(std::fs::read(path)?)
 }
 
@@ -65,7 +65,7 @@ fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<I
         "dxf" => dxf::read(text),
         "step" | "stp" => step::read(text, wanted),
         "iges" | "igs" => iges::read(text, wanted),
-        _ => bail!("the extension of a drawing is one of {}", listed(&DRAWINGS)),
+        _ => bail!(Unsupported: "the extension of a drawing is one of {}", listed(&DRAWINGS)),
     }?;
     import.stand_up(up);
     Ok(import)
@@ -90,6 +90,7 @@ impl Scene {
     }
 
     /// As a scene file in the current folder has it.
+    #[cfg(any(test, feature = "gui"))]
     pub(crate) fn to_text(&self) -> Result<String> {
         ron::write(self, Path::new("scene.ron"))
     }
@@ -113,11 +114,15 @@ impl Scene {
 
     pub(crate) fn from_bytes(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
         if MESHES.contains(&extension) && !READABLE.contains(&extension) {
-            bail!("a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
+            bail!(Unsupported: "a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
         }
-        ensure!(READABLE.contains(&extension), "the extension is none of {}", listed(&READABLE));
+        ensure!(READABLE.contains(&extension), Unsupported: "the extension is none of {}", listed(&READABLE));
+        Self::read(bytes, extension, reading).map_err(|error| error.of_kind(ErrorKind::InvalidFile))
+    }
+
+    fn read(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
         let text = read_text(bytes, extension)?;
-        ensure!(!text.trim().is_empty(), "the file is empty");
+        ensure!(!text.trim().is_empty(), InvalidFile: "the file is empty");
         let mut scene = match extension {
             "ron" => ron::read(&text),
             "gbp" => gbp::read(&text),
@@ -135,20 +140,30 @@ impl Scene {
 }
 
 impl ReferenceMesh {
-    pub fn open(path: &Path, up: Up) -> Result<Self> {
+    /// Opens an STL, OBJ or PLY file with Z up.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is faulty, or has no triangles.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path.as_ref(), Up::Z)
+    }
+
+    pub(crate) fn open_with(path: &Path, up: Up) -> Result<Self> {
         let read = || Self::from_bytes(read_file(path)?, &extension(path), up);
         read().map_err(|error| error.in_file(path))
     }
 
-    pub fn from_bytes(bytes: Vec<u8>, extension: &str, up: Up) -> Result<Self> {
+    pub(crate) fn from_bytes(bytes: Vec<u8>, extension: &str, up: Up) -> Result<Self> {
+        let in_the_file = |error: Error| error.of_kind(ErrorKind::InvalidFile);
         let mut triangles = match extension {
             "stl" => stl::read(&bytes),
             "ply" => ply::read(&bytes),
             "obj" => obj::read_mesh(&text::decode(&bytes)),
-            _ => bail!("the extension of a mesh is one of {}", listed(&MESHES)),
-        }?;
+            _ => bail!(Unsupported: "the extension of a mesh is one of {}", listed(&MESHES)),
+        }
+        .map_err(in_the_file)?;
         drop(bytes);
         triangles.iter_mut().for_each(|triangle| triangle.0 = triangle.0.map(|corner| up.to_z(corner)));
-        Self::new(triangles)
+        Self::new(triangles).map_err(in_the_file)
     }
 }

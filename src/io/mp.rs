@@ -13,7 +13,9 @@ const ROUNDING: f64 = 1e-5;
 
 pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
     let mut numbers = Numbers::new(text);
-    let (mut inner, mut outer, mut lines) = (vec![], vec![], vec![]);
+    let mut inner = vec![];
+    let mut outer = vec![];
+    let mut lines = vec![];
     for _ in 0..numbers.sides()? {
         let (line, boundary) = curve(&mut numbers)?;
         lines.push(line);
@@ -23,7 +25,8 @@ pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
     let center = if numbers.is_finished() { None } else { Some(numbers.point("the center point")?) };
     numbers.finish()?;
     for (i, _) in backwards(&inner).into_iter().enumerate().filter(|(_, back)| *back) {
-        (inner[i], outer[i]) = (inner[i].reversed(), outer[i].reversed());
+        inner[i] = inner[i].reversed();
+        outer[i] = outer[i].reversed();
     }
     let mut scene = Scene::default();
     let id =
@@ -56,8 +59,10 @@ pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
 
 /// A curve, and the line that it starts on.
 fn curve(numbers: &mut Numbers) -> Result<(usize, Curve)> {
-    let (degree, line) = (numbers.count("the degree", 1..=MAX_CURVE_DEGREE)?, numbers.line);
+    let degree = numbers.count("the degree", 1..=MAX_CURVE_DEGREE)?;
+    let line = numbers.line;
     let count = numbers.count("the number of points", 2..=MAX_CURVE_POINTS)?;
-    let (knots, points) = (numbers.knots(count + degree + 1)?, numbers.points(count)?);
+    let knots = numbers.knots(count + degree + 1)?;
+    let points = numbers.points(count)?;
     Ok((line, Curve::new(degree, knots, points, vec![]).map_err(|error| error.at_line(line))?))
 }

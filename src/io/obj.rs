@@ -9,7 +9,7 @@ use super::text::excerpt;
 use crate::error::{Error, Result, bail, ensure, ensure_extent};
 use crate::limits::{MAX_CAGE_FACES, MAX_CURVE_DEGREE};
 use crate::math::{Basis, Curve, Vec3};
-use crate::mesh::{Mesh, Part, Triangle};
+use crate::mesh::{FaceMesh, Mesh, Triangle};
 
 type Words<'a> = std::str::SplitWhitespace<'a>;
 
@@ -62,7 +62,8 @@ impl Vertices {
     }
 
     fn indices(&self, words: Words) -> Result<Vec<usize>> {
-        let (count, passed) = (self.points.len() as i64, self.passed as i64);
+        let count = self.points.len() as i64;
+        let passed = self.passed as i64;
         let index = |word: &str| match word.split('/').next().unwrap_or("").parse::<i64>() {
             Ok(index) if (1..=count).contains(&index) => Ok(index as usize - 1),
             Ok(index) if (-passed..0).contains(&index) => Ok((passed + index) as usize),
@@ -98,7 +99,7 @@ pub fn read_curves(text: &str) -> Result<Import> {
         reader.import.tolerate(result)
     })?;
     reader.finish_curve()?;
-    reader.import.cage.0 = reader.vertices.points;
+    reader.import.cage.points = reader.vertices.points;
     Ok(reader.import)
 }
 
@@ -131,15 +132,16 @@ impl CurveReader {
             }
             "f" => {
                 ensure!(
-                    self.import.cage.1.len() < MAX_CAGE_FACES,
+                    self.import.cage.polygons.len() < MAX_CAGE_FACES,
                     "a cage has at most {MAX_CAGE_FACES} faces; load a scan as a reference mesh"
                 );
-                let (mut corners, point) = (self.vertices.indices(words)?, |k: &mut usize| self.vertices.points[*k]);
+                let mut corners = self.vertices.indices(words)?;
+                let point = |k: &mut usize| self.vertices.points[*k];
                 corners.extend(corners.first().copied());
                 corners.dedup_by_key(point);
                 corners.pop();
                 ensure_extent!(corners.len() >= 3, "a face needs 3 vertices, not {}", corners.len());
-                self.import.cage.1.push((line, corners));
+                self.import.cage.polygons.push(crate::network::CagePolygon { line, corners });
             }
             "surf" => self.import.skip("free-form surface"),
             "p" => {
@@ -203,7 +205,8 @@ impl CurveReader {
 }
 
 pub fn read_mesh(text: &str) -> Result<Vec<Triangle>> {
-    let (mut vertices, mut triangles) = (Vertices::of(text)?, vec![]);
+    let mut vertices = Vertices::of(text)?;
+    let mut triangles = vec![];
     statements(text, |_, keyword, words| {
         match keyword {
             "v" => vertices.passed += 1,
@@ -225,7 +228,7 @@ fn write_point(point: Vec3, out: &mut dyn Write) -> std::io::Result<()> {
     writeln!(out, "v {} {} {}", point.x, point.y, point.z)
 }
 
-fn group(mesh: &Mesh, part: &Part) -> std::io::Result<Vec<u8>> {
+fn group(mesh: &Mesh, part: &FaceMesh) -> std::io::Result<Vec<u8>> {
     let mut out = vec![];
     // A name ends at a line break, a comment sign or a backslash, and a space would make two groups of it.
     let breaks_name =

@@ -8,7 +8,7 @@ use super::text::{self, excerpt};
 use crate::error::{Error, Result, bail, ensure};
 use crate::limits::MAX_MESH_VERTICES;
 use crate::math::{Vec3, unit};
-use crate::mesh::{Mesh, Part, Triangle};
+use crate::mesh::{FaceMesh, Mesh, Triangle};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -95,7 +95,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Triangle>> {
 
 /// The elements, and for a binary file whether it is big-endian.
 fn header(text: &str) -> Result<(Vec<Element>, Option<bool>)> {
-    let (mut elements, mut big_endian): (Vec<Element>, _) = (vec![], None);
+    let mut elements: Vec<Element> = vec![];
+    let mut big_endian = None;
     for (number, line) in (1..).zip(text.lines()) {
         let mut statement = || -> Result<()> {
             let (length, kind, name) = match line.split_whitespace().collect::<Vec<_>>()[..] {
@@ -123,7 +124,9 @@ fn header(text: &str) -> Result<(Vec<Element>, Option<bool>)> {
 
 fn triangles(elements: &[Element], mut data: Data) -> Result<Vec<Triangle>> {
     // Faces may come before their vertices, so their corners wait, one after another, with where each face ends.
-    let (mut points, mut corners, mut ends) = (vec![], vec![], vec![0]);
+    let mut points = vec![];
+    let mut corners = vec![];
+    let mut ends = vec![0];
     let vertex_count: usize = elements
         .iter()
         .filter(|element| element.name == "vertex" && !element.properties.is_empty())
@@ -164,18 +167,20 @@ fn triangles(elements: &[Element], mut data: Data) -> Result<Vec<Triangle>> {
 /// Points are shared between patches, so along a crease the normal is the mean of both sides'. That is known only when
 /// all patches have been seen, so the shared points come last here.
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
-    let (total, shared) = (mesh.total(), mesh.shared.len());
+    let total = mesh.total();
+    let shared = mesh.shared.len();
     writeln!(out, "ply\nformat binary_little_endian 1.0\ncomment Polypatch mesh, in millimetres")?;
     writeln!(out, "element vertex {}", total.points)?;
     ["x", "y", "z", "nx", "ny", "nz"].iter().try_for_each(|name| writeln!(out, "property float {name}"))?;
     writeln!(out, "element face {}\nproperty list uchar int vertex_indices\n{END_OF_HEADER}", total.triangles)?;
 
-    let inner_points = |part: Part| {
+    let inner_points = |part: FaceMesh| {
         let mut bytes = vec![];
         push_vectors(&mut bytes, mesh.inner(&part).flat_map(|vertex| [vertex.position, vertex.normal]));
         (bytes, part)
     };
-    let (mut normals, mut shared_bytes) = (vec![Vec3::zeros(); shared], vec![]);
+    let mut normals = vec![Vec3::zeros(); shared];
+    let mut shared_bytes = vec![];
     for (bytes, part) in mesh.map_parts(inner_points) {
         out.write_all(&bytes)?;
         for (vertex, &point) in part.vertices.iter().zip(&part.points) {

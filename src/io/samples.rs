@@ -3,7 +3,8 @@
 use crate::error::Result;
 use crate::scene::Scene;
 
-pub struct Sample {
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window lists them"))]
+pub struct SampleScene {
     pub name: &'static str,
     pub description: &'static str,
     text: &'static str,
@@ -13,7 +14,7 @@ pub struct Sample {
 
 macro_rules! sample {
     ($file:literal, $name:literal, $description:literal) => {
-        Sample {
+        SampleScene {
             name: $name,
             description: $description,
             text: include_str!(concat!("../../scenes/", $file, ".ron")),
@@ -22,14 +23,14 @@ macro_rules! sample {
     };
 }
 
-pub const SAMPLES: [Sample; 10] = [
+pub const SAMPLES: [SampleScene; 10] = [
     sample!("five-sided", "Five-sided patch", "One patch with a center to drag"),
     sample!("three-sided", "Three-sided patch", "A sail"),
     sample!("six-sided", "Six-sided patch", "A saddle"),
     sample!("eight-sided", "Eight-sided patch", "A canopy"),
     sample!("vertex-blend", "Vertex blend", "Three fillets meet at a box's corner in a six-sided setback patch"),
     sample!("pocket", "Pocket", "A recess in a panel, with smooth and sharp edges"),
-    Sample {
+    SampleScene {
         mesh: Some(("sphere.ply", include_bytes!("../../scenes/sphere.ply"))),
         ..sample!("sphere", "Sphere", "Eight triangles, with a reference mesh to measure and fit them by")
     },
@@ -38,7 +39,7 @@ pub const SAMPLES: [Sample; 10] = [
     sample!("housing", "Part with holes", "A CAD part that lacks a corner, a fillet and a cap"),
 ];
 
-impl Sample {
+impl SampleScene {
     pub fn scene(&self) -> Result<Scene> {
         Scene::from_bytes(self.text.as_bytes(), "ron", Default::default())
     }

@@ -14,9 +14,11 @@ use crate::scene::Scene;
 
 pub fn read(text: &str) -> Result<Scene> {
     let mut numbers = Numbers::new(text);
-    let (n, depth) = (numbers.sides()?, numbers.count("the depth", 1..=MAX_NET_DEGREE)?);
+    let n = numbers.sides()?;
+    let depth = numbers.count("the depth", 1..=MAX_NET_DEGREE)?;
     let count = s_patch::checked_count(n, depth).map_err(|error| error.at_line(numbers.line))?;
-    let (labels, domain) = (s_patch::labels(n, depth), Domain::new(n));
+    let labels = s_patch::labels(n, depth);
+    let domain = Domain::new(n);
     let mut given: Vec<Option<Vec3>> = vec![None; count];
     for _ in 0..count {
         let mut label = Label::default();
@@ -60,7 +62,9 @@ fn cross_derivative(patch: &PolygonPatch, side: usize) -> Curve {
         let at: Vec2 = domain.side_point(side, s);
         let (u, v) = Jet::variables(at.x, at.y);
         let (s_all, h_all) = crate::domain::fullness::parameters(domain, patch.blend.fullness, u, v);
-        let (along, away, jet) = (s_all[side], h_all[side], patch.jet(at));
+        let along = s_all[side];
+        let away = h_all[side];
+        let jet = patch.jet(at);
         (s, (jet.v * along.u - jet.u * along.v) / (along.u * away.v - along.v * away.u))
     };
     let degree = patch.blend.degree.max(3);

@@ -6,7 +6,7 @@ use super::numbers::parse_coordinate;
 use super::text;
 use crate::error::{Error, Result, bail, ensure};
 use crate::math::{Vec3, unit};
-use crate::mesh::{Mesh, Part, Triangle};
+use crate::mesh::{FaceMesh, Mesh, Triangle};
 
 const HEADER: usize = 84;
 const RECORD: usize = 50;
@@ -36,7 +36,9 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Triangle>> {
 }
 
 fn read_text(text: &str) -> Result<Vec<Triangle>> {
-    let (mut corners, mut last_line, mut closed) = (vec![], 1, false);
+    let mut corners = vec![];
+    let mut last_line = 1;
+    let mut closed = false;
     for (number, line) in (1..).zip(text.lines()) {
         let mut words = line.split_whitespace();
         while let Some(word) = words.next() {
@@ -53,7 +55,8 @@ fn read_text(text: &str) -> Result<Vec<Triangle>> {
                         .map_err(|error| error.at_line(number))
                 };
                 corners.push(Vec3::new(coordinate()?, coordinate()?, coordinate()?));
-                (last_line, closed) = (number, false);
+                last_line = number;
+                closed = false;
             } else if word.eq_ignore_ascii_case("endloop") && corners.len() % 3 != 0 {
                 return Err(Error::new("a facet needs three vertices").at_line(number));
             }
@@ -77,7 +80,7 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     ensure!(count <= u32::MAX as usize, "STL cannot hold {count} triangles");
     write!(out, "{:80}", "Polypatch mesh, in millimetres")?;
     out.write_all(&(count as u32).to_le_bytes())?;
-    let records = |part: Part| {
+    let records = |part: FaceMesh| {
         let mut bytes = Vec::with_capacity(RECORD * part.triangles.len());
         for [a, b, c] in part.triangles.iter().map(|triangle| triangle.map(|k| part.vertices[k as usize].position)) {
             push_vectors(&mut bytes, [unit(Triangle([a, b, c]).cross()), a, b, c]);

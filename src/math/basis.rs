@@ -26,8 +26,9 @@ impl Basis {
 
     /// Checks a basis from outside, and scales its range to [0, 1].
     pub fn normalised(self) -> Result<Self> {
-        let (degree, knots) = (self.degree, &self.knots);
-        ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
+        let degree = self.degree;
+        let knots = &self.knots;
+        ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
         ensure!(knots.len() > 2 * degree + 1, "{} knots are too few for degree {degree}", knots.len());
         ensure!(knots.iter().all(|knot| knot.abs() <= MAX_COORDINATE), "a knot is not a finite number");
         ensure!(knots.is_sorted(), "the knots decrease");
@@ -91,7 +92,8 @@ impl Basis {
 
     /// The same for the functions' derivatives.
     pub fn slopes(&self, t: f64) -> (usize, Vec<f64>) {
-        let (span, degree) = (self.span(t), self.degree);
+        let span = self.span(t);
+        let degree = self.degree;
         let mut slopes = vec![0.0; degree + 1];
         for (k, lower) in self.values_up_to(degree - 1, span, t).into_iter().enumerate() {
             let slope = lower * degree as f64 / (self.knots[span + 1 + k] - self.knots[span + 1 + k - degree]);
@@ -128,7 +130,8 @@ impl Basis {
         for degree in 1..=highest {
             let mut carried = 0.0;
             for (k, value) in values.iter_mut().enumerate().take(degree) {
-                let (low, high) = (self.knots[span + 1 + k - degree], self.knots[span + 1 + k]);
+                let low = self.knots[span + 1 + k - degree];
+                let high = self.knots[span + 1 + k];
                 let rise = (t - low) / (high - low);
                 (*value, carried) = (carried + *value * (1.0 - rise), *value * rise);
             }
@@ -159,7 +162,8 @@ impl Basis {
     pub fn fit(&self, samples: &[(f64, Vec3)], head: &[Vec3], tail: &[Vec3]) -> Vec<Vec3> {
         let free = self.count() - head.len() - tail.len();
         // Working relative to the straight line between the ends keeps digits, and is the fallback for sparse samples.
-        let (start, end) = (head[0], tail[tail.len() - 1]);
+        let start = head[0];
+        let end = tail[tail.len() - 1];
         let on_line = (head.len()..head.len() + free).map(|index| start.lerp(&end, self.greville(index)));
         let mut points: Vec<Vec3> = head.iter().copied().chain(on_line).chain(tail.iter().copied()).collect();
         let mut normal = DMatrix::<f64>::zeros(free, free);

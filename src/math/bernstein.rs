@@ -36,7 +36,8 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 #[inline]
 pub fn basis<S: Scalar>(t: S, values: &mut [S]) {
     let degree = values.len() - 1;
-    let (mut power, rest) = (1.0, 1.0 - t.value());
+    let mut power = 1.0;
+    let rest = 1.0 - t.value();
     for value in values.iter_mut() {
         *value = S::constant(power);
         power *= t.value();

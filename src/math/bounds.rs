@@ -1,3 +1,5 @@
+//! Boxes along the axes.
+
 use std::borrow::Borrow;
 
 use super::{Piecewise, Vec3};
@@ -47,11 +49,14 @@ impl Bounds {
         (0..3).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
+    #[cfg(feature = "gui")]
     pub fn meets_ray(&self, origin: Vec3, direction: Vec3) -> bool {
-        let (mut near, mut far) = (0.0, f64::INFINITY);
+        let mut near = 0.0;
+        let mut far = f64::INFINITY;
         for axis in 0..3 {
             let [a, b] = [self.min[axis], self.max[axis]].map(|wall| (wall - origin[axis]) / direction[axis]);
-            (near, far) = (a.min(b).max(near), a.max(b).min(far));
+            near = a.min(b).max(near);
+            far = a.max(b).min(far);
         }
         near <= far * (1.0 + 1e-12)
     }

@@ -54,7 +54,8 @@ impl EllipticArc {
         let mut arc = Self { center, x, y, start: 0.0, sweep: 0.0 };
         let angles: Vec<f64> = points.iter().map(|&point| arc.angle_of(point)).collect();
         let steps = || angles.windows(2).map(|pair| (pair[1] - pair[0]).rem_euclid(TAU));
-        (arc.start, arc.sweep) = (angles[0].rem_euclid(TAU), steps().sum());
+        arc.start = angles[0].rem_euclid(TAU);
+        arc.sweep = steps().sum();
         // A tiny negative angle comes round to a whole turn.
         arc.start %= TAU - 1e-12;
         let is_on = points.iter().zip(&angles).all(|(point, &angle)| (arc.point(angle) - point).norm() <= allowed);

@@ -20,7 +20,7 @@ impl Curve {
     /// Checks a curve from outside, then clamps it and scales its knots to [0, 1].
     pub fn new(degree: usize, knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Self> {
         let count = points.len();
-        ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
+        ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
         ensure!(count <= MAX_CURVE_POINTS, "the curve has {count} control points; the limit is {MAX_CURVE_POINTS}");
         ensure_extent!(count > degree, "a curve of degree {degree} needs {} control points, not {count}", degree + 1);
         let needed = count + degree + 1;
@@ -31,7 +31,7 @@ impl Curve {
         }
         ensure!(
             points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
-            "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+            InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
         );
         ensure!(weights.is_empty() || weights.len() == count, "{count} points have {} weights", weights.len());
         ensure!(weights.iter().all(|weight| (1e-9..=1e9).contains(weight)), "a weight is not a positive number");
@@ -50,7 +50,8 @@ impl Curve {
 
     /// Some programs repeat inner knots `degree + 1` times, and the point there twice.
     fn without_full_knots(mut self) -> Result<Self> {
-        let (degree, tolerance) = (self.degree(), 1e-9 * self.bounds().diagonal());
+        let degree = self.degree();
+        let tolerance = 1e-9 * self.bounds().diagonal();
         for k in (1..self.points.len()).rev() {
             let knot = self.basis.knots[k];
             if knot > 0.0 && knot < 1.0 && knot == self.basis.knots[k + degree] {
@@ -118,7 +119,8 @@ impl Curve {
 
     /// The polar form of the polynomial piece on `span`.
     fn blossom(&self, span: usize, arguments: impl Fn(usize) -> f64) -> Vec4 {
-        let (degree, knots) = (self.degree(), &self.basis.knots);
+        let degree = self.degree();
+        let knots = &self.basis.knots;
         let mut points = [Vec4::zeros(); MAX_CURVE_DEGREE + 1];
         let mut on_heap = vec![];
         let points = points.get_mut(..=degree).unwrap_or_else(|| {
@@ -129,7 +131,8 @@ impl Curve {
         for level in 0..degree {
             let argument = arguments(level);
             for k in (level + 1..=degree).rev() {
-                let (low, high) = (knots[span - degree + k], knots[span + k - level]);
+                let low = knots[span - degree + k];
+                let high = knots[span + k - level];
                 let share = (argument - low) / (high - low);
                 points[k] = points[k - 1] * (1.0 - share) + points[k] * share;
             }
@@ -152,14 +155,16 @@ impl Curve {
                 self.blossom(self.basis.span((widest[0] + widest[1]) / 2.0), |level| knots[index + 1 + level])
             })
             .collect();
-        let (start, end) = (knots[0], knots[knots.len() - 1]);
+        let start = knots[0];
+        let end = knots[knots.len() - 1];
         let knots = knots.iter().map(|knot| (knot - start) / (end - start)).collect();
         Self::from_homogeneous(Basis { degree, knots }, &points)
     }
 
     /// The part between two parameters, `from < to`.
     pub fn trimmed(&self, from: f64, to: f64) -> Self {
-        let (degree, knots) = (self.degree(), &self.basis.knots);
+        let degree = self.degree();
+        let knots = &self.basis.knots;
         let clamped = |knot| knots.iter().filter(|&&other| other == knot).count() == degree + 1;
         if (from, to) == (0.0, 1.0) && (knots[0], knots[knots.len() - 1]) == (0.0, 1.0) && clamped(0.0) && clamped(1.0)
         {
@@ -235,7 +240,8 @@ impl Curve {
 
     /// Moves the ends, spreading the shifts along the curve so that its shape hardly changes.
     pub fn with_ends(&self, start: Vec3, end: Vec3) -> Self {
-        let (first, last) = (start - self.start(), end - self.end());
+        let first = start - self.start();
+        let last = end - self.end();
         let mut curve = self.clone();
         for (index, point) in curve.points.iter_mut().enumerate() {
             *point += first.lerp(&last, self.basis.greville(index));
@@ -257,12 +263,15 @@ impl Curve {
 
     /// Of the piece on `span`, by inserting its first knot and then its last until each is full.
     fn bezier_points(&self, span: usize) -> Vec<Vec4> {
-        let (degree, knots) = (self.degree(), &self.basis.knots);
-        let (start, end) = (knots[span], knots[span + 1]);
+        let degree = self.degree();
+        let knots = &self.basis.knots;
+        let start = knots[span];
+        let end = knots[span + 1];
         let mut points: Vec<Vec4> = (span - degree..=span).map(|index| self.homogeneous_point(index)).collect();
         for level in 1..degree {
             for k in 0..degree - level {
-                let (low, high) = (knots[span - degree + k + level], knots[span + k + 1]);
+                let low = knots[span - degree + k + level];
+                let high = knots[span + k + 1];
                 let share = (start - low) / (high - low);
                 points[k] = points[k] * (1.0 - share) + points[k + 1] * share;
             }

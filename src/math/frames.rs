@@ -8,6 +8,8 @@ use super::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, unit};
 
 /// Steps along a curve. The method is of fourth order, so these hold the frame to about 1e-7 on a quarter turn.
 const STEPS: usize = 32;
+/// A twist within so many radians of half a turn always goes the positive way.
+const NEARLY_HALF_A_TURN: f64 = 1e-3;
 
 /// The unit vector at right angles to `tangent` that is nearest to `vector`.
 #[inline]
@@ -31,7 +33,7 @@ pub fn rotation_between(from: Vec3, to: Vec3) -> UnitQuaternion<f64> {
 /// what decides.
 pub fn twist_between(from: Vec3, to: Vec3, tangent: Vec3) -> f64 {
     let angle = signed_angle(from, to, tangent);
-    if angle < 1e-3 - PI { angle + TAU } else { angle }
+    if angle < NEARLY_HALF_A_TURN - PI { angle + TAU } else { angle }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,11 +52,13 @@ impl Frame {
         let reflected = |vector: Vec3, mirror: Vec3| {
             vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(1e-300))
         };
-        let (chord, length) = (point - self.point, (point - self.point).norm());
+        let chord = point - self.point;
+        let length = (point - self.point).norm();
         // Over a step that is all rounding, the chord's direction means nothing.
         let along = if chord.dot(&tangent) > 0.0 && length > 1e-10 * point.amax() { chord } else { tangent };
         let normal = reflected(reflected(self.normal, along), tangent - reflected(self.tangent, along));
         let turning = super::angle(self.tangent, tangent);
+        // The length of a circular arc over this chord, to second order.
         let arc = length * (1.0 + turning * turning / 24.0);
         Self { point, tangent, normal: across(normal, tangent), distance: self.distance + arc }
     }
@@ -81,7 +85,8 @@ impl Frames {
 
     /// The same, as roughly as so many steps make them.
     pub fn in_steps(curve: Piecewise, normal: Vec3, steps: usize) -> Self {
-        let (parameters, tangent) = (curve.parameters(steps), curve.tangent(0.0));
+        let parameters = curve.parameters(steps);
+        let tangent = curve.tangent(0.0);
         let mut frames = Vec::with_capacity(parameters.len());
         frames.push(Frame { point: curve.point(0.0), tangent, normal: across(normal, tangent), distance: 0.0 });
         for &t in &parameters[1..] {

@@ -29,7 +29,9 @@ impl<T: Copy> Jet<T> {
 
     #[inline(always)]
     fn zip(self, b: Self, f: impl Fn(T, T) -> T) -> Self {
-        let (value, u, v) = (f(self.value, b.value), f(self.u, b.u), f(self.v, b.v));
+        let value = f(self.value, b.value);
+        let u = f(self.u, b.u);
+        let v = f(self.v, b.v);
         Self { value, u, v, uu: f(self.uu, b.uu), uv: f(self.uv, b.uv), vv: f(self.vv, b.vv) }
     }
 }
@@ -65,7 +67,8 @@ pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, at: Vec2) -> V
 #[inline]
 pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, last_step: f64) -> (Vec2, Jet3) {
     const MOST_STEPS: usize = 30;
-    let (mut jet, mut share) = (surface(at), 1.0);
+    let mut jet = surface(at);
+    let mut share = 1.0;
     for _ in 0..MOST_STEPS {
         let step = jet.step_toward(target) * share;
         let next = (at + step).map(|x| x.clamp(0.0, 1.0));
@@ -74,7 +77,9 @@ pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, 
         }
         let there = surface(next);
         if (there.value - target).norm_squared() <= (jet.value - target).norm_squared() {
-            (at, jet, share) = (next, there, 1.0);
+            at = next;
+            jet = there;
+            share = 1.0;
         } else {
             share /= 4.0;
         }

@@ -8,6 +8,7 @@ mod conic;
 mod curve;
 mod frames;
 mod jet;
+mod miss;
 mod piecewise;
 pub mod polygon;
 mod run;
@@ -26,17 +27,28 @@ pub use conic::EllipticArc;
 pub use curve::Curve;
 pub use frames::{Frame, Frames, across, rotation_between, transport, twist_between};
 pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto};
+pub use miss::Miss;
 pub use piecewise::Piecewise;
 pub use run::{Measure, Run};
 pub use sets::DisjointSets;
 pub use tensor::NurbsSurface;
 pub use vectorised::{add_multiple, run_at, run_at_mut, vectorised};
 
+use crate::error::{Result, ensure};
+use crate::limits::MAX_COORDINATE;
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
 /// A homogeneous point (wx, wy, wz, w).
 pub type Vec4 = nalgebra::Vector4<f64>;
 
+/// A point from outside.
+pub fn checked_point(point: [f64; 3]) -> Result<Vec3> {
+    ensure!(
+    point.iter().all(|x| x.abs() <= MAX_COORDINATE),
+    InvalidValue: "a coordinate of {point:?} is not a number within ±{MAX_COORDINATE:e}"
+    );
+    Ok(point.into())
+}
 #[inline]
 pub fn homogeneous(point: Vec3, weight: f64) -> Vec4 {
     (point * weight).push(weight)
@@ -100,7 +112,8 @@ pub fn mean(points: impl IntoIterator<Item = Vec3>) -> Vec3 {
 
 /// By three-point Gauss quadrature on each of `count` equal steps.
 pub fn integral(function: impl Fn(f64) -> f64, [from, to]: [f64; 2], count: usize) -> f64 {
-    let (step, offset) = ((to - from) / count as f64, 0.15_f64.sqrt());
+    let step = (to - from) / count as f64;
+    let offset = 0.15_f64.sqrt();
     let on_step = |k: usize| {
         let at = |shift: f64| function(from + step * (k as f64 + 0.5 + shift));
         (5.0 * at(-offset) + 8.0 * at(0.0) + 5.0 * at(offset)) / 18.0
@@ -108,9 +121,14 @@ pub fn integral(function: impl Fn(f64) -> f64, [from, to]: [f64; 2], count: usiz
     step * (0..count).map(on_step).sum::<f64>()
 }
 
-/// The largest of non-negative values, zero if there are none.
+/// The largest of non-negative values, zero if there are none. NaN counts as infinite, so that it passes no bound.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, f64::max)
+    values.into_iter().fold(0.0, |most, value| if value.is_nan() { f64::INFINITY } else { most.max(value) })
+}
+
+/// The item with the highest score; of equal ones, the first.
+pub fn max_by_score<T>(items: impl IntoIterator<Item = T>, score: impl Fn(&T) -> f64) -> Option<T> {
+    min_by_score(items, |item| -score(item))
 }
 
 pub fn min_by_score<T>(items: impl IntoIterator<Item = T>, score: impl Fn(&T) -> f64) -> Option<T> {
@@ -122,7 +140,8 @@ pub fn steps(segments: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {
     (0..=segments).map(move |k| k as f64 / segments as f64)
 }
 
-/// Points that fill the unit square evenly, and keep clear of any pattern of knots.
+/// Points that fill the unit square evenly, and keep clear of any pattern of knots. The steps are the inverse of the plastic
+/// number and its square.
 pub fn scattered(count: usize) -> impl Iterator<Item = Vec2> {
     (1..=count).map(|k| (Vec2::new(0.754_877_666, 0.569_840_291) * k as f64).map(f64::fract))
 }

@@ -8,6 +8,24 @@ const SAME_BREAK: f64 = 1e-8;
 const SLIVER: f64 = 1e-2;
 /// The most parts that a measure divides a curve into, so that an absurdly long one cannot use up the memory.
 const MOST_PARTS: usize = 20_000;
+/// The parameter width that keeps the speed going is taken if it is within these multiples of the part's length,
+const SOUND_WIDTHS: std::ops::Range<f64> = 0.4..2.5;
+/// unless the part then ends at this speed or more, and has less than this share of its length.
+const RACING: f64 = 2.0;
+const CROWDED: f64 = 0.9;
+/// Where a curve stops, its tangent is the chord over this step each way, and its bend is taken this far toward the span's
+/// middle.
+const STALL_STEP: f64 = 1e-3;
+const STALL_SHARE: f64 = 0.1;
+/// A measure that is whole but for this much gets no further part.
+const SPARE_MEASURE: f64 = 0.01;
+/// Newton steps toward a closest point; the least curvature of the distance that they assume, beside 1 on the curve, which
+/// keeps them downhill near a center of curvature; and the shares of a step that are tried until one gains.
+const CLOSEST_POINT_STEPS: usize = 20;
+const LEAST_SLOPE: f64 = 0.25;
+/// A break further off than this in the parameter is no neighbour, even where the curve comes back to it.
+const FARTHEST_SNAP: f64 = 0.05;
+const STEP_SHARES: [f64; 3] = [1.0, 0.5, 0.1];
 
 /// A rational spline over [0, 1], of points or of vectors, whose spans all have one degree.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +63,8 @@ impl Piecewise {
 
     /// The parts end to end, part `k` running from `joints[k]` to `joints[k + 1]`.
     pub fn joined(parts: Vec<Self>, joints: &[f64]) -> Self {
-        let (mut breaks, mut spans) = (vec![0.0], vec![]);
+        let mut breaks = vec![0.0];
+        let mut spans = vec![];
         for (part, ends) in parts.into_iter().zip(joints.windows(2)) {
             breaks.extend(part.breaks[1..].iter().map(|&t| lerp(ends[0], ends[1], t)));
             spans.extend(part.spans);
@@ -65,7 +84,8 @@ impl Piecewise {
             let length = pair[1].length().max(1e-300);
             let final_speed = pair[1].velocity(1.0).norm() / matching;
             widths.push(
-                if (0.4..2.5).contains(&(matching / length)) && (final_speed < 2.0 || matching > 0.9 * length) {
+                if SOUND_WIDTHS.contains(&(matching / length)) && (final_speed < RACING || matching > CROWDED * length)
+                {
                     matching
                 } else {
                     length
@@ -129,7 +149,8 @@ impl Piecewise {
     pub fn span_derivatives(&self, k: usize, t: f64) -> [Vec3; 3] {
         let rate = 1.0 / (self.breaks[k + 1] - self.breaks[k]);
         let [p, dp, ddp] = bernstein::derivatives(&self.spans[k], (t - self.breaks[k]) * rate);
-        let (dp, ddp) = (dp * rate, ddp * (rate * rate));
+        let dp = dp * rate;
+        let ddp = ddp * (rate * rate);
         if !self.rational {
             return [p.xyz(), dp.xyz(), ddp.xyz()];
         }
@@ -153,7 +174,7 @@ impl Piecewise {
         if first.norm_squared() > 1e-18 * second.norm_squared() {
             return (point, unit(first));
         }
-        (point, unit(self.point((t + 1e-3).min(1.0)) - self.point((t - 1e-3).max(0.0))))
+        (point, unit(self.point((t + STALL_STEP).min(1.0)) - self.point((t - STALL_STEP).max(0.0))))
     }
 
     /// Parameters that take in every break, with at least `count` steps over the whole.
@@ -180,8 +201,8 @@ impl Piecewise {
             totals.push(totals[totals.len() - 1] + step.max(1e-12));
         }
         let total = totals[totals.len() - 1];
-        // A measure that is whole but for rounding gets no further part.
-        let count = ((total - 0.01).ceil() as usize).min(MOST_PARTS).max(least);
+
+        let count = ((total - SPARE_MEASURE).ceil() as usize).min(MOST_PARTS).max(least);
         let parameter = |share: f64| {
             let k = totals.partition_point(|&before| before < share * total).clamp(1, totals.len() - 1);
             lerp(fine[k - 1], fine[k], (share * total - totals[k - 1]) / (totals[k] - totals[k - 1]))
@@ -199,7 +220,7 @@ impl Piecewise {
         let [_, mut velocity, mut acceleration] = self.span_derivatives(k, t);
         if velocity.norm_squared() <= 1e-12 * acceleration.norm_squared() {
             [_, velocity, acceleration] =
-                self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, 0.1));
+                self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, STALL_SHARE));
         }
         super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(1e-300)
     }
@@ -210,6 +231,7 @@ impl Piecewise {
 
     /// Points among which are those furthest along each axis, either way: samples, and between them the places where a
     /// coordinate turns back, by bisection.
+    #[cfg(feature = "gui")]
     pub fn extremes(&self) -> Vec<Vec3> {
         let parameters = self.parameters(16);
         let mut points: Vec<Vec3> = parameters.iter().map(|&t| self.point(t)).collect();
@@ -227,6 +249,7 @@ impl Piecewise {
     }
 
     /// The length between two parameters, to about a part in a million.
+    #[cfg(feature = "gui")]
     pub fn length_between(&self, from: f64, to: f64) -> f64 {
         let ranges = self.breaks.windows(2).map(|span| [span[0].max(from), span[1].min(to)]);
         ranges.filter(|[a, b]| a < b).map(|range| super::integral(|t| self.velocity(t).norm(), range, 8)).sum()
@@ -256,12 +279,12 @@ impl Piecewise {
 
     /// The same, searching only downhill from `t`.
     pub fn closest_from(&self, target: Vec3, mut t: f64) -> f64 {
-        for _ in 0..20 {
+        for _ in 0..CLOSEST_POINT_STEPS {
             let [point, first, second] = self.derivatives(t);
             let miss = point - target;
-            let slope = (first.norm_squared() + miss.dot(&second)).max(0.25 * first.norm_squared()).max(1e-300);
+            let slope = (first.norm_squared() + miss.dot(&second)).max(LEAST_SLOPE * first.norm_squared()).max(1e-300);
             let step = -miss.dot(&first) / slope;
-            let trials = [1.0, 0.5, 0.1].map(|share| (t + share * step).clamp(0.0, 1.0));
+            let trials = STEP_SHARES.map(|share| (t + share * step).clamp(0.0, 1.0));
             match trials.into_iter().find(|&next| (self.point(next) - target).norm() < miss.norm()) {
                 Some(next) => t = next,
                 None => break,
@@ -274,7 +297,10 @@ impl Piecewise {
     /// a span, whose derivatives are all rounding.
     pub fn snapped(&self, t: f64, reach: f64) -> f64 {
         let near = |&knot: &f64| {
-            knot > 0.0 && knot < 1.0 && (knot - t).abs() < 0.05 && (self.point(knot) - self.point(t)).norm() <= reach
+            knot > 0.0
+                && knot < 1.0
+                && (knot - t).abs() < FARTHEST_SNAP
+                && (self.point(knot) - self.point(t)).norm() <= reach
         };
         super::min_by_score(self.breaks[self.span_at(t)..][..2].iter().copied().filter(near), |knot| (knot - t).abs())
             .unwrap_or(t)
@@ -358,7 +384,8 @@ impl Piecewise {
         let last = field.degree();
         for k in 1..field.spans.len() {
             let middle = (field.spans[k - 1][last] + field.spans[k][0]) / 2.0;
-            (field.spans[k - 1][last], field.spans[k][0]) = (middle, middle);
+            field.spans[k - 1][last] = middle;
+            field.spans[k][0] = middle;
         }
         field
     }
@@ -373,7 +400,8 @@ impl Piecewise {
             return bernstein::elevate(&self.control_points().collect::<Vec<_>>(), degree);
         }
         let ([start, first, _], [end, last, _]) = (self.derivatives(0.0), self.derivatives(1.0));
-        let (head, tail) = ([start, start + first / degree as f64], [end - last / degree as f64, end]);
+        let head = [start, start + first / degree as f64];
+        let tail = [end - last / degree as f64, end];
         let kept = 1 + usize::from(keep_end_derivatives);
         let samples: Vec<_> = steps(8 * degree).map(|t| (t, self.point(t))).collect();
         Basis::uniform(degree, 1).fit(&samples, &head[..kept], &tail[2 - kept..])
@@ -396,7 +424,8 @@ impl Piecewise {
             let differences = |span: &[Vec4], width: f64| -> Vec<Vec4> {
                 span.windows(2).map(|pair| (pair[1] - pair[0]) * (narrow / width / 2.0)).collect()
             };
-            (left, right) = (differences(&left, widths[0]), differences(&right, widths[1]));
+            left = differences(&left, widths[0]);
+            right = differences(&right, widths[1]);
             let jump = left[left.len() - 1] - right[0];
             if jump.xyz().norm() > noise || jump.w.abs() > 1e-11 {
                 return order - 1;

@@ -34,10 +34,12 @@ impl Run {
     pub fn new(curves: Vec<Piecewise>, measure: Measure) -> Self {
         // A straight stretch counts as if the whole turned through a radian.
         let length = curves.iter().map(Piecewise::length).sum::<f64>().max(1e-300);
-        let (mut marks, mut total) = (vec![], 0.0);
+        let mut marks = vec![];
+        let mut total = 0.0;
         for (index, curve) in curves.iter().enumerate() {
             for pair in curve.parameters(STEPS).windows(2) {
-                let (parameters, span) = ([pair[0], pair[1]], curve.span_at((pair[0] + pair[1]) / 2.0));
+                let parameters = [pair[0], pair[1]];
+                let span = curve.span_at((pair[0] + pair[1]) / 2.0);
                 let rate = |t: f64| {
                     let bend = || 1.0 + (curve.span_bend(span, t) * length).norm_squared();
                     curve.span_derivatives(span, t)[1].norm()
@@ -101,7 +103,8 @@ impl Mark {
 
     /// The parameter as a function of the share.
     fn cubic(&self) -> [f64; 4] {
-        let ([from, to], third) = (self.parameters, self.width() / 3.0);
+        let [from, to] = self.parameters;
+        let third = self.width() / 3.0;
         [from, from + third * self.slopes[0], to - third * self.slopes[1], to]
     }
 }

@@ -1,42 +1,57 @@
-//! Disjoint sets whose members also know whether they are turned over relative to each other.
+//! Disjoint sets whose members also know whether they are turned over relative to each other, as the faces of a shell are.
+
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    parent: usize,
+    is_opposed: bool,
+}
 
 #[derive(Debug, Default)]
 pub struct DisjointSets {
-    /// Each member's parent, and whether the two are opposed.
-    parents: Vec<(usize, bool)>,
+    links: Vec<Link>,
     sizes: Vec<usize>,
 }
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
-        Self { parents: (0..count).map(|member| (member, false)).collect(), sizes: vec![1; count] }
+        Self { links: (0..count).map(|parent| Link { parent, is_opposed: false }).collect(), sizes: vec![1; count] }
     }
 
     pub fn add(&mut self) -> usize {
-        self.parents.push((self.sizes.len(), false));
+        let member = self.sizes.len();
+        self.links.push(Link { parent: member, is_opposed: false });
         self.sizes.push(1);
-        self.sizes.len() - 1
+        member
     }
 
-    /// The set's root, and whether the member is opposed to it.
-    pub fn find(&self, mut member: usize) -> (usize, bool) {
-        let mut opposed = false;
-        while self.parents[member].0 != member {
-            opposed ^= self.parents[member].1;
-            member = self.parents[member].0;
+    fn link_to_root(&self, mut member: usize) -> Link {
+        let mut is_opposed = false;
+        while self.links[member].parent != member {
+            is_opposed ^= self.links[member].is_opposed;
+            member = self.links[member].parent;
         }
-        (member, opposed)
+        Link { parent: member, is_opposed }
     }
 
     pub fn root(&self, member: usize) -> usize {
-        self.find(member).0
+        self.link_to_root(member).parent
     }
 
-    pub fn join(&mut self, a: usize, b: usize, opposed: bool) {
-        let ((a, a_opposed), (b, b_opposed)) = (self.find(a), self.find(b));
-        if a != b {
-            let (large, small) = if self.sizes[a] >= self.sizes[b] { (a, b) } else { (b, a) };
-            self.parents[small] = (large, opposed ^ a_opposed ^ b_opposed);
+    /// Whether a member is turned over relative to its root.
+    pub fn is_opposed(&self, member: usize) -> bool {
+        self.link_to_root(member).is_opposed
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        self.join_oriented(a, b, false);
+    }
+
+    pub fn join_oriented(&mut self, a: usize, b: usize, are_opposed: bool) {
+        let [a, b] = [a, b].map(|member| self.link_to_root(member));
+        if a.parent != b.parent {
+            let [large, small] =
+                if self.sizes[a.parent] >= self.sizes[b.parent] { [a.parent, b.parent] } else { [b.parent, a.parent] };
+            self.links[small] = Link { parent: large, is_opposed: are_opposed ^ a.is_opposed ^ b.is_opposed };
             self.sizes[large] += self.sizes[small];
         }
     }

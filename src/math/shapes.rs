@@ -7,6 +7,8 @@ use crate::error::{Result, ensure, ensure_extent};
 
 /// An angle that is over 2π by less than this is a full turn that was written with few digits.
 const ROUNDED_TURN: f64 = 0.01;
+/// An arch's handles grow with its angle to the chord up to so many radians, and would be endless at half a turn.
+const STEEPEST_ARCH: f64 = 1.8;
 
 /// The arc of `center + x cos θ + y sin θ` from `start` counter-clockwise to `end`; equal angles give all of it.
 pub fn arc(center: Vec3, x: Vec3, y: Vec3, start: f64, end: f64) -> Result<Curve> {
@@ -96,7 +98,8 @@ pub fn natural_through(points: &[Vec3], tangents: [Option<Vec3>; 2]) -> Result<C
     };
     let mut rows: Vec<([f64; 3], Vec3)> = (0..=last).map(equation).collect();
     for k in 1..=last {
-        let (above, multiple) = (rows[k - 1], rows[k].0[0] / rows[k - 1].0[1]);
+        let above = rows[k - 1];
+        let multiple = rows[k].0[0] / rows[k - 1].0[1];
         rows[k].0[1] -= multiple * above.0[2];
         rows[k].1 -= above.1 * multiple;
     }
@@ -117,7 +120,8 @@ pub fn interpolate(mut points: Vec<Vec3>, sites: &[f64]) -> Result<Curve> {
 /// A cubic that leaves `start` along `first` and reaches `end` along `last`, as near a circular arc as they allow.
 pub fn arch(start: Vec3, first: Vec3, end: Vec3, last: Vec3) -> Curve {
     let chord = end - start;
-    let handle =
-        |tangent: Vec3| unit(tangent) * chord.norm() / (3.0 * (angle(tangent, chord).min(1.8) / 2.0).cos().powi(2));
+    let handle = |tangent: Vec3| {
+        unit(tangent) * chord.norm() / (3.0 * (angle(tangent, chord).min(STEEPEST_ARCH) / 2.0).cos().powi(2))
+    };
     Curve::bezier(vec![start, start + handle(first), end - handle(last), end])
 }

@@ -5,7 +5,7 @@ use crate::error::{Result, ensure};
 use crate::limits::{MAX_COORDINATE, MAX_SURFACE_POLES};
 
 /// The first basis function that is not zero at a parameter, and the values from there on.
-pub type Values = (usize, Vec<f64>);
+pub type BasisValues = (usize, Vec<f64>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct NurbsSurface {
@@ -29,14 +29,15 @@ impl NurbsSurface {
         ensure!(weights.iter().all(|weight| (1e-9..=1e9).contains(weight)), "a weight is not a positive number");
         ensure!(
             points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
-            "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+            InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
         );
         let pole = |(k, &point): (usize, &Vec3)| homogeneous(point, weights.get(k).copied().unwrap_or(1.0));
         Ok(Self { u, v, poles: points.iter().enumerate().map(pole).collect(), origin: Vec3::zeros() })
     }
 
     pub fn jet(&self, at: Vec2) -> Jet3 {
-        let ((first_i, along_u), (first_j, along_v)) = (self.u.derivatives(at.x), self.v.derivatives(at.y));
+        let (first_i, along_u) = self.u.derivatives(at.x);
+        let (first_j, along_v) = self.v.derivatives(at.y);
         let mut sum = Jet::<Vec4>::default();
         for (i, &[f, df, ddf]) in along_u[..=self.u.degree].iter().enumerate() {
             let row = &self.poles[(first_i + i) * self.v.count() + first_j..][..=self.v.degree];
@@ -62,7 +63,7 @@ impl NurbsSurface {
         self.u.degree.max(self.v.degree)
     }
 
-    pub fn combine(&self, (first_i, along_u): &Values, (first_j, along_v): &Values) -> Vec4 {
+    pub fn combine(&self, (first_i, along_u): &BasisValues, (first_j, along_v): &BasisValues) -> Vec4 {
         let row = |i: usize| {
             self.poles[i * self.v.count() + first_j..]
                 .iter()
@@ -117,6 +118,7 @@ impl NurbsSurface {
     }
 
     /// The pairs of poles that a drawing of the net joins.
+    #[cfg(feature = "gui")]
     pub fn net_lines(&self) -> impl Iterator<Item = [Vec3; 2]> + '_ {
         let columns = self.v.count();
         let pairs = (0..self.poles.len())

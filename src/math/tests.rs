@@ -21,7 +21,8 @@ fn an_unclamped_uniform_cubic_starts_at_the_known_mean() {
 fn trimming_refining_and_converting_keep_the_curve() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..200 {
-        let (curve, t) = (random_curve(&mut rng), rng.f64());
+        let curve = random_curve(&mut rng);
+        let t = rng.f64();
         let pieces = curve.to_piecewise();
         let same = [
             pieces.point(t),
@@ -40,9 +41,12 @@ fn trimming_refining_and_converting_keep_the_curve() {
 fn curve_derivatives_agree_with_finite_differences() {
     let mut rng = fastrand::Rng::with_seed(2);
     for _ in 0..200 {
-        let (curve, t, step) = (random_curve(&mut rng).to_piecewise(), 0.01 + 0.98 * rng.f64(), 1e-6);
-        let ([_, first, second], ahead, behind) =
-            (curve.derivatives(t), curve.derivatives(t + step), curve.derivatives(t - step));
+        let curve = random_curve(&mut rng).to_piecewise();
+        let t = 0.01 + 0.98 * rng.f64();
+        let step = 1e-6;
+        let [_, first, second] = curve.derivatives(t);
+        let ahead = curve.derivatives(t + step);
+        let behind = curve.derivatives(t - step);
         assert!(((ahead[0] - behind[0]) / (2.0 * step) - first).norm() < 1e-6 * (1.0 + first.norm()));
         assert!(((ahead[1] - behind[1]) / (2.0 * step) - second).norm() < 1e-6 * (1.0 + second.norm()));
     }
@@ -77,9 +81,11 @@ fn a_sliver_of_a_span_does_not_hide_a_knot() {
 fn arcs_of_circles_and_ellipses_are_recognised() {
     let rng = &mut fastrand::Rng::with_seed(3);
     for round in 0..200 {
-        let (center, x) = (crate::patch::tests::jitter(rng, 100.0), unit(crate::patch::tests::jitter(rng, 1.0)) * 7.0);
-        let (ratio, start, sweep) =
-            (if round % 2 == 0 { 1.0 } else { 0.2 + 0.7 * rng.f64() }, 6.0 * rng.f64(), 0.05 + 6.2 * rng.f64());
+        let center = crate::patch::tests::jitter(rng, 100.0);
+        let x = unit(crate::patch::tests::jitter(rng, 1.0)) * 7.0;
+        let ratio = if round % 2 == 0 { 1.0 } else { 0.2 + 0.7 * rng.f64() };
+        let start = 6.0 * rng.f64();
+        let sweep = 0.05 + 6.2 * rng.f64();
         let curve = shapes::arc(center, x, any_perpendicular(x) * (7.0 * ratio), start, start + sweep)
             .unwrap()
             .trimmed(0.1, 1.0)

@@ -20,7 +20,8 @@ pub fn rough_knots(curve: &Piecewise) -> Vec<f64> {
 /// A quintic with the function's own parameter. It interpolates at Greville points, and halves spans until it no
 /// longer `strays` between those, which is asked about its point and the function's.
 pub fn interpolated(function: impl Fn(f64) -> Vec3, knots: Vec<f64>, strays: impl Fn(Vec3, Vec3) -> bool) -> Curve {
-    let (mut basis, mut halvings) = (Basis::clamped(DEGREE, knots), 0);
+    let mut basis = Basis::clamped(DEGREE, knots);
+    let mut halvings = 0;
     loop {
         let sites = basis.grevilles();
         let mut points: Vec<Vec3> = sites.iter().map(|&t| function(t)).collect();

@@ -13,7 +13,8 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 #[inline(always)]
 pub fn add_multiple<const N: usize>(sums: &mut [f64; N], factor: f64, terms: &[f64; N]) {
     // Copies tell the compiler that the two do not overlap.
-    let (mut result, terms) = (*sums, *terms);
+    let mut result = *sums;
+    let terms = *terms;
     for lane in 0..N {
         result[lane] += factor * terms[lane];
     }

@@ -4,4 +4,4 @@ mod reference;
 mod tessellation;
 
 pub use reference::{ReferenceMesh, Triangle};
-pub use tessellation::{Mesh, Part};
+pub use tessellation::{FaceMesh, Mesh};

@@ -1,11 +1,16 @@
 //! A scanned or modelled mesh, indexed for nearest points and rays.
 
-use rstar::{AABB, PointDistance, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_COORDINATE;
 use crate::math::{Bounds, Vec3, any_perpendicular, reject, unit};
 
+/// Over a rough mesh, the way to its nearest point leans from the normal by up to this slope; from beyond a rim it runs
+/// along the surface.
+const MOST_LEAN: f64 = 0.6;
+/// A point this far beyond the rim, as a share of a triangle's size, still counts as over the mesh.
+const RIM_MARGIN: f64 = 0.05;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangle(pub [Vec3; 3]);
 
@@ -18,7 +23,8 @@ impl Triangle {
         if fan.iter().all(|triangle| triangle.cross().dot(&normal) >= 0.0) || !normal.sum().is_finite() {
             return fan;
         }
-        let (x, mut indices) = (any_perpendicular(normal), Vec::<u32>::new());
+        let x = any_perpendicular(normal);
+        let mut indices = Vec::<u32>::new();
         let flat = corners.iter().map(|corner| [x, normal.cross(&x)].map(|axis| (corner - corners[0]).dot(&axis)));
         earcut::Earcut::new().earcut(flat, &[], &mut indices);
         let triangle = |three: &[u32]| {
@@ -37,7 +43,8 @@ impl Triangle {
         let cross = self.cross();
         let mut best = (f64::INFINITY, point - cross * ((point - self.0[0]).dot(&cross) / cross.norm_squared()));
         for k in 0..3 {
-            let (start, along) = (self.0[k], self.0[(k + 1) % 3] - self.0[k]);
+            let start = self.0[k];
+            let along = self.0[(k + 1) % 3] - self.0[k];
             if along.cross(&(point - start)).dot(&cross) < 0.0 {
                 let on_edge = start + along * ((point - start).dot(&along) / along.norm_squared()).clamp(0.0, 1.0);
                 let distance = (on_edge - point).norm_squared();
@@ -85,39 +92,54 @@ pub struct Nearest {
     pub covered: bool,
 }
 
+/// A scan or a model to fit patches to and to measure them against.
 #[derive(Debug)]
 pub struct ReferenceMesh {
     tree: RTree<Triangle>,
 }
 
 impl ReferenceMesh {
+    /// From points, and triangles that index them.
+    ///
+    /// # Errors
+    /// If an index is out of range, a coordinate is not finite, or no triangle has an area.
+    pub fn from_triangles(positions: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<Self> {
+        if let Some(index) = triangles.as_flattened().iter().find(|&&index| index as usize >= positions.len()) {
+            bail!(InvalidValue: "a triangle has the index {index}, and there are {} points", positions.len());
+        }
+        Self::new(triangles.iter().map(|corners| Triangle(corners.map(|k| positions[k as usize].into()))).collect())
+    }
     /// Triangles without area are dropped.
-    pub fn new(mut triangles: Vec<Triangle>) -> Result<Self> {
+    pub(crate) fn new(mut triangles: Vec<Triangle>) -> Result<Self> {
         let faulty =
             triangles.iter().position(|triangle| !triangle.0.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE));
-        ensure!(faulty.is_none(), "triangle {} has a coordinate that is not a finite number", faulty.unwrap_or(0) + 1);
+        ensure!(faulty.is_none(), InvalidValue: "triangle {} has a coordinate that is not a finite number", faulty.unwrap_or(0) + 1);
         triangles.retain(|triangle| triangle.cross().norm_squared() > 1e-200);
-        ensure!(!triangles.is_empty(), "the mesh has no triangles");
+        ensure!(!triangles.is_empty(), InvalidValue: "the mesh has no triangles");
         Ok(Self { tree: RTree::bulk_load(triangles) })
     }
 
-    pub fn triangles(&self) -> impl Iterator<Item = &Triangle> {
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) fn triangles(&self) -> impl Iterator<Item = &Triangle> {
         self.tree.iter()
     }
 
-    pub fn nearest(&self, query: Vec3) -> Nearest {
+    pub(crate) fn nearest(&self, query: Vec3) -> Nearest {
         let Some(triangle) = self.tree.nearest_neighbor_iter(&query.into()).next() else {
             return Nearest { point: query, normal: Vec3::z(), covered: false };
         };
-        let (point, cross) = (triangle.closest(query), triangle.cross());
-        let (offset, normal) = (query - point, unit(cross));
-        // Over a rough mesh the offset leans a little; from a rim it runs along the surface.
-        let covered = reject(offset, normal).norm() <= 0.6 * offset.dot(&normal).abs() + 0.05 * cross.norm().sqrt();
+        let point = triangle.closest(query);
+        let cross = triangle.cross();
+        let offset = query - point;
+        let normal = unit(cross);
+        let allowed = MOST_LEAN * offset.dot(&normal).abs() + RIM_MARGIN * cross.norm().sqrt();
+        let covered = reject(offset, normal).norm() <= allowed;
         Nearest { point, normal, covered }
     }
 
     /// The normal near a point, averaged over a radius so that noise cancels.
-    pub fn smooth_normal(&self, query: Vec3, radius: f64) -> Vec3 {
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) fn smooth_normal(&self, query: Vec3, radius: f64) -> Vec3 {
         let nearest = self.nearest(query);
         let around: Vec<Vec3> =
             self.tree.locate_within_distance(nearest.point.into(), radius * radius).map(Triangle::cross).collect();
@@ -126,19 +148,25 @@ impl ReferenceMesh {
     }
 
     /// The first point that a ray meets.
-    pub fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Vec3> {
+    #[cfg(feature = "gui")]
+    pub(crate) fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Vec3> {
         let hits = self
             .tree
-            .locate_with_selection_function(Ray(origin, direction))
+            .locate_with_selection_function(Ray { origin, direction })
             .filter_map(|triangle| triangle.hit(origin, direction));
         hits.min_by(f64::total_cmp).map(|distance| origin + direction * distance)
     }
 }
 
-struct Ray(Vec3, Vec3);
+#[cfg(feature = "gui")]
+struct Ray {
+    origin: Vec3,
+    direction: Vec3,
+}
 
-impl SelectionFunction<Triangle> for Ray {
+#[cfg(feature = "gui")]
+impl rstar::SelectionFunction<Triangle> for Ray {
     fn should_unpack_parent(&self, envelope: &AABB<[f64; 3]>) -> bool {
-        Bounds { min: envelope.lower().into(), max: envelope.upper().into() }.meets_ray(self.0, self.1)
+        Bounds { min: envelope.lower().into(), max: envelope.upper().into() }.meets_ray(self.origin, self.direction)
     }
 }

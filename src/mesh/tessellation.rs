@@ -15,7 +15,7 @@ use crate::surface::Triangulation;
 const BATCH: usize = 50_000;
 
 /// The triangles of one patch, counter-clockwise seen from outside.
-pub struct Part {
+pub struct FaceMesh {
     pub name: String,
     pub vertices: Vec<Sample>,
     /// The number that the first vertex has among the vertices of all parts.
@@ -51,12 +51,12 @@ impl<'a> Mesh<'a> {
     pub fn new(body: &'a Body, resolution: usize) -> Result<Self> {
         ensure!(
             (1..=MAX_RESOLUTION).contains(&resolution),
-            "the resolution is {resolution}, not 1 to {MAX_RESOLUTION}"
+            InvalidValue: "the resolution is {resolution}, not 1 to {MAX_RESOLUTION}"
         );
         let count: usize = body.faces.iter().map(|face| Grid::new(face.patch.sides(), resolution).vertex_count()).sum();
         ensure!(
             count <= MAX_MESH_VERTICES,
-            "resolution {resolution} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
+            InvalidValue: "resolution {resolution} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
         );
         let mut shared = body.vertices.clone();
         let divisions: Vec<Vec<f64>> = body.edges.par_iter().map(|edge| division(body, edge, resolution)).collect();
@@ -83,7 +83,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// What `work` makes of each part, in order.
-    pub fn map_parts<T: Send>(&self, work: impl Fn(Part) -> T + Sync) -> impl Iterator<Item = T> {
+    pub fn map_parts<T: Send>(&self, work: impl Fn(FaceMesh) -> T + Sync) -> impl Iterator<Item = T> {
         self.map_faces(move |face| work(self.part(face)))
     }
 
@@ -113,7 +113,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// The vertices whose points first appear in this part.
-    pub fn inner<'p>(&self, part: &'p Part) -> impl Iterator<Item = &'p Sample> {
+    pub fn inner<'p>(&self, part: &'p FaceMesh) -> impl Iterator<Item = &'p Sample> {
         let is_inner = |(_, point): &(_, &u32)| **point as usize >= self.shared.len();
         part.vertices.iter().zip(&part.points).filter(is_inner).map(|(vertex, _)| vertex)
     }
@@ -141,13 +141,14 @@ impl<'a> Mesh<'a> {
     /// The sites of a face that are in use, those on the boundary first, each with the number of its point.
     fn points(&self, face: usize, mesh: &Triangulation) -> impl Iterator<Item = (usize, u32)> {
         let edges = &self.body.faces[face].edges;
-        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[edges[rim.place]][rim.step]));
+        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[edges[rim.use_index]][rim.step]));
         rim.chain(mesh.inner().zip(self.before[face].points as u32..))
     }
 
     /// The boundary's vertices come first, and lie on the edges' own curves.
-    fn part(&self, index: usize) -> Part {
-        let (face, before) = (&self.body.faces[index], self.before[index]);
+    fn part(&self, index: usize) -> FaceMesh {
+        let face = &self.body.faces[index];
+        let before = self.before[index];
         let mesh = self.triangulate(face);
         let samples = face.patch.samples(&mesh);
 
@@ -162,7 +163,7 @@ impl<'a> Mesh<'a> {
         let mut renumbered = vec![0; samples.len()];
         used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
         let triangles = outward_triangles(face, mesh, &renumbered);
-        Part { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
+        FaceMesh { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
     }
 }
 
@@ -187,7 +188,8 @@ fn division(body: &Body, edge: &BodyEdge, resolution: usize) -> Vec<f64> {
 
 /// Adds an edge's inner points to `points`, and gives the numbers of all along it.
 fn add_edge_points(edge: &BodyEdge, division: &[f64], points: &mut Vec<Vec3>) -> Vec<u32> {
-    let (curve, first) = (edge.curve.to_piecewise(), points.len());
+    let curve = edge.curve.to_piecewise();
+    let first = points.len();
     points.extend(division[1..division.len() - 1].iter().map(|&t| curve.point(t)));
     [edge.ends[0]].into_iter().chain(first..points.len()).chain([edge.ends[1]]).map(|index| index as u32).collect()
 }

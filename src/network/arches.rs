@@ -11,7 +11,7 @@ use nalgebra::{Matrix5, Vector5};
 use super::{EdgeId, EdgeUse, Network, VertexId};
 use crate::math::{Basis, Curve, Vec3, any_perpendicular, largest, min_by_score, reject, shapes, signed_angle, unit};
 
-/// The weight of a wish for a sphere-like form, beside 1 for each curve. It keeps two nearly opposite curves from
+/// The weight of a preference for a sphere-like form, beside 1 for each curve. It keeps two nearly opposite curves from
 /// dictating a wild twist, and flattens a well-determined form by a few percent.
 const ROUNDNESS: f64 = 0.05;
 /// Each halves the disagreement that is left.
@@ -28,12 +28,17 @@ const SLENDER: f64 = 2.0;
 const CONTINUES: f64 = -0.7;
 /// An arch lower than this share of its reach is harmless, and is left whole.
 const LOW_ARCH: f64 = 0.2;
+/// The most of an edge that the rise at one end takes, so that some is left to run level.
+const LONGEST_RISE: f64 = 0.4;
+/// A quintic's first and second derivative at an end are these times the differences of its control points.
+const SPEED_FACTOR: f64 = 5.0;
+const ACCELERATION_FACTOR: f64 = 20.0;
 
 pub type Normals = HashMap<VertexId, Vec3>;
 type Quintics = BTreeMap<EdgeId, Curve>;
 
 /// An arch where it leaves a vertex.
-struct Spoke {
+struct ArchEnd {
     edge: EdgeId,
     /// Of its third point.
     index: usize,
@@ -44,22 +49,24 @@ struct Spoke {
     length: f64,
 }
 
-impl Spoke {
+impl ArchEnd {
     /// How its curvature is made up of a form's mean and two deviations, and lessened by the tangent plane's two slopes,
     /// which are per `scale` of length.
     fn row(&self, scale: f64) -> Vector5<f64> {
-        let ((sin, cos), (double_sin, double_cos)) = (self.bearing.sin_cos(), (2.0 * self.bearing).sin_cos());
+        let (sin, cos) = self.bearing.sin_cos();
+        let (double_sin, double_cos) = (2.0 * self.bearing).sin_cos();
+        // Tilting a cubic's end tangent by an angle changes its curvature there by four times that, over its length.
         let relief = 4.0 * scale / self.length;
         Vector5::new(1.0, double_cos, double_sin, relief * cos, relief * sin)
     }
 }
 
-/// The least-squares solution for [`Spoke::row`]. A `scale` of zero holds the plane still.
-fn best_fit(spokes: &[Spoke], scale: f64) -> Vector5<f64> {
-    let wishes = Matrix5::from_diagonal(&Vector5::new(0.0, ROUNDNESS, ROUNDNESS, DAMPING, DAMPING));
-    let matrix = spokes.iter().map(|spoke| spoke.row(scale) * spoke.row(scale).transpose()).sum::<Matrix5<f64>>();
-    let right = spokes.iter().map(|spoke| spoke.row(scale) * spoke.curvature).sum::<Vector5<f64>>();
-    (matrix + wishes).cholesky().map_or(Vector5::zeros(), |factors| factors.solve(&right))
+/// The least-squares solution for [`ArchEnd::row`]. A `scale` of zero holds the plane still.
+fn best_fit(arch_ends: &[ArchEnd], scale: f64) -> Vector5<f64> {
+    let penalties = Matrix5::from_diagonal(&Vector5::new(0.0, ROUNDNESS, ROUNDNESS, DAMPING, DAMPING));
+    let matrix = arch_ends.iter().map(|end| end.row(scale) * end.row(scale).transpose()).sum::<Matrix5<f64>>();
+    let right = arch_ends.iter().map(|end| end.row(scale) * end.curvature).sum::<Vector5<f64>>();
+    (matrix + penalties).cholesky().map_or(Vector5::zeros(), |factors| factors.solve(&right))
 }
 
 impl Network {
@@ -79,7 +86,7 @@ impl Network {
             return arch;
         }
         // Each end is half of a shorter arch, and the control polygon runs level between them.
-        let knots = reaches.map(|reach| (reach / 2.0).min(0.4));
+        let knots = reaches.map(|reach| (reach / 2.0).min(LONGEST_RISE));
         let basis = Basis::clamped(3, [knots[0], 1.0 - knots[1]]);
         let handles = [0, 1].map(|k| handles[k] * knots[k]);
         let level = |k: usize, index: usize| start + chord * basis.greville(index) + reject(handles[k], unit(chord));
@@ -113,37 +120,38 @@ impl Network {
         for _ in 0..SWEEPS {
             let quintics = elevated(&normals);
             for (&vertex, normal) in normals.iter_mut().filter(|(vertex, _)| self.edges_at(**vertex).len() > 3) {
-                let (spokes, axis) = (self.spokes(vertex, *normal, &quintics), any_perpendicular(*normal));
-                let scale = spokes.iter().map(|spoke| spoke.length).sum::<f64>() / spokes.len() as f64;
-                let fit = best_fit(&spokes, scale);
+                let arch_ends = self.arch_ends(vertex, *normal, &quintics);
+                let axis = any_perpendicular(*normal);
+                let scale = arch_ends.iter().map(|end| end.length).sum::<f64>() / arch_ends.len() as f64;
+                let fit = best_fit(&arch_ends, scale);
                 let slope = (axis * fit[3] + normal.cross(&axis) * fit[4]) * scale;
                 *normal = unit(*normal - slope.cap_magnitude(MOST_TILT));
             }
         }
         let mut quintics = elevated(&normals);
         for (&vertex, &normal) in &normals {
-            let spokes = self.spokes(vertex, normal, &quintics);
-            let form = best_fit(&spokes, 0.0);
-            for spoke in spokes {
-                let rise = (spoke.row(0.0).dot(&form) - spoke.curvature) * spoke.length.powi(2) / 20.0;
-                quintics.entry(spoke.edge).and_modify(|curve| curve.points[spoke.index] += normal * rise);
+            let arch_ends = self.arch_ends(vertex, normal, &quintics);
+            let form = best_fit(&arch_ends, 0.0);
+            for end in arch_ends {
+                let rise = (end.row(0.0).dot(&form) - end.curvature) * end.length.powi(2) / ACCELERATION_FACTOR;
+                quintics.entry(end.edge).and_modify(|curve| curve.points[end.index] += normal * rise);
             }
         }
         quintics.into_iter().collect()
     }
 
     /// An arch that leaves with no speed has no curvature, and is left out.
-    fn spokes(&self, vertex: VertexId, normal: Vec3, quintics: &Quintics) -> Vec<Spoke> {
-        let spoke = |&edge: &EdgeId| {
+    fn arch_ends(&self, vertex: VertexId, normal: Vec3, quintics: &Quintics) -> Vec<ArchEnd> {
+        let end = |&edge: &EdgeId| {
             let points = &quintics[&edge].points;
             let indices = [0, 1, 2].map(|k| if self.edge(edge).ends[0] == vertex { k } else { points.len() - 1 - k });
             let [first, second, third] = indices.map(|k| points[k]);
-            let length = 5.0 * (second - first).norm();
+            let length = SPEED_FACTOR * (second - first).norm();
             let bearing = signed_angle(any_perpendicular(normal), second - first, normal);
-            let curvature = 20.0 * (third - first).dot(&normal) / (length * length);
-            (curvature + bearing).is_finite().then_some(Spoke { edge, index: indices[2], bearing, curvature, length })
+            let curvature = ACCELERATION_FACTOR * (third - first).dot(&normal) / (length * length);
+            (curvature + bearing).is_finite().then_some(ArchEnd { edge, index: indices[2], bearing, curvature, length })
         };
-        self.edges_at(vertex).iter().filter_map(spoke).collect()
+        self.edges_at(vertex).iter().filter_map(end).collect()
     }
 }
 

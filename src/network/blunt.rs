@@ -17,7 +17,8 @@ impl Network {
         let tangent = self.curve_of(arriving).tangent(1.0);
         let exits = self.exits(self.end_of(arriving)).filter(|&exit| exit != arriving.opposite());
         let turns = exits.map(|exit| (angle(tangent, self.curve_of(exit).tangent(0.0)), exit));
-        min_by_score(turns, |turn| turn.0).filter(|turn| turn.0 < RUNS_ON).map(|turn| turn.1)
+        let (turn, exit) = min_by_score(turns, |&(turn, _)| turn)?;
+        (turn < RUNS_ON).then_some(exit)
     }
 
     /// Joins the ends of every section that nearly closes and has a guide on each, and returns the lines.

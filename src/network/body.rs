@@ -11,11 +11,13 @@ use crate::math::{Bounds, Curve, DisjointSets, Vec2, Vec3, reflect};
 use crate::part::{Color, Source};
 use crate::surface::{Patch, Span};
 
-/// One use of an edge: by which face, and at which place on its boundary.
+/// Of each curve in a picture.
+const PICTURE_SEGMENTS: usize = 48;
+/// One use of an edge: by which face, and as which of its edges.
 #[derive(Clone, Copy, Debug)]
 pub struct EdgeUser {
     pub face: usize,
-    pub place: usize,
+    pub use_index: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +38,7 @@ pub struct BodyFace {
     pub patch: Patch,
     /// The outside is against S_u × S_v.
     pub flipped: bool,
-    /// At each place of the patch's boundary.
+    /// In the order of its loops.
     pub edges: Vec<usize>,
     pub color: Option<Color>,
     pub source: Option<Arc<Source>>,
@@ -88,7 +90,8 @@ impl Network {
 
     /// Every curve and its mirror image, finely enough for a picture.
     pub fn polylines(&self) -> Vec<Vec<Vec3>> {
-        let own: Vec<Vec<Vec3>> = self.edges.values().map(|edge| edge.curve.to_piecewise().polyline(48)).collect();
+        let own: Vec<Vec<Vec3>> =
+            self.edges.values().map(|edge| edge.curve.to_piecewise().polyline(PICTURE_SEGMENTS)).collect();
         let image = |axis| own.iter().map(move |line| line.iter().map(|&point| reflect(point, axis)).collect());
         own.iter().cloned().chain(self.mirror.into_iter().flat_map(image)).collect()
     }
@@ -112,7 +115,7 @@ impl Network {
         let image = |axis| patches.iter().map(move |(id, patch)| (*id, patch.reflected(axis), Some(axis)));
         let images: Vec<_> = self.mirror.into_iter().flat_map(image).collect();
         let body = Body { images: images.len(), ..Body::default() };
-        let mut builder = Builder { network: self, body, vertices: HashMap::new(), edges: HashMap::new() };
+        let mut builder = BodyBuilder { network: self, body, vertices: HashMap::new(), edges: HashMap::new() };
         for (id, patch, mirror) in patches.into_iter().map(|(id, patch)| (id, patch, None)).chain(images) {
             builder.add_face(id, patch, mirror);
         }
@@ -122,7 +125,8 @@ impl Network {
 
     /// Where each edge of a face lies on its boundary.
     pub fn spans(&self, id: FaceId) -> Vec<Span> {
-        let (face, mut spans) = (self.face(id), vec![]);
+        let face = self.face(id);
+        let mut spans = vec![];
         let span = |side: usize, edge_use: &EdgeUse, [from, to]: [f64; 2]| Span {
             side,
             range: if edge_use.reversed { [to, from] } else { [from, to] },
@@ -131,7 +135,7 @@ impl Network {
             return face.uses().enumerate().map(|(side, edge_use)| span(side, &edge_use, [0.0, 1.0])).collect();
         }
         for (index, side) in face.sides.iter().enumerate() {
-            let joints = if side.uses.len() == 1 { vec![0.0, 1.0] } else { self.side_curve(side).1 };
+            let joints = if side.uses.len() == 1 { vec![0.0, 1.0] } else { self.side_curve(side).joints };
             spans.extend(
                 side.uses
                     .iter()
@@ -147,14 +151,14 @@ impl Network {
 }
 
 /// Parts are keyed with the axis that they are mirrored in; those in the mirror plane are their own image.
-struct Builder<'a> {
+struct BodyBuilder<'a> {
     network: &'a Network,
     body: Body,
     vertices: HashMap<(VertexId, Option<usize>), usize>,
     edges: HashMap<(EdgeId, Option<usize>), usize>,
 }
 
-impl Builder<'_> {
+impl BodyBuilder<'_> {
     fn vertex(&mut self, id: VertexId, mirror: Option<usize>) -> usize {
         let position = self.network.vertices[&id];
         let mirror = mirror.filter(|&axis| position[axis] != 0.0);
@@ -176,11 +180,12 @@ impl Builder<'_> {
     }
 
     fn add_face(&mut self, id: FaceId, patch: Patch, mirror: Option<usize>) {
-        let (face, index) = (self.network.face(id), self.body.faces.len());
+        let face = self.network.face(id);
+        let index = self.body.faces.len();
         let edges: Vec<usize> = face.edges().map(|edge| self.edge(edge, mirror)).collect();
-        for (place, (&edge, span)) in edges.iter().zip(&patch.spans).enumerate() {
+        for (use_index, (&edge, span)) in edges.iter().zip(&patch.spans).enumerate() {
             let edge = &mut self.body.edges[edge];
-            edge.users.push(EdgeUser { face: index, place });
+            edge.users.push(EdgeUser { face: index, use_index });
             if let Some(polygon) = patch.polygon()
                 && polygon.side_gaps[span.side] > 0.0
                 && !polygon.ribbons[span.side].shared
@@ -213,13 +218,13 @@ impl Body {
     }
 
     pub fn span(&self, user: EdgeUser) -> Span {
-        self.faces[user.face].patch.spans[user.place]
+        self.faces[user.face].patch.spans[user.use_index]
     }
 
     fn find_shells(&mut self) {
         let mut sets = DisjointSets::new(self.faces.len());
         for pair in self.edges.iter().flat_map(|edge| edge.users.windows(2)) {
-            sets.join(pair[0].face, pair[1].face, false);
+            sets.join(pair[0].face, pair[1].face);
         }
         for faces in sets.groups() {
             let mut edges = faces.iter().flat_map(|&face| &self.faces[face].edges);
@@ -238,8 +243,10 @@ impl Body {
         /// A body with less volume than this, for an area of 1, is thin: a cube has 0.07. The volume of a wing, or of a wall
         /// round a hollow, is a small difference and needs a finer mesh.
         const THIN: f64 = 0.03;
+        const COARSE: usize = 2;
+        const FINE: usize = 12;
         let apex = self.vertices[self.edges[self.faces[faces[0]].edges[0]].ends[0]];
-        let volume_and_area = |resolution: usize| {
+        let volume_and_area = |resolution: usize| -> [f64; 2] {
             let cone = |face: &BodyFace| {
                 let mesh = face.patch.triangulation(resolution);
                 let points: Vec<Vec3> = mesh.sites.iter().map(|&at| face.patch.position(at) - apex).collect();
@@ -249,10 +256,12 @@ impl Body {
                     .map(|[a, b, c]| Vec2::new(sign * a.dot(&b.cross(&c)) / 6.0, (b - a).cross(&(c - a)).norm() / 2.0))
                     .sum()
             };
-            faces.par_iter().map(|&face| cone(&self.faces[face])).collect::<Vec<Vec2>>().iter().sum::<Vec2>()
+            faces.par_iter().map(|&face| cone(&self.faces[face])).collect::<Vec<Vec2>>().iter().sum::<Vec2>().into()
         };
-        let coarse = self.faces[faces[0]].source.is_none().then(|| volume_and_area(2));
-        coarse.filter(|coarse| coarse.x.abs() > THIN * coarse.y.powf(1.5)).unwrap_or_else(|| volume_and_area(12)).x
+        let coarse = self.faces[faces[0]].source.is_none().then(|| volume_and_area(COARSE));
+        let is_thick = |[volume, area]: &[f64; 2]| volume.abs() > THIN * area.powf(1.5);
+        let [volume, _] = coarse.filter(is_thick).unwrap_or_else(|| volume_and_area(FINE));
+        volume
     }
 
     pub fn bounds(&self) -> Bounds {

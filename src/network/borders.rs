@@ -1,6 +1,6 @@
 //! What a face asks of its spline: its edges with the planes along them, and what it is to pass through.
 
-use super::field::{Estimator, Field, Planes};
+use super::field::{Estimator, Field, TangentPlanes};
 use super::{EdgeUse, Face, FaceId, Network, Side};
 use crate::math::{Piecewise, Vec3, signed_angle, unit};
 use crate::patch::{Center, Scheme};
@@ -101,8 +101,9 @@ impl Network {
 
     /// The tangent planes that a face's spline has along an edge, if it reads them from a field: the edge's own where
     /// it is smooth, and otherwise the face's, as the designer has tilted it or as the curves suggest.
-    pub fn planes(&self, id: FaceId, edge_use: EdgeUse, estimator: &Estimator) -> Planes {
-        let (face, edge) = (self.face(id), self.edge(edge_use.edge));
+    pub fn planes(&self, id: FaceId, edge_use: EdgeUse, estimator: &Estimator) -> TangentPlanes {
+        let face = self.face(id);
+        let edge = self.edge(edge_use.edge);
         let guess = || estimator.field_beside(face.outward(edge_use));
         let (field, tilt): (Field, _) = match face.leans.get(&edge_use.edge) {
             _ if self.is_smooth(edge_use.edge) => {
@@ -115,15 +116,16 @@ impl Network {
     }
 
     fn border(&self, id: FaceId, edge_use: EdgeUse, estimator: Option<&Estimator>) -> Border {
-        let (face, curve) = (self.face(id), self.curve_of(edge_use));
+        let face = self.face(id);
+        let curve = self.curve_of(edge_use);
         let along_use =
             move |outward: Contact, sign: f64| Contact { normal: outward.normal * sign, mean: outward.mean * sign };
         let sign = if face.flipped { -1.0 } else { 1.0 };
         let on_edge = move |t: f64| if edge_use.reversed { 1.0 - t } else { t };
-        if let Some(bank) = self.bank(edge_use.edge).filter(|_| self.is_smooth(edge_use.edge)) {
-            let bank = bank.along_the_face();
-            let curve = bank.curve.clone().reversed_if(edge_use.reversed);
-            let contact = Box::new(move |t: f64| along_use(bank.contact(on_edge(t)), sign));
+        if let Some(fixed_border) = self.fixed_border(edge_use.edge).filter(|_| self.is_smooth(edge_use.edge)) {
+            let fixed_border = fixed_border.along_the_face();
+            let curve = fixed_border.curve.clone().reversed_if(edge_use.reversed);
+            let contact = Box::new(move |t: f64| along_use(fixed_border.contact(on_edge(t)), sign));
             return Border { curve, continuity: self.edge(edge_use.edge).continuity, guess: Guess::Idle, contact };
         }
         if let Some(contact) = self.stored_ribbon_contact(id, edge_use) {
@@ -159,8 +161,9 @@ impl Network {
     fn stored_ribbon_contact(&self, id: FaceId, edge_use: EdgeUse) -> Option<ContactAlong> {
         let (owner, side) = self.binding_ribbon(id, edge_use.edge)?;
         let cross = self.outline(owner).given[side].clone()?;
-        let span = self.spans(owner)[self.face(owner).place_of(edge_use.edge)?];
-        let (curve, inward) = (self.curve_of(edge_use), if owner == id { 1.0 } else { -1.0 });
+        let span = self.spans(owner)[self.face(owner).use_index(edge_use.edge)?];
+        let curve = self.curve_of(edge_use);
+        let inward = if owner == id { 1.0 } else { -1.0 };
         Some(Box::new(move |t: f64| {
             let across = cross.point(span.side_parameter(if edge_use.reversed { 1.0 - t } else { t }));
             Contact {
@@ -178,11 +181,14 @@ impl Network {
         let allows_g2 = self.faces_on(id).iter().all(is_trimmed)
             && self.given_ribbons(id).is_empty()
             && (has_curvature || self.fixed_face_on(id).is_some());
-        match () {
-            () if self.is_sewn(id) || self.is_seam(id) => edge.continuity,
-            () if !self.is_smooth(id) => Continuity::G0,
-            () if allows_g2 => edge.continuity,
-            () => Continuity::G1,
+        if self.is_sewn(id) || self.is_seam(id) {
+            edge.continuity
+        } else if !self.is_smooth(id) {
+            Continuity::G0
+        } else if allows_g2 {
+            edge.continuity
+        } else {
+            Continuity::G1
         }
     }
 }
@@ -195,7 +201,8 @@ fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
     }
     let Border { curve, continuity, guess, contact } = border;
     let turns = [(0.0, arriving), (1.0, leaving)].map(|(t, other): (f64, Vec3)| {
-        let (tangent, normal) = (curve.tangent(t), contact(t).normal);
+        let tangent = curve.tangent(t);
+        let normal = contact(t).normal;
         let own = other.cross(&tangent);
         let turn = signed_angle(normal, unit(own) * own.dot(&normal).signum(), tangent);
         if own.norm() > LEAST_CORNER_SINE && turn.abs() > 1e-9 { turn } else { 0.0 }

@@ -1,4 +1,6 @@
 //! A smooth network through the vertices of a polygon cage, with one face per polygon.
+//!
+//! The polygons are joined and oriented, each vertex gets a normal from them, and each edge becomes an [arch](super::arches).
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -14,23 +16,36 @@ use crate::spline::Continuity;
 /// A closed cage is a slab if it is this many times as wide as thick. A torus can seem twice as wide, and is none.
 const SLAB: f64 = 2.2;
 
-/// The polygons on an edge, and whether each runs against it.
-type Users = Vec<(usize, bool)>;
+#[derive(Default)]
+pub struct Cage {
+    pub points: Vec<Vec3>,
+    pub polygons: Vec<CagePolygon>,
+}
+
+pub struct CagePolygon {
+    /// Of the file, for errors.
+    pub line: usize,
+    /// Indices of points.
+    pub corners: Vec<usize>,
+}
+
+/// A polygon on an edge.
+#[derive(Clone, Copy)]
+struct PolygonUse {
+    polygon: usize,
+    reversed: bool,
+}
 
 impl Network {
-    /// For an empty network. Each polygon comes with the line of the file that it stands on, and lists indices of `points`. The curves are
-    /// cubics, or for G2 quintics.
-    pub fn add_cage(
-        &mut self,
-        points: &[Vec3],
-        polygons: &[(usize, Vec<usize>)],
-        continuity: Continuity,
-    ) -> Result<()> {
-        let (names, mut vertices) = (corner_names(points, polygons), HashMap::new());
-        let mut edges: BTreeMap<[VertexId; 2], (EdgeId, Users)> = BTreeMap::new();
+    /// For an empty network. The curves are cubics, or for G2 quintics.
+    pub fn add_cage(&mut self, cage: &Cage, continuity: Continuity) -> Result<()> {
+        let Cage { points, polygons } = cage;
+        let names = corner_names(points, polygons);
+        let mut vertices = HashMap::new();
+        let mut edges: BTreeMap<[VertexId; 2], (EdgeId, Vec<PolygonUse>)> = BTreeMap::new();
         let mut sets = DisjointSets::new(polygons.len());
         let mut loops: Vec<Loop> = vec![];
-        for (index, (line, polygon)) in polygons.iter().enumerate() {
+        for (index, CagePolygon { line, corners: polygon }) in polygons.iter().enumerate() {
             let vertex = |(&k, name): (&usize, &CornerName)| {
                 *vertices.entry(*name).or_insert_with(|| self.add_vertex(points[k]))
             };
@@ -39,16 +54,18 @@ impl Network {
                 return Err(Error::new(format!("a face needs 3 vertices, not {}", corners.len())).at_line(*line));
             }
             let mut edge_use = |k: usize| -> Result<EdgeUse> {
-                let (from, to) = (corners[k], corners[(k + 1) % corners.len()]);
+                let from = corners[k];
+                let to = corners[(k + 1) % corners.len()];
 
                 ensure!(!corners[..k].contains(&from), "the face has a vertex twice");
-                let (ends, reversed) = ([from.min(to), from.max(to)], from > to);
+                let ends = [from.min(to), from.max(to)];
+                let reversed = from > to;
                 let chord = Curve::bezier(ends.map(|end| self.vertices[&end]).into());
                 ensure!(chord.bounds().diagonal() > MIN_LENGTH, "an edge of the face has zero length");
                 let (edge, users) = edges.entry(ends).or_insert_with(|| (self.add_edge(ends, &chord), vec![]));
                 ensure!(users.len() < 2, "the face is the third on one edge, and cannot be parted from the others");
-                users.iter().for_each(|&(other, other_reversed)| sets.join(index, other, reversed == other_reversed));
-                users.push((index, reversed));
+                users.iter().for_each(|other| sets.join_oriented(index, other.polygon, reversed == other.reversed));
+                users.push(PolygonUse { polygon: index, reversed });
                 Ok(EdgeUse { edge: *edge, reversed })
             };
             loops.push(
@@ -56,15 +73,18 @@ impl Network {
             );
         }
         for (_, users) in edges.values() {
-            if let [(a, a_reversed), (b, b_reversed)] = users[..]
-                && a_reversed ^ sets.find(a).1 == b_reversed ^ sets.find(b).1
+            if let [a, b] = users[..]
+                && a.reversed ^ sets.is_opposed(a.polygon) == b.reversed ^ sets.is_opposed(b.polygon)
             {
-                return Err(Error::new("the cage is one-sided, like a Möbius strip").at_line(polygons[b].0));
+                return Err(Error::new("the cage is one-sided, like a Möbius strip").at_line(polygons[b.polygon].line));
             }
         }
         let mut stretches: HashMap<VertexId, Matrix3<f64>> = HashMap::new();
-        let open: HashSet<usize> =
-            edges.values().filter(|(_, users)| users.len() == 1).map(|(_, users)| sets.root(users[0].0)).collect();
+        let open: HashSet<usize> = edges
+            .values()
+            .filter(|(_, users)| users.len() == 1)
+            .map(|(_, users)| sets.root(users[0].polygon))
+            .collect();
         for shell in sets.groups().into_iter().filter(|shell| !open.contains(&sets.root(shell[0]))) {
             let stretch = thickening(&shell.iter().map(|&index| self.corners_of(&loops[index])).collect::<Vec<_>>());
             let corners = shell.iter().flat_map(|&index| &loops[index]).map(|&edge_use| self.start_of(edge_use));
@@ -76,7 +96,7 @@ impl Network {
             thickened.vertices.entry(*vertex).and_modify(|point| *point = stretch * *point);
         }
         let normals =
-            thickened.vertex_normals(loops.iter().enumerate().map(|(index, uses)| (uses, sets.find(index).1)));
+            thickened.vertex_normals(loops.iter().enumerate().map(|(index, uses)| (uses, sets.is_opposed(index))));
         let curves = match continuity {
             Continuity::G2 => thickened.agreeing_arches(normals),
             _ => self.edges.keys().map(|&id| (id, thickened.arch(id, &normals))).collect(),
@@ -99,7 +119,8 @@ impl Network {
         let mut sums = Normals::new();
         for (uses, turned) in loops {
             let corners = self.corners_of(uses);
-            let (n, normal) = (corners.len(), unit(vector_area(&corners)) * if turned { -1.0 } else { 1.0 });
+            let n = corners.len();
+            let normal = unit(vector_area(&corners)) * if turned { -1.0 } else { 1.0 };
             for (k, &edge_use) in uses.iter().enumerate() {
                 let opening = angle(corners[(k + 1) % n] - corners[k], corners[(k + n - 1) % n] - corners[k]);
                 *sums.entry(self.start_of(edge_use)).or_default() += normal * opening;
@@ -138,14 +159,14 @@ struct CornerName {
 }
 
 /// For each corner of each polygon.
-fn corner_names(points: &[Vec3], polygons: &[(usize, Vec<usize>)]) -> Vec<Vec<CornerName>> {
+fn corner_names(points: &[Vec3], polygons: &[CagePolygon]) -> Vec<Vec<CornerName>> {
     let position = |k: usize| -> [u64; 3] { points[k].map(|x| (x + 0.0).to_bits()).into() };
-    let corners =
-        polygons.iter().enumerate().flat_map(|(index, (_, polygon))| (0..polygon.len()).map(move |k| (index, k)));
+    let polygons: Vec<&[usize]> = polygons.iter().map(|polygon| &polygon.corners[..]).collect();
+    let corners = polygons.iter().enumerate().flat_map(|(index, polygon)| (0..polygon.len()).map(move |k| (index, k)));
     let numbers: HashMap<(usize, usize), usize> = corners.zip(0..).collect();
     // The polygons on each edge, with their corners at its two ends.
     let mut edges: BTreeMap<[[u64; 3]; 2], Vec<_>> = BTreeMap::new();
-    for (index, (_, polygon)) in polygons.iter().enumerate() {
+    for (index, polygon) in polygons.iter().enumerate() {
         for k in 0..polygon.len() {
             let mut ends = [k, (k + 1) % polygon.len()];
             ends.sort_by_key(|&end| position(polygon[end]));
@@ -155,25 +176,24 @@ fn corner_names(points: &[Vec3], polygons: &[(usize, Vec<usize>)]) -> Vec<Vec<Co
                 .push((index, ends.map(|end| numbers[&(index, end)])));
         }
     }
-    let (mut sheets, mut fans) = (DisjointSets::new(polygons.len()), DisjointSets::new(numbers.len()));
+    let mut sheets = DisjointSets::new(polygons.len());
+    let mut fans = DisjointSets::new(numbers.len());
     for users in edges.values().filter(|users| users.len() == 2) {
-        sheets.join(users[0].0, users[1].0, false);
+        sheets.join(users[0].0, users[1].0);
     }
     // Two that are one sheet anyway stay joined, so that a fin does not slit the body that it stands on.
     for users in edges.values() {
         let mut unpaired: HashMap<usize, [usize; 2]> = HashMap::new();
         for &(index, ends) in users {
             match unpaired.remove(&sheets.root(index)) {
-                Some([start, end]) => {
-                    [(start, ends[0]), (end, ends[1])].into_iter().for_each(|(a, b)| fans.join(a, b, false))
-                }
+                Some([start, end]) => [(start, ends[0]), (end, ends[1])].into_iter().for_each(|(a, b)| fans.join(a, b)),
                 None => drop(unpaired.insert(sheets.root(index), ends)),
             }
         }
     }
     let forks: HashSet<[u64; 3]> =
         edges.iter().filter(|(_, users)| users.len() > 2).flat_map(|(ends, _)| *ends).collect();
-    let names = |(index, (_, polygon)): (usize, &(usize, Vec<usize>))| {
+    let names = |(index, polygon): (usize, &&[usize])| {
         let name = |(k, &point): (usize, &usize)| CornerName {
             position: position(point),
             sheet: forks.contains(&position(point)).then(|| fans.root(numbers[&(index, k)])),

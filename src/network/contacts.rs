@@ -1,22 +1,55 @@
-//! Where curves end on each other or cross.
+//! Where curves end on each other or cross. Short stretches of all curves are filed in an R-tree, and each pair of boxes
+//! that touch is followed up by Gauss-Newton steps.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject};
 
-use crate::math::{Bounds, Piecewise, Vec3, steps};
+use crate::math::{Bounds, Piecewise, Vec3, lerp, steps};
 
 /// Curves that meet at a smaller sine are tangent, and may be running along each other.
 const TANGENT_SINE: f64 = 0.05;
+/// Stretches that turn by a quarter of a radian have tight boxes, and cross each other but once.
+const STRETCHES_PER_RADIAN: f64 = 4.0;
+/// The most steps toward a closest approach, and the longest in a curve's parameter. Tangent curves converge only linearly.
+const MOST_STEPS: usize = 40;
+const LONGEST_STEP: f64 = 0.1;
+/// A curve that stays within so many tolerances between two of its points is just running on, not crossing itself.
+const SMALLEST_CURL: f64 = 3.0;
+/// Tangent curves touch if this step along one takes it so many tolerances from the other, on both sides,
+const PARTING_STEP: f64 = 0.1;
+const PARTED: f64 = 2.0;
+/// and the place is so many from their ends, where they would rather be forking.
+const CLEAR_OF_ENDS: f64 = 20.0;
 
-/// A curve's index and a parameter on it.
-pub type Spot = (usize, f64);
+#[derive(Clone, Copy)]
+pub struct CurvePoint {
+    /// An index into [`CurveIndex::curves`].
+    pub curve: usize,
+    pub t: f64,
+}
 
-/// The box around a stretch of a curve, with the curve's index and the stretch's parameters.
-type Stretch = GeomWithData<Rectangle<[f64; 3]>, (usize, [f64; 2])>;
+#[derive(Clone, Copy)]
+pub struct NearPoint {
+    pub at: CurvePoint,
+    pub distance: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Stretch {
+    curve: usize,
+    from: f64,
+    to: f64,
+}
+
+impl Stretch {
+    fn middle(self) -> CurvePoint {
+        CurvePoint { curve: self.curve, t: (self.from + self.to) / 2.0 }
+    }
+}
 
 pub struct CurveIndex<'a> {
     pub curves: &'a [Piecewise],
-    tree: RTree<Stretch>,
+    tree: RTree<GeomWithData<Rectangle<[f64; 3]>, Stretch>>,
 }
 
 fn grown(min: Vec3, max: Vec3, margin: f64) -> AABB<[f64; 3]> {
@@ -26,81 +59,92 @@ fn grown(min: Vec3, max: Vec3, margin: f64) -> AABB<[f64; 3]> {
 impl<'a> CurveIndex<'a> {
     pub fn new(curves: &'a [Piecewise]) -> Self {
         let stretches = curves.iter().enumerate().flat_map(|(index, curve)| {
-            let parameters = curve.parameters(((curve.turning() * 4.0) as usize).max(2));
+            let parameters = curve.parameters(((curve.turning() * STRETCHES_PER_RADIAN) as usize).max(2));
             (1..parameters.len()).map(move |k| {
-                let range = [parameters[k - 1], parameters[k]];
-                let Bounds { min, max } = curve.restricted(range[0], range[1]).bounds();
-                Stretch::new(Rectangle::from_corners(min.into(), max.into()), (index, range))
+                let stretch = Stretch { curve: index, from: parameters[k - 1], to: parameters[k] };
+                let Bounds { min, max } = curve.restricted(stretch.from, stretch.to).bounds();
+                GeomWithData::new(Rectangle::from_corners(min.into(), max.into()), stretch)
             })
         });
         Self { curves, tree: RTree::bulk_load(stretches.collect()) }
     }
 
-    pub fn point(&self, (curve, t): Spot) -> Vec3 {
-        self.curves[curve].point(t)
+    pub fn point(&self, at: CurvePoint) -> Vec3 {
+        self.curves[at.curve].point(at.t)
     }
 
-    /// The locally nearest spots within `reach` of a point, with their distances.
-    pub fn near(&self, point: Vec3, reach: f64) -> impl Iterator<Item = (Spot, f64)> + '_ {
-        self.tree.locate_in_envelope_intersecting(&grown(point, point, reach)).filter_map(move |stretch| {
-            let (curve, [from, to]) = stretch.data;
-            let spot = (curve, self.curves[curve].closest_from(point, (from + to) / 2.0));
-            let distance = (self.point(spot) - point).norm();
-            (distance <= reach).then_some((spot, distance))
+    /// The locally nearest points within `reach` of one.
+    pub fn near(&self, point: Vec3, reach: f64) -> impl Iterator<Item = NearPoint> + '_ {
+        self.tree.locate_in_envelope_intersecting(&grown(point, point, reach)).filter_map(move |entry| {
+            let CurvePoint { curve, t } = entry.data.middle();
+            let at = CurvePoint { curve, t: self.curves[curve].closest_from(point, t) };
+            let distance = (self.point(at) - point).norm();
+            (distance <= reach).then_some(NearPoint { at, distance })
         })
     }
 
     /// Where a curve from index `first` on passes within `tolerance` of another, or of itself.
-    pub fn crossings(&self, first: usize, tolerance: f64) -> Vec<(Spot, Spot)> {
+    pub fn crossings(&self, first: usize, tolerance: f64) -> Vec<[CurvePoint; 2]> {
         let mut found = vec![];
-        for stretch in self.tree.iter().filter(|stretch| stretch.data.0 >= first) {
-            let (envelope, (a, a_range)) = (stretch.envelope(), stretch.data);
+        for entry in self.tree.iter().filter(|entry| entry.data.curve >= first) {
+            let own = entry.data;
+            let envelope = entry.envelope();
             let around = grown(envelope.lower().into(), envelope.upper().into(), tolerance);
-            for (b, b_range) in self.tree.locate_in_envelope_intersecting(&around).map(|other| other.data) {
-                if b < a || (b == a && b_range[1] < a_range[0]) {
-                    let middle = |range: [f64; 2]| (range[0] + range[1]) / 2.0;
-                    found.extend(self.crossing((a, middle(a_range)), (b, middle(b_range)), tolerance));
+            for other in self.tree.locate_in_envelope_intersecting(&around).map(|other| other.data) {
+                if other.curve < own.curve || (other.curve == own.curve && other.to < own.from) {
+                    let pair = self.closest_approach([own.middle(), other.middle()]);
+                    found.extend(self.is_crossing(pair, tolerance).then_some(pair));
                 }
             }
         }
-        found.sort_by(|x, y| (x.0.0, x.1.0).cmp(&(y.0.0, y.1.0)).then(x.0.1.total_cmp(&y.0.1)));
+        found.sort_by(|[a, b], [c, d]| (a.curve, b.curve).cmp(&(c.curve, d.curve)).then(a.t.total_cmp(&c.t)));
         found
     }
 
-    /// Gauss-Newton steps toward the curves' closest approach. Meetings at an end are found from that end instead.
-    fn crossing(&self, (a, mut s): Spot, (b, mut t): Spot, tolerance: f64) -> Option<(Spot, Spot)> {
-        let (first, second) = (&self.curves[a], &self.curves[b]);
-        for _ in 0..40 {
-            let ([p, dp, _], [q, dq, _]) = (first.derivatives(s), second.derivatives(t));
+    fn closest_approach(&self, [mut a, mut b]: [CurvePoint; 2]) -> [CurvePoint; 2] {
+        for _ in 0..MOST_STEPS {
+            let [p, dp, _] = self.curves[a.curve].derivatives(a.t);
+            let [q, dq, _] = self.curves[b.curve].derivatives(b.t);
             let (e, f, g) = (dp.norm_squared(), -dp.dot(&dq), dq.norm_squared());
             let (x, y) = ((q - p).dot(&dp), (p - q).dot(&dq));
+            // Kept above zero for curves that are parallel.
             let determinant = e * g * (1.0 + 1e-9) - f * f + 1e-300;
-            let [ds, dt] = [x * g - y * f, y * e - x * f].map(|step| (step / determinant).clamp(-0.1, 0.1));
-            let next = ((s + ds).clamp(0.0, 1.0), (t + dt).clamp(0.0, 1.0));
-            let moved = (next.0 - s).abs() + (next.1 - t).abs();
-            (s, t) = next;
+            let [ds, dt] =
+                [x * g - y * f, y * e - x * f].map(|step| (step / determinant).clamp(-LONGEST_STEP, LONGEST_STEP));
+            let [s, t] = [a.t + ds, b.t + dt].map(|next| next.clamp(0.0, 1.0));
+            let moved = (s - a.t).abs() + (t - b.t).abs();
+            a.t = s;
+            b.t = t;
             if moved < 1e-13 {
                 break;
             }
         }
-        let inside = |t: f64| t > 1e-9 && t < 1.0 - 1e-9;
-        if !inside(s) || !inside(t) || (first.point(s) - second.point(t)).norm() > tolerance {
-            return None;
+        [a, b]
+    }
+
+    /// Meetings at an end are found from that end instead.
+    fn is_crossing(&self, [a, b]: [CurvePoint; 2], tolerance: f64) -> bool {
+        let [first, second] = [a, b].map(|at| &self.curves[at.curve]);
+        let is_inside = |at: CurvePoint| at.t > 1e-9 && at.t < 1.0 - 1e-9;
+        if !is_inside(a) || !is_inside(b) || (self.point(a) - self.point(b)).norm() > tolerance {
+            return false;
         }
-        if a == b
-            && steps(8).all(|k| (first.point(crate::math::lerp(s, t, k)) - first.point(s)).norm() < 3.0 * tolerance)
-        {
-            return None;
+        let stays_near =
+            |share: f64| (first.point(lerp(a.t, b.t, share)) - self.point(a)).norm() < SMALLEST_CURL * tolerance;
+        if a.curve == b.curve && steps(8).all(stays_near) {
+            return false;
         }
         let parts_from = |step: f64| {
-            let probe = first.point((s + step).clamp(0.0, 1.0));
-            (second.point(second.closest_from(probe, t)) - probe).norm() > 2.0 * tolerance
+            let probe = first.point((a.t + step).clamp(0.0, 1.0));
+            (second.point(second.closest_from(probe, b.t)) - probe).norm() > PARTED * tolerance
         };
-        let near_an_end = |curve: &Piecewise, t| {
-            [0.0, 1.0].iter().any(|&end| (curve.point(end) - curve.point(t)).norm() < 20.0 * tolerance)
+        let is_near_an_end = |at: CurvePoint| {
+            [0.0, 1.0]
+                .iter()
+                .any(|&t| (self.point(CurvePoint { t, ..at }) - self.point(at)).norm() < CLEAR_OF_ENDS * tolerance)
         };
-        let transversal = first.tangent(s).cross(&second.tangent(t)).norm() > TANGENT_SINE;
-        let touches = || !near_an_end(first, s) && !near_an_end(second, t) && parts_from(0.1) && parts_from(-0.1);
-        (transversal || touches()).then_some(((a, s), (b, t)))
+        let is_transversal = first.tangent(a.t).cross(&second.tangent(b.t)).norm() > TANGENT_SINE;
+        is_transversal
+            || (!is_near_an_end(a) && !is_near_an_end(b) && parts_from(PARTING_STEP) && parts_from(-PARTING_STEP))
     }
 }

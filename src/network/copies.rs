@@ -3,13 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use nalgebra::{Affine3, Matrix3};
+use nalgebra::Affine3;
+#[cfg(any(test, feature = "gui"))]
+use nalgebra::Matrix3;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::join::{TWIN_DISTANCE, TWIN_PROBES};
 use super::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Field, Lean, Network, Side, VertexId};
 use crate::error::{Result, ensure};
-use crate::math::{Vec3, reflect};
+use crate::math::Vec3;
+#[cfg(any(test, feature = "gui"))]
+use crate::math::reflect;
 use crate::part::Source;
 use crate::spline::Trimmed;
 
@@ -104,12 +109,12 @@ impl Placed {
 
 /// What the parts of a copy are called in the network that takes it in.
 #[derive(Default)]
-struct Names {
+struct Renumbering {
     vertices: BTreeMap<VertexId, VertexId>,
     edges: BTreeMap<EdgeId, EdgeUse>,
 }
 
-impl Names {
+impl Renumbering {
     fn edge_use(&self, own: EdgeUse) -> EdgeUse {
         if own.reversed { self.edges[&own.edge].opposite() } else { self.edges[&own.edge] }
     }
@@ -124,6 +129,7 @@ impl Names {
 
 impl Network {
     /// Some curves and faces, with the curves of those faces, as a network of their own.
+    #[cfg(any(test, feature = "gui"))]
     pub fn piece(&self, edges: &[EdgeId], faces: &[FaceId]) -> Self {
         let mut piece = Self::default();
         for id in faces.iter().flat_map(|&id| self.face(id).edges()).chain(edges.iter().copied()) {
@@ -140,10 +146,12 @@ impl Network {
     /// Adds a copy of a piece under each map, which is rigid but may reflect. With a `tolerance`, a copy is joined to
     /// what it touches; a patch that is joined to nothing keeps its very surface.
     pub fn add_copies(&mut self, piece: &Self, maps: &[Affine3<f64>], tolerance: Option<f64>) -> Result<()> {
-        let (first_change, mut is_joined, mut bare_curves) = (self.journal.len(), false, vec![]);
+        let first_change = self.journal.len();
+        let mut is_joined = false;
+        let mut bare_curves = vec![];
         for map in maps {
             let mut copy = Placed::new(piece, map);
-            let mut shared = Names::default();
+            let mut shared = Renumbering::default();
             if let Some(tolerance) = tolerance {
                 let bare: Vec<EdgeId> =
                     piece.edges.keys().copied().filter(|&id| piece.faces_on(id).is_empty()).collect();
@@ -166,6 +174,7 @@ impl Network {
     }
 
     /// The whole model, with the mirror image as real patches. Both halves keep their surfaces, which meet already.
+    #[cfg(any(test, feature = "gui"))]
     pub fn unmirrored(&self) -> Self {
         let mut whole = self.clone();
         if let Some(axis) = self.mirror() {
@@ -184,14 +193,15 @@ impl Network {
     }
 
     /// The vertices and edges of a copy that are here already.
-    fn shared_with(&self, copy: &Self, tolerance: f64) -> Names {
+    fn shared_with(&self, copy: &Self, tolerance: f64) -> Renumbering {
         let open_vertices = |network: &'_ Self| -> Vec<(VertexId, Vec3)> {
             let is_open = |id: VertexId| network.edges_at(id).iter().any(|&edge| network.is_joinable(edge));
             network.vertices.iter().filter(|(id, _)| is_open(**id)).map(|(&id, &point)| (id, point)).collect()
         };
         let entries = open_vertices(self).into_iter().map(|(id, point)| GeomWithData::new(point.into(), id));
         let tree: RTree<GeomWithData<[f64; 3], VertexId>> = RTree::bulk_load(entries.collect());
-        let (mut shared, mut taken) = (Names::default(), BTreeSet::new());
+        let mut shared = Renumbering::default();
+        let mut taken = BTreeSet::new();
         for (id, point) in open_vertices(copy) {
             let nearest = tree.nearest_neighbor(&point.into()).map(|entry| entry.data);
             let twin = nearest.filter(|twin| (self.vertices[twin] - point).norm() <= tolerance && taken.insert(*twin));
@@ -201,9 +211,10 @@ impl Network {
             let [Some(&start), Some(&end)] = edge.ends.map(|end| shared.vertices.get(&end)) else { continue };
             let runs_along = |exit: &EdgeUse| {
                 let other = self.curve_of(*exit);
-                let points = [0.2, 0.5, 0.8].map(|t| edge.curve.point(t));
+                let points = TWIN_PROBES.map(|t| edge.curve.point(t));
                 let feet = points.map(|point| other.closest(point));
-                feet.is_sorted() && (0..3).all(|k| (other.point(feet[k]) - points[k]).norm() <= 2.0 * tolerance)
+                feet.is_sorted()
+                    && (0..3).all(|k| (other.point(feet[k]) - points[k]).norm() <= TWIN_DISTANCE * tolerance)
             };
             let mut exits = self.exits(start).filter(|&exit| self.end_of(exit) == end && self.is_joinable(exit.edge));
             shared.edges.extend(exits.find(runs_along).map(|exit| (id, exit)));
@@ -212,7 +223,7 @@ impl Network {
     }
 
     /// Whether a face of a copy would only lie on one that is here.
-    fn has_twin_of(&self, face: &Face, shared: &Names) -> bool {
+    fn has_twin_of(&self, face: &Face, shared: &Renumbering) -> bool {
         let beside = |edge: EdgeId| self.faces_on(shared.edges.get(&edge)?.edge).first();
         let first = face.edges().next().and_then(beside);
         first.is_some_and(|&twin| self.face(twin).edges().count() == face.edges().count())
@@ -220,7 +231,7 @@ impl Network {
     }
 
     /// Turns over the shells of a copy that face the other way than what they are joined to.
-    fn orient(&self, copy: &mut Self, shared: &Names) {
+    fn orient(&self, copy: &mut Self, shared: &Renumbering) {
         let half_edge = |network: &Self, edge: EdgeId| {
             let face = network.face(*network.faces_on(edge).first()?);
             face.uses().find(|edge_use| edge_use.edge == edge).map(|edge_use| face.outward(edge_use))
@@ -233,7 +244,7 @@ impl Network {
     }
 
     /// Returns the edges on which a face of the copy now meets one that was here.
-    fn take_in(&mut self, Placed { network: mut copy, surfaces }: Placed, mut names: Names) -> Vec<EdgeId> {
+    fn take_in(&mut self, Placed { network: mut copy, surfaces }: Placed, mut names: Renumbering) -> Vec<EdgeId> {
         let twins: Vec<FaceId> =
             copy.faces.iter().filter(|(_, face)| self.has_twin_of(face, &names)).map(|(&id, _)| id).collect();
         twins.into_iter().for_each(|id| copy.set(Change::Face(id, None)));

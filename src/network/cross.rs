@@ -7,7 +7,7 @@
 //!
 //! The numbers here decide the shape of scenes that users have saved, and cannot change.
 
-use super::field::Planes;
+use super::field::TangentPlanes;
 use super::outline::{Reach, inward_field};
 use crate::math::{Basis, Curve, Piecewise, Vec3, across, angle, reject, steps};
 
@@ -68,7 +68,7 @@ pub struct SampledCurve {
 
 impl SampledCurve {
     /// Without `planes`, fields twist evenly.
-    pub fn new(curve: Piecewise, planes: Option<&Planes>) -> Self {
+    pub fn new(curve: Piecewise, planes: Option<&TangentPlanes>) -> Self {
         let spans = ((curve.turning() / TURNING_PER_SPAN).ceil() as usize).clamp(1, MOST_SPANS);
         let parameters: Vec<f64> = steps(SAMPLES_PER_SPAN * spans).collect();
         let uneven_twists = parameters.iter().map(|&t| planes.map_or(0.0, |planes| planes.uneven_twist(t))).collect();
@@ -79,7 +79,8 @@ impl SampledCurve {
     pub fn fit(&self, target: &CrossTarget) -> Piecewise {
         let inwards = inward_field(&self.curve, &self.parameters, target.inwards);
         let sample = |(k, &t): (usize, &f64)| {
-            let (tangent, Reach { along, away }) = (self.curve.tangent(t), target.reaches[k]);
+            let tangent = self.curve.tangent(t);
+            let Reach { along, away } = target.reaches[k];
             let (sin, cos) = self.uneven_twists[k].sin_cos();
             (t, tangent * along + (inwards[k] * cos + tangent.cross(&inwards[k]) * sin) * away)
         };
@@ -170,7 +171,7 @@ impl SampledCurve {
 }
 
 /// A quintic spline D that spans an edge's planes closely enough to meet a spline, which reads them directly.
-pub fn field_in(planes: &Planes) -> Piecewise {
+pub fn field_in(planes: &TangentPlanes) -> Piecewise {
     let fit = |spans: usize| {
         let samples: Vec<(f64, Vec3)> =
             steps(SAMPLES_PER_SPAN * (spans + 1)).map(|t| (t, planes.leftward(t))).collect();
@@ -189,10 +190,14 @@ pub fn field_in(planes: &Planes) -> Piecewise {
 /// product would swell.
 fn fading(field: &Piecewise, alpha: f64) -> Piecewise {
     let swollen = |&t: &f64| (1.0 - t) * field.point(t).norm() > MOST_SWELLING * field.point(0.0).norm();
-    // From 1e-4 up to 0.8, each a quarter more than the last.
-    let mut probes = (1..=40).rev().map(|k| 0.8f64.powi(k));
+    /// The field is probed at so many powers of this ratio, from about 1e-4 up.
+    const PROBES: i32 = 40;
+    const PROBE_RATIO: f64 = 0.8;
+    /// A fade that is made to end sooner ends here at the latest.
+    const LATEST_END: f64 = 0.9;
+    let mut probes = (1..=PROBES).rev().map(|k| PROBE_RATIO.powi(k));
     let Some(first_swollen) = probes.find(swollen) else { return field.times(&[alpha, 0.0]) };
-    let end = (2.0 * first_swollen).min(0.9);
+    let end = (2.0 * first_swollen).min(LATEST_END);
     let faded = field.restricted(0.0, end).times(&[alpha, 0.0, 0.0, 0.0]);
     Piecewise::joined(vec![faded, Piecewise::bezier(&[Vec3::zeros()])], &[0.0, end, 1.0])
 }
@@ -200,7 +205,8 @@ fn fading(field: &Piecewise, alpha: f64) -> Piecewise {
 /// A kink in T creases the patch from there inward. Adding multiples of C′ and of T itself leaves the tangent planes
 /// alone, and removes all of a kink that lies in them. The rest comes from a jump in the curve's own curvature.
 pub fn without_kinks(cross: Piecewise, curve: &Piecewise) -> Piecewise {
-    let (breaks, count) = (cross.breaks(), cross.spans().len());
+    let breaks = cross.breaks();
+    let count = cross.spans().len();
     if (1..count).all(|k| cross.continuity(k) > 0) {
         return cross;
     }
@@ -208,7 +214,8 @@ pub fn without_kinks(cross: Piecewise, curve: &Piecewise) -> Piecewise {
     let kink = |k: usize| if k == 0 || k == count { Vec3::zeros() } else { slope(k, k) - slope(k - 1, k) };
     let tangents = curve.tangent_field();
     let mended = |k: usize| {
-        let (from, to) = (breaks[k], breaks[k + 1]);
+        let from = breaks[k];
+        let to = breaks[k + 1];
         let (along, own) = (tangents.restricted(from, to), cross.restricted(from, to));
         // Each span takes half of the kink at either end. A cubic's inner coefficient counts threefold in its slope.
         let [start, end] = [0, 1]

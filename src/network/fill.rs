@@ -11,13 +11,23 @@ use crate::math::{Bounds, Curve, DisjointSets, Vec3, angle, mean};
 use crate::patch::Scheme;
 
 /// An edge whose curves meet at more than this on average starts out sharp.
-const CLEAR_CREASE: f64 = 25.0 * std::f64::consts::PI / 180.0;
+const CLEAR_CREASE: f64 = 25.0_f64.to_radians();
 /// The same where T-junctions leave the faces' planes open, so that the angle is only an estimate.
 const ESTIMATED_CREASE: f64 = 2.0 * CLEAR_CREASE;
 /// The same among lines and arcs that were drafted exactly, as where a cone meets a cylinder.
-const DRAFTED_CREASE: f64 = 2.0 * std::f64::consts::PI / 180.0;
+const DRAFTED_CREASE: f64 = 2.0_f64.to_radians();
+/// The radians within which two drafted curves run on from each other.
 const EXACTLY_SMOOTH: f64 = 1e-4;
+/// A shell with less volume, for an area of 1, is flat; and one with less of its area facing up or down stands on edge.
+const FLAT_VOLUME: f64 = 1e-4;
+const ON_EDGE: f64 = 1e-6;
 
+/// The cone from the middle of some edges to them, in whatever order they come.
+struct Plate {
+    apex: Vec3,
+    /// Along its normal.
+    area: Vec3,
+}
 impl Network {
     /// Fills loops that run in either direction with splines that are yet to be solved, and returns those faces. A
     /// loop within another face becomes a hole in it.
@@ -40,9 +50,10 @@ impl Network {
 
     pub(super) fn is_clear_crease(&self, edge: EdgeId) -> bool {
         let Some(ends) = self.end_creases(edge) else { return false };
-        let clearness = ends.iter().map(|end| end.angle / if end.fixed { CLEAR_CREASE } else { ESTIMATED_CREASE });
+        let clearness =
+            ends.iter().map(|end| end.angle / if end.is_determined { CLEAR_CREASE } else { ESTIMATED_CREASE });
         clearness.sum::<f64>() > 2.0
-            || (ends.iter().all(|end| end.fixed && end.angle > DRAFTED_CREASE) && self.is_drafted_crease(edge))
+            || (ends.iter().all(|end| end.is_determined && end.angle > DRAFTED_CREASE) && self.is_drafted_crease(edge))
     }
 
     /// Whether an edge runs on exactly through both its ends, and only lines and conics cross it there. A kink in those
@@ -70,13 +81,15 @@ impl Network {
             all.iter().enumerate().flat_map(|(index, uses)| uses.iter().map(move |edge_use| (index, edge_use)))
         {
             let (other, reversed) = *first_user.entry(edge_use.edge).or_insert((index, edge_use.reversed));
-            sets.join(index, other, reversed == edge_use.reversed);
+            sets.join_oriented(index, other, reversed == edge_use.reversed);
         }
         let mut turned = vec![false; all.len()];
         for group in sets.groups() {
-            group.iter().for_each(|&index| turned[index] = sets.find(index).1 != sets.find(group[0]).1);
+            group.iter().for_each(|&index| turned[index] = sets.is_opposed(index) != sets.is_opposed(group[0]));
             let uses = group.iter().map(|&index| (&all[index], turned[index]));
-            if (group[0] >= old.len() || self.shuts(&group, &all, old.len())) && self.faces_inward(uses.collect()) {
+            if (group[0] >= old.len() || self.completes_shell(&group, &all, old.len()))
+                && self.faces_inward(uses.collect())
+            {
                 group.iter().for_each(|&index| turned[index] ^= true);
             }
         }
@@ -93,7 +106,7 @@ impl Network {
     }
 
     /// Whether a group of loops is a closed shell of patches that the new ones, from index `first_new` on, complete.
-    fn shuts(&self, group: &[usize], loops: &[Loop], first_new: usize) -> bool {
+    fn completes_shell(&self, group: &[usize], loops: &[Loop], first_new: usize) -> bool {
         let uses = || group.iter().flat_map(|&index| &loops[index]);
         group[group.len() - 1] >= first_new
             && 2 * uses().map(|edge_use| edge_use.edge).collect::<BTreeSet<_>>().len() == uses().count()
@@ -112,22 +125,24 @@ impl Network {
         let open_sides: BTreeMap<EdgeId, EdgeUse> = unused.map(|edge_use| (edge_use.edge, edge_use)).collect();
         let rims = self.connected(&open_sides.keys().copied().collect::<Vec<_>>());
         let lids: Vec<Loop> = rims.iter().map(|edges| edges.iter().map(|edge| open_sides[edge]).collect()).collect();
-        // The cone from the middle of some edges to them, in whatever order they come.
+
         let plate = |uses: &Loop| {
             let lines: Vec<Vec<Vec3>> = uses.iter().map(|&edge_use| self.curve_of(edge_use).polyline(4)).collect();
             let apex = mean(lines.iter().flatten().copied());
             let chords = lines.iter().flat_map(|line| line.windows(2));
-            (apex, chords.map(|ends| (ends[0] - apex).cross(&(ends[1] - apex)) / 2.0).sum::<Vec3>())
+            Plate { apex, area: chords.map(|ends| (ends[0] - apex).cross(&(ends[1] - apex)) / 2.0).sum() }
         };
-        let plates: Vec<(Vec3, Vec3)> = loops.iter().chain(&lids).map(plate).collect();
-        let middle = mean(plates.iter().map(|plate| plate.0));
-        let volume: f64 = plates.iter().map(|(point, area)| (point - middle).dot(area)).sum();
-        let area: f64 = plates.iter().map(|plate| plate.1.norm()).sum();
-        let facing: Vec3 = plates[..loops.len()].iter().map(|plate| plate.1).sum();
-        match () {
-            () if volume.abs() > 1e-4 * area.powf(1.5) => volume < 0.0,
-            () if facing.z.abs() > 1e-6 * area => facing.z < 0.0,
-            () => facing.x - facing.y < 0.0,
+        let plates: Vec<Plate> = loops.iter().chain(&lids).map(plate).collect();
+        let middle = mean(plates.iter().map(|plate| plate.apex));
+        let volume: f64 = plates.iter().map(|Plate { apex, area }| (apex - middle).dot(area)).sum();
+        let area: f64 = plates.iter().map(|plate| plate.area.norm()).sum();
+        let facing: Vec3 = plates[..loops.len()].iter().map(|plate| plate.area).sum();
+        if volume.abs() > FLAT_VOLUME * area.powf(1.5) {
+            volume < 0.0
+        } else if facing.z.abs() > ON_EDGE * area {
+            facing.z < 0.0
+        } else {
+            facing.x - facing.y < 0.0
         }
     }
 
@@ -152,7 +167,8 @@ impl Network {
 
     /// The faces that can be reached from one across edges.
     pub fn shell_of(&self, start: FaceId) -> Vec<FaceId> {
-        let (mut found, mut open) = (BTreeSet::from([start]), vec![start]);
+        let mut found = BTreeSet::from([start]);
+        let mut open = vec![start];
         while let Some(id) = open.pop() {
             open.extend(
                 self.face(id).edges().flat_map(|edge| self.faces_on(edge)).filter(|&&other| found.insert(other)),
@@ -172,7 +188,8 @@ impl Network {
             if curve.bounds().diagonal() <= MIN_LENGTH {
                 return Err((i, Error::new(format!("side {i} has zero length"))));
             }
-            let (end, start) = (curves[(i + n - 1) % n].end(), curve.start());
+            let end = curves[(i + n - 1) % n].end();
+            let start = curve.start();
             if (start - end).norm() > tolerance {
                 return Err((i, Error::new(Gap { ends: [end, start] }).about(format!("before side {i}"))));
             }

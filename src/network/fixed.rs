@@ -8,8 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::{Change, EdgeId, EdgeUse, Face, FaceId, Field, Loop, Network, Shell, Side, VertexId};
-use crate::math::{Basis, Frames, Piecewise, Vec3, across, angle, largest, signed_angle, steps, tracing};
-use crate::part::{LaidOut, Layout, PartUse, Source};
+use crate::math::{Basis, Frames, Miss, Piecewise, Vec3, across, angle, largest, signed_angle, steps, tracing};
+use crate::part::{FaceLayout, LaidOut, PartUse, Source};
 use crate::patch::{Sample, Scheme};
 use crate::spline::{Carrier, Contact, Continuity, Trimmed};
 use crate::surface::Solved;
@@ -21,9 +21,15 @@ const WANDERING: f64 = 1e-4;
 /// A field beside a fixed face is fitted with the first of these degrees that follows it to this many radians.
 const FIELD_DEGREES: [usize; 5] = [1, 4, 8, 14, 22];
 const FAITHFUL_ANGLE: f64 = 2e-5;
+/// Steps along an edge at which its distance from a face is measured.
+const GAP_STEPS: usize = 8;
+/// A face's own border is traced to this share of that distance.
+const SHARE_OF_GAP: f64 = 0.02;
+/// Where the angle between two fixed faces is looked at. The ends are avoided, since poles lie there.
+const CREASE_PROBES: [f64; 3] = [0.1, 0.5, 0.9];
 
 /// A fixed face along one of its edges.
-pub struct Bank {
+pub struct FixedBorder {
     solved: Arc<Solved>,
     /// Both run with the edge.
     trim: Piecewise,
@@ -33,7 +39,7 @@ pub struct Bank {
     pub half_edge: EdgeUse,
 }
 
-impl Bank {
+impl FixedBorder {
     /// For the outside, at a parameter of the edge.
     pub fn contact(&self, t: f64) -> Contact {
         let sample = self.solved.surface.sample(self.trim.point(t).xy());
@@ -42,23 +48,25 @@ impl Bank {
         Contact { normal: across(normal, self.curve.tangent(t)), mean }
     }
 
-    /// How far the edge lies from the face, and where that is worst.
-    pub fn gap(&self) -> (f64, Vec3) {
-        let gaps = steps(8).map(|t| {
-            ((self.solved.surface.jet(self.trim.point(t).xy()).value - self.curve.point(t)).norm(), self.curve.point(t))
-        });
-        crate::math::min_by_score(gaps, |gap| -gap.0).unwrap_or_default()
+    /// How far the edge lies from the face.
+    pub fn gap(&self) -> Miss {
+        let gap = |t: f64| {
+            let place = self.curve.point(t);
+            Miss { amount: (self.solved.surface.jet(self.trim.point(t).xy()).value - place).norm(), place }
+        };
+        Miss::worst(steps(GAP_STEPS).map(gap)).unwrap_or_default()
     }
 
     /// The same along the face's own border, where the edge wanders about that. A patch that held such an edge would
     /// wander with it, out of the face's planes.
     pub fn along_the_face(self) -> Self {
-        let (gap, length) = (self.gap().0, self.curve.length());
+        let gap = self.gap().amount;
+        let length = self.curve.length();
         if gap < WANDERING * length {
             return self;
         }
         let on_face = |t: f64| self.solved.surface.jet(self.trim.point(t).xy()).value;
-        let border = tracing::interpolated(on_face, vec![], |own, wanted| (own - wanted).norm() > 0.02 * gap);
+        let border = tracing::interpolated(on_face, vec![], |own, wanted| (own - wanted).norm() > SHARE_OF_GAP * gap);
         Self { curve: border.to_piecewise(), ..self }
     }
 
@@ -72,17 +80,19 @@ impl Bank {
         let frames = Frames::new(self.curve.clone(), self.contact(0.0).normal);
         // Crowded toward the ends, where a polynomial of high degree would otherwise swing.
         let parameters = steps(4 * FIELD_DEGREES[4]).map(|share| (1.0 - (share * std::f64::consts::PI).cos()) / 2.0);
-        let mut samples: Vec<(f64, f64)> = vec![];
+        let mut shares = vec![];
+        let mut angles: Vec<f64> = vec![];
         for t in parameters {
-            let (frame, before) = (frames.at(t), samples.last().map_or(0.0, |sample| sample.1));
-            let turn = signed_angle(frame.turned(before), self.contact(t).normal, frame.tangent);
-            samples.push((frame.distance / frames.length().max(1e-300), before + turn));
+            // Each angle goes on from the one before, so that it can pass half a turn.
+            let frame = frames.at(t);
+            let before = angles.last().copied().unwrap_or(0.0);
+            shares.push(frame.distance / frames.length().max(1e-300));
+            angles.push(before + signed_angle(frame.turned(before), self.contact(t).normal, frame.tangent));
         }
-        let angles = DVector::from_iterator(samples.len(), samples.iter().map(|sample| sample.1));
+        let angles = DVector::from_vec(angles);
         let mut twist = vec![0.0; 2];
         for degree in FIELD_DEGREES {
-            let rows: Vec<Vec<f64>> =
-                samples.iter().map(|sample| Basis::uniform(degree, 1).values(sample.0).1).collect();
+            let rows: Vec<Vec<f64>> = shares.iter().map(|&share| Basis::uniform(degree, 1).values(share).1).collect();
             let matrix = DMatrix::from_fn(rows.len(), degree + 1, |i, j| rows[i][j]);
             let Some(fitted) =
                 matrix.clone().try_svd(true, true, 1e-15, 500).and_then(|svd| svd.solve(&angles, 1e-9).ok())
@@ -110,8 +120,8 @@ impl Face {
     }
 }
 
-impl From<Layout> for Trimmed {
-    fn from(Layout { window, trims }: Layout) -> Self {
+impl From<FaceLayout> for Trimmed {
+    fn from(FaceLayout { window, trims }: FaceLayout) -> Self {
         Self::new(Carrier::Fixed(window), trims)
     }
 }
@@ -145,11 +155,11 @@ impl Network {
     }
 
     /// `None` unless the face is fixed, and on that edge.
-    pub fn bank_of(&self, id: FaceId, edge: EdgeId) -> Option<Bank> {
+    pub fn fixed_border_of(&self, id: FaceId, edge: EdgeId) -> Option<FixedBorder> {
         let face = self.face(id);
         let solved = face.solved.clone().filter(|_| face.is_fixed())?;
         let (edge_use, trim) = face.uses().zip(solved.surface.trims()).find(|(edge_use, _)| edge_use.edge == edge)?;
-        Some(Bank {
+        Some(FixedBorder {
             trim: trim.to_piecewise().reversed_if(edge_use.reversed),
             curve: self.edge(edge).curve.to_piecewise(),
             flipped: face.flipped,
@@ -158,8 +168,8 @@ impl Network {
         })
     }
 
-    pub fn bank(&self, edge: EdgeId) -> Option<Bank> {
-        self.bank_of(self.fixed_face_on(edge)?, edge)
+    pub fn fixed_border(&self, edge: EdgeId) -> Option<FixedBorder> {
+        self.fixed_border_of(self.fixed_face_on(edge)?, edge)
     }
 
     /// Adds a part under a rigid motion or a reflection, and returns its faces.
@@ -170,7 +180,8 @@ impl Network {
         occurrence: u32,
     ) -> Vec<FaceId> {
         let part = &laid_out.part;
-        let (mut vertices, mut edges) = (HashMap::new(), HashMap::new());
+        let mut vertices = HashMap::new();
+        let mut edges = HashMap::new();
         let mut edge_use = |network: &mut Self, PartUse { edge, reversed }: PartUse| {
             let add = || {
                 let vertex =
@@ -189,11 +200,14 @@ impl Network {
                 own.loops.iter().map(|uses| uses.iter().map(|&own| edge_use(self, own)).collect()).collect(),
             );
             face.source = Some(Arc::new(Source { occurrence, ..(*own.source).clone() }));
-            (face.name, face.color, face.flipped) = (own.name.clone(), own.color, own.flipped != is_mirrored);
+            face.name = own.name.clone();
+            face.color = own.color;
+            face.flipped = own.flipped != is_mirrored;
             faces.push(self.add_face(face));
         }
-        let placed =
-            |layout: &Layout| Layout { window: layout.window.mapped(place), trims: layout.trims.clone() }.into();
+        let placed = |layout: &FaceLayout| {
+            FaceLayout { window: layout.window.mapped(place), trims: layout.trims.clone() }.into()
+        };
         self.store_surfaces(faces.par_iter().copied().zip(laid_out.layouts.par_iter().map(placed)).collect());
         let mut creases: Vec<EdgeId> = edges.into_values().filter(|&edge| self.is_creased(edge)).collect();
         creases.sort_unstable();
@@ -215,31 +229,34 @@ impl Network {
 
     fn is_creased(&self, edge: EdgeId) -> bool {
         let &[a, b] = self.faces_on(edge) else { return false };
-        self.bank_of(a, edge).zip(self.bank_of(b, edge)).is_some_and(|(a, b)| {
-            let angles = [0.1, 0.5, 0.9].map(|t| angle(a.contact(t).normal, b.contact(t).normal));
+        self.fixed_border_of(a, edge).zip(self.fixed_border_of(b, edge)).is_some_and(|(a, b)| {
+            let angles = CREASE_PROBES.map(|t| angle(a.contact(t).normal, b.contact(t).normal));
             largest(angles).to_degrees() > TANGENT_DEGREES
         })
     }
 
-    /// How far a face's edges miss each other at their vertices, and where that is worst.
-    pub fn widest_joint(&self, id: FaceId) -> Option<(f64, Vec3)> {
+    /// How far a face's edges miss each other at their vertices, at the worst.
+    pub fn widest_joint(&self, id: FaceId) -> Option<Miss> {
         let end = |edge_use: EdgeUse| self.edge(edge_use.edge).curve.point(f64::from(!edge_use.reversed));
         let joints = self.face(id).loops().flat_map(|uses| {
             let pairs = uses.iter().zip(uses.iter().cycle().skip(1));
             pairs
-                .map(|(&arriving, leaving)| ((end(arriving) - end(leaving.opposite())).norm(), end(arriving)))
+                .map(|(&arriving, leaving)| Miss {
+                    amount: (end(arriving) - end(leaving.opposite())).norm(),
+                    place: end(arriving),
+                })
                 .collect::<Vec<_>>()
         });
-        crate::math::min_by_score(joints, |joint| -joint.0)
+        Miss::worst(joints)
     }
 
     /// Removes faces, and the edges of parts that this leaves without any: those were no curves of the designer's.
     pub fn remove_faces(&mut self, faces: &[FaceId]) {
-        let is_doomed = |&edge: &EdgeId| self.fixed_face_on(edge).is_some() || self.is_seam(edge);
-        let doomed: std::collections::BTreeSet<EdgeId> =
-            faces.iter().flat_map(|&id| self.face(id).edges()).filter(is_doomed).collect();
+        let goes_with_its_face = |&edge: &EdgeId| self.fixed_face_on(edge).is_some() || self.is_seam(edge);
+        let of_parts: std::collections::BTreeSet<EdgeId> =
+            faces.iter().flat_map(|&id| self.face(id).edges()).filter(goes_with_its_face).collect();
         faces.iter().for_each(|&id| self.set(Change::Face(id, None)));
-        for edge in doomed {
+        for edge in of_parts {
             if self.faces_on(edge).is_empty() {
                 self.remove_edge(edge);
             }

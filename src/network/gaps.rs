@@ -2,10 +2,20 @@
 
 use std::fmt;
 
-use super::contacts::CurveIndex;
+use super::contacts::{CurveIndex, NearPoint};
 use super::{EdgeId, Network};
 use crate::math::{Piecewise, Vec3, min_by_score, short, short_point};
 
+/// How far a loose end looks for a curve, as a share of its own curve's length. That spares stubs that run past a crossing.
+const REACH: f64 = 0.3;
+/// The same where no loop closes at all, and any explanation is better than none.
+const REACH_WITHOUT_FACES: f64 = 1.5;
+/// A gap to a curve on the same vertex counts if it is less than this share of the way round by that vertex.
+const SHORTCUT: f64 = 0.3;
+/// A loose end within this many times the distance to its curve is what was aimed for.
+const AIMED_AT_END: f64 = 3.0;
+/// The twin of a gap has about its width, so in sorted order it is among this many before it.
+const TWIN_WINDOW: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gap {
     pub ends: [Vec3; 2],
@@ -25,8 +35,7 @@ impl fmt::Display for Gap {
 }
 
 impl Network {
-    /// Narrowest first. A loose end makes a gap if it is much nearer to a curve than its own curve is long, which
-    /// spares stubs that run past a crossing. With no face at all, any nearest curve counts.
+    /// Narrowest first. A loose end makes a gap if it is much nearer to a curve than its own curve is long.
     pub fn gaps(&self) -> Vec<Gap> {
         let loose = |vertex| self.exits(vertex).count() == 1 && self.fixed_face_at(vertex).is_none();
         let loose_ends: Vec<_> = self.vertices.iter().filter(|(vertex, _)| loose(**vertex)).collect();
@@ -36,21 +45,23 @@ impl Network {
         let ids: Vec<EdgeId> = self.edges.keys().copied().collect();
         let curves: Vec<Piecewise> = self.edges.values().map(|edge| edge.curve.to_piecewise()).collect();
         let index = CurveIndex::new(&curves);
-        let share = if self.faces.is_empty() { 1.5 } else { 0.3 };
+        let share = if self.faces.is_empty() { REACH_WITHOUT_FACES } else { REACH };
         let gap_at = |(&vertex, &point): (&super::VertexId, &Vec3)| {
             let exit = self.exits(vertex).next()?;
-            let (root, length) = (self.end_of(exit), self.curve_of(exit).length());
+            let root = self.end_of(exit);
+            let length = self.curve_of(exit).length();
             let root_point = self.vertices[&root];
-            let targets = index.near(point, share * length).filter(|&(spot, distance)| {
-                let neighbour = self.edge(ids[spot.0]).ends.contains(&root);
-                let way_round = length + (index.point(spot) - root_point).norm();
-                distance > 1e-9 * length && (!neighbour || distance < 0.3 * way_round)
+            let targets = index.near(point, share * length).filter(|&NearPoint { at, distance }| {
+                let neighbour = self.edge(ids[at.curve]).ends.contains(&root);
+                let way_round = length + (index.point(at) - root_point).norm();
+                distance > 1e-9 * length && (!neighbour || distance < SHORTCUT * way_round)
             });
-            let (spot, distance) = min_by_score(targets, |target| target.1)?;
+            let NearPoint { at, distance } = min_by_score(targets, |target| target.distance)?;
             // If that curve has a loose end about as near, the two ends were meant to meet.
-            let other_ends = self.edge(ids[spot.0]).ends.into_iter().filter(|&end| end != vertex && loose(end));
-            let other_end = other_ends.map(|end| self.vertices[&end]).find(|end| (end - point).norm() < 3.0 * distance);
-            Some(Gap { ends: [point, other_end.unwrap_or_else(|| index.point(spot))] })
+            let other_ends = self.edge(ids[at.curve]).ends.into_iter().filter(|&end| end != vertex && loose(end));
+            let other_end =
+                other_ends.map(|end| self.vertices[&end]).find(|end| (end - point).norm() < AIMED_AT_END * distance);
+            Some(Gap { ends: [point, other_end.unwrap_or_else(|| index.point(at))] })
         };
         let mut gaps: Vec<Gap> = loose_ends.into_iter().filter_map(gap_at).collect();
         gaps.sort_by(|a, b| a.width().total_cmp(&b.width()));
@@ -60,7 +71,7 @@ impl Network {
             let mirrors = |other: &Gap| {
                 (other.ends[1] - gap.ends[0]).norm().max((other.ends[0] - gap.ends[1]).norm()) < 0.5 * gap.width()
             };
-            if !kept.iter().rev().take(64).any(mirrors) {
+            if !kept.iter().rev().take(TWIN_WINDOW).any(mirrors) {
                 kept.push(gap);
             }
         }

@@ -17,11 +17,15 @@ const NEAR_A_CURVED_FACE: f64 = 0.05;
 /// Points per edge, when a loop is carried into a surface's parameters.
 const IMAGE_STEPS: usize = 16;
 /// The most places on a loop that a bridge is tried from.
-const MOST_STATIONS: usize = 48;
+const MOST_BRIDGE_ENDS: usize = 48;
+/// On each edge, those are at these shares.
+const BRIDGE_END_SHARES: [f64; 4] = [0.0, 0.25, 0.5, 0.75];
+/// The part of a bridge that must cross nothing. Its very ends lie on loops.
+const CLEAR_PART: [f64; 2] = [0.02, 0.98];
 
-/// Carries points into the parameters of a face's spline, its holes included.
+/// Carries points into the parameters of a trimmed surface, its holes included.
 pub struct Projector<'a> {
-    surface: &'a Trimmed,
+    pub surface: &'a Trimmed,
     landmarks: Vec<(Vec2, Vec3)>,
 }
 
@@ -34,6 +38,10 @@ impl<'a> Projector<'a> {
         project_onto(|at| self.surface.jet(at), point, self.surface.closest(point, &self.landmarks))
     }
 
+    /// From the trimmed part.
+    pub fn distance(&self, point: Vec3) -> f64 {
+        (self.surface.jet(self.surface.closest(point, &self.landmarks)).value - point).norm()
+    }
     pub fn image(&self, network: &Network, uses: &[EdgeUse]) -> Vec<Vec2> {
         network.loop_points(uses).into_iter().map(|point| self.foot(point)).collect()
     }
@@ -48,9 +56,24 @@ impl<'a> Projector<'a> {
     }
 }
 
+/// A face that may have a hole, or be one.
+struct Candidate {
+    id: FaceId,
+    /// The connected piece of the network that it belongs to. A hole belongs to another than its face.
+    piece: usize,
+    bounds: Bounds,
+}
+
+/// Faces that touch each other, and lie within another.
+struct Island {
+    cells: Vec<FaceId>,
+    rim: Loop,
+    /// Of the rim, in that face's parameters.
+    image: Vec<Vec2>,
+}
 /// A place on a loop where a bridge could end.
 #[derive(Clone, Copy)]
-struct Station {
+struct BridgeEnd {
     edge: EdgeId,
     t: f64,
     at: Vec2,
@@ -76,8 +99,8 @@ impl Network {
         let projector = Projector::new(&surface);
         loops.retain(|uses| projector.height_of(self, uses).is_some());
         let start = self.journal.len();
-        let guests = self.fill_each(loops);
-        self.punch_holes(&[host], &guests);
+        let inner = self.fill_each(loops);
+        self.punch_holes(&[host], &inner);
         // Only the holes were wanted, not what the other loops would fill.
         let holes = self.face(host).holes.clone();
         self.roll_back(start);
@@ -86,12 +109,12 @@ impl Network {
         }
     }
 
-    /// Turns those of the guests that lie within one of the hosts into holes in it. What lies within a hole is a face
+    /// Turns those of the `inner` faces that lie within one of the `hosts` into holes in it. What lies within a hole is a face
     /// again.
-    pub(super) fn punch_holes(&mut self, hosts: &[FaceId], guests: &[FaceId]) {
+    pub(super) fn punch_holes(&mut self, hosts: &[FaceId], inner: &[FaceId]) {
         let numbers: BTreeMap<VertexId, usize> = self.vertices.keys().copied().zip(0..).collect();
         let mut pieces = DisjointSets::new(numbers.len());
-        self.edges.values().for_each(|edge| pieces.join(numbers[&edge.ends[0]], numbers[&edge.ends[1]], false));
+        self.edges.values().for_each(|edge| pieces.join(numbers[&edge.ends[0]], numbers[&edge.ends[1]]));
         let piece_of =
             |network: &Self, id: FaceId| pieces.root(numbers[&network.start_of(network.face(id).sides[0].uses[0])]);
         if self.faces.keys().map(|&id| piece_of(self, id)).collect::<BTreeSet<_>>().len() < 2 {
@@ -99,12 +122,12 @@ impl Network {
         }
         let describe = |id: FaceId| {
             let outer: Loop = self.face(id).outer().collect();
-            (id, piece_of(self, id), Bounds::of(self.loop_points(&outer)))
+            Candidate { id, piece: piece_of(self, id), bounds: Bounds::of(self.loop_points(&outer)) }
         };
         let mut hosts: Vec<_> = hosts.iter().map(|&id| describe(id)).collect();
-        hosts.sort_by(|a, b| b.2.diagonal().total_cmp(&a.2.diagonal()));
-        let guests: Vec<_> = guests.iter().map(|&id| describe(id)).collect();
-        for (host, host_piece, room) in hosts {
+        hosts.sort_by(|a, b| b.bounds.diagonal().total_cmp(&a.bounds.diagonal()));
+        let inner: Vec<_> = inner.iter().map(|&id| describe(id)).collect();
+        for Candidate { id: host, piece: host_piece, bounds: room } in hosts {
             // A dome rises out of the box around its rim.
             let margin = room.diagonal() / 2.0;
             let fits = |bounds: &Bounds| {
@@ -112,20 +135,20 @@ impl Network {
                     && (bounds.min - room.min).min() > -margin
                     && (room.max - bounds.max).min() > -margin
             };
-            let near = guests
-                .iter()
-                .filter(|(id, piece, bounds)| *piece != host_piece && fits(bounds) && self.faces.contains_key(id));
-            let near: Vec<FaceId> = near.map(|guest| guest.0).collect();
+            let near = inner.iter().filter(|Candidate { id, piece, bounds }| {
+                *piece != host_piece && fits(bounds) && self.faces.contains_key(id)
+            });
+            let near: Vec<FaceId> = near.map(|face| face.id).collect();
             if self.faces.contains_key(&host) && !near.is_empty() {
                 self.punch_host(host, room.diagonal(), near);
             }
         }
     }
 
-    fn punch_host(&mut self, host: FaceId, diagonal: f64, mut guests: Vec<FaceId>) {
+    fn punch_host(&mut self, host: FaceId, diagonal: f64, mut inner: Vec<FaceId>) {
         let Ok(surface) = self.spanning_surface(host) else { return };
         let projector = Projector::new(&surface);
-        guests.retain(|&id| {
+        inner.retain(|&id| {
             let face = self.face(id);
             let is_lone = face.edges().all(|edge| self.faces_on(edge).len() == 1);
             let allowed = if is_lone && surface.pole_counts().is_some() { NEAR_A_CURVED_FACE } else { ON_THE_FACE };
@@ -133,13 +156,13 @@ impl Network {
                 .height_of(self, &face.outer().collect::<Loop>())
                 .is_some_and(|height| height <= allowed * diagonal)
         });
-        let mut islands: Vec<(Vec<FaceId>, Loop, Vec<Vec2>)> = vec![];
-        for cells in self.touching_groups(&guests) {
-            islands.extend(self.rim_of(&cells).map(|rim| (cells, rim.clone(), projector.image(self, &rim))));
+        let mut islands: Vec<Island> = vec![];
+        for cells in self.touching_groups(&inner) {
+            islands.extend(self.rim_of(&cells).map(|rim| Island { cells, image: projector.image(self, &rim), rim }));
         }
-        islands.sort_by(|a, b| polygon::signed_area(&b.2).abs().total_cmp(&polygon::signed_area(&a.2).abs()));
+        islands.sort_by(|a, b| polygon::signed_area(&b.image).abs().total_cmp(&polygon::signed_area(&a.image).abs()));
         let mut holes: Vec<Vec<Vec2>> = vec![];
-        for (cells, rim, image) in islands {
+        for Island { cells, rim, image } in islands {
             if polygon::contains(&holes, image[0]) {
                 continue;
             }
@@ -161,7 +184,7 @@ impl Network {
         let mut sets = DisjointSets::new(faces.len());
         for (k, &id) in faces.iter().enumerate() {
             let neighbours = self.face(id).edges().flat_map(|edge| self.faces_on(edge));
-            neighbours.filter_map(|other| numbers.get(other)).for_each(|&other| sets.join(k, other, false));
+            neighbours.filter_map(|other| numbers.get(other)).for_each(|&other| sets.join(k, other));
         }
         sets.groups().iter().map(|group| group.iter().map(|&k| faces[k]).collect()).collect()
     }
@@ -210,7 +233,9 @@ impl Network {
             return Ok(vec![id]);
         }
         let surface = self.spanning_surface(id)?;
-        let (projector, mut faces, mut done) = (Projector::new(&surface), vec![id], 0);
+        let projector = Projector::new(&surface);
+        let mut faces = vec![id];
+        let mut done = 0;
         while let Some(&face) = faces.get(done) {
             if self.face(face).holes.is_empty() {
                 done += 1;
@@ -226,26 +251,29 @@ impl Network {
     }
 
     /// Two short ways from opposite parts of a hole to the outer loop, which cross nothing.
-    fn bridges(&self, id: FaceId, hole: usize, projector: &Projector) -> Option<[[Station; 2]; 2]> {
+    fn bridges(&self, id: FaceId, hole: usize, projector: &Projector) -> Option<[[BridgeEnd; 2]; 2]> {
         let loops: Vec<Loop> = self.face(id).loops().collect();
         let mut obstacles: Vec<Vec<Vec2>> = loops.iter().map(|uses| projector.image(self, uses)).collect();
-        let stations = |uses: &Loop| -> Vec<Station> {
+        let stations = |uses: &Loop| -> Vec<BridgeEnd> {
             let on_edge = |edge_use: &EdgeUse| {
-                let shares = [0.0, 0.25, 0.5, 0.75].map(|share| if edge_use.reversed { 1.0 - share } else { share });
-                shares.map(|t| Station {
+                let shares = BRIDGE_END_SHARES.map(|share| if edge_use.reversed { 1.0 - share } else { share });
+                shares.map(|t| BridgeEnd {
                     edge: edge_use.edge,
                     t,
                     at: projector.foot(self.edge(edge_use.edge).curve.point(t)),
                 })
             };
-            uses.iter().flat_map(on_edge).step_by((4 * uses.len()).div_ceil(MOST_STATIONS)).collect()
+            uses.iter()
+                .flat_map(on_edge)
+                .step_by((BRIDGE_END_SHARES.len() * uses.len()).div_ceil(MOST_BRIDGE_ENDS))
+                .collect()
         };
-        let (inner, outer) = (stations(&loops[hole + 1]), stations(&loops[0]));
+        let inner = stations(&loops[hole + 1]);
+        let outer = stations(&loops[0]);
         let shortest = |from: &mut dyn Iterator<Item = usize>, taken: Option<Vec2>, obstacles: &[Vec<Vec2>]| {
             let pairs = from.flat_map(|k| outer.iter().filter(|end| Some(end.at) != taken).map(move |&end| (k, end)));
-            let is_clear = |&(k, end): &(usize, Station)| {
-                // Shortened, since it starts and ends on loops.
-                let way = [0.02, 0.98].map(|share| inner[k].at.lerp(&end.at, share));
+            let is_clear = |&(k, end): &(usize, BridgeEnd)| {
+                let way = CLEAR_PART.map(|share| inner[k].at.lerp(&end.at, share));
                 polygon::contains(&obstacles[..loops.len()], way[0]) && !polygon::is_crossed_by(obstacles, way)
             };
             min_by_score(pairs.filter(is_clear), |&(k, end)| (inner[k].at - end.at).norm())
@@ -263,19 +291,20 @@ impl Network {
         &mut self,
         id: FaceId,
         hole: usize,
-        bridges: [[Station; 2]; 2],
+        bridges: [[BridgeEnd; 2]; 2],
         projector: &Projector,
     ) -> Result<FaceId> {
         // Cutting an edge keeps its first part, so later parameters go first, and earlier ones are then rescaled.
         let stations = bridges.as_flattened();
         let mut order: Vec<usize> = (0..stations.len()).collect();
         order.sort_by(|&a, &b| stations[b].t.total_cmp(&stations[a].t));
-        let (mut vertices, mut remaining) = ([VertexId(0); 4], BTreeMap::new());
+        let mut vertices = [VertexId(0); 4];
+        let mut remaining = BTreeMap::new();
         for k in order {
-            let Station { edge, t, .. } = stations[k];
+            let BridgeEnd { edge, t, .. } = stations[k];
             vertices[k] = match t == 0.0 || t == 1.0 {
                 true => self.edge(edge).ends[t as usize],
-                false => self.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0)).0,
+                false => self.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0)).vertex,
             };
         }
         let mut edges = vec![];
@@ -290,7 +319,8 @@ impl Network {
             edges.push(self.add_edge([ends[0], ends[1]], &curve?));
         }
         let mut face = self.face(id).clone();
-        let (outer, inner): (Loop, Loop) = (face.outer().collect(), face.holes.remove(hole));
+        let outer: Loop = face.outer().collect();
+        let inner: Loop = face.holes.remove(hole);
         let half = |out: usize, back: usize| {
             let [(out_from, out_to), (back_from, back_to)] =
                 [out, back].map(|k| (vertices[2 * k], vertices[2 * k + 1]));

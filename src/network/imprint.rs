@@ -1,61 +1,56 @@
 //! Curves on fixed faces: laying one onto a face, and dividing the face along it. Both parts keep the surface.
 
-use super::{EdgeId, EdgeUse, Face, FaceId, Loop, Network};
+use super::{EdgeId, EdgeUse, Face, FaceId, Loop, Network, Projector};
 use crate::error::{Result, bail};
-use crate::math::{Bounds, Curve, Vec2, Vec3, min_by_score, polygon, project_onto, steps, tracing};
+#[cfg(any(test, feature = "gui"))]
+use crate::math::{Bounds, tracing};
+use crate::math::{Curve, Vec2, Vec3, min_by_score, polygon, steps};
 use crate::part::{Part, PartEdge, PartUse};
 use crate::spline::{Continuity, Trimmed};
 
 /// How closely a curve is laid onto a face, as a share of its size: well within what a patch on it aims for.
+#[cfg(any(test, feature = "gui"))]
 const CLOSENESS: f64 = 1e-7;
 /// The points along a curve that must lie over a face.
 const PROBES: usize = 16;
 
-/// The parameters of points on one fixed face.
-struct Feet<'a> {
-    surface: &'a Trimmed,
-    landmarks: Vec<(Vec2, Vec3)>,
-}
+/// A loop's outline is drawn this far toward the middle of its parameters, so that points on a seam stay on their own side.
+const OFF_THE_SEAM: f64 = 1e-3;
+/// This far along a curve from a vertex on a seam, it is plain on which side of that it runs.
+const PAST_THE_VERTEX: f64 = 0.02;
 
-impl Feet<'_> {
-    fn of(&self, point: Vec3) -> Vec2 {
-        project_onto(|at| self.surface.jet(at), point, self.surface.closest(point, &self.landmarks))
-    }
-
-    fn distance(&self, point: Vec3) -> f64 {
-        (self.surface.jet(self.surface.closest(point, &self.landmarks)).value - point).norm()
-    }
-
-    /// Whether a curve stays over the face between its ends, and does not span a hole or a notch.
-    fn is_under(&self, curve: &Curve) -> bool {
-        steps(PROBES)
-            .skip(1)
-            .take(PROBES - 1)
-            .all(|t| polygon::contains(&self.surface.outlines, self.of(curve.point(t))))
-    }
+/// Whether a curve stays over a face between its ends, and does not span a hole or a notch.
+fn is_under(projector: &Projector, curve: &Curve) -> bool {
+    let mut inner = steps(PROBES).skip(1).take(PROBES - 1);
+    inner.all(|t| polygon::contains(&projector.surface.outlines, projector.foot(curve.point(t))))
 }
 
 impl Network {
     /// The fixed face that these points of a curve lie on, and that the rest of it lies over.
-    fn face_under(&self, curve: &Curve, points: &[Vec3], tolerance: f64) -> Option<(FaceId, Feet<'_>)> {
+    fn face_under(&self, curve: &Curve, points: &[Vec3], tolerance: f64) -> Option<(FaceId, Projector<'_>)> {
         let fixed = self.faces.iter().filter(|(_, face)| face.is_fixed());
         fixed.filter_map(|(&id, face)| Some((id, &face.solved.as_ref()?.surface))).find_map(|(id, surface)| {
-            let feet = Feet { surface, landmarks: surface.landmarks() };
-            (points.iter().all(|&point| feet.distance(point) <= tolerance) && feet.is_under(curve))
-                .then_some((id, feet))
+            let projector = Projector::new(surface);
+            (points.iter().all(|&point| projector.distance(point) <= tolerance) && is_under(&projector, curve))
+                .then_some((id, projector))
         })
     }
 
     /// A curve that was drawn through points of one fixed face, laid onto that face between them too.
+    #[cfg(any(test, feature = "gui"))]
     pub fn laid_on_part(&self, curve: Curve, points: &[Vec3], tolerance: f64) -> Curve {
-        let Some((_, feet)) = self.face_under(&curve, points, tolerance) else { return curve };
-        let on_face = |t: f64| feet.surface.jet(feet.of(curve.point(t))).value;
+        let Some((_, projector)) = self.face_under(&curve, points, tolerance) else { return curve };
+        let on_face = |t: f64| projector.surface.jet(projector.foot(curve.point(t))).value;
         let allowed = CLOSENESS * Bounds::of(points.iter().copied()).diagonal();
         if steps(PROBES).all(|t| (on_face(t) - curve.point(t)).norm() <= allowed) {
             return curve;
         }
-        let knots =
-            curve.basis.breaks().into_iter().filter(|knot| knot.0 > 0.0 && knot.0 < 1.0).flat_map(|knot| [knot.0; 3]);
+        let knots = curve
+            .basis
+            .breaks()
+            .into_iter()
+            .filter(|&(knot, _)| knot > 0.0 && knot < 1.0)
+            .flat_map(|(knot, _)| [knot; 3]);
         let laid = tracing::interpolated(on_face, knots.collect(), |own, wanted| (own - wanted).norm() > allowed);
         if curve.start() == curve.end() { laid.with_ends(laid.start(), laid.start()) } else { laid }
     }
@@ -65,21 +60,25 @@ impl Network {
     pub fn imprint(&mut self, edge: EdgeId, tolerance: f64) -> Result<bool> {
         let curve = self.edge(edge).curve.clone();
         let points: Vec<Vec3> = steps(PROBES).map(|t| curve.point(t)).collect();
-        let Some((id, feet)) = self.face_under(&curve, &points, tolerance) else { return Ok(false) };
-        let Some([mut first, mut second]) = self.loops_beside(id, edge, &feet) else { return Ok(false) };
+        let Some((id, projector)) = self.face_under(&curve, &points, tolerance) else { return Ok(false) };
+        let Some([mut first, mut second]) = self.loops_beside(id, edge, &projector) else { return Ok(false) };
         let outline = |uses: &Loop| -> Vec<Vec<Vec2>> {
             let layout = self.laid_out_like(id, std::slice::from_ref(uses));
-            let own = |trimmed: &Trimmed, at: Vec2| feet.of(trimmed.jet(at).value);
+            let own = |trimmed: &Trimmed, at: Vec2| projector.foot(trimmed.jet(at).value);
             layout
                 .iter()
                 .map(|trimmed| {
-                    trimmed.outlines[0].iter().map(|&at| own(trimmed, at.lerp(&Vec2::repeat(0.5), 1e-3))).collect()
+                    trimmed.outlines[0]
+                        .iter()
+                        .map(|&at| own(trimmed, at.lerp(&Vec2::repeat(0.5), OFF_THE_SEAM)))
+                        .collect()
                 })
                 .collect()
         };
         let within_second = outline(&second[0]);
         for hole in &self.face(id).holes {
-            let is_in_second = polygon::contains(&within_second, feet.of(self.vertices[&self.start_of(hole[0])]));
+            let is_in_second =
+                polygon::contains(&within_second, projector.foot(self.vertices[&self.start_of(hole[0])]));
             if is_in_second { &mut second } else { &mut first }.push(hole.clone());
         }
         let surfaces = [self.laid_out_like(id, &first)?, self.laid_out_like(id, &second)?];
@@ -93,21 +92,23 @@ impl Network {
     }
 
     /// The loops of the two faces that an edge divides one into, without its holes.
-    fn loops_beside(&self, id: FaceId, edge: EdgeId, feet: &Feet) -> Option<[Vec<Loop>; 2]> {
-        let (outer, along): (Loop, _) = (self.face(id).outer().collect(), EdgeUse { edge, reversed: false });
-        let (ends, curve) = (self.edge(edge).ends, &self.edge(edge).curve);
+    fn loops_beside(&self, id: FaceId, edge: EdgeId, projector: &Projector) -> Option<[Vec<Loop>; 2]> {
+        let outer: Loop = self.face(id).outer().collect();
+        let along = EdgeUse { edge, reversed: false };
+        let ends = self.edge(edge).ends;
+        let curve = &self.edge(edge).curve;
         if ends[0] == ends[1] && self.edges_at(ends[0]).len() == 1 {
-            let outline: Vec<Vec2> = steps(4 * PROBES).map(|t| feet.of(curve.point(t))).collect();
+            let outline: Vec<Vec2> = steps(4 * PROBES).map(|t| projector.foot(curve.point(t))).collect();
             let inner = if polygon::signed_area(&outline) > 0.0 { along } else { along.opposite() };
             return Some([vec![outer, vec![inner.opposite()]], vec![vec![inner]]]);
         }
         // A vertex on a seam is in the loop twice, once on each side of the parameters.
-        let place = |end: usize| {
-            let near = feet.of(curve.point((end as f64 - 0.02).abs()));
-            let places = (0..outer.len()).filter(|&k| self.start_of(outer[k]) == ends[end]);
-            min_by_score(places, |&k| (feet.surface.loops[0][k].start().xy() - near).norm())
+        let use_at = |end: usize| {
+            let near = projector.foot(curve.point((end as f64 - PAST_THE_VERTEX).abs()));
+            let uses = (0..outer.len()).filter(|&k| self.start_of(outer[k]) == ends[end]);
+            min_by_score(uses, |&k| (projector.surface.loops[0][k].start().xy() - near).norm())
         };
-        let (from, to) = place(0).zip(place(1)).filter(|(from, to)| from != to)?;
+        let (from, to) = use_at(0).zip(use_at(1)).filter(|(from, to)| from != to)?;
         let half = |from: usize, to: usize, back: EdgeUse| {
             let stretch = outer.iter().copied().cycle().skip(from).take((to + outer.len() - from) % outer.len());
             vec![stretch.chain([back]).collect()]

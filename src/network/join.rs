@@ -1,8 +1,11 @@
 //! Adding loose curves to a network: welding ends, cutting at crossings, dropping duplicates.
+//!
+//! Each curve gets a stop at its ends, and wherever another ends on it or crosses it. Stops within the tolerance are linked,
+//! the nearest first, and each set of linked stops becomes a vertex. The curves are then cut at their stops.
 
 use std::collections::HashMap;
 
-use super::contacts::{CurveIndex, Spot};
+use super::contacts::{CurveIndex, CurvePoint, NearPoint};
 use super::{EdgeId, Network, VertexId, kinks};
 use crate::math::{Curve, DisjointSets, Piecewise, Vec3, mean, min_by_score};
 
@@ -15,12 +18,19 @@ const EXACT: f64 = 0.1;
 const ROUNDING: f64 = 1e-3;
 /// The cosine within which two curves run side by side.
 const BESIDE: f64 = 0.5;
+/// The step along one of two such curves after which they may have parted.
+const PARTING_STEP: f64 = 0.25;
+/// A curve shorter than so many tolerances would vanish if its ends were welded.
+const SHORT_CURVE: f64 = 4.0;
+/// Two curves between the same vertices are one if, at these parameters, they are within so many tolerances.
+pub(super) const TWIN_PROBES: [f64; 3] = [0.2, 0.5, 0.8];
+pub(super) const TWIN_DISTANCE: f64 = 2.0;
 
 /// The places on curves that will become vertices. Curve c starts at stop 2c and ends at stop 2c + 1.
 struct Stops<'a> {
     index: &'a CurveIndex<'a>,
     tolerance: f64,
-    spots: Vec<Spot>,
+    points: Vec<CurvePoint>,
     on_curve: Vec<Vec<usize>>,
 }
 
@@ -43,7 +53,7 @@ impl Chains {
         }
         let mut chains = Self { sets: DisjointSets::new(curves.len()), runs_on: vec![false; 2 * curves.len()] };
         for ends in ends_at.values().filter(|ends| ends.len() == 2) {
-            chains.sets.join(ends[0] / 2, ends[1] / 2, false);
+            chains.sets.join(ends[0] / 2, ends[1] / 2);
             ends.iter().for_each(|&end| chains.runs_on[end] = true);
         }
         chains
@@ -56,15 +66,16 @@ impl Chains {
 
 impl Stops<'_> {
     fn point(&self, stop: usize) -> Vec3 {
-        self.index.point(self.spots[stop])
+        self.index.point(self.points[stop])
     }
 
-    /// The stop at a spot: a new one unless the curve has one within the tolerance, measured along it.
-    fn at(&mut self, (curve, t): Spot) -> usize {
-        let t = self.index.curves[curve].snapped(t, 0.1 * self.tolerance);
-        let point = |t| self.index.point((curve, t));
+    /// The stop at a point: a new one unless the curve has one within the tolerance, measured along it.
+    fn at(&mut self, CurvePoint { curve, t }: CurvePoint) -> usize {
+        let t = self.index.curves[curve].snapped(t, EXACT * self.tolerance);
+        let point = |t| self.index.point(CurvePoint { curve, t });
         let along = |&stop: &usize| {
-            let (other, middle) = (self.spots[stop].1, point((t + self.spots[stop].1) / 2.0));
+            let other = self.points[stop].t;
+            let middle = point((t + self.points[stop].t) / 2.0);
             (point(t) - middle).norm() + (middle - point(other)).norm()
         };
         if let Some(stop) =
@@ -72,34 +83,36 @@ impl Stops<'_> {
         {
             return stop;
         }
-        self.on_curve[curve].push(self.spots.len());
-        self.spots.push((curve, t));
-        self.spots.len() - 1
+        self.on_curve[curve].push(self.points.len());
+        self.points.push(CurvePoint { curve, t });
+        self.points.len() - 1
     }
 
     /// The pairs of stops that should be one vertex, nearest first.
     fn links(&mut self, first_new: usize) -> Vec<(usize, usize)> {
-        let (index, count) = (self.index, self.on_curve.len());
+        let index = self.index;
+        let count = self.on_curve.len();
         let chains = Chains::of(index.curves);
         let mut crossings = index.crossings(first_new, self.tolerance);
         let rounding = ROUNDING * self.tolerance;
-        crossings.retain(|&(a, b)| !chains.are_one(a.0, b.0) || (index.point(a) - index.point(b)).norm() < rounding);
-        let mut links: Vec<(usize, usize)> = crossings.into_iter().map(|(a, b)| (self.at(a), self.at(b))).collect();
+        crossings
+            .retain(|&[a, b]| !chains.are_one(a.curve, b.curve) || (index.point(a) - index.point(b)).norm() < rounding);
+        let mut links: Vec<(usize, usize)> = crossings.into_iter().map(|[a, b]| (self.at(a), self.at(b))).collect();
         for end in 0..2 * count {
-            let is_meant = |&(spot, distance): &(Spot, f64)| {
-                spot.0.max(end / 2) >= first_new
-                    && (distance < rounding || !chains.runs_on[end] || !chains.are_one(end / 2, spot.0))
+            let is_meant = |&NearPoint { at, distance }: &NearPoint| {
+                at.curve.max(end / 2) >= first_new
+                    && (distance < rounding || !chains.runs_on[end] || !chains.are_one(end / 2, at.curve))
             };
             links.extend(
-                index.near(self.point(end), self.tolerance).filter(is_meant).map(|(spot, _)| (end, self.at(spot))),
+                index.near(self.point(end), self.tolerance).filter(is_meant).map(|near| (end, self.at(near.at))),
             );
         }
         let length = |&(a, b): &(usize, usize)| (self.point(a) - self.point(b)).norm();
         let mut measured: Vec<_> = links.iter().filter(|(a, b)| a != b).map(|link| (length(link), *link)).collect();
         measured.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let mut exact = DisjointSets::new(self.spots.len());
+        let mut exact = DisjointSets::new(self.points.len());
         let sure = measured.partition_point(|(length, _)| *length < EXACT * self.tolerance);
-        measured[..sure].iter().for_each(|&(_, (a, b))| exact.join(a, b, false));
+        measured[..sure].iter().for_each(|&(_, (a, b))| exact.join(a, b));
         let meetings: HashMap<usize, Vec<usize>> =
             exact.groups().into_iter().map(|group| (exact.root(group[0]), group)).collect();
         let pinches = |a: usize, b: usize| self.pinches(&meetings[&exact.root(a)], &meetings[&exact.root(b)]);
@@ -111,16 +124,16 @@ impl Stops<'_> {
     /// wing do. Each then runs beside one of those, and some part from it further on.
     fn pinches(&self, meeting: &[usize], passing: &[usize]) -> bool {
         let is_end = |stop: usize| stop < 2 * self.on_curve.len();
-        let tangent = |stop: usize| self.index.curves[self.spots[stop].0].tangent(self.spots[stop].1);
-        let inward = |stop: usize| tangent(stop) * (1.0 - 2.0 * self.spots[stop].1);
+        let tangent = |stop: usize| self.index.curves[self.points[stop].curve].tangent(self.points[stop].t);
+        let inward = |stop: usize| tangent(stop) * (1.0 - 2.0 * self.points[stop].t);
         let are_beside = |a: usize, b: usize| match is_end(a) && is_end(b) {
             true => inward(a).dot(&inward(b)) > BESIDE,
             false => tangent(a).dot(&tangent(b)).abs() > BESIDE,
         };
         let part = |a: usize, b: usize| {
-            let ((own, s), (other, t)) = (self.spots[a], self.spots[b]);
-            let (own, other) = (&self.index.curves[own], &self.index.curves[other]);
-            [-0.25, 0.25]
+            let [s, t] = [a, b].map(|stop| self.points[stop].t);
+            let [own, other] = [a, b].map(|stop| &self.index.curves[self.points[stop].curve]);
+            [-PARTING_STEP, PARTING_STEP]
                 .map(|step| own.point((s + step).clamp(0.0, 1.0)))
                 .iter()
                 .any(|&probe| (other.point(other.closest_from(probe, t)) - probe).norm() > self.tolerance)
@@ -156,12 +169,12 @@ impl Network {
         let mut stops = Stops {
             index: &index,
             tolerance,
-            spots: (0..splines.len()).flat_map(|curve| [(curve, 0.0), (curve, 1.0)]).collect(),
+            points: (0..splines.len()).flat_map(|curve| [0.0, 1.0].map(|t| CurvePoint { curve, t })).collect(),
             on_curve: (0..splines.len()).map(|curve| vec![2 * curve, 2 * curve + 1]).collect(),
         };
         let links = stops.links(old.len());
-        let Stops { spots, on_curve, .. } = &mut stops;
-        on_curve.iter_mut().for_each(|list| list.sort_by(|&a, &b| spots[a].1.total_cmp(&spots[b].1)));
+        let Stops { points, on_curve, .. } = &mut stops;
+        on_curve.iter_mut().for_each(|list| list.sort_by(|&a, &b| points[a].t.total_cmp(&points[b].t)));
         let old_ends: Vec<VertexId> = old.iter().flat_map(|&id| self.edge(id).ends).collect();
         let sets = welded(&stops, &links, &old_ends);
 
@@ -171,8 +184,8 @@ impl Network {
             let mut end = 1.0;
             for &stop in list[1..list.len() - 1].iter().rev() {
                 if let std::collections::hash_map::Entry::Vacant(vacancy) = vertices.entry(sets.root(stop)) {
-                    vacancy.insert(self.split_edge(id, stops.spots[stop].1 / end).0);
-                    end = stops.spots[stop].1;
+                    vacancy.insert(self.split_edge(id, stops.points[stop].t / end).vertex);
+                    end = stops.points[stop].t;
                 }
             }
         }
@@ -183,8 +196,8 @@ impl Network {
         for (curve, list) in new.iter().zip(&stops.on_curve[old.len()..]) {
             for pair in list.windows(2) {
                 let ends = [pair[0], pair[1]].map(|stop| vertices[&sets.root(stop)]);
-                let piece = curve.trimmed(stops.spots[pair[0]].1, stops.spots[pair[1]].1);
-                let collapsed = ends[0] == ends[1] && piece.to_piecewise().length() < 4.0 * tolerance;
+                let piece = curve.trimmed(stops.points[pair[0]].t, stops.points[pair[1]].t);
+                let collapsed = ends[0] == ends[1] && piece.to_piecewise().length() < SHORT_CURVE * tolerance;
                 if !collapsed && !self.has_edge_like(ends, &piece, tolerance) {
                     added.push(self.add_edge(ends, &piece));
                 }
@@ -201,19 +214,20 @@ impl Network {
     fn has_edge_like(&self, ends: [VertexId; 2], curve: &Curve, tolerance: f64) -> bool {
         self.exits(ends[0]).filter(|&exit| self.end_of(exit) == ends[1]).any(|exit| {
             let other = self.curve_of(exit);
-            [0.2, 0.5, 0.8]
+            TWIN_PROBES
                 .map(|t| curve.point(t))
                 .iter()
-                .all(|&point| (other.point(other.closest(point)) - point).norm() <= 2.0 * tolerance)
+                .all(|&point| (other.point(other.closest(point)) - point).norm() <= TWIN_DISTANCE * tolerance)
         })
     }
 }
 
 /// Joins linked stops, but never two existing vertices, nor the ends of a curve about as short as the tolerance.
 fn welded(stops: &Stops, links: &[(usize, usize)], old_ends: &[VertexId]) -> DisjointSets {
-    let mut sets = DisjointSets::new(stops.spots.len());
+    let mut sets = DisjointSets::new(stops.points.len());
     let mut existing: HashMap<usize, VertexId> = old_ends.iter().copied().enumerate().collect();
-    let short = (0..stops.on_curve.len()).filter(|&curve| stops.index.curves[curve].length() < 4.0 * stops.tolerance);
+    let short =
+        (0..stops.on_curve.len()).filter(|&curve| stops.index.curves[curve].length() < SHORT_CURVE * stops.tolerance);
     // For each set, the stops that it must stay apart from.
     let mut apart: HashMap<usize, Vec<usize>> =
         short.flat_map(|c| [(2 * c, vec![2 * c + 1]), (2 * c + 1, vec![2 * c])]).collect();
@@ -223,7 +237,7 @@ fn welded(stops: &Stops, links: &[(usize, usize)], old_ends: &[VertexId]) -> Dis
         if a == b || collapses || existing.get(&a).zip(existing.get(&b)).is_some_and(|(a, b)| a != b) {
             continue;
         }
-        sets.join(a, b, false);
+        sets.join(a, b);
         let (root, merged) = if sets.root(a) == a { (a, b) } else { (b, a) };
         if let Some(vertex) = existing.remove(&merged) {
             existing.insert(root, vertex);

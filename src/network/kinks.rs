@@ -6,7 +6,7 @@ use crate::math::{Basis, Curve, Piecewise, Vec3, angle, shapes, unit};
 /// A spline that turns by more than this at a knot is cut there.
 const KINK: f64 = 0.002;
 /// A polyline that turns by more than this has a corner; by less, it samples a smooth curve. Just under a 12-gon's.
-const POLYLINE_CORNER: f64 = 28.0 * std::f64::consts::PI / 180.0;
+const POLYLINE_CORNER: f64 = 28.0_f64.to_radians();
 /// Fewer gentle turns than this in a row sample no curve. A turn of fewer radians than this is rounding.
 const LEAST_TURNS: usize = 3;
 const STRAIGHT: f64 = 1e-6;
@@ -68,7 +68,8 @@ fn straight_parts(points: &[Vec3]) -> Vec<Result<Curve>> {
 /// The same shape as curves without kinks, and without spans of no length.
 pub fn smooth_parts(curve: &Curve) -> Vec<Curve> {
     let pieces = curve.to_piecewise();
-    let (breaks, tiny) = (pieces.breaks(), 1e-9 * curve.bounds().diagonal());
+    let breaks = pieces.breaks();
+    let tiny = 1e-9 * curve.bounds().diagonal();
     let spans: Vec<Piecewise> = breaks.windows(2).map(|ends| pieces.restricted(ends[0], ends[1])).collect();
     let empty = |k: usize| spans[k].bounds().diagonal() <= tiny;
     let kinked = |k: usize| empty(k - 1) || empty(k) || angle(spans[k - 1].tangent(1.0), spans[k].tangent(0.0)) > KINK;

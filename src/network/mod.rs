@@ -1,4 +1,8 @@
 //! The curve network: vertices, the edges between them, and the faces that fill their loops.
+//!
+//! A *use* is an edge with a direction. A *half-edge* is a use that has its face on the left, seen from outside. An *exit* is a
+//! use that starts at a given vertex. A *side* is the run of uses from one corner of a face to the next, and a *rim* is a loop
+//! of edges that have a face on one side only.
 
 mod arches;
 mod blunt;
@@ -34,12 +38,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 pub use body::{Body, BodyEdge, BodyFace, EdgeUser, Shell};
-pub use field::{Estimator, Field, Planes};
+pub use cage::{Cage, CagePolygon};
+pub use field::{Estimator, Field, TangentPlanes};
 pub use gaps::Gap;
 pub use holes::Projector;
 pub use join::DEFAULT_JOIN_TOLERANCE;
 pub use kinks::polyline_curves;
-pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Lean, Loop, Side, Through, VertexId};
+pub use parts::{Edge, EdgeId, EdgeUse, Face, FaceId, Lean, Loop, OnSide, Side, Through, VertexId};
 pub use rims::{Hole, Rim};
 pub use tidy::Tidied;
 
@@ -292,7 +297,8 @@ impl Network {
     /// The faces whose surfaces can depend on the parts that these changes replaced. A ribbon is settled between the
     /// faces around its ends, so that is every face that shares a vertex with a face on a changed part.
     pub fn faces_affected_by(&self, inverses: &[Change]) -> BTreeSet<FaceId> {
-        let (mut edges, mut affected) = (BTreeSet::new(), BTreeSet::new());
+        let mut edges = BTreeSet::new();
+        let mut affected = BTreeSet::new();
         for inverse in inverses {
             match inverse {
                 Change::Vertex(..) => {}
@@ -333,9 +339,9 @@ impl Network {
     pub fn polygon_in(&self, id: FaceId, scheme: Scheme) -> Result<PolygonPatch> {
         let face = self.face(id);
         let build = || {
-            ensure!(!face.is_fixed(), "it is the face of a part, and has no {scheme} form");
-            ensure!(face.ring_seam().is_none(), "only the spline can blend two rims");
-            ensure!(!face.needs_cuts(), "{scheme} can fill this loop only once it is cut into several patches");
+            ensure!(!face.is_fixed(), Unsupported: "it is the face of a part, and has no {scheme} form");
+            ensure!(face.ring_seam().is_none(), Unsupported: "only the spline can blend two rims");
+            ensure!(!face.needs_cuts(), Unsupported: "{scheme} can fill this loop only once it is cut into several patches");
             PolygonPatch::new(self.ribbons(id), scheme, &face.settings_for(scheme))
         };
         build().map_err(|error| error.about(face.label(id)))

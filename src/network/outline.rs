@@ -1,4 +1,7 @@
 //! A face's boundary, and the cross-derivatives that it suggests when seen alone.
+//!
+//! At a corner those are the tangents of the neighbouring sides. Between corners their direction follows a rotation-minimising
+//! frame, and their length a Coons patch. The numbers here decide the shape of saved scenes, and cannot change.
 
 use super::{Network, Side};
 use crate::math::{Piecewise, Vec3, across, reject, steps, transport, twist_between, unit, vector_area};
@@ -7,11 +10,20 @@ use crate::patch::coons;
 /// A corner whose sine is smaller is a cusp or flat, and its two tangents fix no plane.
 pub const LEAST_SINE: f64 = 0.03;
 /// A corner whose sine is smaller has its plane believed only if that suits the rest of the loop.
-pub const FIRM_SINE: f64 = 0.3;
+pub const CLEAR_CORNER_SINE: f64 = 0.3;
 /// It suits if its normal is within 45° of the one that the rest suggests.
 pub const SUITS_COSINE: f64 = 0.7;
 /// A corner whose own normal is this much against the loop's is taken to be reflex.
 const REFLEX_COSINE: f64 = -0.4;
+/// What the loop's own normal counts for where the two that are carried to a flat corner cancel out.
+const TIE_BREAK: f64 = 1e-3;
+/// Away from the corners, a cross-derivative counts as between these shares of its neighbouring side's length. A neighbour
+/// that merely sets off fast or slowly is no reason to reach far or short all along the side.
+const LEAST_REACH: f64 = 0.6;
+const MOST_REACH: f64 = 1.2;
+/// Steps in which a frame is carried along a whole side, and along each of two parts of one.
+const SIDE_STEPS: usize = 12;
+const PART_STEPS: usize = 8;
 
 /// A cross-derivative's components along its side, and at right angles to it.
 #[derive(Clone, Copy)]
@@ -41,7 +53,8 @@ pub struct Outline {
 impl Outline {
     /// A hole runs clockwise about its face's normal.
     pub fn new(network: &Network, sides: &[Side], is_hole: bool) -> Self {
-        let (curves, joints) = sides.iter().map(|side| network.side_curve(side)).unzip();
+        let (curves, joints) =
+            sides.iter().map(|side| network.side_curve(side)).map(|side| (side.curve, side.joints)).unzip();
         let mut outline = Self { sides: curves, joints, given: vec![], normals: vec![] };
         outline.normals = outline.corner_normals(if is_hole { -1.0 } else { 1.0 });
         let given = sides.iter().enumerate().map(|(i, side)| Some(outline.conformed(i, side.cross.as_ref()?)));
@@ -62,7 +75,8 @@ impl Outline {
     /// the twists.
     fn conformed(&self, side: usize, cross: &crate::math::Curve) -> Piecewise {
         let mut cross = cross.at_least_cubic();
-        let ([start, end], last) = (self.end_crosses(side), cross.points.len() - 1);
+        let [start, end] = self.end_crosses(side);
+        let last = cross.points.len() - 1;
         let shifts = [start - cross.start(), end - cross.end()];
         for (index, shift) in [(0, shifts[0]), (1, shifts[0]), (last - 1, shifts[1]), (last, shifts[1])] {
             cross.points[index] += shift;
@@ -80,7 +94,7 @@ impl Outline {
             normal * sign
         };
         let known: Vec<Option<Vec3>> =
-            (0..n).map(own).map(|normal| (normal.norm() > FIRM_SINE).then(|| unit(normal))).collect();
+            (0..n).map(own).map(|normal| (normal.norm() > CLEAR_CORNER_SINE).then(|| unit(normal))).collect();
         // A corner with no plane of its own takes the normals of the nearest that have one, carried along the sides.
         let carried = |i: usize, forward: bool| {
             let corner = |distance: usize| if forward { (i + n - distance) % n } else { (i + distance) % n };
@@ -90,8 +104,9 @@ impl Outline {
             }))
         };
         let borrowed = |i: usize| {
-            let guess = carried(i, true).zip(carried(i, false)).map_or(overall, |(a, b)| a + b + overall * 1e-3);
-            let (guess, weak) = (across(guess, self.sides[i].tangent(0.0)), own(i));
+            let guess = carried(i, true).zip(carried(i, false)).map_or(overall, |(a, b)| a + b + overall * TIE_BREAK);
+            let guess = across(guess, self.sides[i].tangent(0.0));
+            let weak = own(i);
             if weak.norm() > LEAST_SINE && unit(weak).dot(&guess).abs() > SUITS_COSINE {
                 unit(weak * weak.dot(&guess))
             } else {
@@ -107,10 +122,11 @@ impl Outline {
         let is_reflex =
             |i: usize| self.previous(i).tangent(1.0).cross(&self.sides[i].tangent(0.0)).dot(&self.normals[i]) < 0.0;
         if (0..sides.len()).any(is_reflex) {
-            let (normals, mut place) = (super::field::loop_normals(&curves(), 1.0), 0);
+            let normals = super::field::loop_normals(&curves(), 1.0);
+            let mut first_use = 0;
             for (normal, side) in self.normals.iter_mut().zip(sides) {
-                *normal *= normal.dot(&normals[place]).signum();
-                place += side.uses.len();
+                *normal *= normal.dot(&normals[first_use]).signum();
+                first_use += side.uses.len();
             }
         }
     }
@@ -126,19 +142,22 @@ impl Outline {
     /// How far the cross-derivative should reach along the side and away from it, at each parameter. This follows a
     /// Coons patch, which reaches further where the side bulges outward.
     pub fn reaches(&self, side: usize, parameters: impl Iterator<Item = f64>) -> Vec<Reach> {
-        let (n, curve) = (self.sides.len(), &self.sides[side]);
-        // A neighbour that merely sets off fast or slowly is no reason to reach far or short all along the side.
-        let [start, end] = [0, 1].map(|end| {
-            let (cross, length) = (self.end_crosses(side)[end], self.sides[(side + n - 1 + 2 * end) % n].length());
-            (cross, unit(cross) * cross.norm().clamp(0.6 * length, 1.2 * length))
+        let n = self.sides.len();
+        let curve = &self.sides[side];
+        let at_corners = self.end_crosses(side);
+        let typical = [0, 1].map(|end| {
+            let length = self.sides[(side + n - 1 + 2 * end) % n].length();
+            unit(at_corners[end]) * at_corners[end].norm().clamp(LEAST_REACH * length, MOST_REACH * length)
         });
-        let between =
-            |s: f64| start.1.lerp(&end.1, s) + (start.0 - start.1) * (1.0 - s).powi(4) + (end.0 - end.1) * s.powi(4);
+        // What a corner has beyond the typical fades as a fourth power.
+        let excess = |end: usize, nearness: f64| (at_corners[end] - typical[end]) * nearness.powi(4);
+        let between = |s: f64| typical[0].lerp(&typical[1], s) + excess(0, 1.0 - s) + excess(1, s);
         let bulge = |curve: &Piecewise, s: f64| curve.point(s) - curve.point(0.0).lerp(&curve.point(1.0), s);
         let opposite = (self.sides.len() == 4).then(|| coons::opposite(&self.sides, side));
         let reach = |s: f64| {
             let far = opposite.as_ref().map_or(Vec3::zeros(), |opposite| bulge(opposite, 1.0 - s));
-            let (cross, tangent) = (between(s) + far - bulge(curve, s), curve.tangent(s));
+            let cross = between(s) + far - bulge(curve, s);
+            let tangent = curve.tangent(s);
             Reach { along: cross.dot(&tangent), away: reject(cross, tangent).norm() }
         };
         parameters.map(reach).collect()
@@ -146,7 +165,8 @@ impl Outline {
 
     /// The radians per unit length by which the tangent plane turns about a side, to get from one corner's to the next.
     pub fn even_twist_rate(&self, side: usize) -> f64 {
-        let ([start, end], curve) = (self.end_inwards(side), &self.sides[side]);
+        let [start, end] = self.end_inwards(side);
+        let curve = &self.sides[side];
         twist_between(carried_along(curve, start, true), end, curve.tangent(1.0)) / curve.length()
     }
 
@@ -175,15 +195,16 @@ impl Outline {
         if let Some(given) = &self.given[side] {
             return CrossAt { cross: given.point(s), inward: across(given.point(s), tangent) };
         }
-        let parameters: Vec<f64> = steps(8).map(|t| t * s).chain(steps(8).skip(1).map(|t| s + t * (1.0 - s))).collect();
-        let inward = inward_field(&self.sides[side], &parameters, self.end_inwards(side))[8];
+        let parameters: Vec<f64> =
+            steps(PART_STEPS).map(|t| t * s).chain(steps(PART_STEPS).skip(1).map(|t| s + t * (1.0 - s))).collect();
+        let inward = inward_field(&self.sides[side], &parameters, self.end_inwards(side))[PART_STEPS];
         let Reach { along, away } = self.reaches(side, std::iter::once(s))[0];
         CrossAt { cross: tangent * along + inward * away, inward }
     }
 }
 
 fn carried_along(curve: &Piecewise, vector: Vec3, forward: bool) -> Vec3 {
-    let tangents: Vec<Vec3> = steps(12).map(|t| curve.tangent(if forward { t } else { 1.0 - t })).collect();
+    let tangents: Vec<Vec3> = steps(SIDE_STEPS).map(|t| curve.tangent(if forward { t } else { 1.0 - t })).collect();
     tangents.windows(2).fold(vector, |vector, pair| transport(vector, pair[0], pair[1]))
 }
 
@@ -202,14 +223,20 @@ pub fn inward_field(curve: &Piecewise, parameters: &[f64], [start, end]: [Vec3; 
     (0..field.len()).map(turned).collect()
 }
 
+/// A side as one spline.
+pub struct SideCurve {
+    pub curve: Piecewise,
+    /// The parameters where its edges meet, 0 and 1 included.
+    pub joints: Vec<f64>,
+}
+
 impl Network {
-    /// A side as one spline, and the parameters where its edges meet.
-    pub fn side_curve(&self, side: &Side) -> (Piecewise, Vec<f64>) {
+    pub fn side_curve(&self, side: &Side) -> SideCurve {
         if let [only] = side.uses[..] {
-            return (self.closed_curve_of(only), vec![0.0, 1.0]);
+            return SideCurve { curve: self.closed_curve_of(only), joints: vec![0.0, 1.0] };
         }
         let parts: Vec<Piecewise> = side.uses.iter().map(|&edge_use| self.closed_curve_of(edge_use)).collect();
         let joints = Piecewise::even_joints(&parts);
-        (Piecewise::joined(parts, &joints), joints)
+        SideCurve { curve: Piecewise::joined(parts, &joints), joints }
     }
 }

@@ -82,11 +82,18 @@ impl Side {
         Self { uses, cross: None, weight: 1.0 }
     }
 
-    /// The side that an edge is on, and its index along that side.
-    pub fn find(sides: &[Self], edge: EdgeId) -> Option<(usize, usize)> {
+    pub fn find(sides: &[Self], edge: EdgeId) -> Option<OnSide> {
         let index = |side: &Self| side.uses.iter().position(|other| other.edge == edge);
-        sides.iter().enumerate().find_map(|(k, side)| Some((k, index(side)?)))
+        sides.iter().enumerate().find_map(|(k, side)| Some(OnSide { side: k, index: index(side)? }))
     }
+}
+
+/// Where an edge lies in an outer loop.
+#[derive(Clone, Copy)]
+pub struct OnSide {
+    pub side: usize,
+    /// Among that side's edges.
+    pub index: usize,
 }
 
 /// What a spline is to pass through, besides its edges.
@@ -193,16 +200,16 @@ impl Face {
     }
 
     /// An edge's index among [`Self::uses`].
-    pub fn place_of(&self, edge: EdgeId) -> Option<usize> {
+    pub fn use_index(&self, edge: EdgeId) -> Option<usize> {
         self.edges().position(|other| other == edge)
     }
 
-    /// The side of the outer loop that an edge is on, and its index along that side.
-    pub fn find(&self, edge: EdgeId) -> Option<(usize, usize)> {
+    /// `None` unless the edge is in the outer loop.
+    pub fn find(&self, edge: EdgeId) -> Option<OnSide> {
         Side::find(&self.sides, edge)
     }
 
-    /// For a blend between two rims, the place of the seam that leads from the first to the second.
+    /// For a blend between two rims, the index among its uses of the seam that leads from the first to the second.
     pub fn ring_seam(&self) -> Option<usize> {
         let [first, out, _, back] = &self.sides[..] else { return None };
         matches!((&out.uses[..], &back.uses[..]), ([out], [back]) if out.edge == back.edge).then_some(first.uses.len())

@@ -5,14 +5,14 @@
 //! a vertex are not coplanar, the faces stay watertight and crease only there.
 
 use super::cross::{CrossTarget, SampledCurve, field_in, without_kinks};
-use super::field::{Estimator, Planes};
+use super::field::{Estimator, TangentPlanes};
 use super::outline::{CrossAt, Outline};
-use super::{EdgeId, EdgeUse, FaceId, Network, Side};
+use super::{EdgeId, EdgeUse, FaceId, Network, OnSide, Side};
 use crate::math::{Piecewise, Vec3, across, angle, lerp, reflect, reject};
 use crate::patch::{Ribbon, Scheme};
 
-/// Fixed directions at a joint that add up to less than this cancel out, and those that can give way decide instead.
-const LEAST_FIXED_SUM: f64 = 0.1;
+/// Determined directions at a joint that add up to less than this cancel out, and those that can give way decide instead.
+const LEAST_DETERMINED_SUM: f64 = 0.1;
 
 /// One edge on one side of a face.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ enum Neighbour {
     /// A face with ribbons of its own.
     Ribbons { face: FaceId, outline: Outline, side: usize, index: usize },
     /// A spline or a fixed face, which has the edge's planes and cannot give way. They are given without the designer's tilt.
-    Spline(Box<Planes>),
+    Spline(Box<TangentPlanes>),
     /// The face's own image in the plane at right angles to an axis.
     Mirror(usize),
 }
@@ -38,14 +38,14 @@ enum Neighbour {
 #[derive(Clone, Copy)]
 pub struct EndCrease {
     pub angle: f64,
-    /// Whether both planes are fixed there, by corners or by stored ribbons. Otherwise the angle is only an estimate.
-    pub fixed: bool,
+    /// Whether both planes are determined there, by corners or by stored ribbons. Otherwise the angle is only an estimate.
+    pub is_determined: bool,
 }
 
 /// The direction into a face, at right angles to an edge, that the face has at one end of it when seen alone.
 struct Inward {
     direction: Vec3,
-    fixed: bool,
+    is_determined: bool,
 }
 
 impl Network {
@@ -55,7 +55,7 @@ impl Network {
 
     /// The faces and sides on an edge whose ribbon is stored, not built from the curves.
     pub fn given_ribbons(&self, edge: EdgeId) -> Vec<(FaceId, usize)> {
-        let sides = self.faces_on(edge).iter().filter_map(|&id| Some((id, self.face(id).find(edge)?.0)));
+        let sides = self.faces_on(edge).iter().filter_map(|&id| Some((id, self.face(id).find(edge)?.side)));
         sides.filter(|&(id, side)| self.face(id).sides[side].cross.is_some()).collect()
     }
 
@@ -92,17 +92,18 @@ impl Network {
 
     /// The side's parameters at the edge's start and end.
     fn range_of(&self, on: EdgeOnSide) -> [f64; 2] {
-        let (joints, reversed) = (&on.outline.joints[on.side], usize::from(self.use_of(on).reversed));
+        let joints = &on.outline.joints[on.side];
+        let reversed = usize::from(self.use_of(on).reversed);
         [joints[on.index + reversed], joints[on.index + 1 - reversed]]
     }
 
     /// 1 if the face lies to the left of the edge's own direction, seen from outside, and −1 if to the right.
-    fn hand_of(&self, on: EdgeOnSide) -> f64 {
+    fn side_sign(&self, on: EdgeOnSide) -> f64 {
         if self.face(on.face).outward(self.use_of(on)).reversed { -1.0 } else { 1.0 }
     }
 
     /// The untilted planes of an edge's field, unless its ribbons are to twist evenly.
-    fn estimated_planes(&self, id: EdgeId) -> Option<Planes> {
+    fn estimated_planes(&self, id: EdgeId) -> Option<TangentPlanes> {
         let edge = self.edge(id);
         let field = edge.field.as_ref().filter(|_| !edge.even_twist && self.is_smooth(id))?;
         Some(field.along(edge.curve.to_piecewise(), [Vec3::zeros(); 2]))
@@ -120,8 +121,8 @@ impl Network {
         // Where both are splines, the ribbons are wanted for a comparison, in which both have the same scheme.
         let stays_spline = other.is_fixed()
             || (other.scheme == Scheme::Spline && (self.face(on.face).scheme != Scheme::Spline || other.needs_cuts()));
-        match other.find(id).filter(|&(side, _)| !stays_spline || other.sides[side].cross.is_some()) {
-            Some((side, index)) => Some(Neighbour::Ribbons { face, outline: self.outline(face), side, index }),
+        match other.find(id).filter(|on| !stays_spline || other.sides[on.side].cross.is_some()) {
+            Some(OnSide { side, index }) => Some(Neighbour::Ribbons { face, outline: self.outline(face), side, index }),
             None => {
                 let field = self.edge(id).field.clone().or_else(|| Estimator::new(self).shared_field(id))?;
                 Some(Neighbour::Spline(Box::new(field.along(self.edge(id).curve.to_piecewise(), [Vec3::zeros(); 2]))))
@@ -134,8 +135,9 @@ impl Network {
         let id = self.use_of(on).edge;
         let curve = SampledCurve::new(self.edge(id).curve.to_piecewise(), self.estimated_planes(id).as_ref());
         let own = self.target(on, &curve);
-        let (zero, hand) = (Vec3::zeros(), self.hand_of(on));
-        let tilt = Some(self.edge(id).tilt.map(|vector| vector * hand)).filter(|&tilt| tilt != [zero; 2]);
+        let zero = Vec3::zeros();
+        let sign = self.side_sign(on);
+        let tilt = Some(self.edge(id).tilt.map(|vector| vector * sign)).filter(|&tilt| tilt != [zero; 2]);
         match self.neighbour(on) {
             None => curve.fit(&own),
             // Only a field at right angles to the plane is its own mirror image, so there is no tilt.
@@ -143,8 +145,8 @@ impl Network {
                 curve.cross_in_plane_of(&curve.fit_between(&own, &mirrored(&own, axis)), None, &own)
             }
             Some(Neighbour::Spline(planes)) => {
-                let field = field_in(&planes).mapped(|vector| vector * hand);
-                curve.cross_in_plane_of(&field, tilt.map(Planes::tilt_spline), &own)
+                let field = field_in(&planes).mapped(|vector| vector * sign);
+                curve.cross_in_plane_of(&field, tilt.map(TangentPlanes::tilt_spline), &own)
             }
             Some(Neighbour::Ribbons { face, outline, side, index }) => {
                 let other = EdgeOnSide { face, outline: &outline, side, index };
@@ -159,7 +161,8 @@ impl Network {
     }
 
     fn target(&self, on: EdgeOnSide, curve: &SampledCurve) -> CrossTarget {
-        let (range, reversed) = (self.range_of(on), self.use_of(on).reversed);
+        let range = self.range_of(on);
+        let reversed = self.use_of(on).reversed;
         let joints = [reversed, !reversed].map(|far| on.index + usize::from(far));
         let ends = joints.map(|joint| self.cross_at_joint(on, joint));
         let mut reaches = on.outline.reaches(on.side, curve.parameters.iter().map(|&t| lerp(range[0], range[1], t)));
@@ -167,7 +170,8 @@ impl Network {
             reaches.iter_mut().for_each(|reach| reach.along = -reach.along);
         }
         let twist_rates = [0, 1].map(|end| {
-            let (s, is_after) = (range[end], range[1 - end] > range[end]);
+            let s = range[end];
+            let is_after = range[1 - end] > range[end];
             (s != 0.0 && s != 1.0).then(|| {
                 let rate =
                     self.estimated_twist_rate(on, joints[end]).unwrap_or_else(|| on.outline.even_twist_rate(on.side));
@@ -201,31 +205,32 @@ impl Network {
             return own;
         }
         // The face's own direction counts once for each of its two edges.
-        let (mut fixed, mut yielding) = (Vec3::zeros(), own.inward * 2.0);
+        let mut determined = Vec3::zeros();
+        let mut yielding = own.inward * 2.0;
         for (edge, end) in self.edges_at_joint(on, joint) {
             match self.neighbour(edge) {
                 None => {}
-                Some(Neighbour::Mirror(axis)) => fixed += own.inward - reflect(own.inward, axis),
+                Some(Neighbour::Mirror(axis)) => determined += own.inward - reflect(own.inward, axis),
                 Some(Neighbour::Spline(planes)) => {
-                    fixed += planes.leftward(end as f64) * (self.hand_of(edge) / planes.length())
+                    determined += planes.leftward(end as f64) * (self.side_sign(edge) / planes.length())
                 }
                 Some(Neighbour::Ribbons { face, outline, side, index }) => {
                     let other = EdgeOnSide { face, outline: &outline, side, index };
                     let inward = inward_at(&outline, side, self.range_of(other)[end]);
-                    *if inward.fixed { &mut fixed } else { &mut yielding } -= inward.direction;
+                    *if inward.is_determined { &mut determined } else { &mut yielding } -= inward.direction;
                 }
             }
         }
         let tangent = on.outline.sides[on.side].tangent(s);
-        let inward = across(if fixed.norm() < LEAST_FIXED_SUM { yielding } else { fixed }, tangent);
+        let inward = across(if determined.norm() < LEAST_DETERMINED_SUM { yielding } else { determined }, tangent);
         CrossAt { cross: tangent * own.cross.dot(&tangent) + inward * reject(own.cross, tangent).norm(), inward }
     }
 
     /// At the start and the end of an edge; `None` unless it has two faces.
     pub fn end_creases(&self, edge: EdgeId) -> Option<[EndCrease; 2]> {
         let inwards = |id: FaceId| {
-            if let Some(bank) = self.bank_of(id, edge) {
-                return Some([0.0, 1.0].map(|t| Inward { direction: bank.inward(t), fixed: true }));
+            if let Some(fixed_border) = self.fixed_border_of(id, edge) {
+                return Some([0.0, 1.0].map(|t| Inward { direction: fixed_border.inward(t), is_determined: true }));
             }
             let face = self.face(id);
             let hole = face.holes.iter().find(|hole| hole.iter().any(|edge_use| edge_use.edge == edge));
@@ -234,13 +239,13 @@ impl Network {
             if face.scheme == Scheme::Spline && hole.is_none() {
                 outline.unwrap_corners(|| face.outer().map(|edge_use| self.curve_of(edge_use)).collect(), &sides);
             }
-            let (side, index) = Side::find(&sides, edge)?;
+            let OnSide { side, index } = Side::find(&sides, edge)?;
             let reversed = usize::from(sides[side].uses[index].reversed);
             let mut ends = [index + reversed, index + 1 - reversed]
                 .map(|joint| inward_at(&outline, side, outline.joints[side][joint]));
             // A round lid has no corners to fix its plane, but it plainly has one.
             let is_lid = face.needs_cuts() && self.plane_of(id).is_some();
-            ends.iter_mut().for_each(|end| end.fixed |= is_lid);
+            ends.iter_mut().for_each(|end| end.is_determined |= is_lid);
             Some(ends)
         };
         let &[a, b] = self.faces_on(edge) else { return None };
@@ -250,7 +255,7 @@ impl Network {
         let (a, b) = (inwards(a)?, inwards(b)?);
         Some([0, 1].map(|end| EndCrease {
             angle: angle(a[end].direction, -b[end].direction),
-            fixed: a[end].fixed && b[end].fixed,
+            is_determined: a[end].is_determined && b[end].is_determined,
         }))
     }
 }
@@ -258,7 +263,7 @@ impl Network {
 fn inward_at(outline: &Outline, side: usize, s: f64) -> Inward {
     Inward {
         direction: outline.suggested(side, s).inward,
-        fixed: s == 0.0 || s == 1.0 || outline.given[side].is_some(),
+        is_determined: s == 0.0 || s == 1.0 || outline.given[side].is_some(),
     }
 }
 

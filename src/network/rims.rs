@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{EdgeId, EdgeUse, Face, FaceId, Loop, Network, Side, VertexId};
 use crate::error::{Result, bail};
-use crate::math::{Bounds, Vec3, angle, largest, min_by_score, polygon, shapes, short_point, unit, vector_area};
+use crate::math::{Bounds, Miss, Vec3, angle, largest, min_by_score, polygon, shapes, short_point, unit, vector_area};
 use crate::patch::Scheme;
 use crate::spline::{Plane, tolerance};
 use crate::surface::Patch;
@@ -28,6 +28,8 @@ const BESIDE: f64 = -0.2;
 const LEVEL: f64 = 0.5;
 /// and the cosine of the steepest tangent plane at which a fair spline still follows a hole in it well.
 const SHALLOW: f64 = 0.8;
+/// Rims further apart than this many times their size are two holes, and not the ends of one blend.
+const FARTHEST_BLEND: f64 = 2.0;
 /// A vertex this near to where a seam would end, as a share of its edge, is taken instead.
 const SEAM_SNAP: f64 = 0.02;
 /// Points looked at on each edge.
@@ -42,12 +44,20 @@ struct RimPoint {
 }
 
 /// A face that rims run along, kept because it may have thousands of their edges.
-struct Shore {
+struct RimFace {
     patch: Patch,
     /// Of its edges, in its loops.
-    places: HashMap<EdgeId, usize>,
+    indices: HashMap<EdgeId, usize>,
 }
 
+/// The point of a loop that is nearest to another.
+#[derive(Default)]
+struct Foot {
+    /// Among the loop's uses, and in the direction of that one.
+    index: usize,
+    t: f64,
+    distance: f64,
+}
 /// A loop of free edges.
 #[derive(Clone)]
 pub struct Rim {
@@ -90,9 +100,9 @@ impl Rim {
 
     /// 1 for a hole in a plate, 0 at the end of a pipe, and −1 round the outside of a plate.
     fn facing(&self) -> f64 {
-        let steps = || self.points.windows(2).map(|pair| (pair[0].normal, (pair[1].point - pair[0].point).norm()));
-        steps().map(|(normal, length)| normal * length).sum::<Vec3>().dot(&self.axis())
-            / steps().map(|step| step.1).sum::<f64>()
+        let lengths = self.points.windows(2).map(|pair| (pair[1].point - pair[0].point).norm());
+        let normal: Vec3 = self.points.iter().zip(lengths.clone()).map(|(at, length)| at.normal * length).sum();
+        normal.dot(&self.axis()) / lengths.sum::<f64>()
     }
 
     pub fn overhangs(&self) -> bool {
@@ -113,15 +123,16 @@ impl Rim {
         !self.overhangs() || (self.plane.is_some() && self.is_fillable())
     }
 
-    /// The largest angle between the normals of two faces that meet on the rim, and where it is.
-    pub fn worst_crease(&self, counts: impl Fn(EdgeId) -> bool) -> Option<(f64, Vec3)> {
+    /// The largest angle between the normals of two faces that meet on the rim.
+    pub fn worst_crease(&self, counts: impl Fn(EdgeId) -> bool) -> Option<Miss> {
         let crease = |k: usize| {
             let before = (k + self.uses.len() - 1) % self.uses.len();
-            let (arriving, leaving) = (self.points[before * (STEPS + 1) + STEPS], self.points[k * (STEPS + 1)]);
+            let arriving = self.points[before * (STEPS + 1) + STEPS];
+            let leaving = self.points[k * (STEPS + 1)];
             (counts(self.uses[before].edge) && counts(self.uses[k].edge))
-                .then(|| (angle(arriving.normal, leaving.normal), leaving.point))
+                .then(|| Miss { amount: angle(arriving.normal, leaving.normal), place: leaving.point })
         };
-        min_by_score((0..self.uses.len()).filter_map(crease), |crease| -crease.0)
+        Miss::worst((0..self.uses.len()).filter_map(crease))
     }
 
     /// The edges along which the surface does not lie in a plane with this normal.
@@ -168,7 +179,9 @@ impl Rim {
     fn gap_facing(&self, other: &Self) -> Option<f64> {
         let [own, theirs] = [self, other].map(|rim| Bounds::of(rim.outline()));
         let size = own.diagonal().max(theirs.diagonal());
-        if (own.center() - theirs.center()).norm() > 2.0 * size || self.axis().dot(&other.axis()).abs() < AHEAD {
+        if (own.center() - theirs.center()).norm() > FARTHEST_BLEND * size
+            || self.axis().dot(&other.axis()).abs() < AHEAD
+        {
             return None;
         }
         let ways: Vec<(&RimPoint, Vec3)> = self.ways_to(other).chain(other.ways_to(self)).collect();
@@ -215,21 +228,22 @@ impl Network {
         let mut unused: BTreeSet<EdgeUse> = open_sides.collect();
         let mut loops = vec![];
         while let Some(first) = unused.pop_first() {
-            let (mut path, mut places): (Loop, HashMap<VertexId, usize>) = (vec![], HashMap::new());
+            let mut path: Loop = vec![];
+            let mut indices: HashMap<VertexId, usize> = HashMap::new();
             let mut next = Some(first);
             while let Some(edge_use) = next {
-                places.insert(self.start_of(edge_use), path.len());
+                indices.insert(self.start_of(edge_use), path.len());
                 path.push(edge_use);
                 let here = self.end_of(edge_use);
-                if let Some(&place) = places.get(&here) {
-                    loops.push(path.split_off(place));
-                    places.retain(|_, other| *other < place);
+                if let Some(&index) = indices.get(&here) {
+                    loops.push(path.split_off(index));
+                    indices.retain(|_, other| *other < index);
                 }
                 next = self.exits(here).find(|exit| unused.remove(exit));
             }
         }
-        let mut shores = HashMap::new();
-        loops.into_iter().filter_map(|uses| self.rim_along(uses, &mut shores)).collect()
+        let mut faces = HashMap::new();
+        loops.into_iter().filter_map(|uses| self.rim_along(uses, &mut faces)).collect()
     }
 
     /// `None` unless every edge of the loop is free, and lacks its face on that side.
@@ -240,18 +254,21 @@ impl Network {
         uses.iter().all(is_open).then(|| self.rim_along(uses, &mut HashMap::new()))?
     }
 
-    fn shore(&self, id: FaceId) -> Option<Shore> {
-        Some(Shore { patch: self.patch(id).ok()?, places: self.face(id).edges().zip(0..).collect() })
+    fn rim_face(&self, id: FaceId) -> Option<RimFace> {
+        Some(RimFace { patch: self.patch(id).ok()?, indices: self.face(id).edges().zip(0..).collect() })
     }
 
-    fn rim_along(&self, uses: Loop, shores: &mut HashMap<FaceId, Option<Shore>>) -> Option<Rim> {
+    fn rim_along(&self, uses: Loop, faces: &mut HashMap<FaceId, Option<RimFace>>) -> Option<Rim> {
         let mut points = vec![];
         for &edge_use in &uses {
-            let (id, curve) = (self.faces_on(edge_use.edge)[0], self.curve_of(edge_use));
-            let Shore { patch, places } = shores.entry(id).or_insert_with(|| self.shore(id)).as_ref()?;
-            let (face, place) = (self.face(id), *places.get(&edge_use.edge)?);
+            let id = self.faces_on(edge_use.edge)[0];
+            let curve = self.curve_of(edge_use);
+            let RimFace { patch, indices } = faces.entry(id).or_insert_with(|| self.rim_face(id)).as_ref()?;
+            let face = self.face(id);
+            let use_index = *indices.get(&edge_use.edge)?;
             for t in crate::math::steps(STEPS) {
-                let normal = patch.sample(patch.rim_site(place, if edge_use.reversed { 1.0 - t } else { t })).normal;
+                let normal =
+                    patch.sample(patch.rim_site(use_index, if edge_use.reversed { 1.0 - t } else { t })).normal;
                 let normal = if face.flipped { -normal } else { normal };
                 points.push(RimPoint { point: curve.point(t), normal, heading: unit(normal.cross(&curve.tangent(t))) });
             }
@@ -283,7 +300,7 @@ impl Network {
                 .filter(|&k| hole.len() + groups[k].len() == 2)
                 .filter_map(|k| Some((hole[0].gap_facing(&groups[k][0])?, k)))
                 .filter(|&(_, k)| !self.lie_side_by_side(&hole[0], &groups[k][0]));
-            if let Some((_, partner)) = min_by_score(facing, |found| found.0) {
+            if let Some((_, partner)) = min_by_score(facing, |&(gap, _)| gap) {
                 hole.extend(groups.remove(partner));
             }
             holes.extend((hole.len() > 1 || hole[0].is_hole()).then_some(hole));
@@ -321,21 +338,21 @@ impl Network {
     /// vertices if any lie opposite each other.
     pub fn add_ring(&mut self, [mut first, mut second]: [Loop; 2]) -> Result<FaceId> {
         let foot = |point: Vec3| {
-            let on_edge = |(k, edge_use): (usize, &EdgeUse)| {
+            let on_edge = |(index, edge_use): (usize, &EdgeUse)| {
                 let curve = self.curve_of(*edge_use);
-                (k, curve.closest(point), (curve.point(curve.closest(point)) - point).norm())
+                let t = curve.closest(point);
+                Foot { index, t, distance: (curve.point(t) - point).norm() }
             };
-            min_by_score(second.iter().enumerate().map(on_edge), |found| found.2)
-                .map_or((0, 0.0), |found| (found.0, found.1))
+            min_by_score(second.iter().enumerate().map(on_edge), |foot| foot.distance).unwrap_or_default()
         };
         let feet = first.iter().map(|&edge_use| foot(self.vertices[&self.start_of(edge_use)])).enumerate();
-        let Some((start, (k, t))) = min_by_score(feet, |(_, (_, t))| t.min(1.0 - t)) else {
+        let Some((start, Foot { index: k, t, .. })) = min_by_score(feet, |(_, foot)| foot.t.min(1.0 - foot.t)) else {
             bail!("a rim has no edge")
         };
         first.rotate_left(start);
         if t.min(1.0 - t) > SEAM_SNAP {
             let EdgeUse { edge, reversed } = second[k];
-            let half = self.split_edge(edge, if reversed { 1.0 - t } else { t }).1;
+            let half = self.split_edge(edge, if reversed { 1.0 - t } else { t }).second;
             second.insert(k + usize::from(!reversed), EdgeUse { edge: half, reversed });
         }
         let count = second.len();

@@ -113,7 +113,9 @@ impl Network {
     }
 
     fn touched(&self, since: usize) -> Touched {
-        let (mut edges, mut faces, mut touched) = (BTreeMap::new(), BTreeMap::new(), Touched::default());
+        let mut edges = BTreeMap::new();
+        let mut faces = BTreeMap::new();
+        let mut touched = Touched::default();
         for inverse in &self.journal[since..] {
             match inverse {
                 Change::Vertex(..) => {}
@@ -199,6 +201,7 @@ impl Network {
     }
 
     /// Frees what the drafts of a drag have kept.
+    #[cfg(any(test, feature = "gui"))]
     pub fn forget_drafts(&mut self) {
         self.followers = Followers::default();
     }
@@ -206,7 +209,7 @@ impl Network {
     /// A ring's seam is wherever its surface closes.
     fn settle_seam(&mut self, id: FaceId) {
         let face = self.face(id);
-        if let Some(seam) = face.ring_seam().and_then(|place| face.uses().nth(place))
+        if let Some(seam) = face.ring_seam().and_then(|seam| face.uses().nth(seam))
             && let Some(Carrier::Spline(net)) = face.solved.as_ref().map(|solved| &solved.surface.carrier)
         {
             let curve = Curve::polynomial(net.v.clone(), net.poles[..net.v.count()].to_vec());
@@ -219,7 +222,8 @@ impl Network {
 
     /// Drops the leans of edges that the face has lost or that have become smooth, and estimates the others anew.
     fn settle_leans(&mut self, id: FaceId) {
-        let (face, estimator) = (self.face(id), Estimator::new(self));
+        let face = self.face(id);
+        let estimator = Estimator::new(self);
         if face.leans.is_empty() {
             return;
         }

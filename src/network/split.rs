@@ -9,13 +9,25 @@ use crate::patch::{Scheme, Settings};
 use crate::spline::Trimmed;
 
 /// A loop that turns by less than this at a vertex runs through it.
-pub const LEAST_CORNER_TURN: f64 = 12.0 * std::f64::consts::PI / 180.0;
+pub const LEAST_CORNER_TURN: f64 = 12.0_f64.to_radians();
 
+/// A cut this near to a knot, as a share of the curve's size, is made there, so that no sliver of a span is left.
+const KNOT_SNAP: f64 = 1e-4;
+/// A vertex this near to the middle of a side, in its parameter, serves as the flat corner there.
+const CORNER_SNAP: f64 = 0.15;
+
+/// What cutting an edge adds.
+pub struct EdgeSplit {
+    pub vertex: VertexId,
+    /// The part beyond that.
+    pub second: EdgeId,
+}
 impl Network {
     /// Cuts an edge at a parameter inside it. The first part keeps the id, and the faces on it keep their sides.
-    pub fn split_edge(&mut self, id: EdgeId, t: f64) -> (VertexId, EdgeId) {
+    pub fn split_edge(&mut self, id: EdgeId, t: f64) -> EdgeSplit {
         let edge = self.edge(id).clone();
-        let (zero, t) = (Vec3::zeros(), edge.curve.to_piecewise().snapped(t, 1e-4 * edge.curve.bounds().diagonal()));
+        let zero = Vec3::zeros();
+        let t = edge.curve.to_piecewise().snapped(t, KNOT_SNAP * edge.curve.bounds().diagonal());
         let tilt = |from, to| {
             let part = bernstein::segment(&[zero, edge.tilt[0], edge.tilt[1], zero], from, to);
             [part[1], part[2]]
@@ -30,7 +42,8 @@ impl Network {
         self.change_edge(id, |part| {
             part.ends[1] = vertex;
             part.curve = first.with_ends(edge.curve.start(), first.end());
-            (part.tilt, part.field) = (tilt(0.0, t), None);
+            part.tilt = tilt(0.0, t);
+            part.field = None;
         });
         for face in self.faces_on(id).iter().copied().collect::<BTreeSet<_>>() {
             let surface = with_split_trims(self.face(face), id, t);
@@ -46,13 +59,13 @@ impl Network {
             });
             self.store_surfaces(surface.map(|surface| (face, surface)).into_iter().collect());
         }
-        (vertex, second)
+        EdgeSplit { vertex, second }
     }
 
     /// The vertex at a parameter of a side, made by cutting an edge unless one lies within `snap` of it.
     pub fn vertex_on_side(&mut self, face: FaceId, side: usize, s: f64, snap: f64) -> VertexId {
         let stored = self.face(face).sides[side].clone();
-        let joints = self.side_curve(&stored).1;
+        let joints = self.side_curve(&stored).joints;
         let nearest = min_by_score(0..joints.len(), |&k| (joints[k] - s).abs()).unwrap_or(0);
         if (joints[nearest] - s).abs() <= snap {
             return stored
@@ -62,7 +75,7 @@ impl Network {
         }
         let index = joints.partition_point(|&joint| joint < s) - 1;
         let t = (s - joints[index]) / (joints[index + 1] - joints[index]);
-        self.split_edge(stored.uses[index].edge, if stored.uses[index].reversed { 1.0 - t } else { t }).0
+        self.split_edge(stored.uses[index].edge, if stored.uses[index].reversed { 1.0 - t } else { t }).vertex
     }
 
     /// How far a loop turns at the start of each of its edges.
@@ -88,7 +101,7 @@ impl Network {
     pub fn complete_corners(&mut self, id: FaceId) {
         while self.face(id).sides.len() < 3 {
             for side in (0..self.face(id).sides.len()).rev() {
-                let vertex = self.vertex_on_side(id, side, 0.5, 0.15);
+                let vertex = self.vertex_on_side(id, side, 0.5, CORNER_SNAP);
                 let uses = self.face(id).sides[side].uses.clone();
                 let cut = (1..uses.len()).find(|&k| self.start_of(uses[k]) == vertex).unwrap_or(1);
                 let halves = [Side::new(uses[..cut].to_vec()), Side::new(uses[cut..].to_vec())];
@@ -99,18 +112,19 @@ impl Network {
 
     /// The edges of a loop from one of its vertices on to another.
     pub(super) fn stretch(&self, uses: &[EdgeUse], from: VertexId, to: VertexId) -> Option<Vec<EdgeUse>> {
-        let place = |vertex| uses.iter().position(|&edge_use| self.start_of(edge_use) == vertex);
-        let (from, to) = place(from).zip(place(to)).filter(|(from, to)| from != to)?;
+        let index_of = |vertex| uses.iter().position(|&edge_use| self.start_of(edge_use) == vertex);
+        let (from, to) = index_of(from).zip(index_of(to)).filter(|(from, to)| from != to)?;
         Some(uses.iter().copied().cycle().skip(from).take((to + uses.len() - from) % uses.len()).collect())
     }
 
     /// Cuts a face along an edge between two vertices of its outer loop.
     pub fn split_face(&mut self, id: FaceId, edge: EdgeId) -> Option<[FaceId; 2]> {
         let face = self.face(id).clone();
-        let (outer, [from, to]): (Loop, _) = (face.outer().collect(), self.edge(edge).ends);
+        let outer: Loop = face.outer().collect();
+        let [from, to] = self.edge(edge).ends;
         let half =
             |from, to, reversed| Some([self.stretch(&outer, from, to)?, vec![EdgeUse { edge, reversed }]].concat());
-        let halves = half(from, to, true).zip(half(to, from, false)).filter(|_| face.place_of(edge).is_none())?;
+        let halves = half(from, to, true).zip(half(to, from, false)).filter(|_| face.use_index(edge).is_none())?;
         let has_contents = !face.holes.is_empty() || face.through != Through::default();
         let surface = has_contents.then(|| self.spanning_surface(id).ok()).flatten();
         let halves = self.divide(id, &face, halves.into(), surface.as_ref().map(Projector::new).as_ref());
@@ -139,8 +153,8 @@ impl Network {
             let kept = |side: Side| face.sides.iter().find(|old| old.uses == side.uses).cloned().unwrap_or(side);
             let Settings { falloff, quadratic, .. } = face.settings();
             let settings = Settings { falloff, quadratic, ..Settings::default() };
-            // Warren's patch may not have the halves' number of sides.
-            let scheme = if face.scheme == Scheme::Warren { Scheme::Mp } else { face.scheme };
+            // A scheme that is limited to some numbers of sides may not suit the halves.
+            let scheme = if face.scheme.traits().only_sides.is_some() { Scheme::Mp } else { face.scheme };
             let mut part = Face {
                 sides: self.sides_of(&loops[half]).into_iter().map(kept).collect(),
                 scheme,

@@ -33,7 +33,7 @@ pub fn is_closed<T: Copy + Eq + Hash>(triangles: impl Iterator<Item = [T; 3]>) -
 }
 
 pub fn is_watertight(mesh: &Mesh) -> bool {
-    let numbered = |part: crate::mesh::Part| -> Vec<[u32; 3]> {
+    let numbered = |part: crate::mesh::FaceMesh| -> Vec<[u32; 3]> {
         part.triangles.iter().map(|triangle| triangle.map(|k| part.points[k as usize])).collect()
     };
     is_closed(mesh.map_parts(numbered).flatten())

@@ -1,6 +1,6 @@
 //! Converted patches as faces that share their edges and vertices.
 
-use super::{Conversion, Layout, NurbsSurface};
+use super::{Arrangement, Conversion, NurbsSurface};
 use crate::math::{Curve, Vec2, Vec3, largest};
 use crate::network::{Body, BodyEdge, BodyFace, Shell};
 use crate::part::{Color, Window};
@@ -41,7 +41,7 @@ impl Coedge {
     }
 
     /// What it becomes when its edge is cut, in the order of its loop.
-    pub(super) fn in_parts(&self, parts: &Parts) -> Vec<Self> {
+    pub(super) fn in_parts(&self, parts: &EdgeParts) -> Vec<Self> {
         let part = |&([from, to], edge): &([f64; 2], usize)| Self {
             edge,
             forward: self.forward,
@@ -97,7 +97,7 @@ pub struct Brep {
 }
 
 /// The parts that a body's edge was cut into: their parameter ranges on it, and their indices.
-pub(super) type Parts = Vec<([f64; 2], usize)>;
+pub(super) type EdgeParts = Vec<([f64; 2], usize)>;
 
 impl Brep {
     pub fn new(body: &Body, conversions: Vec<Conversion>) -> Self {
@@ -118,7 +118,7 @@ impl Brep {
             let is_fixed = edge.users.iter().any(|user| body.faces[user.face].patch.window().is_some());
             brep.add_cut_edge(edge.ends, &edge.curve, middles, is_fixed)
         };
-        let parts: Vec<Parts> = body.edges.iter().map(cut).collect();
+        let parts: Vec<EdgeParts> = body.edges.iter().map(cut).collect();
         let add = |(face, conversion)| {
             let first = brep.faces.len();
             brep.add_face(face, conversion, &parts);
@@ -147,7 +147,7 @@ impl Brep {
         curve: &Curve,
         mut cuts: Vec<f64>,
         is_fixed: bool,
-    ) -> Parts {
+    ) -> EdgeParts {
         cuts.retain(|&t| t > SAME_CUT && t < 1.0 - SAME_CUT);
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|a, b| *a - *b < SAME_CUT);
@@ -164,14 +164,15 @@ impl Brep {
         stops.windows(2).map(part).collect()
     }
 
-    fn add_face(&mut self, face: &BodyFace, conversion: Conversion, parts: &[Parts]) {
+    fn add_face(&mut self, face: &BodyFace, conversion: Conversion, parts: &[EdgeParts]) {
         let loops: Vec<Vec<Vec<Coedge>>> = match &face.patch.geometry {
             Geometry::Trimmed(patch) => vec![trimmed_loops(face, patch.surface(), parts)],
             Geometry::Polygon(patch) if conversion.surfaces.len() == 1 => {
                 vec![vec![polygon_loop(face, patch, &conversion, parts)]]
             }
             Geometry::Polygon(_) => {
-                let kites = self.kite_loops(face, &conversion.surfaces, conversion.layout == Layout::Fans, parts);
+                let kites =
+                    self.kite_loops(face, &conversion.surfaces, conversion.arrangement == Arrangement::Fans, parts);
                 kites.into_iter().map(|coedges| vec![coedges]).collect()
             }
         };
@@ -193,7 +194,7 @@ impl Brep {
         face: &BodyFace,
         surfaces: &[NurbsSurface],
         fans: bool,
-        parts: &[Parts],
+        parts: &[EdgeParts],
     ) -> Vec<Vec<Coedge>> {
         // The corner, the middle of the side ahead, the center, the middle of the side behind, and the corner again.
         let stops = if fans {
@@ -202,7 +203,8 @@ impl Brep {
             [(0., 0.), (1., 0.), (1., 1.), (0., 1.), (0., 0.)]
         };
         let [start, ahead, center, behind, end] = stops.map(|(u, v)| Vec2::new(u, v));
-        let (n, middle) = (surfaces.len(), self.add_vertex(surfaces[0].point(center)));
+        let n = surfaces.len();
+        let middle = self.add_vertex(surfaces[0].point(center));
         let first_halves: Vec<Vec<Coedge>> =
             (0..n).map(|side| along_side(face, side, parts, [0.0, 0.5], Some([start, ahead]))).collect();
         let spoke = |i: usize| {
@@ -222,18 +224,18 @@ impl Brep {
     }
 }
 
-fn polygon_loop(face: &BodyFace, patch: &PolygonPatch, conversion: &Conversion, parts: &[Parts]) -> Vec<Coedge> {
+fn polygon_loop(face: &BodyFace, patch: &PolygonPatch, conversion: &Conversion, parts: &[EdgeParts]) -> Vec<Coedge> {
     let domain = patch.blend.domain();
     let outline = conversion.outline(domain);
     let line = |side: usize| outline.as_ref().map(|outline| [outline[domain.before(side)], outline[side]]);
     (0..patch.sides()).flat_map(|side| along_side(face, side, parts, [0.0, 1.0], line(side))).collect()
 }
 
-fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[Parts]) -> Vec<Vec<Coedge>> {
-    let mut places = face.edges.iter().zip(&face.patch.spans);
+fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[EdgeParts]) -> Vec<Vec<Coedge>> {
+    let mut uses = face.edges.iter().zip(&face.patch.spans);
     let coedges = |trims: &Vec<Curve>| {
         let mut coedges = vec![];
-        for (trim, (&edge, span)) in trims.iter().zip(places.by_ref()) {
+        for (trim, (&edge, span)) in trims.iter().zip(uses.by_ref()) {
             let forward = !span.is_reversed();
             let whole = Coedge { edge, forward, trim: Some(if forward { trim.clone() } else { trim.reversed() }) };
             coedges.extend(whole.in_parts(&parts[edge]));
@@ -247,7 +249,7 @@ fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[Parts]) -> Vec<Vec
 fn along_side(
     face: &BodyFace,
     side: usize,
-    parts: &[Parts],
+    parts: &[EdgeParts],
     [from, to]: [f64; 2],
     line: Option<[Vec2; 2]>,
 ) -> Vec<Coedge> {

@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::Placement;
+use super::DomainPlacement;
 use crate::error::{Result, bail, ensure};
 use crate::math::Vec2;
 use crate::math::bernstein::{self, binomial};
@@ -65,7 +65,7 @@ impl Patch {
     pub fn to_bezier_by_composition(&self) -> Result<RationalBezier> {
         match self.polygon().filter(|patch| patch.scheme() == Scheme::SPatch) {
             Some(patch) => patch.composed(),
-            None => bail!("only S-patches convert by composition, not {}", self.scheme()),
+            None => bail!(Unsupported: "only S-patches convert by composition, not {}", self.scheme()),
         }
     }
 }
@@ -73,7 +73,8 @@ impl Patch {
 impl PolygonPatch {
     fn composed(&self) -> Result<RationalBezier> {
         super::rational::check(self)?;
-        let (n, depth) = (self.sides(), self.blend.degree);
+        let n = self.sides();
+        let depth = self.blend.degree;
 
         // The square's corners in the coordinates (u, v, 1 − u − v); labels sort with the last corner first.
         let corners = [[0.0, 1.0, 0.0], [1.0, 1.0, -1.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
@@ -85,7 +86,7 @@ impl PolygonPatch {
         // Composed in this order, the corner outside the triangle is met at low degree, where it costs no digits.
         let coordinates = compose(&wachspress(self), &square);
         let multisets = binomial(coordinates.points.len() + depth - 1, depth);
-        ensure!(multisets <= MAX_MULTISETS, "composition is out of reach for {n} sides at depth {depth}");
+        ensure!(multisets <= MAX_MULTISETS, Unsupported: "composition is out of reach for {n} sides at depth {depth}");
         let point = |slot| DVector::from_column_slice(self.control_point(slot).push(1.0).as_slice());
         let patch = Simplex {
             labels: Labels::simplex(n, depth),
@@ -107,7 +108,9 @@ fn wachspress(patch: &PolygonPatch) -> Simplex {
         };
         (0..3).filter(|&k| arguments[k] > 0).map(deal).sum()
     }
-    let (n, domain, square) = (patch.sides(), patch.blend.domain(), Placement { rotation: 0.0, enlargement: 1.0 });
+    let n = patch.sides();
+    let domain = patch.blend.domain();
+    let square = DomainPlacement { rotation: 0.0, enlargement: 1.0 };
     let triangle = [Vec2::x(), Vec2::y(), Vec2::zeros()].map(|corner| square.domain_point(corner));
     let labels = Labels::simplex(3, n - 2);
     let point = |label: &Label| {
@@ -129,10 +132,13 @@ struct Composer<'a> {
 }
 
 fn compose(outer: &Simplex, inner: &Simplex) -> Simplex {
-    let (arguments, dimension, degree) = (outer.labels.sides, outer.points[0].len(), outer.degree * inner.degree);
+    let arguments = outer.labels.sides;
+    let dimension = outer.points[0].len();
+    let degree = outer.degree * inner.degree;
     let mut levels = vec![(nalgebra::DMatrix::from_columns(&outer.points), vec![])];
     for k in (0..outer.degree).rev() {
-        let (below, above) = (Labels::simplex(arguments, k), Labels::simplex(arguments, k + 1));
+        let below = Labels::simplex(arguments, k);
+        let above = Labels::simplex(arguments, k + 1);
         let sources =
             below.labels.iter().map(|&label| (0..arguments).map(|i| above.slot(&with(label, i, 1))).collect());
         levels.push((nalgebra::DMatrix::zeros(dimension, below.count()), sources.collect()));

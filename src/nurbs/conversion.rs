@@ -1,6 +1,6 @@
 //! A patch as NURBS surfaces: how they lie in its domain, and how good they are.
 
-use super::{NurbsSurface, Placement};
+use super::{DomainPlacement, NurbsSurface};
 use crate::domain::{Domain, Grid};
 use crate::math::{Basis, Vec2, Vec3, largest, scattered, short};
 use crate::patch::{PolygonPatch, Scheme};
@@ -9,10 +9,15 @@ use crate::surface::Patch;
 
 /// Open CASCADE's limit.
 pub const HIGHEST_PORTABLE_DEGREE: usize = 25;
+/// Probes keep just within the polygon, at whose corners some exact forms are 0/0.
+const JUST_WITHIN: f64 = 0.999;
+/// A climb ends when its step has shrunk by this factor, or after so many.
+const FINEST_CLIMB: f64 = 30.0;
+const MOST_CLIMBS: usize = 40;
 
 /// Kite i belongs to the corner where side i starts; its u runs along side i, and its v back along side i − 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Layout {
+pub enum Arrangement {
     /// A four-sided patch as one surface, with side 0 along u.
     Square,
     Kites,
@@ -21,9 +26,9 @@ pub enum Layout {
     /// Kites in polar form, u from the corner outward and v around it. On a triangle, s_i is 0/0 at the opposite
     /// corner; spreading that corner over a whole border is the only way to positive weights.
     Fans,
-    Trimmed(Placement),
+    Trimmed(DomainPlacement),
     /// The same for a surface that is only fitted.
-    Single(Placement),
+    Single(DomainPlacement),
     /// Warren's triangle, whose cut sides are single points of the parameter square.
     CutTriangle,
     /// A trimmed patch as it is, with its own trim curves. A fixed face is not converted, and has no surface here.
@@ -32,7 +37,7 @@ pub enum Layout {
 
 #[derive(Clone, Debug)]
 pub struct Conversion {
-    pub layout: Layout,
+    pub arrangement: Arrangement,
     pub surfaces: Vec<NurbsSurface>,
     /// How far they are from the boundary curves, unless they hold them exactly.
     pub edge_gap: f64,
@@ -79,13 +84,13 @@ impl Quality {
 
 impl Conversion {
     /// Of surfaces that hold the boundary curves exactly.
-    pub fn new(layout: Layout, surfaces: Vec<NurbsSurface>) -> Self {
-        Self { layout, surfaces, edge_gap: 0.0 }
+    pub fn new(arrangement: Arrangement, surfaces: Vec<NurbsSurface>) -> Self {
+        Self { arrangement, surfaces, edge_gap: 0.0 }
     }
 
     pub fn of_trimmed(trimmed: &Trimmed) -> Self {
         let (u, v, points) = match &trimmed.carrier {
-            Carrier::Fixed(_) => return Self::new(Layout::Own, vec![]),
+            Carrier::Fixed(_) => return Self::new(Arrangement::Own, vec![]),
             Carrier::Spline(net) => (net.u.clone(), net.v.clone(), net.poles.clone()),
             Carrier::Plane(plane) => {
                 let corners =
@@ -94,16 +99,16 @@ impl Conversion {
             }
         };
         let poles = points.iter().map(|point| point.push(1.0)).collect();
-        Self::new(Layout::Own, vec![NurbsSurface { u, v, poles, origin: Vec3::zeros() }])
+        Self::new(Arrangement::Own, vec![NurbsSurface { u, v, poles, origin: Vec3::zeros() }])
     }
 
     /// Where the domain's vertices lie in the parameter square of a single surface.
     pub fn outline(&self, domain: &Domain) -> Option<Vec<Vec2>> {
-        match self.layout {
-            Layout::Square => {
+        match self.arrangement {
+            Arrangement::Square => {
                 Some([(1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|(u, v)| Vec2::new(u, v)).into())
             }
-            Layout::Trimmed(placement) | Layout::Single(placement) => {
+            Arrangement::Trimmed(placement) | Arrangement::Single(placement) => {
                 Some((0..domain.sides()).map(|i| placement.parameters(domain.vertex(i))).collect())
             }
             _ => None,
@@ -112,25 +117,28 @@ impl Conversion {
 
     /// The domain point of a surface's parameters; for Warren's patch, only one near it.
     fn domain_point(&self, domain: &Domain, kite: usize, at: Vec2) -> Vec2 {
-        let (corner, ahead, behind) =
-            (domain.side_point(kite, 0.0), domain.side_point(kite, 0.5), domain.side_point(domain.before(kite), 0.5));
-        match self.layout {
-            Layout::Square => domain.corner_point(0, at.x, at.y),
-            Layout::Kites => corner.lerp(&ahead, at.x).lerp(&(behind * (1.0 - at.x)), at.y),
-            Layout::FittedKites => domain.corner_point(kite, at.x / 2.0, at.y / 2.0),
-            Layout::Fans => corner.lerp(&(if at.y < 0.5 { ahead } else { behind } * (2.0 * at.y - 1.0).abs()), at.x),
-            Layout::Trimmed(placement) | Layout::Single(placement) => placement.domain_point(at),
-            Layout::CutTriangle | Layout::Own => Vec2::zeros(),
+        let corner = domain.side_point(kite, 0.0);
+        let ahead = domain.side_point(kite, 0.5);
+        let behind = domain.side_point(domain.before(kite), 0.5);
+        match self.arrangement {
+            Arrangement::Square => domain.corner_point(0, at.x, at.y),
+            Arrangement::Kites => corner.lerp(&ahead, at.x).lerp(&(behind * (1.0 - at.x)), at.y),
+            Arrangement::FittedKites => domain.corner_point(kite, at.x / 2.0, at.y / 2.0),
+            Arrangement::Fans => {
+                corner.lerp(&(if at.y < 0.5 { ahead } else { behind } * (2.0 * at.y - 1.0).abs()), at.x)
+            }
+            Arrangement::Trimmed(placement) | Arrangement::Single(placement) => placement.domain_point(at),
+            Arrangement::CutTriangle | Arrangement::Own => Vec2::zeros(),
         }
     }
 
     /// Parameters to measure a surface at.
     fn probes(&self, domain: &Domain, surface: &NurbsSurface) -> Vec<Vec2> {
-        if let Layout::Trimmed(placement) | Layout::Single(placement) = self.layout {
+        if let Arrangement::Trimmed(placement) | Arrangement::Single(placement) = self.arrangement {
             return Grid::new(domain.sides(), (surface.u.count() / 2).max(8))
                 .points()
                 .into_iter()
-                .map(|at| placement.parameters(at * 0.999))
+                .map(|at| placement.parameters(at * JUST_WITHIN))
                 .collect();
         }
         scattered(surface.poles.len().clamp(100, 2000)).collect()
@@ -139,7 +147,8 @@ impl Conversion {
     pub fn deviation(&self, patch: &PolygonPatch) -> f64 {
         let domain = patch.blend.domain();
         let worse = |worst: f64, (kite, at): (usize, Vec2)| {
-            let (point, mut near) = (self.surfaces[kite].point(at), self.domain_point(domain, kite, at));
+            let point = self.surfaces[kite].point(at);
+            let mut near = self.domain_point(domain, kite, at);
             let apart = (point - patch.position(near)).norm();
             // Only a point that may be the worst is worth the search for its foot.
             if apart > worst && (apart > 1e-9 * patch.size || patch.scheme() == Scheme::Warren) {
@@ -153,7 +162,7 @@ impl Conversion {
             .enumerate()
             .flat_map(|(kite, surface)| self.probes(domain, surface).into_iter().map(move |at| (kite, at)));
         let sampled = probes.fold(self.edge_gap, worse);
-        let Layout::Single(placement) = self.layout else { return sampled };
+        let Arrangement::Single(placement) = self.arrangement else { return sampled };
         // Its deviation is told to the user as a bound, and the peaks lie between the probes.
         let miss = |at: Vec2| worse(0.0, (0, placement.parameters(domain.clamp(at))));
         let rings = self.surfaces[0].u.count().max(self.surfaces[0].v.count());
@@ -178,14 +187,15 @@ impl Conversion {
 /// How many of the worst probes are followed up to their peaks.
 const PEAKS: usize = 24;
 
-/// The top of the hill that a point is on, by a compass search whose step halves until it is a thirtieth.
+/// The top of the hill that a point is on, by a compass search whose step halves when it gains nothing.
 fn climb(height: impl Fn(Vec2) -> f64, mut at: Vec2, first_step: f64) -> f64 {
-    let (mut top, mut step) = (height(at), first_step);
-    for _ in 0..40 {
+    let mut top = height(at);
+    let mut step = first_step;
+    for _ in 0..MOST_CLIMBS {
         let around = [Vec2::x(), Vec2::y(), -Vec2::x(), -Vec2::y()].map(|way| at + way * step);
         match around.into_iter().map(|next| (height(next), next)).find(|(higher, _)| *higher > top) {
             Some(higher) => (top, at) = higher,
-            None if step < first_step / 30.0 => break,
+            None if step < first_step / FINEST_CLIMB => break,
             None => step /= 2.0,
         }
     }

@@ -122,7 +122,8 @@ impl Brep {
         let mut inner_edges = std::collections::HashMap::new();
         let mut pieces = vec![];
         for (i, j) in nodes().filter(|&(i, j)| i < rows && j < columns) {
-            let (piece, corners) = (cell(i, j), [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)]);
+            let piece = cell(i, j);
+            let corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)];
             let local = |at: Vec2| {
                 (at - node(i, j)).component_div(&(node(i + 1, j + 1) - node(i, j))).map(|x| x.clamp(0.0, 1.0))
             };

@@ -6,21 +6,21 @@ use nalgebra::Rotation2;
 use rayon::prelude::*;
 
 use super::rational::{self, Quad};
-use super::{Conversion, Layout, NurbsSurface, fitted, toric};
+use super::{Arrangement, Conversion, NurbsSurface, fitted, toric};
 use crate::error::{Error, Result};
 use crate::math::{Basis, Vec2, min_by_score};
 use crate::patch::{PolygonPatch, Scheme};
 
 /// Where the parameter square lies in the domain's plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Placement {
+pub struct DomainPlacement {
     /// In radians.
     pub rotation: f64,
     /// The polygon's size relative to the square; at 1, its circumcircle just fits.
     pub enlargement: f64,
 }
 
-impl Placement {
+impl DomainPlacement {
     pub fn domain_point(&self, at: Vec2) -> Vec2 {
         Rotation2::new(-self.rotation) * (at * 2.0).add_scalar(-1.0) / self.enlargement
     }
@@ -36,7 +36,7 @@ impl Placement {
 
 /// Fails with the reason unless the patch has an exact form; a plain tensor product is returned at once.
 fn tensor_product(patch: &PolygonPatch) -> Result<Option<Conversion>> {
-    let square = |surface| Ok(Some(Conversion::new(Layout::Square, vec![surface])));
+    let square = |surface| Ok(Some(Conversion::new(Arrangement::Square, vec![surface])));
     let rational = matches!(patch.scheme(), Scheme::Cb | Scheme::Kato | Scheme::SPatch | Scheme::Warren);
     if rational {
         rational::check(patch)?;
@@ -45,6 +45,7 @@ fn tensor_product(patch: &PolygonPatch) -> Result<Option<Conversion>> {
     }
     let refusal = || {
         Error::new(format!("this {} patch has no exact NURBS form; use fitted NURBS (--nurbs fitted)", patch.scheme()))
+            .of_kind(crate::ErrorKind::Unsupported)
     };
     square(fitted::as_tensor_product(patch).ok_or_else(refusal)?)
 }
@@ -61,8 +62,10 @@ pub fn kites(patch: &PolygonPatch) -> Result<Conversion> {
     let polar = patch.sides() == 3 && patch.scheme() == Scheme::Cb && !patch.blend.variant;
     let domain = patch.blend.domain();
     let kite = |side: usize| {
-        let (corner, center) = (domain.side_point(side, 0.0), Vec2::zeros());
-        let (ahead, behind) = (domain.side_point(side, 0.5), domain.side_point(domain.before(side), 0.5));
+        let corner = domain.side_point(side, 0.0);
+        let center = Vec2::zeros();
+        let ahead = domain.side_point(side, 0.5);
+        let behind = domain.side_point(domain.before(side), 0.5);
         match patch.scheme() {
             Scheme::Warren => toric::kite(patch, side),
             _ if polar => side_by_side(
@@ -74,7 +77,7 @@ pub fn kites(patch: &PolygonPatch) -> Result<Conversion> {
     };
     Ok(Conversion {
         edge_gap: 0.0,
-        layout: if polar { Layout::Fans } else { Layout::Kites },
+        arrangement: if polar { Arrangement::Fans } else { Arrangement::Kites },
         surfaces: (0..patch.sides()).into_par_iter().map(kite).collect(),
     })
 }
@@ -87,7 +90,8 @@ pub fn degree(patch: &PolygonPatch) -> Option<usize> {
 /// Two Bézier surfaces that share a border, as one with a knot at v = ½.
 fn side_by_side(halves: [NurbsSurface; 2]) -> NurbsSurface {
     let [first, second] = &halves;
-    let (degree, count) = (first.v.degree, first.v.count());
+    let degree = first.v.degree;
+    let count = first.v.count();
     let scale = first.poles[count - 1].w / second.poles[0].w;
     let rows = first.poles.chunks(count).zip(second.poles.chunks(count));
     let poles = rows
@@ -101,21 +105,23 @@ pub fn trimmed(patch: &PolygonPatch, rotation: Option<f64>, enlargement: f64) ->
     if let Some(conversion) = tensor_product(patch)? {
         return Ok(conversion);
     }
-    let (layout, surface) = match (patch.scheme(), patch.sides()) {
-        (Scheme::Warren, 5 | 6) => (Layout::CutTriangle, toric::triangle(patch)),
+    let (arrangement, surface) = match (patch.scheme(), patch.sides()) {
+        (Scheme::Warren, 5 | 6) => (Arrangement::CutTriangle, toric::triangle(patch)),
         (_, 4) if rotation.is_none() && enlargement == 1.0 => {
-            (Layout::Square, rational::over(patch, whole_square(patch)))
+            (Arrangement::Square, rational::over(patch, whole_square(patch)))
         }
         _ => {
-            let placement =
-                Placement { rotation: rotation.unwrap_or_else(|| smoothest_rotation(patch, enlargement)), enlargement };
-            (Layout::Trimmed(placement), over_square(patch, placement))
+            let placement = DomainPlacement {
+                rotation: rotation.unwrap_or_else(|| smoothest_rotation(patch, enlargement)),
+                enlargement,
+            };
+            (Arrangement::Trimmed(placement), over_square(patch, placement))
         }
     };
-    Ok(Conversion::new(layout, vec![surface]))
+    Ok(Conversion::new(arrangement, vec![surface]))
 }
 
-pub fn over_square(patch: &PolygonPatch, placement: Placement) -> NurbsSurface {
+pub fn over_square(patch: &PolygonPatch, placement: DomainPlacement) -> NurbsSurface {
     if patch.scheme() != Scheme::Warren {
         return rational::over(patch, placement.quad());
     }
@@ -132,29 +138,42 @@ pub fn over_square(patch: &PolygonPatch, placement: Placement) -> NurbsSurface {
 
 /// A scan of the quarter turn after which the square repeats, then a golden-section search in the two deepest dips.
 fn smoothest_rotation(patch: &PolygonPatch, enlargement: f64) -> f64 {
+    /// Steps of 6°, which is narrower than any dip.
     const SCAN: usize = 15;
     const GOLDEN: f64 = 0.381_966;
+    /// They narrow a dip to under half a degree.
+    const SECTIONS: usize = 7;
+    #[derive(Clone, Copy)]
+    struct Trial {
+        rotation: f64,
+        roughness: f64,
+    }
     let step = FRAC_PI_2 / SCAN as f64;
-    let rated = |rotation: f64| (rotation, over_square(patch, Placement { rotation, enlargement }).roughness());
-    let refined = |mut best: (f64, f64)| {
-        let (mut near, mut far) = (best.0 - step, best.0 + step);
-        for _ in 0..7 {
-            if (near - best.0).abs() > (far - best.0).abs() {
+    let rated = |rotation: f64| Trial {
+        rotation,
+        roughness: over_square(patch, DomainPlacement { rotation, enlargement }).roughness(),
+    };
+    let refined = |mut best: Trial| {
+        let (mut near, mut far) = (best.rotation - step, best.rotation + step);
+        for _ in 0..SECTIONS {
+            if (near - best.rotation).abs() > (far - best.rotation).abs() {
                 (near, far) = (far, near);
             }
-            let trial = rated(best.0 + GOLDEN * (far - best.0));
-            if trial.1 < best.1 {
-                (near, best) = (best.0, trial);
+            let trial = rated(best.rotation + GOLDEN * (far - best.rotation));
+            if trial.roughness < best.roughness {
+                near = best.rotation;
+                best = trial;
             } else {
-                far = trial.0;
+                far = trial.rotation;
             }
         }
         best
     };
-    let scan: Vec<(f64, f64)> = (0..SCAN).into_par_iter().map(|k| rated(k as f64 * step)).collect();
-    let is_dip = |&k: &usize| scan[k].1 <= scan[(k + 1) % SCAN].1.min(scan[(k + SCAN - 1) % SCAN].1);
-    let mut dips: Vec<(f64, f64)> = (0..SCAN).filter(is_dip).map(|k| scan[k]).collect();
-    dips.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let found: Vec<(f64, f64)> = dips.into_par_iter().take(2).map(refined).collect();
-    min_by_score(found, |trial| trial.1).map_or(0.0, |best| best.0.rem_euclid(FRAC_PI_2))
+    let scan: Vec<Trial> = (0..SCAN).into_par_iter().map(|k| rated(k as f64 * step)).collect();
+    let roughness = |k: usize| scan[k % SCAN].roughness;
+    let is_dip = |&k: &usize| roughness(k) <= roughness(k + 1).min(roughness(k + SCAN - 1));
+    let mut dips: Vec<Trial> = (0..SCAN).filter(is_dip).map(|k| scan[k]).collect();
+    dips.sort_by(|a, b| a.roughness.total_cmp(&b.roughness));
+    let found: Vec<Trial> = dips.into_par_iter().take(2).map(refined).collect();
+    min_by_score(found, |trial| trial.roughness).map_or(0.0, |best| best.rotation.rem_euclid(FRAC_PI_2))
 }

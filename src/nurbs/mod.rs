@@ -15,8 +15,8 @@ mod toric;
 
 pub use brep::{Brep, BrepEdge, BrepFace, BrepSurface, Coedge};
 pub use composition::RationalBezier;
-pub use conversion::{Conversion, Layout, Quality};
-pub use exact::{Placement, degree as exact_degree};
+pub use conversion::{Arrangement, Conversion, Quality};
+pub use exact::{DomainPlacement, degree as exact_degree};
 use rayon::prelude::*;
 
 use crate::error::{Result, ensure};
@@ -44,7 +44,7 @@ pub enum NurbsMode {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Method {
+pub struct Converter {
     pub mode: NurbsMode,
     /// For fitted surfaces, in millimetres.
     pub tolerance: f64,
@@ -55,15 +55,15 @@ pub struct Method {
     pub enlargement: f64,
 }
 
-impl Method {
+impl Converter {
     pub fn convert(&self, patch: &Patch) -> Result<Conversion> {
         ensure!(
             self.tolerance > 0.0 && self.tolerance.is_finite(),
-            "the tolerance is {}, not a positive length",
+            InvalidValue: "the tolerance is {}, not a positive length",
             self.tolerance
         );
-        ensure!((0.1..=10.0).contains(&self.enlargement), "the enlargement is {}, not 0.1 to 10", self.enlargement);
-        ensure!(self.rotation.is_none_or(f64::is_finite), "the rotation is not a number");
+        ensure!((0.1..=10.0).contains(&self.enlargement), InvalidValue: "the enlargement is {}, not 0.1 to 10", self.enlargement);
+        ensure!(self.rotation.is_none_or(f64::is_finite), InvalidValue: "the rotation is not a number");
         let patch = match &patch.geometry {
             Geometry::Polygon(patch) => patch,
             Geometry::Trimmed(patch) => return Ok(Conversion::of_trimmed(patch.surface())),

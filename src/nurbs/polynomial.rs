@@ -40,7 +40,8 @@ impl<T: Coefficient> Polynomial<T> {
     }
 
     pub fn plus(self, other: Self) -> Self {
-        let (mut sum, degrees) = (self.elevated(other.degrees), other.degrees);
+        let mut sum = self.elevated(other.degrees);
+        let degrees = other.degrees;
         let other = other.elevated([0, 1].map(|k| degrees[k].max(sum.degrees[k])));
         sum.scaled.iter_mut().zip(other.scaled).for_each(|(sum, value)| *sum = *sum + value);
         sum

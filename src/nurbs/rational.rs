@@ -8,7 +8,7 @@ use super::polynomial::Polynomial;
 use crate::error::{Result, bail, ensure};
 use crate::math::bernstein::binomial;
 use crate::math::{Vec2, Vec3, Vec4, short};
-use crate::patch::{Frame, PolygonPatch, Scheme};
+use crate::patch::{BezierFrame, PolygonPatch, Scheme};
 
 /// The domain points at the parameters (0, 0), (0, 1), (1, 0) and (1, 1).
 pub type Quad = [Vec2; 4];
@@ -21,7 +21,7 @@ pub fn check(patch: &PolygonPatch) -> Result<()> {
     if patch.scheme().has_net() {
         ensure!(
             !patch.blend.seams,
-            "spline boundaries shared with other patches have no exact form in {}; use fitted NURBS",
+            Unsupported: "spline boundaries shared with other patches have no exact form in {}; use fitted NURBS",
             patch.scheme()
         );
         return Ok(());
@@ -50,14 +50,14 @@ pub fn check(patch: &PolygonPatch) -> Result<()> {
         faults.push("falloff".into());
     }
     if !faults.is_empty() {
-        bail!("an exact form is ruled out by its {}; {REMEDY}", faults.join(" and "));
+        bail!(Unsupported: "an exact form is ruled out by its {}; {REMEDY}", faults.join(" and "));
     }
     Ok(())
 }
 
-fn frame(patch: &PolygonPatch) -> Frame {
+fn frame(patch: &PolygonPatch) -> BezierFrame {
     let local: Vec<_> = patch.ribbons.iter().map(|ribbon| ribbon.translated(-patch.origin)).collect();
-    Frame::new(&local, Frame::natural_degree(&local))
+    BezierFrame::new(&local, BezierFrame::natural_degree(&local))
 }
 
 /// A parameter `rising / sum`, with `sum = rising + falling`.
@@ -89,12 +89,12 @@ impl Ratio {
     }
 }
 
-struct Chart {
+struct RationalMap {
     /// The L_i at the quadrilateral's corners.
     distances: Vec<[f64; 4]>,
 }
 
-impl Chart {
+impl RationalMap {
     fn at(&self, i: usize) -> [f64; 4] {
         self.distances[i % self.distances.len()]
     }
@@ -117,7 +117,7 @@ impl Chart {
 pub fn over(patch: &PolygonPatch, quad: Quad) -> NurbsSurface {
     let domain = patch.blend.domain();
     let chart =
-        Chart { distances: (0..patch.sides()).map(|i| quad.map(|corner| domain.distance(i, corner))).collect() };
+        RationalMap { distances: (0..patch.sides()).map(|i| quad.map(|corner| domain.distance(i, corner))).collect() };
     let polynomial = match patch.scheme() {
         Scheme::Cb => charrot_gregory(&chart, &frame(patch), patch.blend.variant),
         Scheme::Kato => kato(&chart, &frame(patch), patch),
@@ -131,7 +131,7 @@ pub fn over(patch: &PolygonPatch, quad: Quad) -> NurbsSurface {
 }
 
 /// The corner interpolants' weights sum to one, so the fourth coordinate comes out as the denominator.
-fn charrot_gregory(chart: &Chart, frame: &Frame, low_degree: bool) -> Polynomial<Vec4> {
+fn charrot_gregory(chart: &RationalMap, frame: &BezierFrame, low_degree: bool) -> Polynomial<Vec4> {
     let (n, d) = (frame.rows.len(), frame.degree);
     let corner = |i: usize| {
         let previous = (i + n - 1) % n;
@@ -142,7 +142,9 @@ fn charrot_gregory(chart: &Chart, frame: &Frame, low_degree: bool) -> Polynomial
             }
             false => (chart.side_parameter(i), chart.side_parameter(previous)),
         };
-        let (a, b, cross) = (&own.rising, &before.falling, frame.cross(i));
+        let a = &own.rising;
+        let b = &before.falling;
+        let cross = frame.cross(i);
         let ribbon = |side: usize, s: &Ratio, reach: &Polynomial, sum: &Polynomial| {
             let linear =
                 s.bezier(&frame.rows[side][0], 1.0).times(sum).plus(s.bezier(&frame.cross(side), 0.0).times(reach));
@@ -163,10 +165,11 @@ fn charrot_gregory(chart: &Chart, frame: &Frame, low_degree: bool) -> Polynomial
     Polynomial::sum((0..n).map(corner))
 }
 
-fn kato(chart: &Chart, frame: &Frame, patch: &PolygonPatch) -> Polynomial<Vec4> {
+fn kato(chart: &RationalMap, frame: &BezierFrame, patch: &PolygonPatch) -> Polynomial<Vec4> {
     let (n, d) = (frame.rows.len(), frame.degree);
     let side = |i: usize| {
-        let (s, distance) = (chart.side_parameter(i), Polynomial::bilinear(chart.at(i)));
+        let s = chart.side_parameter(i);
+        let distance = Polynomial::bilinear(chart.at(i));
         let mut ribbon = s.bezier(&frame.rows[i][0], 1.0).plus(s.bezier(&frame.cross(i), 0.0).times(&distance));
         if let Some(bend) = patch.controls.splines.get(2 * n + i) {
             ribbon = ribbon.plus(s.bezier(&bend.to_bezier(d), 0.0).times(&distance.power(2)).scaled_by(0.5));

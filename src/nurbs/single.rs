@@ -4,7 +4,7 @@
 //! A faint penalty on the net's second differences decides the poles beyond the polygon. Spans are halved where the
 //! tolerance is missed. The edges stay the network's own curves, so they lie as far from the face as the patch does.
 
-use super::{Conversion, Layout, NurbsSurface, Placement};
+use super::{Arrangement, Conversion, DomainPlacement, NurbsSurface};
 use crate::domain::Grid;
 use crate::error::{Result, bail};
 use crate::math::{BandMatrix, Basis, Vec2, Vec3, largest, lerp, steps};
@@ -23,7 +23,7 @@ const SMOOTHING: f64 = 1.0;
 const SHARE_OF_TOLERANCE: f64 = 0.6;
 const SHARE_OF_WORST: f64 = 0.2;
 /// Leaves a little of the square round the polygon.
-const PLACEMENT: Placement = Placement { rotation: 0.0, enlargement: 0.98 };
+const PLACEMENT: DomainPlacement = DomainPlacement { rotation: 0.0, enlargement: 0.98 };
 
 struct Target {
     at: Vec2,
@@ -48,7 +48,7 @@ pub fn convert(patch: &PolygonPatch, tolerance: f64) -> Result<Conversion> {
         });
         if finer == bases || finer.iter().any(|basis| basis.count() > MOST_POLES) {
             return Ok(Conversion {
-                layout: Layout::Single(PLACEMENT),
+                arrangement: Arrangement::Single(PLACEMENT),
                 surfaces: vec![surface],
                 edge_gap: edge_gap(&targets, &misses),
             });
@@ -87,8 +87,10 @@ fn targets(patch: &PolygonPatch, bases: &[Basis; 2]) -> Vec<Target> {
 }
 
 fn fit(patch: &PolygonPatch, [u, v]: &[Basis; 2], targets: &[Target], smoothing: f64) -> Option<NurbsSurface> {
-    let (count, columns) = (u.count() * v.count(), v.count());
-    let (mut normal, mut right) = (BandMatrix::zeros(count, DEGREE * columns + DEGREE), vec![Vec3::zeros(); count]);
+    let count = u.count() * v.count();
+    let columns = v.count();
+    let mut normal = BandMatrix::zeros(count, DEGREE * columns + DEGREE);
+    let mut right = vec![Vec3::zeros(); count];
     // The poles of a row rise.
     let mut add = |row: &[(usize, f64)], value: Vec3| {
         for (k, &(pole, a)) in row.iter().enumerate() {
@@ -98,7 +100,8 @@ fn fit(patch: &PolygonPatch, [u, v]: &[Basis; 2], targets: &[Target], smoothing:
         }
     };
     for Target { at, point, weight } in targets {
-        let ((first_i, along_u), (first_j, along_v)) = (u.values(at.x), v.values(at.y));
+        let (first_i, along_u) = u.values(at.x);
+        let (first_j, along_v) = v.values(at.y);
         let products = (first_i..)
             .zip(&along_u)
             .flat_map(|(i, a)| (first_j..).zip(&along_v).map(move |(j, b)| (i * columns + j, weight * a * b)));

@@ -20,8 +20,8 @@ fn low_degree() -> Settings {
     Settings { low_degree: true, ..Settings::default() }
 }
 
-fn method(mode: NurbsMode) -> Method {
-    Method { mode, tolerance: 2e-4, looseness: 1.0, rotation: None, enlargement: 1.0 }
+fn converter(mode: NurbsMode) -> Converter {
+    Converter { mode, tolerance: 2e-4, looseness: 1.0, rotation: None, enlargement: 1.0 }
 }
 
 fn whole(patch: &PolygonPatch) -> Patch {
@@ -29,14 +29,14 @@ fn whole(patch: &PolygonPatch) -> Patch {
 }
 
 fn quality(patch: &PolygonPatch, mode: NurbsMode) -> Quality {
-    method(mode).convert(&whole(patch)).unwrap().quality(&whole(patch))
+    converter(mode).convert(&whole(patch)).unwrap().quality(&whole(patch))
 }
 
 #[test]
 fn table_1_of_the_notes_paper() {
     for (n, d) in [3, 5, 6, 7, 8].into_iter().flat_map(|n| [(n, 3), (n, 4)]) {
         let degree = |scheme, settings| {
-            Method { rotation: Some(0.1), ..method(NurbsMode::Trimmed) }
+            Converter { rotation: Some(0.1), ..converter(NurbsMode::Trimmed) }
                 .convert(&whole(&patch(scheme, n, d, settings)))
                 .unwrap()
                 .surfaces[0]
@@ -79,12 +79,12 @@ fn exact_kites_equal_their_patch() {
 #[test]
 fn trimmed_surfaces_equal_their_patch() {
     for patch in (3..=6).flat_map(convertible) {
-        let conversion = method(NurbsMode::Trimmed).convert(&whole(&patch)).unwrap();
+        let conversion = converter(NurbsMode::Trimmed).convert(&whole(&patch)).unwrap();
         // These are 0/0 at the polygon's corners, so in floating point no rational form can be accurate right there.
         let has_base_points = patch.scheme() == Scheme::Kato
             || (patch.scheme() == Scheme::Cb && patch.sides() == 3 && !patch.blend.variant);
-        let deviation = match conversion.layout {
-            Layout::Trimmed(placement) if has_base_points => {
+        let deviation = match conversion.arrangement {
+            Arrangement::Trimmed(placement) if has_base_points => {
                 let miss =
                     |at: Vec2| (conversion.surfaces[0].point(placement.parameters(at)) - patch.position(at)).norm();
                 largest(Grid::new(patch.sides(), 6).points().into_iter().map(|at| miss(at * 0.7)))
@@ -98,7 +98,7 @@ fn trimmed_surfaces_equal_their_patch() {
 #[test]
 fn exact_kites_have_positive_weights_and_stay_by_the_patch() {
     for patch in (3..=8).flat_map(convertible).filter(|patch| patch.scheme() != Scheme::Kato) {
-        let conversion = method(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
+        let conversion = converter(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
         let farthest = largest(
             conversion
                 .surfaces
@@ -118,7 +118,7 @@ fn exact_kites_have_positive_weights_and_stay_by_the_patch() {
 fn the_chosen_rotation_has_the_smoothest_net() {
     let patch = patch(Scheme::Cb, 5, 3, Settings::default());
     let roughness = |rotation| {
-        Method { rotation, ..method(NurbsMode::Trimmed) }.convert(&whole(&patch)).unwrap().surfaces[0].roughness()
+        Converter { rotation, ..converter(NurbsMode::Trimmed) }.convert(&whole(&patch)).unwrap().surfaces[0].roughness()
     };
     let best = (0..90).map(|degrees| roughness(Some(f64::from(degrees).to_radians()))).fold(f64::MAX, f64::min);
     assert!(roughness(None) <= best * (1.0 + 1e-4), "{} for {best}", roughness(None));
@@ -127,7 +127,7 @@ fn the_chosen_rotation_has_the_smoothest_net() {
 #[test]
 fn enlarging_the_domain_tames_an_octagon_but_overhangs() {
     let patch = patch(Scheme::Cb, 8, 3, Settings::default());
-    let enlarged = Method { enlargement: 1.5, ..method(NurbsMode::Trimmed) }
+    let enlarged = Converter { enlargement: 1.5, ..converter(NurbsMode::Trimmed) }
         .convert(&whole(&patch))
         .unwrap()
         .quality(&whole(&patch));
@@ -140,7 +140,7 @@ fn composition_gives_the_surface_of_the_direct_route() {
     for sides in 3..=6 {
         let patch = patch(Scheme::SPatch, sides, 3, Settings::default());
         let composed = whole(&patch).to_bezier_by_composition().unwrap();
-        let direct = exact::over_square(&patch, Placement { rotation: 0.0, enlargement: 1.0 });
+        let direct = exact::over_square(&patch, DomainPlacement { rotation: 0.0, enlargement: 1.0 });
         assert_eq!(composed.degree, (sides - 2) * 6);
         for at in Grid::new(sides, 5).points().into_iter().map(|at| at.add_scalar(1.0) / 2.0) {
             assert!(
@@ -153,14 +153,19 @@ fn composition_gives_the_surface_of_the_direct_route() {
 
 #[test]
 fn plain_tensor_products_become_one_polynomial_surface() {
-    for (scheme, frame_degree, degree) in
-        [(Scheme::Gb, 3, 3), (Scheme::Gb, 6, 6), (Scheme::C0Coons, 5, 5), (Scheme::SPatch, 3, 6), (Scheme::Mp, 5, 5)]
-    {
+    for (scheme, frame_degree, degree) in [
+        (Scheme::Gb, 3, 3),
+        (Scheme::Gb, 6, 6),
+        (Scheme::C0Coons, 5, 5),
+        (Scheme::SPatch, 3, 6),
+        (Scheme::Mp, 3, 4),
+        (Scheme::Mp, 5, 5),
+    ] {
         let patch = patch(scheme, 4, frame_degree, Settings::default());
-        let conversion = method(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
+        let conversion = converter(NurbsMode::Exact).convert(&whole(&patch)).unwrap();
         let [surface] = &conversion.surfaces[..] else { panic!("{scheme} gave kites") };
         assert!(!surface.is_rational() && conversion.deviation(&patch) <= 1e-12 * patch.size, "{scheme}");
-        assert!(surface.degree() == degree || scheme == Scheme::Mp, "{scheme}: {}", surface.degree());
+        assert_eq!(surface.degree(), degree, "{scheme} on a frame of degree {frame_degree}");
     }
 }
 
@@ -168,12 +173,13 @@ fn plain_tensor_products_become_one_polynomial_surface() {
 fn what_rules_out_an_exact_form_is_named() {
     let rng = &mut Rng::with_seed(1);
     let refusal = |ribbons, scheme| {
-        method(NurbsMode::Exact)
+        converter(NurbsMode::Exact)
             .convert(&whole(&PolygonPatch::new(ribbons, scheme, &Settings::default()).unwrap()))
             .unwrap_err()
             .to_string()
     };
-    let (mut frame, mut weighted) = (random_frame(rng, 5, 4), random_frame(rng, 5, 4).ribbons());
+    let mut frame = random_frame(rng, 5, 4);
+    let mut weighted = random_frame(rng, 5, 4).ribbons();
     weighted[2].weight = 1.5;
     assert!(refusal(weighted, Scheme::Cb).contains("ribbon weights (side 2)"));
     assert!(
@@ -191,14 +197,17 @@ fn what_rules_out_an_exact_form_is_named() {
 
 #[test]
 fn fitted_surfaces_meet_the_tolerance_and_copy_the_boundary() {
-    let on_frames = [3, 4, 7, 12]
-        .into_iter()
-        .flat_map(|sides| Scheme::ALL[..6].iter().map(move |&scheme| patch(scheme, sides, 4, Settings::default())));
+    let on_frames = [3, 4, 5, 6, 7, 12].into_iter().flat_map(|sides| {
+        // Twelve sides take an S-patch of depth 6 already 12,376 points.
+        let degree = move |scheme| if scheme == Scheme::SPatch && sides > 7 { 3 } else { 4 };
+        let schemes = Scheme::of_the_papers().filter(move |scheme| scheme.takes_sides(sides));
+        schemes.map(move |scheme| patch(scheme, sides, degree(scheme), Settings::default()))
+    });
     let on_splines = ["sphere-network", "two-sided", "helical-strip"]
         .map(|name| crate::network::tests::case(name).polygon_in(FaceId(0), Scheme::Mp).unwrap());
     for patch in on_frames.chain(on_splines) {
         let conversion =
-            Method { tolerance: 1e-5 * patch.size, ..method(NurbsMode::Fitted) }.convert(&whole(&patch)).unwrap();
+            Converter { tolerance: 1e-5 * patch.size, ..converter(NurbsMode::Fitted) }.convert(&whole(&patch)).unwrap();
         let quality = conversion.quality(&whole(&patch));
         assert!(
             quality.degree == 5 && quality.smallest_weight > 0.0 && quality.deviation <= 1e-5 * patch.size,
@@ -214,4 +223,21 @@ fn fitted_surfaces_meet_the_tolerance_and_copy_the_boundary() {
             assert!(miss <= 1e-12 * patch.size, "{:?}: {miss}", patch.blend);
         }
     }
+}
+
+#[test]
+fn a_pole_that_is_not_a_number_passes_no_bound() {
+    let patch = patch(Scheme::Cb, 5, 3, Settings::default());
+    for mode in [NurbsMode::Fitted, NurbsMode::Exact, NurbsMode::Trimmed] {
+        let mut conversion = converter(mode).convert(&whole(&patch)).unwrap();
+        conversion.surfaces[0].poles[7].x = f64::NAN;
+        let distances = conversion.surfaces[0].poles.iter().map(|pole| pole.norm());
+        assert!(largest(distances) > f64::MAX && conversion.deviation(&patch) > patch.size, "{mode:?}");
+    }
+}
+
+#[test]
+#[should_panic(expected = "overflow")]
+fn tests_run_with_overflow_checks() {
+    std::hint::black_box(std::hint::black_box(0_usize) - 1);
 }

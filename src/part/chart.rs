@@ -45,7 +45,8 @@ impl Chart {
         };
         let middles = [0, 1].map(|axis| line(axis, lerp(finite[axis][0], finite[axis][1], 0.5)));
         let allowed = COINCIDENT * Bounds::of(middles.into_iter().flatten()).diagonal();
-        let (mut periods, mut poles) = ([None; 2], vec![]);
+        let mut periods = [None; 2];
+        let mut poles = vec![];
         for (axis, range) in ranges.into_iter().enumerate() {
             let [first, last] = finite[axis].map(|value| line(axis, value));
             let is_point = [&first, &last].map(|border| Bounds::of(border.iter().copied()).diagonal() <= allowed);

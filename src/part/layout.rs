@@ -4,7 +4,7 @@
 //! where either side of a loop could be the face.
 
 use super::chart::{Chart, Window};
-use super::project::Projector;
+use super::project::ChartProjector;
 use super::trail::{Circuit, Trail, has_face_above};
 use super::{FixedSurface, Part, PartUse, reverse};
 use crate::error::{Result, bail, ensure};
@@ -17,7 +17,7 @@ const WIDEST_GAP: f64 = 0.1;
 
 /// A face as a region of the unit square.
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct FaceLayout {
     pub window: Window,
     /// The outer loop first. Each curve has the parameter of its edge, in the direction of the loop.
     pub trims: Vec<Vec<Curve>>,
@@ -30,13 +30,13 @@ fn outer_of(circuits: &[Circuit]) -> Option<usize> {
 }
 
 impl Part {
-    pub(super) fn circuits(&self, face: usize, projector: &Projector) -> Vec<Circuit> {
+    pub(super) fn circuits(&self, face: usize, projector: &ChartProjector) -> Vec<Circuit> {
         self.faces[face].loops.iter().map(|uses| Circuit::new(self, projector, uses)).collect()
     }
 
     /// Turns and cuts a face's loops until the first runs counter-clockwise round the others, which run clockwise.
     pub(super) fn repair(&mut self, face: usize, chart: &Chart) -> Result<()> {
-        let projector = Projector::new(chart);
+        let projector = ChartProjector::new(chart);
         for _ in 0..MOST_REPAIRS {
             let Some((edge_use, t)) = self.over_pole(face, chart) else { break };
             self.split(edge_use, t)?;
@@ -88,10 +88,11 @@ impl Part {
     }
 
     /// The loops must bound a plain region, as repaired ones do.
-    pub fn lay_out(&self, loops: &[Vec<PartUse>], chart: Chart) -> Result<Layout> {
-        let projector = Projector::new(&chart);
+    pub fn lay_out(&self, loops: &[Vec<PartUse>], chart: Chart) -> Result<FaceLayout> {
+        let projector = ChartProjector::new(&chart);
         let mut circuits: Vec<Circuit> = loops.iter().map(|uses| Circuit::new(self, &projector, uses)).collect();
-        let (outline, middle) = ([circuits[0].outline()], circuits[0].middle());
+        let outline = [circuits[0].outline()];
+        let middle = circuits[0].middle();
         for hole in &mut circuits[1..] {
             let nearest = chart.turns_toward(hole.middle(), middle);
             let turn = Vec2::from(chart.periods.map(Option::unwrap_or_default));
@@ -113,7 +114,8 @@ impl Part {
             .map(|(uses, circuit)| uses.iter().zip(&circuit.trails).map(trim).collect())
             .collect();
         let Bounds { min, max } = Bounds::of(trims.iter().flatten().flat_map(|trim| trim.to_piecewise().polyline(32)));
-        let (corner, size) = (min.xy(), (max - min).xy());
+        let corner = min.xy();
+        let size = (max - min).xy();
         ensure!(size.min() > 1e-12 * corner.amax().max(1e-100), "it has no area");
         let in_window = |at: Vec3| (at.xy() - corner).component_div(&size).push(0.0);
         let trims: Vec<Vec<Curve>> =
@@ -121,7 +123,7 @@ impl Part {
         let is_sound =
             |trim: &Curve| trim.points.iter().flatten().all(|x| x.abs() <= crate::limits::MAX_TRIM_COORDINATE);
         ensure!(trims.iter().flatten().all(is_sound), "its edges cannot be followed on its surface");
-        Ok(Layout { window: Window { chart, corner, size }, trims })
+        Ok(FaceLayout { window: Window { chart, corner, size }, trims })
     }
 }
 

@@ -7,6 +7,9 @@ use crate::error::{Result, ensure};
 use crate::limits::MAX_COORDINATE;
 use crate::math::{Curve, NurbsSurface, Vec2, project, tracing};
 
+/// A whole turn that was written with few digits can be this many.
+const ROUNDED_TURN: f64 = 1.001;
+
 impl Chart {
     /// It is exact where one parameter is constant, unless the surface is an offset.
     pub fn curve_between(&self, from: Vec2, to: Vec2) -> Curve {
@@ -24,7 +27,7 @@ impl Chart {
     pub fn border(&self, [low, mut high]: [Vec2; 2]) -> Result<Vec<Curve>> {
         for axis in 0..2 {
             high[axis] += self.periods[axis].filter(|_| high[axis] <= low[axis]).unwrap_or(0.0);
-            let most = self.periods[axis].map_or(MAX_COORDINATE, |period| 1.001 * period);
+            let most = self.periods[axis].map_or(MAX_COORDINATE, |period| ROUNDED_TURN * period);
             ensure!(
                 high[axis] > low[axis] && high[axis] - low[axis] <= most,
                 "its parameters run from {} to {}",

@@ -60,7 +60,8 @@ impl Part {
     /// Adds curves that follow on from each other all the way round, with edges and vertices of their own.
     pub fn add_loop(&mut self, curves: Vec<Curve>) -> Vec<PartUse> {
         let curves = without_points(curves);
-        let (first, count) = (self.vertices.len(), curves.len());
+        let first = self.vertices.len();
+        let count = curves.len();
         self.vertices.extend((0..count).map(|k| curves[k].start().lerp(&curves[(k + count - 1) % count].end(), 0.5)));
         let edges = curves
             .into_iter()
@@ -73,7 +74,8 @@ impl Part {
     /// The same for curves that may be out of order, or run backward.
     pub fn add_loose_loop(&mut self, curves: Vec<Curve>) -> Result<Vec<PartUse>> {
         let curves = without_points(curves);
-        let (curves, size) = (in_order(&curves, &chain_order(&curves)), size_of(&curves));
+        let size = size_of(&curves);
+        let curves = in_order(&curves, &chain_order(&curves));
         for (curve, next) in curves.iter().zip(curves.iter().cycle().skip(1)) {
             let gap = (next.start() - curve.end()).norm();
             ensure!(
@@ -91,7 +93,7 @@ impl Part {
         let mut vertices = DisjointSets::new(self.vertices.len());
         for uses in self.faces.iter().flat_map(|face| &face.loops) {
             for (arriving, &leaving) in uses.iter().zip(uses.iter().cycle().skip(1)) {
-                vertices.join(self.start_of(arriving.opposite()), self.start_of(leaving), false);
+                vertices.join(self.start_of(arriving.opposite()), self.start_of(leaving));
             }
         }
         self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| vertices.root(end)));
@@ -100,7 +102,8 @@ impl Part {
     /// Puts the edges of a loop in order, and fails unless each then starts about where the one before it ends.
     pub fn chain(&self, uses: &mut [PartUse]) -> Result<()> {
         for k in 0..uses.len() {
-            let (end, next) = (self.start_of(uses[k].opposite()), (k + 1) % uses.len());
+            let end = self.start_of(uses[k].opposite());
+            let next = (k + 1) % uses.len();
             if let Some(found) = (next..uses.len())
                 .take(MOST_REORDERED)
                 .find(|&index| self.start_of(uses[index]) == end)

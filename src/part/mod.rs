@@ -19,14 +19,17 @@ mod trail;
 use std::sync::Arc;
 
 pub use chart::{Chart, Window, on_line};
-pub use layout::Layout;
+pub use layout::FaceLayout;
 pub use loops::{chain_order, in_order};
-pub use project::Projector;
+pub use project::ChartProjector;
 use rayon::prelude::*;
 pub use surface::{Axes, FixedSurface};
 
 use crate::error::{Error, Result, ensure};
-use crate::math::{Curve, DisjointSets, Piecewise, Vec3};
+use crate::math::{Curve, DisjointSets, Miss, Piecewise, Vec3};
+
+/// A curve is plainly backward if, turned round, it misses its vertices by this share of what it does now.
+const PLAINLY_BACKWARD: f64 = 0.1;
 
 /// Red, green and blue from 0 to 1, as files give them.
 pub type Color = [f64; 3];
@@ -97,13 +100,19 @@ pub struct Part {
 pub struct LaidOut {
     pub part: Part,
     /// For each face.
-    pub layouts: Vec<Layout>,
+    pub layouts: Vec<FaceLayout>,
     /// Why the faces that it no longer has could not be used.
     pub failures: Vec<Error>,
     /// The widest gap that sewing closed, and its place.
-    pub sewn_gap: Option<(f64, Vec3)>,
+    pub sewn_gap: Option<Miss>,
 }
 
+#[derive(Clone, Copy)]
+struct FaceOnEdge {
+    face: usize,
+    /// Whether its loop runs against the edge.
+    reversed: bool,
+}
 impl Part {
     pub fn add_vertex(&mut self, position: Vec3) -> usize {
         self.vertices.push(position);
@@ -115,7 +124,7 @@ impl Part {
         let miss = |from: usize| {
             (curve.start() - self.vertices[ends[from]]).norm() + (curve.end() - self.vertices[ends[1 - from]]).norm()
         };
-        let curve = if miss(1) < 0.1 * miss(0) { curve.reversed() } else { curve };
+        let curve = if miss(1) < PLAINLY_BACKWARD * miss(0) { curve.reversed() } else { curve };
         self.edges.push(PartEdge { ends, curve });
         self.edges.len() - 1
     }
@@ -147,11 +156,13 @@ impl Part {
         self.edges.len() - 1
     }
 
-    /// For each edge, the faces that use it, and whether they run against it.
-    fn users(&self) -> Vec<Vec<(usize, bool)>> {
+    /// For each edge.
+    fn users(&self) -> Vec<Vec<FaceOnEdge>> {
         let mut users = vec![vec![]; self.edges.len()];
         for (index, face) in self.faces.iter().enumerate() {
-            face.loops.iter().flatten().for_each(|edge_use| users[edge_use.edge].push((index, edge_use.reversed)));
+            face.loops.iter().flatten().for_each(|edge_use| {
+                users[edge_use.edge].push(FaceOnEdge { face: index, reversed: edge_use.reversed })
+            });
         }
         users
     }
@@ -166,13 +177,13 @@ impl Part {
         let repair =
             |(face, chart): (usize, Result<Chart>)| chart.and_then(|chart| self.repair(face, &chart).map(|()| chart));
         let charts: Vec<Result<Chart>> = charts.into_iter().enumerate().map(repair).collect();
-        let layouts: Vec<Result<Layout>> = charts
+        let layouts: Vec<Result<FaceLayout>> = charts
             .into_par_iter()
             .enumerate()
             .map(|(face, chart)| self.lay_out(&self.faces[face].loops, chart?))
             .collect();
-        let (faces, mut laid_out) =
-            (std::mem::take(&mut self.faces), LaidOut { part: self, layouts: vec![], failures: vec![], sewn_gap });
+        let faces = std::mem::take(&mut self.faces);
+        let mut laid_out = LaidOut { part: self, layouts: vec![], failures: vec![], sewn_gap };
         for (face, layout) in faces.into_iter().zip(layouts) {
             match layout {
                 Ok(layout) => {
@@ -188,16 +199,17 @@ impl Part {
 
     /// Turns faces over until neighbours agree about the outside. In each shell, most keep the side that they had.
     fn orient(&mut self) {
-        let agree =
-            |faces: &[PartFace], [a, b]: [(usize, bool); 2]| (a.1 != faces[a.0].flipped) != (b.1 != faces[b.0].flipped);
+        let agree = |faces: &[PartFace], [a, b]: [FaceOnEdge; 2]| {
+            (a.reversed != faces[a.face].flipped) != (b.reversed != faces[b.face].flipped)
+        };
         let mut shells = DisjointSets::new(self.faces.len());
         for users in self.users() {
             if let [a, b] = users[..] {
-                shells.join(a.0, b.0, !agree(&self.faces, [a, b]));
+                shells.join_oriented(a.face, b.face, !agree(&self.faces, [a, b]));
             }
         }
         for shell in shells.groups() {
-            let (opposed, others): (Vec<usize>, Vec<usize>) = shell.iter().partition(|&&face| shells.find(face).1);
+            let (opposed, others): (Vec<usize>, Vec<usize>) = shell.iter().partition(|&&face| shells.is_opposed(face));
             let fewer = if opposed.len() <= others.len() { opposed } else { others };
             fewer.into_iter().for_each(|face| self.faces[face].flipped ^= true);
         }
@@ -206,12 +218,12 @@ impl Part {
     }
 
     /// Gives each face on such an edge a copy of its own.
-    fn part_crowded_edges(&mut self, is_crowded: impl Fn(&[PartFace], &[(usize, bool)]) -> bool) {
+    fn part_crowded_edges(&mut self, is_crowded: impl Fn(&[PartFace], &[FaceOnEdge]) -> bool) {
         for (edge, users) in self.users().into_iter().enumerate() {
             if !is_crowded(&self.faces, &users) {
                 continue;
             }
-            for &(face, _) in &users[1..] {
+            for &FaceOnEdge { face, .. } in &users[1..] {
                 if let Some(edge_use) =
                     self.faces[face].loops.iter_mut().flatten().rfind(|edge_use| edge_use.edge == edge)
                 {

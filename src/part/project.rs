@@ -11,8 +11,10 @@ const MOST_LANDMARKS: usize = 160;
 /// The nearest landmark can be on the wrong side of a thin wall, so several are tried.
 const STARTS: usize = 5;
 const MOST_STEPS: usize = 40;
+/// A step that does not gain is tried again, shorter by this factor.
+const BACKTRACKING: f64 = 8.0;
 
-pub struct Projector<'a> {
+pub struct ChartProjector<'a> {
     pub chart: &'a Chart,
     /// The surface under an offset, on which a point has the same foot.
     base: Chart,
@@ -20,7 +22,7 @@ pub struct Projector<'a> {
     landmarks: Vec<(Vec2, Vec3)>,
 }
 
-impl<'a> Projector<'a> {
+impl<'a> ChartProjector<'a> {
     pub fn new(chart: &'a Chart) -> Self {
         let is_offset = matches!(*chart.surface, FixedSurface::Offset { .. });
         let base = if is_offset { Chart::new(chart.surface.base().clone()) } else { chart.clone() };
@@ -57,7 +59,8 @@ impl<'a> Projector<'a> {
 
     fn by_formula(&self, point: Vec3) -> Option<Vec2> {
         let local = self.base.surface.axes()?.local(point);
-        let (bearing, reach) = (local.y.atan2(local.x), local.xy().norm());
+        let bearing = local.y.atan2(local.x);
+        let reach = local.xy().norm();
         Some(self.clamped(match *self.base.surface {
             FixedSurface::Plane(_) => local.xy(),
             FixedSurface::Cylinder { .. } => Vec2::new(bearing, local.z),
@@ -94,7 +97,8 @@ impl<'a> Projector<'a> {
     }
 
     fn downhill(&self, point: Vec3, mut at: Vec2) -> Vec2 {
-        let (mut jet, mut share) = (self.base.jet(at), 1.0);
+        let mut jet = self.base.jet(at);
+        let mut share = 1.0;
         for _ in 0..MOST_STEPS {
             let mut step = jet.step_toward(point);
             // At a border that stops one parameter, the other slides along it.
@@ -110,9 +114,11 @@ impl<'a> Projector<'a> {
             }
             let there = self.base.jet(next);
             if (there.value - point).norm_squared() < (jet.value - point).norm_squared() {
-                (at, jet, share) = (next, there, 1.0);
+                at = next;
+                jet = there;
+                share = 1.0;
             } else {
-                share /= 8.0;
+                share /= BACKTRACKING;
             }
         }
         at

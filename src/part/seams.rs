@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::chart::{Chart, on_line};
-use super::project::Projector;
+use super::project::ChartProjector;
 use super::trail::{Circuit, ON_THE_POLE, has_face_above};
 use super::{Part, PartEdge, PartUse};
 use crate::error::{Result, bail};
@@ -128,7 +128,7 @@ struct SeamEnd {
 
 impl Part {
     /// Adds seams to a face whose loops enclose no region of the parameters.
-    pub(super) fn cut_open(&mut self, face: usize, projector: &Projector, circuits: &[Circuit]) -> Result<()> {
+    pub(super) fn cut_open(&mut self, face: usize, projector: &ChartProjector, circuits: &[Circuit]) -> Result<()> {
         let Some(mut cut) = Cut::best(projector.chart, circuits) else {
             bail!("its loops enclose no part of its surface")
         };
@@ -136,7 +136,8 @@ impl Part {
         while let Some(crossing) = cut.crossings.iter().find(|crossing| crossing.within.is_some()).copied() {
             let circuits = self.circuits(face, projector);
             let [index, k] = crossing.place;
-            let (trail, [mut from, mut to]) = (&circuits[index].trails[k], crossing.within.unwrap_or_default());
+            let trail = &circuits[index].trails[k];
+            let [mut from, mut to] = crossing.within.unwrap_or_default();
             let is_below = |t: f64| trail.foot(projector, t)[cut.axis] < crossing.value;
             let starts_below = has_face_above(cut.axis, true) == crossing.opens;
             for _ in 0..HALVINGS {
@@ -159,7 +160,8 @@ impl Part {
 
     /// The stretches of the line that lie within the face.
     fn seam_ends(&mut self, face: usize, chart: &Chart, cut: &mut Cut) -> Result<Vec<[SeamEnd; 2]>> {
-        let (across, period) = (1 - cut.axis, chart.periods[1 - cut.axis]);
+        let across = 1 - cut.axis;
+        let period = chart.periods[1 - cut.axis];
         if let Some(period) = period {
             // Where the line crosses an earlier seam, one stretch ends just as the next starts.
             let nudge = |crossing: &Crossing| if crossing.opens { ON_THE_LINE * period } else { -ON_THE_LINE * period };
@@ -190,7 +192,8 @@ impl Part {
             let end = SeamEnd { vertex: self.add_vertex(pole.point), along: pole.value, place: None };
             ends.insert(if is_high { ends.len() } else { 0 }, (!is_high, end));
         }
-        let (mut ends, mut seams) = (ends.into_iter(), vec![]);
+        let mut ends = ends.into_iter();
+        let mut seams = vec![];
         while let Some(first) = ends.next() {
             let ((true, start), Some((false, end))) = (first, ends.next()) else { bail!("its loops cross each other") };
             seams.push([start, end]);

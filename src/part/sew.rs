@@ -9,7 +9,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::{Part, PartUse, Source, insert_second_half};
-use crate::math::{Bounds, DisjointSets, Piecewise, Vec3, largest, mean, min_by_score};
+use crate::math::{Bounds, DisjointSets, Miss, Piecewise, Vec3, largest, mean};
 
 /// The widest gap that is sewn, in millimetres. Real parts have gaps of up to 0.07.
 const WIDEST_GAP: f64 = 0.1;
@@ -21,6 +21,15 @@ const ROUNDING: f64 = 0.01;
 const GAP_OF_LENGTH: f64 = 0.25;
 /// The most neighbours that an edge is compared with, which bounds the work on a heap of copies.
 const MOST_CANDIDATES: usize = 16;
+/// Where two edges' directions are compared, and where their distance is taken. A symmetric curve tells nothing at its middle.
+const DIRECTION_PROBE: f64 = 0.3;
+/// The two sides of a seam are nearer than this share of their length.
+const SEAM_GAP: f64 = 1e-5;
+/// An edge's middle is found to about a hundredth of its length, so two may differ by this share.
+const MIDDLE_ERROR: f64 = 0.02;
+/// An edge that ends on another runs along it if it still lies on it this far on.
+const ALONG_STEP: f64 = 0.1;
+const GAP_PROBES: [f64; 3] = [0.15, 0.5, 0.85];
 
 struct FreeEdge {
     edge: usize,
@@ -49,11 +58,11 @@ impl FreeEdge {
     }
 
     fn gap_to(&self, other: &Self) -> (f64, bool) {
-        let along = other.curve.closest(self.curve.point(0.3));
-        let opposed = self.curve.tangent(0.3).dot(&other.curve.tangent(along)) < 0.0;
+        let along = other.curve.closest(self.curve.point(DIRECTION_PROBE));
+        let opposed = self.curve.tangent(DIRECTION_PROBE).dot(&other.curve.tangent(along)) < 0.0;
         let at_ends =
             [0.0, 1.0].map(|t| (self.curve.point(t) - other.curve.point(if opposed { 1.0 - t } else { t })).norm());
-        let within = [0.15, 0.5, 0.85]
+        let within = GAP_PROBES
             .map(|t| self.curve.point(t))
             .map(|point| (other.curve.point(other.curve.closest(point)) - point).norm());
         (largest(at_ends.into_iter().chain(within)), opposed)
@@ -61,22 +70,22 @@ impl FreeEdge {
 }
 
 impl Part {
-    /// Returns the widest gap that was closed and its place, if that is more than rounding.
-    pub(super) fn sew(&mut self, tolerance: Option<f64>) -> Option<(f64, Vec3)> {
+    /// Returns the widest gap that was closed, if that is more than rounding.
+    pub(super) fn sew(&mut self, tolerance: Option<f64>) -> Option<Miss> {
         let diagonal =
             Bounds::of(self.edges.iter().flat_map(|edge| [edge.curve.start(), edge.curve.point(0.5)])).diagonal();
         let tolerance = tolerance.unwrap_or(WIDEST_GAP.clamp(GAP_SHARES[0] * diagonal, GAP_SHARES[1] * diagonal));
         let shared = self
             .users()
             .into_iter()
-            .filter_map(|users| users.first().zip(users.get(1)).filter(|(a, b)| a.0 != b.0).map(|(a, _)| a.0));
+            .filter_map(|users| users.first().zip(users.get(1)).filter(|(a, b)| a.face != b.face).map(|(a, _)| a.face));
         let joined: HashSet<&Source> = shared.map(|face| &*self.faces[face].source).collect();
         let is_loose: Vec<bool> = self.faces.iter().map(|face| !joined.contains(&*face.source)).collect();
         let mut gaps = self.match_edges(tolerance, &is_loose);
         if self.cut_at_vertices(tolerance, &is_loose) {
             gaps.extend(self.match_edges(tolerance, &is_loose));
         }
-        min_by_score(gaps, |gap| -gap.0).filter(|gap| gap.0 > ROUNDING * tolerance)
+        Miss::worst(gaps).filter(|gap| gap.amount > ROUNDING * tolerance)
     }
 
     /// The widest gap between two free edges that is to be closed. Where a file has joined a body's faces itself, what
@@ -87,8 +96,8 @@ impl Part {
     }
 
     fn free_edges(&self) -> Vec<FreeEdge> {
-        let free = |(edge, users): (usize, Vec<(usize, bool)>)| {
-            let [(face, _)] = users[..] else { return None };
+        let free = |(edge, users): (usize, Vec<super::FaceOnEdge>)| {
+            let [super::FaceOnEdge { face, .. }] = users[..] else { return None };
             let curve = self.edges[edge].curve.to_piecewise();
             Some(FreeEdge { edge, face, length: curve.length().max(1e-300), curve })
         };
@@ -99,23 +108,23 @@ impl Part {
     /// seam are the same curve.
     fn are_sides_of_a_sliver(&self, first: &FreeEdge, second: &FreeEdge, gap: f64) -> bool {
         let is_flat = matches!(self.faces[first.face].surface, super::FixedSurface::Plane(_));
-        first.face == second.face && (is_flat || gap > 1e-5 * first.length)
+        first.face == second.face && (is_flat || gap > SEAM_GAP * first.length)
     }
 
-    /// Returns the gaps that it closed, each with its place.
-    fn match_edges(&mut self, tolerance: f64, is_loose: &[bool]) -> Vec<(f64, Vec3)> {
+    /// Returns the gaps that it closed.
+    fn match_edges(&mut self, tolerance: f64, is_loose: &[bool]) -> Vec<Miss> {
         let free = self.free_edges();
         let middles: Vec<Vec3> = free.iter().map(FreeEdge::middle).collect();
         let index = index_of(middles.iter().copied().enumerate());
         let mut matches = vec![];
         for (k, first) in free.iter().enumerate() {
-            // A middle is only good to about a hundredth of the length.
-            let reach = 2.0 * tolerance + 0.02 * first.length;
+            let reach = 2.0 * tolerance + MIDDLE_ERROR * first.length;
             let near = index.nearest_neighbor_iter_with_distance_2(&middles[k].into()).take(MOST_CANDIDATES);
             for other in
                 near.take_while(|near| near.1 <= reach * reach).map(|near| near.0.data).filter(|&other| other > k)
             {
-                let (second, (gap, opposed)) = (&free[other], first.gap_to(&free[other]));
+                let second = &free[other];
+                let (gap, opposed) = first.gap_to(&free[other]);
                 let allowed = self.allowed_gap([first, second], tolerance, is_loose);
                 if gap <= allowed && !self.are_sides_of_a_sliver(first, second, gap) {
                     matches.push(Match { pair: [k, other], opposed, gap });
@@ -130,20 +139,19 @@ impl Part {
         matches.sort_by(|a, b| is_between_bodies(a).cmp(&is_between_bodies(b)).then(a.gap.total_cmp(&b.gap)));
 
         let mut vertices = DisjointSets::new(self.vertices.len());
-        let (mut is_taken, mut gaps) = (vec![false; free.len()], vec![]);
+        let mut is_taken = vec![false; free.len()];
+        let mut gaps = vec![];
         for Match { pair: [kept, dropped], opposed, gap } in matches {
             if is_taken[kept] || is_taken[dropped] {
                 continue;
             }
-            (is_taken[kept], is_taken[dropped]) = (true, true);
-            gaps.push((gap, middles[kept]));
+            is_taken[kept] = true;
+            is_taken[dropped] = true;
+            gaps.push(Miss { amount: gap, place: middles[kept] });
             let (kept, dropped) = (&free[kept], &free[dropped]);
             for end in 0..2 {
-                vertices.join(
-                    self.edges[kept.edge].ends[end],
-                    self.edges[dropped.edge].ends[end ^ usize::from(opposed)],
-                    false,
-                );
+                vertices
+                    .join(self.edges[kept.edge].ends[end], self.edges[dropped.edge].ends[end ^ usize::from(opposed)]);
             }
             for edge_use in
                 self.faces[dropped.face].loops.iter_mut().flatten().filter(|edge_use| edge_use.edge == dropped.edge)
@@ -169,7 +177,8 @@ impl Part {
             let Bounds { min, max } = host.curve.bounds();
             let around = rstar::AABB::from_corners(min.add_scalar(-tolerance).into(), max.add_scalar(tolerance).into());
             let foot = |end: usize| {
-                let (guest, start) = (&free[end / 2], (end % 2) as f64);
+                let guest = &free[end / 2];
+                let start = (end % 2) as f64;
                 let allowed = self.allowed_gap([guest, host], tolerance, is_loose);
                 let lying_on = |t: f64| {
                     let point = guest.curve.point(t);
@@ -178,7 +187,7 @@ impl Part {
                 let t = lying_on(start).filter(|_| guest.face != host.face)?;
                 let is_clear =
                     [0.0, 1.0].iter().all(|&end| (host.curve.point(end) - host.curve.point(t)).norm() > allowed);
-                (is_clear && lying_on((start - 0.1).abs()).is_some_and(|next| next != t)).then_some((t, allowed))
+                (is_clear && lying_on((start - ALONG_STEP).abs()).is_some_and(|next| next != t)).then_some((t, allowed))
             };
             let mut cuts: Vec<(f64, f64)> =
                 index.locate_in_envelope(&around).filter_map(|end| foot(end.data)).collect();

@@ -1,7 +1,7 @@
 //! Choosing the sheet that a face lies on, where its surface runs through its own axis, and recognising the simple
 //! surfaces among those that are swept.
 
-use super::project::Projector;
+use super::project::ChartProjector;
 use super::{Axes, Chart, FixedSurface, Part};
 use crate::error::{Result, bail};
 use crate::math::{Bounds, Curve, EllipticArc, Vec3, largest, min_by_score, reject, unit};
@@ -10,6 +10,8 @@ use crate::math::{Bounds, Curve, EllipticArc, Vec3, largest, min_by_score, rejec
 const ON_THE_AXIS: f64 = 1e-7;
 /// Steps along a profile, in the search for where it does.
 const PROFILE_STEPS: usize = 64;
+/// The parameter of a point that tells which side of the axis an arc is on. Its ends and middle may lie on the axis.
+const OFF_THE_AXIS: f64 = 0.4;
 
 impl Part {
     /// The chart of the sheet that the face's edges lie nearest to.
@@ -25,7 +27,7 @@ impl Part {
         // Among sheets that are equally near, the file's own comes first.
         let rounding = ON_THE_AXIS * Bounds::of(points.iter().copied()).diagonal();
         let distance = |chart: &Chart| {
-            let projector = Projector::new(chart);
+            let projector = ChartProjector::new(chart);
             largest(points.iter().map(|&point| projector.distance(point, projector.foot(point)))).max(rounding)
         };
         let Some(chart) = min_by_score(charts, distance) else { bail!("its surface has no sheet") };
@@ -68,7 +70,8 @@ impl FixedSurface {
 
 fn between_axis_crossings(axes: &Axes, curve: &Curve) -> Vec<Curve> {
     let flat = curve.mapped(|point| axes.local(point).xy().push(0.0)).to_piecewise();
-    let (parameters, size) = (flat.parameters(PROFILE_STEPS), curve.bounds().diagonal());
+    let parameters = flat.parameters(PROFILE_STEPS);
+    let size = curve.bounds().diagonal();
     let passes =
         parameters.windows(2).filter(|pair| flat.point(pair[0]).dot(&flat.point(pair[1])) <= ON_THE_AXIS * size * size);
     let nearest = passes.map(|pair| flat.closest_from(Vec3::zeros(), (pair[0] + pair[1]) / 2.0));
@@ -94,20 +97,26 @@ fn turned_line(axes: &Axes, line: &Curve) -> Option<FixedSurface> {
     let further =
         min_by_score([line.start(), line.end()], |&end| -axes.local(end).xy().norm()).filter(|_| is_line(line))?;
     let axes = Axes::new(axes.origin + axes.z * axes.local(further).z, axes.z, further - axes.origin);
-    let (run, radius) = (axes.local(line.end()) - axes.local(line.start()), axes.local(further).x);
+    let run = axes.local(line.end()) - axes.local(line.start());
+    let radius = axes.local(further).x;
     let is_zero = |part: f64| part.abs() <= 0.1 * ON_THE_AXIS * run.norm().max(radius);
-    match () {
-        () if is_zero(run.z) => Some(FixedSurface::Plane(axes)),
-        () if !is_zero(run.y) => None,
-        () if is_zero(run.x) => Some(FixedSurface::Cylinder { axes, radius }),
-        () => Some(FixedSurface::cone(axes, radius, (run.x / run.z).atan())),
+    if is_zero(run.z) {
+        Some(FixedSurface::Plane(axes))
+    } else if !is_zero(run.y) {
+        None
+    } else if is_zero(run.x) {
+        Some(FixedSurface::Cylinder { axes, radius })
+    } else {
+        Some(FixedSurface::cone(axes, radius, (run.x / run.z).atan()))
     }
 }
 
 fn turned_circle(axes: &Axes, curve: &Curve) -> Option<FixedSurface> {
     let arc = EllipticArc::of(curve).filter(EllipticArc::is_circular)?;
-    let axes = Axes::new(axes.origin + axes.z * axes.local(arc.center).z, axes.z, curve.point(0.4) - axes.origin);
-    let (center, minor) = (axes.local(arc.center), arc.x.norm());
+    let axes =
+        Axes::new(axes.origin + axes.z * axes.local(arc.center).z, axes.z, curve.point(OFF_THE_AXIS) - axes.origin);
+    let center = axes.local(arc.center);
+    let minor = arc.x.norm();
     let is_zero = |length: f64| length.abs() <= ON_THE_AXIS * (minor + center.norm());
     let holds_axis = is_zero(center.y) && is_zero(arc.x.dot(&axes.y)) && is_zero(arc.y.dot(&axes.y));
     holds_axis.then(|| match is_zero(center.x) {

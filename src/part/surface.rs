@@ -205,7 +205,9 @@ impl FixedSurface {
 
     /// The first and last value of u, and of v. Of a parameter that goes round, that is one turn.
     pub fn ranges(&self) -> [[f64; 2]; 2] {
-        let (endless, turn, spline) = ([f64::NEG_INFINITY, f64::INFINITY], [0.0, TAU], [0.0, 1.0]);
+        let endless = [f64::NEG_INFINITY, f64::INFINITY];
+        let turn = [0.0, TAU];
+        let spline = [0.0, 1.0];
         match self {
             Self::Plane(_) => [endless; 2],
             Self::Cylinder { .. } => [turn, endless],

@@ -33,8 +33,8 @@ fn surfaces(rng: &mut fastrand::Rng) -> Vec<FixedSurface> {
 fn jets_agree_with_differences_and_points_are_found_again() {
     let rng = &mut fastrand::Rng::with_seed(1);
     for surface in (0..5).flat_map(|_| surfaces(rng)).collect::<Vec<_>>() {
-        let (chart, at) =
-            (Chart::new(surface.checked().unwrap()), Vec2::new(0.1 + 0.3 * rng.f64(), 0.55 + 0.3 * rng.f64()));
+        let chart = Chart::new(surface.checked().unwrap());
+        let at = Vec2::new(0.1 + 0.3 * rng.f64(), 0.55 + 0.3 * rng.f64());
         let jet = chart.jet(at);
         let slope = |way: Vec2| (chart.jet(at + way * 1e-5) - chart.jet(at - way * 1e-5)) * 0.5e5;
         let (by_u, by_v) = (slope(Vec2::x()), slope(Vec2::y()));
@@ -43,7 +43,7 @@ fn jets_agree_with_differences_and_points_are_found_again() {
         {
             assert!((exact - differenced).norm() < 1e-4 * (1.0 + exact.norm()), "{}", chart.surface.kind());
         }
-        let foot = Projector::new(&chart).foot(jet.value + jet.u.cross(&jet.v).normalize() * 0.01);
+        let foot = ChartProjector::new(&chart).foot(jet.value + jet.u.cross(&jet.v).normalize() * 0.01);
         assert!((chart.jet(foot).value - jet.value).norm() < 1e-6, "{}", chart.surface.kind());
     }
 }
@@ -78,10 +78,10 @@ fn faces_without_seams_get_them() {
         let circle = |about: Axes, height: f64, radius: f64, start: f64| {
             shapes::arc(about.origin + about.z * height, about.x * radius, about.y * radius, start, start).unwrap()
         };
-        let (ball, ring) =
-            (FixedSurface::Sphere { axes, radius: 5.0 }, FixedSurface::Torus { axes, major: 9.0, minor: 2.0 });
-        let (askew, over_poles) =
-            (Axes::new(axes.origin, jitter(rng, 1.0), axes.x), Axes::new(axes.origin, axes.y, axes.x + axes.z));
+        let ball = FixedSurface::Sphere { axes, radius: 5.0 };
+        let ring = FixedSurface::Torus { axes, major: 9.0, minor: 2.0 };
+        let askew = Axes::new(axes.origin, jitter(rng, 1.0), axes.x);
+        let over_poles = Axes::new(axes.origin, axes.y, axes.x + axes.z);
         let tube = |angle: f64| {
             let outward = axes.vector(Vec3::new(angle.cos(), angle.sin(), 0.0));
             Axes::new(axes.origin + outward * 9.0, axes.z.cross(&outward), outward)

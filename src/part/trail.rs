@@ -4,7 +4,7 @@
 //! the surface. A loop that runs into a pole goes on along that border of the parameters, with the face on its left.
 
 use super::chart::{Chart, Pole};
-use super::project::Projector;
+use super::project::ChartProjector;
 use super::{Part, PartUse};
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, lerp, polygon, tracing};
 
@@ -26,6 +26,8 @@ const MOST_HALVINGS: usize = 14;
 const LOST: f64 = 0.05;
 /// How far a trim curve may be from its edge's feet, as a share of the edge's length.
 const SLIDE: f64 = 1e-6;
+/// The share of an edge's gap to its surface within which its trim curve follows its feet.
+const SHARE_OF_GAP: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub struct Station {
@@ -43,7 +45,7 @@ pub struct Trail {
 }
 
 impl Trail {
-    fn new(projector: &Projector, curve: Piecewise, poles: [Option<Pole>; 2]) -> Self {
+    fn new(projector: &ChartProjector, curve: Piecewise, poles: [Option<Pole>; 2]) -> Self {
         let length = curve.length().max(1e-300);
         let [first, last] =
             [0, 1].map(|end| poles[end].map_or(end as f64, |pole| clear_of_pole(&curve, end as f64, pole.point)));
@@ -80,20 +82,21 @@ impl Trail {
         self.stations.iter_mut().for_each(|station| station.at += by);
     }
 
-    pub fn foot(&self, projector: &Projector, t: f64) -> Vec2 {
+    pub fn foot(&self, projector: &ChartProjector, t: f64) -> Vec2 {
         let last = self.stations.len() - 1;
         let next = self.stations.partition_point(|station| station.t < t).clamp(1, last);
-        let (before, after) = (self.stations[next - 1], self.stations[next]);
+        let before = self.stations[next - 1];
+        let after = self.stations[next];
         let near = before.at.lerp(&after.at, (t - before.t) / (after.t - before.t));
         let is_at_pole = (next == 1 && self.poles[0].is_some()) || (next == last && self.poles[1].is_some());
         if is_at_pole { near } else { projector.foot_near(self.curve.point(t), near) }
     }
 
     /// The feet as a spline with the edge's parameter.
-    pub fn trim(&self, projector: &Projector) -> Curve {
+    pub fn trim(&self, projector: &ChartProjector) -> Curve {
         let on_surface = |at: Vec3| projector.chart.jet(at.xy()).value;
         // Following an edge's feet more closely than it follows the surface would only trace its noise.
-        let allowed = (SLIDE * self.curve.length()).max(0.1 * self.gap(projector));
+        let allowed = (SLIDE * self.curve.length()).max(SHARE_OF_GAP * self.gap(projector));
         let slides = |fitted: Vec3, foot: Vec3| (on_surface(fitted) - on_surface(foot)).norm() > allowed;
         let [start, end] = [self.start(), self.end()].map(|at| at.push(0.0));
         if !self.stations.iter().any(|station| slides(start.lerp(&end, station.t), station.at.push(0.0))) {
@@ -103,7 +106,7 @@ impl Trail {
     }
 
     /// How far the edge lies from the surface.
-    pub fn gap(&self, projector: &Projector) -> f64 {
+    pub fn gap(&self, projector: &ChartProjector) -> f64 {
         crate::math::largest(
             self.stations.iter().map(|station| projector.distance(self.curve.point(station.t), station.at)),
         )
@@ -118,9 +121,10 @@ fn clear_of_pole(curve: &Piecewise, end: f64, pole: Vec3) -> f64 {
 }
 
 /// Adds the station at `t`, and any that it takes to get there from the last.
-fn advance(projector: &Projector, curve: &Piecewise, stations: &mut Vec<Station>, t: f64, halvings: usize) {
+fn advance(projector: &ChartProjector, curve: &Piecewise, stations: &mut Vec<Station>, t: f64, halvings: usize) {
     let last = stations[stations.len() - 1];
-    let (from, point) = (curve.point(last.t), curve.point(t));
+    let from = curve.point(last.t);
+    let point = curve.point(t);
     let mut at = projector.foot_near(point, last.at);
     if projector.distance(point, at) > projector.distance(from, last.at) + LOST * (point - from).norm() {
         let afresh = projector.foot(point);
@@ -146,9 +150,10 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    pub fn new(part: &Part, projector: &Projector, uses: &[PartUse]) -> Self {
+    pub fn new(part: &Part, projector: &ChartProjector, uses: &[PartUse]) -> Self {
         let curves: Vec<Piecewise> = uses.iter().map(|&edge_use| part.curve_of(edge_use)).collect();
-        let (count, size) = (uses.len(), Bounds::of_curves(&curves).diagonal());
+        let count = uses.len();
+        let size = Bounds::of_curves(&curves).diagonal();
         let pole_at_start = |k: usize| {
             let shorter = || curves[k].length().min(curves[(k + count - 1) % count].length());
             let is_there = |pole: &Pole| {

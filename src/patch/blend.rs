@@ -1,8 +1,11 @@
 //! The one interface of all schemes: a surface point is a weighted sum of control points and of points on splines.
 
-use super::{Scheme, cb, coons, gb, hybrid, kato, mp, s_patch, warren};
+use super::{Scheme, mp, s_patch, scheme, warren};
 use crate::domain::{Domain, fullness};
 use crate::math::{Piecewise, Scalar, Vec3};
+
+/// What a center that has no weight is given: enough that a drag of it stays local.
+const WORKABLE_DEFICIENCY: f64 = 0.3;
 
 /// Receives the terms of the sum. Evaluation adds them up, tessellation tabulates them, fitting reads their weights.
 pub trait Terms<S> {
@@ -46,7 +49,8 @@ pub struct Blend {
 
 impl Blend {
     pub fn new(scheme: Scheme, sides: usize, degree: usize) -> Self {
-        let (fullness, falloff) = (fullness::natural(sides), scheme.default_falloff());
+        let fullness = fullness::natural(sides);
+        let falloff = scheme.traits().default_falloff;
         Self { scheme, sides, degree, fullness, falloff, twist_damping: 0.0, variant: false, seams: false }
     }
 
@@ -56,18 +60,7 @@ impl Blend {
 
     /// Emits the same slots in the same order at every point of the domain.
     pub fn terms<S: Scalar>(&self, u: S, v: S, terms: &mut impl Terms<S>) {
-        match self.scheme {
-            Scheme::Cb => cb::terms(self, u, v, terms),
-            Scheme::Mp => mp::terms(self, u, v, terms),
-            Scheme::Gb => gb::terms(self, u, v, terms),
-            Scheme::Hybrid => hybrid::terms(self, u, v, terms),
-            Scheme::Kato => kato::terms(self, u, v, terms),
-            Scheme::C0Coons => coons::terms(self, u, v, terms),
-            Scheme::SPatch => s_patch::terms(self, u, v, terms),
-            Scheme::Warren => warren::terms(self, u, v, terms),
-            // No polygon patch is ever built with it.
-            Scheme::Spline | Scheme::Fixed => {}
-        }
+        scheme::terms(self, u, v, terms);
         if self.seams {
             let (s, h) = fullness::parameters(self.domain(), fullness::natural(self.sides), u, v);
             for i in 0..self.sides {
@@ -115,7 +108,8 @@ impl Blend {
 
     /// The fullness that gives this deficiency, which grows with the fullness.
     pub fn fullness_for(&self, deficiency: f64) -> f64 {
-        let (mut low, mut high) = (0.0, 1.0);
+        let mut low = 0.0;
+        let mut high = 1.0;
         for _ in 0..52 {
             let fullness = (low + high) / 2.0;
             *if (Self { fullness, ..*self }).deficiency() < deficiency { &mut low } else { &mut high } = fullness;
@@ -129,7 +123,7 @@ impl Blend {
         if !self.scheme.has_fullness() || self.deficiency().abs() >= super::LEAST_DEFICIENCY {
             return None;
         }
-        let higher = (self.fullness_for(0.3) * 100.0).round() / 100.0;
+        let higher = (self.fullness_for(WORKABLE_DEFICIENCY) * 100.0).round() / 100.0;
         let range = fullness::monotone_range(self.sides);
         Some(if self.sides == 3 { fullness::natural(3) } else { higher.min(*range.end()) })
     }

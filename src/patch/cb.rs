@@ -2,13 +2,15 @@
 //!
 //! Salvi and Várady, *Multi-sided Surfaces with Fullness Control*, eq. 4 and 6.
 
+use super::Settings;
 use super::blend::{Blend, Build, Terms};
 use super::corner;
 use super::ribbon::{Ribbon, falloff};
+use crate::error::Result;
 use crate::math::Scalar;
 
-pub fn build(ribbons: &[Ribbon]) -> Build {
-    Build { controls: corner::controls(ribbons), ..Build::default() }
+pub fn build(_: &Blend, ribbons: &[Ribbon], _: &Settings) -> Result<Build> {
+    Ok(Build { controls: corner::controls(ribbons), ..Build::default() })
 }
 
 pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {

@@ -2,29 +2,33 @@
 //!
 //! Salvi, *A multi-sided generalization of the C0 Coons patch*, eq. 1 to 7.
 
+use super::Settings;
 use super::blend::{Blend, Build, Controls, Terms};
 use super::ribbon::Ribbon;
 use crate::domain::fullness;
+use crate::error::Result;
 use crate::math::{Piecewise, Scalar};
 
-pub fn build(ribbons: &[Ribbon]) -> Build {
+pub fn build(_: &Blend, ribbons: &[Ribbon], _: &Settings) -> Result<Build> {
     let mut splines: Vec<Piecewise> = ribbons.iter().map(|ribbon| ribbon.curve.clone()).collect();
     let points = splines.iter().map(|side| side.point(0.0)).collect();
     let opposites: Vec<Piecewise> = (0..splines.len()).map(|i| opposite(&splines, i)).collect();
     splines.extend(opposites);
-    Build { controls: Controls { points, splines }, ..Build::default() }
+    Ok(Build { controls: Controls { points, splines }, ..Build::default() })
 }
 
 /// The curve that closes side `i` and its neighbours to a quadrilateral, from the end of side i + 1.
 pub fn opposite(sides: &[Piecewise], i: usize) -> Piecewise {
     let n = sides.len();
-    let (leaving, arriving) = (&sides[(i + 2) % n], &sides[(i + 2 * n - 2) % n]);
+    let leaving = &sides[(i + 2) % n];
+    let arriving = &sides[(i + 2 * n - 2) % n];
     match n {
         ..=3 => Piecewise::bezier(&[leaving.point(0.0)]),
         // The paper's cubic would give the classical patch for cubic sides only.
         4 => leaving.clone(),
         _ => {
-            let ([start, first, _], [end, last, _]) = (leaving.derivatives(0.0), arriving.derivatives(1.0));
+            let [start, first, _] = leaving.derivatives(0.0);
+            let [end, last, _] = arriving.derivatives(1.0);
             Piecewise::bezier(&[start, start + first / 3.0, end - last / 3.0, end])
         }
     }
@@ -36,7 +40,8 @@ pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
     for i in 0..blend.sides {
         let (previous, next) = (domain.before(i), domain.after(i));
         let (s, h, weight) = (s[i], h[i], h[i].complement() * 0.5);
-        let (left, right) = (weight * s.complement(), weight * s);
+        let left = weight * s.complement();
+        let right = weight * s;
         terms.spline(i, s, weight * h.complement());
         terms.spline(blend.sides + i, s.complement(), weight * h);
         terms.spline(previous, h.complement(), left);

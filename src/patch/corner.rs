@@ -38,13 +38,15 @@ pub fn ribbon_splines(ribbons: &[Ribbon]) -> Vec<crate::math::Piecewise> {
 #[inline]
 pub fn correction<S: Scalar>(blend: &Blend, corner: usize, a: S, b: S, weight: S, terms: &mut impl Terms<S>) {
     let negated = weight * -1.0;
-    let (along, back) = (negated * falloff(a, blend.falloff), falloff(b, blend.falloff));
+    let along = negated * falloff(a, blend.falloff);
+    let back = falloff(b, blend.falloff);
     let twist = along * back;
     let previous_share = twist * share(a, b);
     let damped = |weight: S, distance: S| {
         if blend.twist_damping == 0.0 { weight } else { weight * (distance * blend.twist_damping).plus(1.0).recip() }
     };
-    let (previous_twist, own_twist) = (damped(previous_share, b), damped(twist - previous_share, a));
+    let previous_twist = damped(previous_share, b);
+    let own_twist = damped(twist - previous_share, a);
     for (k, weight) in [negated, along, negated * back, previous_twist, own_twist].into_iter().enumerate() {
         terms.point(corner * POINTS_PER_CORNER + k, weight);
     }
@@ -55,7 +57,8 @@ pub fn correction<S: Scalar>(blend: &Blend, corner: usize, a: S, b: S, weight: S
 pub fn interpolants<S: Scalar>(blend: &Blend, s: &PerSide<S>, weights: &PerSide<S>, terms: &mut impl Terms<S>) {
     let domain = blend.domain();
     for i in 0..blend.sides {
-        let (back, next) = (s[domain.before(i)].complement(), domain.after(i));
+        let back = s[domain.before(i)].complement();
+        let next = domain.after(i);
         let reach = weights[i] * falloff(back, blend.falloff) + weights[next] * falloff(s[next], blend.falloff);
         terms.spline(i, s[i], weights[i] + weights[next]);
         terms.spline(blend.sides + i, s[i], reach);

@@ -2,10 +2,16 @@
 
 use super::PolygonPatch;
 use super::blend::{Controls, Terms};
-use crate::math::{Jet, Jet3, Vec2, Vec3, reflect};
+use crate::math::{Jet, Jet3, Vec2, Vec3};
 
 /// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
 const JUST_INSIDE: f64 = 1e-4;
+/// Where the derivatives span no plane, the limit is taken from the first of these shares of the way to the center that
+/// has one. The second is for cusps, whose sides part only slowly.
+const LIMIT_INSETS: [f64; 2] = [JUST_INSIDE, 1e-2];
+/// Gauss-Newton steps toward a closest point, and the shares of a step that are tried until one gains.
+const CLOSEST_POINT_STEPS: usize = 30;
+const STEP_SHARES: [f64; 3] = [1.0, 0.3, 0.05];
 
 /// A point of a surface with its normal and curvatures, all finite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,12 +46,23 @@ impl Sample {
         let scale = 1.0 / area_squared.sqrt();
         let normal = cross * scale;
         let (l, m, n) = (jet.uu.dot(&normal), jet.uv.dot(&normal), jet.vv.dot(&normal));
-        let (mean, gauss) = ((m * f - 0.5 * (l * g + n * e)) * scale * scale, (l * n - m * m) * scale * scale);
+        let mean = (m * f - 0.5 * (l * g + n * e)) * scale * scale;
+        let gauss = (l * n - m * m) * scale * scale;
         spans_plane(area_squared, e + g).then_some(Self { position: jet.value, normal, mean, gauss })
     }
 
+    /// For a mesh vertex with no tangent plane near it. Its triangles have no area, so its normal is never seen, but
+    /// formats ask for a unit vector.
+    pub fn collapsed(position: Vec3) -> Self {
+        Self { position, normal: Vec3::z(), ..Self::default() }
+    }
+    #[cfg(feature = "gui")]
     pub fn reflected(self, axis: usize) -> Self {
-        Self { position: reflect(self.position, axis), normal: reflect(self.normal, axis), ..self }
+        Self {
+            position: crate::math::reflect(self.position, axis),
+            normal: crate::math::reflect(self.normal, axis),
+            ..self
+        }
     }
 
     pub fn flipped(self) -> Self {
@@ -137,20 +154,27 @@ impl PolygonPatch {
     }
 
     pub(crate) fn sample(&self, at: Vec2) -> Sample {
+        self.try_sample(at).unwrap_or_else(|| Sample::collapsed(self.position(at)))
+    }
+
+    /// `None` if there is no tangent plane at the point, nor beside it.
+    pub(crate) fn try_sample(&self, at: Vec2) -> Option<Sample> {
         let jet = self.jet(at);
         let here = Sample::from_jet(&jet);
         let at_corner = (at - self.blend.domain().nearest_vertex(at)).norm() < JUST_INSIDE / 2.0;
-        if let Some(sample) = here.filter(|_| !at_corner) {
-            return sample;
+        if here.is_some() && !at_corner {
+            return here;
         }
-        let inside = [JUST_INSIDE, 1e-2].iter().find_map(|inset| Sample::from_jet(&self.jet(at * (1.0 - inset))));
-        let inside = inside.unwrap_or(Sample { normal: Vec3::z(), ..Sample::default() });
-        Sample { position: jet.value, normal: here.unwrap_or(inside).normal, ..inside }
+        // The center itself is approached from the first vertex.
+        let inset_by = |inset: f64| if at == Vec2::zeros() { Vec2::x() * inset } else { at * (1.0 - inset) };
+        let inside =
+            LIMIT_INSETS.into_iter().find_map(|inset| Sample::from_jet(&self.jet(inset_by(inset)))).or(here)?;
+        Some(Sample { position: jet.value, normal: here.unwrap_or(inside).normal, ..inside })
     }
 
     /// The domain point nearest to `target`, searching downhill from `at`.
     pub(crate) fn closest_from(&self, target: Vec3, at: Vec2) -> Vec2 {
-        self.closer(target, at, 30)
+        self.closer(target, at, CLOSEST_POINT_STEPS)
     }
 
     /// The same, after at most so many Gauss-Newton steps.
@@ -160,7 +184,7 @@ impl PolygonPatch {
             let jet = self.jet(at);
             let miss = target - jet.value;
             let step = jet.step_toward(target);
-            let trials = [1.0, 0.3, 0.05].into_iter().map(|share| domain.clamp(at + step * share));
+            let trials = STEP_SHARES.into_iter().map(|share| domain.clamp(at + step * share));
             if step.norm() < 1e-14 {
                 break;
             }

@@ -2,30 +2,32 @@
 //!
 //! Salvi and Várady, *Multi-sided Surfaces with Fullness Control*, eq. 24.
 
+use super::Settings;
 use super::blend::{Blend, Build, Controls, Terms};
-use super::net::{Layout, Net};
-use super::ribbon::{Frame, Ribbon};
+use super::net::{Net, NetLayout};
+use super::ribbon::{BezierFrame, Ribbon};
 use crate::domain::{fullness, share};
+use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
 use crate::math::{Scalar, bernstein};
 
-pub fn build(ribbons: &[Ribbon], degree: Option<usize>) -> Build {
-    let degree = degree.unwrap_or_else(|| Frame::natural_degree(ribbons).min(MAX_NET_DEGREE));
-    let frame = Frame::new(ribbons, degree);
+pub fn build(_: &Blend, ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
+    let degree = settings.degree.unwrap_or_else(|| BezierFrame::natural_degree(ribbons).min(MAX_NET_DEGREE));
+    let frame = BezierFrame::new(ribbons, degree);
     let net = Net::by_elevation(ribbons, degree).with_frame(&frame);
-    Build {
+    Ok(Build {
         free: net.layout.free_slots(),
         controls: Controls { points: net.points, splines: vec![] },
         degree,
         polynomial_sides: Some(frame.boundary()),
-    }
+    })
 }
 
 pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
     net_terms(blend, u, v, share, terms, |side, terms| {
         for k in 0..2 {
             for (j, &along) in side.outer.iter().enumerate() {
-                terms.point(Layout::of(blend).slot(side.index, j, k), along * side.across[k]);
+                terms.point(NetLayout::of(blend).slot(side.index, j, k), along * side.across[k]);
             }
         }
     });
@@ -50,7 +52,9 @@ pub fn net_terms<S: Scalar, T: Terms<S>>(
     terms: &mut T,
     outer_rows: impl Fn(OuterRows<S>, &mut T),
 ) {
-    let (domain, layout, d) = (blend.domain(), Layout::of(blend), blend.degree);
+    let domain = blend.domain();
+    let layout = NetLayout::of(blend);
+    let d = blend.degree;
     let (s, h) = fullness::parameters(domain, blend.fullness, u, v);
     let mut total = S::constant(0.0);
     let [mut along, mut across] = [[S::constant(0.0); MAX_NET_DEGREE + 1]; 2];

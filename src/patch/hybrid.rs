@@ -2,25 +2,27 @@
 //!
 //! Salvi, *Multi-sided surfaces interpolating arbitrary boundaries with intuitive interior control*.
 
+use super::Settings;
 use super::blend::{Blend, Build, Controls, Terms};
 use super::net::Net;
 use super::ribbon::{Ribbon, falloff};
 use super::{corner, gb};
 use crate::domain::squared_share;
+use crate::error::Result;
 use crate::math::Scalar;
 
 /// The least degree with an interior control point near every corner.
 const DEFAULT_DEGREE: usize = 5;
 
-pub fn build(ribbons: &[Ribbon], degree: Option<usize>) -> Build {
-    let degree = degree.unwrap_or(DEFAULT_DEGREE);
+pub fn build(_: &Blend, ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
+    let degree = settings.degree.unwrap_or(DEFAULT_DEGREE);
     let net = Net::by_elevation(ribbons, degree);
-    Build {
+    Ok(Build {
         free: net.layout.free_slots(),
         controls: Controls { points: net.points, splines: corner::ribbon_splines(ribbons) },
         degree,
         polynomial_sides: None,
-    }
+    })
 }
 
 /// Unlike GB's, the corner shares use squared distances: two ribbons disagree along a side, so each must fade out

@@ -2,29 +2,34 @@
 //!
 //! Salvi, Várady and Rockwood, *Notes on the CAD-Compatible Conversion of Multi-Sided Surfaces*, eq. 13 to 15.
 
+use super::Settings;
 use super::blend::{Blend, Build, Controls, Terms};
 use super::corner;
 use super::ribbon::{Ribbon, falloff};
 use crate::domain::{CORNER_RADIUS, PerSide};
+use crate::error::Result;
 use crate::math::{Piecewise, Scalar};
 
-pub fn build(blend: &Blend, ribbons: &[Ribbon]) -> Build {
+pub fn build(blend: &Blend, ribbons: &[Ribbon], _: &Settings) -> Result<Build> {
     let n = ribbons.len();
     let mut splines = corner::ribbon_splines(ribbons);
     if blend.variant {
         // A quadratic ribbon bends as the two neighbouring sides do where they leave it.
         splines.extend((0..n).map(|i| {
-            let (previous, next) = (&ribbons[(i + n - 1) % n].curve, &ribbons[(i + 1) % n].curve);
+            let previous = &ribbons[(i + n - 1) % n].curve;
+            let next = &ribbons[(i + 1) % n].curve;
             Piecewise::bezier(&[previous.derivatives(1.0)[2], next.derivatives(0.0)[2]])
         }));
     }
-    Build { controls: Controls { points: vec![], splines }, ..Build::default() }
+    Ok(Build { controls: Controls { points: vec![], splines }, ..Build::default() })
 }
 
 pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
-    let (domain, n) = (blend.domain(), blend.sides);
+    let domain = blend.domain();
+    let n = blend.sides;
     let l = domain.distances(u, v);
-    let (s, weights) = (domain.side_parameters(&l), weights(blend, &l));
+    let s = domain.side_parameters(&l);
+    let weights = weights(blend, &l);
     for i in 0..n {
         let reach = falloff(l[i], blend.falloff);
         terms.spline(i, s[i], weights[i]);

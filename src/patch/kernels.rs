@@ -31,12 +31,15 @@ pub fn add_points<const FUSED: bool>(sums: &mut Sums, weights: &[LaneJet], point
     for part in 0..6 {
         let [mut x, mut y, mut z] = [sums[0][part], sums[1][part], sums[2][part]];
         for (term, vector) in points {
-            let (weight, [a, b, c]) = (&weights[*term][part], vector.data.0[0]);
+            let weight = &weights[*term][part];
+            let [a, b, c] = vector.data.0[0];
             x = lanes(|l| fma::<FUSED>(weight[l], a, x[l]));
             y = lanes(|l| fma::<FUSED>(weight[l], b, y[l]));
             z = lanes(|l| fma::<FUSED>(weight[l], c, z[l]));
         }
-        (sums[0][part], sums[1][part], sums[2][part]) = (x, y, z);
+        sums[0][part] = x;
+        sums[1][part] = y;
+        sums[2][part] = z;
     }
 }
 
@@ -50,7 +53,8 @@ pub struct Taylor {
 impl Taylor {
     pub fn new(spline: &Piecewise, sign: f64) -> Self {
         let expand = |(span, ends): (&Vec<Vec4>, &[f64])| {
-            let (mut derivative, mut scale) = (span.clone(), 1.0);
+            let mut derivative = span.clone();
+            let mut scale = 1.0;
             let mut coefficients = Vec::with_capacity(span.len());
             for order in 1..=span.len() {
                 let value = bernstein::evaluate(&derivative, 0.5) * scale;
@@ -107,7 +111,8 @@ pub fn add_spline<const FUSED: bool>(sums: &mut Sums, [t, w]: &[LaneJet; 2], spl
 #[inline(always)]
 fn add_span<const FUSED: bool>(sums: &mut Sums, t: &LaneJet, w: &LaneJet, spline: &Taylor, span: usize) {
     let middle = (spline.breaks[span] + spline.breaks[span + 1]) / 2.0;
-    let (x, coefficients) = (lanes(|l| t[0][l] - middle), &spline.spans[span]);
+    let x = lanes(|l| t[0][l] - middle);
+    let coefficients = &spline.spans[span];
     let denominator = if spline.rational { Some(horner::<FUSED>(coefficients, 3, &x)) } else { None };
     let f = fma::<FUSED>;
     for axis in 0..3 {
@@ -119,7 +124,9 @@ fn add_span<const FUSED: bool>(sums: &mut Sums, t: &LaneJet, w: &LaneJet, spline
         }
         let sum = &mut sums[axis];
         for l in 0..LANES {
-            let (cu, cv, bend) = (dc[l] * t[1][l], dc[l] * t[2][l], 2.0 * half[l]);
+            let cu = dc[l] * t[1][l];
+            let cv = dc[l] * t[2][l];
+            let bend = 2.0 * half[l];
             let cuu = f(bend * t[1][l], t[1][l], dc[l] * t[3][l]);
             let cuv = f(bend * t[1][l], t[2][l], dc[l] * t[4][l]);
             let cvv = f(bend * t[2][l], t[2][l], dc[l] * t[5][l]);
@@ -134,7 +141,7 @@ fn add_span<const FUSED: bool>(sums: &mut Sums, t: &LaneJet, w: &LaneJet, spline
 }
 
 #[derive(Default)]
-pub struct Shape {
+pub struct SampleLanes {
     pub normal: [Lane; 3],
     pub mean: Lane,
     pub gauss: Lane,
@@ -143,8 +150,8 @@ pub struct Shape {
 }
 
 #[inline(always)]
-pub fn shape([x, y, z]: &Sums) -> Shape {
-    let mut shape = Shape::default();
+pub fn shape([x, y, z]: &Sums) -> SampleLanes {
+    let mut shape = SampleLanes::default();
     for l in 0..LANES {
         let dot = |a: usize, b: usize| x[a][l] * x[b][l] + y[a][l] * y[b][l] + z[a][l] * z[b][l];
         let cross = |p: &LaneJet, q: &LaneJet| p[1][l] * q[2][l] - q[1][l] * p[2][l];
@@ -155,7 +162,9 @@ pub fn shape([x, y, z]: &Sums) -> Shape {
         let (a, b, c) = (a * scale, b * scale, c * scale);
         let bend = |part: usize| x[part][l] * a + y[part][l] * b + z[part][l] * c;
         let (uu, uv, vv) = (bend(3), bend(4), bend(5));
-        (shape.normal[0][l], shape.normal[1][l], shape.normal[2][l]) = (a, b, c);
+        shape.normal[0][l] = a;
+        shape.normal[1][l] = b;
+        shape.normal[2][l] = c;
         shape.mean[l] = (uv * f - 0.5 * (uu * g + vv * e)) * scale * scale;
         shape.gauss[l] = (uu * vv - uv * uv) * scale * scale;
         shape.regular[l] = spans_plane(area_squared, e + g);

@@ -19,6 +19,7 @@ mod ribbon;
 pub mod s_patch;
 mod sampler;
 mod scheme;
+mod settings;
 mod table;
 #[cfg(test)]
 pub mod tests;
@@ -28,10 +29,11 @@ use blend::{Blend, Controls};
 pub use evaluate::{Sample, SurfacePoint, mean_curvature_factors};
 pub use fold::folded_share;
 pub use mp::hermite;
-use net::{Layout, Net};
-pub use ribbon::{Frame, Ribbon, SOUND_WEIGHTS};
+use net::{Net, NetLayout};
+pub use ribbon::{BezierFrame, Ribbon, SOUND_WEIGHTS};
 pub use sampler::Sampler;
-pub use scheme::{Center, Scheme, Settings};
+pub use scheme::Scheme;
+pub use settings::{Center, Settings};
 
 use crate::domain::fullness;
 use crate::error::{Result, bail, ensure};
@@ -73,21 +75,11 @@ impl PolygonPatch {
         if matches!(scheme, Scheme::Cb | Scheme::Mp) {
             blend.twist_damping = corner::twist_damping(&local);
         }
-        let build = match scheme {
-            Scheme::Cb => cb::build(&local),
-            Scheme::Mp => mp::build(&blend, &local),
-            Scheme::Gb => gb::build(&local, settings.degree),
-            Scheme::Hybrid => hybrid::build(&local, settings.degree),
-            Scheme::Kato => kato::build(&blend, &local),
-            Scheme::C0Coons => coons::build(&local),
-            Scheme::SPatch => s_patch::build(&local, settings)?,
-            Scheme::Warren => warren::build(&local, settings)?,
-            Scheme::Spline | Scheme::Fixed => bail!("{scheme} is no blend of ribbons"),
-        };
+        let build = scheme::build(&blend, &local, settings)?;
         blend.degree = build.degree;
         let boundary = ribbons.iter().map(|ribbon| ribbon.curve.clone()).collect();
         let side_gaps = vec![0.0; ribbons.len()];
-        let follows_ribbons = !matches!(scheme, Scheme::C0Coons | Scheme::Warren) && !settings.free_panels;
+        let follows_ribbons = scheme.traits().is_g1 && !settings.free_panels;
         let mut patch = Self {
             blend,
             origin,
@@ -134,7 +126,8 @@ impl PolygonPatch {
 
     fn apply(&mut self, settings: &Settings) -> Result<()> {
         if let Some(interior) = settings.interior.as_ref().filter(|_| self.scheme().has_net()) {
-            let (given, needed) = (interior.len(), self.free.len());
+            let given = interior.len();
+            let needed = self.free.len();
             ensure!(given == needed, "degree {} has {needed} interior points, not {given}", self.blend.degree);
             for (slots, point) in self.free.iter().zip(interior) {
                 slots.iter().for_each(|&slot| self.controls.points[slot] = point - self.origin);
@@ -219,15 +212,16 @@ impl PolygonPatch {
     /// The control net of a GB or hybrid patch, in world coordinates.
     pub(crate) fn net(&self) -> Net {
         let points = (0..self.controls.points.len()).map(|slot| self.control_point(slot)).collect();
-        let net = Net { layout: Layout::of(&self.blend), points };
+        let net = Net { layout: NetLayout::of(&self.blend), points };
         if self.scheme() == Scheme::Hybrid {
-            net.with_frame(&Frame::new(&self.ribbons, self.blend.degree))
+            net.with_frame(&BezierFrame::new(&self.ribbons, self.blend.degree))
         } else {
             net
         }
     }
 
     /// The segments that a drawing of the control net shows.
+    #[cfg(feature = "gui")]
     pub(crate) fn net_lines(&self) -> Vec<[Vec3; 2]> {
         let Blend { sides, degree, .. } = self.blend;
         let lines: Vec<[usize; 2]> = match self.scheme() {
@@ -247,7 +241,7 @@ impl PolygonPatch {
 
     /// The settings for nearly the same surface with a net of the next degree.
     pub(crate) fn elevated(&self, settings: &Settings) -> Result<Settings> {
-        ensure!(self.scheme().has_net(), "{} has no control net to elevate", self.scheme());
+        ensure!(self.scheme().has_net(), Unsupported: "{} has no control net to elevate", self.scheme());
         let Blend { sides, degree, .. } = self.blend;
         let mut raised =
             Settings { degree: Some(degree + 1), interior: None, center: Center::Automatic, ..settings.clone() };
@@ -260,7 +254,9 @@ impl PolygonPatch {
                 .iter()
                 .map(|point| point + self.origin)
                 .collect(),
-            Scheme::Warren => bail!("Warren's patch cannot be elevated with edited points; reset its interior first"),
+            Scheme::Warren => {
+                bail!(Unsupported: "Warren's patch cannot be elevated with edited points; reset its interior first")
+            }
             _ => self.net().elevated().points,
         };
         raised.interior = Some(plain.free.iter().map(|slots| points[slots[0]]).collect());
@@ -278,16 +274,16 @@ impl PolygonPatch {
 }
 
 fn checked_blend(sides: usize, scheme: Scheme, settings: &Settings) -> Result<Blend> {
-    ensure!((3..=MAX_SIDES).contains(&sides), "a patch has 3 to {MAX_SIDES} sides, not {sides}");
+    ensure!((3..=MAX_SIDES).contains(&sides), Unsupported: "a patch has 3 to {MAX_SIDES} sides, not {sides}");
     let mut blend = Blend::new(scheme, sides, 0);
     blend.fullness = settings.fullness.unwrap_or(fullness::natural(sides));
     blend.falloff = settings.falloff.unwrap_or(blend.falloff);
     blend.variant =
         (scheme == Scheme::Cb && settings.low_degree && sides == 3) || (scheme == Scheme::Kato && settings.quadratic);
-    ensure!(blend.fullness > 0.0 && blend.fullness < 1.0, "the fullness is {}, not between 0 and 1", blend.fullness);
-    ensure!((0.0..=100.0).contains(&blend.falloff), "the falloff is {}, not 0 to 100", blend.falloff);
+    ensure!(blend.fullness > 0.0 && blend.fullness < 1.0, InvalidValue: "the fullness is {}, not between 0 and 1", blend.fullness);
+    ensure!((0.0..=100.0).contains(&blend.falloff), InvalidValue: "the falloff is {}, not 0 to 100", blend.falloff);
     if let (Scheme::Gb | Scheme::Hybrid, Some(degree)) = (scheme, settings.degree) {
-        ensure!((3..=MAX_NET_DEGREE).contains(&degree), "the degree is {degree}, not 3 to {MAX_NET_DEGREE}");
+        ensure!((3..=MAX_NET_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 3 to {MAX_NET_DEGREE}");
     }
     Ok(blend)
 }

@@ -2,17 +2,19 @@
 //!
 //! Salvi and Várady, *Multi-sided Surfaces with Fullness Control*, eq. 5, 10, 15 and 16.
 
+use super::Settings;
 use super::blend::{Blend, Build, Controls, Terms};
 use super::corner::{self, POINTS_PER_CORNER};
 use super::evaluate::PointSum;
 use super::ribbon::Ribbon;
 use crate::domain::{fullness, share};
+use crate::error::Result;
 use crate::math::{Scalar, Vec3};
 
-pub fn build(blend: &Blend, ribbons: &[Ribbon]) -> Build {
+pub fn build(blend: &Blend, ribbons: &[Ribbon], _: &Settings) -> Result<Build> {
     let mut controls = corner::controls(ribbons);
     controls.points.push(default_center(blend, &controls));
-    Build { controls, ..Build::default() }
+    Ok(Build { controls, ..Build::default() })
 }
 
 /// The mean of the corner interpolants' middles.
@@ -35,7 +37,8 @@ pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
     let (along, across) = (domain.per_side(|i| hermite(s[i])), domain.per_side(|i| hermite(h[i])));
     let weights = domain.per_side(|i| {
         let previous = domain.before(i);
-        let (from_previous, from_own) = (along[previous].complement() * across[previous], along[i] * across[i]);
+        let from_previous = along[previous].complement() * across[previous];
+        let from_own = along[i] * across[i];
         from_own + (from_previous - from_own) * share(h[i], h[previous])
     });
     corner::interpolants(blend, &s, &weights, terms);

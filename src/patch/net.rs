@@ -3,18 +3,18 @@
 //! Várady, Salvi and Karikó, *A Multi-sided Bézier PolygonPatch with a Simple Control Structure*.
 
 use super::blend::Blend;
-use super::ribbon::{Frame, Ribbon};
+use super::ribbon::{BezierFrame, Ribbon};
 use super::{Scheme, corner, mp};
 use crate::math::{Vec3, mean};
 
 /// Point (i, j, k) is column j of row k, counted from side i. It is also point (i − 1, d − k, j).
 #[derive(Clone, Copy, Debug)]
-pub struct Layout {
+pub struct NetLayout {
     pub sides: usize,
     pub degree: usize,
 }
 
-impl Layout {
+impl NetLayout {
     pub fn of(blend: &Blend) -> Self {
         Self { sides: blend.sides, degree: blend.degree }
     }
@@ -49,16 +49,21 @@ impl Layout {
     /// The slot that holds the true value of any point, including those of the middle row of an even degree.
     pub fn source(&self, i: usize, j: usize, k: usize) -> usize {
         let (n, d) = (self.sides, self.degree);
-        match () {
-            () if k < 2 => self.slot(i, j, k),
-            () if j < k => self.slot((i + n - 1) % n, d - k, j),
-            () if j > d - k => self.slot((i + 1) % n, k, d - j),
-            () if k == self.rows() => self.center(),
-            () => self.slot(i, j, k),
+        if k < 2 {
+            self.slot(i, j, k)
+        } else if j < k {
+            self.slot((i + n - 1) % n, d - k, j)
+        } else if j > d - k {
+            self.slot((i + 1) % n, k, d - j)
+        } else if k == self.rows() {
+            self.center()
+        } else {
+            self.slot(i, j, k)
         }
     }
 
     /// The pairs of slots that a drawing of the net joins.
+    #[cfg(feature = "gui")]
     pub fn lines(&self) -> Vec<[usize; 2]> {
         let mut lines = vec![];
         for (i, j, k) in self.distinct(0) {
@@ -78,17 +83,17 @@ impl Layout {
 
 #[derive(Clone, Debug)]
 pub struct Net {
-    pub layout: Layout,
+    pub layout: NetLayout,
     pub points: Vec<Vec3>,
 }
 
 impl Net {
-    fn filled(layout: Layout, center: Vec3) -> Self {
+    fn filled(layout: NetLayout, center: Vec3) -> Self {
         Self { layout, points: vec![center; layout.center() + 1] }
     }
 
-    /// The net from the center and the points of [`Layout::distinct`].
-    pub fn from_distinct(layout: Layout, center: Vec3, points: &[Vec3]) -> Self {
+    /// The net from the center and the points of [`NetLayout::distinct`].
+    pub fn from_distinct(layout: NetLayout, center: Vec3, points: &[Vec3]) -> Self {
         let (n, d) = (layout.sides, layout.degree);
         let mut net = Self::filled(layout, center);
         for ((i, j, k), &point) in layout.distinct(0).zip(points) {
@@ -105,14 +110,14 @@ impl Net {
 
     /// The default net: a cubic frame around the midpoint patch's center, elevated.
     pub fn by_elevation(ribbons: &[Ribbon], degree: usize) -> Self {
-        let cubic = Frame::new(ribbons, 3);
+        let cubic = BezierFrame::new(ribbons, 3);
         let sides = ribbons.len();
         let center = mp::default_center(&Blend::new(Scheme::Mp, sides, 0), &corner::controls(&cubic.ribbons()));
-        let net = Self::filled(Layout { sides, degree: 3 }, center).with_frame(&cubic);
+        let net = Self::filled(NetLayout { sides, degree: 3 }, center).with_frame(&cubic);
         (3..degree).fold(net, |net, _| net.elevated())
     }
 
-    pub fn with_frame(mut self, frame: &Frame) -> Self {
+    pub fn with_frame(mut self, frame: &BezierFrame) -> Self {
         for (i, rows) in frame.rows.iter().enumerate() {
             for (k, row) in rows.iter().enumerate() {
                 self.points[self.layout.slot(i, 0, k)..][..row.len()].copy_from_slice(row);
@@ -121,10 +126,10 @@ impl Net {
         self
     }
 
-    pub fn frame(&self) -> Frame {
-        let Layout { sides, degree } = self.layout;
+    pub fn frame(&self) -> BezierFrame {
+        let NetLayout { sides, degree } = self.layout;
         let row = |i, k| self.points[self.layout.slot(i, 0, k)..][..=degree].to_vec();
-        Frame { degree, rows: (0..sides).map(|i| [row(i, 0), row(i, 1)]).collect() }
+        BezierFrame { degree, rows: (0..sides).map(|i| [row(i, 0), row(i, 1)]).collect() }
     }
 
     pub fn center(&self) -> Vec3 {
@@ -133,8 +138,8 @@ impl Net {
 
     /// Keeps the boundaries and tangent planes, and moves the interior a little.
     pub fn elevated(&self) -> Self {
-        let Layout { sides, degree } = self.layout;
-        let layout = Layout { sides, degree: degree + 1 };
+        let NetLayout { sides, degree } = self.layout;
+        let layout = NetLayout { sides, degree: degree + 1 };
         let raised = |i: usize, j: usize, k: usize| {
             let (eta, theta) = (j as f64 / layout.degree as f64, k as f64 / layout.degree as f64);
             let old = |j: usize, k| self.points[self.layout.source(i, j.min(degree), k)];
@@ -150,7 +155,8 @@ impl Net {
         // With unequal twists the two sides of a diagonal disagree.
         for [own, twin] in layout.free_slots() {
             let middle = (net.points[own] + net.points[twin]) / 2.0;
-            (net.points[own], net.points[twin]) = (middle, middle);
+            net.points[own] = middle;
+            net.points[twin] = middle;
         }
         let innermost = self.layout.rows() - 1;
         let ring = mean((0..sides).map(|i| self.points[self.layout.slot(i, innermost, innermost)]));

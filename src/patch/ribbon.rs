@@ -64,12 +64,12 @@ pub fn holding_degree<'a>(splines: impl IntoIterator<Item = &'a Piecewise>) -> u
 
 /// Rows 0 and 1 of a Bézier control net along every side.
 #[derive(Clone, Debug)]
-pub struct Frame {
+pub struct BezierFrame {
     pub degree: usize,
     pub rows: Vec<[Vec<Vec3>; 2]>,
 }
 
-impl Frame {
+impl BezierFrame {
     /// The nearest frame of a degree from 3. The two sides at a corner keep their own twists.
     pub fn new(ribbons: &[Ribbon], degree: usize) -> Self {
         let rows = ribbons.iter().map(|ribbon| {

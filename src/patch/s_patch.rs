@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::blend::{Blend, Build, Controls, Terms};
 use super::labels::{Label, Labels, with};
-use super::ribbon::{Frame, Ribbon};
+use super::ribbon::{BezierFrame, Ribbon};
 use super::{Settings, biharmonic};
 use crate::cache::Cache;
 use crate::domain::Domain;
@@ -27,11 +27,11 @@ pub fn labels(sides: usize, depth: usize) -> Arc<Labels> {
 
 /// The number of control points, if it is within the limit.
 pub fn checked_count(sides: usize, depth: usize) -> Result<usize> {
-    ensure!((1..=MAX_NET_DEGREE).contains(&depth), "the depth is {depth}, not 1 to {MAX_NET_DEGREE}");
+    ensure!((1..=MAX_NET_DEGREE).contains(&depth), InvalidValue: "the depth is {depth}, not 1 to {MAX_NET_DEGREE}");
     let count = binomial(sides + depth - 1, depth) as usize;
     ensure!(
         count <= MAX_S_PATCH_POINTS,
-        "an S-patch of {sides} sides and depth {depth} has {count} control points; the limit is {MAX_S_PATCH_POINTS}"
+        Unsupported: "an S-patch of {sides} sides and depth {depth} has {count} control points; the limit is {MAX_S_PATCH_POINTS}"
     );
     Ok(count)
 }
@@ -46,9 +46,9 @@ pub fn sets_tangent_plane(blend: &Blend, label: &Label) -> bool {
     (0..blend.sides).any(|side| usize::from(label[blend.domain().before(side)] + label[side]) + 1 >= blend.degree)
 }
 
-pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
+pub fn build(_: &Blend, ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
     let domain = Domain::new(ribbons.len());
-    let depth = settings.degree.unwrap_or_else(|| Frame::natural_degree(ribbons) + EXTRA_DEPTH);
+    let depth = settings.degree.unwrap_or_else(|| BezierFrame::natural_degree(ribbons) + EXTRA_DEPTH);
     let count = checked_count(ribbons.len(), depth)?;
     let labels = labels(ribbons.len(), depth);
     let mut known: Vec<Option<Vec3>> = vec![None; count];
@@ -56,7 +56,7 @@ pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
         ribbons.iter().map(|ribbon| ribbon.curve.to_bezier(depth)).collect()
     } else {
         ensure!(depth >= 3 + EXTRA_DEPTH, "an S-patch needs depth {} to follow its ribbons", 3 + EXTRA_DEPTH);
-        let frame = Frame::new(ribbons, depth - EXTRA_DEPTH).with_equal_twists();
+        let frame = BezierFrame::new(ribbons, depth - EXTRA_DEPTH).with_equal_twists();
         for side in 0..domain.sides() {
             panels(domain, &frame, side, |label, point| known[labels.slot(&label)] = Some(point));
         }
@@ -80,15 +80,17 @@ pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
 }
 
 /// The affine images of the domain that stand on each leg of a side's control polygon.
-fn panels(domain: &Domain, frame: &Frame, side: usize, mut set: impl FnMut(Label, Vec3)) {
-    let (n, depth) = (domain.sides(), frame.degree + EXTRA_DEPTH);
+fn panels(domain: &Domain, frame: &BezierFrame, side: usize, mut set: impl FnMut(Label, Vec3)) {
+    let n = domain.sides();
+    let depth = frame.degree + EXTRA_DEPTH;
     let c = -(TAU / n as f64).cos();
     let boundary = &frame.rows[side][0];
     let edge = bernstein::elevate(boundary, depth);
     let along = bernstein::elevate(&bernstein::product(&bernstein::derivative(boundary), &[0.0, 2.0 * c]), depth - 1);
     let across = bernstein::product(&frame.cross(side), &[1.0, 1.0 + c, 1.0]);
     for k in 0..depth {
-        let (leg, inward) = (edge[k + 1] - edge[k], (along[k] + across[k]) / depth as f64);
+        let leg = edge[k + 1] - edge[k];
+        let inward = (along[k] + across[k]) / depth as f64;
         for m in 0..n {
             // L_(side − 1) and L_side are the affine coordinates in the corner where the side starts.
             let [a, b] = [domain.before(side), side].map(|line| domain.distance(line, domain.vertex(m)));
@@ -101,7 +103,8 @@ fn panels(domain: &Domain, frame: &Frame, side: usize, mut set: impl FnMut(Label
 pub fn neighbours(sides: usize, depth: usize) -> Arc<Vec<Vec<usize>>> {
     static GRAPHS: Cache<(usize, usize), Vec<Vec<usize>>> = Cache::new(32 << 20, |graph| graph.len() * 160);
     GRAPHS.get((sides, depth), || {
-        let (domain, labels) = (Domain::new(sides), labels(sides, depth));
+        let domain = Domain::new(sides);
+        let labels = labels(sides, depth);
         let around = |label: &Label| {
             let moves =
                 (0..sides).filter(|&i| label[i] > 0).flat_map(|i| [(i, domain.before(i)), (i, domain.after(i))]);
@@ -118,7 +121,8 @@ pub fn neighbours(sides: usize, depth: usize) -> Arc<Vec<Vec<usize>>> {
 
 /// The control points of the same surface at the next depth.
 pub fn elevated(sides: usize, depth: usize, points: &[Vec3]) -> Vec<Vec3> {
-    let (old, new) = (labels(sides, depth), labels(sides, depth + 1));
+    let old = labels(sides, depth);
+    let new = labels(sides, depth + 1);
     let mut raised = vec![Vec3::zeros(); new.count()];
     for (label, point) in old.labels.iter().zip(points) {
         for i in 0..sides {

@@ -98,14 +98,19 @@ impl Sampler {
                 && self.updates < UPDATES_BETWEEN_RESTARTS
         });
         let Some((_, _, old)) = old else {
-            (self.updates, self.rank_one) = (0, RankOne::default());
+            self.updates = 0;
+            self.rank_one = RankOne::default();
             return Changes::from_nothing(new);
         };
         self.updates += 1;
-        let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| match () {
-            () if old == new => vec![],
-            () if old.is_rational() || new.is_rational() => vec![Taylor::new(old, -1.0), Taylor::new(new, 1.0)],
-            () => vec![Taylor::new(&new.plus(&old.mapped(|point| -point)), 1.0)],
+        let splines = old.splines.iter().zip(&new.splines).map(|(old, new)| {
+            if old == new {
+                vec![]
+            } else if old.is_rational() || new.is_rational() {
+                vec![Taylor::new(old, -1.0), Taylor::new(new, 1.0)]
+            } else {
+                vec![Taylor::new(&new.plus(&old.mapped(|point| -point)), 1.0)]
+            }
         });
         let shifts: Vec<Vec3> = new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect();
         let points = match self.rank_one.factor(&shifts, ROUNDING * patch.size) {
@@ -146,8 +151,8 @@ struct Tile {
 
 impl Tile {
     fn all(patch: &PolygonPatch, grid: Grid) -> impl Iterator<Item = Self> {
-        let (changes, count) =
-            (Changes::from_nothing(&patch.controls), Table::chunk_count(&patch.blend, grid.resolution));
+        let changes = Changes::from_nothing(&patch.controls);
+        let count = Table::chunk_count(&patch.blend, grid.resolution);
         (0..count).step_by(TILE_CHUNKS * TILES_AT_ONCE).flat_map(move |first| {
             let starts = (first..count.min(first + TILE_CHUNKS * TILES_AT_ONCE)).into_par_iter().step_by(TILE_CHUNKS);
             let tile = |start: usize| Self::new(patch, grid, &changes, start..count.min(start + TILE_CHUNKS));
@@ -217,8 +222,9 @@ impl<F: FnMut(usize, Sample)> Pass<'_, F> {
     fn run<const FUSED: bool>(self) {
         let Self { table, grid, changes, origin, sums, combined, emit, irregular } = self;
         let points: Vec<_> = table.point_slots.iter().map(|slots| changes.points.terms(slots)).collect();
-        let (point_terms, spline_terms, size) =
-            (table.point_slots[0].len(), table.spline_slots[0].len(), grid.sector_size());
+        let point_terms = table.point_slots[0].len();
+        let spline_terms = table.spline_slots[0].len();
+        let size = grid.sector_size();
         for (chunk, sectors) in sums.chunks_mut(grid.sides).enumerate() {
             for (sector, sums) in sectors.iter_mut().enumerate() {
                 let weights = &table.weights[chunk * point_terms..];
@@ -278,11 +284,13 @@ mod tests {
 
     #[test]
     fn tiles_give_what_one_table_gives() {
-        let (frame, grid) = (random_frame(&mut fastrand::Rng::with_seed(3), 5, 5), Grid::new(5, 140));
+        let frame = random_frame(&mut fastrand::Rng::with_seed(3), 5, 5);
+        let grid = Grid::new(5, 140);
         for scheme in [Scheme::Mp, Scheme::Gb] {
             let patch = PolygonPatch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
             assert!(Table::chunk_count(&patch.blend, grid.resolution) > TILE_CHUNKS * TILES_AT_ONCE);
-            let (whole, mut seen) = (patch.samples(grid.resolution), vec![0; grid.vertex_count()]);
+            let whole = patch.samples(grid.resolution);
+            let mut seen = vec![0; grid.vertex_count()];
             let corners: Vec<usize> = (0..grid.sides).map(|side| grid.boundary_index(side, 0)).collect();
             for tile in Tile::all(&patch, grid) {
                 tile.irregular.iter().for_each(|&index| seen[index] += 1);

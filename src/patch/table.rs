@@ -42,7 +42,8 @@ impl Table {
     /// `None` where the blend has no symmetry, or its table would be too large to keep.
     pub fn shared(blend: &Blend, point_count: usize, resolution: usize) -> Option<Arc<Self>> {
         let whole = || {
-            let (slots, chunks) = (Slots::of(blend), Self::chunk_count(blend, resolution));
+            let slots = Slots::of(blend);
+            let chunks = Self::chunk_count(blend, resolution);
             let bytes = chunks * (slots.points.len() + 2 * slots.splines.len()) * size_of::<LaneJet>();
             (bytes <= BUDGET / 2).then(|| Self::new(blend, point_count, resolution, 0..chunks))?.map(Arc::new)
         };
@@ -59,7 +60,9 @@ impl Table {
 
     /// For some of the chunks. `None` where the blend has no symmetry.
     pub fn new(blend: &Blend, point_count: usize, resolution: usize, chunks: Range<usize>) -> Option<Self> {
-        let (grid, n, slots) = (Grid::new(blend.sides, resolution), blend.sides, Slots::of(blend));
+        let grid = Grid::new(blend.sides, resolution);
+        let n = blend.sides;
+        let slots = Slots::of(blend);
         let (points, splines) = (slots.points.len(), slots.splines.len());
         let turned = blend.turned_slots(point_count)?;
         let every_sector = |first: Vec<usize>, turn: &dyn Fn(usize) -> usize| {
@@ -86,7 +89,8 @@ impl Table {
             for (index, at) in sites.take(chunks.len() * LANES).enumerate() {
                 let (chunk, lane) = (index / LANES, index % LANES);
                 let (u, v) = Jet::variables(at.x, at.y);
-                let (weights, splines) = (weights[chunk * points..].iter_mut(), terms[chunk * splines..].iter_mut());
+                let weights = weights[chunk * points..].iter_mut();
+                let splines = terms[chunk * splines..].iter_mut();
                 blend.terms(u, v, &mut Recorder { lane, weights, splines });
             }
         });

@@ -12,8 +12,9 @@ pub fn jitter(rng: &mut Rng, size: f64) -> Vec3 {
 }
 
 /// A bumpy frame about 20 across, with equal twists.
-pub fn random_frame(rng: &mut Rng, sides: usize, degree: usize) -> Frame {
-    let (domain, layout) = (Domain::new(sides), Layout { sides, degree });
+pub fn random_frame(rng: &mut Rng, sides: usize, degree: usize) -> BezierFrame {
+    let domain = Domain::new(sides);
+    let layout = NetLayout { sides, degree };
     let point = |(i, j, k): (usize, usize, usize)| {
         let along = domain.side_point(i, j as f64 / degree as f64);
         let inward = (domain.side_point(domain.before(i), 0.0) - domain.side_point(i, 0.0))
@@ -30,10 +31,10 @@ fn inner_point(rng: &mut Rng, sides: usize) -> Vec2 {
 
 /// Every scheme on every number of sides that it has, with random settings, weights and twists.
 fn random_patches(seed: u64) -> Vec<(Vec<Ribbon>, Scheme, Settings)> {
-    let (rng, mut cases) = (&mut Rng::with_seed(seed), vec![]);
-    for (sides, scheme) in (3..=12).flat_map(|sides| Scheme::of_the_papers().iter().map(move |&scheme| (sides, scheme)))
-    {
-        if (scheme == Scheme::Warren && !matches!(sides, 3 | 5 | 6)) || (scheme == Scheme::SPatch && sides > 9) {
+    let rng = &mut Rng::with_seed(seed);
+    let mut cases = vec![];
+    for (sides, scheme) in (3..=12).flat_map(|sides| Scheme::of_the_papers().map(move |scheme| (sides, scheme))) {
+        if !scheme.takes_sides(sides) || (scheme == Scheme::SPatch && sides > 9) {
             continue;
         }
         for varied in [false, true, true] {
@@ -49,7 +50,8 @@ fn random_patches(seed: u64) -> Vec<(Vec<Ribbon>, Scheme, Settings)> {
                 settings.center =
                     if scheme.has_fullness() { Center::Control(jitter(rng, 2.0)) } else { Center::Automatic };
                 settings.degree = matches!(scheme, Scheme::Gb | Scheme::Hybrid).then(|| degree + rng.usize(0..3));
-                (settings.low_degree, settings.quadratic) = (rng.bool(), rng.bool());
+                settings.low_degree = rng.bool();
+                settings.quadratic = rng.bool();
             }
             let mut ribbons = frame.ribbons();
             ribbons.iter_mut().filter(|_| varied).for_each(|ribbon| ribbon.weight = 0.5 + rng.f64());
@@ -69,7 +71,8 @@ fn each_random_patch(seed: u64, mut check: impl FnMut(&PolygonPatch, &Settings))
 fn every_scheme_holds_its_boundary_and_tangent_planes() {
     each_random_patch(1, |patch, _| {
         for (side, s) in (0..patch.sides()).flat_map(|side| [0.0, 1e-6, 0.13, 0.5, 0.86, 1.0].map(|s| (side, s))) {
-            let (ribbon, sample) = (&patch.ribbons[side], patch.sample(patch.blend.domain().side_point(side, s)));
+            let ribbon = &patch.ribbons[side];
+            let sample = patch.sample(patch.blend.domain().side_point(side, s));
             assert!(
                 (sample.position - ribbon.curve.point(s)).norm() <= 1e-12 * patch.size,
                 "{:?} side {side} at {s}",
@@ -85,7 +88,8 @@ fn every_scheme_holds_its_boundary_and_tangent_planes() {
 fn every_scheme_is_affine_invariant() {
     let rng = &mut Rng::with_seed(2);
     each_random_patch(2, |patch, settings| {
-        let (linear, shift) = (Matrix3::identity() + Matrix3::from_fn(|_, _| rng.f64() - 0.5), jitter(rng, 100.0));
+        let linear = Matrix3::identity() + Matrix3::from_fn(|_, _| rng.f64() - 0.5);
+        let shift = jitter(rng, 100.0);
         let map = |point: Vec3| linear * point + shift;
         let image = |ribbon: &Ribbon| Ribbon {
             curve: ribbon.curve.mapped(map),
@@ -104,10 +108,13 @@ fn every_scheme_is_affine_invariant() {
 fn derivatives_agree_with_finite_differences() {
     let rng = &mut Rng::with_seed(3);
     each_random_patch(3, |patch, _| {
-        let (at, step) = (inner_point(rng, patch.sides()), 1e-6);
+        let at = inner_point(rng, patch.sides());
+        let step = 1e-6;
         let difference =
             |direction: Vec2| (patch.jet(at + direction * step) - patch.jet(at - direction * step)) * (0.5 / step);
-        let (jet, du, dv) = (patch.jet(at), difference(Vec2::x()), difference(Vec2::y()));
+        let jet = patch.jet(at);
+        let du = difference(Vec2::x());
+        let dv = difference(Vec2::y());
         for (exact, estimate) in [
             (jet.value, patch.position(at)),
             (jet.u, du.value),
@@ -123,7 +130,7 @@ fn derivatives_agree_with_finite_differences() {
 }
 
 #[test]
-fn values_at_and_beside_corners_are_finite() {
+fn at_and_beside_a_corner_values_are_finite_and_the_normal_is_that_of_its_sides() {
     each_random_patch(4, |patch, _| {
         for (corner, inset) in
             (0..patch.sides()).flat_map(|corner| [-1e-12, 0.0, 1e-15, 1e-9, 1e-7].map(|inset| (corner, inset)))
@@ -135,9 +142,56 @@ fn values_at_and_beside_corners_are_finite() {
                 "{:?}",
                 patch.blend
             );
-            assert!((Vec3::from(point.normal).norm() - 1.0).abs() < 1e-12);
+            let arriving = patch.boundary[corner].tangent(1.0);
+            let leaving = patch.boundary[(corner + 1) % patch.sides()].tangent(0.0);
+            let miss = (Vec3::from(point.normal) - arriving.cross(&leaving).normalize()).norm();
+            assert!(miss < 1e-4, "{:?}, {inset} from corner {corner}: {miss}", patch.blend);
         }
     });
+}
+
+/// Straight sides, with ribbons that run along their neighbours.
+fn polygon_ribbons(corners: &[Vec3]) -> Vec<Ribbon> {
+    let corner = |k: usize| corners[k % corners.len()];
+    let ribbon = |i: usize| {
+        Ribbon::new(
+            Piecewise::bezier(&[corner(i + 1), corner(i + 2)]),
+            Piecewise::bezier(&[corner(i) - corner(i + 1), corner(i + 3) - corner(i + 2)]),
+        )
+    };
+    (0..corners.len()).map(ribbon).collect()
+}
+
+fn mp_on(corners: &[Vec3]) -> crate::Patch {
+    crate::Patch::of_polygon(PolygonPatch::new(polygon_ribbons(corners), Scheme::Mp, &Settings::default()).unwrap())
+}
+
+#[test]
+fn where_the_derivatives_span_no_plane_the_normal_is_the_limit() {
+    // A triangle in the plane x = 0, with a fourth corner in the middle of a side.
+    let patch = mp_on(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [1.0, 1.0]].map(|[y, z]| Vec3::new(0.0, y, z)));
+    let corners = [0, 1, 2, 3].map(|k| Domain::new(4).vertex(k));
+    assert_eq!(corners.iter().filter(|&&at| Sample::from_jet(&patch.jet(at)).is_none()).count(), 1);
+    for at in corners {
+        assert!((Vec3::from(patch.evaluate(at.x, at.y).unwrap().normal) - Vec3::x()).norm() < 1e-12);
+    }
+}
+
+#[test]
+fn a_patch_without_area_has_no_normal_and_says_so() {
+    let patch = mp_on(&[0.0, 1.0, 3.0, 2.0].map(|x| Vec3::new(x, 2.0 * x, 0.0)));
+    for at in Grid::new(4, 3).points() {
+        assert_eq!(patch.evaluate(at.x, at.y).unwrap_err().kind(), crate::ErrorKind::Geometry);
+    }
+    assert!(crate::scene::report::patch_warnings(&patch, false, 1.0)[0].contains("has no area"));
+}
+
+#[test]
+fn the_table_of_schemes_agrees_with_the_command_line() {
+    for scheme in Scheme::all() {
+        assert_eq!(clap::ValueEnum::from_str(scheme.key(), false), Ok(scheme));
+    }
+    assert_eq!(Scheme::all().filter(|scheme| !scheme.is_polygonal()).collect::<Vec<_>>(), [Scheme::Spline]);
 }
 
 #[test]
@@ -145,12 +199,16 @@ fn the_fast_path_agrees_with_the_plain_evaluator_through_a_drag() {
     let rng = &mut Rng::with_seed(5);
     let networks = ["circle", "clean", "helical-strip", "sphere-network"].map(crate::network::tests::case);
     let on_splines = networks.iter().flat_map(|network| {
-        Scheme::ALL[..7].iter().map(|&scheme| (network.ribbons(crate::network::FaceId(0)), scheme, Settings::default()))
+        let ribbons = network.ribbons(crate::network::FaceId(0));
+        let sides = ribbons.len();
+        let schemes = Scheme::of_the_papers().filter(move |scheme| scheme.takes_sides(sides));
+        schemes.map(move |scheme| (ribbons.clone(), scheme, Settings::default()))
     });
     for (mut ribbons, scheme, mut settings) in
         random_patches(5).into_iter().filter(|case| case.0.len() < 8).chain(on_splines)
     {
-        let (grid, mut sampler) = (Grid::new(ribbons.len(), rng.usize(1..12)), Sampler::default());
+        let grid = Grid::new(ribbons.len(), rng.usize(1..12));
+        let mut sampler = Sampler::default();
         for _ in 0..3 {
             let patch = PolygonPatch::new(ribbons.clone(), scheme, &settings).unwrap();
             assert_fast_matches_plain(&mut sampler, &patch, grid);
@@ -183,7 +241,8 @@ fn assert_fast_matches_plain(sampler: &mut Sampler, patch: &PolygonPatch, grid: 
 fn the_fast_path_stays_exact_through_long_drags() {
     let rng = &mut Rng::with_seed(8);
     for scheme in [Scheme::Gb, Scheme::Hybrid, Scheme::SPatch] {
-        let (mut frame, mut sampler) = (random_frame(rng, 5, 5), Sampler::default());
+        let mut frame = random_frame(rng, 5, 5);
+        let mut sampler = Sampler::default();
         for step in 0..60 {
             frame.rows[step / 20][step / 20 % 2][2] += jitter(rng, 0.05);
             let patch = PolygonPatch::new(frame.ribbons(), scheme, &Settings::default()).unwrap();
@@ -241,7 +300,8 @@ fn table_3_of_the_fullness_paper() {
 #[test]
 fn h_is_monotone_just_within_the_fullness_range() {
     for sides in 3..=12 {
-        let (domain, range) = (Domain::new(sides), fullness::monotone_range(sides));
+        let domain = Domain::new(sides);
+        let range = fullness::monotone_range(sides);
         let is_monotone = |fullness: f64| {
             let far = -domain.side_point(0, 0.5) / domain.gauge(-domain.side_point(0, 0.5));
             let heights: Vec<f64> = steps(400)
@@ -270,8 +330,9 @@ fn the_c0_coons_patch_on_four_sides_is_the_classical_one() {
 #[test]
 fn curvatures_are_those_of_a_paraboloid() {
     // z = −(x² + 2y²) / 2 as a bicubic net; at the top, H = (1 + 2) / 2 and K = 2.
-    let (line, square) = (bernstein::elevate(&[-1.0, 1.0], 3), bernstein::elevate(&[1.0, -1.0, 1.0], 3));
-    let layout = Layout { sides: 4, degree: 3 };
+    let line = bernstein::elevate(&[-1.0, 1.0], 3);
+    let square = bernstein::elevate(&[1.0, -1.0, 1.0], 3);
+    let layout = NetLayout { sides: 4, degree: 3 };
     let point = |(side, j, k): (usize, usize, usize)| {
         let (x, y) = [(j, k), (3 - k, j), (3 - j, 3 - k), (k, 3 - j)][side];
         Vec3::new(line[x], line[y], -square[x] / 2.0 - square[y])
@@ -321,17 +382,6 @@ fn a_flat_reflex_corner_is_found_to_fold() {
             .collect()
     };
     for (dent, folds) in [(1.0, false), (0.1, true)] {
-        let corners = polygon(dent);
-        let corner = |k: usize| corners[k % 5];
-        let ribbon = |i: usize| {
-            Ribbon::new(
-                Piecewise::bezier(&[corner(i + 1), corner(i + 2)]),
-                Piecewise::bezier(&[corner(i) - corner(i + 1), corner(i + 3) - corner(i + 2)]),
-            )
-        };
-        assert_eq!(
-            PolygonPatch::new((0..5).map(ribbon).collect(), Scheme::Mp, &Settings::default()).unwrap().is_folded(),
-            folds
-        );
+        assert_eq!(mp_on(&polygon(dent)).is_folded(), folds);
     }
 }

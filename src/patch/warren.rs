@@ -20,6 +20,8 @@ use crate::error::{Error, Result, ensure};
 use crate::math::{Piecewise, Scalar, Vec3, bernstein};
 
 pub const MAX_DEGREE: usize = 9;
+/// A sample counts by 1 / (this − its share of the way to the boundary), so 21 times as much there as at the center.
+const BEYOND_THE_BOUNDARY: f64 = 1.05;
 
 /// The weights are the coefficients of the d-th power of a product of sums; each term lists the sides whose h it
 /// multiplies. On every side each sum is 1, so the sides are polynomial. Uniform weights would make them rational.
@@ -47,12 +49,12 @@ pub fn lattice(sides: usize, degree: usize) -> Arc<Labels> {
     })
 }
 
-pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
+pub fn build(_: &Blend, ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
     let n = ribbons.len();
-    ensure!(matches!(n, 3 | 5 | 6), "Warren's patch has 3, 5 or 6 sides, not {n}");
+    ensure!(super::Scheme::Warren.takes_sides(n), Unsupported: "Warren's patch has 3, 5 or 6 sides, not {n}");
     let degree =
         settings.degree.unwrap_or_else(|| holding_degree(ribbons.iter().map(|ribbon| &ribbon.curve)).min(MAX_DEGREE));
-    ensure!((3..=MAX_DEGREE).contains(&degree), "the degree of Warren's patch is {degree}, not 3 to {MAX_DEGREE}");
+    ensure!((3..=MAX_DEGREE).contains(&degree), InvalidValue: "the degree of Warren's patch is {degree}, not 3 to {MAX_DEGREE}");
     let lattice = lattice(n, degree);
     let mut controls = Controls { points: vec![Vec3::zeros(); lattice.count()], splines: vec![] };
     let sides: Vec<Vec<Vec3>> = ribbons.iter().map(|ribbon| ribbon.curve.to_bezier(degree)).collect();
@@ -78,13 +80,13 @@ pub fn build(ribbons: &[Ribbon], settings: &Settings) -> Result<Build> {
 /// The net cannot hold the ribbons exactly, so its free points are fitted to the midpoint patch, which does.
 fn follow_ribbons(blend: &Blend, ribbons: &[Ribbon], free: &[usize], points: &mut [Vec3]) -> Result<()> {
     let guide = Blend::new(Scheme::Mp, blend.sides, 0);
-    let guide_controls = mp::build(&guide, ribbons).controls;
+    let guide_controls = mp::build(&guide, ribbons, &Settings::default())?.controls;
     let sites = Grid::new(blend.sides, blend.degree + 4).points();
     let mut matrix = DMatrix::<f64>::zeros(sites.len(), free.len());
     let mut misses = DMatrix::<f64>::zeros(sites.len(), 3);
     for (row, at) in sites.iter().enumerate() {
         // Samples near the boundary count most, since they decide the tangent planes.
-        let importance = 1.0 / (1.05 - blend.domain().gauge(*at));
+        let importance = 1.0 / (BEYOND_THE_BOUNDARY - blend.domain().gauge(*at));
         let mut target = PointSum::new(&guide_controls);
         guide.terms(at.x, at.y, &mut target);
         blend.point_weights(at.x, at.y, |slot, weight| match free.binary_search(&slot) {
@@ -104,7 +106,8 @@ fn follow_ribbons(blend: &Blend, ribbons: &[Ribbon], free: &[usize], points: &mu
 }
 
 pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
-    let (n, one) = (blend.sides, S::constant(1.0));
+    let n = blend.sides;
+    let one = S::constant(1.0);
     let (_, h) = fullness::parameters(blend.domain(), fullness::natural(n), u, v);
     let powers =
         |&h: &S| std::iter::successors(Some(one), |&power| Some(power * h)).take(3 * blend.degree + 1).collect();
@@ -121,6 +124,7 @@ pub fn terms<S: Scalar>(blend: &Blend, u: S, v: S, terms: &mut impl Terms<S>) {
 }
 
 /// The pairs of slots that a drawing of the net joins: those one lattice step apart.
+#[cfg(feature = "gui")]
 pub fn lines(lattice: &Labels) -> Vec<[usize; 2]> {
     let pairs = (0..lattice.count()).flat_map(|a| (0..a).map(move |b| [a, b]));
     pairs.filter(|&[a, b]| lattice.labels[a].iter().zip(&lattice.labels[b]).all(|(a, b)| a.abs_diff(*b) <= 1)).collect()

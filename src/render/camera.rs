@@ -65,11 +65,13 @@ impl Camera {
 
     /// Pixels from the top left of a view of this size; `None` behind the eye.
     pub fn project(&self, point: Vec3, size: Vec2) -> Option<Vec2> {
-        let (offset, pixel) = (point - self.eye, self.pixel_size(point, size.y));
+        let offset = point - self.eye;
+        let pixel = self.pixel_size(point, size.y);
         (pixel > 0.0).then(|| size / 2.0 + Vec2::new(offset.dot(&self.axes[0]), -offset.dot(&self.axes[1])) / pixel)
     }
 
     /// The origin and unit direction of the ray through a pixel.
+    #[cfg(feature = "gui")]
     pub fn ray(&self, pixel: Vec2, size: Vec2) -> (Vec3, Vec3) {
         let offset = (pixel - size / 2.0) * (2.0 * self.half_height / size.y);
         let sideways = self.axes[0] * offset.x - self.axes[1] * offset.y;
@@ -83,11 +85,13 @@ impl Camera {
 
 /// The mean normal of some meshes, by area. It is zero on a closed body.
 pub fn facing<'a>(meshes: impl Iterator<Item = (&'a [Sample], &'a [[u32; 3]])>) -> Vec3 {
-    let (mut sum, mut total) = (Vec3::zeros(), 1e-300);
+    let mut sum = Vec3::zeros();
+    let mut total = 1e-300;
     for (vertices, triangles) in meshes {
         for corners in triangles.iter().map(|triangle| triangle.map(|k| &vertices[k as usize])) {
             let area = Triangle(corners.map(|corner| corner.position)).cross().norm();
-            (sum, total) = (sum + corners[0].normal * area, total + area);
+            sum = sum + corners[0].normal * area;
+            total = total + area;
         }
     }
     sum / total

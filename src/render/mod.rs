@@ -9,6 +9,9 @@ mod shading;
 mod tests;
 
 pub use camera::{Camera, facing};
-pub use canvas::to_bytes;
-pub use picture::{Picture, Shown, View, grid_for};
-pub use shading::{BACKGROUND, Color, ColorMap, Fragment, Legend, Mode, Shading, automatic_range, body_color};
+pub use picture::{Picture, View};
+pub use shading::{BACKGROUND, Color, ColorMap, Fragment, Mode, Shading, automatic_range, body_color};
+#[cfg(any(test, feature = "gui"))]
+pub use {canvas::to_bytes, picture::Shown};
+#[cfg(feature = "gui")]
+pub use {picture::grid_for, shading::Legend};

@@ -41,6 +41,7 @@ impl Shown {
         Self { paint: body_color(color), ..self }
     }
 
+    #[cfg(feature = "gui")]
     pub fn reflected(&self, axis: usize) -> Self {
         Self { vertices: self.vertices.iter().map(|vertex| vertex.reflected(axis)).collect(), ..self.clone() }
     }
@@ -65,7 +66,7 @@ impl View {
         mode: Mode,
         reference: Option<&ReferenceMesh>,
     ) -> Result<Self> {
-        let shown = |part: crate::mesh::Part| {
+        let shown = |part: crate::mesh::FaceMesh| {
             let distances = part
                 .vertices
                 .par_iter()
@@ -110,13 +111,15 @@ impl Picture {
     }
 
     pub fn draw(&self) -> Canvas {
-        let ([width, height], scale) = (self.size, (self.size[1] as f64 / 900.0).max(0.7));
+        let [width, height] = self.size;
+        let scale = (self.size[1] as f64 / 900.0).max(0.7);
         let mut canvas = Canvas::new(width, height, BACKGROUND[usize::from(self.light_theme)]);
         let parts = || self.views.iter().flat_map(|view| &view.parts);
         let vertices = || parts().flat_map(|part| &part.vertices);
         let points: Vec<Vec3> =
             vertices().map(|vertex| vertex.position).chain(self.curves.iter().flatten().copied()).collect();
-        let (bounds, mut shading) = (Bounds::of(points.iter().copied()), self.shading);
+        let bounds = Bounds::of(points.iter().copied());
+        let mut shading = self.shading;
         if self.automatic_range {
             let values = self
                 .views
@@ -136,7 +139,8 @@ impl Picture {
             Camera::looking_at(focus, backward, distance)
         });
         for (k, view) in self.views.iter().enumerate() {
-            let (left, top) = (k % columns * cell[0], k / columns * cell[1]);
+            let left = k % columns * cell[0];
+            let top = k / columns * cell[1];
             for (index, pixel) in self.view_pixels(view, &camera, cell, &shading, bounds).into_iter().enumerate() {
                 canvas.pixels[(top + index / cell[0]) * width + left + index % cell[0]] = pixel;
             }

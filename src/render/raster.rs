@@ -46,7 +46,8 @@ impl<'a> Raster<'a> {
             if let Some((depth, seen)) =
                 cover(Vec2::new(x as f64 + 0.5, y as f64 + 0.5)).filter(|hit| (hit.0 as f32) < self.depths[index])
             {
-                (self.depths[index], self.seen[index]) = (depth as f32, seen);
+                self.depths[index] = depth as f32;
+                self.seen[index] = seen;
             }
         }
     }
@@ -54,7 +55,8 @@ impl<'a> Raster<'a> {
     pub fn triangle(&mut self, corners: [Vec3; 3], part: usize, triangle: usize) {
         let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.project(corner)) else { return };
         let depths = Vec3::from(corners.map(|corner| self.camera.depth(corner)));
-        let (area, perspective) = ((b - a).perp(&(c - a)), self.camera.perspective);
+        let area = (b - a).perp(&(c - a));
+        let perspective = self.camera.perspective;
         self.fill(&[a, b, c], 0.0, |pixel| {
             let flat = Vec3::new(
                 (b - pixel).perp(&(c - pixel)),

@@ -32,9 +32,13 @@ pub enum Mode {
     Deviation,
     /// Polished, in a photo studio
     Studio,
+    /// The distance from a compared scheme
     #[value(skip)]
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has it"))]
     Difference,
+    /// The blend function of a control point
     #[value(skip)]
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has it"))]
     Blend,
 }
 
@@ -57,6 +61,7 @@ impl Mode {
     }
 
     /// The power of length in the unit of what the mode maps to colours.
+    #[cfg(feature = "gui")]
     pub fn power_of_length(self) -> i32 {
         match self {
             Self::Mean => -1,
@@ -98,7 +103,8 @@ impl ColorMap {
     }
 
     pub fn color(self, position: f64) -> Color {
-        let (stops, scaled) = (self.stops(), position.clamp(0.0, 1.0) * 4.0);
+        let stops = self.stops();
+        let scaled = position.clamp(0.0, 1.0) * 4.0;
         let index = (scaled as usize).min(3);
         stops[index].lerp(&stops[index + 1], scaled - index as f64)
     }
@@ -220,7 +226,8 @@ impl Shading {
 
 /// A key light over the viewer's left shoulder, a fill from the right, and a soft highlight.
 fn lit(base: Color, normal: Vec3, reflected: Vec3) -> Color {
-    let (key, fill) = (Vec3::new(-0.38, 0.46, 0.80), Vec3::new(0.8, -0.2, 0.56));
+    let key = Vec3::new(-0.38, 0.46, 0.80);
+    let fill = Vec3::new(0.8, -0.2, 0.56);
     let diffuse = 0.42 + 0.58 * normal.dot(&key).max(0.0) + 0.18 * normal.dot(&fill).max(0.0);
     (base * diffuse).add_scalar(0.22 * reflected.dot(&key).max(0.0).powi(24))
 }
@@ -255,8 +262,8 @@ pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f
             let (low, high) = (percentile(0.03), percentile(0.97));
             // On a sphere or a plane, rounding must not be blown up into a pattern.
             let flat = if mode == Mode::Gaussian { 1e-2 / (size * size) } else { 1e-2 / size };
-            let (middle, half) =
-                ((low + high) / 2.0, ((high - low) / 2.0).max(0.05 * high.abs().max(low.abs())).max(flat));
+            let middle = (low + high) / 2.0;
+            let half = ((high - low) / 2.0).max(0.05 * high.abs().max(low.abs())).max(flat);
             [middle - half, middle + half]
         }
     }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::math::Vec3;
-use crate::mesh::{Mesh, Part};
+use crate::mesh::{FaceMesh, Mesh};
 use crate::patch::Sample;
 
 /// The network's triangles, drawn onto the true sphere with its exact normals and curvatures.
@@ -12,7 +12,7 @@ fn sphere(radius: f64, mode: Mode) -> Vec<Shown> {
         mean: 1.0 / radius,
         gauss: radius.powi(-2),
     };
-    let shown = |part: Part| Shown::new(part.vertices.iter().map(vertex).collect(), part.triangles, mode, vec![]);
+    let shown = |part: FaceMesh| Shown::new(part.vertices.iter().map(vertex).collect(), part.triangles, mode, vec![]);
     Mesh::new(&body, 24).unwrap().map_parts(shown).collect()
 }
 

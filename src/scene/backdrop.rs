@@ -28,6 +28,7 @@ impl Backdrop {
     }
 
     /// Larger by a factor, with one point of it staying where it is.
+    #[cfg(any(test, feature = "gui"))]
     pub fn scaled_about(&self, point: Vec3, factor: f64) -> Self {
         let mut center = point + (self.center - point) * factor;
         center[self.axis] = self.center[self.axis];

@@ -25,9 +25,10 @@ impl BlendEnd {
     /// Carries a face on, at right angles to its free edge.
     pub fn across_edge(network: &Network, edge: EdgeId, t: f64) -> Result<Self> {
         let &[id] = network.faces_on(edge) else { bail!("a blend leaves a face across a free edge") };
-        let (face, curve) = (network.face(id), network.edge(edge).curve.to_piecewise());
+        let face = network.face(id);
+        let curve = network.edge(edge).curve.to_piecewise();
         let Some((place, edge_use)) = face.uses().enumerate().find(|(_, edge_use)| edge_use.edge == edge) else {
-            bail!("that edge is no longer there")
+            bail!(NotFound: "that edge is no longer there")
         };
         let patch = network.patch(id)?;
         let sample = patch.sample(patch.rim_site(place, t));
@@ -57,7 +58,8 @@ pub fn blend_curve([from, to]: [BlendEnd; 2], continuity: Continuity) -> Result<
         Continuity::G0 => shapes::line(from.point, to.point),
         Continuity::G1 => Ok(cubic),
         Continuity::G2 => {
-            let (head, tail) = (from.quintic_points(speed(1, &from)), to.quintic_points(speed(2, &to)));
+            let head = from.quintic_points(speed(1, &from));
+            let tail = to.quintic_points(speed(2, &to));
             Ok(Curve::bezier(head.into_iter().chain(tail.into_iter().rev()).collect()))
         }
     }

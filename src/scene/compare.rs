@@ -14,26 +14,35 @@ use crate::nurbs;
 use crate::patch::Scheme;
 use crate::surface::{Geometry, Patch};
 
-/// One scheme on some patches. The names are the keys of `compare --json`.
+/// How one scheme does on some patches. The names are the keys of `polypatch compare --json`.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Figures {
+    /// The largest distance between the surface's sides and the curves, in millimetres.
     pub boundary_gap: f64,
+    /// The largest angle between the surface and the tangent planes that it is to have along its edges.
     pub g1_error_degrees: f64,
+    /// The least and the greatest, in 1/mm.
     pub mean_curvature_range: [f64; 2],
+    /// How much the mean curvature varies, which is what fairing minimises. It is zero on a sphere.
     pub curvature_variation: f64,
+    /// In mm².
     pub area: f64,
     /// The numbers that can be set without changing boundaries or ribbon directions.
     pub degrees_of_freedom: usize,
+    /// The degree of the exact NURBS form, where there is one.
     pub exact_degree: Option<usize>,
     /// The plain evaluator's time for one point with its derivatives.
     pub evaluation_microseconds: f64,
+    /// The largest distance from the mesh, if one was given and lies under the patches.
     pub max_deviation: Option<f64>,
+    /// The root mean square of those distances.
     pub rms_deviation: Option<f64>,
 }
 
 impl Figures {
     /// A heading and an explanation for each of [`Self::cells`].
-    pub const COLUMNS: [(&str, &str); 9] = [
+    pub(crate) const COLUMNS: [(&str, &str); 9] = [
         ("Gap", "The largest distance between the surface's sides and the curves, in mm"),
         ("G1 error", "The largest angle between the surface and its ribbons"),
         ("Mean curvature", "The least and the greatest, in 1/mm"),
@@ -45,7 +54,7 @@ impl Figures {
         ("Deviation", "The largest distance from the reference mesh, in mm"),
     ];
 
-    pub fn cells(&self) -> [String; 9] {
+    pub(crate) fn cells(&self) -> [String; 9] {
         let or_dash = |text: Option<String>| text.unwrap_or("-".into());
         [
             short(self.boundary_gap),
@@ -61,7 +70,12 @@ impl Figures {
     }
 
     /// Fails with the reason if the scheme cannot fill one of the faces.
-    pub fn measure(network: &Network, faces: &[FaceId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Self> {
+    pub(crate) fn measure(
+        network: &Network,
+        faces: &[FaceId],
+        scheme: Scheme,
+        mesh: Option<&ReferenceMesh>,
+    ) -> Result<Self> {
         let (network, faces) = network.in_scheme(&super::shaping::shapeable(network, faces)?, scheme)?;
         let patches: Vec<Result<Patch>> = faces.par_iter().map(|&id| network.patch_in(id, scheme)).collect();
         let patches: Vec<Patch> = patches.into_iter().collect::<Result<_>>()?;
@@ -103,7 +117,8 @@ fn degrees_of_freedom(patch: &Patch) -> usize {
     // A spline has its center, and three more numbers with every pin that is added.
     let Some(patch) = patch.polygon() else { return 3 };
     let scheme = patch.scheme();
-    let (center_and_fullness, weights_and_falloff) = (4, patch.sides() + 1);
+    let center_and_fullness = 4;
+    let weights_and_falloff = patch.sides() + 1;
     3 * patch.free.len()
         + usize::from(scheme.has_fullness()) * center_and_fullness
         + usize::from(scheme.blends_ribbons()) * weights_and_falloff

@@ -64,6 +64,7 @@ impl Document {
         self.state
     }
 
+    #[cfg(feature = "gui")]
     pub fn is_previewing(&self) -> bool {
         self.previewed.is_some()
     }

@@ -15,6 +15,7 @@ use crate::patch::{Center, Scheme};
 use crate::spline::{Continuity, Goal};
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "most are sent only by the window"))]
 pub enum Edit {
     /// Takes each handle to a place.
     Move(Vec<(Handle, Vec3)>),
@@ -70,6 +71,7 @@ pub enum Edit {
 
 /// A change to one patch that leaves the network's structure alone.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "some are sent only by the window"))]
 pub enum Setting {
     Name(String),
     Hidden(bool),
@@ -100,7 +102,8 @@ impl Edit {
             Self::RemoveBackdrop { axis } => scene.backdrops.retain(|old| old.axis != *axis),
             _ => {}
         }
-        let (network, mut notes) = (&mut scene.network, vec![]);
+        let network = &mut scene.network;
+        let mut notes = vec![];
         let start = network.journal().len();
         let result = self
             .check_parts(network)
@@ -151,8 +154,8 @@ impl Edit {
             }
             _ => (&[], &[]),
         };
-        ensure!(edges.iter().all(|id| network.edges().contains_key(id)), "that curve is no longer there");
-        ensure!(faces.iter().all(|id| network.faces().contains_key(id)), "that patch is no longer there");
+        ensure!(edges.iter().all(|id| network.edges().contains_key(id)), NotFound: "that curve is no longer there");
+        ensure!(faces.iter().all(|id| network.faces().contains_key(id)), NotFound: "that patch is no longer there");
         Ok(())
     }
 
@@ -208,7 +211,7 @@ fn check_curves(network: &Network, journal_start: usize) -> Result<()> {
             // A fixed face that has followed its edge has a new surface, or new trim curves.
             let is_reshaped = old.as_ref().is_some_and(|old| old.curve != edge.curve);
             if let Some(face) = network.fixed_face_on(*id).filter(|face| is_reshaped && !changed_faces.contains(face)) {
-                bail!("{} is an edge of {}, which is fixed", edge.label(*id), network.face(face).label(face));
+                bail!(Unsupported: "{} is an edge of {}, which is fixed", edge.label(*id), network.face(face).label(face));
             }
             let in_range = edge.curve.points.iter().chain(&edge.tilt).flatten().all(|x| x.abs() <= MAX_COORDINATE);
             ensure!(in_range, "that would take {} out of range", edge.label(*id));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use crate::analysis::{ClashKind, Facets, clashes};
-use crate::math::{Vec3, mean, min_by_score, polygon, short, short_point, vector_area};
+use crate::math::{Miss, Vec3, mean, polygon, short, short_point, vector_area};
 use crate::network::{Body, EdgeId, EdgeUse, Face, Gap, Network, Rim, Shell};
 use crate::surface::Patch;
 
@@ -88,7 +88,8 @@ fn bare_curves(network: &Network) -> Vec<Fault> {
     };
     let bare: Vec<EdgeId> = network.edges().keys().copied().filter(|&edge| is_bare(edge) && !is_stub(edge)).collect();
     let fault = |edges: Vec<EdgeId>| {
-        let (label, place) = (network.edge(edges[0]).label(edges[0]), network.edge(edges[0]).curve.point(0.5));
+        let label = network.edge(edges[0]).label(edges[0]);
+        let place = network.edge(edges[0]).curve.point(0.5);
         let who = match edges.len() {
             1 => format!("{label} bounds"),
             count => format!("{label} and {} more joined to it bound", count - 1),
@@ -181,13 +182,13 @@ fn straying(network: &Network, facets: &Facets) -> Option<Fault> {
     };
     let face =
         Some(facets.face).filter(|face| !is_shaped(network.face(face.id)) && !is_plane(network.face(face.id)))?;
-    let (distance, place) = stray(&face.patch, facets.samples.iter().map(|sample| sample.position))?;
+    let Miss { amount: distance, place } = stray(&face.patch, facets.samples.iter().map(|sample| sample.position))?;
     let text = format!("{} strays {} mm from its curves, at {}", face.name, short(distance), short_point(place));
     Some(Fault { kind: FaultKind::Stray, text, place, edges: network.face(face.id).edges().collect() })
 }
 
-/// The farthest of a patch's points from its curves, with its distance, if that is too far.
-pub fn stray(patch: &Patch, points: impl Iterator<Item = Vec3>) -> Option<(f64, Vec3)> {
+/// The farthest of a patch's points from its curves, if that is too far.
+pub fn stray(patch: &Patch, points: impl Iterator<Item = Vec3>) -> Option<Miss> {
     let sides = |curve: &crate::math::Piecewise| {
         curve.polyline(8).windows(2).map(|pair| [pair[0], pair[1]]).collect::<Vec<_>>()
     };
@@ -202,5 +203,5 @@ pub fn stray(patch: &Patch, points: impl Iterator<Item = Vec3>) -> Option<(f64, 
         distances.fold(f64::INFINITY, f64::min)
     };
     let far = points.filter(|point| chords.iter().all(|chord| (chord[0] - point).norm() > allowed));
-    min_by_score(far.map(|point| (distance(point), point)), |far| -far.0).filter(|far| far.0 > allowed)
+    Miss::worst(far.map(|place| Miss { amount: distance(place), place })).filter(|far| far.amount > allowed)
 }

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use super::report::{VISIBLE_CREASE_DEGREES, shortened};
 use super::{faults, optimise};
 use crate::error::Result;
+use crate::math::Miss;
 use crate::math::{short, short_point};
 use crate::network::{Change, EdgeId, FaceId, Network};
 use crate::patch::Scheme;
 use crate::progress::Progress;
-use crate::spline::{Goal, Miss, tolerance};
+use crate::spline::{Goal, tolerance};
 use crate::surface::Patch;
 
 /// A spline that misses its tangent planes by more than this many degrees makes a crease whatever its neighbour does.
@@ -35,7 +36,9 @@ pub fn finish(network: &mut Network, faces: &[FaceId], scheme: Option<Scheme>, s
     if scheme.is_some() {
         return Ok(vec![]);
     }
-    let (mut suspects, mut notes, first_mend) = (faces.to_vec(), vec![], network.journal().len());
+    let mut suspects = faces.to_vec();
+    let mut notes = vec![];
+    let first_mend = network.journal().len();
     let old_faces: BTreeSet<FaceId> = network.faces().keys().copied().collect();
     for _ in 0..MENDING_ROUNDS {
         let failures: Vec<(FaceId, String)> =
@@ -67,10 +70,12 @@ fn sharpen_if_broken(network: &mut Network, id: FaceId) -> Option<String> {
         Scheme::Spline => breakage(network, id)?,
         _ => network.patch(id).ok()?.is_folded().then_some("it would fold over")?.into(),
     };
-    let remedy = match () {
-        () if sharpen(network, id) => "a spline",
-        () if cut_up_sharply(network, id) => "MP patches",
-        () => return None,
+    let remedy = if sharpen(network, id) {
+        "a spline"
+    } else if cut_up_sharply(network, id) {
+        "MP patches"
+    } else {
+        return None;
     };
     Some(format!("{}: {reason}, so it became {remedy} with sharp edges", network.face(id).label(id)))
 }
@@ -78,7 +83,8 @@ fn sharpen_if_broken(network: &mut Network, id: FaceId) -> Option<String> {
 /// Replaces a spline that has failed, and says by what. Where its curves are not coplanar, no scheme would be smooth.
 fn mend(network: &mut Network, id: FaceId) -> Result<Option<String>> {
     const SHARPENED: &str = "its edges were made sharp";
-    let (start, is_broken) = (network.journal().len(), breakage(network, id).is_some());
+    let start = network.journal().len();
+    let is_broken = breakage(network, id).is_some();
     if is_broken && !is_coplanar(network, id) && sharpen(network, id) {
         return Ok(Some(SHARPENED.into()));
     }
@@ -104,7 +110,7 @@ fn is_folded_since(network: &Network, length: usize) -> bool {
 fn is_coplanar(network: &Network, id: FaceId) -> bool {
     let ends =
         network.face(id).edges().filter(|&edge| network.is_smooth(edge)).filter_map(|edge| network.end_creases(edge));
-    ends.flatten().all(|end| !end.fixed || end.angle.to_degrees() <= VISIBLE_CREASE_DEGREES)
+    ends.flatten().all(|end| !end.is_determined || end.angle.to_degrees() <= VISIBLE_CREASE_DEGREES)
 }
 
 /// Makes a face a spline with only sharp edges, unless it is in a part: `holes` has its own way with those.

@@ -1,11 +1,12 @@
 //! The points that a designer can take hold of.
 
 use crate::math::{Curve, Vec3};
-use crate::network::{EdgeId, EdgeUse, Estimator, FaceId, Network, Planes, VertexId};
-use crate::patch::{PolygonPatch, Ribbon, Scheme};
-use crate::surface::{Patch, Span};
+use crate::network::{EdgeId, EdgeUse, Estimator, FaceId, Network, TangentPlanes, VertexId};
+use crate::patch::{Ribbon, Scheme};
+use crate::surface::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window offers them"))]
 pub enum Handle {
     Vertex(VertexId),
     /// An inner control point of a curve.
@@ -37,11 +38,13 @@ impl Handle {
     }
 
     /// Whether it is a vertex of a part.
+    #[cfg(any(test, feature = "gui"))]
     pub fn is_fixed(self, network: &Network) -> bool {
         matches!(self, Self::Vertex(id) if network.fixed_face_at(id).is_some())
     }
 
     /// Its own face, or one that its curve bounds.
+    #[cfg(feature = "gui")]
     pub fn face_beside(self, network: &Network) -> Option<FaceId> {
         match self {
             Self::Vertex(id) => network.edges_at(id).iter().flat_map(|&edge| network.faces_on(edge)).next().copied(),
@@ -55,23 +58,6 @@ impl Handle {
 pub const WEIGHT_REACH: f64 = 0.5;
 /// A tilt handle stands where the second row of a cubic frame would.
 const TILT_REACH: f64 = 1.0 / 3.0;
-
-pub fn curve_handles(network: &Network, id: EdgeId) -> Vec<(Handle, Vec3)> {
-    let edge = network.edge(id);
-    let last = edge.curve.points.len() - 1;
-    if network.fixed_face_on(id).is_some() || network.is_seam(id) {
-        return vec![];
-    }
-    let handle =
-        |k: usize| if k == 0 || k == last { Handle::Vertex(edge.ends[k / last]) } else { Handle::CurvePoint(id, k) };
-    edge.curve
-        .points
-        .iter()
-        .enumerate()
-        .map(|(k, &point)| (handle(k), point))
-        .filter(|(handle, _)| !handle.is_fixed(network))
-        .collect()
-}
 
 /// The cross-derivative in the form that is stored once the designer has touched it, and the second control row that
 /// it stands for. Over a matching boundary that row is the one of the Bézier frame.
@@ -88,16 +74,12 @@ pub fn ribbon_row(ribbon: &Ribbon) -> (Curve, Vec<Vec3>) {
     (cross, row)
 }
 
-pub fn weight_point(ribbon: &Ribbon) -> Vec3 {
-    ribbon.curve.point(0.5) + ribbon.cross.point(0.5) * (WEIGHT_REACH * ribbon.weight)
-}
-
 /// Where along its edge a tilt handle stands.
 pub fn tilt_parameter(index: usize) -> f64 {
     (index + 1) as f64 / 3.0
 }
 
-fn tilt_point(ribbon: &Ribbon, span: &Span, index: usize) -> Vec3 {
+pub(super) fn tilt_point(ribbon: &Ribbon, span: &Span, index: usize) -> Vec3 {
     let s = span.side_parameter(tilt_parameter(index));
     ribbon.curve.point(s) + ribbon.cross.point(s) * TILT_REACH
 }
@@ -105,7 +87,7 @@ fn tilt_point(ribbon: &Ribbon, span: &Span, index: usize) -> Vec3 {
 /// A strip along one edge of a spline, in the tangent planes that the spline reads there.
 pub struct SplineRibbon {
     pub edge: EdgeId,
-    planes: Planes,
+    planes: TangentPlanes,
     /// What the planes' leftward vector is multiplied by to reach the strip's inner side.
     reach: f64,
 }
@@ -124,7 +106,8 @@ impl SplineRibbon {
 
 /// For the edges whose planes are a field's, and not those of a stored ribbon.
 pub fn spline_ribbons(network: &Network, id: FaceId) -> Vec<SplineRibbon> {
-    let (face, estimator) = (network.face(id), Estimator::new(network));
+    let face = network.face(id);
+    let estimator = Estimator::new(network);
     let polygon: Vec<Vec3> = face.outer().flat_map(|edge_use| network.curve_of(edge_use).polyline(8)).collect();
     let perimeter: f64 = polygon.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
     // A third of the way across a thin strip, and a sixth across a square.
@@ -146,59 +129,11 @@ pub fn tilt_position(network: &Network, id: FaceId, edge: EdgeId, index: usize) 
     if network.face(id).scheme == Scheme::Spline {
         return Some(spline_ribbons(network, id).iter().find(|ribbon| ribbon.edge == edge)?.tilt_point(index));
     }
-    let span = network.spans(id)[network.face(id).place_of(edge)?];
+    let span = network.spans(id)[network.face(id).use_index(edge)?];
     Some(tilt_point(network.ribbons(id).get(span.side)?, &span, index))
 }
 
-/// The handles of a patch apart from those of its curves; each does something in the patch's present scheme.
-pub fn patch_handles(network: &Network, id: FaceId, patch: &Patch) -> Vec<(Handle, Vec3)> {
-    let mut handles = match patch.polygon() {
-        Some(polygon) => polygon_handles(network, id, polygon, &patch.spans),
-        None if patch.window().is_some() => vec![],
-        None => spline_handles(network, id),
-    };
-    let center = || patch.trimmed().and_then(|patch| patch.center).unwrap_or_else(|| patch.middle());
-    handles.extend(patch.scheme().has_center().then(|| (Handle::Center(id), center())));
-    handles
-}
-
-/// Planes in the mirror cannot turn: they must be their own image.
-fn is_in_mirror(network: &Network, edge: EdgeId) -> bool {
-    network.is_smooth(edge) && network.faces_on(edge).len() == 1
-}
-
-/// Nor can those of a fixed face.
-fn is_held(network: &Network, edge: EdgeId) -> bool {
+/// The planes beside a fixed face cannot turn.
+pub(super) fn is_held(network: &Network, edge: EdgeId) -> bool {
     network.is_smooth(edge) && network.fixed_face_on(edge).is_some()
-}
-
-fn spline_handles(network: &Network, id: FaceId) -> Vec<(Handle, Vec3)> {
-    let ribbons = spline_ribbons(network, id).into_iter().filter(|ribbon| !is_in_mirror(network, ribbon.edge));
-    let tilts = ribbons.flat_map(|ribbon| [0, 1].map(|k| (Handle::Tilt(id, ribbon.edge, k), ribbon.tilt_point(k))));
-    tilts.chain(network.face(id).through.pins.iter().enumerate().map(|(k, &pin)| (Handle::Pin(id, k), pin))).collect()
-}
-
-fn polygon_handles(network: &Network, id: FaceId, patch: &PolygonPatch, spans: &[Span]) -> Vec<(Handle, Vec3)> {
-    let (face, mut handles) = (network.face(id), vec![]);
-    for (side, ribbon) in patch.ribbons.iter().enumerate().filter(|_| patch.follows_ribbons) {
-        let smooth: Vec<(EdgeId, &Span)> =
-            face.edges().zip(spans).filter(|&(edge, span)| span.side == side && network.is_smooth(edge)).collect();
-        if smooth.is_empty() || face.sides[side].cross.is_some() {
-            if !smooth.iter().any(|&(edge, _)| is_in_mirror(network, edge)) {
-                let row = ribbon_row(ribbon).1;
-                handles.extend((1..row.len() - 1).map(|k| (Handle::Ribbon(id, side, k), row[k])));
-            }
-        } else {
-            for (edge, span) in smooth {
-                if !is_in_mirror(network, edge) && !is_held(network, edge) && network.given_ribbons(edge).is_empty() {
-                    handles.extend((0..2).map(|k| (Handle::Tilt(id, edge, k), tilt_point(ribbon, span, k))));
-                }
-            }
-        }
-        if patch.scheme().blends_ribbons() {
-            handles.push((Handle::Weight(id, side), weight_point(ribbon)));
-        }
-    }
-    handles.extend(patch.interior().into_iter().enumerate().map(|(k, point)| (Handle::Interior(id, k), point)));
-    handles
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::filling;
 use crate::error::{Result, bail, ensure};
-use crate::math::{Vec3, min_by_score, short, short_point};
+use crate::math::{Miss, Vec3, max_by_score, min_by_score, short, short_point};
 use crate::network::{EdgeId, FaceId, Hole, Network, Rim};
 use crate::patch::Scheme;
 use crate::spline::{Continuity, Goal};
@@ -37,6 +37,7 @@ impl HoleFill {
         Self { replaced: vec![], holes, continuity: None, scheme: None }
     }
 
+    #[cfg(any(test, feature = "gui"))]
     pub fn replacing(faces: Vec<FaceId>) -> Self {
         Self { replaced: faces, ..Self::of(Holes::These(vec![])) }
     }
@@ -50,7 +51,7 @@ impl HoleFill {
                 holes.push(hole);
             }
         }
-        ensure!(!holes.is_empty(), "there is no hole to fill");
+        ensure!(!holes.is_empty(), NotFound: "there is no hole to fill");
         let mut spanned = vec![];
         for rims in holes {
             for edge in rims.iter().flat_map(Rim::edges).filter(|_| self.continuity.is_some()) {
@@ -85,7 +86,8 @@ impl HoleFill {
             }
             Holes::These(holes) => {
                 let rim = |uses: &_| {
-                    network.rim(Vec::clone(uses)).ok_or_else(|| crate::Error::new("that hole is no longer there"))
+                    let gone = || crate::Error::new("that hole is no longer there").of_kind(crate::ErrorKind::NotFound);
+                    network.rim(Vec::clone(uses)).ok_or_else(gone)
                 };
                 holes.iter().map(|hole| hole.iter().map(rim).collect()).collect()
             }
@@ -96,7 +98,7 @@ impl HoleFill {
 /// A point on a rim names it, and so does one in its middle.
 fn nearest_hole(rims: &[Rim], holes: &[Vec<Rim>], point: Vec3) -> Result<Vec<Rim>> {
     let Some(rim) = min_by_score(rims.iter().filter(|rim| rim.is_fillable()), |rim| rim.distance(point)) else {
-        bail!("there is no hole to fill near {}", short_point(point))
+        bail!(NotFound: "there is no hole to fill near {}", short_point(point))
     };
     let hole = holes.iter().find(|hole| hole.iter().any(|other| other.uses == rim.uses));
     Ok(hole.cloned().unwrap_or_else(|| vec![rim.clone()]))
@@ -126,7 +128,7 @@ fn open_up(network: &mut Network, faces: &[FaceId]) -> Result<Vec<Vec<Rim>>> {
 
 /// Adds the face for a hole, yet to be solved.
 fn span(network: &mut Network, rims: &[Rim], notes: &mut Vec<String>) -> Result<FaceId> {
-    let Some(outer) = min_by_score(rims, |rim| -rim.size()) else { bail!("a hole has no rim") };
+    let Some(outer) = max_by_score(rims, |rim| rim.size()) else { bail!("a hole has no rim") };
     let inner: Vec<&Rim> = rims.iter().filter(|rim| rim.uses != outer.uses).collect();
     ensure!(outer.is_fillable() || !inner.is_empty(), "this loop is already filled");
     if let Some(plane) = outer.plane.as_ref().filter(|_| inner.iter().all(|rim| outer.surrounds(rim))) {
@@ -159,8 +161,8 @@ fn span(network: &mut Network, rims: &[Rim], notes: &mut Vec<String>) -> Result<
 /// The words for the worst crease between two edges that are to be smooth, if it is a plain one.
 fn plain_crease(network: &Network, rims: &[Rim]) -> Option<String> {
     let creases = rims.iter().filter_map(|rim| rim.worst_crease(|edge| !network.edge(edge).is_sharp()));
-    let (angle, place) =
-        min_by_score(creases, |crease| -crease.0).filter(|crease| crease.0.to_degrees() > PLAIN_CREASE)?;
+    let Miss { amount: angle, place } =
+        Miss::worst(creases).filter(|crease| crease.amount.to_degrees() > PLAIN_CREASE)?;
     Some(format!("a crease of {}° runs into the rim at {}", short(angle.to_degrees()), short_point(place)))
 }
 

@@ -65,7 +65,8 @@ pub fn close(network: &mut Network, notes: &mut Vec<String>) -> Result<()> {
     }
     let open_loops: fn(&Network) -> Vec<Loop> = Network::open_loops;
     for find in [open_loops, |network| openings(network).into_iter().map(|rim| rim.uses).collect()] {
-        let (loops, start) = (find(network), network.journal().len());
+        let loops = find(network);
+        let start = network.journal().len();
         if !loops.is_empty() {
             let faces = network.fill(loops);
             finish(network, &faces, start, notes)?;
@@ -82,7 +83,7 @@ pub fn close(network: &mut Network, notes: &mut Vec<String>) -> Result<()> {
 
 /// Moves the curves, and says how far.
 pub fn tidy_curves(network: &mut Network, allowed: f64) -> Result<String> {
-    ensure!(allowed > 0.0 && allowed.is_finite(), "the distance to tidy by must be above zero");
+    ensure!(allowed > 0.0 && allowed.is_finite(), InvalidValue: "the distance to tidy by must be above zero");
     Ok(match network.tidy(allowed) {
         Tidied { curves: 0, .. } => "the curves are tidy as they are, and none was moved".into(),
         Tidied { curves, farthest, place, mean } => format!(
@@ -107,8 +108,11 @@ pub fn tidy(network: &mut Network, allowed: f64, notes: &mut Vec<String>) -> Res
 /// Draws a loose end onto what it missed, and fills the loops that this closes.
 pub fn close_gap(network: &mut Network, gap: Gap, notes: &mut Vec<String>) -> Result<()> {
     let loose = network.vertices().iter().find(|&(&id, &point)| point == gap.ends[0] && network.exits(id).count() == 1);
-    let Some(exit) = loose.and_then(|(&id, _)| network.exits(id).next()) else { bail!("that gap is no longer there") };
-    let (edge, start) = (network.edge(exit.edge).clone(), network.journal().len());
+    let Some(exit) = loose.and_then(|(&id, _)| network.exits(id).next()) else {
+        bail!(NotFound: "that gap is no longer there")
+    };
+    let edge = network.edge(exit.edge).clone();
+    let start = network.journal().len();
     let mut ends = [edge.curve.start(), edge.curve.end()];
     ends[usize::from(exit.reversed)] = gap.ends[1];
     network.remove_edge(exit.edge);

@@ -1,9 +1,11 @@
 //! The saved document, and the edits on it.
 
 mod backdrop;
+#[cfg(any(test, feature = "gui"))]
 mod blending;
 pub mod compare;
 mod copying;
+#[cfg(any(test, feature = "gui"))]
 mod document;
 mod edit;
 pub mod faults;
@@ -12,34 +14,50 @@ mod handles;
 mod holes;
 pub mod mending;
 mod moving;
+#[cfg(any(test, feature = "gui"))]
+mod offered;
 pub mod optimise;
+#[cfg(any(test, feature = "gui"))]
+mod patterns;
 mod rebuilding;
 pub mod report;
 mod shaping;
+#[cfg(any(test, feature = "gui"))]
 mod snap;
 mod structure;
 mod symmetry;
 mod tangents;
 #[cfg(test)]
 mod tests;
-mod through;
+pub mod through;
 
 use std::path::PathBuf;
 
 pub use backdrop::Backdrop;
-pub use blending::{BlendEnd, blend_curve};
-pub use copying::{Copies, Pattern, about, translation};
-pub use document::Document;
+pub use copying::Copies;
 pub use edit::{Edit, Setting};
-pub use handles::{Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons, weight_point};
+pub use handles::Handle;
 pub use holes::{HoleFill, Holes};
-pub use rebuilding::REBUILT_POINTS;
 pub use shaping::Fullness;
-pub use snap::onto_mesh;
+#[cfg(any(test, feature = "gui"))]
+pub use {
+    blending::{BlendEnd, blend_curve},
+    document::Document,
+    offered::{curve_handles, patch_handles},
+    patterns::Pattern,
+    snap::onto_mesh,
+};
+#[cfg(feature = "gui")]
+pub use {
+    handles::{ribbon_row, spline_ribbons},
+    offered::weight_point,
+    patterns::{about, translation},
+    rebuilding::REBUILT_POINTS,
+};
 
 use self::report::Report;
 use crate::error::{Result, bail};
-use crate::math::Vec3;
+
 use crate::network::{Body, FaceId, Network};
 use crate::patch::Scheme;
 use crate::spline::Goal;
@@ -77,13 +95,14 @@ impl Scene {
     /// # Errors
     /// If the scheme cannot fill one of the loops. The scene then stays as it was.
     pub fn set_scheme(&mut self, scheme: Scheme) -> Result<()> {
-        if scheme.is_polygonal() && self.network.has_fixed_faces() && self.patch_ids().is_empty() {
+        if scheme.is_polygonal() && self.network.has_fixed_faces() && self.shapeable_faces().is_empty() {
             let mut refilled = self.refilled(Scheme::Mp)?;
             refilled.set_scheme(scheme)?;
-            (self.network, self.notes) = (refilled.network, refilled.notes);
+            self.network = refilled.network;
+            self.notes = refilled.notes;
             return Ok(());
         }
-        self.edit(&Edit::Set(self.patch_ids(), Setting::Scheme(scheme))).map(drop)
+        self.edit(&Edit::Set(self.shapeable_faces(), Setting::Scheme(scheme))).map(drop)
     }
 
     /// What a user should know before relying on the model: skipped input, gaps, openings, folds, clashes, creases and
@@ -115,19 +134,34 @@ impl Scene {
     }
 
     /// The faces that are not fixed.
-    pub(crate) fn patch_ids(&self) -> Vec<FaceId> {
+    pub(crate) fn shapeable_faces(&self) -> Vec<FaceId> {
         self.network.without_fixed(&self.face_ids())
-    }
-
-    /// The face nearest to each point.
-    pub(crate) fn faces_nearest(&self, points: &[Vec3]) -> Result<Vec<FaceId>> {
-        if points.is_empty() { Ok(vec![]) } else { through::faces_nearest(&self.network, points) }
     }
 
     /// Applies an edit for good, or not at all, and returns what it has to say.
     pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Vec<String>> {
-        let notes = edit.apply(self, Goal::default());
+        self.transaction(|scene| scene.edit_within(edit))
+    }
+
+    /// The same for several edits together.
+    pub(crate) fn edit_all(&mut self, edits: &[Edit]) -> Result<Vec<String>> {
+        self.transaction(|scene| {
+            edits.iter().try_fold(vec![], |notes, edit| Ok([notes, scene.edit_within(edit)?].concat()))
+        })
+    }
+
+    /// Keeps the edits that `work` makes with [`Self::edit_within`] only if all of it succeeds.
+    pub(crate) fn transaction<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let start = self.network.journal().len();
+        let result = work(self);
+        if result.is_err() {
+            self.network.roll_back(start);
+        }
         self.network.take_journal();
-        notes
+        result
+    }
+
+    pub(crate) fn edit_within(&mut self, edit: &Edit) -> Result<Vec<String>> {
+        edit.apply(self, Goal::default())
     }
 }

@@ -16,7 +16,7 @@ use crate::patch::{Center, SOUND_WEIGHTS, Scheme};
 pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<String>) -> Result<()> {
     ensure!(
         moves.iter().flat_map(|(_, target)| target).all(|x| x.abs() <= MAX_COORDINATE),
-        "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+        InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
     );
     // Handles sort so that curves move before the ribbons and interiors that are measured from them.
     let mut moves = moves.to_vec();
@@ -27,13 +27,13 @@ pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<St
     let points: Vec<(EdgeId, usize, Vec3)> = moves.iter().filter_map(curve_point).collect();
     let held: BTreeSet<EdgeId> = points.iter().map(|point| point.0).collect();
     for &(handle, target) in &moves {
-        ensure!(handle.face().is_none_or(|id| network.faces().contains_key(&id)), "that patch is no longer there");
+        ensure!(handle.face().is_none_or(|id| network.faces().contains_key(&id)), NotFound: "that patch is no longer there");
         match handle {
             Handle::Vertex(id) => move_vertex(network, id, target, &held)?,
             Handle::CurvePoint(id, index) => {
                 ensure!(
                     network.edges().get(&id).is_some_and(|edge| index > 0 && index + 1 < edge.curve.points.len()),
-                    "that point is no longer there"
+                    NotFound: "that point is no longer there"
                 );
                 let target = symmetry::confined(
                     network,
@@ -46,7 +46,7 @@ pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<St
             Handle::Tilt(id, edge, index) => move_tilt(network, id, edge, index, target)?,
             Handle::Weight(id, side) => {
                 let Some(ribbon) = network.ribbons(id).into_iter().nth(side) else {
-                    bail!("that side is no longer there")
+                    bail!(NotFound: "that side is no longer there")
                 };
                 let reach = ribbon.cross.point(0.5) * WEIGHT_REACH;
                 let weight = (target - ribbon.curve.point(0.5)).dot(&reach) / reach.norm_squared();
@@ -59,7 +59,7 @@ pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<St
             }
             Handle::Interior(id, index) => move_interior(network, id, index, target)?,
             Handle::Pin(id, index) => {
-                ensure!(index < network.face(id).through.pins.len(), "that pin is no longer there");
+                ensure!(index < network.face(id).through.pins.len(), NotFound: "that pin is no longer there");
                 network.change_face(id, |face| face.through.pins[index] = target);
             }
             Handle::Center(id) => shaping::set(network, id, &Setting::Center(Center::Surface(target)), notes)?,
@@ -97,8 +97,8 @@ pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map:
         map.matrix().iter().all(|x| x.is_finite()) && map.matrix().determinant() > 1e-9,
         "that would flatten the selection, or turn it inside out"
     );
-    let (point, vector) =
-        (|point: Vec3| map.transform_point(&point.into()).coords, |vector: Vec3| map.transform_vector(&vector));
+    let point = |point: Vec3| map.transform_point(&point.into()).coords;
+    let vector = |vector: Vec3| map.transform_vector(&vector);
     let held: BTreeSet<EdgeId> =
         edges.iter().copied().chain(faces.iter().flat_map(|&id| network.face(id).edges())).collect();
     let is_rigid = (map.matrix().fixed_view::<3, 3>(0, 0).tr_mul(&map.matrix().fixed_view::<3, 3>(0, 0))
@@ -108,7 +108,7 @@ pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map:
     for &id in held.iter().flat_map(|&edge| network.faces_on(edge)).filter(|&&id| network.face(id).is_fixed()) {
         ensure!(
             is_rigid && faces.contains(&id),
-            "{} is the face of a part, which only moves and turns as a whole",
+            Unsupported: "{} is the face of a part, which only moves and turns as a whole",
             network.face(id).label(id)
         );
     }
@@ -143,7 +143,7 @@ pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map:
 
 /// The tangent handles come along, so the vertex keeps its tangent plane.
 fn move_vertex(network: &mut Network, id: VertexId, target: Vec3, held: &BTreeSet<EdgeId>) -> Result<()> {
-    let Some(&old) = network.vertices().get(&id) else { bail!("that vertex is no longer there") };
+    let Some(&old) = network.vertices().get(&id) else { bail!(NotFound: "that vertex is no longer there") };
     let is_in_mirror = network.mirror().is_some_and(|axis| old[axis] == 0.0) && network.fixed_face_at(id).is_none();
     let target = symmetry::confined(network, is_in_mirror, target);
     network.set(Change::Vertex(id, Some(target)));
@@ -155,7 +155,8 @@ fn move_vertex(network: &mut Network, id: VertexId, target: Vec3, held: &BTreeSe
             if needs_handles {
                 edge.curve = edge.curve.at_least_cubic();
             }
-            let (count, carries_handle) = (edge.curve.points.len(), edge.curve.degree() >= 2);
+            let count = edge.curve.points.len();
+            let carries_handle = edge.curve.degree() >= 2;
             let index = |k: usize| if exit.reversed { count - 1 - k } else { k };
             if carries_handle && count >= 4 {
                 edge.curve.points[index(1)] += target - old;
@@ -186,9 +187,11 @@ fn reshape(network: &mut Network, id: EdgeId, held: &BTreeSet<EdgeId>, change: i
 fn move_ribbon_point(network: &mut Network, id: FaceId, side: usize, index: usize, target: Vec3) -> Result<()> {
     let rows: Vec<_> = network.ribbons(id).iter().map(ribbon_row).collect();
     let n = rows.len();
-    ensure!(side < n && index > 0 && index + 1 < rows[side].1.len(), "that ribbon point is no longer there");
-    let (old, size) = (rows[side].1[index], (rows[side].1[0] - rows[side].1[1]).norm());
-    let (previous, next) = ((side + n - 1) % n, (side + 1) % n);
+    ensure!(side < n && index > 0 && index + 1 < rows[side].1.len(), NotFound: "that ribbon point is no longer there");
+    let old = rows[side].1[index];
+    let size = (rows[side].1[0] - rows[side].1[1]).norm();
+    let previous = (side + n - 1) % n;
+    let next = (side + 1) % n;
     for (side, index) in [(side, index), (previous, rows[previous].1.len() - 2), (next, 1)] {
         let (cross, row) = &rows[side];
         if (row[index] - old).norm() <= 1e-9 * size {
@@ -215,13 +218,14 @@ const TILT_CORRECTIONS: usize = 10;
 /// The handle moves in proportion to the tilt, so one trial finds the factor.
 fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, target: Vec3) -> Result<()> {
     let Some(start) = tilt_position(network, id, edge, index).filter(|_| index < 2) else {
-        bail!("that ribbon point is no longer there")
+        bail!(NotFound: "that ribbon point is no longer there")
     };
     let add = |network: &mut Network, change: Vec3| match network.is_smooth(edge) {
         true => network.change_edge(edge, |edge| edge.tilt[index] += change),
         false => network.change_face(id, |face| face.leans.entry(edge).or_default().tilt[index] += change),
     };
-    let (shift, before_trial) = (target - start, network.journal().len());
+    let shift = target - start;
+    let before_trial = network.journal().len();
     if shift == Vec3::zeros() {
         return Ok(());
     }
@@ -256,10 +260,11 @@ fn move_interior(network: &mut Network, id: FaceId, index: usize, target: Vec3) 
     let mut settings = network.face(id).settings();
     if settings.interior.is_none() {
         let patch = network.polygon_in(id, network.face(id).scheme)?;
-        (settings.degree, settings.interior) = (Some(patch.blend.degree), Some(patch.interior()));
+        settings.degree = Some(patch.blend.degree);
+        settings.interior = Some(patch.interior());
     }
     let Some(point) = settings.interior.iter_mut().flatten().nth(index) else {
-        bail!("that interior point is no longer there")
+        bail!(NotFound: "that interior point is no longer there")
     };
     *point = target;
     network.change_face(id, |face| *face.settings_mut() = settings);

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+#[cfg(feature = "gui")]
 use super::{Edit, Scene};
 use crate::analysis::{Deviation, Measures};
 use crate::error::{Result, bail, ensure};
-use crate::fit::{self, Goal, Shape};
-use crate::math::{largest, short};
+use crate::fit::{self, FitGoal, PatchDesign};
+#[cfg(any(test, feature = "gui"))]
+use crate::math::largest;
+use crate::math::short;
 use crate::mesh::ReferenceMesh;
 use crate::network::{Change, Face, FaceId, Network};
 use crate::patch::Scheme;
@@ -19,23 +22,39 @@ pub const DEFAULT_MAX_DEGREE: usize = 9;
 /// How often a spline takes the mesh points under it. The second time it is already near, and finds the right ones.
 const SCANS: usize = 2;
 
-pub struct Outcome {
-    pub changes: Vec<Change>,
+/// What fitting or fairing has achieved.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// The measure that was minimised, as it was: for a fit the largest distance from the mesh, in millimetres, and for
+    /// fairing the variation of mean curvature.
+    pub before: f64,
+    /// The same, as it is now.
+    pub after: f64,
+    /// Both in a sentence.
     pub summary: String,
+    /// Patches that were left as they are, and a tolerance that was missed.
     pub warnings: Vec<String>,
 }
 
+/// Changes that are yet to be applied, with what they will achieve.
+pub struct Outcome {
+    pub changes: Vec<Change>,
+    pub improvement: Improvement,
+}
+
 /// What an edit would change, for one that is too slow to make at once.
+#[cfg(feature = "gui")]
 pub fn worked_out(mut scene: Scene, edit: &Edit) -> Result<Outcome> {
     let start = scene.network.journal().len();
     let mut warnings = edit.apply(&mut scene, Default::default())?;
     let summary = if warnings.is_empty() { String::new() } else { warnings.remove(0) + "." };
-    Ok(Outcome { changes: scene.network.roll_back(start).into_iter().rev().collect(), summary, warnings })
+    let changes = scene.network.roll_back(start).into_iter().rev().collect();
+    Ok(Outcome { changes, improvement: Improvement { summary, warnings, ..Improvement::default() } })
 }
 
-/// The patches that were worked on.
+/// The patches that were worked on, in the order of the outcome's changes.
 struct Worked {
-    faces: Vec<FaceId>,
     before: Vec<Patch>,
     after: Vec<Patch>,
     outcome: Outcome,
@@ -49,7 +68,7 @@ fn each_face(
     improve: impl Fn(FaceId) -> Result<Face> + Sync,
 ) -> Result<Worked> {
     let faces = super::shaping::shapeable(network, faces)?;
-    ensure!(!faces.is_empty(), "there is no patch to work on");
+    ensure!(!faces.is_empty(), InvalidValue: "there is no patch to work on");
     progress.start(faces.len());
     let run = |&id: &FaceId| {
         let improved = improve(id).map_err(|error| error.about(network.face(id).label(id)));
@@ -71,15 +90,20 @@ fn each_face(
     let mut changed = network.clone();
     changes.iter().for_each(|change| changed.set(change.clone()));
     let patches = |network: &Network| faces.par_iter().map(|&id| network.patch(id)).collect::<Result<_>>();
-    let (before, after) = (patches(network)?, patches(&changed)?);
-    Ok(Worked { faces, before, after, outcome: Outcome { changes, summary: String::new(), warnings } })
+    let before = patches(network)?;
+    let after = patches(&changed)?;
+    Ok(Worked {
+        before,
+        after,
+        outcome: Outcome { changes, improvement: Improvement { warnings, ..Improvement::default() } },
+    })
 }
 
-fn shape_of(network: &Network, id: FaceId) -> Shape {
-    Shape { scheme: network.face(id).scheme, ribbons: network.ribbons(id), settings: network.face(id).settings() }
+fn design_of(network: &Network, id: FaceId) -> PatchDesign {
+    PatchDesign { scheme: network.face(id).scheme, ribbons: network.ribbons(id), settings: network.face(id).settings() }
 }
 
-fn with_shape(face: &Face, shape: Shape) -> Face {
+fn with_design(face: &Face, shape: PatchDesign) -> Face {
     let mut face = face.clone();
     face.sides.iter_mut().zip(&shape.ribbons).for_each(|(side, ribbon)| side.weight = ribbon.weight);
     *face.settings_mut() = shape.settings;
@@ -90,15 +114,14 @@ pub fn fit_to_mesh(
     network: &Network,
     faces: &[FaceId],
     mesh: &ReferenceMesh,
-    goal: Goal,
+    goal: FitGoal,
     progress: &Progress,
 ) -> Result<Outcome> {
-    let Worked { before, after, mut outcome, .. } = each_face(network, faces, progress, |id| {
+    let Worked { before, after, mut outcome } = each_face(network, faces, progress, |id| {
         let fitted = match network.face(id).scheme {
             Scheme::Spline => fitted_spline(network, id, mesh, goal.tolerance)?,
-            _ => {
-                fit::fit(shape_of(network, id), mesh, goal, progress)?.map(|shape| with_shape(network.face(id), shape))
-            }
+            _ => fit::fit(design_of(network, id), mesh, goal, progress)?
+                .map(|shape| with_design(network.face(id), shape)),
         };
         let Some(face) = fitted else { bail!("the mesh does not overlap it") };
         Ok(face)
@@ -107,14 +130,16 @@ pub fn fit_to_mesh(
     let share = |distance: f64| {
         format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / network.bounds().diagonal()))
     };
-    outcome.summary = format!(
+    outcome.improvement.summary = format!(
         "The largest deviation is {}, from {} mm; the RMS is {} mm.",
         share(after.max()),
         short(before.max()),
         short(after.rms())
     );
+    outcome.improvement.before = before.max();
+    outcome.improvement.after = after.max();
     if after.max() > goal.tolerance {
-        outcome.warnings.push(format!(
+        outcome.improvement.warnings.push(format!(
             "the tolerance of {} mm was not met; the best result, {} mm, was kept",
             short(goal.tolerance),
             short(after.max())
@@ -125,51 +150,57 @@ pub fn fit_to_mesh(
 
 /// The face keeps the points that it follows, so that it still does after its curves are edited.
 fn fitted_spline(network: &Network, id: FaceId, mesh: &ReferenceMesh, tolerance: f64) -> Result<Option<Face>> {
-    let (mut face, mut problem, mut patch) = (network.face(id).clone(), network.problem(id), network.patch(id)?);
+    let mut face = network.face(id).clone();
+    let mut problem = network.problem(id);
+    let mut patch = network.patch(id)?;
     for _ in 0..SCANS {
         let Some(scan) = fit::scan_under(&patch, mesh, tolerance) else { return Ok(None) };
         problem.scan = Some(scan.clone());
         let solved = Arc::new(Solved::new(&problem, Default::default())?);
         patch = network.stored_patch(id, solved.clone());
-        (face.through.scan, face.solved) = (Some(Arc::new(scan)), Some(solved));
+        face.through.scan = Some(Arc::new(scan));
+        face.solved = Some(solved);
     }
     Ok(Some(face))
 }
 
 /// A face in one of the papers' schemes, with its weights, center and interior fitted to a spline on its loop.
 pub fn matched(network: &Network, id: FaceId, spline: &Patch, progress: &Progress) -> Result<Face> {
-    Ok(with_shape(network.face(id), fit::match_surface(shape_of(network, id), spline, progress)?))
+    Ok(with_design(network.face(id), fit::match_surface(design_of(network, id), spline, progress)?))
 }
 
+#[cfg(any(test, feature = "gui"))]
 pub fn match_fair_surface(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
     let faces: Vec<FaceId> = faces.iter().copied().filter(|&id| network.face(id).scheme.is_polygonal()).collect();
-    ensure!(!faces.is_empty(), "a spline is the fair surface already");
-    let Worked { faces, before, after, mut outcome } =
+    ensure!(!faces.is_empty(), Unsupported: "a spline is the fair surface already");
+    let Worked { before, after, mut outcome } =
         each_face(network, &faces, progress, |id| matched(network, id, &network.draft_spline(id)?, progress))?;
-    let distances = |(k, &id): (usize, &FaceId)| {
+    let distances = |(k, change): (usize, &Change)| {
+        let &Change::Face(id, _) = change else { return [0.0; 2] };
         network
             .draft_spline(id)
             .map_or([0.0; 2], |spline| [before[k].distance_from(&spline), after[k].distance_from(&spline)])
     };
-    let distances: Vec<[f64; 2]> = faces.par_iter().enumerate().map(distances).collect();
+    let distances: Vec<[f64; 2]> = outcome.changes.par_iter().enumerate().map(distances).collect();
     let [from, to] = [0, 1].map(|k| short(largest(distances.iter().map(|pair| pair[k]))));
-    outcome.summary = format!("The largest distance from the fair surface went from {from} to {to} mm.");
+    outcome.improvement.summary = format!("The largest distance from the fair surface went from {from} to {to} mm.");
     Ok(outcome)
 }
 
 /// Splines are as fair as they can be, and stay as they are.
 pub fn fair(network: &Network, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
-    let Worked { before, after, mut outcome, .. } = each_face(network, faces, progress, |id| {
+    let Worked { before, after, mut outcome } = each_face(network, faces, progress, |id| {
         if network.face(id).scheme == Scheme::Spline {
             return Ok(network.face(id).clone());
         }
         // Ribbon weights alone have no better start to offer, and matching would take most of the time.
         let scheme = network.face(id).scheme;
         let spline = (scheme.has_center() || scheme.has_net()).then(|| network.draft_spline(id).ok()).flatten();
-        Ok(with_shape(network.face(id), fit::fair(shape_of(network, id), spline.as_ref(), progress)?))
+        Ok(with_design(network.face(id), fit::fair(design_of(network, id), spline.as_ref(), progress)?))
     })?;
-    let [before, after] = [before, after]
-        .map(|patches| short(patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum()));
-    outcome.summary = format!("The variation of mean curvature went from {before} to {after}.");
+    let [before, after] =
+        [before, after].map(|patches| patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum());
+    let summary = format!("The variation of mean curvature went from {} to {}.", short(before), short(after));
+    outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
     Ok(outcome)
 }

@@ -6,16 +6,20 @@ use super::Scene;
 use super::faults::{Fault, FaultKind, faults};
 use crate::analysis::{EdgeContinuity, tangent_plane_error};
 use crate::domain::fullness;
-use crate::math::{Bounds, Vec3, angle, largest, min_by_score, short, short_point};
+use crate::math::{Bounds, Miss, Vec2, Vec3, angle, largest, max_by_score, short, short_point};
 use crate::network::{Body, EdgeUse, Face, FaceId, Gap, Network};
 use crate::patch::{PolygonPatch, Scheme};
-use crate::spline::{Miss, Reached, Trimmed, tolerance};
+use crate::spline::{Reached, Trimmed, tolerance};
 use crate::surface::{Geometry, Patch};
 
 /// Smaller creases pass for smooth in CAD programs.
 pub const VISIBLE_CREASE_DEGREES: f64 = 0.1;
 /// A long list of warnings of one kind is cut short.
 const LISTED: usize = 5;
+/// Steps along a smooth edge at which its crease is measured.
+const CREASE_STEPS: usize = 5;
+/// A scheme that misses its ribbons' planes by fewer degrees has met them, but for rounding.
+const EXACT_DEGREES: f64 = 1e-3;
 
 /// An edit that may remove the cause of a warning.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +30,7 @@ pub enum Remedy {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has buttons and marks"))]
 pub struct Warning {
     pub text: String,
     pub remedy: Option<Remedy>,
@@ -52,6 +57,7 @@ impl Report {
     }
 
     /// For a scene that has no face yet, where every curve would be said to bound nothing.
+    #[cfg(feature = "gui")]
     pub fn before_filling(scene: &Scene) -> Self {
         let body = Body::default();
         let mut faults = faults(&scene.network, &body);
@@ -119,6 +125,10 @@ pub fn shortened<W: From<String>>(mut warnings: Vec<W>, kind: &str) -> Vec<W> {
 /// `size` is the model's diagonal.
 pub fn patch_warnings(patch: &Patch, folded: bool, size: f64) -> Vec<String> {
     let mut warnings: Vec<String> = folded.then(|| "the surface folds over itself".into()).into_iter().collect();
+    let middle = if patch.polygon().is_some() { Vec2::zeros() } else { Vec2::repeat(0.5) };
+    if patch.window().is_none() && patch.try_sample(middle).is_none() {
+        warnings.push("the surface has no area in its middle".into());
+    }
     match &patch.geometry {
         Geometry::Polygon(patch) => warnings.extend(polygon_warnings(patch)),
         Geometry::Trimmed(_) if patch.window().is_some() => {}
@@ -137,19 +147,19 @@ pub fn rim_warnings(network: &Network, id: FaceId, size: f64) -> Vec<String> {
         return vec![];
     }
     let normal = |edge_use: EdgeUse| {
-        let bank = network.bank(edge_use.edge).filter(|_| network.is_smooth(edge_use.edge))?;
-        Some(bank.contact(f64::from(edge_use.reversed)).normal)
+        let fixed_border = network.fixed_border(edge_use.edge).filter(|_| network.is_smooth(edge_use.edge))?;
+        Some(fixed_border.contact(f64::from(edge_use.reversed)).normal)
     };
     let crease = |(arriving, leaving): (&EdgeUse, &EdgeUse)| {
         let degrees = angle(normal(arriving.opposite())?, normal(*leaving)?).to_degrees();
-        Some((degrees, network.vertices()[&network.start_of(*leaving)]))
+        Some(Miss { amount: degrees, place: network.vertices()[&network.start_of(*leaving)] })
     };
     let creases = face
         .loops()
         .flat_map(|uses| uses.iter().zip(uses.iter().cycle().skip(1)).filter_map(crease).collect::<Vec<_>>());
-    let gaps = face.edges().filter_map(|edge| Some(network.bank(edge)?.gap())).chain(network.widest_joint(id));
-    let crease = min_by_score(creases, |crease| -crease.0).filter(|crease| crease.0 > VISIBLE_CREASE_DEGREES).map(
-        |(degrees, place)| {
+    let gaps = face.edges().filter_map(|edge| Some(network.fixed_border(edge)?.gap())).chain(network.widest_joint(id));
+    let crease = Miss::worst(creases).filter(|crease| crease.amount > VISIBLE_CREASE_DEGREES).map(
+        |Miss { amount: degrees, place }| {
             format!(
                 "a crease of {}° runs into its rim at {}, so it cannot be tangent there",
                 short(degrees),
@@ -157,7 +167,7 @@ pub fn rim_warnings(network: &Network, id: FaceId, size: f64) -> Vec<String> {
             )
         },
     );
-    let gap = min_by_score(gaps, |gap| -gap.0).filter(|gap| gap.0 > tolerance::GAP * size).map(|(gap, place)| {
+    let gap = Miss::worst(gaps).filter(|gap| gap.amount > tolerance::GAP * size).map(|Miss { amount: gap, place }| {
         format!("the part itself has a gap of {} mm on its rim, at {}", short(gap), short_point(place))
     });
     crease.into_iter().chain(gap).collect()
@@ -212,7 +222,9 @@ pub fn ignored_pins(face: &Face) -> Option<String> {
 }
 
 pub fn polygon_warnings(patch: &PolygonPatch) -> Vec<String> {
-    let (scheme, blend, mut warnings) = (patch.scheme(), patch.blend, vec![]);
+    let scheme = patch.scheme();
+    let blend = patch.blend;
+    let mut warnings = vec![];
     let gap = largest(patch.side_gaps.iter().copied());
     if gap > 0.0 {
         let seams = if blend.seams { " (shared sides are drawn shut)" } else { "" };
@@ -230,7 +242,7 @@ pub fn polygon_warnings(patch: &PolygonPatch) -> Vec<String> {
     };
     if let Some(cause) = cause.filter(|_| gap == 0.0) {
         let degrees = tangent_plane_error(patch);
-        if degrees > 1e-3 {
+        if degrees > EXACT_DEGREES {
             warnings.push(format!("{cause}, so it misses the ribbons' tangent planes by {}°", short(degrees)));
         }
     }
@@ -244,6 +256,12 @@ pub fn polygon_warnings(patch: &PolygonPatch) -> Vec<String> {
     warnings
 }
 
+/// The worst on one smooth edge.
+struct Crease {
+    degrees: f64,
+    place: Vec3,
+    is_at_vertex: bool,
+}
 fn crease_warning(scene: &Scene, body: &Body) -> Option<Warning> {
     let crease = |edge: &crate::network::BodyEdge| {
         // Beside a fixed face, `rim_warnings` tells what the curves cannot.
@@ -254,11 +272,16 @@ fn crease_warning(scene: &Scene, body: &Body) -> Option<Warning> {
             .into_iter()
             .flatten()
             .zip(edge.ends)
-            .filter(|(end, _)| end.fixed);
-        let at_ends = ends.map(|(end, vertex)| (end.angle.to_degrees(), body.vertices[vertex], true));
-        let along = EdgeContinuity::measure(body, edge, 5)?.worst(|joint| joint.degrees);
-        min_by_score(at_ends.chain([(along.degrees, along.point, false)]), |crease| -crease.0)
-            .filter(|crease| crease.0 > VISIBLE_CREASE_DEGREES)
+            .filter(|(end, _)| end.is_determined);
+        let at_ends = ends.map(|(end, vertex)| Crease {
+            degrees: end.angle.to_degrees(),
+            place: body.vertices[vertex],
+            is_at_vertex: true,
+        });
+        let along = EdgeContinuity::measure(body, edge, CREASE_STEPS)?.worst(|joint| joint.degrees);
+        let along = Crease { degrees: along.degrees, place: along.point, is_at_vertex: false };
+        max_by_score(at_ends.chain([along]), |crease| crease.degrees)
+            .filter(|crease| crease.degrees > VISIBLE_CREASE_DEGREES)
     };
     let creases: Vec<_> = body
         .edges
@@ -266,14 +289,14 @@ fn crease_warning(scene: &Scene, body: &Body) -> Option<Warning> {
         .filter(|edge| !edge.sharp && !scene.network.is_sewn(edge.id))
         .filter_map(crease)
         .collect();
-    let &(degrees, place, at_vertex) = min_by_score(&creases, |crease| -crease.0)?;
-    let cause = if at_vertex { ", where the curves are not coplanar" } else { "" };
+    let &Crease { degrees, place, is_at_vertex } = max_by_score(&creases, |crease| crease.degrees)?;
+    let cause = if is_at_vertex { ", where the curves are not coplanar" } else { "" };
     let count =
         if creases.len() == 1 { "1 smooth edge has".into() } else { format!("{} smooth edges have", creases.len()) };
     let text = format!("{count} a crease; the worst is {}° at {}{cause}", short(degrees), short_point(place));
     Some(Warning {
         text,
-        remedy: creases.iter().any(|crease| crease.2).then_some(Remedy::Tidy),
+        remedy: creases.iter().any(|crease| crease.is_at_vertex).then_some(Remedy::Tidy),
         place: Some(Bounds::of([place])),
     })
 }

@@ -7,13 +7,17 @@ use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON
 use crate::math::{Curve, largest, short};
 use crate::network::{Face, FaceId, Network};
 use crate::patch::blend::Blend;
-use crate::patch::{Center, Frame, LEAST_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
+use crate::patch::{BezierFrame, Center, LEAST_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
 
+/// The distance parameter at the center of an MP, GB or hybrid patch, which sets how much weight the center has.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Fullness {
+    /// The one that the polygon's own coordinates give.
     Natural,
     /// The one at which the center has no weight.
     ZeroDeficiency,
+    /// Between 0 and 1.
     Value(f64),
 }
 
@@ -22,7 +26,7 @@ pub fn shapeable(network: &Network, faces: &[FaceId]) -> Result<Vec<FaceId>> {
     let patches = network.without_fixed(faces);
     if let Some(&id) = faces.first().filter(|_| patches.is_empty()) {
         bail!(
-            "{} is the face of a part, and keeps its shape; Replace it with a patch first",
+            Unsupported: "{} is the face of a part, and keeps its shape; Replace it with a patch first",
             network.face(id).label(id)
         );
     }
@@ -36,7 +40,7 @@ pub fn set_all(network: &mut Network, faces: &[FaceId], setting: &Setting, notes
         shapeable(network, faces)?
     };
     match setting {
-        Setting::Scheme(Scheme::Fixed) => bail!("only the faces of a CAD part are fixed"),
+        Setting::Scheme(Scheme::Fixed) => bail!(Unsupported: "only the faces of a CAD part are fixed"),
         Setting::Scheme(scheme) => set_scheme(network, &faces, *scheme, notes),
         _ => faces.iter().try_for_each(|&id| set(network, id, setting, notes)),
     }
@@ -76,7 +80,7 @@ pub fn set(network: &mut Network, id: FaceId, setting: &Setting, notes: &mut Vec
 fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
     let scheme = face.scheme;
     let has = |has: bool, what: &str| -> Result<()> {
-        ensure!(has, "{scheme} has no {what}");
+        ensure!(has, Unsupported: "{scheme} has no {what}");
         Ok(())
     };
     let build = |settings: &Settings| PolygonPatch::new(ribbons.to_vec(), scheme, settings);
@@ -90,7 +94,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             has(scheme.blends_ribbons(), "ribbon weights")?;
             ensure!(
                 (0.01..=MAX_RIBBON_WEIGHT).contains(&weight),
-                "a ribbon weight is {weight}, not 0.01 to {MAX_RIBBON_WEIGHT}"
+                InvalidValue: "a ribbon weight is {weight}, not 0.01 to {MAX_RIBBON_WEIGHT}"
             );
             face.sides
                 .iter_mut()
@@ -124,7 +128,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             if let Center::Control(point) | Center::Surface(point) = center {
                 ensure!(
                     point.iter().all(|x| x.abs() <= MAX_COORDINATE),
-                    "a coordinate is not a number within ±{MAX_COORDINATE:e}"
+                    InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
                 );
             }
             face.settings_mut().center = center;
@@ -138,7 +142,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             face.settings_mut().center = center;
         }
         &Setting::LowDegree(on) => {
-            ensure!(scheme == Scheme::Cb && ribbons.len() == 3, "only CB on three sides has a low-degree variant");
+            ensure!(scheme == Scheme::Cb && ribbons.len() == 3, Unsupported: "only CB on three sides has a low-degree variant");
             face.settings_mut().low_degree = on;
         }
         &Setting::Quadratic(on) => {
@@ -147,7 +151,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         }
         &Setting::Degree(degree) => {
             has(scheme.has_net(), "degree")?;
-            ensure!(degree <= MAX_NET_DEGREE, "the degree is {degree}; the limit is {MAX_NET_DEGREE}");
+            ensure!(degree <= MAX_NET_DEGREE, InvalidValue: "the degree is {degree}; the limit is {MAX_NET_DEGREE}");
             let mut patch = build(&face.settings())?;
             if degree < patch.blend.degree || scheme == Scheme::Warren {
                 if face.settings().interior.is_some() && degree != patch.blend.degree {
@@ -167,7 +171,8 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
                 face.through = Default::default();
             }
             let settings = face.settings_mut();
-            (settings.interior, settings.center) = (None, Center::Automatic);
+            settings.interior = None;
+            settings.center = Center::Automatic;
             if settings.free_panels {
                 *settings = Settings::default();
             }
@@ -182,12 +187,12 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
 
 /// All frames are taken from the ribbons as they are now, since each changes its neighbours' curves.
 pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes: &mut Vec<String>) -> Result<()> {
-    ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
+    ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
     let polygon = |network: &Network, id: FaceId| {
         let face = network.face(id);
         ensure!(
             face.scheme != Scheme::Spline,
-            "{}: a spline has no Bézier frame; choose another scheme first",
+            Unsupported: "{}: a spline has no Bézier frame; choose another scheme first",
             face.label(id)
         );
         network.polygon_in(id, face.scheme)
@@ -206,7 +211,8 @@ pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes
                 if face.scheme.blends_ribbons() { ribbon.weighted_cross() } else { ribbon.cross.clone() },
             )
         };
-        let frame = Frame::new(&patch.ribbons.iter().map(weighted).collect::<Vec<_>>(), degree).with_equal_twists();
+        let frame =
+            BezierFrame::new(&patch.ribbons.iter().map(weighted).collect::<Vec<_>>(), degree).with_equal_twists();
         for (edge_use, rows) in face.uses().zip(&frame.rows) {
             let curve = Curve::bezier(rows[0].clone());
             let curve = if edge_use.reversed { curve.reversed() } else { curve };
@@ -215,7 +221,8 @@ pub fn make_frames(network: &mut Network, faces: &[FaceId], degree: usize, notes
         }
         network.change_face(id, |face| {
             for (i, side) in face.sides.iter_mut().enumerate() {
-                (side.cross, side.weight) = (Some(Curve::bezier(frame.cross(i))), 1.0);
+                side.cross = Some(Curve::bezier(frame.cross(i)));
+                side.weight = 1.0;
             }
             if matches!(face.scheme, Scheme::Cb | Scheme::Kato) {
                 face.settings_mut().falloff = None;

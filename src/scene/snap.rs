@@ -21,8 +21,8 @@ pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &Refer
     ensure!(!edges.is_empty() || !faces.is_empty(), "select the curves or patches first");
     let is_movable =
         |&id: &EdgeId| scene.network.edge(id).ends.iter().all(|&end| scene.network.fixed_face_at(end).is_none());
-    let (edges, faces) =
-        (&edges.iter().copied().filter(is_movable).collect::<Vec<_>>(), scene.network.without_fixed(faces));
+    let edges = &edges.iter().copied().filter(is_movable).collect::<Vec<_>>();
+    let faces = scene.network.without_fixed(faces);
     ensure!(!edges.is_empty() || !faces.is_empty(), "the faces of a part, and the curves that end on them, are fixed");
     let mut network = scene.network.clone();
     network.take_journal();
@@ -58,7 +58,8 @@ pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &Refer
 fn snap_curve(network: &mut Network, id: EdgeId, mesh: &ReferenceMesh) {
     let in_plane = network.mirror().is_some_and(|axis| network.edge(id).lies_in_plane(axis));
     let mut curve = network.edge(id).curve.clone();
-    let (ends, length) = ([curve.start(), curve.end()], curve.to_piecewise().length());
+    let ends = [curve.start(), curve.end()];
+    let length = curve.to_piecewise().length();
     for spans in 1..=MAX_SPANS {
         let project = |t: f64| {
             let nearest = mesh.nearest(curve.point(t));
@@ -105,7 +106,8 @@ fn take_normals(network: &mut Network, id: FaceId, mesh: &ReferenceMesh) -> Resu
         if let Handle::Tilt(_, edge, index) = handle
             && let Some(point) = tilt_position(network, id, edge, index)
         {
-            let (curve, t) = (network.edge(edge).curve.to_piecewise(), tilt_parameter(index));
+            let curve = network.edge(edge).curve.to_piecewise();
+            let t = tilt_parameter(index);
             let target = curve.point(t) + laid_on_mesh(point - curve.point(t), &curve, t, mesh);
             moving::apply(network, &[(handle, target)], &mut vec![])?;
         }

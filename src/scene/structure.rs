@@ -17,6 +17,9 @@ const ON_THE_EDGE: f64 = 2e-3;
 
 /// A curve this near to a fixed face, as a share of the join tolerance, was laid onto it.
 const ON_THE_PART: f64 = 0.1;
+/// In a curve's parameter: the nearest that a new knot may be to another, and a cut to an end.
+const LEAST_KNOT_SPACING: f64 = 1e-4;
+const LEAST_PIECE: f64 = 1e-3;
 
 pub fn add_curve(network: &mut Network, curve: &Curve, tolerance: f64, notes: &mut Vec<String>) -> Result<()> {
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
@@ -59,7 +62,8 @@ fn cut_out(network: &mut Network, edge: EdgeId) -> bool {
 /// Makes a curve leave the boundary in the patch's tangent planes, so that the halves and their neighbours are smooth.
 fn lay_on_patch(network: &mut Network, id: EdgeId, face: FaceId, patch: &Patch) {
     let edge = network.edge(id);
-    let (curve, uses): (Curve, Vec<EdgeUse>) = (edge.curve.clone(), network.face(face).uses().collect());
+    let curve: Curve = edge.curve.clone();
+    let uses: Vec<EdgeUse> = network.face(face).uses().collect();
     // A spline only comes near the planes of its edges, which its neighbours hold too.
     let problem = patch.trimmed().map(|_| network.problem_with(face, None));
     let normals = edge.ends.map(|vertex| {
@@ -81,7 +85,8 @@ fn lay_on_patch(network: &mut Network, id: EdgeId, face: FaceId, patch: &Patch) 
 
 /// The nearest face that has both ends of the edge on its boundary, and its middle close by.
 fn crossed_face(network: &Network, id: EdgeId) -> Option<(FaceId, Patch)> {
-    let (ends, curve) = (network.edge(id).ends, network.edge(id).curve.to_piecewise());
+    let ends = network.edge(id).ends;
+    let curve = network.edge(id).curve.to_piecewise();
     let [first, second] = ends
         .map(|end| network.edges_at(end).iter().flat_map(|&edge| network.faces_on(edge)).copied().collect::<Vec<_>>());
     let distance = |face: FaceId| {
@@ -101,8 +106,14 @@ fn crossed_face(network: &Network, id: EdgeId) -> Option<(FaceId, Patch)> {
 
 pub fn insert_point(network: &mut Network, id: EdgeId, t: f64) -> Result<()> {
     let curve = &network.edge(id).curve;
-    ensure!(t > 1e-4 && t < 1.0 - 1e-4, "a point cannot be inserted at the very end of a curve");
-    ensure!(curve.basis.knots.iter().all(|knot| (knot - t).abs() > 1e-4), "the curve already has a knot there");
+    ensure!(
+        t > LEAST_KNOT_SPACING && t < 1.0 - LEAST_KNOT_SPACING,
+        "a point cannot be inserted at the very end of a curve"
+    );
+    ensure!(
+        curve.basis.knots.iter().all(|knot| (knot - t).abs() > LEAST_KNOT_SPACING),
+        "the curve already has a knot there"
+    );
     // A knot would put a kink, or a jump of curvature, into a curve of lower degree.
     let raised = if curve.degree() < 3 { curve.at_least_cubic() } else { curve.with_knot(t) };
     network.change_edge(id, |edge| edge.curve = raised.with_ends(edge.curve.start(), edge.curve.end()));
@@ -110,7 +121,7 @@ pub fn insert_point(network: &mut Network, id: EdgeId, t: f64) -> Result<()> {
 }
 
 pub fn split_edge(network: &mut Network, id: EdgeId, t: f64) -> Result<()> {
-    ensure!(t > 1e-3 && t < 1.0 - 1e-3, "a curve cannot be split at its very end");
+    ensure!(t > LEAST_PIECE && t < 1.0 - LEAST_PIECE, "a curve cannot be split at its very end");
     ensure!(
         !network.is_seam(id) || network.is_sewn(id),
         "the seam of a blend follows its surface, and cannot be split"
@@ -162,7 +173,7 @@ pub fn fill_loop(network: &mut Network, uses: &Loop, notes: &mut Vec<String>) ->
 }
 
 pub fn fill_curves(network: &mut Network, edges: &[EdgeId], notes: &mut Vec<String>) -> Result<()> {
-    ensure!(!edges.is_empty(), "select the curves of one loop first");
+    ensure!(!edges.is_empty(), InvalidValue: "select the curves of one loop first");
     let Some(mut loops) = network.loops_of(edges) else { bail!("the selected curves do not form one closed loop") };
     loops.iter().try_for_each(|uses| check_is_open(network, uses))?;
     // Rims are holes in a part, and two of them on any surface may be the ends of a blend.
@@ -174,7 +185,8 @@ pub fn fill_curves(network: &mut Network, edges: &[EdgeId], notes: &mut Vec<Stri
         crate::math::Bounds::of_curves(uses.iter().map(|&edge_use| network.curve_of(edge_use))).diagonal()
     };
     loops.sort_by(|a, b| size(b).total_cmp(&size(a)));
-    let (start, holes) = (network.journal().len(), loops.split_off(1));
+    let start = network.journal().len();
+    let holes = loops.split_off(1);
     let face = network.fill_each(loops)[0];
     if !holes.is_empty() {
         let surface = network.spanning_surface(face)?;
@@ -233,7 +245,7 @@ pub fn set_continuities(
     notes: &mut Vec<String>,
 ) -> Result<()> {
     let free: Vec<EdgeId> = edges.iter().copied().filter(|&id| !network.is_sewn(id) && !network.is_seam(id)).collect();
-    ensure!(edges.is_empty() || !free.is_empty(), "no patch ends on this edge, so its continuity is what it is");
+    ensure!(edges.is_empty() || !free.is_empty(), Unsupported: "no patch ends on this edge, so its continuity is what it is");
     free.into_iter().for_each(|id| set_continuity(network, id, continuity, notes));
     Ok(())
 }
@@ -254,7 +266,7 @@ fn set_continuity(network: &mut Network, id: EdgeId, continuity: Continuity, not
         return;
     }
     let crease = crate::math::largest(
-        network.end_creases(id).into_iter().flatten().filter(|end| end.fixed).map(|end| end.angle.to_degrees()),
+        network.end_creases(id).into_iter().flatten().filter(|end| end.is_determined).map(|end| end.angle.to_degrees()),
     );
     if crease > super::report::VISIBLE_CREASE_DEGREES {
         notes.push(format!(

@@ -63,7 +63,8 @@ pub fn square_up(network: &mut Network, vertex: VertexId) {
             |seam: &&EdgeUse| network.faces_on(seam.edge).iter().any(|face| network.faces_on(exit.edge).contains(face));
         let smooth = || seams.iter().filter(|seam| network.is_smooth(seam.edge));
         if let Some(&seam) = smooth().find(beside).or(smooth().next().filter(|_| network.is_smooth(exit.edge))) {
-            let (along, across) = (tangent(network, seam), Vec3::ith(axis, 1.0));
+            let along = tangent(network, seam);
+            let across = Vec3::ith(axis, 1.0);
             turn_handle(network, exit, |offset| {
                 unit(along * offset.dot(&along) + across * offset[axis]) * offset.norm()
             });

@@ -10,6 +10,8 @@ use crate::network::{EdgeId, EdgeUse, FaceId, Network, VertexId};
 
 /// Two curves that leave a vertex this nearly opposite are one smooth curve, and stay so.
 const STRAIGHT_THROUGH: f64 = std::f64::consts::PI - 0.02;
+/// Two tangents with a smaller sine between them fix no plane.
+const LEAST_PIVOT_SINE: f64 = 0.05;
 
 pub fn end_tangents(network: &Network, edge: EdgeId) -> [Vec3; 2] {
     [false, true].map(|reversed| tangent(network, EdgeUse { edge, reversed }))
@@ -52,7 +54,8 @@ pub fn turn_handle(network: &mut Network, exit: EdgeUse, map: impl Fn(Vec3) -> V
 
 /// Keeps the curves at a smooth vertex coplanar, and a curve that runs through it smooth.
 fn follow_tangent(network: &mut Network, moved: EdgeUse, old: Vec3, held: &BTreeSet<EdgeId>) {
-    let (vertex, new) = (network.start_of(moved), tangent(network, moved));
+    let vertex = network.start_of(moved);
+    let new = tangent(network, moved);
     let fixed: Vec<EdgeId> =
         network.edges_at(vertex).iter().copied().filter(|&edge| network.fixed_face_on(edge).is_some()).collect();
     let is_free = |exit: &EdgeUse| !held.contains(&exit.edge) && !fixed.contains(&exit.edge);
@@ -83,7 +86,7 @@ fn follow_tangent(network: &mut Network, moved: EdgeUse, old: Vec3, held: &BTree
             .iter()
             .filter(is_pivot)
             .map(|&exit| new.cross(&tangent(network, exit)))
-            .find(|normal| normal.norm() > 0.05);
+            .find(|normal| normal.norm() > LEAST_PIVOT_SINE);
         let turned = unit(pivot.map_or(reject(normal, new), |pivot| pivot * pivot.dot(&normal).signum()));
         let rotation = Rotation3::rotation_between(&normal, &turned).unwrap_or_default();
         let movable: Vec<EdgeUse> = fan.iter().filter(|exit| is_free(exit) && !is_pivot(exit)).copied().collect();

@@ -17,12 +17,12 @@ const HALVINGS: usize = 30;
 
 pub fn add_pin(network: &mut Network, id: FaceId, point: Vec3) -> Result<()> {
     let face = network.face(id);
-    ensure!(!face.is_fixed(), "{} is the face of a part; Replace it with a spline first", face.label(id));
-    ensure!(face.scheme == Scheme::Spline, "{}: {} has no pins; the spline does", face.label(id), face.scheme);
-    ensure!(point.iter().all(|x| x.abs() <= MAX_COORDINATE), "a coordinate is not a number within ±{MAX_COORDINATE:e}");
+    ensure!(!face.is_fixed(), Unsupported: "{} is the face of a part; Replace it with a spline first", face.label(id));
+    ensure!(face.scheme == Scheme::Spline, Unsupported: "{}: {} has no pins; the spline does", face.label(id), face.scheme);
+    ensure!(point.iter().all(|x| x.abs() <= MAX_COORDINATE), InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}");
     ensure!(
         face.through.pins.len() < MAX_PINS,
-        "{}: a patch has at most {MAX_PINS} pins; use Fit for a scan",
+        InvalidValue: "{}: a patch has at most {MAX_PINS} pins; use Fit for a scan",
         face.label(id)
     );
     network.change_face(id, |face| face.through.pins.push(point));
@@ -34,7 +34,7 @@ pub fn delete_pins(network: &mut Network, pins: &[(FaceId, usize)]) -> Result<()
     for &(id, index) in pins.iter().collect::<std::collections::BTreeSet<_>>().into_iter().rev() {
         ensure!(
             network.faces().get(&id).is_some_and(|face| index < face.through.pins.len()),
-            "that pin is no longer there"
+            NotFound: "that pin is no longer there"
         );
         network.change_face(id, |face| _ = face.through.pins.remove(index));
     }
@@ -64,13 +64,12 @@ fn candidates(network: &Network, faces: &[FaceId]) -> Result<Vec<Candidate>> {
     faces.par_iter().map(candidate).collect::<Vec<_>>().into_iter().collect()
 }
 
-pub fn faces_nearest(network: &Network, points: &[Vec3]) -> Result<Vec<FaceId>> {
+pub fn face_nearest(network: &Network, point: Vec3) -> Result<FaceId> {
     let candidates = candidates(network, &network.faces().keys().copied().collect::<Vec<_>>())?;
-    let owner = |&point: &Vec3| {
-        let Some(owner) = nearest(&candidates, point) else { bail!("there is no face near {}", short_point(point)) };
-        Ok(owner.id)
+    let Some(owner) = nearest(&candidates, point) else {
+        bail!(NotFound: "there is no face near {}", short_point(point))
     };
-    points.iter().map(owner).collect()
+    Ok(owner.id)
 }
 
 fn nearest(candidates: &[Candidate], point: Vec3) -> Option<&Candidate> {
@@ -95,7 +94,7 @@ pub fn pass_through(network: &mut Network, points: &[Vec3], curves: &[Curve]) ->
         if ![0.25, 0.5, 0.75].iter().all(|&t| owner.is_on_edge(stretch.point(t))) {
             ensure!(
                 face.scheme == Scheme::Spline,
-                "{}: {} cannot pass through curves; the spline can",
+                Unsupported: "{}: {} cannot pass through curves; the spline can",
                 face.label(owner.id),
                 face.scheme
             );
@@ -111,10 +110,12 @@ fn stretches<'a>(candidates: &'a [Candidate], curve: &Curve) -> Vec<(&'a Candida
     // Between the steps, since a curve's very ends often lie on edges, where two patches are equally near.
     let probes: Vec<f64> = (0..CURVE_STEPS).map(|k| (k as f64 + 0.5) / CURVE_STEPS as f64).collect();
     let owners: Vec<_> = probes.iter().map(|&t| owner(t)).collect();
-    let (mut stretches, mut from) = (vec![], 0.0);
+    let mut stretches = vec![];
+    let mut from = 0.0;
     for k in (0..CURVE_STEPS).filter(|&k| k + 1 == CURVE_STEPS || !is_same(owners[k], owners[k + 1])) {
         let to = probes.get(k + 1).map_or(1.0, |&next| {
-            let (mut low, mut high) = (probes[k], next);
+            let mut low = probes[k];
+            let mut high = next;
             for _ in 0..HALVINGS {
                 let middle = (low + high) / 2.0;
                 *if is_same(owner(middle), owners[k]) { &mut low } else { &mut high } = middle;

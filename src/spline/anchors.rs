@@ -69,7 +69,7 @@ pub struct Anchors<'a> {
 }
 
 /// What outlasts the problem that anchors were placed for.
-pub struct Placement {
+pub struct AnchorFeet {
     scale: Scale,
     /// The anchors of each chain, and its curvature scale.
     chains: Vec<(Vec<Anchor>, f64)>,
@@ -78,7 +78,8 @@ pub struct Placement {
 
 impl Anchor {
     fn on(border: &Border, t: f64, scale: Scale) -> Self {
-        let ((point, tangent), contact) = (border.curve.point_and_tangent(t), (border.contact)(t));
+        let (point, tangent) = border.curve.point_and_tangent(t);
+        let contact = (border.contact)(t);
         Self {
             t,
             point: scale.shrink(point),
@@ -152,8 +153,8 @@ impl<'a> Anchors<'a> {
     }
 
     /// The same anchors with the same feet, on a problem with as many curves and pins.
-    pub fn moved(earlier: &Placement, problem: &'a Problem) -> Option<Self> {
-        let Placement { scale, ref chains, ref pins } = *earlier;
+    pub fn moved(earlier: &AnchorFeet, problem: &'a Problem) -> Option<Self> {
+        let AnchorFeet { scale, ref chains, ref pins } = *earlier;
         if chains.len() != problem.borders().count() || pins.len() != problem.pins.len() {
             return None;
         }
@@ -173,9 +174,9 @@ impl<'a> Anchors<'a> {
         Some(anchors)
     }
 
-    pub fn into_placement(self) -> Placement {
+    pub fn into_placement(self) -> AnchorFeet {
         let chains = self.chains.into_iter().map(|chain| (chain.anchors, chain.curvature_scale)).collect();
-        Placement { scale: self.scale, chains, pins: self.pins }
+        AnchorFeet { scale: self.scale, chains, pins: self.pins }
     }
 
     /// A loop without corners says nothing of its tangent planes, but what lies within it does: the sphere through

@@ -37,7 +37,8 @@ struct Sites {
 impl Sites {
     fn new(basis: &Basis, extent: f64) -> Self {
         let count = spans(basis).count();
-        let (mut parameters, mut widths) = (vec![], vec![]);
+        let mut parameters = vec![];
+        let mut widths = vec![];
         for (k, [low, high]) in spans(basis).enumerate() {
             // Two sites a pole keep ripples from hiding between them, and the poles crowd into the end spans.
             let sites = 2 + 2 * usize::from(k == 0) + 2 * usize::from(k + 1 == count) + usize::from(count < 4);

@@ -145,12 +145,15 @@ impl NormalMatrix {
         let mut couplings = vec![[None; 4]; at_sites.len()];
         for link in &energy.links {
             let [here, next] = link.sites;
-            let (axis, squared_weight) = (usize::from(next == here + 1), link.weight * link.weight);
+            let axis = usize::from(next == here + 1);
+            let squared_weight = link.weight * link.weight;
             couplings[here][axis] = Some(Coupling { other_site: next, squared_weight });
             couplings[next][2 + axis] = Some(Coupling { other_site: here, squared_weight });
         }
         let [spans_u, spans_v] = energy.grid().map(sites_by_span);
-        let (columns, mut sites, mut laplacians) = (energy.grid()[1].len(), vec![], vec![]);
+        let columns = energy.grid()[1].len();
+        let mut sites = vec![];
+        let mut laplacians = vec![];
         vectorised(
             #[inline(always)]
             || {
@@ -176,7 +179,8 @@ impl NormalMatrix {
         window: [usize; 2],
         pairs: impl Iterator<Item = (&'a [[f64; ORDER]; ORDER], &'a [[f64; WIDTH]; ROWS])> + Clone,
     ) {
-        let (margin, columns) = ((WIDTH - ORDER) / 2, self.columns);
+        let margin = (WIDTH - ORDER) / 2;
+        let columns = self.columns;
         for a in 0..ORDER {
             for c in a..ROWS {
                 let mut sums = [[0.0; WIDTH]; ORDER];
@@ -228,7 +232,8 @@ fn sites_by_span(sites: &[Functions]) -> Vec<std::ops::Range<usize>> {
 /// The weighted sum of what a site's row has beyond those of its neighbours.
 #[inline(always)]
 fn laplacian(rows: &[Row], site: usize, couplings: &[Option<Coupling>; 4]) -> WideRow {
-    let (own, mut wide) = (&rows[site], WideRow::default());
+    let own = &rows[site];
+    let mut wide = WideRow::default();
     let mut within = Row { first: own.first, values: [[0.0; ORDER]; ORDER] };
     let mut add_within = |factor: f64, row: &Row| {
         let sums: &mut [f64; ORDER * ORDER] = run_at_mut(within.values.as_flattened_mut(), 0);

@@ -36,13 +36,13 @@ const LINEAR_REACH: f64 = 1e-3;
 
 /// A surface with the feet of its anchors, as one energy sees it.
 #[derive(Clone)]
-pub struct State<'a> {
+pub struct Iterate<'a> {
     pub net: Quintic,
     pub anchors: Anchors<'a>,
     pub survey: Survey,
 }
 
-impl<'a> State<'a> {
+impl<'a> Iterate<'a> {
     pub fn new(net: Quintic, mut anchors: Anchors<'a>, energy: &Energy) -> Self {
         Self { survey: Survey::new(&net, energy, &mut anchors), net, anchors }
     }
@@ -67,20 +67,20 @@ pub struct Fairing {
     /// Whether each step is searched for folds, which is too slow to do always.
     pub is_wary: bool,
     /// That of the last step.
-    pub model: Option<Model>,
+    pub model: Option<LinearModel>,
 }
 
 /// The damped linear model around a state. It serves for states nearby too.
-pub struct Model {
+pub struct LinearModel {
     directions: Directions,
     jacobian: Jacobian,
     factor: BandFactor,
 }
 
 /// Where a model leads.
-struct Outcome<'a> {
+struct StepOutcome<'a> {
     /// `None` if no move lowered the cost.
-    state: Option<State<'a>>,
+    state: Option<Iterate<'a>>,
     cost: f64,
     /// Whether the model sees nothing worthwhile beyond it.
     is_settled: bool,
@@ -92,13 +92,13 @@ impl Fairing {
     }
 
     /// Takes at most `steps` steps, each of which lowers the cost.
-    pub fn run<'a>(&mut self, mut state: State<'a>, steps: usize) -> State<'a> {
+    pub fn run<'a>(&mut self, mut state: Iterate<'a>, steps: usize) -> Iterate<'a> {
         let mut damping = FIRST_DAMPING;
         for _ in 0..steps {
             self.energy.reweigh(&state.survey.sites);
             let residuals = self.residuals(&state);
             let cost = residuals.cost;
-            let Some(Outcome { state: Some(next), cost: least, is_settled }) =
+            let Some(StepOutcome { state: Some(next), cost: least, is_settled }) =
                 self.damped_step(&state, &residuals, &mut damping)
             else {
                 break;
@@ -115,7 +115,7 @@ impl Fairing {
     }
 
     /// For anchors that have moved a little since the last run. Its factors are tried first, and mostly do.
-    pub fn resume<'a>(&mut self, mut state: State<'a>, steps: usize) -> State<'a> {
+    pub fn resume<'a>(&mut self, mut state: Iterate<'a>, steps: usize) -> Iterate<'a> {
         if let Some(model) = &self.model {
             let outcome = self.step(&state, &self.residuals(&state), model);
             state = outcome.state.unwrap_or(state);
@@ -126,14 +126,19 @@ impl Fairing {
         self.run(state, steps)
     }
 
-    fn residuals(&self, state: &State) -> Residuals {
+    fn residuals(&self, state: &Iterate) -> Residuals {
         Residuals::new(&state.survey, &self.energy, &state.anchors, &self.weights)
     }
 
     /// Raises the damping until a step helps, or none is worthwhile.
-    fn damped_step<'a>(&mut self, state: &State<'a>, residuals: &Residuals, damping: &mut f64) -> Option<Outcome<'a>> {
+    fn damped_step<'a>(
+        &mut self,
+        state: &Iterate<'a>,
+        residuals: &Residuals,
+        damping: &mut f64,
+    ) -> Option<StepOutcome<'a>> {
         self.model = None;
-        let State { net, anchors, survey } = state;
+        let Iterate { net, anchors, survey } = state;
         let mut directions = Directions::new(net);
         let mut jacobian = Jacobian::new(net, &directions, survey, &self.energy, anchors, &self.weights);
         let mut normal = NormalMatrix::new(net);
@@ -148,13 +153,13 @@ impl Fairing {
                 *diagonal += *damping * stiffness + REGULARISATION * *diagonal;
             }
             if let Some(factor) = matrix.factor() {
-                let model = Model { directions, jacobian, factor };
+                let model = LinearModel { directions, jacobian, factor };
                 let outcome = self.step(state, residuals, &model);
                 if outcome.state.is_some() || outcome.is_settled {
                     self.model = Some(model);
                     return Some(outcome);
                 }
-                Model { directions, jacobian, .. } = model;
+                LinearModel { directions, jacobian, .. } = model;
             }
             *damping *= DAMPING_FACTOR;
         }
@@ -163,10 +168,11 @@ impl Fairing {
 
     /// A step along a curved constraint leaves it by the square of its length, which the anchors' weights blow up.
     /// So each is followed by corrections with the same factors, before it is judged.
-    fn step<'a>(&self, from: &State<'a>, residuals: &Residuals, model: &Model) -> Outcome<'a> {
-        let mut best = Outcome { state: None, cost: residuals.cost, is_settled: false };
+    fn step<'a>(&self, from: &Iterate<'a>, residuals: &Residuals, model: &LinearModel) -> StepOutcome<'a> {
+        let mut best = StepOutcome { state: None, cost: residuals.cost, is_settled: false };
         let (mut net, mut anchors) = (from.net.clone(), from.anchors.clone());
-        let (mut last, mut is_spent) = (None::<Residuals>, false);
+        let mut last = None::<Residuals>;
+        let mut is_spent = false;
         for corrections in 0..=MOST_CORRECTIONS {
             let now = last.as_ref().unwrap_or(residuals);
             let Moves { lengths, promise } = model.moves(&net, now);
@@ -179,14 +185,17 @@ impl Fairing {
             for (index, (pole, length)) in net.poles.iter_mut().zip(lengths).enumerate() {
                 *pole -= model.directions.of(index) * length;
             }
-            let state = State::new(net, anchors, &self.energy);
+            let state = Iterate::new(net, anchors, &self.energy);
             let residuals = self.residuals(&state);
             let cost = residuals.cost;
             if cost < best.cost && self.stays_unfolded(from, &state) {
-                (net, anchors) = (state.net.clone(), state.anchors.clone());
-                (best.state, best.cost) = (Some(state), cost);
+                net = state.net.clone();
+                anchors = state.anchors.clone();
+                best.state = Some(state);
+                best.cost = cost;
             } else {
-                (net, anchors) = (state.net, state.anchors);
+                net = state.net;
+                anchors = state.anchors;
             }
             is_spent = last.replace(residuals).is_some_and(|last| cost > SPENT_CORRECTION * last.cost);
         }
@@ -194,15 +203,16 @@ impl Fairing {
     }
 
     /// Within the loops.
-    fn distance_moved(&self, from: &State, to: &State) -> f64 {
+    fn distance_moved(&self, from: &Iterate, to: &Iterate) -> f64 {
         let shift = |&site: &usize| to.survey.sites[site].jet.value - from.survey.sites[site].jet.value;
         largest(self.energy.inner_sites.iter().map(|site| shift(site).norm_squared())).sqrt()
     }
 
-    fn stays_unfolded(&self, before: &State, after: &State) -> bool {
+    fn stays_unfolded(&self, before: &Iterate, after: &Iterate) -> bool {
         let keeps_area = |site: usize| {
             let [old, new] = [&before.survey.sites[site].jet, &after.survey.sites[site].jet];
-            let (old, new) = (old.u.cross(&old.v), new.u.cross(&new.v));
+            let old = old.u.cross(&old.v);
+            let new = new.u.cross(&new.v);
             new.dot(&old) >= LEAST_SHRINK * old.norm_squared()
         };
         let keeps_heading = |(old, new): (Vec2, Vec2)| new.dot(&old) >= LEAST_SHRINK * old.norm_squared();
@@ -225,7 +235,7 @@ struct Moves {
     promise: f64,
 }
 
-impl Model {
+impl LinearModel {
     fn moves(&self, net: &Quintic, residuals: &Residuals) -> Moves {
         let mut gradient = vec![0.0; net.poles.len()];
         add_combination(&mut gradient, net.v.count(), &self.jacobian.at_sites, &residuals.at_sites);

@@ -35,7 +35,7 @@ struct Station {
 
 /// A place in the parameter square for each anchor of the outer loop.
 #[derive(Clone)]
-pub struct Layout {
+pub struct FlatLayout {
     feet: Vec<Vec2>,
     /// The lengths that the square's sides stand for; u is the longer.
     pub extent: Vec2,
@@ -44,7 +44,7 @@ pub struct Layout {
     pub speed: f64,
 }
 
-impl Layout {
+impl FlatLayout {
     pub fn place(&self, anchors: &mut Anchors) {
         let mut first = 0;
         for chain in &mut anchors.chains[..anchors.problem.loops[0].len()] {
@@ -57,37 +57,38 @@ impl Layout {
 }
 
 /// The layouts that do not overlap themselves, likeliest first. Each is made only when it is asked for.
-pub fn layouts(anchors: &Anchors) -> impl Iterator<Item = Layout> + use<> {
+pub fn layouts(anchors: &Anchors) -> impl Iterator<Item = FlatLayout> + use<> {
     let stations = stations(anchors);
     let axis = unit(vector_area(&stations.iter().map(|station| station.point).collect::<Vec<_>>()));
     let is_shallow = is_shallow(anchors, axis);
     let speed = leaving_speed(&stations, axis);
-    let mut methods: Vec<Method> = STRAIGHTENINGS.map(|kept| Method::Unrolled { kept }).into();
-    methods.insert(if is_shallow { 0 } else { 1 }, Method::Projected);
+    let mut methods: Vec<Flattening> = STRAIGHTENINGS.map(|kept| Flattening::Unrolled { kept }).into();
+    methods.insert(if is_shallow { 0 } else { 1 }, Flattening::Projected);
     if is_strip(anchors, &stations) {
-        methods.insert(0, Method::Unrolled { kept: 0.0 });
+        methods.insert(0, Flattening::Unrolled { kept: 0.0 });
     }
-    methods.push(Method::Circle);
+    methods.push(Flattening::Circle);
     methods.into_iter().filter_map(move |method| {
         let polygon = match method {
-            Method::Projected => projected(&stations, axis),
-            Method::Unrolled { kept } => unrolled(&stations, kept),
-            Method::Circle => on_a_circle(&stations),
+            Flattening::Projected => projected(&stations, axis),
+            Flattening::Unrolled { kept } => unrolled(&stations, kept),
+            Flattening::Circle => on_a_circle(&stations),
         };
         let is_simple =
             polygon::signed_area(&polygon) > 0.0 && polygon::self_crossing(std::slice::from_ref(&polygon)).is_none();
-        is_simple.then(|| boxed(&polygon)).map(|(feet, extent)| Layout { feet, extent, is_shallow, speed })
+        is_simple.then(|| boxed(&polygon)).map(|(feet, extent)| FlatLayout { feet, extent, is_shallow, speed })
     })
 }
 
-enum Method {
+enum Flattening {
     Projected,
     Unrolled { kept: f64 },
     Circle,
 }
 
 fn stations(anchors: &Anchors) -> Vec<Station> {
-    let (chains, mut stations) = (anchors.outer(), vec![]);
+    let chains = anchors.outer();
+    let mut stations = vec![];
     for (chain, previous) in chains.iter().zip(chains.iter().cycle().skip(chains.len() - 1)) {
         let arriving = previous.anchors[previous.anchors.len() - 1].contact.normal;
         for (k, anchor) in chain.anchors[..chain.anchors.len() - 1].iter().enumerate() {
@@ -155,7 +156,9 @@ fn unrolled(stations: &[Station], kept: f64) -> Vec<Vec2> {
         if stations[k].is_corner { angle } else { kept * angle }
     };
     let missing = TAU - (0..count).map(turn).sum::<f64>();
-    let (mut layout, mut here, mut heading) = (vec![], Vec2::zeros(), 0.0);
+    let mut layout = vec![];
+    let mut here = Vec2::zeros();
+    let mut heading = 0.0;
     for k in 0..count {
         layout.push(here);
         heading += turn(k);
@@ -193,6 +196,7 @@ fn boxed(layout: &[Vec2]) -> (Vec<Vec2>, Vec2) {
         turn *= Rotation2::new(TAU / 4.0);
     }
     let margin = size(&turn).map(|length| (MARGIN * length).max(LEAST_MARGIN * size(&turn).x));
-    let (origin, extent) = (corners(&turn)[0] - margin, size(&turn) + 2.0 * margin);
+    let origin = corners(&turn)[0] - margin;
+    let extent = size(&turn) + 2.0 * margin;
     (layout.iter().map(|point| (turn * point - origin).component_div(&extent)).collect(), extent)
 }

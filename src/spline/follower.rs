@@ -3,9 +3,9 @@
 //!
 //! The tethers stay on the surface that it began with, so a follower gives up once its anchors are far from that.
 
-use super::anchors::{Anchors, Chain, Placement};
+use super::anchors::{AnchorFeet, Anchors, Chain};
 use super::energy::Energy;
-use super::fairing::{Fairing, State, Worthwhile};
+use super::fairing::{Fairing, Iterate, Worthwhile};
 use super::quintic::Quintic;
 use super::refine::SECOND_FIRMNESS;
 use super::residuals::Grip;
@@ -29,7 +29,7 @@ const GRIP: Grip = Grip { firmness: SECOND_FIRMNESS, gap_tolerance: tolerance::G
 
 pub struct Follower {
     /// Taken while a step is made, and gone if that fails.
-    last: Option<(Quintic, Placement)>,
+    last: Option<(Quintic, AnchorFeet)>,
     fairing: Fairing,
     /// Where the anchors' feet were on the first surface.
     origins: Vec<Vec3>,
@@ -57,7 +57,8 @@ impl Follower {
             return None;
         }
         let mut anchors = Anchors::new(problem);
-        let (scale, rim) = (anchors.scale, problem.rim().count());
+        let scale = anchors.scale;
+        let rim = problem.rim().count();
         for (chain, trim) in anchors.chains.iter_mut().zip(surface.trims().map(Curve::to_piecewise)) {
             chain.anchors.iter_mut().for_each(|anchor| anchor.foot = trim.point(anchor.t).xy());
         }
@@ -87,12 +88,13 @@ impl Follower {
         }
         let weights = GRIP.weights(&anchors);
         if weights != self.fairing.weights {
-            (self.fairing.weights, self.fairing.model) = (weights, None);
+            self.fairing.weights = weights;
+            self.fairing.model = None;
         }
-        let state = State::new(net, anchors, &self.fairing.energy);
+        let state = Iterate::new(net, anchors, &self.fairing.energy);
         let state = self.fairing.resume(state, MOST_STEPS);
         let reached = Reached::at_anchors(&state);
-        let State { net, anchors, .. } = state;
+        let Iterate { net, anchors, .. } = state;
         let gap = largest([reached.gap].into_iter().chain(reached.through).map(|miss| miss.amount));
         let has_room =
             anchors.all().all(|anchor| anchor.foot.min() > LEAST_MARGIN && anchor.foot.max() < 1.0 - LEAST_MARGIN);

@@ -65,7 +65,8 @@ struct SpanPolynomials {
 impl Polynomials {
     pub fn new(basis: &Basis) -> Self {
         let expand = |ends: &[f64]| {
-            let (middle, width) = ((ends[0] + ends[1]) / 2.0, ends[1] - ends[0]);
+            let middle = (ends[0] + ends[1]) / 2.0;
+            let width = ends[1] - ends[0];
             let mut coefficients = Functions::<ORDER>::new(basis, middle).derivatives;
             let mut scale = 1.0;
             for (power, derivatives) in coefficients.iter_mut().enumerate().skip(1) {

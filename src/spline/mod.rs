@@ -37,7 +37,7 @@ pub use functions::DEGREE;
 pub use plane::Plane;
 pub use problem::{Border, Contact, Continuity, Guess, Problem, Scan, tolerance};
 pub use quintic::Quintic;
-pub use reached::{Miss, Reached};
+pub use reached::Reached;
 pub use sweep::Sweep;
 pub use trimmed::{Carrier, Trimmed, joints};
 

@@ -18,12 +18,14 @@ impl Plane {
     /// The plane that a loop runs counter-clockwise in, if it lies within `allowed` of one.
     pub fn of_loop<'a>(curves: impl Iterator<Item = &'a Piecewise>, allowed: f64) -> Option<Self> {
         let points: Vec<Vec3> = curves.flat_map(|curve| curve.polyline(8)).collect();
-        let (normal, diagonal) = (unit(vector_area(&points)), Bounds::of(points.iter().copied()).diagonal());
+        let normal = unit(vector_area(&points));
+        let diagonal = Bounds::of(points.iter().copied()).diagonal();
         let x = any_perpendicular(normal).cross(&normal);
         let y = normal.cross(&x);
         let local = |point: &Vec3| Vec3::from([x, y, normal].map(|axis| (point - points[0]).dot(&axis)));
         let Bounds { min, max } = Bounds::of(points.iter().map(local));
-        let (corner, size) = (min.add_scalar(-MARGIN * diagonal), (max - min).add_scalar(2.0 * MARGIN * diagonal));
+        let corner = min.add_scalar(-MARGIN * diagonal);
+        let size = (max - min).add_scalar(2.0 * MARGIN * diagonal);
         let origin = points[0] + x * corner.x + y * corner.y + normal * (min.z + max.z) / 2.0;
         (normal != Vec3::zeros() && max.z - min.z <= allowed).then(|| Self { origin, x: x * size.x, y: y * size.y })
     }
@@ -31,7 +33,8 @@ impl Plane {
     /// The plane that solves a problem, if one does.
     pub fn solving(problem: &Problem, allowed_gap: f64) -> Option<Self> {
         let plane = Self::of_loop(problem.loops[0].iter().map(|border| &border.curve), allowed_gap)?;
-        let (normal, flat) = (plane.normal(), tolerance::CURVATURE * tolerance::LEAST_CURVATURE);
+        let normal = plane.normal();
+        let flat = tolerance::CURVATURE * tolerance::LEAST_CURVATURE;
         let is_on = |point: &Vec3, allowed: f64| (point - plane.origin).dot(&normal).abs() <= allowed;
         let diagonal = problem.bounds().diagonal();
         let suits = |border: &super::Border| {

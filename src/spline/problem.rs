@@ -5,8 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::Sweep;
 use crate::math::{Bounds, Piecewise, Vec3, largest, signed_angle};
 
+/// The step each way over which the normal is differenced.
+const TWIST_STEP: f64 = 1e-4;
+
 /// How closely two surfaces agree along an edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Continuity {
     /// They only meet, in a crease
     G0,
@@ -60,7 +64,7 @@ impl Border {
 
     /// The rate τ at which the normal turns about the curve, per length.
     fn twist_rate(&self, t: f64) -> f64 {
-        let [from, to] = [(t - 1e-4).max(0.0), (t + 1e-4).min(1.0)];
+        let [from, to] = [(t - TWIST_STEP).max(0.0), (t + TWIST_STEP).min(1.0)];
         let [first, second] = [from, to].map(|t| (self.contact)(t).normal);
         first.cross(&second).dot(&self.curve.tangent(t))
             / (self.curve.point(to) - self.curve.point(from)).norm().max(1e-300)
@@ -107,8 +111,9 @@ impl Problem {
         /// A smaller error of that equation, times the shorter border's length, is absorbed by a few more knots.
         const ABSORBED: f64 = 0.05;
         let contradicts = |(arriving, leaving): (&Border, &Border)| {
-            let (normal, first, second) =
-                ((leaving.contact)(0.0).normal, leaving.curve.tangent(0.0), -arriving.curve.tangent(1.0));
+            let normal = (leaving.contact)(0.0).normal;
+            let first = leaving.curve.tangent(0.0);
+            let second = -arriving.curve.tangent(1.0);
             let (sin, cos) = signed_angle(first, second, normal).sin_cos();
             let jump = (arriving.curve.bend(1.0) - leaving.curve.bend(0.0)).dot(&normal);
             let error = (leaving.twist_rate(0.0) + arriving.twist_rate(1.0)) * sin - jump * cos;

@@ -93,7 +93,8 @@ impl Quintic {
     /// What `keep` makes of the jet at each pair of functions, with v varying faster.
     #[inline(always)]
     pub fn on_grid<T>(&self, [along_u, along_v]: [&[Functions]; 2], keep: impl Fn(Jet3) -> T) -> Vec<T> {
-        let (mut kept, mut line) = (Vec::with_capacity(along_u.len() * along_v.len()), Isoline::default());
+        let mut kept = Vec::with_capacity(along_u.len() * along_v.len());
+        let mut line = Isoline::default();
         for u in along_u {
             line.move_to(self, u);
             kept.extend(along_v.iter().map(|v| keep(line.jet(v))));
@@ -138,7 +139,8 @@ impl Quintic {
         /// The most that a leg leans toward the other direction, and rises out of the plane, over its own advance.
         const MOST_LEAN: f64 = 0.8;
         const MOST_RISE: f64 = 2.0;
-        let (columns, last) = (self.v.count(), self.poles.len() - 1);
+        let columns = self.v.count();
+        let last = self.poles.len() - 1;
         let [rising, falling] =
             [self.poles[last] - self.poles[0], self.poles[last + 1 - columns] - self.poles[columns - 1]];
         let [x, y] = [unit(rising + falling), unit(rising - falling)];

@@ -1,22 +1,17 @@
 //! How well a surface meets its problem. This is measured on the finished surface and its trim curves, at other
 //! points than the solver used, and again whenever a scene is opened.
 
-use super::fairing::State;
+use super::fairing::Iterate;
 use super::problem::{Continuity, Problem, tolerance};
 use super::survey::Spot;
 use super::{Carrier, Trimmed};
-use crate::math::{Vec3, angle, largest, lerp};
+use crate::math::{Miss, Vec3, angle, largest, lerp};
 use crate::patch::Sample;
 
 /// Points measured along a curve as long as the diagonal, for each span that the surface has in its longer direction.
 const PER_SPAN: f64 = 5.0;
-
-/// The largest error of one kind, and where it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Miss {
-    pub amount: f64,
-    pub place: Vec3,
-}
+/// Where in each step a point is measured: off the middle, at which the solver's own points may lie.
+const OFF_CENTER: f64 = 0.37;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Reached {
@@ -40,21 +35,25 @@ fn note(worst: &mut Miss, amount: f64, place: Vec3) {
 
 impl Reached {
     pub fn measure(problem: &Problem, surface: &Trimmed) -> Self {
-        let (mut reached, diagonal) = (Self::default(), problem.bounds().diagonal());
+        let mut reached = Self::default();
+        let diagonal = problem.bounds().diagonal();
         let spans = if let Carrier::Spline(net) = &surface.carrier { net.u.count().max(net.v.count()) } else { 1 };
         let density = |length: f64, turning: f64| PER_SPAN * (spans as f64 * length / diagonal + turning);
         for (_, (border, trim)) in problem.rim().zip(surface.trims()).enumerate().filter(|(k, _)| !problem.is_seam(*k))
         {
-            let (trim, stops) = (trim.to_piecewise(), border.curve.divided(density, 8));
-            let parameters = stops.windows(2).map(|pair| lerp(pair[0], pair[1], 0.37)).chain([0.0, 1.0]);
+            let trim = trim.to_piecewise();
+            let stops = border.curve.divided(density, 8);
+            let parameters = stops.windows(2).map(|pair| lerp(pair[0], pair[1], OFF_CENTER)).chain([0.0, 1.0]);
             let mut curvatures = vec![];
             for t in parameters {
-                let (place, jet) = (border.curve.point(t), surface.jet(trim.point(t).xy()));
+                let place = border.curve.point(t);
+                let jet = surface.jet(trim.point(t).xy());
                 note(&mut reached.gap, (jet.value - place).norm(), place);
                 if border.continuity == Continuity::G0 {
                     continue;
                 }
-                let (contact, sample) = ((border.contact)(t), Sample::from_jet(&jet));
+                let contact = (border.contact)(t);
+                let sample = Sample::from_jet(&jet);
                 let degrees = sample.map_or(180.0, |sample| angle(sample.normal, contact.normal).to_degrees());
                 note(reached.degrees.get_or_insert_default(), degrees, place);
                 if border.continuity == Continuity::G2 {
@@ -81,14 +80,17 @@ impl Reached {
     }
 
     /// Only at the solver's own anchors, which costs nothing and will do for a draft.
-    pub(super) fn at_anchors(State { anchors, survey, .. }: &State) -> Self {
-        let (mut reached, mut feet, scale) = (Self::default(), survey.feet.iter(), anchors.scale);
+    pub(super) fn at_anchors(Iterate { anchors, survey, .. }: &Iterate) -> Self {
+        let mut reached = Self::default();
+        let mut feet = survey.feet.iter();
+        let scale = anchors.scale;
         let rim = anchors.problem.rim().count();
         let on_curves =
             anchors.chains.iter().enumerate().map(|(k, chain)| (&chain.anchors, (k < rim).then_some(chain)));
         for (anchors, edge) in on_curves.chain([(&anchors.pins, None)]) {
             for (anchor, Spot { sample, .. }) in anchors.iter().zip(feet.by_ref()) {
-                let (place, gap) = (scale.restore(anchor.point), (sample.position - anchor.point).norm());
+                let place = scale.restore(anchor.point);
+                let gap = (sample.position - anchor.point).norm();
                 let worst = if edge.is_some() { &mut reached.gap } else { reached.through.get_or_insert_default() };
                 note(worst, gap * scale.diagonal, place);
                 if edge.is_some_and(|edge| edge.holds(Continuity::G1)) {

@@ -6,7 +6,7 @@
 use super::Effort;
 use super::anchors::{Anchor, Anchors, Chain};
 use super::energy::Energy;
-use super::fairing::{Fairing, State, Worthwhile};
+use super::fairing::{Fairing, Iterate, Worthwhile};
 use super::functions::{span_around, spans};
 use super::problem::{Continuity, tolerance};
 use super::quintic::Quintic;
@@ -77,24 +77,27 @@ struct Lack {
 }
 
 /// The last level that is not folded, if any is.
-pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Option<State<'_>> {
+pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Option<Iterate<'_>> {
     let mut start = start(&mut anchors)?;
     let is_flat = is_nearly_flat(&anchors, &start.net);
     let mut grip = Grip { firmness: if is_flat { SECOND_FIRMNESS } else { FIRST_FIRMNESS }, gap_tolerance };
     let mut net = start.net.clone();
-    let (mut unfolded, mut energy, mut history) = (None, 0.0, vec![]);
+    let mut unfolded = None;
+    let mut energy = 0.0;
+    let mut history = vec![];
     let mut level = 0;
     let last = loop {
         anchors.crowd(&net);
         let energy_terms = Energy::new(&net, &anchors.outlines(), &start);
-        let before = State::new(net, anchors, &energy_terms);
+        let before = Iterate::new(net, anchors, &energy_terms);
         let mut fairing = Fairing::new(energy_terms, grip.weights(&before.anchors), WORTHWHILE);
         let steps = if level == 0 { FIRST_STEPS } else { LATER_STEPS };
         let mut state = fairing.run(before.clone(), steps);
         let mut is_folded = state.is_folded();
         if is_folded && !before.is_folded() {
             fairing.is_wary = true;
-            (state, is_folded) = (fairing.run(before, steps), false);
+            state = fairing.run(before, steps);
+            is_folded = false;
         }
         if !is_folded {
             unfolded = Some(state.clone());
@@ -131,7 +134,8 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
         if (state.net.u.count() + knots[0].len()) * (state.net.v.count() + knots[1].len()) > MOST_POLES {
             break state;
         }
-        (net, anchors) = (state.net.with_knots(&knots), state.anchors);
+        net = state.net.with_knots(&knots);
+        anchors = state.anchors;
         grip.firmness = if level == 0 { SECOND_FIRMNESS } else { raised(grip.firmness, worst) };
         if level > 0 {
             for (anchor, lack) in anchors.chains.iter_mut().flat_map(|chain| &mut chain.anchors).zip(&lacks) {
@@ -151,7 +155,8 @@ fn is_nearly_flat(anchors: &Anchors, net: &Quintic) -> bool {
     let normal = |anchor: &Anchor| Spot::new(net.jet(anchor.foot)).sample.normal;
     let normals: Vec<Vec3> =
         anchors.chains.iter().flat_map(|chain| chain.anchors.iter().step_by(2)).map(normal).collect();
-    let (mean, least_cosine) = (unit(normals.iter().sum()), NEARLY_FLAT.cos());
+    let mean = unit(normals.iter().sum());
+    let least_cosine = NEARLY_FLAT.cos();
     normals.iter().all(|normal| normal.dot(&mean) > least_cosine)
 }
 
@@ -173,7 +178,7 @@ fn has_stalled(excesses: &[[f64; 3]]) -> bool {
     before.iter().zip(now).all(|(before, now)| *now <= 1.0 || *now > STALLED * before)
 }
 
-fn misses_scan(State { anchors, survey, .. }: &State) -> bool {
+fn misses_scan(Iterate { anchors, survey, .. }: &Iterate) -> bool {
     let feet = &survey.feet[survey.feet.len() - anchors.scan.len()..];
     let distances = anchors.scan.iter().zip(feet).map(|(point, foot)| (foot.jet.value - point.point).norm());
     anchors.problem.scan.as_ref().is_some_and(|scan| largest(distances) * anchors.scale.diagonal > scan.tolerance)
@@ -202,8 +207,9 @@ impl Lack {
 
 /// Adds an anchor wherever the surface holds two neighbours but strays between them, and returns what is lacking: for
 /// the anchors of the curves, and then the pins. The survey is left without the new feet.
-fn anchor_strays(State { net, anchors, survey }: &mut State, gap_tolerance: f64) -> Vec<Lack> {
-    let (mut lacks, mut feet) = (vec![], survey.feet.iter());
+fn anchor_strays(Iterate { net, anchors, survey }: &mut Iterate, gap_tolerance: f64) -> Vec<Lack> {
+    let mut lacks = vec![];
+    let mut feet = survey.feet.iter();
     for chain in &mut anchors.chains {
         let lack = |anchor: &Anchor, sample: &Sample| Lack::of(anchor, Some(chain), sample, gap_tolerance);
         let own: Vec<Lack> = chain.anchors.iter().zip(&mut feet).map(|(at, foot)| lack(at, &foot.sample)).collect();

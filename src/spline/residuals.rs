@@ -84,7 +84,8 @@ pub struct Residuals {
 
 impl Residuals {
     pub fn new(survey: &Survey, energy: &Energy, anchors: &Anchors, weights: &[Weights]) -> Self {
-        let (mut cost, mut at_sites) = (0.0, vec![0.0; survey.sites.len()]);
+        let mut cost = 0.0;
+        let mut at_sites = vec![0.0; survey.sites.len()];
         for link in &energy.links {
             let value = link.weight * link.jump(&survey.sites);
             cost += value * value;

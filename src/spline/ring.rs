@@ -37,9 +37,13 @@ const PIN_REACH: f64 = 0.6;
 const PINS_PER_CURVE: usize = 16;
 const PIN_SLACK: f64 = 1e-10;
 const MOST_PINS: usize = 400;
+/// Curvatures that differ by more than this share jump.
+const CURVATURE_JUMP: f64 = 0.1;
+/// An even knot nearer to a jump than this share of a span is left out.
+const KNOT_CLEARANCE: f64 = 0.25;
 
 /// Borders end to end, by the share of their length.
-struct Rim<'a> {
+struct RingRim<'a> {
     borders: &'a [Border],
     run: Run,
 }
@@ -54,16 +58,17 @@ struct End {
     normal: Vec3,
 }
 
-impl<'a> Rim<'a> {
+impl<'a> RingRim<'a> {
     fn new(borders: &'a [Border]) -> Self {
         Self { borders, run: Run::new(borders.iter().map(|border| border.curve.clone()).collect(), Measure::Length) }
     }
 
-    /// The shares at which borders meet with curvatures that differ by more than a tenth.
+    /// The shares at which borders meet with curvatures that jump.
     fn curvature_jumps(&self) -> impl Iterator<Item = f64> {
         let jumps = |&index: &usize| {
-            let (before, after) = (self.borders[index - 1].curve.bend(1.0), self.borders[index].curve.bend(0.0));
-            (before - after).norm() > 0.1 * before.norm().max(after.norm()) + 1e-9
+            let before = self.borders[index - 1].curve.bend(1.0);
+            let after = self.borders[index].curve.bend(0.0);
+            (before - after).norm() > CURVATURE_JUMP * before.norm().max(after.norm()) + 1e-9
         };
         (1..self.borders.len()).filter(jumps).map(|index| self.run.share(index, 0.0))
     }
@@ -90,7 +95,7 @@ impl<'a> Rim<'a> {
 struct Pairing(Vec<Vec2>);
 
 impl Pairing {
-    fn new([first, second]: &[Rim; 2]) -> Self {
+    fn new([first, second]: &[RingRim; 2]) -> Self {
         let shares = || steps(PAIRING_POINTS).skip(1);
         let others: Vec<(f64, Vec3)> = shares().map(|share| (share, second.end(1.0 - share).point)).collect();
         let lead = |share: f64| {
@@ -143,7 +148,7 @@ fn profile(ends: [End; 2]) -> Vec<Vec3> {
 }
 
 /// Even spans, and knots that leave it only C1 where a rim's curvature jumps, as from a line to an arc.
-fn first_basis(rims: &[Rim; 2], pairing: &Pairing) -> Basis {
+fn first_basis(rims: &[RingRim; 2], pairing: &Pairing) -> Basis {
     const BISECTIONS: usize = 50;
     let on_first = |share: f64| {
         let halved = |[low, high]: [f64; 2], _| {
@@ -157,7 +162,7 @@ fn first_basis(rims: &[Rim; 2], pairing: &Pairing) -> Basis {
     jumps.dedup_by(|later, earlier| *later - *earlier < SAME_JUMP);
     jumps.retain(|&jump| jump > SAME_JUMP && jump < 1.0 - SAME_JUMP);
     jumps.truncate(MOST_SPANS / (2 * DEGREE));
-    let is_clear = |knot: &f64| jumps.iter().all(|jump| (jump - knot).abs() * FIRST_SPANS as f64 > 0.25);
+    let is_clear = |knot: &f64| jumps.iter().all(|jump| (jump - knot).abs() * FIRST_SPANS as f64 > KNOT_CLEARANCE);
     let even = steps(FIRST_SPANS).skip(1).take(FIRST_SPANS - 1).filter(is_clear);
     let mut knots: Vec<f64> = even.chain(jumps.iter().flat_map(|&jump| [jump; DEGREE - 1])).collect();
     knots.sort_by(f64::total_cmp);
@@ -166,11 +171,12 @@ fn first_basis(rims: &[Rim; 2], pairing: &Pairing) -> Basis {
 
 /// Interpolates columns of poles along u, and halves spans until it follows them.
 fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64) -> Quintic {
-    let (mut u, mut halvings) = (u.clone(), 0);
+    let mut u = u.clone();
+    let mut halvings = 0;
     loop {
         let sites = u.grevilles();
-        let (columns, interpolator): (Vec<Vec<Vec3>>, _) =
-            (sites.iter().map(|&at| column(at)).collect(), u.interpolator(&sites));
+        let columns: Vec<Vec<Vec3>> = sites.iter().map(|&at| column(at)).collect();
+        let interpolator = u.interpolator(&sites);
         let row = |j: usize| {
             let mut points: Vec<Vec3> = columns.iter().map(|column| column[j]).collect();
             interpolator.solve(&mut points);
@@ -201,7 +207,8 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
 /// The ring with the least swelling that takes it through the pins: a sum of bumps, one to a pin.
 fn pinned(plain: &Quintic, column: &dyn Fn(f64) -> Vec<Vec3>, pins: &[Vec3], allowed_gap: f64) -> Result<Quintic> {
     ensure!(pins.len() <= MOST_PINS, "a blend between two rims follows at most {MOST_PINS} points");
-    let (v, candidates) = (Basis::uniform(DEGREE, PINNED_SPANS), plain.lattice(48));
+    let v = Basis::uniform(DEGREE, PINNED_SPANS);
+    let candidates = plain.lattice(48);
     let feet: Vec<Vec2> = pins.iter().map(|&pin| plain.project_among(pin, &candidates)).collect();
     let pull = |foot: Vec2, u: f64, row: usize| {
         let functions = Functions::<1>::new(&v, foot.y);
@@ -234,7 +241,7 @@ fn pinned(plain: &Quintic, column: &dyn Fn(f64) -> Vec<Vec3>, pins: &[Vec3], all
 /// The problem's loop is the first rim, the seam at index `seam`, the second rim, and the seam again.
 pub fn solve(problem: &Problem, seam: usize, allowed_gap: f64) -> Result<Trimmed> {
     let borders = &problem.loops[0];
-    let rims = [Rim::new(&borders[..seam]), Rim::new(&borders[seam + 1..borders.len() - 1])];
+    let rims = [RingRim::new(&borders[..seam]), RingRim::new(&borders[seam + 1..borders.len() - 1])];
     ensure!(
         problem.loops.len() == 1 && problem.scan.is_none(),
         "a blend between two rims has no holes, and follows no mesh"
@@ -255,7 +262,7 @@ pub fn solve(problem: &Problem, seam: usize, allowed_gap: f64) -> Result<Trimmed
 }
 
 /// The trim curves of one rim, which lie on the border v = `end`.
-fn rim_trims(net: &Quintic, rim: &Rim, end: usize, pairing: &Pairing, allowed_gap: f64) -> Vec<Curve> {
+fn rim_trims(net: &Quintic, rim: &RingRim, end: usize, pairing: &Pairing, allowed_gap: f64) -> Vec<Curve> {
     let row = net.poles.iter().skip(end * (net.v.count() - 1)).step_by(net.v.count()).copied().collect();
     let border_curve = Curve::polynomial(net.u.clone(), row).to_piecewise();
     let partners: Vec<f64> = steps(PAIRING_POINTS).map(|u| pairing.partner(u)).collect();

@@ -5,7 +5,7 @@
 
 use super::anchors::{Anchor, Anchors};
 use super::equations::{NormalMatrix, Row, add_combination};
-use super::flatten::{Layout, layouts};
+use super::flatten::{FlatLayout, layouts};
 use super::functions::{DEGREE, Functions, ORDER, spans};
 use super::problem::{Continuity, Guess};
 use super::quintic::Quintic;
@@ -53,15 +53,17 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(mut anchors: Anchors<'a>, layout: &Layout, slopes: Slopes) -> Option<Self> {
+    fn new(mut anchors: Anchors<'a>, layout: &FlatLayout, slopes: Slopes) -> Option<Self> {
         layout.place(&mut anchors);
-        let (extent, stretch) = (layout.extent, (layout.extent.x / layout.extent.y).sqrt());
+        let extent = layout.extent;
+        let stretch = (layout.extent.x / layout.extent.y).sqrt();
         let spans = if layout.is_shallow { SHALLOW_SPANS } else { DEEP_SPANS };
         let counts = [spans * stretch, spans / stretch].map(|count| (count.round() as usize).clamp(1, MOST_SPANS));
         let mut doublings = 0;
         loop {
             let net = fit(&anchors, flat_net(counts.map(|count| count << doublings)), layout, slopes, false)?;
-            let (mut miss, mut outline): (f64, Vec<Vec2>) = (0.0, vec![]);
+            let mut miss: f64 = 0.0;
+            let mut outline: Vec<Vec2> = vec![];
             for anchor in anchors.outer().iter().flat_map(|chain| &chain.anchors[1..]) {
                 let (foot, jet) = net.foot(anchor.point, anchor.foot);
                 miss = miss.max((jet.value - anchor.point).norm());
@@ -90,7 +92,7 @@ enum Slopes {
 
 /// Also places all feet. `None` if the loop is so degenerate that the equations have no solution.
 pub fn start(anchors: &mut Anchors) -> Option<Start> {
-    let mut best: Option<(Attempt, Layout, Slopes)> = None;
+    let mut best: Option<(Attempt, FlatLayout, Slopes)> = None;
     let flaws = |attempt: &Attempt| (attempt.is_folded, attempt.miss);
     let ways = [Slopes::Followed, Slopes::Ignored];
     for (layout, slopes) in layouts(anchors).flat_map(|layout| ways.map(|slopes| (layout.clone(), slopes))) {
@@ -198,7 +200,7 @@ fn mean_products(basis: &Basis) -> [Vec<[f64; ORDER]>; 4] {
 
 /// With the bases of `net`, to the outer loop alone or to all anchors. Guessed normals know nothing of what lies
 /// within the loop, so they count only in the first case.
-fn fit(anchors: &Anchors, net: Quintic, layout: &Layout, slopes: Slopes, to_all: bool) -> Option<Quintic> {
+fn fit(anchors: &Anchors, net: Quintic, layout: &FlatLayout, slopes: Slopes, to_all: bool) -> Option<Quintic> {
     let mut equations = Equations { net, extent: layout.extent, speed: layout.speed, rows: vec![], targets: vec![] };
     let chains = if to_all { &anchors.chains } else { anchors.outer() };
     let each = 1.0 / (chains.iter().map(|chain| chain.anchors.len()).sum::<usize>() as f64).sqrt();

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::energy::Energy;
 use super::equations::{Directions, NormalMatrix};
-use super::fairing::State;
+use super::fairing::Iterate;
 use super::refine::SECOND_FIRMNESS;
 use super::residuals::{Grip, Jacobian, Residuals};
 use super::*;
@@ -36,7 +36,8 @@ fn more_knots_leave_the_surface_as_it_is() {
 
 #[test]
 fn a_net_that_lies_over_a_plane_has_no_fold() {
-    let (rng, mut verdicts) = (&mut Rng::with_seed(2), [0, 0]);
+    let rng = &mut Rng::with_seed(2);
+    let mut verdicts = [0, 0];
     for case in 0..200 {
         let net = rough_net(rng, 0.001 * f64::from(case));
         let [along_u, along_v] = net.functions_at_steps(40);
@@ -54,10 +55,10 @@ fn the_normal_equations_agree_with_finite_differences() {
     const STEP: f64 = 1e-7;
     let mut problem = case_in("sphere-network", Scheme::Spline).problem(FaceId(0));
     problem.loops[0].iter_mut().for_each(|border| border.continuity = Continuity::G2);
-    let State { net, anchors, .. } = refine::solve(Anchors::new(&problem), Effort::Full, tolerance::GAP).unwrap();
+    let Iterate { net, anchors, .. } = refine::solve(Anchors::new(&problem), Effort::Full, tolerance::GAP).unwrap();
     let energy = Energy::new(&net, &anchors.outlines(), &start::Start { net: net.clone(), extent: Vec2::repeat(1.0) });
     let weights = Grip { firmness: SECOND_FIRMNESS, gap_tolerance: tolerance::GAP }.weights(&anchors);
-    let State { net, anchors, survey } = State::new(net, anchors, &energy);
+    let Iterate { net, anchors, survey } = Iterate::new(net, anchors, &energy);
     let directions = Directions::new(&net);
     let jacobian = Jacobian::new(&net, &directions, &survey, &energy, &anchors, &weights);
     let mut matrices = [(); 2].map(|()| NormalMatrix::new(&net));
@@ -69,7 +70,7 @@ fn the_normal_equations_agree_with_finite_differences() {
     let [behind, ahead] = [-STEP, STEP].map(|step| {
         let mut net = net.clone();
         net.poles.iter_mut().enumerate().for_each(|(k, pole)| *pole += directions.of(k) * (step * moves[k]));
-        let State { anchors, survey, .. } = State::new(net, anchors.clone(), &energy);
+        let Iterate { anchors, survey, .. } = Iterate::new(net, anchors.clone(), &energy);
         let of_links = energy.links.iter().map(|link| link.weight * link.jump(&survey.sites)).collect();
         [of_links, Residuals::new(&survey, &energy, &anchors, &weights).values]
     });
@@ -91,16 +92,23 @@ fn a_follower_keeps_up_with_a_pin_and_gives_up_on_a_leap() {
     let size = problem.bounds().diagonal();
     problem.pins.push(solve(&problem, Goal::default()).unwrap().jet(Vec2::repeat(0.5)).value);
     let mut follower = Follower::new(&problem, &solve(&problem, Goal::DRAFT).unwrap()).unwrap();
-    for step in 1..=20 {
+    // How far the follower's drafts, and those made from scratch, lie from the full solution at each step.
+    let mut followed = vec![];
+    let mut afresh = vec![];
+    for _ in 0..20 {
         problem.pins[0].z += 0.002 * size;
         let (draft, _) = follower.follow(&problem).unwrap();
+        assert!(Reached::measure(&problem, &draft).through.unwrap().amount < 1e-4 * size);
         let full = solve(&problem, Goal::default()).unwrap();
         let landmarks = full.landmarks();
         let distance = |(_, point): (Vec2, Vec3)| (full.jet(full.closest(point, &landmarks)).value - point).norm();
-        let apart = largest(draft.landmarks().into_iter().map(distance)) / size;
-        assert!(apart < 1e-3, "step {step}: {apart}");
-        assert!(Reached::measure(&problem, &draft).through.unwrap().amount < 1e-4 * size);
+        let apart = |draft: &Trimmed| largest(draft.landmarks().into_iter().map(distance));
+        followed.push(apart(&draft));
+        afresh.push(apart(&solve(&problem, Goal::DRAFT).unwrap()));
     }
+    assert!(followed.iter().sum::<f64>() <= afresh.iter().sum(), "{followed:?} against {afresh:?}");
+    assert!(largest(followed) <= largest(afresh));
+
     problem.pins[0].z += 0.2 * size;
     assert!(follower.follow(&problem).is_none());
 }

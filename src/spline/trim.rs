@@ -11,7 +11,8 @@ pub fn trim_curve(net: &Quintic, chain: &Chain, scale: Scale, gap_tolerance: f64
     let curve = &chain.border.curve;
     let foot = |t: f64| {
         let next = chain.anchors.partition_point(|anchor| anchor.t < t).clamp(1, chain.anchors.len() - 1);
-        let (before, after) = (&chain.anchors[next - 1], &chain.anchors[next]);
+        let before = &chain.anchors[next - 1];
+        let after = &chain.anchors[next];
         let near = before.foot.lerp(&after.foot, (t - before.t) / (after.t - before.t));
         net.project(scale.shrink(curve.point(t)), near)
     };

@@ -66,16 +66,23 @@ impl Trimmed {
         if let Carrier::Fixed(window) = &self.carrier { Some(window) } else { None }
     }
 
-    /// At a pole, or where a surface folds, the tangent plane beside the point stands in for its own.
     pub fn sample(&self, at: Vec2) -> Sample {
+        self.try_sample(at).unwrap_or_else(|| Sample::collapsed(self.jet(at).value))
+    }
+
+    /// At a pole, or where a surface folds, the tangent plane beside the point is the limit. `None` if there is none
+    /// there either.
+    pub fn try_sample(&self, at: Vec2) -> Option<Sample> {
+        /// Of the way to the middle of the parameters.
+        const LIMIT_INSET: f64 = 1e-3;
         let jet = self.jet(at);
         let beside = |at: Vec2| Sample::from_jet(&self.jet(at));
         let sample = match self.window().map(|window| window.off_pole(at)).filter(|&clear| clear != at) {
             Some(clear) => beside(clear),
             None => Sample::from_jet(&jet),
         };
-        let sample = sample.or_else(|| beside(at.lerp(&Vec2::repeat(0.5), 1e-3)));
-        Sample { position: jet.value, ..sample.unwrap_or(Sample { normal: Vec3::z(), ..Sample::default() }) }
+        let sample = sample.or_else(|| beside(at.lerp(&Vec2::repeat(0.5), LIMIT_INSET)))?;
+        Some(Sample { position: jet.value, ..sample })
     }
 
     /// The same at many sites. A spline is quickest where neighbouring sites have the same v.
@@ -83,7 +90,8 @@ impl Trimmed {
         /// Fewer sites do not repay working out their line.
         const SHORTEST_ROW: usize = 4;
         let turned = if let Carrier::Spline(net) = &self.carrier { Some(net.transposed()) } else { None };
-        let (mut line, mut samples) = (Isoline::default(), samples.iter_mut());
+        let mut line = Isoline::default();
+        let mut samples = samples.iter_mut();
         for row in sites.chunk_by(|a, b| a.y == b.y) {
             let Some(turned) = turned.as_ref().filter(|_| row.len() >= SHORTEST_ROW) else {
                 row.iter().zip(samples.by_ref()).for_each(|(&at, sample)| *sample = self.sample(at));

@@ -13,7 +13,7 @@ use crate::spline::Trimmed;
 const LEAST_CLEARANCE: f64 = 0.5;
 
 #[derive(Clone, Debug)]
-pub struct Chart {
+pub struct PolygonMap {
     /// `None` if the trim curves have no extent.
     coons: Option<PolygonPatch>,
     center: Vec2,
@@ -27,7 +27,7 @@ pub fn side_count(patch: &TrimmedPatch, spans: &[Span]) -> usize {
     }
 }
 
-impl Chart {
+impl PolygonMap {
     pub fn new(patch: &TrimmedPatch, spans: &[Span]) -> Self {
         let surface = patch.surface();
         let outer: Vec<_> = surface.loops[0].iter().zip(spans).collect();

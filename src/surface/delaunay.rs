@@ -79,14 +79,17 @@ impl Interior {
                 clearances[row * count + column] = clearances[row * count + column].min(distance as f32);
             }
         }
-        let (first, mut sites, mut triangles) = (loops.iter().map(Vec::len).sum::<usize>(), vec![], vec![]);
+        let first = loops.iter().map(Vec::len).sum::<usize>();
+        let mut sites = vec![];
+        let mut triangles = vec![];
         // The numbers of the deep points in the last two rows.
         let (mut below, mut above) = (vec![None; count], vec![None; count]);
         for row in 0..count {
             std::mem::swap(&mut below, &mut above);
             let crossings = polygon::crossings(loops, row as f64 / count as f64);
             for (column, deep) in above.iter_mut().enumerate() {
-                let (at, clearance) = (place(column, row) / count as f64, f64::from(clearances[row * count + column]));
+                let at = place(column, row) / count as f64;
+                let clearance = f64::from(clearances[row * count + column]);
                 let is_kept = clearance >= CLEARANCE && polygon::is_between(&crossings, at.x);
                 *deep = (is_kept && clearance >= DEEP).then_some((first + sites.len()) as u32);
                 sites.extend(is_kept.then_some(at));
@@ -112,7 +115,8 @@ fn join(loops: &[Vec<Vec2>], mut interior: Interior) -> Option<Interior> {
     if loops.iter().any(|sites| sites.len() < 3) || polygon::self_crossing(loops).is_some() {
         return None;
     }
-    let (rim, mut sides) = (loops.concat(), vec![]);
+    let rim = loops.concat();
+    let mut sides = vec![];
     for sites in loops {
         let first = sides.len();
         sides.extend((0..sites.len()).map(|k| [first + k, first + (k + 1) % sites.len()]));
@@ -182,7 +186,8 @@ fn enclosed(cdt: &Cdt, sides: &[[usize; 2]]) -> Option<Vec<[usize; 3]>> {
         cdt.get_edge_from_neighbors(from, to)
     };
     let mut open: Vec<_> = sides.iter().map(side).collect::<Option<_>>()?;
-    let (mut is_seen, mut triangles) = (vec![false; cdt.num_all_faces()], vec![]);
+    let mut is_seen = vec![false; cdt.num_all_faces()];
+    let mut triangles = vec![];
     while let Some(edge) = open.pop() {
         let face = edge.face().as_inner()?;
         if !std::mem::replace(&mut is_seen[face.index()], true) {
@@ -195,7 +200,9 @@ fn enclosed(cdt: &Cdt, sides: &[[usize; 2]]) -> Option<Vec<[usize; 3]>> {
 
 /// For loops that truly cross, which the patch is reported as folded for: a mesh that at least closes its neighbours.
 fn fan(loops: &[Vec<Vec2>]) -> (Vec<Vec2>, Vec<[u32; 3]>) {
-    let (mut sites, mut triangles, mut first) = (loops.concat(), vec![], 0);
+    let mut sites = loops.concat();
+    let mut triangles = vec![];
+    let mut first = 0;
     for points in loops {
         let (hub, count) = (sites.len() as u32, points.len() as u32);
         sites.push(points.iter().sum::<Vec2>() / f64::from(count));

@@ -29,7 +29,8 @@ struct Warp {
 impl Warp {
     fn new(window: &Window, axis: usize, resolution: usize) -> Self {
         let count = (PROBE_STEPS * spans(window.surface(), axis)).min(MOST_PROBE_STEPS);
-        let (mut turns, mut length): (Vec<f64>, f64) = (vec![0.0; count], 0.0);
+        let mut turns: Vec<f64> = vec![0.0; count];
+        let mut length: f64 = 0.0;
         for across in steps(PROBE_LINES) {
             let probe = |along: f64| {
                 let jet = window.jet(window.off_pole(on_line(1 - axis, across, along)));
@@ -42,7 +43,8 @@ impl Warp {
             }
             length = length.max(line.windows(2).map(|pair| (pair[1][0] - pair[0][0]).norm()).sum());
         }
-        let (turning, fewest) = (turns.iter().sum::<f64>(), resolution.div_ceil(FLAT_SHARE));
+        let turning = turns.iter().sum::<f64>();
+        let fewest = resolution.div_ceil(FLAT_SHARE);
         let mut shares = vec![0.0];
         for turn in turns {
             shares.push(shares[shares.len() - 1] + turn * resolution as f64 / PI + fewest as f64 / count as f64);

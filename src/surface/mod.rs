@@ -11,7 +11,7 @@ mod triangulation;
 
 use std::sync::{Arc, OnceLock};
 
-use chart::Chart;
+use chart::PolygonMap;
 pub use triangulation::Triangulation;
 
 use crate::domain::{Domain, Grid};
@@ -76,7 +76,7 @@ pub struct TrimmedPatch {
     pub rim: Vec<Piecewise>,
     /// The point that the designer has made its center.
     pub center: Option<Vec3>,
-    chart: OnceLock<Chart>,
+    chart: OnceLock<PolygonMap>,
 }
 
 impl PartialEq for TrimmedPatch {
@@ -105,7 +105,7 @@ pub enum Geometry {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch {
     pub(crate) geometry: Geometry,
-    /// For each edge, in the order of the face's loops. An edge's index here is its *place*.
+    /// For each edge, in the order of the face's loops.
     pub(crate) spans: Vec<Span>,
 }
 
@@ -138,12 +138,31 @@ impl Patch {
     /// center onto the patch's; a point that this would put into a hole or a notch lands on the nearest edge. On the
     /// face of a CAD part the polygon is a square, and stands for the rectangle of parameters around the face.
     ///
+    /// Where the derivatives span no plane, as in a cusp or at a pole, the normal and the curvatures are their limit from
+    /// inside.
+    ///
     /// # Errors
-    /// If `u` or `v` is not finite.
+    /// If `u` or `v` is not finite, or the surface has collapsed to a curve there and so has no normal.
     pub fn evaluate(&self, u: f64, v: f64) -> Result<SurfacePoint, crate::Error> {
-        crate::error::ensure!(u.is_finite() && v.is_finite(), "({u}, {v}) is not a point of the domain");
+        crate::error::ensure!(u.is_finite() && v.is_finite(), InvalidValue: "({u}, {v}) is not a point of the domain");
         let at = self.site_of(Domain::new(self.sides()).clamp(Vec2::new(u, v)));
-        let Sample { position, normal, mean, gauss } = self.sample(at);
+        self.surface_point(at).map_err(|error| error.about(format_args!("at ({u}, {v})")))
+    }
+
+    /// For each of these points, the nearest on the patch.
+    ///
+    /// # Errors
+    /// As for [`Self::evaluate`].
+    pub fn closest_points(&self, points: &[[f64; 3]]) -> Result<Vec<SurfacePoint>, crate::Error> {
+        let landmarks = self.landmarks();
+        let closest = |&point| self.surface_point(self.closest(crate::math::checked_point(point)?, &landmarks));
+        points.iter().map(closest).collect()
+    }
+
+    fn surface_point(&self, at: Vec2) -> Result<SurfacePoint, crate::Error> {
+        let Some(Sample { position, normal, mean, gauss }) = self.try_sample(at) else {
+            crate::error::bail!("the surface has no area, and so no normal")
+        };
         Ok(SurfacePoint { position: position.into(), normal: normal.into(), mean, gauss })
     }
 
@@ -168,18 +187,18 @@ impl Patch {
                 patch.surface().clamp(Vec2::new(1.0 + at.x + at.y, 1.0 - at.x + at.y) / 2.0)
             }
             Geometry::Trimmed(patch) => {
-                patch.chart.get_or_init(|| Chart::new(patch, &self.spans)).site(patch.surface(), at)
+                patch.chart.get_or_init(|| PolygonMap::new(patch, &self.spans)).site(patch.surface(), at)
             }
         }
     }
 
-    /// The domain point of parameter `t` on the edge at `place`.
-    pub(crate) fn rim_site(&self, place: usize, t: f64) -> Vec2 {
-        let span = self.spans[place];
+    /// The domain point of parameter `t` on one of its edges.
+    pub(crate) fn rim_site(&self, use_index: usize, t: f64) -> Vec2 {
+        let span = self.spans[use_index];
         match &self.geometry {
             Geometry::Polygon(patch) => patch.blend.domain().side_point(span.side, span.side_parameter(t)),
             Geometry::Trimmed(patch) => {
-                let trim = patch.surface().trims().nth(place);
+                let trim = patch.surface().trims().nth(use_index);
                 trim.map_or(Vec2::zeros(), |trim| trim.point(if span.is_reversed() { 1.0 - t } else { t }).xy())
             }
         }
@@ -203,6 +222,13 @@ impl Patch {
         }
     }
 
+    /// `None` where the surface has collapsed to a curve.
+    pub(crate) fn try_sample(&self, at: Vec2) -> Option<Sample> {
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.try_sample(at),
+            Geometry::Trimmed(patch) => patch.surface().try_sample(at),
+        }
+    }
     /// The surface at the patch's center.
     pub(crate) fn middle(&self) -> Vec3 {
         self.position(self.site_of(Vec2::zeros()))

@@ -13,15 +13,15 @@ pub fn stitch(grid: Grid, spans: &[Span], divisions: &[&[f64]]) -> Triangulation
         grid: Some(grid),
         ..Triangulation::default()
     };
-    let mut places = spans.iter().enumerate().peekable();
+    let mut uses = spans.iter().enumerate().peekable();
     for side in 0..grid.sides {
         // The side's parameter and the vertex, for each rim point along it.
         let mut outer: Vec<(f64, u32)> = vec![];
-        while let Some((place, span)) = places.next_if(|(_, span)| span.side == side) {
-            for step in steps_along(span, divisions[place]) {
-                let s = span.side_parameter(divisions[place][step]);
+        while let Some((use_index, span)) = uses.next_if(|(_, span)| span.side == side) {
+            for step in steps_along(span, divisions[use_index]) {
+                let s = span.side_parameter(divisions[use_index][step]);
                 let vertex = vertex_at(&mut mesh, grid, side, s);
-                mesh.rim.push(RimVertex { vertex, place, step });
+                mesh.rim.push(RimVertex { vertex, use_index, step });
                 outer.push((s, vertex));
             }
         }

@@ -10,7 +10,7 @@ use super::lattice::{self, WarpedLattice};
 use super::{Geometry, Patch, Span, delaunay, stitch};
 use crate::domain::Grid;
 use crate::math::{Piecewise, Vec2, largest, polygon, steps};
-use crate::patch::{Sample, Sampler, Scheme};
+use crate::patch::{Sample, Sampler};
 use crate::spline::joints;
 
 /// Trim curves that meet more closely than this at a pole form a cusp there, and have one site.
@@ -20,12 +20,14 @@ const SAME_SITE: f64 = 1e-3;
 const MOST_STRETCH: f64 = 3.0;
 /// A quarter of a millisecond's work, which is worth waking another thread for.
 const SITES_PER_TASK: usize = 2048;
+/// Keeps a division's measure just below its count, so that rounding adds no part.
+const BELOW_COUNT: f64 = 0.9;
 
-/// A vertex on the boundary: point `step` of the division of the edge at `place`.
+/// A vertex on the boundary: point `step` of the division of one of the patch's edges.
 #[derive(Clone, Copy, Debug)]
 pub struct RimVertex {
     pub vertex: u32,
-    pub place: usize,
+    pub use_index: usize,
     pub step: usize,
 }
 
@@ -38,23 +40,26 @@ pub struct Triangulation {
     pub rim: Vec<RimVertex>,
     /// The polygon's grid that the first sites are those of. Without one, the rim's sites come first.
     pub(super) grid: Option<Grid>,
-    /// Of a spline, for [`Patch::move_rim`]: how its edges were divided, and how long the side of a triangle may grow.
+    /// Of a spline, for `Patch::move_rim`: how its edges were divided, and how long the side of a triangle may grow.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only a drag keeps its triangles"))]
     pub(super) rim_divisions: Vec<(usize, bool)>,
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only a drag keeps its triangles"))]
     pub(super) longest_side: f64,
 }
 
 /// The steps of an edge's division in the direction of its loop, without the last, which is the next edge's first.
 pub(super) fn steps_along(span: &Span, division: &[f64]) -> impl Iterator<Item = usize> + Clone + use<> {
-    let (segments, reversed) = (division.len() - 1, span.is_reversed());
+    let segments = division.len() - 1;
+    let reversed = span.is_reversed();
     (0..segments).map(move |k| if reversed { segments - k } else { k })
 }
 
 impl Triangulation {
     pub fn of_grid(grid: Grid) -> Self {
-        let on_side = |place| {
+        let on_side = |use_index| {
             (0..grid.resolution).map(move |step| RimVertex {
-                vertex: grid.boundary_index(place, step) as u32,
-                place,
+                vertex: grid.boundary_index(use_index, step) as u32,
+                use_index,
                 step,
             })
         };
@@ -62,6 +67,7 @@ impl Triangulation {
         Self { sites: grid.points(), triangles: grid.triangles(), rim, grid: Some(grid), ..Self::default() }
     }
 
+    #[cfg(feature = "gui")]
     pub fn is_on_grid(&self) -> bool {
         self.grid.is_some()
     }
@@ -83,16 +89,21 @@ impl Triangulation {
         if curve.degree() == 1 {
             return steps(segments).collect();
         }
-        let (length, turning) = (curve.length().max(1e-300), curve.turning());
+        let length = curve.length().max(1e-300);
+        let turning = curve.turning();
         let count = (segments as f64 * (turning / FRAC_PI_2).max(1.0)).ceil();
         // A quarter turn counts for as much as the whole length.
         let total = 1.0 + turning / FRAC_PI_2;
-        curve.divided(|step, turn| count * (step / length + turn / FRAC_PI_2) / total * 0.9, (count as usize).max(2))
+        curve.divided(
+            |step, turn| count * (step / length + turn / FRAC_PI_2) / total * BELOW_COUNT,
+            (count as usize).max(2),
+        )
     }
 
     /// The same for an edge that has only fixed faces, whose meshes are no finer than their curvature asks.
     pub fn part_division(curve: &Piecewise, resolution: usize) -> Vec<f64> {
-        let (length, turning) = (curve.length().max(1e-300), curve.tangent_turning());
+        let length = curve.length().max(1e-300);
+        let turning = curve.tangent_turning();
         let count = lattice::parts(turning, resolution).max(if curve.degree() > 1 { 3 } else { 1 });
         // Half a turn counts for as much as the whole length.
         curve.divided(|step, turn| 0.5 * count as f64 * (step / length + turn / PI) / (1.0 + turning / PI), count)
@@ -100,7 +111,7 @@ impl Triangulation {
 }
 
 impl Patch {
-    /// With `resolution` steps or so across, and the edge at each place divided at the given parameters.
+    /// With `resolution` steps or so across, and each edge divided at the given parameters.
     pub(crate) fn triangulate(&self, resolution: usize, divisions: &[&[f64]]) -> Triangulation {
         let patch = match &self.geometry {
             Geometry::Polygon(patch) => {
@@ -109,20 +120,22 @@ impl Patch {
             Geometry::Trimmed(patch) => patch,
         };
         let warped = self.window().map(|window| (window, WarpedLattice::new(window, resolution)));
-        let (mut rim, mut loops, mut places) = (vec![], vec![], self.spans.iter().enumerate());
+        let mut rim = vec![];
+        let mut loops = vec![];
+        let mut uses = self.spans.iter().enumerate();
         for trims in &patch.surface().loops {
             let mut sites = vec![];
-            for ((trim, [end, start]), (place, span)) in trims.iter().zip(joints(trims)).zip(places.by_ref()) {
+            for ((trim, [end, start]), (use_index, span)) in trims.iter().zip(joints(trims)).zip(uses.by_ref()) {
                 let trim = trim.to_piecewise().reversed_if(span.is_reversed());
-                let steps = || steps_along(span, divisions[place]);
-                let on_edge = steps().map(|step| (step, trim.point(divisions[place][step]).xy()));
+                let steps = || steps_along(span, divisions[use_index]);
+                let on_edge = steps().map(|step| (step, trim.point(divisions[use_index][step]).xy()));
                 // A pole is a stretch of the outline, all of whose sites are the edge's first point.
                 let at_pole = warped
                     .iter()
                     .filter(|(window, _)| window.pole_at(start).is_some() && (start - end).norm() > SAME_SITE);
                 let on_pole = at_pole.flat_map(|(_, lattice)| steps().take(1).cycle().zip(lattice.between(end, start)));
                 for (step, site) in on_pole.chain(on_edge) {
-                    rim.push(RimVertex { vertex: rim.len() as u32, place, step });
+                    rim.push(RimVertex { vertex: rim.len() as u32, use_index, step });
                     sites.push(site);
                 }
             }
@@ -132,7 +145,7 @@ impl Patch {
             Some((_, lattice)) => lattice.triangulate(&loops),
             None => delaunay::triangulate(&loops, Lattice::for_spline(resolution)),
         };
-        let point = |vertex: u32| rim.get(vertex as usize).map(|on| (on.place, on.step)).ok_or(vertex);
+        let point = |vertex: u32| rim.get(vertex as usize).map(|on| (on.use_index, on.step)).ok_or(vertex);
         if self.window().is_some() {
             triangles.retain(|&[a, b, c]| point(a) != point(b) && point(b) != point(c) && point(c) != point(a));
             return Triangulation { sites, triangles, rim, ..Triangulation::default() };
@@ -193,8 +206,10 @@ impl Patch {
 
     /// Fits a mesh that was laid out for a spline like this one, by moving its rim onto the trim curves. That is much
     /// quicker than a new one, which is needed after all if this returns `false`.
+    #[cfg(any(test, feature = "gui"))]
     pub(crate) fn move_rim(&self, mesh: &mut Triangulation, divisions: &[&[f64]]) -> bool {
-        let Some(patch) = self.trimmed().filter(|_| self.scheme() == Scheme::Spline && mesh.grid.is_none()) else {
+        let Some(patch) = self.trimmed().filter(|_| self.scheme() == crate::Scheme::Spline && mesh.grid.is_none())
+        else {
             return false;
         };
         if !mesh.rim_divisions.iter().copied().eq(self.rim_divisions(divisions)) {
@@ -204,7 +219,7 @@ impl Patch {
         let trims: Vec<Piecewise> =
             trims.map(|(trim, span)| trim.to_piecewise().reversed_if(span.is_reversed())).collect();
         for rim in &mesh.rim {
-            mesh.sites[rim.vertex as usize] = trims[rim.place].point(divisions[rim.place][rim.step]).xy();
+            mesh.sites[rim.vertex as usize] = trims[rim.use_index].point(divisions[rim.use_index][rim.step]).xy();
         }
         let is_sound = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|k| mesh.sites[k as usize]);

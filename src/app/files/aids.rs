@@ -45,7 +45,7 @@ struct LoadedMesh {
 
 fn load_mesh(tasks: &mut Tasks, model: &Model, path: PathBuf, was_chosen: bool) {
     let up = model.scene().up_of(&path);
-    let load = move |_: &_| Ok(LoadedMesh { mesh: ReferenceMesh::open(&path, up)?, path, was_chosen });
+    let load = move |_: &_| Ok(LoadedMesh { mesh: ReferenceMesh::open_with(&path, up)?, path, was_chosen });
     tasks.start("Loading the mesh", load, show_mesh);
 }
 
@@ -54,7 +54,8 @@ fn load_chosen(chosen: On<PathChosen>, model: Res<Model>, stage: Res<Stage>, pan
     match chosen.purpose {
         Purpose::Mesh => load_mesh(&mut tasks, &model, path, true),
         Purpose::Backdrop(axis) => {
-            let (center, size) = (panes.first().map_or(stage.center, |pane| pane.focus), stage.size);
+            let center = panes.first().map_or(stage.center, |pane| pane.focus);
+            let size = stage.size;
             let load = move |_: &_| {
                 let picture = read_picture(&path)?;
                 let width = size * (f64::from(picture.width()) / f64::from(picture.height())).min(1.0);

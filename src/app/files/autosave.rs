@@ -73,7 +73,8 @@ impl Autosave {
         while self.writing.as_mut().is_some_and(|job| job.finished().is_none()) {
             std::thread::sleep(Duration::from_millis(2));
         }
-        (self.writing, self.written) = (None, None);
+        self.writing = None;
+        self.written = None;
         self.own.take().into_iter().for_each(Copy::discard);
     }
 
@@ -87,7 +88,9 @@ impl Autosave {
                 Copy::claim(folder()?.join(format!("{stamp}-{}.ron", std::process::id())))?
             }
         };
-        let (path, scene, name) = (self.own.insert(copy).scene.clone(), model.scene().clone(), model.name());
+        let path = self.own.insert(copy).scene.clone();
+        let scene = model.scene().clone();
+        let name = model.name();
         self.writing = Some(Job::start(move |_| {
             std::fs::write(path.with_extension("name"), name)?;
             scene.export(&path, &ExportOptions::default()).map(drop)
@@ -149,7 +152,8 @@ fn offer_recovery(screen: Res<Screen>, mut autosave: ResMut<Autosave>, mut edits
 fn keep_copy(mut autosave: ResMut<Autosave>, model: Res<Model>, mut pace: ResMut<Pace>, mut status: ResMut<Status>) {
     let mut result = Ok(());
     if let Some(finished) = autosave.writing.as_mut().and_then(Job::finished) {
-        (autosave.writing, result) = (None, finished);
+        autosave.writing = None;
+        result = finished;
     }
     let behind = model.saved != Some(model.state()) && autosave.written.is_none_or(|(state, _)| state != model.state());
     if behind || autosave.writing.is_some() {

@@ -12,7 +12,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
 use crate::app::surfaces::comparison::Comparison;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::app::view::pane::Panes;
 use crate::io::{ExportOptions, write_atomically};
@@ -46,7 +46,9 @@ pub fn plugin(app: &mut App) {
 
 fn export(chosen: On<PathChosen>, model: Res<Model>, settings: Res<ExportSettings>, mut tasks: Tasks) {
     if let Purpose::Export(_) = chosen.purpose {
-        let (path, scene, options) = (chosen.path.clone(), model.scene().clone(), settings.options.clone());
+        let path = chosen.path.clone();
+        let scene = model.scene().clone();
+        let options = settings.options.clone();
         let write =
             move |progress: &_| Ok(Written { warnings: scene.export_with_progress(&path, &options, progress)?, path });
         tasks.start("Exporting", write, report);
@@ -56,7 +58,7 @@ fn export(chosen: On<PathChosen>, model: Res<Model>, settings: Res<ExportSetting
 /// The surfaces as the views have them, without handles or panels.
 fn draw(
     chosen: On<PathChosen>,
-    shapes: Shapes,
+    shown: ShownModel,
     comparison: Res<Comparison>,
     look: Res<Look>,
     panes: Res<Panes>,
@@ -66,12 +68,13 @@ fn draw(
     if chosen.purpose != Purpose::Picture {
         return;
     }
-    let network = shapes.network();
+    let network = shown.network();
     let view = |scheme: Option<Scheme>| {
         let mut view = View { label: scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), parts: vec![] };
         for id in comparison.shown_faces(network).into_iter().filter(|&id| !network.face(id).hidden) {
-            let Some(shape) = shapes.surface(id, scheme) else { continue };
-            let (mesh, values) = (shape.tessellation, shape.values.values.clone());
+            let Some(shape) = shown.surface(id, scheme) else { continue };
+            let mesh = shape.tessellation;
+            let values = shape.values.values.clone();
             let part = Shown::new(mesh.samples.clone(), mesh.layout.triangles.clone(), look.shading.mode, values)
                 .colored(network.face(id).color);
             view.parts.extend(network.mirror().map(|axis| part.reflected(axis)).into_iter().chain([part]));

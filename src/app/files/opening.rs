@@ -18,13 +18,13 @@ use crate::app::state::preferences::{Preferences, folders};
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
 use crate::error::Result;
-use crate::io::samples::{SAMPLES, Sample};
+use crate::io::samples::{SAMPLES, SampleScene};
 use crate::io::{Reading, Up, extension, write_atomically};
 use crate::scene::Scene;
 
 /// A step that replaces the open scene.
 #[derive(Event, Clone, Debug, PartialEq)]
-pub enum Departure {
+pub enum Leaving {
     Quit,
     New,
     /// With the axis that points up in it.
@@ -36,15 +36,15 @@ pub enum Departure {
 enum Waiting {
     #[default]
     Nothing,
-    ForAnswer(Departure),
-    ForSaving(Departure),
+    ForAnswer(Leaving),
+    ForSaving(Leaving),
 }
 
 pub fn plugin(app: &mut App) {
     ask_on(app, Command::Open, Purpose::Open);
     app.init_resource::<Waiting>()
-        .on_command(Command::New, |mut commands: Commands| commands.trigger(Departure::New))
-        .on_command(Command::Quit, |mut commands: Commands| commands.trigger(Departure::Quit))
+        .on_command(Command::New, |mut commands: Commands| commands.trigger(Leaving::New))
+        .on_command(Command::Quit, |mut commands: Commands| commands.trigger(Leaving::Quit))
         .add_observer(open_chosen)
         .add_observer(depart)
         .add_observer(go_once_saved)
@@ -54,15 +54,15 @@ pub fn plugin(app: &mut App) {
 
 fn open_chosen(chosen: On<PathChosen>, mut commands: Commands) {
     if chosen.purpose == Purpose::Open {
-        commands.trigger(Departure::Open(chosen.path.clone(), Up::Z));
+        commands.trigger(Leaving::Open(chosen.path.clone(), Up::Z));
     }
 }
 
-fn depart(departure: On<Departure>, model: Res<Model>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
+fn depart(leaving: On<Leaving>, model: Res<Model>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
     if model.is_modified() {
-        *waiting = Waiting::ForAnswer(departure.clone());
+        *waiting = Waiting::ForAnswer(leaving.clone());
     } else {
-        commands.run_system_cached_with(go, departure.clone());
+        commands.run_system_cached_with(go, leaving.clone());
     }
 }
 
@@ -74,7 +74,7 @@ enum Changes {
 }
 
 fn ask_about_changes(screen: Res<Screen>, model: Res<Model>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
-    let Waiting::ForAnswer(departure) = &*waiting else { return };
+    let Waiting::ForAnswer(leaving) = &*waiting else { return };
     let answers = [
         answer(Changes::Save, "Save", "Save, and then go on"),
         answer(Changes::Lose, "Don't save", "Go on, and lose the changes"),
@@ -85,10 +85,10 @@ fn ask_about_changes(screen: Res<Screen>, model: Res<Model>, mut waiting: ResMut
         None => return,
         Some(Changes::Save) => {
             commands.write_message(Run(Command::Save));
-            Waiting::ForSaving(departure.clone())
+            Waiting::ForSaving(leaving.clone())
         }
         Some(Changes::Lose) => {
-            commands.run_system_cached_with(go, departure.clone());
+            commands.run_system_cached_with(go, leaving.clone());
             Waiting::Nothing
         }
         Some(Changes::Stay) => Waiting::Nothing,
@@ -96,13 +96,13 @@ fn ask_about_changes(screen: Res<Screen>, model: Res<Model>, mut waiting: ResMut
 }
 
 fn go_once_saved(saved: On<Saved>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
-    if let (Waiting::ForSaving(departure), true) = (std::mem::take(&mut *waiting), saved.succeeded) {
-        commands.run_system_cached_with(go, departure);
+    if let (Waiting::ForSaving(leaving), true) = (std::mem::take(&mut *waiting), saved.succeeded) {
+        commands.run_system_cached_with(go, leaving);
     }
 }
 
 fn go(
-    In(departure): In<Departure>,
+    In(leaving): In<Leaving>,
     model: Res<Model>,
     mut edits: Edits,
     mut tasks: Tasks,
@@ -110,14 +110,14 @@ fn go(
     mut exit: MessageWriter<AppExit>,
 ) {
     let mut open = |scene, title: &str| edits.send(Request::Open(Box::new(scene), Origin::Untitled(title.into())));
-    match departure {
-        Departure::Quit => _ = exit.write(AppExit::Success),
-        Departure::New => open(Scene::default(), "Untitled"),
-        Departure::Sample(index) => match unpacked(&SAMPLES[index]) {
+    match leaving {
+        Leaving::Quit => _ = exit.write(AppExit::Success),
+        Leaving::New => open(Scene::default(), "Untitled"),
+        Leaving::Sample(index) => match unpacked(&SAMPLES[index]) {
             Ok(scene) => open(scene, SAMPLES[index].name),
             Err(error) => status.complain(error),
         },
-        Departure::Open(path, up) => {
+        Leaving::Open(path, up) => {
             let left = model.state();
             let read =
                 move |_: &_| Ok(Read { scene: Scene::open_with(&path, Reading { up, ..default() })?, path, up, left });
@@ -143,7 +143,7 @@ fn show(
     mut commands: Commands,
 ) {
     if left != model.state() && model.is_modified() {
-        return commands.trigger(Departure::Open(path, up));
+        return commands.trigger(Leaving::Open(path, up));
     }
     if up == Up::Z && extension(&path) == "obj" {
         status.say("If it lies on its side, choose Y beside Up axis, on the right.");
@@ -153,7 +153,7 @@ fn show(
 }
 
 /// A sample's mesh is put where a scene saved from it can find it again.
-fn unpacked(sample: &Sample) -> Result<Scene> {
+fn unpacked(sample: &SampleScene) -> Result<Scene> {
     let mut scene = sample.scene()?;
     if let Some((name, bytes)) = sample.mesh {
         let folder = folders().map_or_else(std::env::temp_dir, |folders| folders.data_dir().join("samples"));

@@ -71,7 +71,8 @@ fn begin(
     preferences: Res<Preferences>,
     _main_thread: NonSendMarker,
 ) {
-    let (purpose, suggested) = (request.0, suggested_path(request.0, &model, &preferences));
+    let purpose = request.0;
+    let suggested = suggested_path(request.0, &model, &preferences);
     if asking.lacks_dialogs || preferences.typed_paths || !Chooser::may_be_available() {
         asking.typed = Some((purpose, suggested.display().to_string()));
     } else if asking.dialog.is_none() {

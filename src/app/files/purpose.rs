@@ -69,7 +69,8 @@ mod tests {
 
     #[test]
     fn an_added_extension_does_not_replace_a_file_unasked() {
-        let (folder, purpose) = (tempfile::tempdir().unwrap(), Purpose::Export("step"));
+        let folder = tempfile::tempdir().unwrap();
+        let purpose = Purpose::Export("step");
         std::fs::write(folder.path().join("body.step"), "old").unwrap();
         let asks = ["body", "body.step", "other"].map(|name| purpose.replaces_unasked(&folder.path().join(name)));
         assert_eq!(asks, [true, false, false]);

@@ -70,11 +70,13 @@ fn backdrops_ui(
     pictures: Res<Pictures>,
     mut edits: Edits,
 ) {
-    let (size, unit) = (stage.size, preferences.unit);
+    let size = stage.size;
+    let unit = preferences.unit;
     for backdrop in
         model.scene().backdrops.iter().filter(|backdrop| panes.iter().any(|pane| pane.axis == Some(backdrop.axis)))
     {
-        let (axis, mut wanted) = (backdrop.axis, backdrop.clone());
+        let axis = backdrop.axis;
+        let mut wanted = backdrop.clone();
         section_ui(ui, &format!("Picture behind {}", Command::Look(StandardView::SQUARE[axis]).entry().label), |ui| {
             match pictures.0[axis].latest().as_deref() {
                 Some(Err(error)) => warning_ui(ui, &error.to_string()),

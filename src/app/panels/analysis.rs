@@ -49,8 +49,8 @@ fn settings_ui(
                 choice_row_ui(ui, "Edges show", tip, continuity.mismatch, choices).unwrap_or(continuity.mismatch);
         }
         if mode.unit().is_some() || continuity.is_on {
-            let (maps, map) =
-                ([(ColorMap::Rainbow, "Rainbow"), (ColorMap::Viridis, "Viridis")], &mut preferences.color_map);
+            let maps = [(ColorMap::Rainbow, "Rainbow"), (ColorMap::Viridis, "Viridis")];
+            let map = &mut preferences.color_map;
             *map = choice_row_ui(ui, "Colours", "Viridis is safe for colour-blind viewers", *map, maps).unwrap_or(*map);
         }
         if combs.is_on {
@@ -61,7 +61,8 @@ fn settings_ui(
 }
 
 fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
-    let (shading, deviation) = (&mut look.shading, look.deviation);
+    let shading = &mut look.shading;
+    let deviation = look.deviation;
     if matches!(shading.mode, Mode::Isophotes | Mode::Zebra | Mode::Contours) {
         row_ui(ui, "Density", "More, narrower stripes show smaller flaws", None, |ui| {
             ui.add(egui::Slider::new(&mut shading.density, 4.0..=120.0).logarithmic(true).max_decimals(0))
@@ -88,7 +89,8 @@ fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
 }
 
 fn direction_ui(ui: &mut Ui, light: &mut Vec3) {
-    let (mut around, mut height) = (light.y.atan2(light.x).to_degrees(), light.z.asin().to_degrees());
+    let mut around = light.y.atan2(light.x).to_degrees();
+    let mut height = light.z.asin().to_degrees();
     let mut angle_ui = |label, tip, value: &mut f64, limit: f64| {
         row_ui(ui, label, tip, None, |ui| {
             ui.add(

@@ -17,7 +17,7 @@ use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::tool::Tool;
 use crate::app::surfaces::comparison::Comparison;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::navigation::Framing;
 use crate::app::view::pane::Panes;
 use crate::network::FaceId;
@@ -58,7 +58,8 @@ fn offer(model: Res<Model>, selection: Res<Selection>, comparison: Res<Compariso
 
 fn switch(model: Res<Model>, selection: Res<Selection>, mut comparison: ResMut<Comparison>, mut tool: ResMut<Tool>) {
     // A patch in a part is judged by how it runs on into the faces round it.
-    let (network, selected) = (model.network(), selection.faces.iter().copied());
+    let network = model.network();
+    let selected = selection.faces.iter().copied();
     let around =
         selected.clone().flat_map(|id| network.face(id).edges()).filter_map(|edge| network.fixed_face_on(edge));
     comparison.faces = selected.chain(around).collect::<BTreeSet<_>>().into_iter().collect();
@@ -85,11 +86,17 @@ fn end_with_its_faces(model: Res<Model>, mut comparison: ResMut<Comparison>) {
     }
 }
 
-fn label_views(panes: Res<Panes>, screen: Res<Screen>, shapes: Shapes, comparison: Res<Comparison>, mut edits: Edits) {
-    let network = shapes.network();
+fn label_views(
+    panes: Res<Panes>,
+    screen: Res<Screen>,
+    shown: ShownModel,
+    comparison: Res<Comparison>,
+    mut edits: Edits,
+) {
+    let network = shown.network();
     for (pane, scheme) in panes.iter().filter_map(|pane| Some((pane, pane.scheme?))) {
         let faces = comparison.shown_faces(network);
-        let failure = faces.iter().find_map(|&id| shapes.surface(id, Some(scheme))?.built.0.as_ref().err());
+        let failure = faces.iter().find_map(|&id| shown.surface(id, Some(scheme))?.built.0.as_ref().err());
         let mut patches = faces.iter().map(|&id| network.face(id)).filter(|face| !face.is_fixed());
         let is_in_use = patches.clone().all(|face| face.scheme == scheme);
         // Adopting makes the cuts that such a loop needs.
@@ -112,17 +119,15 @@ fn label_views(panes: Res<Panes>, screen: Res<Screen>, shapes: Shapes, compariso
 fn schemes_ui(InMut(ui): InMut<Ui>, mut comparison: ResMut<Comparison>, mut buttons: Buttons) {
     ui.horizontal_wrapped(|ui| {
         ui.strong("Compare");
-        for scheme in Scheme::ALL {
+        for scheme in Scheme::all() {
             let is_shown = comparison.schemes.contains(&scheme);
             let button = egui::Button::selectable(is_shown, scheme.to_string());
             let response = ui
                 .add_enabled(!is_shown || comparison.schemes.len() > 2, button)
                 .on_hover_text("Show or hide this scheme's view");
             if response.on_disabled_hover_text("A comparison needs two schemes").clicked() {
-                comparison.schemes = Scheme::ALL
-                    .into_iter()
-                    .filter(|&other| comparison.schemes.contains(&other) != (other == scheme))
-                    .collect();
+                comparison.schemes =
+                    Scheme::all().filter(|&other| comparison.schemes.contains(&other) != (other == scheme)).collect();
                 if !comparison.schemes.contains(&comparison.base) {
                     comparison.base = comparison.schemes[0];
                 }
@@ -154,11 +159,13 @@ fn figures_ui(
     mut pace: ResMut<Pace>,
     mut table: Local<Derived<Compared, Table>>,
 ) {
-    let (faces, has_mesh) = (comparison.shown_faces(model.network()), model.reference_mesh().is_some());
+    let faces = comparison.shown_faces(model.network());
+    let has_mesh = model.reference_mesh().is_some();
     let compared = Compared { state: model.state(), faces, schemes: comparison.schemes.clone(), has_mesh };
     if !model.document.is_previewing() {
         table.want(compared.clone(), &mut pace, || {
-            let (network, mesh) = (model.network().clone(), model.reference_mesh().cloned());
+            let network = model.network().clone();
+            let mesh = model.reference_mesh().cloned();
             move |_: &Progress| {
                 let row =
                     |&scheme: &Scheme| (scheme, Figures::measure(&network, &compared.faces, scheme, mesh.as_deref()));

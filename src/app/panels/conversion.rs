@@ -58,10 +58,11 @@ fn convert(
         return *previewed = default();
     }
     previewed.0.want((model.state(), settings.options.clone()), &mut pace, || {
-        let (scene, options) = (model.scene().clone(), settings.options.clone());
+        let scene = model.scene().clone();
+        let options = settings.options.clone();
         move |progress: &Progress| {
             let body = scene.body_within(options.tolerance)?;
-            Ok(ExportPreview { conversions: options.method(&body).convert_all(&body, progress), body })
+            Ok(ExportPreview { conversions: options.converter(&body).convert_all(&body, progress), body })
         }
     });
 }

@@ -27,11 +27,13 @@ fn curves_ui(
     mut continuities: Continuities,
     mut buttons: Buttons,
 ) {
-    let (network, edges) = (model.network(), selection.edge_list());
+    let network = model.network();
+    let edges = selection.edge_list();
     let summary = match edges[..] {
         [] => return,
         [id] => {
-            let (label, curve) = (network.edge(id).label(id), &network.edge(id).curve);
+            let label = network.edge(id).label(id);
+            let curve = &network.edge(id).curve;
             let length = preferences.unit.length(curve.to_piecewise().length_between(0.0, 1.0));
             format!("{label}: degree {}, {} points, {length} long", curve.degree(), curve.points.len())
         }

@@ -6,7 +6,7 @@ use bevy_egui::egui::{self, Color32, Painter, Pos2, Sense, Stroke, Ui};
 
 use crate::domain::{Domain, Grid, fullness};
 use crate::math::Vec2;
-use crate::nurbs::Placement;
+use crate::nurbs::DomainPlacement;
 use crate::patch::Scheme;
 use crate::patch::blend::Blend;
 
@@ -44,7 +44,8 @@ pub fn isolines_ui(ui: &mut Ui, blend: &Blend) {
         1.08,
         "Lines of equal distance from the bottom side, in steps of 0.1; the fullness bends them",
     );
-    let (domain, grid) = (blend.domain(), Grid::new(blend.sides, 12));
+    let domain = blend.domain();
+    let grid = Grid::new(blend.sides, 12);
     let turn = nalgebra::Rotation2::new(PI / blend.sides as f64 - PI / 2.0);
     let sites = grid.points();
     let heights: Vec<f64> =
@@ -67,10 +68,12 @@ pub fn isolines_ui(ui: &mut Ui, blend: &Blend) {
 }
 
 /// The parameter square, upright, with the polygon and the places where the scheme's denominator vanishes.
-pub fn placement_ui(ui: &mut Ui, blend: &Blend, placement: Placement) {
+pub fn placement_ui(ui: &mut Ui, blend: &Blend, placement: DomainPlacement) {
     let tip = "The polygon is the patch, the blue square the NURBS surface. Red marks where the surface is infinite: the nearer the square, the wilder its control net";
     let plot = Plot::new(ui, egui::vec2(ui.available_width(), 150.0), 2.0, tip);
-    let (domain, n, red) = (blend.domain(), blend.sides as f64, ui.visuals().error_fg_color);
+    let domain = blend.domain();
+    let n = blend.sides as f64;
+    let red = ui.visuals().error_fg_color;
     let shown = |at: Vec2| (placement.parameters(at) * 2.0).add_scalar(-1.0);
     // Where the lines of a side's two neighbours meet.
     let radius = (PI / n).cos() / (TAU / n).cos();

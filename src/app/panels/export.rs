@@ -26,7 +26,7 @@ use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::math::short;
-use crate::nurbs::{DEFAULT_TOLERANCE, Layout, NurbsMode, Placement};
+use crate::nurbs::{Arrangement, DEFAULT_TOLERANCE, DomainPlacement, NurbsMode};
 
 const FORMATS: [(&str, &str); 8] = [
     ("step", "STEP"),
@@ -117,17 +117,16 @@ fn export_ui(
 
 fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPreview>) {
     let size = preview.map_or(panel.stage.size, |preview| preview.body.bounds().diagonal());
-    let (selected, unit) = (&panel.selection.faces, panel.preferences.unit);
+    let selected = &panel.selection.faces;
+    let unit = panel.preferences.unit;
     let options = &mut panel.settings.options;
-    let (modes, tip) = (
-        [
-            (NurbsMode::Fitted, "Fitted"),
-            (NurbsMode::Single, "Single"),
-            (NurbsMode::Exact, "Exact"),
-            (NurbsMode::Trimmed, "Trimmed"),
-        ],
-        "How patches become NURBS surfaces",
-    );
+    let modes = [
+        (NurbsMode::Fitted, "Fitted"),
+        (NurbsMode::Single, "Single"),
+        (NurbsMode::Exact, "Exact"),
+        (NurbsMode::Trimmed, "Trimmed"),
+    ];
+    let tip = "How patches become NURBS surfaces";
     // Beside their label, the four modes would not fit on one line.
     ui.label("NURBS").on_hover_text(tip);
     options.nurbs = ui.horizontal(|ui| choice_ui(ui, options.nurbs, modes, tip)).inner.unwrap_or(options.nurbs);
@@ -164,13 +163,14 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
             (preview, preview.body.faces.iter().position(|face| selected.contains(&face.id)).unwrap_or(0))
         });
         let found = shown.and_then(|(preview, k)| {
-            if let Layout::Trimmed(placement) = preview.conversions[k].as_ref().ok()?.0.layout {
+            if let Arrangement::Trimmed(placement) = preview.conversions[k].as_ref().ok()?.0.arrangement {
                 Some(placement.rotation.to_degrees())
             } else {
                 None
             }
         });
-        let (mut rotation, mut automatic) = (options.rotation.or(found).unwrap_or(0.0), options.rotation.is_none());
+        let mut rotation = options.rotation.or(found).unwrap_or(0.0);
+        let mut automatic = options.rotation.is_none();
         let slider =
             egui::Slider::new(&mut rotation, 0.0..=90.0).suffix("°").custom_formatter(|value, _| format!("{value:.1}"));
         let turned =
@@ -195,7 +195,7 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
             placement_ui(
                 ui,
                 &polygon.blend,
-                Placement { rotation: rotation.to_radians(), enlargement: options.enlargement },
+                DomainPlacement { rotation: rotation.to_radians(), enlargement: options.enlargement },
             );
         }
     }

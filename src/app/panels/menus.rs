@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
-use crate::app::files::opening::Departure;
+use crate::app::files::opening::Leaving;
 use crate::app::shell::commands::Command::{self, *};
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, choice_ui};
@@ -66,7 +66,7 @@ fn file_ui(ui: &mut Ui, buttons: &mut Buttons, preferences: &mut Preferences, co
     let recent_ui = |ui: &mut Ui| {
         for file in &preferences.recent_files {
             if ui.button(file_name(file)).on_hover_text(file.display().to_string()).clicked() {
-                commands.trigger(Departure::Open(file.clone(), Up::Z));
+                commands.trigger(Leaving::Open(file.clone(), Up::Z));
             }
         }
     };

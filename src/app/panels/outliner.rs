@@ -37,7 +37,7 @@ struct Group {
 }
 
 #[derive(Resource, Default)]
-struct Outline {
+struct OutlinerState {
     state: Option<State>,
     /// The edges of a body follow it.
     groups: Vec<Group>,
@@ -49,19 +49,20 @@ struct Outline {
 }
 
 #[derive(Clone, Copy)]
-enum Row {
+enum OutlinerRow {
     Heading { group: usize, is_open: bool },
     Item(Item),
 }
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Outline>()
+    app.init_resource::<OutlinerState>()
         .add_panel(Slot::Outliner, outliner_ui)
-        .add_observer(|_: On<Opened>, mut outline: ResMut<Outline>| *outline = default());
+        .add_observer(|_: On<Opened>, mut outline: ResMut<OutlinerState>| *outline = default());
 }
 
 fn groups(network: &Network) -> Vec<Group> {
-    let (mut groups, mut grouped) = (vec![], BTreeSet::new());
+    let mut groups = vec![];
+    let mut grouped = BTreeSet::new();
     for (&first, face) in network.faces() {
         if grouped.contains(&first) {
             continue;
@@ -101,11 +102,12 @@ fn describe(network: &Network, item: Item) -> Option<(String, String)> {
     }
 }
 
-impl Outline {
-    fn rows(&self, network: &Network) -> Vec<Row> {
+impl OutlinerState {
+    fn rows(&self, network: &Network) -> Vec<OutlinerRow> {
         let filter = self.filter.trim().to_lowercase();
         let matches = |text: &str| text.to_lowercase().contains(&filter);
-        let (mut rows, mut body_is_open) = (vec![], true);
+        let mut rows = vec![];
+        let mut body_is_open = true;
         for (index, group) in self.groups.iter().enumerate() {
             let by_default = match group.key {
                 Key::Body(_) => self.groups.len() / 2 <= MOST_UNFOLDED,
@@ -123,8 +125,8 @@ impl Outline {
             };
             let mut items = group.items.iter().copied().filter(is_found).peekable();
             if items.peek().is_some() {
-                rows.push(Row::Heading { group: index, is_open });
-                rows.extend(items.take_while(|_| is_open).map(Row::Item));
+                rows.push(OutlinerRow::Heading { group: index, is_open });
+                rows.extend(items.take_while(|_| is_open).map(OutlinerRow::Item));
             }
         }
         rows
@@ -133,7 +135,7 @@ impl Outline {
 
 #[derive(SystemParam)]
 struct Outliner<'w> {
-    outline: ResMut<'w, Outline>,
+    outline: ResMut<'w, OutlinerState>,
     model: Res<'w, Model>,
     selection: Res<'w, Selection>,
     lit: ResMut<'w, Lit>,
@@ -155,13 +157,13 @@ fn outliner_ui(InMut(ui): InMut<Ui>, mut outliner: Outliner) {
     ui.spacing_mut().item_spacing = egui::vec2(2.0, 1.0);
     egui::ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
         for &row in &rows[range] {
-            let (size, layout) =
-                (egui::vec2(ui.available_width(), ROW_HEIGHT), egui::Layout::left_to_right(egui::Align::Center));
+            let size = egui::vec2(ui.available_width(), ROW_HEIGHT);
+            let layout = egui::Layout::left_to_right(egui::Align::Center);
             ui.allocate_ui_with_layout(size, layout, |ui| {
                 ui.set_min_height(ROW_HEIGHT);
                 match row {
-                    Row::Heading { group, is_open } => outliner.heading_ui(ui, group, is_open),
-                    Row::Item(item) => outliner.item_ui(ui, item),
+                    OutlinerRow::Heading { group, is_open } => outliner.heading_ui(ui, group, is_open),
+                    OutlinerRow::Item(item) => outliner.item_ui(ui, item),
                 }
             });
         }
@@ -180,7 +182,7 @@ fn adds(ui: &Ui) -> bool {
 
 impl Outliner<'_> {
     fn heading_ui(&mut self, ui: &mut Ui, group: usize, is_open: bool) {
-        let Outline { groups, is_open: chosen, .. } = &mut *self.outline;
+        let OutlinerState { groups, is_open: chosen, .. } = &mut *self.outline;
         let Group { key, title, items } = &groups[group];
         if let Key::EdgesOf(_) = key {
             ui.add_space(INDENT);

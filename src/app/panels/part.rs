@@ -22,7 +22,8 @@ fn faces_ui(
     preferences: Res<Preferences>,
     mut buttons: Buttons,
 ) {
-    let (network, faces) = (model.network(), selection.active_faces(model.network()));
+    let network = model.network();
+    let faces = selection.active_faces(model.network());
     if faces.is_empty() || !network.without_fixed(&faces).is_empty() {
         return;
     }

@@ -16,7 +16,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::domain::fullness::monotone_range;
 use crate::network::{Face, FaceId, Network};
 use crate::patch::{Center, PolygonPatch, Scheme};
@@ -49,17 +49,17 @@ pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, patches_ui);
 }
 
-fn patches_ui(InMut(ui): InMut<Ui>, shapes: Shapes, selection: Res<Selection>, mut tools: Tools) {
-    let network = shapes.network();
+fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>, mut tools: Tools) {
+    let network = shown.network();
     let faces = &network.without_fixed(&selection.active_faces(network));
     if *tools.former_splines != *faces {
         tools.former_splines.clear();
     }
     let Some(&id) = faces.first() else { return };
     let first = network.face(id);
-    let patch = shapes.patch(id, None).filter(|patch| patch.scheme() == first.scheme);
-    let failure = shapes.surface(id, None).and_then(|shape| shape.built.0.as_ref().err());
-    let folded = shapes.tessellation(id, None).is_some_and(|shown| shown.folded);
+    let patch = shown.patch(id, None).filter(|patch| patch.scheme() == first.scheme);
+    let failure = shown.surface(id, None).and_then(|shape| shape.built.0.as_ref().err());
+    let folded = shown.tessellation(id, None).is_some_and(|shown| shown.folded);
     let mut inspector = Inspector { tools, network, faces, first };
     section_ui(ui, "Patch", |ui| {
         let summary = if faces.len() == 1 {
@@ -70,7 +70,7 @@ fn patches_ui(InMut(ui): InMut<Ui>, shapes: Shapes, selection: Res<Selection>, m
         note_ui(ui, summary);
         inspector.schemes_ui(ui);
         // A warning that came and went during a drag would move the controls under the pointer.
-        let is_draft = shapes.model.document.is_previewing() && first.scheme == Scheme::Spline;
+        let is_draft = shown.model.document.is_previewing() && first.scheme == Scheme::Spline;
         let mut warnings: Vec<String> = failure.iter().map(ToString::to_string).collect();
         if let Some(patch) = patch.filter(|_| faces.len() == 1 && !is_draft) {
             warnings.extend(rim_warnings(network, id, patch.size()));
@@ -157,12 +157,14 @@ impl Inspector<'_, '_, '_> {
         let network = self.network;
         let common =
             Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| network.face(id).scheme == scheme));
-        let suits_warren = self.faces.iter().all(|&id| matches!(network.face(id).sides.len(), 3 | 5 | 6));
+        let suits = |scheme: Scheme| self.faces.iter().all(|&id| scheme.takes_sides(network.face(id).sides.len()));
+        let of_the_papers: Vec<Scheme> = Scheme::of_the_papers().collect();
         let has_spline = self.faces.iter().any(|&id| network.face(id).scheme == Scheme::Spline);
-        for row in [&[Scheme::Spline][..]].into_iter().chain(Scheme::of_the_papers().chunks(SCHEMES_PER_ROW)) {
+        for row in [&[Scheme::Spline][..]].into_iter().chain(of_the_papers.chunks(SCHEMES_PER_ROW)) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
-                let (columns, gap) = ((SCHEMES_PER_ROW / row.len()) as f32, ui.spacing().item_spacing.x);
+                let columns = (SCHEMES_PER_ROW / row.len()) as f32;
+                let gap = ui.spacing().item_spacing.x;
                 let width = columns * (SCHEME_BUTTON_WIDTH + gap) - gap;
                 for &scheme in row {
                     let tip = scheme
@@ -170,14 +172,10 @@ impl Inspector<'_, '_, '_> {
                         .and_then(|value| value.get_help().map(ToString::to_string))
                         .unwrap_or_default();
                     let button = egui::Button::new(scheme.to_string()).selected(common == Some(scheme));
-                    let response = ui
-                        .add_enabled_ui(scheme != Scheme::Warren || suits_warren, |ui| {
-                            ui.add_sized([width, 22.0], button)
-                        })
-                        .inner;
+                    let response = ui.add_enabled_ui(suits(scheme), |ui| ui.add_sized([width, 22.0], button)).inner;
                     if response
-                        .on_hover_text(format!("{tip}. {}", strength(scheme)))
-                        .on_disabled_hover_text("Warren's patch has 3, 5 or 6 sides")
+                        .on_hover_text(format!("{tip}. {}", scheme.traits().strength))
+                        .on_disabled_hover_text(side_limit(scheme))
                         .clicked()
                     {
                         self.set(Setting::Scheme(scheme));
@@ -216,9 +214,10 @@ impl Inspector<'_, '_, '_> {
     }
 
     fn interior_ui(&mut self, ui: &mut Ui, patch: &PolygonPatch) {
-        let (blend, scheme) = (patch.blend, patch.scheme());
-        let (mut fullness, lacking) =
-            (blend.fullness, self.lacking(scheme.has_fullness(), "fullness; MP, GB and Hybrid do"));
+        let blend = patch.blend;
+        let scheme = patch.scheme();
+        let mut fullness = blend.fullness;
+        let lacking = self.lacking(scheme.has_fullness(), "fullness; MP, GB and Hybrid do");
         let tip = "How far the center's pull reaches toward the edges";
         let response = row_ui(ui, "Fullness", tip, lacking.as_deref(), |ui| {
             ui.add(slider(&mut fullness, monotone_range(blend.sides)))
@@ -241,7 +240,8 @@ impl Inspector<'_, '_, '_> {
             });
         }
         if let Some(mut control) = patch.central_control().filter(|_| self.faces.len() == 1) {
-            let (size, unit) = (self.tools.stage.size, self.tools.preferences.unit);
+            let size = self.tools.stage.size;
+            let unit = self.tools.preferences.unit;
             let mut middle = patch.middle();
             let response =
                 row_ui(ui, "Center", "The point that the surface passes through in its middle", None, |ui| {
@@ -288,10 +288,8 @@ impl Inspector<'_, '_, '_> {
         let sides: Vec<Option<usize>> =
             if self.faces.len() == 1 { (0..self.first.sides.len()).map(Some).collect() } else { vec![None] };
         for side in sides {
-            let (mut weight, label) = (
-                self.first.sides[side.unwrap_or(0)].weight,
-                side.map_or("Weights".into(), |side| format!("Weight {side}")),
-            );
+            let mut weight = self.first.sides[side.unwrap_or(0)].weight;
+            let label = side.map_or("Weights".into(), |side| format!("Weight {side}"));
             let tip = "How strongly this side's ribbon carries its direction into the patch";
             let field = |ui: &mut Ui| ui.add(slider(&mut weight, crate::patch::SOUND_WEIGHTS));
             let row = ui.scope(|ui| row_ui(ui, &label, tip, lacking.as_deref(), field));
@@ -300,7 +298,7 @@ impl Inspector<'_, '_, '_> {
                 self.tools.continuities.lit.0.extend(self.first.sides[side].uses.iter().map(|edge_use| edge_use.edge));
             }
         }
-        let mut falloff = self.first.settings().falloff.unwrap_or(self.first.scheme.default_falloff());
+        let mut falloff = self.first.settings().falloff.unwrap_or(self.first.scheme.traits().default_falloff);
         let response = row_ui(
             ui,
             "Falloff",
@@ -319,17 +317,8 @@ impl Inspector<'_, '_, '_> {
     }
 }
 
-fn strength(scheme: Scheme) -> &'static str {
-    match scheme {
-        Scheme::Spline => "Curvature-continuous, with a center and pins to drag.",
-        Scheme::Fixed => "As the part's file gives it.",
-        Scheme::Cb => "Set by its edges alone; has an exact NURBS form.",
-        Scheme::Mp => "Any curves, and a center to drag.",
-        Scheme::Gb => "A full control net; approximates spline edges.",
-        Scheme::Hybrid => "Any curves, with a control net inside.",
-        Scheme::Kato => "Follows each ribbon closely; tends to bulge.",
-        Scheme::C0Coons => "Uses only the curves, so it is not smooth with its neighbours.",
-        Scheme::SPatch => "Very many control points; has an exact NURBS form.",
-        Scheme::Warren => "Exact NURBS of low degree; only nearly smooth with its neighbours.",
-    }
+/// Why a scheme does not apply.
+fn side_limit(scheme: Scheme) -> String {
+    let counts: Vec<String> = scheme.traits().only_sides.into_iter().flatten().map(usize::to_string).collect();
+    format!("{scheme} fills only loops of {} sides", counts.join(" or "))
 }

@@ -10,7 +10,7 @@ use crate::app::state::edits::{Edits, Request, Tweaked};
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::sentence;
-use crate::app::view::handles::{Controls, style};
+use crate::app::view::handles::{ShownHandles, style};
 use crate::math::{Bounds, Vec3, mean};
 use crate::network::Network;
 use crate::scene::{about, translation};
@@ -24,7 +24,7 @@ pub fn plugin(app: &mut App) {
 }
 
 /// Several points move together, by their middle.
-fn points_ui(InMut(ui): InMut<Ui>, controls: Controls, stage: Res<Stage>, mut edits: Edits) {
+fn points_ui(InMut(ui): InMut<Ui>, controls: ShownHandles, stage: Res<Stage>, mut edits: Edits) {
     let view = controls.first_view();
     let handles = controls.selected(view);
     let name = match handles[..] {
@@ -45,12 +45,12 @@ fn points_ui(InMut(ui): InMut<Ui>, controls: Controls, stage: Res<Stage>, mut ed
 
 /// The box round the selection.
 #[derive(Clone, Copy)]
-struct Placement {
+struct PlacementFields {
     center: Vec3,
     size: Vec3,
 }
 
-impl Placement {
+impl PlacementFields {
     fn of(selection: &Selection, network: &Network) -> Option<Self> {
         let edges = Some(selection.all_edges(network)).filter(|edges| (1..=MOST_CURVES).contains(&edges.len()))?;
         let curves: Vec<_> = edges.iter().map(|&id| network.edge(id).curve.to_piecewise()).collect();
@@ -64,29 +64,31 @@ impl Placement {
 struct Placing {
     /// The selection, and the revision of the model.
     measured_for: Option<(Selection, u64)>,
-    before: Option<Placement>,
-    wanted: Option<Placement>,
+    before: Option<PlacementFields>,
+    wanted: Option<PlacementFields>,
 }
 
 fn parts_ui(
     InMut(ui): InMut<Ui>,
-    controls: Controls,
+    controls: ShownHandles,
     stage: Res<Stage>,
     tweaked: Res<Tweaked>,
     mut edits: Edits,
     mut placing: Local<Placing>,
 ) {
-    let (control, model) = (egui::Id::new("placement"), &controls.shapes.model);
+    let control = egui::Id::new("placement");
+    let model = &controls.shown.model;
     let key = Some((controls.selection.clone(), model.revision));
     if tweaked.0 != Some(control) && placing.measured_for != key {
-        let before = Placement::of(&controls.selection, model.network());
+        let before = PlacementFields::of(&controls.selection, model.network());
         *placing = Placing { measured_for: key, before, wanted: before };
     }
     let Placing { before: Some(before), wanted: Some(wanted), measured_for } = &mut *placing else { return };
     if !controls.selection.handles.is_empty() {
         return;
     }
-    let (size, unit) = (stage.size, controls.preferences.unit);
+    let size = stage.size;
+    let unit = controls.preferences.unit;
     section_ui(ui, "Selection", |ui| {
         let moved = row_ui(ui, "Position", "The middle of the box round its curves", None, |ui| {
             point_ui(ui, &mut wanted.center, size, unit)

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
-use crate::app::files::opening::Departure;
+use crate::app::files::opening::Leaving;
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, choice_row_ui, length, note_ui, row_ui, section_ui};
@@ -40,7 +40,8 @@ fn scene_ui(
     mut edits: Edits,
     mut buttons: Buttons,
 ) {
-    let (network, size) = (model.network(), stage.size);
+    let network = model.network();
+    let size = stage.size;
     if network.has_fixed_faces() {
         return;
     }
@@ -81,6 +82,6 @@ fn up_axis_ui(InMut(ui): InMut<Ui>, model: Res<Model>, mut commands: Commands) {
     if DRAWINGS.contains(&extension(file).as_str()) {
         let tip = "The axis that points up in the file; choosing one reads the file again";
         let chosen = choice_row_ui(ui, "Up axis", tip, *up, [(Up::Y, "Y"), (Up::Z, "Z")]);
-        chosen.into_iter().for_each(|up| commands.trigger(Departure::Open(file.clone(), up)));
+        chosen.into_iter().for_each(|up| commands.trigger(Leaving::Open(file.clone(), up)));
     }
 }

@@ -13,13 +13,14 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::tool::Tool;
 use crate::app::state::units::Unit;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
+use crate::math::Miss;
 use crate::math::short;
 use crate::network::FaceId;
 use crate::patch::{Center, Scheme};
 use crate::scene::report::carrier_text;
 use crate::scene::{Edit, Setting};
-use crate::spline::{Miss, Reached};
+use crate::spline::Reached;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, splines_ui);
@@ -27,18 +28,18 @@ pub fn plugin(app: &mut App) {
 
 fn splines_ui(
     InMut(ui): InMut<Ui>,
-    shapes: Shapes,
+    shown: ShownModel,
     selection: Res<Selection>,
     stage: Res<Stage>,
     preferences: Res<Preferences>,
     mut edits: Edits,
     mut buttons: Buttons,
 ) {
-    let network = shapes.network();
+    let network = shown.network();
     let faces = network.without_fixed(&selection.active_faces(network));
     let Some(&first) = faces.first().filter(|&&id| network.face(id).scheme == Scheme::Spline) else { return };
     section_ui(ui, "Interior", |ui| {
-        if let Some(patch) = shapes.patch(first, None).filter(|_| faces.len() == 1) {
+        if let Some(patch) = shown.patch(first, None).filter(|_| faces.len() == 1) {
             let mut center = network.face(first).spline_center().unwrap_or(patch.middle());
             let field = |ui: &mut Ui| point_ui(ui, &mut center, stage.size, preferences.unit);
             let response = row_ui(ui, "Center", "Moving it swells the whole patch", None, field);
@@ -59,7 +60,7 @@ fn splines_ui(
             }
         });
     });
-    section_ui(ui, "Reached", |ui| reached_ui(ui, &shapes.model, &faces, preferences.unit));
+    section_ui(ui, "Reached", |ui| reached_ui(ui, &shown.model, &faces, preferences.unit));
 }
 
 /// The worst of the faces.

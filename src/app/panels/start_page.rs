@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, TextureHandle, Ui};
 
-use crate::app::files::opening::Departure;
+use crate::app::files::opening::Leaving;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{OnCommand, Running};
 use crate::app::shell::keys::Keys;
@@ -18,7 +18,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::view::pane::Panes;
 use crate::error::Result;
 use crate::io::Up;
-use crate::io::samples::{SAMPLES, Sample};
+use crate::io::samples::{SAMPLES, SampleScene};
 use crate::render::{Picture, View};
 
 /// In points. Five fit into the smallest window.
@@ -48,7 +48,7 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Opened>, mut page: ResMut<StartPage>| page.is_open = false);
 }
 
-fn thumbnail(sample: &Sample, light_theme: bool, size: [usize; 2]) -> Result<egui::ColorImage> {
+fn thumbnail(sample: &SampleScene, light_theme: bool, size: [usize; 2]) -> Result<egui::ColorImage> {
     let network = sample.scene()?.network;
     let view = View::at_resolution(&network.body()?, RESOLUTION, default(), None)?;
     let picture = Picture {
@@ -106,7 +106,7 @@ fn show(
         egui::Grid::new("samples").spacing([4.0, 4.0]).show(ui, |ui| {
             for (index, sample) in SAMPLES.iter().enumerate() {
                 if card_ui(ui, sample, page.thumbnails.get(index).and_then(Option::as_ref)).clicked() {
-                    commands.trigger(Departure::Sample(index));
+                    commands.trigger(Leaving::Sample(index));
                 }
                 if (index + 1) % PER_ROW == 0 {
                     ui.end_row();
@@ -119,7 +119,7 @@ fn show(
     page.is_open &= !keys.take(Key::Escape) && !panes.iter().any(|pane| pane.response.is_pointer_button_down_on());
 }
 
-fn card_ui(ui: &mut Ui, sample: &Sample, thumbnail: Option<&TextureHandle>) -> egui::Response {
+fn card_ui(ui: &mut Ui, sample: &SampleScene, thumbnail: Option<&TextureHandle>) -> egui::Response {
     let size = egui::Vec2::from(THUMBNAIL.map(|points| points as f32));
     let (rect, response) = ui.allocate_exact_size(size + egui::vec2(6.0, 26.0), egui::Sense::click());
     let visuals = ui.style().interact(&response);
@@ -131,7 +131,8 @@ fn card_ui(ui: &mut Ui, sample: &Sample, thumbnail: Option<&TextureHandle>) -> e
         Some(texture) => egui::Image::new(texture).corner_radius(3.0).paint_at(ui, picture),
         None => _ = ui.painter().rect_filled(picture, 3.0, ui.visuals().extreme_bg_color),
     }
-    let (place, font) = (rect.center_bottom() - egui::vec2(0.0, 4.0), egui::FontId::proportional(13.0));
+    let place = rect.center_bottom() - egui::vec2(0.0, 4.0);
+    let font = egui::FontId::proportional(13.0);
     ui.painter().text(place, egui::Align2::CENTER_BOTTOM, sample.name, font, visuals.text_color());
     response.on_hover_text(sample.description)
 }
@@ -146,7 +147,7 @@ fn recent_ui(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
         ui.strong("Recent");
         for file in &preferences.recent_files {
             if ui.button(file_name(file)).on_hover_text(file.display().to_string()).clicked() {
-                commands.trigger(Departure::Open(file.clone(), Up::Z));
+                commands.trigger(Leaving::Open(file.clone(), Up::Z));
             }
         }
     });

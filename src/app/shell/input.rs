@@ -31,7 +31,7 @@ pub struct InputQueue {
 }
 
 /// What the queue must know of the frame that it fills.
-pub struct Frame {
+pub struct FrameState {
     /// Since the last frame began.
     pub seconds: f64,
     /// Whether the window went on to this frame without sleeping.
@@ -113,7 +113,7 @@ impl InputQueue {
     }
 
     /// Gives a frame its events. `clipboard` is asked only when something is pasted into a text field.
-    pub fn fill(&mut self, input: &mut RawInput, frame: &Frame, mut clipboard: impl FnMut() -> Option<String>) {
+    pub fn fill(&mut self, input: &mut RawInput, frame: &FrameState, mut clipboard: impl FnMut() -> Option<String>) {
         self.clock += if frame.was_busy { frame.seconds.min(LONGEST_BUSY_FRAME) } else { frame.seconds };
         let mut is_complete = std::mem::take(&mut self.must_rest);
         let mut has_moved = false;

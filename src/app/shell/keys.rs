@@ -48,7 +48,8 @@ fn read(screen: Res<Screen>, mut keys: ResMut<Keys>) {
     if context.memory(|memory| memory.top_modal_layer().is_some()) {
         return;
     }
-    let (is_typing, is_in_menu) = (screen.was_typing, bevy_egui::egui::Popup::is_any_open(context));
+    let is_typing = screen.was_typing;
+    let is_in_menu = bevy_egui::egui::Popup::is_any_open(context);
     for event in context.input(|input| input.events.clone()) {
         match event {
             Event::Text(text) if !is_typing => keys.text += &text,

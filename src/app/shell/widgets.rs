@@ -30,7 +30,8 @@ impl Buttons<'_> {
     }
 
     fn add(&mut self, ui: &mut Ui, command: Command, widget: impl egui::Widget) {
-        let (entry, obstacle) = (command.entry(), self.offers.obstacle(command));
+        let entry = command.entry();
+        let obstacle = self.offers.obstacle(command);
         let shortcut = entry.shortcut.filter(|_| !egui::containers::menu::is_in_menu(ui));
         let tip =
             shortcut.map_or(entry.tip.into(), |keys| format!("{} ({})", entry.tip, ui.ctx().format_shortcut(&keys)));

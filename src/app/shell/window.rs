@@ -9,7 +9,7 @@ use bevy_egui::{EguiClipboard, EguiContext, EguiGlobalSettings, EguiInput, EguiP
 
 use super::commands::Command;
 use super::dispatch::Run;
-use super::input::{Frame, InputQueue};
+use super::input::{FrameState, InputQueue};
 use super::layout::Screen;
 use crate::app::state::model::Model;
 use crate::app::state::pace::Pace;
@@ -56,7 +56,8 @@ fn pass_input(
     if !queue.is_empty() {
         pace.keep_drawing();
     }
-    let frame = Frame { seconds: time.delta_secs_f64(), was_busy: pace.rest.is_zero(), is_typing: screen.was_typing };
+    let frame =
+        FrameState { seconds: time.delta_secs_f64(), was_busy: pace.rest.is_zero(), is_typing: screen.was_typing };
     queue.fill(input, &frame, || clipboard.get_text());
 }
 

@@ -175,7 +175,8 @@ impl Editor<'_> {
         if !self.attempt(|model| model.document.apply(edit)) {
             return;
         }
-        let (before, after) = (before.unwrap_or_default(), self.model.network());
+        let before = before.unwrap_or_default();
+        let after = self.model.network();
         match then.select {
             Choice::Same => {}
             Choice::These(selection) => *self.selection = selection,

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError};
 use bevy::shader::ShaderRef;
 
-use super::entities::{CurveShape, Role, Surface};
+use super::entities::{CurveRole, ShownCurve, Surface};
 use super::lines::Lines;
 use super::tessellate::Tessellation;
 use super::values::Look;
@@ -24,6 +24,7 @@ use crate::render::Shading;
 
 const SHADER: Handle<Shader> = uuid_handle!("5c1f6f0e-8a53-4c0b-9a7e-2f4d1b7c9e31");
 const MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46");
+/// The shader's number for the reference mesh, beyond those of the shading modes.
 const REFERENCE_MESH_MODE: u32 = 100;
 
 #[derive(ShaderType, Clone, PartialEq)]
@@ -142,6 +143,12 @@ struct SurfaceParts {
     drawn: Option<&'static Drawn>,
 }
 
+/// When this changes, every surface is looked at again.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct SurfaceStyle {
+    revision: u64,
+    wireframe: bool,
+}
 /// Each surface is drawn by children: its mesh, the mirror image of that, and its wireframe.
 fn show_surfaces(
     mut commands: Commands,
@@ -149,10 +156,10 @@ fn show_surfaces(
     preferences: Res<Preferences>,
     surfaces: Query<SurfaceParts>,
     mut lines: Lines,
-    mut last: Local<(u64, bool)>,
+    mut last: Local<SurfaceStyle>,
 ) {
     // Hiding a face and setting a mirror are commits, not steps of a drag.
-    let now = (model.revision, preferences.wireframe);
+    let now = SurfaceStyle { revision: model.revision, wireframe: preferences.wireframe };
     let everything =
         lines.are_stale() || (!model.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
     let stage = *lines.stage;
@@ -196,30 +203,36 @@ fn show_surfaces(
 #[derive(QueryData)]
 struct CurveParts {
     entity: Entity,
-    curve: Ref<'static, CurveShape>,
+    curve: Ref<'static, ShownCurve>,
     gizmo: Option<&'static Gizmo>,
 }
 
+/// When this changes, every curve is drawn again.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct CurveStyle {
+    mirror: Option<usize>,
+    light_theme: bool,
+}
 fn show_curves(
     mut commands: Commands,
     model: Res<Model>,
     preferences: Res<Preferences>,
     curves: Query<CurveParts>,
     mut lines: Lines,
-    mut last: Local<(Option<usize>, bool)>,
+    mut last: Local<CurveStyle>,
 ) {
     let mirror = model.network().mirror();
-    let style = (mirror, preferences.light_theme);
+    let style = CurveStyle { mirror, light_theme: preferences.light_theme };
     let everything = std::mem::replace(&mut *last, style) != style || lines.are_stale();
     for CurvePartsItem { entity, curve, gizmo } in curves.iter().filter(|parts| everything || parts.curve.is_changed())
     {
         let (color, width) = match (curve.role, curve.edge.is_sharp(), preferences.light_theme) {
-            (Role::Rim, ..) => (Color::srgb(1.0, 0.45, 0.10), 3.2),
-            (Role::Sewn, ..) => (Color::srgb(0.07, 0.09, 0.13), 1.2),
-            (Role::Seam, ..) => (Color::srgba(0.07, 0.09, 0.13, 0.3), 1.0),
-            (Role::Curve, true, _) => (Color::srgb(0.80, 0.42, 0.78), 1.6),
-            (Role::Curve, false, true) => (Color::srgb(0.10, 0.13, 0.20), 1.6),
-            (Role::Curve, false, false) => (Color::srgb(0.86, 0.89, 0.94), 1.6),
+            (CurveRole::Rim, ..) => (Color::srgb(1.0, 0.45, 0.10), 3.2),
+            (CurveRole::Sewn, ..) => (Color::srgb(0.07, 0.09, 0.13), 1.2),
+            (CurveRole::Seam, ..) => (Color::srgba(0.07, 0.09, 0.13, 0.3), 1.0),
+            (CurveRole::Curve, true, _) => (Color::srgb(0.80, 0.42, 0.78), 1.6),
+            (CurveRole::Curve, false, true) => (Color::srgb(0.10, 0.13, 0.20), 1.6),
+            (CurveRole::Curve, false, false) => (Color::srgb(0.86, 0.89, 0.94), 1.6),
         };
         let mut strips = GizmoAsset::default();
         lines.add(&mut strips, curve.polyline.iter().copied(), color);

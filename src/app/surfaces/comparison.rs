@@ -17,7 +17,12 @@ pub struct Comparison {
 
 impl Default for Comparison {
     fn default() -> Self {
-        Self { active: false, schemes: Scheme::ALL[..4].to_vec(), faces: vec![], base: Scheme::Mp }
+        Self {
+            active: false,
+            schemes: vec![Scheme::Cb, Scheme::Mp, Scheme::Gb, Scheme::Hybrid],
+            faces: vec![],
+            base: Scheme::Mp,
+        }
     }
 }
 

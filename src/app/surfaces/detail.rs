@@ -5,7 +5,7 @@ use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 
 use super::comparison::Comparison;
-use super::entities::{Built, Design, Meeting, Surface};
+use super::entities::{Built, Design, EdgeNeighbours, Surface};
 use crate::app::state::model::Model;
 use crate::math::steps;
 use crate::network::{EdgeId, Network};
@@ -14,7 +14,20 @@ use crate::surface::{Span, Triangulation};
 
 /// About as many vertices as the whole scene may have.
 const VERTEX_BUDGET: f64 = 6e5;
+/// Segments along a side. A comparison gets half as many.
 const FINEST: usize = 128;
+const COARSEST: usize = 4;
+/// These have hundreds of blends, and finer tables would not stay in the processor's cache.
+const FINEST_WITH_MANY_BLENDS: usize = 32;
+/// A pin can bend a spline however plain its edges are.
+const COARSEST_SPLINE: usize = 32;
+const FINEST_SPLINE: usize = 64;
+/// No segment is longer than this many pixels.
+const MOST_PIXELS: f64 = 40.0;
+/// Segments for the root of pixels times radians. A chord then strays by about a twentieth of a pixel.
+const SEGMENTS_FOR_BEND: f64 = 1.5;
+/// The radians that even a straight edge counts for, since the surface can twist along it.
+const LEAST_TURNING: f64 = 0.3;
 
 #[derive(Resource, Clone, Copy, PartialEq, Default)]
 pub struct Zoom {
@@ -27,8 +40,9 @@ pub struct Zoom {
 #[derive(Component, Clone, Default, PartialEq)]
 pub struct Detail {
     pub resolution: usize,
-    /// With the parameters at which each of those edges is divided.
+    /// Where each edge lies on the boundary.
     pub spans: Vec<Span>,
+    /// The parameters at which each edge is divided.
     pub divisions: Vec<Vec<f64>>,
 }
 
@@ -37,9 +51,10 @@ fn segments(network: &Network, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
         return resolution;
     }
     let curve = network.edge(id).curve.to_piecewise();
-    let (pixels, turning) = (curve.length() / f64::from(zoom.pixel).exp2(), curve.turning());
+    let pixels = curve.length() / f64::from(zoom.pixel).exp2();
+    let turning = curve.turning();
     // The error of a chord, and of an interpolated normal, falls with the square of the step.
-    let wanted = (pixels / 40.0).max(1.5 * (pixels * (turning + 0.3)).sqrt());
+    let wanted = (pixels / MOST_PIXELS).max(SEGMENTS_FOR_BEND * (pixels * (turning + LEAST_TURNING)).sqrt());
     (wanted as usize).clamp(2, finest).next_power_of_two()
 }
 
@@ -62,7 +77,8 @@ pub fn choose(
     let network = model.network();
     let count = surfaces.iter().len();
     let affordable = (VERTEX_BUDGET / (2.0 * count.max(1) as f64)).sqrt() as usize;
-    let finest = (1 << affordable.clamp(4, FINEST).ilog2()).min(if comparison.active { FINEST / 2 } else { FINEST });
+    let finest =
+        (1 << affordable.clamp(COARSEST, FINEST).ilog2()).min(if comparison.active { FINEST / 2 } else { FINEST });
     let everything = last.replace((*zoom, finest)) != Some((*zoom, finest));
     // A fixed face follows its curvature and not the zoom, and needs far fewer points than a patch.
     let part_resolution = zoom.resolution.unwrap_or((2 * finest).min(FINEST / 2));
@@ -70,27 +86,26 @@ pub fn choose(
         if !everything && !built.is_changed() {
             continue;
         }
-        let (mut divisions, mut by_side) = (vec![], vec![0; design.spans.len()]);
-        for (place, edge) in network.face(surface.face).edges().enumerate() {
+        let mut divisions = vec![];
+        let mut by_side = vec![0; design.spans.len()];
+        for (use_index, edge) in network.face(surface.face).edges().enumerate() {
             let segments = segments(network, edge, *zoom, finest);
-            by_side[design.spans[place].side] += segments;
+            by_side[design.spans[use_index].side] += segments;
             let curve = || network.edge(edge).curve.to_piecewise();
-            divisions.push(match design.meetings[place] {
-                Meeting::Polygons => steps(segments).collect(),
-                Meeting::FixedFaces => Triangulation::part_division(&curve(), part_resolution),
-                Meeting::Mixed => Triangulation::division(
+            divisions.push(match design.neighbours[use_index] {
+                EdgeNeighbours::Polygons => steps(segments).collect(),
+                EdgeNeighbours::FixedFaces => Triangulation::part_division(&curve(), part_resolution),
+                EdgeNeighbours::Mixed => Triangulation::division(
                     &curve(),
                     if network.fixed_face_on(edge).is_some() { segments.max(part_resolution / 2) } else { segments },
                 ),
             });
         }
         let (coarsest, finest) = match design.scheme {
-            // These have hundreds of blends, and their tables would not stay in the processor's cache.
-            Scheme::SPatch | Scheme::Warren => (4, finest.min(32)),
-            // A pin can bend it however plain its edges are.
-            Scheme::Spline => (finest.min(32), finest.min(64)),
+            Scheme::SPatch | Scheme::Warren => (COARSEST, finest.min(FINEST_WITH_MANY_BLENDS)),
+            Scheme::Spline => (finest.min(COARSEST_SPLINE), finest.min(FINEST_SPLINE)),
             Scheme::Fixed => (part_resolution, part_resolution),
-            _ => (4, finest),
+            _ => (COARSEST, finest),
         };
         let wanted = by_side.into_iter().max().unwrap_or(1).next_power_of_two().clamp(coarsest, finest);
         detail.set_if_neq(Detail {

@@ -14,39 +14,39 @@ use crate::part::Color;
 use crate::patch::{Ribbon, Scheme, Settings};
 use crate::surface::{Patch, Span};
 
-/// The part of the network that an entity stands for.
+/// The element of the network that an entity stands for.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[component(immutable, on_add = enter, on_remove = leave)]
-pub enum Part {
+pub enum Element {
     Vertex(VertexId),
     Curve(EdgeId),
     Face(FaceId),
 }
 
-/// Leads from the document's numbers to entities. The hooks of [`Part`] keep it.
+/// Leads from the document's numbers to entities. The hooks of [`Element`] keep it.
 #[derive(Resource, Default)]
-pub struct Directory(HashMap<Part, Entity>);
+pub struct Directory(HashMap<Element, Entity>);
 
 impl Directory {
-    pub fn get(&self, part: Part) -> Option<Entity> {
+    pub fn get(&self, part: Element) -> Option<Entity> {
         self.0.get(&part).copied()
     }
 }
 
 fn enter(mut world: DeferredWorld, HookContext { entity, .. }: HookContext) {
-    if let Some(&part) = world.get::<Part>(entity) {
+    if let Some(&part) = world.get::<Element>(entity) {
         world.resource_mut::<Directory>().0.insert(part, entity);
     }
 }
 
 fn leave(mut world: DeferredWorld, HookContext { entity, .. }: HookContext) {
-    if let Some(&part) = world.get::<Part>(entity) {
+    if let Some(&part) = world.get::<Element>(entity) {
         world.resource_mut::<Directory>().0.remove(&part);
     }
 }
 
 #[derive(Component, PartialEq)]
-pub struct VertexShape {
+pub struct ShownVertex {
     pub id: VertexId,
     pub position: Vec3,
     /// The number of curve ends that meet there.
@@ -54,16 +54,16 @@ pub struct VertexShape {
 }
 
 #[derive(Component)]
-pub struct CurveShape {
+pub struct ShownCurve {
     pub id: EdgeId,
     pub edge: Arc<Edge>,
-    pub role: Role,
+    pub role: CurveRole,
     pub polyline: Vec<Vec3>,
     /// If it is part of a circle or an ellipse.
     pub arc: Option<EllipticArc>,
 }
 
-impl PartialEq for CurveShape {
+impl PartialEq for ShownCurve {
     fn eq(&self, other: &Self) -> bool {
         self.edge == other.edge && self.role == other.role
     }
@@ -71,7 +71,7 @@ impl PartialEq for CurveShape {
 
 /// What a curve is to the faces of a part.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum CurveRole {
     /// The designer's own, or the edge of a patch.
     Curve,
     /// It lies between two fixed faces.
@@ -81,9 +81,9 @@ pub enum Role {
     Rim,
 }
 
-/// What ends on an edge, which decides how it is divided.
+/// The kinds of face that end on an edge, which decide how it is divided.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Meeting {
+pub enum EdgeNeighbours {
     Polygons,
     FixedFaces,
     /// A spline, or faces of different kinds.
@@ -91,7 +91,7 @@ pub enum Meeting {
 }
 
 #[derive(Component, PartialEq)]
-pub struct RibbonShape(pub Ribbon);
+pub struct ShownRibbon(pub Ribbon);
 
 #[derive(Component)]
 #[relationship(relationship_target = Ribbons)]
@@ -127,7 +127,7 @@ pub struct Design {
     pub spans: Vec<Span>,
     pub color: Option<Color>,
     /// For each edge.
-    pub meetings: Vec<Meeting>,
+    pub neighbours: Vec<EdgeNeighbours>,
     /// What needs no ribbons: a spline, a fixed face, or the reason why the scheme cannot fill the loop.
     pub finished: Option<Result<Patch>>,
 }

@@ -7,22 +7,22 @@ use bevy::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, SelectionFunction};
 
-use super::entities::{Built, CurveShape, VertexShape};
+use super::entities::{Built, ShownCurve, ShownVertex};
 use super::tessellate::Tessellation;
 use crate::math::Bounds;
 
 /// From this many changes on, building the tree anew is quicker than mending it.
 const IN_BULK: usize = 500;
 
-type Entry = GeomWithData<Rectangle<[f64; 3]>, Entity>;
+type IndexEntry = GeomWithData<Rectangle<[f64; 3]>, Entity>;
 
 #[derive(Resource, Default)]
-pub struct PickIndex(RTree<Entry>);
+pub struct PickIndex(RTree<IndexEntry>);
 
 /// An entity's entry in the index.
 #[derive(Component, Default)]
 #[component(on_remove = withdraw)]
-pub struct Indexed(Option<Entry>);
+pub struct Indexed(Option<IndexEntry>);
 
 /// A surface that folds over, or could not be built.
 #[derive(Component)]
@@ -35,18 +35,18 @@ fn withdraw(mut world: DeferredWorld, HookContext { entity, .. }: HookContext) {
     }
 }
 
-struct Test<F>(F);
+struct BoxTest<F>(F);
 
 fn bounds(envelope: &AABB<[f64; 3]>) -> Bounds {
     Bounds { min: envelope.lower().into(), max: envelope.upper().into() }
 }
 
-impl<F: Fn(Bounds) -> bool> SelectionFunction<Entry> for Test<F> {
+impl<F: Fn(Bounds) -> bool> SelectionFunction<IndexEntry> for BoxTest<F> {
     fn should_unpack_parent(&self, envelope: &AABB<[f64; 3]>) -> bool {
         self.0(bounds(envelope))
     }
 
-    fn should_unpack_leaf(&self, leaf: &Entry) -> bool {
+    fn should_unpack_leaf(&self, leaf: &IndexEntry) -> bool {
         self.0(bounds(&rstar::RTreeObject::envelope(leaf)))
     }
 }
@@ -54,7 +54,7 @@ impl<F: Fn(Bounds) -> bool> SelectionFunction<Entry> for Test<F> {
 impl PickIndex {
     /// The entities whose boxes pass a test that every box around them passes too.
     pub fn find(&self, test: impl Fn(Bounds) -> bool) -> impl Iterator<Item = Entity> {
-        self.0.locate_with_selection_function(Test(test)).map(|entry| entry.data)
+        self.0.locate_with_selection_function(BoxTest(test)).map(|entry| entry.data)
     }
 }
 
@@ -70,8 +70,8 @@ pub fn update(
     mut commands: Commands,
     mut index: ResMut<PickIndex>,
     mut entries: Query<&mut Indexed>,
-    vertices: Query<(Entity, &VertexShape), Changed<VertexShape>>,
-    curves: Query<(Entity, &CurveShape), Changed<CurveShape>>,
+    vertices: Query<(Entity, &ShownVertex), Changed<ShownVertex>>,
+    curves: Query<(Entity, &ShownCurve), Changed<ShownCurve>>,
     surfaces: Query<Tessellated, Changed<Tessellation>>,
 ) {
     let mut changes: Vec<(Entity, Option<Bounds>)> = vec![];
@@ -89,7 +89,7 @@ pub fn update(
     for (entity, bounds) in changes {
         let Ok(mut indexed) = entries.get_mut(entity) else { continue };
         let entry =
-            bounds.map(|Bounds { min, max }| Entry::new(Rectangle::from_corners(min.into(), max.into()), entity));
+            bounds.map(|Bounds { min, max }| IndexEntry::new(Rectangle::from_corners(min.into(), max.into()), entity));
         let old = std::mem::replace(&mut indexed.0, entry);
         if !in_bulk {
             old.and_then(|old| index.0.remove(&old));

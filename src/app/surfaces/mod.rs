@@ -1,5 +1,8 @@
 //! Vertices, curves, ribbons and surfaces as entities. An edit changes components, and only what depends on those is
 //! rebuilt.
+//!
+//! Each frame, [`sync`] carries the document's changes into components and builds the patches, [`detail`] divides their edges,
+//! [`tessellate`] fills their vertex buffers, [`values`] measures what the shading needs, and [`index`] files them for picking.
 
 pub mod appearance;
 pub mod comparison;
@@ -7,7 +10,7 @@ pub mod detail;
 pub mod entities;
 pub mod index;
 pub mod lines;
-pub mod shapes;
+pub mod shown;
 mod sync;
 pub mod tessellate;
 #[cfg(test)]

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 use super::comparison::Comparison;
 use super::detail::Detail;
 use super::entities::{
-    Built, CurveShape, Design, Directory, Meeting, Part, RibbonOf, RibbonShape, Ribbons, Role, Surface, SurfaceOf,
-    Surfaces, VertexShape,
+    Built, CurveRole, Design, Directory, EdgeNeighbours, Element, RibbonOf, Ribbons, ShownCurve, ShownRibbon,
+    ShownVertex, Surface, SurfaceOf, Surfaces,
 };
 use super::index::{Indexed, PickIndex};
 use super::tessellate::Tessellation;
-use super::values::Values;
+use super::values::VertexValues;
 use crate::app::state::jobs::contained;
 use crate::app::state::model::{Model, State};
 use crate::app::state::stage::Stage;
@@ -28,8 +28,10 @@ use crate::surface::{Geometry, Patch};
 
 /// A curve's polyline has this many segments for each radian that it turns.
 const SEGMENTS_PER_RADIAN: f64 = 48.0;
-/// A scene of more curves than this draws them coarsely.
+/// It has at most so many for each span, and fewer in a scene of many curves.
+const MOST_SEGMENTS_PER_SPAN: usize = 96;
 const MANY_CURVES: usize = 2000;
+const MOST_SEGMENTS_AMONG_MANY: usize = 8;
 
 /// A new scene gets a new stage, and so does one that has outgrown its own. All entities are then made anew.
 pub fn set_stage(
@@ -37,7 +39,7 @@ pub fn set_stage(
     model: Res<Model>,
     mut stage: ResMut<Stage>,
     mut index: ResMut<PickIndex>,
-    parts: Query<Entity, With<Part>>,
+    entities: Query<Entity, With<Element>>,
     mut seen: Local<Option<State>>,
 ) {
     let before = seen.replace(model.state());
@@ -52,7 +54,7 @@ pub fn set_stage(
     if is_new || !stage.holds(bounds) {
         *stage = Stage::around(bounds);
         *index = default();
-        parts.iter().for_each(|part| commands.entity(part).despawn());
+        entities.iter().for_each(|element| commands.entity(element).despawn());
     }
 }
 
@@ -60,7 +62,7 @@ pub fn set_stage(
 pub(super) struct FaceState {
     /// Empty unless one of the papers' schemes is shown.
     ribbons: Vec<Ribbon>,
-    /// By the scheme that it is compared in.
+    /// Each with the scheme that it is compared in, or `None` for the face's own.
     pub designs: Vec<(Option<Scheme>, Design)>,
 }
 
@@ -81,12 +83,14 @@ fn design(network: &Network, id: FaceId, view: Option<Scheme>) -> Design {
     let scheme_of = |face: &Face| view.filter(|_| !face.is_fixed()).unwrap_or(face.scheme);
     let face = network.face(id);
     let scheme = scheme_of(face);
-    let meeting = |edge: EdgeId| {
+    let neighbours_of = |edge: EdgeId| {
         let mut schemes = network.faces_on(edge).iter().map(|&id| scheme_of(network.face(id)));
-        match () {
-            () if schemes.clone().all(Scheme::is_polygonal) => Meeting::Polygons,
-            () if schemes.all(|scheme| scheme == Scheme::Fixed) => Meeting::FixedFaces,
-            () => Meeting::Mixed,
+        if schemes.clone().all(Scheme::is_polygonal) {
+            EdgeNeighbours::Polygons
+        } else if schemes.all(|scheme| scheme == Scheme::Fixed) {
+            EdgeNeighbours::FixedFaces
+        } else {
+            EdgeNeighbours::Mixed
         }
     };
     let finished = match scheme {
@@ -99,30 +103,31 @@ fn design(network: &Network, id: FaceId, view: Option<Scheme>) -> Design {
         flipped: face.flipped,
         spans: network.spans(id),
         color: face.color,
-        meetings: face.edges().map(meeting).collect(),
+        neighbours: face.edges().map(neighbours_of).collect(),
         finished,
     }
 }
 
-fn vertex_shape(network: &Network, id: VertexId) -> Option<VertexShape> {
-    Some(VertexShape { id, position: *network.vertices().get(&id)?, valence: network.exits(id).count() })
+fn shown_vertex(network: &Network, id: VertexId) -> Option<ShownVertex> {
+    Some(ShownVertex { id, position: *network.vertices().get(&id)?, valence: network.exits(id).count() })
 }
 
-fn curve_shape(network: &Network, id: EdgeId) -> Option<CurveShape> {
+fn shown_curve(network: &Network, id: EdgeId) -> Option<ShownCurve> {
     let edge = network.edges().get(&id)?.clone();
     let curve = edge.curve.to_piecewise();
-    let finest = curve.spans().len() * if network.edges().len() > MANY_CURVES { 8 } else { 96 };
+    let per_span = if network.edges().len() > MANY_CURVES { MOST_SEGMENTS_AMONG_MANY } else { MOST_SEGMENTS_PER_SPAN };
+    let finest = curve.spans().len() * per_span;
     let role = match network.faces_on(id) {
-        _ if network.is_seam(id) => Role::Seam,
-        _ if network.is_sewn(id) => Role::Sewn,
-        &[only] if network.face(only).is_fixed() && !network.is_shared(id) => Role::Rim,
-        _ => Role::Curve,
+        _ if network.is_seam(id) => CurveRole::Seam,
+        _ if network.is_sewn(id) => CurveRole::Sewn,
+        &[only] if network.face(only).is_fixed() && !network.is_shared(id) => CurveRole::Rim,
+        _ => CurveRole::Curve,
     };
     let polyline = curve.polyline(((curve.turning() * SEGMENTS_PER_RADIAN) as usize).clamp(2, finest));
-    Some(CurveShape { id, arc: EllipticArc::of(&edge.curve), edge, role, polyline })
+    Some(ShownCurve { id, arc: EllipticArc::of(&edge.curve), edge, role, polyline })
 }
 
-/// The parts whose entities may be out of date, or gone.
+/// The elements whose entities may be out of date, or gone.
 #[derive(Default)]
 struct Stale {
     vertices: BTreeSet<VertexId>,
@@ -156,19 +161,19 @@ impl Stale {
 }
 
 #[derive(QueryData)]
-pub struct Owned {
+pub struct FaceChildren {
     ribbons: Option<&'static Ribbons>,
     surfaces: Option<&'static Surfaces>,
 }
 
 #[derive(SystemParam)]
-pub struct Parts<'w, 's> {
+pub struct NetworkEntities<'w, 's> {
     commands: Commands<'w, 's>,
     directory: Res<'w, Directory>,
-    vertices: Query<'w, 's, &'static mut VertexShape>,
-    curves: Query<'w, 's, &'static mut CurveShape>,
-    faces: Query<'w, 's, Owned>,
-    ribbons: Query<'w, 's, &'static mut RibbonShape>,
+    vertices: Query<'w, 's, &'static mut ShownVertex>,
+    curves: Query<'w, 's, &'static mut ShownCurve>,
+    faces: Query<'w, 's, FaceChildren>,
+    ribbons: Query<'w, 's, &'static mut ShownRibbon>,
     surfaces: Query<'w, 's, (&'static Surface, &'static mut Design)>,
 }
 
@@ -176,12 +181,12 @@ pub fn follow_document(
     mut model: ResMut<Model>,
     comparison: Res<Comparison>,
     stage: Res<Stage>,
-    mut parts: Parts,
+    mut entities: NetworkEntities,
     mut shown: Local<Comparison>,
 ) {
     let replaced = model.document.take_replaced();
-    let is_regrouped = *shown != *comparison;
-    if replaced.is_empty() && !stage.is_changed() && !is_regrouped {
+    let has_other_views = *shown != *comparison;
+    if replaced.is_empty() && !stage.is_changed() && !has_other_views {
         return;
     }
     model.revision += 1;
@@ -192,15 +197,15 @@ pub fn follow_document(
         stale.vertices.extend(network.vertices().keys());
         stale.edges.extend(network.edges().keys());
     }
-    if stage.is_changed() || is_regrouped {
+    if stage.is_changed() || has_other_views {
         stale.faces.extend(network.faces().keys());
     }
-    let Parts { commands, directory, vertices, curves, .. } = &mut parts;
+    let NetworkEntities { commands, directory, vertices, curves, .. } = &mut entities;
     for id in stale.vertices {
-        update(commands, directory, vertices, Part::Vertex(id), vertex_shape(network, id));
+        update(commands, directory, vertices, Element::Vertex(id), shown_vertex(network, id));
     }
     for id in stale.edges {
-        update(commands, directory, curves, Part::Curve(id), curve_shape(network, id));
+        update(commands, directory, curves, Element::Curve(id), shown_curve(network, id));
     }
     let state = |id: FaceId| {
         let compared = comparison.views().into_iter().filter(|view| view.is_some() && comparison.shows(id));
@@ -208,30 +213,30 @@ pub fn follow_document(
         (id, network.faces().contains_key(&id).then(|| FaceState::new(network, id, &views, || network.ribbons(id))))
     };
     for (id, state) in stale.faces.into_par_iter().map(state).collect::<Vec<_>>() {
-        parts.update_face(id, state);
+        entities.update_face(id, state);
     }
 }
 
-/// `shape` is `None` for a part that is gone.
+/// `component` is `None` for an element that is gone.
 fn update<S: Component<Mutability = Mutable> + PartialEq>(
     commands: &mut Commands,
     directory: &Directory,
-    shapes: &mut Query<&'static mut S>,
-    part: Part,
-    shape: Option<S>,
+    components: &mut Query<&'static mut S>,
+    element: Element,
+    component: Option<S>,
 ) {
-    match (directory.get(part), shape) {
-        (Some(entity), Some(shape)) => _ = shapes.get_mut(entity).map(|mut old| old.set_if_neq(shape)),
+    match (directory.get(element), component) {
+        (Some(entity), Some(component)) => _ = components.get_mut(entity).map(|mut old| old.set_if_neq(component)),
         (Some(entity), None) => commands.entity(entity).despawn(),
-        (None, Some(shape)) => _ = commands.spawn((part, shape, Indexed::default())),
+        (None, Some(component)) => _ = commands.spawn((element, component, Indexed::default())),
         (None, None) => {}
     }
 }
 
-impl Parts<'_, '_> {
+impl NetworkEntities<'_, '_> {
     /// `state` is `None` for a face that is gone. A face with another number of ribbons starts afresh.
     fn update_face(&mut self, id: FaceId, state: Option<FaceState>) {
-        let old = self.directory.get(Part::Face(id));
+        let old = self.directory.get(Element::Face(id));
         let owned = old.and_then(|face| self.faces.get(face).ok());
         let mut ribbons: Vec<Entity> = owned.iter().filter_map(|owned| owned.ribbons).flat_map(Ribbons::iter).collect();
         let mut surfaces: Vec<Entity> =
@@ -243,11 +248,11 @@ impl Parts<'_, '_> {
             surfaces.clear();
         }
         let Some(state) = state else { return };
-        let face = kept.unwrap_or_else(|| self.commands.spawn(Part::Face(id)).id());
+        let face = kept.unwrap_or_else(|| self.commands.spawn(Element::Face(id)).id());
         for (side, ribbon) in state.ribbons.into_iter().enumerate() {
             match ribbons.get(side).and_then(|&entity| self.ribbons.get_mut(entity).ok()) {
-                Some(mut old) => _ = old.set_if_neq(RibbonShape(ribbon)),
-                None => _ = self.commands.spawn((RibbonShape(ribbon), RibbonOf(face))),
+                Some(mut old) => _ = old.set_if_neq(ShownRibbon(ribbon)),
+                None => _ = self.commands.spawn((ShownRibbon(ribbon), RibbonOf(face))),
             }
         }
         for (compared, design) in state.designs {
@@ -257,7 +262,8 @@ impl Parts<'_, '_> {
             match entity.and_then(|entity| self.surfaces.get_mut(entity).ok()) {
                 Some((_, mut old)) => _ = old.set_if_neq(design),
                 None => {
-                    let derived = (Detail::default(), Tessellation::default(), Values::default(), Indexed::default());
+                    let derived =
+                        (Detail::default(), Tessellation::default(), VertexValues::default(), Indexed::default());
                     self.commands.spawn((surface, SurfaceOf(face), design, derived));
                 }
             }
@@ -267,10 +273,10 @@ impl Parts<'_, '_> {
 }
 
 pub fn rebuild(
-    changed_ribbons: Query<&RibbonOf, Changed<RibbonShape>>,
+    changed_ribbons: Query<&RibbonOf, Changed<ShownRibbon>>,
     changed_designs: Query<Entity, Changed<Design>>,
-    faces: Query<Owned>,
-    ribbons: Query<&RibbonShape>,
+    faces: Query<FaceChildren>,
+    ribbons: Query<&ShownRibbon>,
     designs: Query<(&SurfaceOf, &Design)>,
     mut built: Query<&mut Built>,
 ) {
@@ -280,7 +286,7 @@ pub fn rebuild(
         let (of, design) = designs.get(entity).ok()?;
         let own = faces.get(of.0).ok()?.ribbons.into_iter().flat_map(Ribbons::iter);
         let blended = || {
-            let ribbons = ribbons.iter_many(own).map(|shape| shape.0.clone()).collect();
+            let ribbons = ribbons.iter_many(own).map(|component| component.0.clone()).collect();
             let geometry = Geometry::Polygon(PolygonPatch::new(ribbons, design.scheme, &design.settings)?);
             Ok(Patch { geometry, spans: design.spans.clone() })
         };

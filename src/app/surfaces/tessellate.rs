@@ -16,7 +16,7 @@ use crate::patch::{Sample, Sampler, folded_share};
 use crate::render::body_color;
 use crate::surface::{Patch, Triangulation};
 
-/// A drag touches about this many surfaces. Only theirs are the sums worth keeping for the next step.
+/// A drag touches about this many surfaces. A sampler keeps its sums for the next step, which only theirs will have.
 const KEPT_SAMPLERS: usize = 24;
 
 #[derive(Component, Default)]
@@ -41,7 +41,8 @@ impl Tessellation {
             None => self.resolution == detail.resolution && patch.move_rim(&mut self.layout, &divisions),
         };
         if !serves {
-            (self.layout, self.resolution) = (patch.triangulate(detail.resolution, &divisions), detail.resolution);
+            self.layout = patch.triangulate(detail.resolution, &divisions);
+            self.resolution = detail.resolution;
             self.samples.resize(self.layout.sites.len(), Sample::default());
         }
         !serves
@@ -53,12 +54,12 @@ impl Tessellation {
             self.samples.iter_mut().for_each(|sample| *sample = sample.flipped());
         }
         // A spline's rim is drawn on the edges' own curves, or its gap would show as sparks.
-        for (spline, rim) in
-            patch.trimmed().into_iter().flat_map(|spline| self.layout.rim.iter().map(move |rim| (spline, rim)))
-        {
-            let t = detail.divisions[rim.place][rim.step];
-            let along_loop = if patch.spans[rim.place].is_reversed() { 1.0 - t } else { t };
-            self.samples[rim.vertex as usize].position = spline.rim[rim.place].point(along_loop);
+        if let Some(trimmed) = patch.trimmed() {
+            for rim in &self.layout.rim {
+                let t = detail.divisions[rim.use_index][rim.step];
+                let along_loop = if patch.spans[rim.use_index].is_reversed() { 1.0 - t } else { t };
+                self.samples[rim.vertex as usize].position = trimmed.rim[rim.use_index].point(along_loop);
+            }
         }
         self.bounds = Some(Bounds::of(self.samples.iter().map(|sample| sample.position)));
         self.folded =
@@ -91,7 +92,7 @@ pub struct Sampled {
 type InputsChanged = Or<(Changed<Built>, Changed<Detail>)>;
 
 /// One surface's share of a frame's work.
-struct Work<'a> {
+struct Retessellation<'a> {
     entity: Entity,
     patch: Option<&'a Patch>,
     design: &'a Design,
@@ -102,7 +103,7 @@ struct Work<'a> {
     sampler: Sampler,
 }
 
-impl Work<'_> {
+impl Retessellation<'_> {
     fn sample(&mut self) {
         let Some(patch) = self.patch else { return *self.tessellation = Tessellation::default() };
         self.has_new_layout = self.tessellation.lay_out(patch, self.detail, self.is_detail_new);
@@ -135,9 +136,9 @@ pub fn tessellate(
     stage: Res<Stage>,
     mut samplers: Local<HashMap<Entity, Sampler>>,
 ) {
-    let mut stale: Vec<Work> = vec![];
+    let mut stale: Vec<Retessellation> = vec![];
     for SampledItem { entity, built, design, detail, tessellation } in &mut surfaces {
-        stale.push(Work {
+        stale.push(Retessellation {
             entity,
             patch: built.0.as_ref().ok(),
             design,

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::comparison::Comparison;
-use super::entities::{CurveShape, Directory, Part, Surface, Surfaces, VertexShape};
+use super::entities::{Directory, Element, ShownCurve, ShownVertex, Surface, Surfaces};
 use super::index::Faulty;
 use super::sync::FaceState;
 use super::tessellate::Tessellation;
@@ -47,16 +47,16 @@ fn redone_by(app: &mut App, edit: Edit) -> Vec<u32> {
 }
 
 fn surface_of(app: &App, face: FaceId) -> Entity {
-    let face = app.world().resource::<Directory>().get(Part::Face(face)).unwrap();
+    let face = app.world().resource::<Directory>().get(Element::Face(face)).unwrap();
     app.world().get::<Surfaces>(face).unwrap().iter().next().unwrap()
 }
 
 fn assert_up_to_date(app: &mut App) {
     let network = app.world().resource::<Model>().network().clone();
-    let mut vertices = app.world_mut().query::<&VertexShape>();
+    let mut vertices = app.world_mut().query::<&ShownVertex>();
     let vertices = vertices.iter(app.world()).map(|vertex| (vertex.id, vertex.position));
     assert_eq!(&vertices.collect::<std::collections::BTreeMap<_, _>>(), network.vertices());
-    assert_eq!(app.world_mut().query::<&CurveShape>().iter(app.world()).count(), network.edges().len());
+    assert_eq!(app.world_mut().query::<&ShownCurve>().iter(app.world()).count(), network.edges().len());
     let mut surfaces = app.world_mut().query::<(&Surface, &Tessellation)>();
     assert_eq!(
         surfaces.iter(app.world()).filter(|(surface, _)| surface.compared.is_none()).count(),
@@ -83,7 +83,8 @@ fn assert_up_to_date(app: &mut App) {
 
 #[test]
 fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
-    let (mut app, middle) = (sheet(Scheme::Mp), FaceId(24));
+    let mut app = sheet(Scheme::Mp);
+    let middle = FaceId(24);
     let network = app.world().resource::<Model>().network().clone();
     assert_eq!(redone_by(&mut app, Edit::Move(vec![(Handle::Center(middle), Vec3::new(3.5, 3.5, 0.4))])), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Weight(Some(1), 1.3))), [24]);
@@ -141,14 +142,15 @@ fn a_patch_that_cannot_be_built_is_marked_and_the_rest_go_on() {
 
 #[test]
 fn a_pin_redraws_its_own_spline_alone_and_neighbours_of_both_kinds_share_their_rim() {
-    let (mut app, middle) = (sheet(Scheme::Spline), FaceId(24));
+    let mut app = sheet(Scheme::Spline);
+    let middle = FaceId(24);
     assert_eq!(redone_by(&mut app, Edit::AddPin(middle, Vec3::new(3.4, 3.6, 0.1))), [24]);
     redone_by(&mut app, Edit::Set(vec![FaceId(25)], Setting::Scheme(Scheme::Mp)));
     assert_up_to_date(&mut app);
     let rim_on = |face: FaceId, edge: EdgeId| {
         let shown = app.world().get::<Tessellation>(surface_of(&app, face)).unwrap();
-        let place = app.world().resource::<Model>().network().face(face).place_of(edge).unwrap();
-        let inner = shown.layout.rim.iter().filter(|rim| rim.place == place).skip(1);
+        let place = app.world().resource::<Model>().network().face(face).use_index(edge).unwrap();
+        let inner = shown.layout.rim.iter().filter(|rim| rim.use_index == place).skip(1);
         inner.map(|rim| shown.samples[rim.vertex as usize].position).collect::<Vec<_>>()
     };
     let network = app.world().resource::<Model>().network();

@@ -22,6 +22,11 @@ use crate::surface::Patch;
 
 /// About as many values as the automatic range is taken from.
 const RANGE_SAMPLES: usize = 20_000;
+/// How far a handle is moved to find its blend function: as a share of a spline's size, and of the scene's otherwise.
+const SPLINE_NUDGE: f64 = 1e-2;
+const POLYGON_NUDGE: f64 = 1e-4;
+/// A unit vector along no axis, and in no plane that a model is likely to have.
+const ANY_DIRECTION: Vec3 = Vec3::new(0.3, 0.4, 0.866);
 
 #[derive(Resource)]
 pub struct Look {
@@ -48,14 +53,14 @@ impl Default for Look {
 
 /// By vertex; empty in modes that need none.
 #[derive(Component, Default)]
-pub struct Values {
+pub struct VertexValues {
     pub values: Vec<Option<f64>>,
     deviation: Deviation,
 }
 
 /// What the values depend on besides each surface.
 #[derive(Clone, PartialEq)]
-pub struct Inputs {
+pub struct ValueInputs {
     mode: Mode,
     mesh_address: Option<usize>,
     comparison: Comparison,
@@ -70,8 +75,8 @@ fn nudge(model: &Model, (handle, at): (Handle, Vec3), size: f64) -> Vec3 {
         .face_beside(network)
         .filter(|&id| network.faces().get(&id).is_some_and(|face| face.scheme == Scheme::Spline));
     match spline.and_then(|id| network.patch(id).ok()) {
-        Some(patch) => patch.sample(patch.closest(at, &patch.landmarks())).normal * (1e-2 * patch.size()),
-        None => Vec3::new(0.3, 0.4, 0.866) * (1e-4 * size),
+        Some(patch) => patch.sample(patch.closest(at, &patch.landmarks())).normal * (SPLINE_NUDGE * patch.size()),
+        None => ANY_DIRECTION * (POLYGON_NUDGE * size),
     }
 }
 
@@ -103,6 +108,52 @@ fn point_weight(patch: &PolygonPatch, slots: &[usize], at: Vec2) -> f64 {
     total
 }
 
+/// A surface on the same loop as the one that is being measured.
+struct OtherSurface<'a> {
+    patch: &'a Patch,
+    /// Two of the papers' patches share their domain; with a spline, the nearest point must be searched for.
+    landmarks: Option<Vec<(Vec2, Vec3)>>,
+}
+
+impl<'a> OtherSurface<'a> {
+    fn beside(own: &Patch, patch: &'a Patch) -> Self {
+        Self { patch, landmarks: patch.trimmed().or(own.trimmed()).map(|_| patch.landmarks()) }
+    }
+
+    /// To the point of the first surface that has the parameters `at`.
+    fn nearest(&self, point: Vec3, at: Vec2) -> Vec3 {
+        self.patch.position(match &self.landmarks {
+            Some(landmarks) => self.patch.closest(point, landmarks),
+            None => self.patch.closest_from(point, at),
+        })
+    }
+}
+
+/// A handle's blend function, from how a surface has followed its move by `step`.
+struct Influence<'a> {
+    handle: Handle,
+    step: Vec3,
+    /// `None` for a surface that has stayed as it was.
+    moved: Option<&'a OtherSurface<'a>>,
+}
+
+impl Influence<'_> {
+    fn on(&self, face: FaceId, patch: &Patch, sample: &Sample, at: Vec2) -> Option<f64> {
+        match (self.handle, patch.polygon(), self.moved) {
+            (Handle::Center(owner), ..) if owner != face => Some(0.0),
+            (Handle::Center(_), Some(polygon), _) => Some(point_weight(polygon, &[polygon.center_slot()?], at)),
+            (.., None) => Some(0.0),
+            (_, Some(_), Some(moved)) => {
+                Some((moved.patch.position(at) - sample.position).dot(&self.step) / self.step.norm_squared())
+            }
+            // A spline's parameters slide, so only its rise tells.
+            (_, None, Some(moved)) => {
+                let rise = (moved.nearest(sample.position, at) - sample.position).dot(&sample.normal);
+                Some(rise * sample.normal.dot(&self.step).signum() / self.step.norm())
+            }
+        }
+    }
+}
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Measured {
@@ -110,12 +161,12 @@ pub struct Measured {
     of: &'static SurfaceOf,
     built: &'static Built,
     tessellation: Ref<'static, Tessellation>,
-    values: &'static mut Values,
+    values: &'static mut VertexValues,
 }
 
 /// What a surface is measured against.
 #[derive(SystemParam)]
-pub struct Yardsticks<'w, 's> {
+pub struct Baselines<'w, 's> {
     model: Res<'w, Model>,
     comparison: Res<'w, Comparison>,
     stage: Res<'w, Stage>,
@@ -123,27 +174,29 @@ pub struct Yardsticks<'w, 's> {
     built: Query<'w, 's, (&'static Surface, &'static Built)>,
 }
 
-impl Yardsticks<'_, '_> {
+impl Baselines<'_, '_> {
     /// The same face in the scheme that differences are measured from.
     fn base(&self, of: &SurfaceOf) -> Option<&Patch> {
         let mut siblings = self.built.iter_many(self.faces.get(of.0).ok()?.iter());
-        siblings.find(|(surface, _)| surface.compared == Some(self.comparison.base))?.1.0.as_ref().ok()
+        let (_, Built(patch)) = siblings.find(|(surface, _)| surface.compared == Some(self.comparison.base))?;
+        patch.as_ref().ok()
     }
 }
 
 pub fn measure(
-    yardsticks: Yardsticks,
+    baselines: Baselines,
     mut look: ResMut<Look>,
     changed: Query<(), Changed<Tessellation>>,
     mut surfaces: Query<Measured>,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut last: Local<Option<Inputs>>,
+    mut last: Local<Option<ValueInputs>>,
 ) {
-    let Yardsticks { model, comparison, stage, .. } = &yardsticks;
-    let (mode, mesh) = (look.shading.mode, model.reference_mesh());
+    let Baselines { model, comparison, stage, .. } = &baselines;
+    let mode = look.shading.mode;
+    let mesh = model.reference_mesh();
     let blended = look.blended.filter(|_| mode == Mode::Blend);
     let mesh_address = mesh.map(|mesh| std::sync::Arc::as_ptr(mesh) as usize);
-    let inputs = Inputs { mode, mesh_address, comparison: Comparison::clone(comparison), blended };
+    let inputs = ValueInputs { mode, mesh_address, comparison: Comparison::clone(comparison), blended };
     let has_new_inputs = last.replace(inputs.clone()) != Some(inputs);
     if !has_new_inputs && changed.is_empty() {
         return;
@@ -164,29 +217,14 @@ pub fn measure(
             look.deviation = look.deviation.merged(values.deviation);
             continue;
         }
-        let (base, moved) = (yardsticks.base(of), moved.get(&(surface.face, surface.compared)));
-        // Two of the papers' patches share their domain; with a spline, the nearest point must be searched for.
-        let other = if mode == Mode::Difference { base } else { moved };
-        let landmarks = other.filter(|other| other.trimmed().or(patch.trimmed()).is_some()).map(Patch::landmarks);
-        let nearest = |other: &Patch, point: Vec3, at: Vec2| match &landmarks {
-            Some(landmarks) => other.position(other.closest(point, landmarks)),
-            None => other.position(other.closest_from(point, at)),
-        };
-        let handle = blended.map(|(handle, _)| handle);
-        let value = |(sample, &at): (&Sample, &Vec2)| match (mode, handle, patch.polygon()) {
-            (Mode::Deviation, ..) => signed_distance(mesh?, sample.position, sample.normal),
+        let base = baselines.base(of);
+        let moved = moved.get(&(surface.face, surface.compared));
+        let other = if mode == Mode::Difference { base } else { moved }.map(|other| OtherSurface::beside(patch, other));
+        let value = |(sample, &at): (&Sample, &Vec2)| match mode {
+            Mode::Deviation => signed_distance(mesh?, sample.position, sample.normal),
             _ if patch.window().is_some() => None,
-            (Mode::Difference, ..) => Some((nearest(base?, sample.position, at) - sample.position).norm()),
-            (_, None, _) => None,
-            (_, Some(Handle::Center(face)), _) if face != surface.face => Some(0.0),
-            (_, Some(Handle::Center(_)), Some(polygon)) => Some(point_weight(polygon, &[polygon.center_slot()?], at)),
-            (_, _, Some(_)) => {
-                Some(moved.map_or(0.0, |moved| (moved.position(at) - sample.position).dot(&step) / step.norm_squared()))
-            }
-            (_, _, None) => Some(moved.map_or(0.0, |moved| {
-                let rise = (nearest(moved, sample.position, at) - sample.position).dot(&sample.normal);
-                rise * sample.normal.dot(&step).signum() / step.norm()
-            })),
+            Mode::Difference => Some((other.as_ref()?.nearest(sample.position, at) - sample.position).norm()),
+            _ => Influence { handle: blended?.0, step, moved: other.as_ref() }.on(surface.face, patch, sample, at),
         };
         values.values = tessellation.samples.par_iter().zip(&tessellation.layout.sites).map(value).collect();
         let placed = values.values.iter().zip(&tessellation.samples);
@@ -208,7 +246,8 @@ pub fn choose_range(
     surfaces: Query<(&Surface, &Tessellation)>,
     mut last: Local<(bool, f64)>,
 ) {
-    let (mode, settings) = (look.shading.mode, (look.automatic_range, look.shading.tolerance));
+    let mode = look.shading.mode;
+    let settings = (look.automatic_range, look.shading.tolerance);
     look.range_is_stale |= std::mem::replace(&mut *last, settings) != settings;
     if !look.range_is_stale || !look.automatic_range || mode.unit().is_none() || model.document.is_previewing() {
         return;
@@ -221,7 +260,7 @@ pub fn choose_range(
     let values = match mode {
         Mode::Mean => some.map(|sample| sample.mean).collect(),
         Mode::Gaussian => some.map(|sample| sample.gauss).collect(),
-        _ => look.deviation.extremes.iter().map(|extreme| extreme.0).collect(),
+        _ => look.deviation.extremes.iter().map(|&(distance, _)| distance).collect(),
     };
     look.shading.range = automatic_range(mode, values, stage.size, look.shading.tolerance);
 }

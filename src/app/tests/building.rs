@@ -91,8 +91,10 @@ fn mirrored_copies_and_arrays_join_what_they_touch() {
 
 #[test]
 fn a_file_is_imported_beside_the_model_and_a_bad_one_leaves_it_alone() {
-    let (folder, mut modeler) = (tempfile::tempdir().unwrap(), square());
-    let (good, bad) = (folder.path().join("sail.ron"), folder.path().join("bad.dxf"));
+    let folder = tempfile::tempdir().unwrap();
+    let mut modeler = square();
+    let good = folder.path().join("sail.ron");
+    let bad = folder.path().join("bad.dxf");
     sample("Three-sided patch").export(&good, &Default::default()).unwrap();
     modeler.keys("ctrl+I");
     modeler.one_step("importing", |modeler| modeler.enter(good.to_str().unwrap()));
@@ -105,7 +107,8 @@ fn a_file_is_imported_beside_the_model_and_a_bad_one_leaves_it_alone() {
 
 #[test]
 fn a_picture_goes_behind_its_view_and_is_scaled_by_a_known_distance() {
-    let (folder, mut modeler) = (tempfile::tempdir().unwrap(), Modeler::empty());
+    let folder = tempfile::tempdir().unwrap();
+    let mut modeler = Modeler::empty();
     let picture = folder.path().join("sketch.png");
     image::RgbImage::new(30, 60).save(&picture).unwrap();
     modeler.run("behind front");

@@ -1,30 +1,26 @@
-//! All plugins but those that render, with events fed in as the window would, and widgets found by their text.
+//! The headless modeler, worked with the mouse and the keyboard, and its widgets found by their text.
 
 use bevy::ecs::system::RunSystemOnce;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape};
 
-use crate::app::shell::input::{Frame, InputQueue};
-use crate::app::shell::layout::Screen;
+use crate::app::headless::Headless;
 use crate::app::state::model::Model;
-use crate::app::state::pace::Pace;
-use crate::app::state::preferences::Preferences;
+
 use crate::app::state::status::{Remark, Status};
-use crate::app::surfaces::appearance::SurfaceMaterial;
-use crate::app::view::handles::Controls;
+
+use crate::app::view::handles::ShownHandles;
 use crate::app::view::pane::Panes;
-use crate::app::view::rig::Rig;
+
 use crate::io::samples::SAMPLES;
 use crate::math::Vec3;
 use crate::network::Network;
 use crate::scene::{Handle, Scene};
 
+#[derive(Deref, DerefMut)]
 pub struct Modeler {
-    pub app: App,
-    pub queue: InputQueue,
-    /// How long a frame pretends to take.
-    pub frame_seconds: f64,
-    pub clipboard: String,
+    #[deref]
+    headless: Headless,
     /// What the last frame painted.
     pub shapes: Vec<Shape>,
     texts: Vec<(String, Rect)>,
@@ -40,25 +36,9 @@ impl Modeler {
     }
 
     pub fn with(scene: Scene) -> Self {
-        let mut app = App::new();
-        app.add_plugins(TaskPoolPlugin::default())
-            .init_resource::<Assets<Mesh>>()
-            .init_resource::<Assets<Image>>()
-            .init_resource::<Assets<GizmoAsset>>()
-            .init_resource::<Assets<StandardMaterial>>()
-            .init_resource::<Assets<SurfaceMaterial>>()
-            .insert_resource(Model::new(scene, Some("model".into())))
-            .insert_resource(Preferences { typed_paths: true, ..default() })
-            .add_plugins(crate::app::startup::modeler)
-            .add_systems(Last, |mut rig: Rig| rig.arrive());
-        let mut modeler =
-            Self { app, queue: default(), frame_seconds: 0.016, clipboard: default(), shapes: vec![], texts: vec![] };
+        let mut modeler = Self { headless: Headless::new(scene), shapes: vec![], texts: vec![] };
         modeler.settle();
         modeler
-    }
-
-    pub fn get<R: Resource>(&self) -> &R {
-        self.app.world().resource()
     }
 
     pub fn scene(&self) -> &Scene {
@@ -70,46 +50,24 @@ impl Modeler {
     }
 
     pub fn frame(&mut self) {
-        let context = self.get::<Screen>().context.clone();
-        let is_typing = context.text_edit_focused();
-        self.app.world_mut().resource_mut::<Screen>().was_typing = is_typing;
-        let was_busy = self.get::<Pace>().rest.is_zero();
-        let frame = Frame { seconds: if was_busy { self.frame_seconds } else { 1.0 }, was_busy, is_typing };
-        let mut input = egui::RawInput {
-            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, egui::vec2(1280.0, 720.0))),
-            ..default()
-        };
-        if !self.queue.is_empty() {
-            self.app.world_mut().resource_mut::<Pace>().keep_drawing();
-        }
-        self.queue.fill(&mut input, &frame, || Some(self.clipboard.clone()));
-        context.begin_pass(input);
-        self.app.update();
-        let output = context.end_pass();
-        for command in output.platform_output.commands {
-            if let egui::OutputCommand::CopyText(text) = command {
-                self.clipboard = text;
-            }
-        }
+        let painted = self.headless.frame();
+        self.keep(painted);
+    }
+
+    fn keep(&mut self, painted: Vec<egui::epaint::ClippedShape>) {
         let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
             Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect()))
                 .filter(|(_, rect)| clipped.clip_rect.contains(rect.center())),
             _ => None,
         };
-        self.texts = output.shapes.iter().filter_map(text).collect();
-        self.shapes = output.shapes.into_iter().map(|clipped| clipped.shape).collect();
+        self.texts = painted.iter().filter_map(text).collect();
+        self.shapes = painted.into_iter().map(|clipped| clipped.shape).collect();
     }
 
     /// Runs frames until the window would go to sleep, which it must.
     pub fn settle(&mut self) {
-        for _ in 0..100_000 {
-            self.frame();
-            if self.app.world_mut().resource_mut::<Pace>().end_frame() {
-                return;
-            }
-            std::thread::sleep(self.get::<Pace>().rest / 10);
-        }
-        panic!("the modeler does not come to rest");
+        let painted = self.headless.settle().expect("the modeler does not come to rest");
+        self.keep(painted);
     }
 
     /// Such as "ctrl+shift+Z", without running a frame.
@@ -118,7 +76,13 @@ impl Modeler {
         let (command, shift) = (chord.contains("ctrl+"), chord.contains("shift+"));
         self.queue.held = Modifiers { command, ctrl: command, shift, ..default() };
         for pressed in [true, false] {
-            self.queue.push(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: self.queue.held });
+            self.headless.queue.push(Event::Key {
+                key,
+                physical_key: None,
+                pressed,
+                repeat: false,
+                modifiers: self.headless.queue.held,
+            });
         }
         self.queue.held = default();
     }
@@ -192,7 +156,7 @@ impl Modeler {
     }
 
     pub fn handle(&mut self, is_it: fn(&Handle) -> bool) -> Pos2 {
-        let handles = self.app.world_mut().run_system_once(|controls: Controls| controls.handles(None)).unwrap();
+        let handles = self.app.world_mut().run_system_once(|controls: ShownHandles| controls.handles(None)).unwrap();
         self.place_of(*handles.iter().find(|(handle, _)| is_it(handle)).unwrap().1)
     }
 

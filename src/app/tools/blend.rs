@@ -47,7 +47,8 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut blending: ResMut<Blendi
 
 /// Across the free edge of a face, or else past the nearer end of the curve.
 fn end_at(pane: &Pane, at: Pos2, snapper: &Snapper) -> Option<(BlendEnd, &'static str)> {
-    let (hit, network) = (snapper.picker.curve_at(pane, at)?, snapper.picker.shapes.network());
+    let hit = snapper.picker.curve_at(pane, at)?;
+    let network = snapper.picker.shown.network();
     let edge = network.edge(hit.edge);
     let middle = snapper.special_point(pane, at).filter(|snap| snap.name == "Midpoint");
     let t = middle.map_or(hit.parameter, |snap| edge.curve.to_piecewise().closest(snap.point));
@@ -94,7 +95,7 @@ fn point(
             blending.first = None;
             edits.apply(Edit::AddCurve(
                 curve,
-                DEFAULT_JOIN_TOLERANCE * snapper.picker.shapes.network().bounds().diagonal(),
+                DEFAULT_JOIN_TOLERANCE * snapper.picker.shown.network().bounds().diagonal(),
             ));
         }
     }

@@ -80,7 +80,8 @@ impl Clipboard<'_> {
 fn cut(mut clipboard: Clipboard, mut edits: Edits) {
     let Some(clipping) = clipboard.take_selection() else { return };
     clipping.lies_in = None;
-    let (network, selection) = (clipboard.model.network(), &clipboard.selection);
+    let network = clipboard.model.network();
+    let selection = &clipboard.selection;
     let is_unneeded = |&edge: &_| network.faces_on(edge).iter().all(|face| selection.faces.contains(face));
     let edges: Vec<_> = selection.all_edges(network).into_iter().filter(is_unneeded).collect();
     if edges.is_empty() && selection.faces.is_empty() {

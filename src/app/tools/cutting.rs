@@ -35,7 +35,7 @@ fn point(
     let Some((pane, at)) = panes.pointed() else { return };
     let Some(hit) = snapper.picker.curve_at(pane, at) else { return };
     let snap = snapper.special_point(pane, at).filter(|snap| matches!(snap.name, "Midpoint" | "Quadrant"));
-    let curve = snapper.picker.shapes.network().edge(hit.edge).curve.to_piecewise();
+    let curve = snapper.picker.shown.network().edge(hit.edge).curve.to_piecewise();
     let parameter = snap.map_or(hit.parameter, |snap| curve.closest(snap.point));
     pane.label(curve.point(parameter), snap.map_or(name, |snap| snap.name), HIGHLIGHT);
     status.readout = preferences.unit.point(curve.point(parameter));

@@ -79,8 +79,8 @@ fn point(
     let Some((pane, hit)) = panes.pointed().and_then(|(pane, at)| Some((pane, picker.curve_at(pane, at)?))) else {
         return;
     };
-    let section = whole_section(picker.shapes.network(), hit.edge);
-    section.iter().for_each(|&edge| pane.line(picker.shapes.polyline(edge), 4.0, HIGHLIGHT.gamma_multiply(0.6)));
+    let section = whole_section(picker.shown.network(), hit.edge);
+    section.iter().for_each(|&edge| pane.line(picker.shown.polyline(edge), 4.0, HIGHLIGHT.gamma_multiply(0.6)));
     if pane.response.clicked() {
         let edges =
             if selection.edges.contains(&hit.edge) { &selection.edges - &section } else { &selection.edges | &section };

@@ -110,11 +110,12 @@ fn point(
     if !measuring.ends.is_empty() && keys.take(Key::Escape) {
         measuring.ends.clear();
     }
-    let (unit, mut next) = (preferences.unit, None);
+    let unit = preferences.unit;
+    let mut next = None;
     if let Some((pane, at)) = panes.pointed() {
         let hit = snapper.picker.curve_at(pane, at);
         let curve = hit.map(|hit| {
-            CurveFigures::of(&snapper.picker.shapes.network().edge(hit.edge).curve.to_piecewise(), hit.parameter)
+            CurveFigures::of(&snapper.picker.shown.network().edge(hit.edge).curve.to_piecewise(), hit.parameter)
         });
         measuring.curve = curve.or(measuring.curve);
         measuring.face = snapper.picker.surface_at(pane, at).map(|hit| hit.face).or(measuring.face);

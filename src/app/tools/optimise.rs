@@ -15,7 +15,7 @@ use crate::app::state::status::{Status, sentence};
 use crate::app::state::tasks::Tasks;
 use crate::app::surfaces::values::Look;
 use crate::error::Result;
-use crate::fit::Goal;
+use crate::fit::FitGoal;
 use crate::network::{EdgeId, FaceId};
 use crate::progress::Progress;
 use crate::scene::optimise::{self, Outcome};
@@ -84,7 +84,8 @@ impl Work<'_, '_> {
         label: &'static str,
         work: impl FnOnce(Scene, &[FaceId], &Progress) -> Result<Outcome> + Send + 'static,
     ) {
-        let (scene, state) = (self.model.scene().clone(), self.model.state());
+        let scene = self.model.scene().clone();
+        let state = self.model.state();
         let faces = self.selection.faces_or_all(&scene.network);
         self.tasks.start(label, move |progress| Ok((work(scene, &faces, progress)?, state)), take_outcome);
     }
@@ -100,13 +101,17 @@ fn take_outcome(
     if state != model.state() || model.document.is_previewing() {
         return status.complain("The scene was edited in the meantime, so the result was not applied.");
     }
-    let warnings: String = outcome.warnings.iter().map(|warning| format!(" {}.", sentence(warning))).collect();
-    edits.apply_then(Edit::Replace(outcome.changes), Then { note: Some(outcome.summary + &warnings), ..default() });
+    let warnings: String =
+        outcome.improvement.warnings.iter().map(|warning| format!(" {}.", sentence(warning))).collect();
+    edits.apply_then(
+        Edit::Replace(outcome.changes),
+        Then { note: Some(outcome.improvement.summary + &warnings), ..default() },
+    );
 }
 
 fn fit(mut work: Work, goals: Res<Goals>, look: Res<Look>) {
     let Some(mesh) = work.model.reference_mesh().cloned() else { return };
-    let goal = Goal { tolerance: look.shading.tolerance, max_degree: goals.max_degree };
+    let goal = FitGoal { tolerance: look.shading.tolerance, max_degree: goals.max_degree };
     work.start("Fitting", move |scene, faces, progress| {
         optimise::fit_to_mesh(&scene.network, faces, &mesh, goal, progress)
     });

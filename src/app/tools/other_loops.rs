@@ -13,7 +13,7 @@ use crate::app::state::model::{Model, State};
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::pane::Panes;
 use crate::network::{EdgeId, Loop};
 use crate::scene::Edit;
@@ -81,19 +81,18 @@ fn take_keys(choice: Res<Choice>, mut keys: ResMut<Keys>, mut edits: Edits, mut 
 fn paint(
     choice: Res<Choice>,
     panes: Res<Panes>,
-    shapes: Shapes,
+    shown: ShownModel,
     selection: Res<Selection>,
     mut status: ResMut<Status>,
     mut commands: Commands,
 ) {
-    if choice.state != shapes.model.state() || selection.edge_list() != [choice.edge] {
+    if choice.state != shown.model.state() || selection.edge_list() != [choice.edge] {
         return commands.remove_resource::<Choice>();
     }
     for pane in panes.iter() {
-        choice.loops[choice.index]
-            .iter()
-            .for_each(|edge_use| pane.line(shapes.polyline(edge_use.edge), 4.0, HIGHLIGHT));
+        choice.loops[choice.index].iter().for_each(|edge_use| pane.line(shown.polyline(edge_use.edge), 4.0, HIGHLIGHT));
     }
-    let (number, count) = (choice.index + 1, choice.loops.len());
+    let number = choice.index + 1;
+    let count = choice.loops.len();
     status.hint = format!("Loop {number} of {count}. J shows the next, Enter fills this one, Esc leaves.");
 }

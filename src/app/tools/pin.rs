@@ -30,7 +30,8 @@ fn point(
     let Some((pane, hit)) = panes.pointed().and_then(|(pane, at)| Some((pane, picker.surface_at(pane, at)?))) else {
         return;
     };
-    let (place, network) = (hit.sample.position, picker.shapes.network());
+    let place = hit.sample.position;
+    let network = picker.shown.network();
     pane.label(place, "Pin", HIGHLIGHT);
     status.readout = preferences.unit.point(place);
     if pane.response.clicked() {

@@ -16,7 +16,7 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Repetition, Tool};
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::marks::MOST_MARKS;
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::Snapper;
@@ -49,15 +49,16 @@ fn offer(selection: Res<Selection>, mut offers: ResMut<Offers>) {
 /// A first guess that leaves the copies clear of the original.
 fn begin(
     tool: Res<Tool>,
-    shapes: Shapes,
+    shown: ShownModel,
     selection: Res<Selection>,
     stage: Res<Stage>,
     preferences: Res<Preferences>,
     mut repeating: ResMut<Repeating>,
 ) {
     let Tool::Repeat(repetition) = *tool else { return repeating.pattern = None };
-    let Bounds { min, max } = shapes.bounds_of(selection.all_edges(shapes.network()));
-    let (grid, slack) = (stage.grid_step(preferences.unit), 1e-6 * stage.size);
+    let Bounds { min, max } = shown.bounds_of(selection.all_edges(shown.network()));
+    let grid = stage.grid_step(preferences.unit);
+    let slack = 1e-6 * stage.size;
     let is_beside_plane = |&axis: &usize| (min[axis] > -slack) != (max[axis] < slack);
     repeating.pattern = Some(match repetition {
         Repetition::Mirror => match (0..3).find(is_beside_plane) {
@@ -78,7 +79,8 @@ fn options_ui(
     preferences: Res<Preferences>,
 ) {
     let Some(pattern) = &mut repeating.pattern else { return };
-    let (size, unit) = (stage.size, preferences.unit);
+    let size = stage.size;
+    let unit = preferences.unit;
     let count_ui = |ui: &mut Ui, count: &mut usize| {
         ui.label("Count");
         ui.add(egui::DragValue::new(count).range(COUNTS).speed(0.05)).on_hover_text("With the original");
@@ -122,7 +124,7 @@ fn point(
     mut edits: Edits,
 ) {
     let Repeating { pattern: Some(pattern), is_confirmed } = &mut *repeating else { return };
-    let shapes = &snapper.picker.shapes;
+    let shown = &snapper.picker.shown;
     let meaning = match pattern {
         Pattern::Mirror { .. } => "a point of the mirror",
         Pattern::Linear { .. } => "where the middle of the first copy goes",
@@ -135,26 +137,27 @@ fn point(
             _ if !pane.response.clicked() => {}
             Pattern::Mirror { axis, at } => *at = snap.point[*axis],
             Pattern::Linear { step, .. } => {
-                *step = snap.point - shapes.bounds_of(selection.all_edges(shapes.network())).center()
+                *step = snap.point - shown.bounds_of(selection.all_edges(shown.network())).center()
             }
             Pattern::Polar { center, .. } => *center = snap.point,
         }
     }
     if std::mem::take(is_confirmed) || keys.take(Key::Enter) {
-        let piece = shapes.network().piece(&selection.edge_list(), &selection.face_list()).into();
+        let piece = shown.network().piece(&selection.edge_list(), &selection.face_list()).into();
         let copies = Copies { piece, places: pattern.places(), joins: true };
         edits.apply_then(Edit::AddCopies(copies), Then::leave_with(Choice::These(default())));
     }
 }
 
-fn paint(panes: Res<Panes>, shapes: Shapes, selection: Res<Selection>, repeating: Res<Repeating>) {
+fn paint(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, repeating: Res<Repeating>) {
     let Some(pattern) = repeating.pattern else { return };
-    let (edges, places) = (selection.all_edges(shapes.network()), pattern.places());
+    let edges = selection.all_edges(shown.network());
+    let places = pattern.places();
     for pane in panes.iter() {
         for (place, &edge) in
             places.iter().flat_map(|place| edges.iter().map(move |edge| (place, edge))).take(4 * MOST_MARKS)
         {
-            let points = shapes.polyline(edge).map(|point| place.transform_point(&point.into()).coords);
+            let points = shown.polyline(edge).map(|point| place.transform_point(&point.into()).coords);
             pane.line(points, 1.5, HIGHLIGHT.gamma_multiply(0.7));
         }
     }

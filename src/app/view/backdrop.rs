@@ -8,7 +8,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 
-use super::grid::{Grid, behind};
+use super::grid::{GroundGrid, behind};
 use super::pane::Panes;
 use super::rig::axes_along;
 use crate::app::state::jobs::Derived;
@@ -27,19 +27,19 @@ const LARGEST: u32 = 2048;
 const STRENGTH: f32 = 0.5;
 
 #[derive(Clone, PartialEq)]
-pub struct Source {
+pub struct PictureSource {
     path: PathBuf,
     is_light: bool,
 }
 
 /// By axis.
 #[derive(Resource, Default)]
-pub struct Pictures(pub [Derived<Source, image::RgbaImage>; 3]);
+pub struct Pictures(pub [Derived<PictureSource, image::RgbaImage>; 3]);
 
 #[derive(Component)]
 struct Quad {
     axis: usize,
-    source: Source,
+    source: PictureSource,
 }
 
 /// Turned as the camera was held.
@@ -55,7 +55,7 @@ pub fn read_picture(path: &Path) -> Result<image::DynamicImage> {
     read().map_err(|error| Error::new(format!("it cannot be read as a PNG or JPEG picture ({error})")).in_file(path))
 }
 
-fn faded(source: &Source) -> Result<image::RgbaImage> {
+fn faded(source: &PictureSource) -> Result<image::RgbaImage> {
     let picture = read_picture(&source.path)?;
     let is_large = picture.width().max(picture.height()) > LARGEST;
     let mut picture = if is_large { picture.thumbnail(LARGEST, LARGEST) } else { picture }.into_rgba8();
@@ -79,7 +79,7 @@ fn load(model: Res<Model>, preferences: Res<Preferences>, mut pictures: ResMut<P
             *picture = default();
             continue;
         };
-        let source = Source { path: backdrop.picture.clone(), is_light: preferences.light_theme };
+        let source = PictureSource { path: backdrop.picture.clone(), is_light: preferences.light_theme };
         picture.want(source.clone(), &mut pace, || move |_: &Progress| faded(&source));
     }
 }
@@ -100,13 +100,14 @@ fn hang(mut commands: Commands, pictures: Res<Pictures>, quads: Query<(Entity, &
         old.into_iter().for_each(|(entity, _)| commands.entity(entity).despawn());
         let (Some(source), Some(pixels)) = (picture.key().cloned(), picture.value()) else { continue };
         let size = Extent3d { width: pixels.width(), height: pixels.height(), depth_or_array_layers: 1 };
-        let (format, usage) = (TextureFormat::Rgba8UnormSrgb, RenderAssetUsages::RENDER_WORLD);
+        let format = TextureFormat::Rgba8UnormSrgb;
+        let usage = RenderAssetUsages::RENDER_WORLD;
         let texture = stores.images.add(Image::new(size, TextureDimension::D2, pixels.to_vec(), format, usage));
         commands.spawn((
             Quad { axis, source },
             Mesh3d(stores.meshes.add(Rectangle::new(1.0, size.height as f32 / size.width as f32))),
             MeshMaterial3d(stores.materials.add(StandardMaterial { unlit: true, ..texture.into() })),
-            RenderLayers::layer(Grid::Behind(axis).layer()),
+            RenderLayers::layer(GroundGrid::Behind(axis).layer()),
             NoFrustumCulling,
         ));
     }

@@ -10,7 +10,7 @@ use bevy::render::render_resource::BlendState;
 use bevy_egui::{EguiContext, egui};
 use bevy_panorbit_camera::PanOrbitCameraPlugin;
 
-use super::grid::{Grid, WorkPlane};
+use super::grid::{GroundGrid, WorkPlane};
 use super::pane::Panes;
 use super::rig::{Rig, STEP_BACK};
 use crate::app::state::phase::Phase;
@@ -33,7 +33,7 @@ pub fn plugin(app: &mut App) {
 fn spawn(mut commands: Commands, mut clusters: ResMut<GlobalClusterSettings>) {
     // There are no lights to sort into clusters.
     clusters.gpu_clustering = None;
-    for index in 0..Scheme::ALL.len() {
+    for index in 0..Scheme::all().len() {
         let camera = Camera { order: index as isize, is_active: false, ..default() };
         let plain = (Tonemapping::None, DebandDither::Disabled, ClusterConfig::Single);
         commands.spawn((ViewCamera(index), Camera3d::default(), camera, plain, RenderLayers::none()));
@@ -81,7 +81,7 @@ fn follow_panes(
         camera.viewport = placed.as_ref().map(|(_, viewport)| viewport.clone());
         let Some((pane, _)) = placed else { continue };
         camera.clear_color = if index == 0 { ClearColorConfig::Default } else { ClearColorConfig::None };
-        layers.set_if_neq(RenderLayers::from_layers(&[0, layer_of(pane.scheme), Grid::of(pane, &plane).layer()]));
+        layers.set_if_neq(RenderLayers::from_layers(&[0, layer_of(pane.scheme), GroundGrid::of(pane, &plane).layer()]));
         let view = pane.camera;
         *transform = Transform::from_translation(stage.stage_from_world(view.eye))
             .looking_to(-single(view.axes[2]), single(view.axes[1]));

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 
-use super::handles::Controls;
+use super::handles::ShownHandles;
 use super::pane::{Pane, Panes};
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::OnCommand;
@@ -34,10 +34,10 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, mark.in_set(Phase::Mark));
 }
 
-fn mark(combs: Res<Combs>, panes: Res<Panes>, controls: Controls, stage: Res<Stage>) {
+fn mark(combs: Res<Combs>, panes: Res<Panes>, controls: ShownHandles, stage: Res<Stage>) {
     for pane in panes.iter().filter(|_| combs.is_on) {
         let edges = controls.edges(pane.scheme).into_iter();
-        let curves: Vec<Piecewise> = edges.map(|id| controls.shapes.network().edge(id).curve.to_piecewise()).collect();
+        let curves: Vec<Piecewise> = edges.map(|id| controls.shown.network().edge(id).curve.to_piecewise()).collect();
         paint(pane, &curves, LONGEST * stage.size * combs.scale);
     }
 }

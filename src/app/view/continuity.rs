@@ -161,7 +161,8 @@ fn color_edges(
         return;
     }
     let Some(Coloring { mismatch, colors, .. }) = wanted else { return own.clear() };
-    let (mut lines, top) = (GizmoAsset::default(), map.top(&own.lines.stage));
+    let mut lines = GizmoAsset::default();
+    let top = map.top(&own.lines.stage);
     for pair in map.judged().flat_map(|edge| edge.joints.windows(2)) {
         let color = colors.color(mismatch.at(&pair[0]).max(mismatch.at(&pair[1])) / top);
         own.lines.add(&mut lines, [pair[0].point, pair[1].point], line_color(color32(color)));

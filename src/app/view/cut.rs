@@ -10,7 +10,7 @@ use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::section::Section;
 use crate::app::surfaces::lines::OwnLines;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::tessellate::Tessellation;
 use crate::math::{Vec3, reflect};
 
@@ -32,19 +32,19 @@ fn switch(model: Res<Model>, panes: Res<Panes>, mut section: ResMut<Section>) {
     *section = Section { is_on: !section.is_on, axis, at, keeps_above: backward[axis] < 0.0 };
 }
 
-fn outline(shapes: Shapes, changed: Query<(), Changed<Tessellation>>, mut own: OwnLines, mut revision: Local<u64>) {
+fn outline(shown: ShownModel, changed: Query<(), Changed<Tessellation>>, mut own: OwnLines, mut revision: Local<u64>) {
     let section = *own.lines.section;
     if !section.is_on {
         return own.clear();
     }
-    let is_edited = std::mem::replace(&mut *revision, shapes.model.revision) != shapes.model.revision;
+    let is_edited = std::mem::replace(&mut *revision, shown.model.revision) != shown.model.revision;
     if !is_edited && changed.is_empty() && !own.lines.are_stale() {
         return;
     }
     let mut lines = GizmoAsset::default();
-    let shown = shapes.network().faces().iter().filter(|(_, face)| !face.hidden);
-    for mesh in shown.filter_map(|(&id, _)| shapes.tessellation(id, None)) {
-        for mirror in [None].into_iter().chain(shapes.network().mirror().map(Some)) {
+    let visible = shown.network().faces().iter().filter(|(_, face)| !face.hidden);
+    for mesh in visible.filter_map(|(&id, _)| shown.tessellation(id, None)) {
+        for mirror in [None].into_iter().chain(shown.network().mirror().map(Some)) {
             let placed = |point: Vec3| mirror.map_or(point, |axis| reflect(point, axis));
             for triangle in &mesh.layout.triangles {
                 let [a, b, c] = triangle.map(|k| placed(mesh.samples[k as usize].position));

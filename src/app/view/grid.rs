@@ -24,7 +24,7 @@ const FIRST_LAYER: usize = 16;
 pub struct WorkPlane(pub Option<usize>);
 
 #[derive(Component, Clone, Copy, PartialEq)]
-pub enum Grid {
+pub enum GroundGrid {
     /// A grid that cut through the model would only clutter it.
     Floor,
     /// Through the origin, at right angles to an axis.
@@ -33,7 +33,7 @@ pub enum Grid {
     Behind(usize),
 }
 
-impl Grid {
+impl GroundGrid {
     pub fn of(pane: &Pane, plane: &WorkPlane) -> Self {
         pane.axis.map(Self::Behind).or(plane.0.map(Self::Plane)).unwrap_or(Self::Floor)
     }
@@ -93,7 +93,7 @@ fn draw(
     mut commands: Commands,
     preferences: Res<Preferences>,
     mut lines: Lines,
-    grids: Query<Entity, With<Grid>>,
+    grids: Query<Entity, With<GroundGrid>>,
     mut drawn: Local<Option<Style>>,
 ) {
     let style = Style {
@@ -108,7 +108,10 @@ fn draw(
     grids.iter().for_each(|grid| commands.entity(grid).despawn());
     for axis in (0..3).filter(|_| style.is_shown) {
         let gizmo = Gizmo { depth_bias: 0.0, ..lines.gizmo(lines_across(axis, style), 1.0) };
-        for grid in [Grid::Plane(axis), Grid::Behind(axis)].into_iter().chain((axis == 2).then_some(Grid::Floor)) {
+        for grid in [GroundGrid::Plane(axis), GroundGrid::Behind(axis)]
+            .into_iter()
+            .chain((axis == 2).then_some(GroundGrid::Floor))
+        {
             commands.spawn((grid, gizmo.clone(), Transform::default(), RenderLayers::layer(grid.layer())));
         }
     }
@@ -118,7 +121,7 @@ fn place(
     model: Res<Model>,
     stage: Res<Stage>,
     panes: Res<Panes>,
-    mut grids: Query<(&Grid, &mut Transform)>,
+    mut grids: Query<(&GroundGrid, &mut Transform)>,
     mut floor: Local<Option<(State, f64)>>,
 ) {
     if floor.is_none_or(|(state, _)| state != model.state()) {
@@ -127,9 +130,9 @@ fn place(
     let focus = panes.first().map_or(stage.center, |pane| pane.focus);
     for (grid, mut transform) in &mut grids {
         let (axis, coordinate) = match *grid {
-            Grid::Floor => (2, floor.map_or(0.0, |(_, height)| height)),
-            Grid::Plane(axis) => (axis, 0.0),
-            Grid::Behind(axis) => (axis, behind(axis, focus, &stage, 0.9)),
+            GroundGrid::Floor => (2, floor.map_or(0.0, |(_, height)| height)),
+            GroundGrid::Plane(axis) => (axis, 0.0),
+            GroundGrid::Behind(axis) => (axis, behind(axis, focus, &stage, 0.9)),
         };
         let shift = Vec3::ith(axis, (coordinate - stage.center[axis]) / stage.size);
         transform.set_if_neq(Transform::from_translation(single(shift)));

@@ -16,7 +16,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::math::{Vec3, steps};
 use crate::network::{EdgeId, FaceId};
 use crate::patch::{PolygonPatch, Scheme};
@@ -64,7 +64,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, paint.in_set(Phase::Handles));
 }
 
-fn paint(panes: Res<Panes>, controls: Controls, tool: Res<Tool>, mut hovered: ResMut<Hovered>) {
+fn paint(panes: Res<Panes>, controls: ShownHandles, tool: Res<Tool>, mut hovered: ResMut<Hovered>) {
     let hovered = hovered.0.take();
     for pane in panes.iter().filter(|_| matches!(*tool, Tool::Select | Tool::InsertPoint | Tool::Split | Tool::Pin)) {
         controls.paint_nets(pane);
@@ -74,31 +74,31 @@ fn paint(panes: Res<Panes>, controls: Controls, tool: Res<Tool>, mut hovered: Re
 
 /// What the selection offers to take hold of.
 #[derive(SystemParam)]
-pub struct Controls<'w, 's> {
-    pub shapes: Shapes<'w, 's>,
+pub struct ShownHandles<'w, 's> {
+    pub shown: ShownModel<'w, 's>,
     pub selection: Res<'w, Selection>,
     pub preferences: Res<'w, Preferences>,
     pub comparison: Res<'w, Comparison>,
     exporting: Res<'w, Exporting>,
 }
 
-impl Controls<'_, '_> {
+impl ShownHandles<'_, '_> {
     /// The view whose handles the keyboard and the inspector move.
     pub fn first_view(&self) -> Option<Scheme> {
         self.comparison.views()[0]
     }
 
     fn faces(&self, view: Option<Scheme>) -> Vec<(FaceId, &Patch)> {
-        let network = self.shapes.network();
+        let network = self.shown.network();
         let faces = self.selection.active_faces(network);
         let shown = faces
             .iter()
             .filter(|&&id| faces.len() <= MOST_WITH_HANDLES && !network.face(id).hidden && !self.exporting.0);
-        shown.filter_map(|&id| Some((id, self.shapes.patch(id, view)?))).collect()
+        shown.filter_map(|&id| Some((id, self.shown.patch(id, view)?))).collect()
     }
 
     pub fn edges(&self, view: Option<Scheme>) -> BTreeSet<EdgeId> {
-        let of_faces = self.faces(view).into_iter().flat_map(|(id, _)| self.shapes.network().face(id).edges());
+        let of_faces = self.faces(view).into_iter().flat_map(|(id, _)| self.shown.network().face(id).edges());
         let own = &self.selection.edges;
         of_faces.chain(own.iter().copied().filter(|_| own.len() <= 4 * MOST_WITH_HANDLES)).collect()
     }
@@ -124,7 +124,8 @@ impl Controls<'_, '_> {
     }
 
     pub fn handles(&self, view: Option<Scheme>) -> Handles {
-        let (network, net) = (self.shapes.network(), self.preferences.control_net);
+        let network = self.shown.network();
+        let net = self.preferences.control_net;
         let of_curves = self.edges(view).into_iter().flat_map(|id| curve_handles(network, id));
         let mut handles: Handles = of_curves.filter(|(handle, _)| net || matches!(handle, Handle::Vertex(_))).collect();
         for (id, patch) in self.faces(view) {
@@ -165,15 +166,15 @@ impl Controls<'_, '_> {
             }
         }
         let has_points =
-            |&id: &EdgeId| self.preferences.control_net && !curve_handles(self.shapes.network(), id).is_empty();
+            |&id: &EdgeId| self.preferences.control_net && !curve_handles(self.shown.network(), id).is_empty();
         for id in self.edges(pane.scheme).into_iter().filter(has_points) {
-            pane.line(self.shapes.network().edge(id).curve.points.iter().copied(), 1.0, ink);
+            pane.line(self.shown.network().edge(id).curve.points.iter().copied(), 1.0, ink);
         }
     }
 
     /// A spline's poles are no handles, so its net is shown only for export.
     fn paint_spline_controls(&self, pane: &Pane, id: FaceId) {
-        let network = self.shapes.network();
+        let network = self.shown.network();
         for curve in &network.face(id).through.curves {
             pane.line(curve.to_piecewise().polyline(48), 1.8, PIN);
         }

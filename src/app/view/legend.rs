@@ -87,7 +87,8 @@ fn paint_scales(
     stage: Res<Stage>,
 ) {
     let Some(mut painter) = panes.first().map(|pane| pane.overlay.clone()) else { return };
-    let (area, unit) = (screen.views, preferences.unit);
+    let area = screen.views;
+    let unit = preferences.unit;
     painter.set_clip_rect(area);
     let height = (0.5 * area.height() - 80.0).clamp(80.0, 220.0);
     let mut bar = Rect::from_min_size(area.right_top() + vec2(-BAR_WIDTH - 11.0, 66.0), vec2(BAR_WIDTH, height));

@@ -16,7 +16,7 @@ use crate::app::state::status::sentence;
 use crate::app::state::tool::Tool;
 use crate::app::state::units::Unit;
 use crate::app::surfaces::index::Faulty;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::network::{EdgeId, FaceId};
 use crate::render::Mode;
@@ -41,30 +41,30 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, marks.chain().in_set(Phase::Mark));
 }
 
-fn outline(pane: &Pane, shapes: &Shapes, face: FaceId, color: Color32) {
-    let edges = shapes.network().faces().get(&face).into_iter().flat_map(|face| face.edges());
-    edges.for_each(|edge| pane.line(shapes.polyline(edge), 2.2, color));
+fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
+    let edges = shown.network().faces().get(&face).into_iter().flat_map(|face| face.edges());
+    edges.for_each(|edge| pane.line(shown.polyline(edge), 2.2, color));
 }
 
-fn mark_selection(panes: Res<Panes>, shapes: Shapes, selection: Res<Selection>, lit: Res<Lit>) {
+fn mark_selection(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, lit: Res<Lit>) {
     for pane in panes.iter() {
         for &face in selection.faces.iter().take(MOST_MARKS) {
-            outline(pane, &shapes, face, HIGHLIGHT.gamma_multiply(0.85));
+            outline(pane, &shown, face, HIGHLIGHT.gamma_multiply(0.85));
         }
-        selection.edges.iter().take(2 * MOST_MARKS).for_each(|&edge| pane.line(shapes.polyline(edge), 3.0, HIGHLIGHT));
-        lit.0.iter().take(MOST_MARKS).for_each(|&edge| pane.line(shapes.polyline(edge), 5.0, LIT));
+        selection.edges.iter().take(2 * MOST_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 3.0, HIGHLIGHT));
+        lit.0.iter().take(MOST_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 5.0, LIT));
     }
 }
 
-fn mark_faulty_surfaces(panes: Res<Panes>, shapes: Shapes, faulty: Query<Entity, With<Faulty>>) {
+fn mark_faulty_surfaces(panes: Res<Panes>, shown: ShownModel, faulty: Query<Entity, With<Faulty>>) {
     for pane in panes.iter() {
-        let shown = shapes.surfaces.iter_many(&faulty).filter(|shape| shape.surface.compared == pane.scheme);
-        for shape in shown.take(MOST_LABELS) {
-            outline(pane, &shapes, shape.surface.face, ALARM);
-            match (&shape.built.0, shapes.network().face(shape.surface.face).edges().next()) {
+        let in_pane = shown.surfaces.iter_many(&faulty).filter(|shape| shape.surface.compared == pane.scheme);
+        for shape in in_pane.take(MOST_LABELS) {
+            outline(pane, &shown, shape.surface.face, ALARM);
+            match (&shape.built.0, shown.network().face(shape.surface.face).edges().next()) {
                 (Ok(patch), _) => pane.label(patch.middle(), "Folded", ALARM),
                 (Err(error), Some(edge)) if pane.scheme.is_none() => {
-                    pane.label(shapes.network().edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
+                    pane.label(shown.network().edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
                 }
                 _ => {}
             }
@@ -72,17 +72,23 @@ fn mark_faulty_surfaces(panes: Res<Panes>, shapes: Shapes, faulty: Query<Entity,
     }
 }
 
-fn mark_faults(panes: Res<Panes>, shapes: Shapes, health: Res<Health>, tool: Res<Tool>, preferences: Res<Preferences>) {
+fn mark_faults(
+    panes: Res<Panes>,
+    shown: ShownModel,
+    health: Res<Health>,
+    tool: Res<Tool>,
+    preferences: Res<Preferences>,
+) {
     // While curves are being drawn or picked, their open ends are no fault yet.
     let is_at_work = matches!(*tool, Tool::Draw(_) | Tool::Blend | Tool::Loft | Tool::Repeat(_) | Tool::Measure);
-    let Some(findings) = health.value().filter(|_| !is_at_work && !shapes.model.document.is_previewing()) else {
+    let Some(findings) = health.value().filter(|_| !is_at_work && !shown.model.document.is_previewing()) else {
         return;
     };
     for pane in panes.iter().filter(|pane| pane.scheme.is_none()) {
         for alike in findings.report.faults.chunk_by(|a, b| a.kind.plural() == b.kind.plural()) {
             for (k, fault) in alike.iter().enumerate().take(MOST_MARKS) {
                 let (label, color) = mark_of(fault.kind, preferences.unit);
-                fault.edges.iter().for_each(|&edge| pane.line(shapes.polyline(edge), 2.5, color));
+                fault.edges.iter().for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
                 if let FaultKind::Gap(gap) = fault.kind {
                     pane.line(gap.ends, 2.5, color);
                 }
@@ -108,9 +114,9 @@ fn mark_of(kind: FaultKind, unit: Unit) -> (String, Color32) {
 }
 
 /// Where the selected splines miss their tolerances. A drag's drafts are not expected to meet them.
-fn mark_shortfalls(panes: Res<Panes>, shapes: Shapes, selection: Res<Selection>, stage: Res<Stage>) {
-    let Some(pane) = panes.main().filter(|_| !shapes.model.document.is_previewing()) else { return };
-    let faces = selection.active_faces(shapes.network()).into_iter().map(|id| shapes.network().face(id));
+fn mark_shortfalls(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, stage: Res<Stage>) {
+    let Some(pane) = panes.main().filter(|_| !shown.model.document.is_previewing()) else { return };
+    let faces = selection.active_faces(shown.network()).into_iter().map(|id| shown.network().face(id));
     let solved = faces.filter(|face| !face.is_fixed()).filter_map(|face| face.solved.as_ref());
     for miss in solved.filter_map(|solved| shortfalls(&solved.reached, stage.size).into_iter().next()).take(MOST_LABELS)
     {

@@ -15,7 +15,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::surfaces::comparison::Comparison;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::math::{Bounds, Vec3, largest, reflect};
 use crate::render::{Camera, facing};
 
@@ -43,7 +43,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, (follow_stage, frame).chain().before(PaneSet::Aim).in_set(Phase::Aim))
         .on_command(Command::Frame, |mut framings: MessageWriter<Framing>| _ = framings.write(Framing::Selection))
         .on_command(Command::FourViews, switch_four_views)
-        .on_command(Command::Look(StandardView::Angled), |mut rig: Rig, shapes: Shapes| rig.turn_to(angled(&shapes)));
+        .on_command(Command::Look(StandardView::Angled), |mut rig: Rig, shown: ShownModel| rig.turn_to(angled(&shown)));
     for (axis, view) in StandardView::SQUARE.into_iter().enumerate() {
         app.on_command(Command::Look(view), move |mut params: ParamSet<(Rig, ResMut<Preferences>)>| {
             params.p0().turn_to(axes_along(axis)[2]);
@@ -57,11 +57,11 @@ fn offer(preferences: Res<Preferences>, comparison: Res<Comparison>, mut offers:
     offers.require(&[Command::FourViews], !comparison.active, "Close the comparison first");
 }
 
-fn switch_four_views(mut params: ParamSet<(Rig, ResMut<Preferences>)>, shapes: Shapes) {
+fn switch_four_views(mut params: ParamSet<(Rig, ResMut<Preferences>)>, shown: ShownModel) {
     params.p1().four_views ^= true;
     // The fourth view would only repeat one of the others.
     if params.p1().four_views && params.p0().aim(None).axis.is_some() {
-        params.p0().turn_to(angled(&shapes));
+        params.p0().turn_to(angled(&shown));
     }
 }
 
@@ -100,17 +100,17 @@ fn steer(pane: &Pane, rig: &mut Rig, picker: &Picker, is_trackpad: bool) {
 }
 
 /// The direction of the three-quarter view.
-fn angled(shapes: &Shapes) -> Vec3 {
-    let shown = shapes.network().faces().keys().filter_map(|&id| shapes.tessellation(id, None));
-    let normal = facing(shown.map(|shown| (&shown.samples[..], &shown.layout.triangles[..])));
-    Camera::good_direction(shapes.network().mirror().map_or(normal, |axis| (normal + reflect(normal, axis)) / 2.0))
+fn angled(shown: &ShownModel) -> Vec3 {
+    let meshes = shown.network().faces().keys().filter_map(|&id| shown.tessellation(id, None));
+    let normal = facing(meshes.map(|mesh| (&mesh.samples[..], &mesh.layout.triangles[..])));
+    Camera::good_direction(shown.network().mirror().map_or(normal, |axis| (normal + reflect(normal, axis)) / 2.0))
 }
 
 #[derive(SystemParam)]
 struct Framer<'w, 's> {
     rig: Rig<'w, 's>,
     panes: Res<'w, Panes>,
-    shapes: Shapes<'w, 's>,
+    shown: ShownModel<'w, 's>,
     selection: Res<'w, Selection>,
     comparison: Res<'w, Comparison>,
     pace: ResMut<'w, Pace>,
@@ -122,17 +122,18 @@ fn corners(Bounds { min, max }: Bounds) -> Vec<Vec3> {
 
 impl Framer<'_, '_> {
     fn points_of(&self, selection: Option<&Selection>) -> Vec<Vec3> {
-        let (shapes, network) = (&self.shapes, self.shapes.network());
+        let shown = &self.shown;
+        let network = self.shown.network();
         let faces = selection.map_or_else(|| network.faces().keys().copied().collect(), Selection::face_list);
         let edges = selection.map_or_else(|| network.edges().keys().copied().collect(), Selection::edge_list);
-        let samples = faces.iter().filter_map(|&id| shapes.tessellation(id, None)).flat_map(|shown| &shown.samples);
+        let samples = faces.iter().filter_map(|&id| shown.tessellation(id, None)).flat_map(|shown| &shown.samples);
         let on_faces = samples.step_by(5).map(|sample| sample.position);
-        let mut points: Vec<Vec3> = edges.iter().flat_map(|&id| shapes.polyline(id)).chain(on_faces).collect();
+        let mut points: Vec<Vec3> = edges.iter().flat_map(|&id| shown.polyline(id)).chain(on_faces).collect();
         if let Some(axis) = network.mirror().filter(|_| selection.is_none() || self.comparison.active) {
             points.extend(points.clone().into_iter().map(|point| reflect(point, axis)));
         }
         let Stage { center, size } = *self.rig.stage;
-        match shapes.model.reference_mesh() {
+        match shown.model.reference_mesh() {
             _ if !points.is_empty() => points,
             Some(mesh) => mesh.triangles().step_by(11).map(|triangle| triangle.0[0]).collect(),
             None => [Vec3::x(), Vec3::y(), -Vec3::x(), -Vec3::y()].map(|way| center + way * (size / 2.0)).into(),
@@ -166,7 +167,8 @@ fn frame(mut framings: MessageReader<Framing>, mut framer: Framer) {
 
 /// A scene that is opened is framed. One that has only outgrown its stage stays where it is on the screen.
 fn follow_stage(mut framer: Framer, mut last: Local<Option<(u64, Stage)>>) {
-    let (generation, stage) = (framer.shapes.model.generation, *framer.rig.stage);
+    let generation = framer.shown.model.generation;
+    let stage = *framer.rig.stage;
     match last.replace((generation, stage)) {
         Some(same) if same == (generation, stage) => return,
         Some((old_generation, old)) if old_generation == generation => {
@@ -175,7 +177,7 @@ fn follow_stage(mut framer: Framer, mut last: Local<Option<(u64, Stage)>>) {
             framer.rig.move_to(focus, distance);
         }
         _ => {
-            framer.rig.turn_to(angled(&framer.shapes));
+            framer.rig.turn_to(angled(&framer.shown));
             framer.frame(Framing::Everything);
         }
     }

@@ -86,7 +86,8 @@ fn frame_and_name(panes: Res<Panes>, screen: Res<Screen>) {
             None if pane.camera.perspective => "Perspective",
             None => "Orthographic",
         };
-        let (corner, font) = (pane.rect.min + egui::vec2(10.0, 8.0), egui::FontId::proportional(14.0));
+        let corner = pane.rect.min + egui::vec2(10.0, 8.0);
+        let font = egui::FontId::proportional(14.0);
         pane.overlay.text(corner, egui::Align2::LEFT_TOP, name, font, visuals.text_color());
     }
 }

@@ -7,9 +7,9 @@ use bevy_egui::egui::{Color32, Pos2, Rect};
 use super::pane::{Pane, nearest_on_segment};
 use crate::app::state::section::Section;
 use crate::app::state::selection::{Item, Selection};
-use crate::app::surfaces::entities::{CurveShape, VertexShape};
+use crate::app::surfaces::entities::{ShownCurve, ShownVertex};
 use crate::app::surfaces::index::PickIndex;
-use crate::app::surfaces::shapes::Shapes;
+use crate::app::surfaces::shown::ShownModel;
 use crate::math::{Bounds, Vec2, Vec3, min_by_score, reflect};
 use crate::mesh::Triangle;
 use crate::network::{EdgeId, FaceId};
@@ -51,16 +51,16 @@ struct Passage {
 
 #[derive(SystemParam)]
 pub struct Picker<'w, 's> {
-    pub shapes: Shapes<'w, 's>,
+    pub shown: ShownModel<'w, 's>,
     index: Res<'w, PickIndex>,
     section: Res<'w, Section>,
-    vertices: Query<'w, 's, &'static VertexShape>,
+    vertices: Query<'w, 's, &'static ShownVertex>,
 }
 
 impl Picker<'_, '_> {
     /// The exact surface point under the cursor.
     pub fn surface_at(&self, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
-        let mirrors = [None].into_iter().chain(self.shapes.network().mirror().map(Some));
+        let mirrors = [None].into_iter().chain(self.shown.network().mirror().map(Some));
         let hits = mirrors.filter_map(|mirror| self.surface_behind(pane, at, mirror));
         min_by_score(hits, |hit| pane.camera.depth(hit.sample.position))
     }
@@ -70,13 +70,14 @@ impl Picker<'_, '_> {
         let image = |vector: Vec3| mirror.map_or(vector, |axis| reflect(vector, axis));
         let (origin, direction) = pane.ray(at);
         let (origin, direction) = (image(origin), image(direction));
-        let faces = self.shapes.network().faces();
-        let near = self.shapes.surfaces.iter_many(self.index.find(|bounds| bounds.meets_ray(origin, direction)));
+        let faces = self.shown.network().faces();
+        let near = self.shown.surfaces.iter_many(self.index.find(|bounds| bounds.meets_ray(origin, direction)));
         let shown = near.filter(|shape| {
             shape.surface.compared == pane.scheme && faces.get(&shape.surface.face).is_some_and(|face| !face.hidden)
         });
         let strikes = shown.flat_map(|shape| {
-            let (face, mesh) = (shape.surface.face, shape.tessellation);
+            let face = shape.surface.face;
+            let mesh = shape.tessellation;
             mesh.layout.triangles.iter().filter_map(move |corners| {
                 let distance = Triangle(corners.map(|k| mesh.samples[k as usize].position)).hit(origin, direction)?;
                 Some(Strike { distance, face, site: mesh.layout.sites[corners[0] as usize] })
@@ -84,7 +85,7 @@ impl Picker<'_, '_> {
         });
         let kept = strikes.filter(|strike| self.section.keeps(image(origin + direction * strike.distance)));
         let Strike { distance, face, site } = min_by_score(kept, |strike| strike.distance)?;
-        let patch = self.shapes.patch(face, pane.scheme)?;
+        let patch = self.shown.patch(face, pane.scheme)?;
         let sample = patch.sample(patch.closest_from(origin + direction * distance, site));
         let sample = if faces[&face].flipped { sample.flipped() } else { sample };
         Some(SurfaceHit {
@@ -117,7 +118,7 @@ impl Picker<'_, '_> {
         let nearness = |passage: &Passage| {
             f64::from(passage.distance) + 1e-4 * pane.camera.depth(passage.point) / pane.scale_at(pane.focus)
         };
-        let passage = |curve: &CurveShape| {
+        let passage = |curve: &ShownCurve| {
             let on_segment = |pair: &[Vec3]| {
                 let (share, distance) = nearest_on_segment(at, pane.project(pair[0])?, pane.project(pair[1])?);
                 let point = pair[0].lerp(&pair[1], share.into());
@@ -126,10 +127,10 @@ impl Picker<'_, '_> {
             min_by_score(curve.polyline.windows(2).filter_map(on_segment), nearness)
         };
         let mut passages: Vec<Passage> =
-            self.shapes.curves.iter_many(self.entities_near(pane, at, radius)).filter_map(passage).collect();
+            self.shown.curves.iter_many(self.entities_near(pane, at, radius)).filter_map(passage).collect();
         passages.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
         let exact = |Passage { edge, point, .. }| {
-            let curve = self.shapes.network().edges().get(&edge)?.curve.to_piecewise();
+            let curve = self.shown.network().edges().get(&edge)?.curve.to_piecewise();
             let parameter = curve.closest(point);
             Some(CurveHit { edge, parameter, point: curve.point(parameter) })
         };
@@ -141,10 +142,11 @@ impl Picker<'_, '_> {
     }
 
     /// Of those that cover each other, the one in front.
-    pub fn vertex_at(&self, pane: &Pane, at: Pos2) -> Option<&VertexShape> {
-        let (radius, in_sight) = (1.5 * PICK_RADIUS, self.in_sight(pane, at));
+    pub fn vertex_at(&self, pane: &Pane, at: Pos2) -> Option<&ShownVertex> {
+        let radius = 1.5 * PICK_RADIUS;
+        let in_sight = self.in_sight(pane, at);
         let distance =
-            |vertex: &VertexShape| pane.project(vertex.position).map_or(f32::MAX, |there| there.distance(at));
+            |vertex: &ShownVertex| pane.project(vertex.position).map_or(f32::MAX, |there| there.distance(at));
         let near = self.vertices.iter_many(self.entities_near(pane, at, radius));
         min_by_score(near.filter(|vertex| distance(vertex) <= radius && in_sight(vertex.position)), |vertex| {
             f64::from(distance(vertex)) + 1e-4 * pane.camera.depth(vertex.position) / pane.scale_at(pane.focus)
@@ -159,9 +161,9 @@ impl Picker<'_, '_> {
 
     /// The curves and faces that lie wholly in a box on the screen.
     pub fn parts_within(&self, pane: &Pane, frame: Rect) -> Selection {
-        let network = self.shapes.network();
+        let network = self.shown.network();
         let is_inside = |edge: EdgeId| {
-            self.shapes.polyline(edge).all(|point| pane.project(point).is_some_and(|at| frame.contains(at)))
+            self.shown.polyline(edge).all(|point| pane.project(point).is_some_and(|at| frame.contains(at)))
         };
         let faces = network.faces().iter().filter(|(_, face)| !face.hidden && face.edges().all(is_inside));
         Selection {

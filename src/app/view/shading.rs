@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::handles::Controls;
+use super::handles::ShownHandles;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::Opened;
@@ -54,9 +54,9 @@ fn offer(
     offers.require(&[Command::Shade(Mode::Difference)], comparison.active, "Compare schemes first");
 }
 
-fn keep_mode_possible(controls: Controls, mut look: ResMut<Look>) {
+fn keep_mode_possible(controls: ShownHandles, mut look: ResMut<Look>) {
     match look.shading.mode {
-        Mode::Deviation if controls.shapes.model.scene().reference.is_none() => look.shading.mode = Mode::Shaded,
+        Mode::Deviation if controls.shown.model.scene().reference.is_none() => look.shading.mode = Mode::Shaded,
         Mode::Difference if !controls.comparison.active => look.shading.mode = Mode::Shaded,
         Mode::Blend => look.blended = controls.selected(controls.first_view()).first().copied(),
         _ => {}

@@ -43,18 +43,18 @@ impl Snapper<'_, '_> {
         if pane.modifiers().command {
             return None;
         }
-        let shapes = &self.picker.shapes;
+        let shown = &self.picker.shown;
         let hits = self.picker.curves_near(pane, at, SNAP_RADIUS);
         let hits = &hits[..hits.len().min(MOST_CURVES)];
-        let curve_of = |hit: &CurveHit| shapes.network().edge(hit.edge).curve.to_piecewise();
+        let curve_of = |hit: &CurveHit| shown.network().edge(hit.edge).curve.to_piecewise();
         let named = |name: &'static str| move |point: Vec3| Snap { point, name };
         let vertex = self.picker.vertex_at(pane, at);
         let end = vertex.map(|vertex| named(if vertex.valence >= 4 { "Crossing" } else { "End" })(vertex.position));
         let pairs = hits.iter().enumerate().flat_map(|(k, a)| hits[k + 1..].iter().map(move |b| (a, b)));
         let crossings =
             pairs.filter_map(|(a, b)| crossing(pane, [&curve_of(a), &curve_of(b)], [a.parameter, b.parameter]));
-        let arcs = hits.iter().filter_map(|hit| shapes.curve(hit.edge)?.arc);
-        let centers = shapes.curves.iter().filter_map(|curve| Some(curve.arc?.center));
+        let arcs = hits.iter().filter_map(|hit| shown.curve(hit.edge)?.arc);
+        let centers = shown.curves.iter().filter_map(|curve| Some(curve.arc?.center));
         let reach = Rect::from_center_size(at, [2.0 * SNAP_RADIUS; 2].into());
         let mut centers: Vec<Vec3> =
             centers.filter(|&point| pane.project(point).is_some_and(|at| reach.contains(at))).collect();
@@ -74,7 +74,7 @@ impl Snapper<'_, '_> {
             return None;
         }
         let (origin, direction) = pane.ray(at);
-        let mesh = self.picker.shapes.model.reference_mesh().filter(|_| !self.mesh_is_hidden.0);
+        let mesh = self.picker.shown.model.reference_mesh().filter(|_| !self.mesh_is_hidden.0);
         let on_curve = self.picker.curve_at(pane, at).map(|hit| Snap { point: hit.point, name: "Curve" });
         on_curve.or_else(|| Some(Snap { point: mesh?.hit(origin, direction)?, name: "Mesh" })).or_else(|| {
             let hit = self.picker.surface_at(pane, at).filter(|hit| !hit.mirrored)?;
@@ -106,7 +106,8 @@ fn crossing(pane: &Pane, [a, b]: [&Piecewise; 2], [mut s, mut t]: [f64; 2]) -> O
     /// Curves that meet at a smaller sine have no one crossing that could be pointed at.
     const LEAST_SINE: f64 = 0.05;
     for _ in 0..12 {
-        let (sight, apart) = (pane.camera.toward_eye(a.point(s)), b.point(t) - a.point(s));
+        let sight = pane.camera.toward_eye(a.point(s));
+        let apart = b.point(t) - a.point(s);
         let [along_a, along_b] = [a.velocity(s), b.velocity(t)];
         let determinant = along_a.cross(&along_b).dot(&sight);
         if determinant.abs() <= LEAST_SINE * along_a.norm() * along_b.norm() {

@@ -119,7 +119,8 @@ impl Reader<'_> {
         let curve = match entity.kind {
             "LINE" => shapes::line(entity.point(10)?, entity.point(11)?)?,
             "CIRCLE" | "ARC" => {
-                let (plane, radius) = (entity.plane()?, entity.number(40, 0.0)?);
+                let plane = entity.plane()?;
+                let radius = entity.number(40, 0.0)?;
                 let [start, end] = [entity.number(50, 0.0)?, entity.number(51, 0.0)?].map(f64::to_radians);
                 shapes::arc(plane * entity.point(10)?, plane.column(0) * radius, plane.column(1) * radius, start, end)?
             }
@@ -131,7 +132,8 @@ impl Reader<'_> {
             "SPLINE" => spline(entity)?,
             "LWPOLYLINE" => return self.polyline(entity, light_vertices(entity)?, entity.plane()?, &place),
             "POLYLINE" if !entity.flag(16 | 64)? => {
-                let (mut vertices, spatial) = (vec![], entity.flag(8)?);
+                let mut vertices = vec![];
+                let spatial = entity.flag(8)?;
                 for vertex in following.iter().take_while(|next| next.kind == "VERTEX") {
                     let mut point = vertex.point(10)?;
                     point.z = if spatial { point.z } else { entity.number(30, 0.0)? };
@@ -197,7 +199,8 @@ impl Reader<'_> {
                 .add_polyline(&vertices.iter().map(|vertex| place(plane * vertex.0)).collect::<Vec<_>>(), entity.line);
         }
         for pair in vertices.windows(2) {
-            let ((start, bulge), end) = (pair[0], pair[1].0);
+            let (start, bulge) = pair[0];
+            let end = pair[1].0;
             let segment = if bulge.abs() < 1e-6 {
                 shapes::line(start, end)?
             } else {
@@ -235,7 +238,8 @@ fn spline(entity: &Entity) -> Result<Curve> {
     if controls.is_empty() && !fit_points.is_empty() {
         let tangent =
             |code: i32| Ok::<_, crate::Error>(entity.points(code)?.into_iter().find(|tangent| tangent.norm() > 0.0));
-        let (tangents, is_closed) = ([tangent(12)?, tangent(13)?], entity.flag(1)?);
+        let tangents = [tangent(12)?, tangent(13)?];
+        let is_closed = entity.flag(1)?;
         fit_points.extend(is_closed.then_some(fit_points[0]));
         return if is_closed && tangents == [None; 2] {
             shapes::through(&fit_points)

@@ -29,8 +29,8 @@ impl CurveRead {
         }
         // Each span of a rational arc has the tangent of the half angle from its middle as its parameter.
         let spans = (self.curve.points.len() / 2) as f64;
-        let (span, quarter) =
-            ((share * spans).floor().clamp(0.0, spans - 1.0), (self.range[1] - self.range[0]) / spans / 4.0);
+        let span = (share * spans).floor().clamp(0.0, spans - 1.0);
+        let quarter = (self.range[1] - self.range[0]) / spans / 4.0;
         (span + 0.5 + 0.5 * ((2.0 * (share * spans - span) - 1.0) * quarter).tan() / quarter.tan()) / spans
     }
 }
@@ -44,7 +44,9 @@ impl Entity {
                 let flat = |index: usize| -> Result<Vec3> {
                     Ok(Vec3::new(self.number(index)?, self.number(index + 1)?, self.number(1)?))
                 };
-                let (center, start, end) = (flat(2)?, flat(4)? - flat(2)?, flat(6)? - flat(2)?);
+                let center = flat(2)?;
+                let start = flat(4)? - flat(2)?;
+                let end = flat(6)? - flat(2)?;
                 arc(
                     center,
                     [Vec3::x(), Vec3::y()].map(|axis| axis * start.norm()),
@@ -77,9 +79,11 @@ impl Entity {
         let [a, b, c, d, e, f, z, x0, y0, x1, y1] = self.numbers(1, 11)?[..] else {
             bail!("the conic has too few parameters")
         };
-        let (quadratic, linear) = (Matrix2::new(a, b / 2.0, b / 2.0, c), Vec2::new(d, e));
+        let quadratic = Matrix2::new(a, b / 2.0, b / 2.0, c);
+        let linear = Vec2::new(d, e);
         let value = |at: Vec2| at.dot(&(quadratic * at + linear)) + f;
-        let (start, end) = (Vec2::new(x0, y0), Vec2::new(x1, y1));
+        let start = Vec2::new(x0, y0);
+        let end = Vec2::new(x1, y1);
         let center = quadratic.try_inverse().map(|inverse| inverse * linear / -2.0);
         if let Some(center) = center.filter(|_| quadratic.determinant() > 1e-14 * quadratic.norm_squared()) {
             let turn = if b == 0.0 { 0.0 } else { 0.5 * b.atan2(a - c) };

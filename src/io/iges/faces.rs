@@ -13,7 +13,7 @@ use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
 use crate::limits::MIN_LENGTH;
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, min_by_score, polygon, unit};
-use crate::part::{Chart, Color, Part, PartFace, PartUse, Projector, Source, chain_order, in_order, reverse};
+use crate::part::{Chart, ChartProjector, Color, Part, PartFace, PartUse, Source, chain_order, in_order, reverse};
 
 /// The points of a parameter-space boundary that vote on the side of the face, and how near to the model-space one,
 /// as a share of its size, a point must lie to count.
@@ -22,7 +22,7 @@ const ON_THE_BOUNDARY: f64 = 1e-3;
 
 /// What a face takes from the entities that it lies within.
 #[derive(Clone)]
-pub struct Setting {
+pub struct FaceContext {
     pub placement: Matrix4<f64>,
     pub source: Arc<Source>,
     pub color: Option<Color>,
@@ -61,7 +61,7 @@ impl<'a> FaceReader<'a> {
     }
 
     /// The setting's placement takes in the entity's own matrix, unless it is a bare surface.
-    pub fn add(&mut self, id: usize, entity: &Entity, name: String, setting: Setting) -> Result<()> {
+    pub fn add(&mut self, id: usize, entity: &Entity, name: String, setting: FaceContext) -> Result<()> {
         let carrier = match entity.kind {
             144 | 510 => self.file.follow(entity, 1)?,
             143 => self.file.follow(entity, 2)?,
@@ -71,7 +71,8 @@ impl<'a> FaceReader<'a> {
         let own = Chart::new(read.chart.surface.mapped(&|point| placed(&read.placement, point)).checked()?);
         let chart = Chart::new((*own.surface).clone().recognised());
         let is_against = read.is_reversed != is_turned_over(&own, &chart);
-        let (mut loops, mut is_oriented) = (vec![], true);
+        let mut loops = vec![];
+        let mut is_oriented = true;
         if entity.kind == 510 {
             for index in (4..).take(entity.count(2, "the number of loops")?) {
                 loops.push(self.shared_loop(self.file.follow(entity, index)?, &setting.placement)?);
@@ -89,8 +90,9 @@ impl<'a> FaceReader<'a> {
             }
         }
         loops.retain(|uses| !uses.is_empty());
-        let Setting { source, color, flipped, .. } = setting;
-        let (label, surface) = (format!("the face at directory entry {id}"), (*chart.surface).clone());
+        let FaceContext { source, color, flipped, .. } = setting;
+        let label = format!("the face at directory entry {id}");
+        let surface = (*chart.surface).clone();
         self.part.faces.push(PartFace {
             name,
             color,
@@ -115,12 +117,14 @@ impl<'a> FaceReader<'a> {
         let on_surface = |id: usize| -> Result<Boundary> {
             let Some(curve) = (id != 0).then(|| file.entity(id)).transpose()? else { return Ok(Boundary::default()) };
             ensure!(curve.kind == 142, "its boundary is an entity {}, not 142", curve.kind);
-            let (placed, flat) =
-                (curves(curve, 4, &(placement * file.transform(curve)?)), curves(curve, 3, &Matrix4::identity()));
+            let placed = curves(curve, 4, &(placement * file.transform(curve)?));
+            let flat = curves(curve, 3, &Matrix4::identity());
             Boundary::of_either(placed, flat)
         };
         let bounding = |id: usize| -> Result<Boundary> {
-            let (entity, mut boundary, mut next) = (file.entity(id)?, Boundary::default(), 5);
+            let entity = file.entity(id)?;
+            let mut boundary = Boundary::default();
+            let mut next = 5;
             ensure!(entity.kind == 141, "its boundary is an entity {}, not 141", entity.kind);
             for _ in 0..entity.count(4, "the number of curves")? {
                 let mut pieces = curves(entity, next, &(placement * file.transform(entity)?))?;
@@ -174,12 +178,13 @@ impl<'a> FaceReader<'a> {
 
     fn shared_loop(&mut self, entity: &Entity, placement: &Matrix4<f64>) -> Result<Vec<PartUse>> {
         ensure!(entity.kind == 508, "its loop is an entity {}, not 508", entity.kind);
-        let (mut uses, mut next) = (vec![], 2);
+        let mut uses = vec![];
+        let mut next = 2;
         for _ in 0..entity.count(1, "the number of edges")? {
             // The other type is a vertex, at a pole.
             if entity.number(next)? == 0.0 {
-                let (entry, reversed) =
-                    ((entity.pointer(next + 1)?, entity.count(next + 2, "an index")?), entity.number(next + 3)? == 0.0);
+                let entry = (entity.pointer(next + 1)?, entity.count(next + 2, "an index")?);
+                let reversed = entity.number(next + 3)? == 0.0;
                 let edge = match self.edges.get(&entry) {
                     Some(&known) => known,
                     None => self.edge(entry, placement)?,
@@ -196,7 +201,8 @@ impl<'a> FaceReader<'a> {
     fn edge(&mut self, (list, index): Entry, placement: &Matrix4<f64>) -> Result<Option<usize>> {
         let list = self.file.entity(list)?;
         ensure!(list.kind == 504 && index > 0, "its loop names an edge that is in no edge list");
-        let (first, mut ends) = (5 * index - 3, [0; 2]);
+        let first = 5 * index - 3;
+        let mut ends = [0; 2];
         for (end, at) in ends.iter_mut().zip([first + 1, first + 3]) {
             let entry = (list.pointer(at)?, list.count(at + 1, "an index")?);
             ensure!(entry.1 > 0, "an edge names a vertex that is in no vertex list");
@@ -245,17 +251,19 @@ impl Boundary {
 /// Whether two charts of one surface have opposite normals.
 fn is_turned_over(own: &Chart, other: &Chart) -> bool {
     let jet = own.jet(Vec2::new(0.3, 0.4));
-    let there = || other.jet(Projector::new(other).foot(jet.value));
+    let there = || other.jet(ChartProjector::new(other).foot(jet.value));
     own.surface != other.surface && jet.u.cross(&jet.v).dot(&there().u.cross(&there().v)) < 0.0
 }
 
 /// Whether a loop has on its right what its image in the file's parameters encloses.
 fn is_clockwise(read: &SurfaceRead, chart: &Chart, curves: &[Piecewise], flat: &[Curve]) -> Option<bool> {
     let outline: Vec<Vec2> = flat.iter().flat_map(|curve| curve.to_piecewise().polyline(8)).map(|at| at.xy()).collect();
-    let (winding, size) = (polygon::signed_area(&outline).signum(), Bounds::of_curves(curves).diagonal());
-    let projector = Projector::new(chart);
+    let winding = polygon::signed_area(&outline).signum();
+    let size = Bounds::of_curves(curves).diagonal();
+    let projector = ChartProjector::new(chart);
     let vote = |k: usize| {
-        let (curve, t) = (flat[k * flat.len() / VOTERS].to_piecewise(), (0.15 + 0.618 * k as f64).fract());
+        let curve = flat[k * flat.len() / VOTERS].to_piecewise();
+        let t = (0.15 + 0.618 * k as f64).fract();
         let (at, heading) = (curve.point(t).xy(), curve.tangent(t).xy());
         let point = read.point(at);
         let inward =

@@ -94,7 +94,8 @@ impl File {
 
     /// The matrix that places an entity.
     pub fn transform(&self, entity: &Entity) -> Result<Matrix4<f64>> {
-        let (mut placement, mut next) = (Matrix4::identity(), entity.transform);
+        let mut placement = Matrix4::identity();
+        let mut next = entity.transform;
         for _ in 0..MAX_NESTING {
             if next == 0 {
                 return Ok(placement);
@@ -197,7 +198,8 @@ fn entities(text: &str, delimiters: [char; 2]) -> Result<BTreeMap<usize, Entity>
                 field.parse().map_err(|_| Error::new(format!("{field:?} in the directory is not a whole number")))
             }
         };
-        let (first, count) = (field(0, 1)?.max(1) as usize - 1, field(1, 3)?.max(0) as usize);
+        let first = field(0, 1)?.max(1) as usize - 1;
+        let count = field(1, 3)?.max(0) as usize;
         let Some(lines) = parameters.get(first..first + count) else {
             bail!("the entity's parameters lie beyond the end of the file")
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::{Isometry3, Matrix4};
 
-use super::faces::{FaceReader, Setting};
+use super::faces::{FaceContext, FaceReader};
 use super::parse::{Entity, File, parse, placed};
 use super::surfaces::is_surface;
 use crate::error::{Result, ensure};
@@ -128,7 +128,8 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
 }
 
 fn read_entities(file: &File, wanted: Wanted, skips_subordinates: bool) -> Result<Import> {
-    let (mut held, mut ingredients) = (HashSet::new(), HashSet::new());
+    let mut held = HashSet::new();
+    let mut ingredients = HashSet::new();
     for entity in file.entities.values() {
         held.extend(entity.members().map_err(|error| error.at_line(entity.line))?.into_iter().map(|member| member.0));
         ingredients.extend(entity.ingredients());
@@ -143,7 +144,7 @@ fn read_entities(file: &File, wanted: Wanted, skips_subordinates: bool) -> Resul
         ingredients,
         visited: 0,
     };
-    let setting = Setting {
+    let setting = FaceContext {
         placement: Matrix4::new_scaling(file.millimetres),
         source: Arc::default(),
         color: None,
@@ -186,7 +187,7 @@ impl Reader<'_> {
         inner.map_or(Ok(()), |inner| self.check_nesting(inner, depth + 1))
     }
 
-    fn visit(&mut self, id: usize, outer: &Setting) -> Result<()> {
+    fn visit(&mut self, id: usize, outer: &FaceContext) -> Result<()> {
         let entity = self.file.entity(id)?;
         // Groups may overlap, and only a subfigure makes copies.
         let is_copy = self.path.iter().any(|outer| self.file.entities[outer].kind == 408);
@@ -218,7 +219,7 @@ impl Reader<'_> {
         }
     }
 
-    fn read(&mut self, id: usize, entity: &Entity, mut setting: Setting) -> Result<()> {
+    fn read(&mut self, id: usize, entity: &Entity, mut setting: FaceContext) -> Result<()> {
         ensure!(self.path.len() < MAX_NESTING, "the entity contains itself, in a circle");
         ensure!(self.visited <= 4 * MAX_CURVES, "the subfigures unfold to more than {MAX_CURVES} curves");
         if (entity.auxiliary && !entity.is_face()) || (UNCOUNTED.contains(&entity.kind) && !entity.is_group()) {
@@ -263,8 +264,9 @@ impl Reader<'_> {
         }
     }
 
-    fn read_members(&mut self, entity: &Entity, mut setting: Setting) -> Result<()> {
-        let (source, name) = ((*setting.source).clone(), self.file.name_of(entity));
+    fn read_members(&mut self, entity: &Entity, mut setting: FaceContext) -> Result<()> {
+        let source = (*setting.source).clone();
+        let name = self.file.name_of(entity);
         match entity.kind {
             408 => {
                 let scale = entity.number(5).ok().filter(|&scale| scale != 0.0).unwrap_or(1.0);
@@ -284,7 +286,7 @@ impl Reader<'_> {
             if (entity.kind, index) == (186, 1) {
                 setting.source = Arc::new(Source { is_void: true, ..(*setting.source).clone() });
             }
-            self.visit(member, &Setting { flipped: setting.flipped != is_turned_over, ..setting.clone() })?;
+            self.visit(member, &FaceContext { flipped: setting.flipped != is_turned_over, ..setting.clone() })?;
         }
         Ok(())
     }

@@ -87,7 +87,8 @@ impl File {
             }
             118 => {
                 let [first, second] = [1, 2].map(|index| self.single_curve(self.follow(entity, index)?));
-                let (first, second) = (first?, second?.curve);
+                let first = first?;
+                let second = second?.curve;
                 let surface = ruled(&first.curve, &if entity.number(3)? == 1.0 { second.reversed() } else { second })?;
                 SurfaceRead::new(FixedSurface::Nurbs(surface), whole, move |at| Vec2::new(first.parameter(at.x), at.y))
             }
@@ -206,7 +207,8 @@ fn ruled(first: &Curve, second: &Curve) -> Result<NurbsSurface> {
     breaks.dedup_by(|later, earlier| *later - *earlier < 1e-7);
     let is_matched = first.weights == second.weights && (first.weights.is_empty() || first.basis == second.basis);
     let degree = if is_matched { first.degree().max(second.degree()) } else { first.degree() + second.degree() };
-    let (mut poles, mut scale) = (vec![], 1.0);
+    let mut poles = vec![];
+    let mut scale = 1.0;
     for ends in breaks.windows(2) {
         let spans = curves.each_ref().map(|curve| curve.restricted(ends[0], ends[1]).spans()[0].clone());
         let rows = [0, 1].map(|k| match is_matched {

@@ -70,10 +70,8 @@ fn surface(record: FixedRecord) -> Result<FixedSurface> {
             FixedSurface::Extrusion { profile: space_curve(profile)?.into(), direction: point(direction)? }
         }
         FixedRecord::Nurbs { degrees, u_knots, v_knots, poles, weights } => {
-            let (bases, weighted) = (
-                [Basis { degree: degrees.0, knots: u_knots }, Basis { degree: degrees.1, knots: v_knots }],
-                points(poles)?,
-            );
+            let bases = [Basis { degree: degrees.0, knots: u_knots }, Basis { degree: degrees.1, knots: v_knots }];
+            let weighted = points(poles)?;
             let checked = NurbsSurface::new(bases, &weighted, &weights)?;
             // The points are stored times their weights, so that they come back bit for bit.
             let poles = weighted.iter().zip(&checked.poles).map(|(point, pole)| point.push(pole.w)).collect();

@@ -24,7 +24,7 @@ pub fn points(points: Vec<Point>) -> Result<Vec<Vec3>> {
 
 /// Checked like any curve, but kept bit for bit.
 pub fn spline(degree: usize, inner_knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Curve> {
-    ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
+    ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
     ensure!(inner_knots.iter().all(|&knot| knot > 0.0 && knot < 1.0), "an inner knot is not between 0 and 1");
     let basis = Basis::clamped(degree, inner_knots);
     let checked = Curve::new(degree, basis.knots.clone(), points.clone(), weights.clone())?;

@@ -43,7 +43,8 @@ pub fn resolved(relative: &Path, scene_file: &Path) -> PathBuf {
 
 /// The way from a scene file to another file, with the slashes that every system reads.
 fn relative(target: &Path, scene_file: &Path) -> String {
-    let (from, to) = (folder_of(scene_file), folder_of(target).join(target.file_name().unwrap_or_default()));
+    let from = folder_of(scene_file);
+    let to = folder_of(target).join(target.file_name().unwrap_or_default());
     let common = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     if common == 0 {
         return to.to_string_lossy().into();

@@ -1,3 +1,5 @@
+//! From the records of a scene file to a network, checking all that a hand may have changed.
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -138,7 +140,9 @@ fn add_curve(network: &mut Network, record: CurveRecord) -> Result<()> {
 
 /// Returns the face's stored surface, which can be measured only once its neighbours are there.
 fn add_patch(network: &mut Network, record: PatchRecord) -> Result<Option<Trimmed>> {
-    let (id, scheme, count) = (FaceId(record.id), record.scheme, record.sides.len());
+    let id = FaceId(record.id);
+    let scheme = record.scheme;
+    let count = record.sides.len();
     check_id(id.0, network.faces().contains_key(&id))?;
     let fewest = if scheme.is_polygonal() { 3 } else { 1 };
     ensure!((fewest..=MAX_SIDES).contains(&count), "a patch has {fewest} to {MAX_SIDES} sides, not {count}");
@@ -190,8 +194,7 @@ fn add_patch(network: &mut Network, record: PatchRecord) -> Result<Option<Trimme
 
 fn check_loops(network: &Network, face: &Face) -> Result<()> {
     let mut seen = BTreeSet::new();
-    let ring_seam =
-        face.ring_seam().and_then(|place| face.edges().nth(place)).filter(|_| face.scheme == Scheme::Spline);
+    let ring_seam = face.ring_seam().and_then(|seam| face.edges().nth(seam)).filter(|_| face.scheme == Scheme::Spline);
     for edge_use in face.uses() {
         let edge = edge_use.edge;
         ensure!(network.edges().contains_key(&edge), "there is no curve {}", edge.0);
@@ -223,7 +226,7 @@ fn side(record: SideRecord) -> Result<Side> {
     ensure!(!record.curves.is_empty(), "a side has no curve");
     ensure!(
         weight > 0.0 && weight <= MAX_RIBBON_WEIGHT,
-        "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
+        InvalidValue: "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
     );
     let cross = record
         .cross

@@ -1,3 +1,5 @@
+//! From a scene to the records of its file.
+
 use std::path::Path;
 
 use super::records::*;
@@ -41,7 +43,8 @@ pub fn write(scene: &Scene, path: &Path) -> Result<String> {
 /// Puts each bracket that fits on one line there, so that a side or a list of knots is one line of a diff.
 fn joined_where_short(text: &str) -> String {
     const WIDTH: usize = 100;
-    let (mut lines, mut open): (Vec<String>, Vec<usize>) = (vec![], vec![]);
+    let mut lines: Vec<String> = vec![];
+    let mut open: Vec<usize> = vec![];
     for line in text.lines() {
         lines.push(line.into());
         if line.ends_with(['(', '[', '{']) {
@@ -142,7 +145,8 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         field: lean.field.as_ref().map(field),
     };
     let trims = |trims: &Vec<Curve>| trims.iter().map(|trim| spline(trim, |at| (at.x, at.y))).collect();
-    let (through, trimmed) = (&face.through, face.solved.as_ref().map(|solved| &solved.surface));
+    let through = &face.through;
+    let trimmed = face.solved.as_ref().map(|solved| &solved.surface);
     PatchRecord {
         id,
         name: face.name.clone(),

@@ -18,7 +18,7 @@ const TRANSFORMED: &str = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION";
 const MOST_PLACEMENTS: usize = MAX_CURVES / 10;
 
 /// A shape representation.
-pub struct Shape<'f, 'a> {
+pub struct Representation<'f, 'a> {
     pub id: u64,
     pub items: &'f [Value<'a>],
     pub line: usize,
@@ -26,7 +26,7 @@ pub struct Shape<'f, 'a> {
     pub reader: Reader<'f, 'a>,
 }
 
-impl Shape<'_, '_> {
+impl Representation<'_, '_> {
     fn placement(&self, value: Option<&Value>) -> Result<Isometry3<f64>> {
         let mut placement = self.reader.placement(value)?;
         placement.translation.vector *= self.millimetres;
@@ -48,7 +48,7 @@ pub struct Product {
 
 pub struct Assembly<'f, 'a> {
     file: &'f File<'a>,
-    pub shapes: Vec<Shape<'f, 'a>>,
+    pub shapes: Vec<Representation<'f, 'a>>,
     index: HashMap<u64, usize>,
     parts: DisjointSets,
     /// A shape of each product definition.
@@ -93,7 +93,8 @@ impl<'f, 'a> Assembly<'f, 'a> {
     }
 
     fn unlinked(file: &'f File<'a>) -> Result<Self> {
-        let (mut shapes, mut index) = (vec![], HashMap::new());
+        let mut shapes = vec![];
+        let mut index = HashMap::new();
         for (&id, instance) in &file.0 {
             let is_shape = instance
                 .records
@@ -118,7 +119,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
             let [millimetres, radians] = ["LENGTH_UNIT", "PLANE_ANGLE_UNIT"]
                 .map(|kind| size(kind).map_err(|error| error.at_line(instance.line)));
             index.insert(id, shapes.len());
-            shapes.push(Shape {
+            shapes.push(Representation {
                 id,
                 items,
                 line: instance.line,
@@ -156,13 +157,13 @@ impl<'f, 'a> Assembly<'f, 'a> {
     fn join_parts(&mut self) {
         for instance in self.file.0.values() {
             if let Some([a, b]) = self.related(instance).filter(|_| instance.record(TRANSFORMED).is_none()) {
-                self.parts.join(a, b, false);
+                self.parts.join(a, b);
             }
             if let Some([of, shape]) = instance.record("SHAPE_DEFINITION_REPRESENTATION")
                 && let Some(((definition, subject), shape)) = self.subject(Some(of)).zip(self.shape(Some(shape)))
                 && subject.kind().starts_with("PRODUCT_DEFINITION")
             {
-                self.parts.join(*self.definitions.entry(definition).or_insert(shape), shape, false);
+                self.parts.join(*self.definitions.entry(definition).or_insert(shape), shape);
             }
         }
     }
@@ -197,7 +198,8 @@ impl<'f, 'a> Assembly<'f, 'a> {
             self.place(shapes, items).map_err(|error| error.at_line(instance.line))?;
         }
         for parent in 0..self.shapes.len() {
-            let (file, &Shape { items, line, .. }) = (self.file, &self.shapes[parent]);
+            let file = self.file;
+            let &Representation { items, line, .. } = &self.shapes[parent];
             for mapped in items.iter().filter_map(|item| file.follow(Some(item)).ok()?.record("MAPPED_ITEM")) {
                 let map = file
                     .follow(mapped.get(1))

@@ -9,7 +9,10 @@ use crate::io::text::excerpt;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS, MAX_NESTING};
 use crate::math::{Basis, Curve, Vec3, any_perpendicular, lerp, min_by_score, polygon, reject, shapes, unit};
 
-pub enum Geometry {
+/// A vertex this near to a curve's end, as a share of its range, is at that end.
+const AT_AN_END: f64 = 1e-4;
+
+pub enum GeometryReader {
     Line {
         origin: Vec3,
         velocity: Vec3,
@@ -61,7 +64,7 @@ pub enum Trim {
 }
 
 struct Trimming {
-    basis: Geometry,
+    basis: GeometryReader,
     trims: [Trim; 2],
     backwards: bool,
 }
@@ -81,10 +84,14 @@ pub fn is_false(value: Option<&Value>) -> bool {
 pub fn knots(instance: &Instance, degree: usize, count: usize, listed: Option<[&Value; 2]>) -> Result<Vec<f64>> {
     let Some([multiplicities, values]) = listed else {
         let is = |kind: &str| instance.records.iter().any(|record| record.0.starts_with(kind));
-        let knot = |k: usize| match () {
-            () if is("UNIFORM_") => k as f64 - degree as f64,
-            () if is("BEZIER_") => (k.saturating_sub(1).min(count.saturating_sub(1)) / degree) as f64,
-            () => k.saturating_sub(degree).min(count.saturating_sub(degree).max(1)) as f64,
+        let knot = |k: usize| {
+            if is("UNIFORM_") {
+                k as f64 - degree as f64
+            } else if is("BEZIER_") {
+                (k.saturating_sub(1).min(count.saturating_sub(1)) / degree) as f64
+            } else {
+                k.saturating_sub(degree).min(count.saturating_sub(degree).max(1)) as f64
+            }
         };
         return Ok((0..count + degree + 1).map(knot).collect());
     };
@@ -110,7 +117,7 @@ fn polyline_between(points: &[Vec3], from: f64, to: f64) -> Vec<Vec3> {
     [at(low)].into_iter().chain(within).chain([at(high)]).collect()
 }
 
-impl Geometry {
+impl GeometryReader {
     /// As one curve, if it has ends.
     pub fn into_curve(self) -> Result<Curve> {
         match self {
@@ -159,11 +166,11 @@ impl Reader<'_, '_> {
         ))
     }
 
-    pub fn geometry(&self, instance: &Instance, depth: usize) -> Result<Geometry> {
+    pub fn geometry(&self, instance: &Instance, depth: usize) -> Result<GeometryReader> {
         self.read(instance, depth).map_err(|error| error.at_line(instance.line))
     }
 
-    fn read(&self, instance: &Instance, depth: usize) -> Result<Geometry> {
+    fn read(&self, instance: &Instance, depth: usize) -> Result<GeometryReader> {
         ensure!(depth < MAX_NESTING, "the curve refers to itself, in a circle");
         if instance.record("B_SPLINE_CURVE").is_some() {
             return self.spline(instance);
@@ -180,14 +187,16 @@ impl Reader<'_, '_> {
                 let Some(vector) = self.file.follow(record.get(2))?.record("VECTOR") else {
                     bail!("the line has no VECTOR")
                 };
-                Geometry::Line {
+                GeometryReader::Line {
                     origin: self.coordinates(record.get(1))?,
                     velocity: unit(self.coordinates(vector.get(1))?) * number(vector.get(2))?,
                 }
             }
             "CIRCLE" | "ELLIPSE" => {
-                let (frame, a, b) = (self.placement(record.get(1))?, number(record.get(2))?, number(record.last())?);
-                Geometry::Conic {
+                let frame = self.placement(record.get(1))?;
+                let a = number(record.get(2))?;
+                let b = number(record.last())?;
+                GeometryReader::Conic {
                     center: frame.translation.vector,
                     x: frame.rotation * Vec3::x() * a,
                     y: frame.rotation * Vec3::y() * b,
@@ -195,14 +204,14 @@ impl Reader<'_, '_> {
             }
             "PARABOLA" | "HYPERBOLA" => {
                 let frame = self.placement(record.get(1))?;
-                Geometry::OpenConic(OpenConic {
+                GeometryReader::OpenConic(OpenConic {
                     origin: frame.translation.vector,
                     x: frame.rotation * Vec3::x() * number(record.get(2))?,
                     y: frame.rotation * Vec3::y() * number(record.last())?,
                     is_parabola: *kind == "PARABOLA",
                 })
             }
-            "POLYLINE" => Geometry::Polyline(self.points(record.get(1))?),
+            "POLYLINE" => GeometryReader::Polyline(self.points(record.get(1))?),
             "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
                 self.geometry(self.file.follow(record.get(1))?, depth + 1)?
             }
@@ -210,7 +219,7 @@ impl Reader<'_, '_> {
                 let Trimming { basis, trims, backwards } = self.trimming(record, depth)?;
                 self.trimmed(basis, trims, backwards)?
             }
-            other => Geometry::Unsupported(other.into()),
+            other => GeometryReader::Unsupported(other.into()),
         })
     }
 
@@ -225,7 +234,8 @@ impl Reader<'_, '_> {
                 parameter => Ok(Trim::Parameter(number(parameter)?)),
             }
         };
-        let (trims, backwards) = ([trim(record.get(2))?, trim(record.get(3))?], is_false(record.get(4)));
+        let trims = [trim(record.get(2))?, trim(record.get(3))?];
+        let backwards = is_false(record.get(4));
         let basis = self.file.follow(record.get(1))?;
         let Some(inner) = basis.record("TRIMMED_CURVE") else {
             return Ok(Trimming { basis: self.geometry(basis, depth + 1)?, trims, backwards });
@@ -240,27 +250,27 @@ impl Reader<'_, '_> {
     }
 
     /// As the file counts it.
-    fn parameter(&self, geometry: &Geometry, trim: Trim) -> f64 {
+    fn parameter(&self, geometry: &GeometryReader, trim: Trim) -> f64 {
         let point = match trim {
             Trim::Parameter(parameter) => return parameter,
             Trim::Point(point) => point,
         };
         match geometry {
-            Geometry::Line { origin, velocity } => (point - origin).dot(velocity) / velocity.norm_squared(),
-            Geometry::Conic { center, x, y } => {
+            GeometryReader::Line { origin, velocity } => (point - origin).dot(velocity) / velocity.norm_squared(),
+            GeometryReader::Conic { center, x, y } => {
                 let [cos, sin] = [x, y].map(|axis| (point - center).dot(axis) / axis.norm_squared());
                 sin.atan2(cos) / self.radians
             }
-            Geometry::OpenConic(conic) => conic.parameter_of(point),
-            Geometry::Spline(curve, [from, to]) => lerp(*from, *to, curve.to_piecewise().closest(point)),
-            Geometry::Polyline(points) => {
+            GeometryReader::OpenConic(conic) => conic.parameter_of(point),
+            GeometryReader::Spline(curve, [from, to]) => lerp(*from, *to, curve.to_piecewise().closest(point)),
+            GeometryReader::Polyline(points) => {
                 let feet =
                     points.windows(2).map(|pair| polygon::nearest_on_segment([pair[0], pair[1]], point)).enumerate();
                 min_by_score(feet, |(_, foot)| (foot - point).norm()).map_or(0.0, |(k, foot)| {
                     k as f64 + (foot - points[k]).norm() / (points[k + 1] - points[k]).norm().max(1e-300)
                 })
             }
-            Geometry::Parts(_) | Geometry::Unsupported(_) => 0.0,
+            GeometryReader::Parts(_) | GeometryReader::Unsupported(_) => 0.0,
         }
     }
 
@@ -269,10 +279,10 @@ impl Reader<'_, '_> {
     }
 
     /// The stretch of an EDGE_CURVE between its vertices, in the curve's own direction.
-    pub fn edge_geometry(&self, edge: &[Value]) -> Result<Geometry> {
+    pub fn edge_geometry(&self, edge: &[Value]) -> Result<GeometryReader> {
         let ends = [Trim::Point(self.vertex(edge.get(1))?), Trim::Point(self.vertex(edge.get(2))?)];
         let geometry = match self.geometry(self.file.follow(edge.get(3))?, 0)? {
-            Geometry::Parts(parts) => Geometry::Spline(Curve::joined(parts)?, [0.0, 1.0]),
+            GeometryReader::Parts(parts) => GeometryReader::Spline(Curve::joined(parts)?, [0.0, 1.0]),
             geometry => geometry,
         };
         self.trimmed(geometry, ends, is_false(edge.get(4)))
@@ -283,41 +293,41 @@ impl Reader<'_, '_> {
     }
 
     /// A simple instance has all attributes in one record after its name; a complex one spreads them over several.
-    fn spline(&self, instance: &Instance) -> Result<Geometry> {
+    fn spline(&self, instance: &Instance) -> Result<GeometryReader> {
         let common = instance.record("B_SPLINE_CURVE").or(instance.records[0].1.get(1..)).unwrap_or(&[]);
-        let (degree, points) =
-            (as_count(number(common.first())?, "the degree", 1..=MAX_CURVE_DEGREE)?, self.points(common.get(1))?);
+        let degree = as_count(number(common.first())?, "the degree", 1..=MAX_CURVE_DEGREE)?;
+        let points = self.points(common.get(1))?;
         let listed = instance.record("B_SPLINE_CURVE_WITH_KNOTS").and_then(|record| record.last_chunk::<3>());
         let knots = knots(instance, degree, points.len(), listed.map(|[counts, values, _]| [counts, values]))?;
         let weights =
             instance.record("RATIONAL_B_SPLINE_CURVE").map_or(Ok(vec![]), |record| numbers(record.first()))?;
         let curve = Curve::new(degree, knots.clone(), points, weights)?;
-        Ok(Geometry::Spline(curve, Basis { degree, knots }.range()))
+        Ok(GeometryReader::Spline(curve, Basis { degree, knots }.range()))
     }
 
     /// The part from one trim to the other, along the curve's own direction unless `backwards`.
-    pub fn trimmed(&self, geometry: Geometry, mut trims: [Trim; 2], backwards: bool) -> Result<Geometry> {
+    pub fn trimmed(&self, geometry: GeometryReader, mut trims: [Trim; 2], backwards: bool) -> Result<GeometryReader> {
         if backwards {
             trims.reverse();
         }
         let [from, to] = trims.map(|trim| self.parameter(&geometry, trim));
-        Ok(Geometry::Parts(match geometry {
-            Geometry::Line { origin, velocity } => {
+        Ok(GeometryReader::Parts(match geometry {
+            GeometryReader::Line { origin, velocity } => {
                 vec![shapes::line(origin + velocity * from, origin + velocity * to)?]
             }
-            Geometry::Conic { center, x, y } => {
+            GeometryReader::Conic { center, x, y } => {
                 vec![shapes::arc(center, x, y, from * self.radians, to * self.radians)?]
             }
-            Geometry::OpenConic(conic) => vec![conic.between([from, to])?],
-            Geometry::Polyline(points) if points.len() > 1 => {
-                return Ok(Geometry::Polyline(polyline_between(&points, from, to)));
+            GeometryReader::OpenConic(conic) => vec![conic.between([from, to])?],
+            GeometryReader::Polyline(points) if points.len() > 1 => {
+                return Ok(GeometryReader::Polyline(polyline_between(&points, from, to)));
             }
-            Geometry::Spline(curve, range) => {
+            GeometryReader::Spline(curve, range) => {
                 let width = range[1] - range[0];
                 // A curve that an edge runs all the way round is closed, if only within the part's tolerance.
                 let is_ring = matches!(trims, [Trim::Point(start), Trim::Point(end)] if start == end);
                 let closed = is_ring || (curve.start() - curve.end()).norm() < 1e-6 * curve.bounds().diagonal();
-                let is_at_an_end = [from - range[0], range[1] - from].iter().any(|rest| *rest < 1e-4 * width);
+                let is_at_an_end = [from - range[0], range[1] - from].iter().any(|rest| *rest < AT_AN_END * width);
                 let stretches = if is_ring && is_at_an_end {
                     vec![range]
                 } else if closed && to - from < 1e-7 * width {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::assembly::Shape;
+use super::assembly::Representation;
 use super::curves::{Reader, is_false};
 use super::parse::{Instance, Value, id_of, list, text};
 use super::surfaces::SurfaceRead;
@@ -14,7 +14,7 @@ use crate::part::{Axes, Chart, Color, FixedSurface, Part, PartFace, PartUse, Sou
 
 /// What a face takes from the entities that it lies within.
 #[derive(Clone)]
-pub struct Setting {
+pub struct FaceContext {
     pub source: Arc<Source>,
     pub color: Option<Color>,
     pub flipped: bool,
@@ -49,7 +49,7 @@ impl FaceReader {
         self.bodies
     }
 
-    pub fn add(&mut self, shape: &Shape, id: u64, instance: &Instance, setting: Setting) -> Result<()> {
+    pub fn add(&mut self, shape: &Representation, id: u64, instance: &Instance, setting: FaceContext) -> Result<()> {
         ensure!(self.part.edges.len() < MAX_CURVES, "there are more than {MAX_CURVES} edges");
         let (kind, record) = instance.as_simple();
         let (mut loops, read, is_against) = match kind {
@@ -114,7 +114,7 @@ impl FaceReader {
     }
 
     /// A pole needs no loop, so one that is a single vertex comes back empty.
-    fn bound(&mut self, shape: &Shape, bound: &Value) -> Result<Vec<PartUse>> {
+    fn bound(&mut self, shape: &Representation, bound: &Value) -> Result<Vec<PartUse>> {
         let file = shape.reader.file;
         let bound = file.follow(Some(bound))?.as_simple().1;
         let mut uses = match file.follow(bound.get(1))?.as_simple() {
@@ -139,7 +139,7 @@ impl FaceReader {
         Ok(uses)
     }
 
-    fn oriented_edge(&mut self, shape: &Shape, value: &Value) -> Result<Option<PartUse>> {
+    fn oriented_edge(&mut self, shape: &Representation, value: &Value) -> Result<Option<PartUse>> {
         let Some([.., edge, sense]) = shape.reader.file.follow(Some(value))?.record("ORIENTED_EDGE") else {
             bail!("a loop holds something that is no edge")
         };
@@ -153,7 +153,7 @@ impl FaceReader {
         Ok(edge.map(|edge| PartUse { edge, reversed: is_false(Some(sense)) }))
     }
 
-    fn edge(&mut self, shape: &Shape, instance: &Instance) -> Result<Option<usize>> {
+    fn edge(&mut self, shape: &Representation, instance: &Instance) -> Result<Option<usize>> {
         let Some(record) = instance.record("EDGE_CURVE") else { bail!("an edge has no curve") };
         let curve = shape.reader.edge_geometry(record)?.into_curve()?.mapped(|point| point * shape.millimetres);
         let curve = if is_false(record.get(4)) { curve.reversed() } else { curve };
@@ -178,8 +178,9 @@ impl FaceReader {
         Ok(self.part.add_loop(curves.iter().map(|curve| curve.mapped(|point| point * millimetres)).collect()))
     }
 
-    fn curve_bounded(&mut self, shape: &Shape, record: &[Value]) -> Result<(Vec<Vec<PartUse>>, SurfaceRead)> {
-        let (reader, mut loops) = (&shape.reader, vec![]);
+    fn curve_bounded(&mut self, shape: &Representation, record: &[Value]) -> Result<(Vec<Vec<PartUse>>, SurfaceRead)> {
+        let reader = &shape.reader;
+        let mut loops = vec![];
         for boundary in list(record.get(2))? {
             let boundary = reader.file.follow(Some(boundary))?;
             let segments = boundary.record("COMPOSITE_CURVE").and_then(|record| record.iter().rev().nth(1));

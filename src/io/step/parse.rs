@@ -1,5 +1,6 @@
 //! The syntax of an exchange file: numbered instances, each one or more named records.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Result, bail, ensure};
@@ -88,9 +89,10 @@ struct Parser<'a> {
 
 /// A line break means nothing, even within a token, and some programs put one at every 72nd column. Such a break is moved
 /// to the end of its token, so that the lines after it keep their numbers.
-pub fn with_whole_tokens(text: &str) -> String {
+pub fn with_whole_tokens(text: &str) -> Cow<'_, str> {
     let is_in_word = |character: char| character.is_alphanumeric() || "_-+.!#".contains(character);
-    let (mut whole, mut owed) = (String::with_capacity(text.len()), 0);
+    let mut whole = String::with_capacity(text.len());
+    let mut owed = 0;
     // A title line above the first keyword is no part of it.
     let start = text.find("ISO-10303-21").unwrap_or(0);
     whole += &text[..start];
@@ -110,7 +112,8 @@ pub fn with_whole_tokens(text: &str) -> String {
         owed += 1;
     }
     whole.extend(std::iter::repeat_n('\n', owed - 1));
-    whole
+    // Most files need no change, and a large one is then not held twice while it is parsed.
+    if whole == text { Cow::Borrowed(text) } else { Cow::Owned(whole) }
 }
 
 pub fn parse(text: &str) -> Result<File<'_>> {
@@ -169,7 +172,8 @@ impl<'a> Parser<'a> {
         let as_record = |value| if let Value::Named(name, values) = value { Some((name, values)) } else { None };
         loop {
             if self.peek()? == '#' {
-                let (line, id) = (self.line, self.reference()?);
+                let line = self.line;
+                let id = self.reference()?;
                 self.expect('=')?;
                 let records = match self.value(0)? {
                     Value::List(records) => records.into_iter().filter_map(as_record).collect(),
@@ -219,7 +223,8 @@ impl<'a> Parser<'a> {
             }
             '\'' | '"' => {
                 // A doubled quote is a quote within the string.
-                let (start, quote) = (self.rest, &self.rest[..1]);
+                let start = self.rest;
+                let quote = &self.rest[..1];
                 while self.rest.starts_with(quote) {
                     self.take_through(1, quote)?;
                 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use nalgebra::Isometry3;
 
-use super::assembly::{Assembly, Shape};
-use super::curves::{Geometry, is_false};
-use super::faces::{FaceReader, Setting, is_face};
+use super::assembly::{Assembly, Representation};
+use super::curves::{GeometryReader, is_false};
+use super::faces::{FaceContext, FaceReader, is_face};
 use super::parse::{Instance, Value, parse, text, with_whole_tokens};
 use super::styles::Styles;
 use crate::error::{Result, ensure};
@@ -58,7 +58,9 @@ const CONTAINERS: [(&str, &[usize]); 25] = [
 pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
     let text = with_whole_tokens(text);
     let file = parse(&text)?;
-    let (assembly, styles, mut import) = (Assembly::new(&file)?, Styles::new(&file), Import::default());
+    let assembly = Assembly::new(&file)?;
+    let styles = Styles::new(&file);
+    let mut import = Import::default();
     import.other_files = assembly.other_files();
     let mut read_before = HashSet::new();
     for product in assembly.products()? {
@@ -67,8 +69,9 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
         let source = Arc::new(Source { product: product.name.unwrap_or_default(), ..Source::default() });
         let mut faces = FaceReader::default();
         for shape in product.shapes.iter().map(|&index| &assembly.shapes[index]) {
-            let setting = Setting { source: source.clone(), color: styles.color_of(shape.id), flipped: false };
-            let (placements, import) = (&product.placements[..], &mut import);
+            let setting = FaceContext { source: source.clone(), color: styles.color_of(shape.id), flipped: false };
+            let placements = &product.placements[..];
+            let import = &mut import;
             let mut collector = Collector {
                 shape,
                 styles: &styles,
@@ -92,7 +95,7 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
 }
 
 struct Collector<'c, 'f, 'a> {
-    shape: &'c Shape<'f, 'a>,
+    shape: &'c Representation<'f, 'a>,
     styles: &'c Styles,
     wanted: Wanted,
     placements: &'c [Isometry3<f64>],
@@ -104,7 +107,7 @@ struct Collector<'c, 'f, 'a> {
 }
 
 impl Collector<'_, '_, '_> {
-    fn visit(&mut self, value: &Value, outer: &Setting) -> Result<()> {
+    fn visit(&mut self, value: &Value, outer: &FaceContext) -> Result<()> {
         let id = match value {
             Value::List(items) => return items.iter().try_for_each(|item| self.visit(item, outer)),
             Value::Reference(id) => *id,
@@ -124,12 +127,12 @@ impl Collector<'_, '_, '_> {
         }
         self.path.push(id);
         let result =
-            self.read(id, instance, Setting { color: self.styles.color_of(id).or(outer.color), ..outer.clone() });
+            self.read(id, instance, FaceContext { color: self.styles.color_of(id).or(outer.color), ..outer.clone() });
         self.path.pop();
         self.import.tolerate(result.map_err(|error| error.at_line(instance.line)))
     }
 
-    fn read(&mut self, id: u64, instance: &Instance, mut setting: Setting) -> Result<()> {
+    fn read(&mut self, id: u64, instance: &Instance, mut setting: FaceContext) -> Result<()> {
         let (kind, attributes) = instance.as_simple();
         if self.wanted == Wanted::Faces && is_face(kind) {
             if let Err(error) = self.faces.add(self.shape, id, instance, setting) {
@@ -174,19 +177,19 @@ impl Collector<'_, '_, '_> {
         for placement in self.placements {
             let place = |point: Vec3| placement.transform_point(&(point * self.shape.millimetres).into()).coords;
             match &geometry {
-                Geometry::Parts(curves) => {
+                GeometryReader::Parts(curves) => {
                     curves.iter().try_for_each(|curve| self.import.add(curve.mapped(place), instance.line))?
                 }
-                Geometry::Spline(curve, _) => self.import.add(curve.mapped(place), instance.line)?,
-                &Geometry::Conic { center, x, y } => {
+                GeometryReader::Spline(curve, _) => self.import.add(curve.mapped(place), instance.line)?,
+                &GeometryReader::Conic { center, x, y } => {
                     self.import.add(shapes::arc(center, x, y, 0.0, 0.0)?.mapped(place), instance.line)?
                 }
-                Geometry::Polyline(points) => {
+                GeometryReader::Polyline(points) => {
                     self.import.add_polyline(&points.iter().copied().map(place).collect::<Vec<_>>(), instance.line)?
                 }
-                Geometry::Line { .. } => self.import.skip("endless LINE"),
-                Geometry::OpenConic(_) => self.import.skip(&format!("endless {}", instance.kind())),
-                Geometry::Unsupported(kind) => self.import.skip(kind),
+                GeometryReader::Line { .. } => self.import.skip("endless LINE"),
+                GeometryReader::OpenConic(_) => self.import.skip(&format!("endless {}", instance.kind())),
+                GeometryReader::Unsupported(kind) => self.import.skip(kind),
             }
         }
         Ok(())

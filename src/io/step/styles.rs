@@ -31,8 +31,8 @@ impl Styles {
         let colored = |record: &[Value]| Some((id_of(record.get(2))?, color(file, record.get(1)?, 0)?));
         let colors = styled("STYLED_ITEM").chain(styled("OVER_RIDING_STYLED_ITEM")).filter_map(colored).collect();
         // What is made invisible is a representation, or a style or a layer that stands for its items.
-        let (mut invisible, mut open): (HashSet<u64>, Vec<&Value>) =
-            (HashSet::new(), styled("INVISIBILITY").flatten().collect());
+        let mut invisible: HashSet<u64> = HashSet::new();
+        let mut open: Vec<&Value> = styled("INVISIBILITY").flatten().collect();
         while let Some(value) = open.pop() {
             match value {
                 Value::List(items) => open.extend(items.iter()),

@@ -1,6 +1,6 @@
 //! The geometry of STEP's surface entities, in the file's own length unit.
 
-use super::curves::{Geometry, Reader, is_false, knots};
+use super::curves::{GeometryReader, Reader, is_false, knots};
 use super::parse::{Instance, Value, list, number, numbers};
 use crate::error::{Result, bail, ensure};
 use crate::io::numbers::as_count;
@@ -59,7 +59,8 @@ impl Reader<'_, '_> {
 
     fn read_surface(&self, instance: &Instance, reach: Bounds, depth: usize) -> Result<SurfaceRead> {
         let (kind, record) = instance.as_simple();
-        let (angle, length) = (Scaling { zero: 0.0, unit: self.radians }, Scaling::NONE);
+        let angle = Scaling { zero: 0.0, unit: self.radians };
+        let length = Scaling::NONE;
         let value = |index: usize| number(record.get(index));
         Ok(match kind {
             _ if instance.record("B_SPLINE_SURFACE").is_some() => self.spline_surface(instance)?,
@@ -142,7 +143,7 @@ impl Reader<'_, '_> {
     /// A swept curve, and how its parameter follows from the file's.
     fn profile(&self, value: Option<&Value>, reach: Bounds, center: Vec3) -> Result<(Curve, Option<Scaling>)> {
         Ok(match self.geometry(self.file.follow(value)?, 0)? {
-            Geometry::Line { origin, velocity } => {
+            GeometryReader::Line { origin, velocity } => {
                 let far = 2.0 * (reach.diagonal() + (reach.center() - center).norm() + (origin - center).norm())
                     / velocity.norm();
                 (
@@ -150,7 +151,7 @@ impl Reader<'_, '_> {
                     Some(Scaling::from_range([-far, far])),
                 )
             }
-            Geometry::Spline(curve, range) => (curve, Some(Scaling::from_range(range))),
+            GeometryReader::Spline(curve, range) => (curve, Some(Scaling::from_range(range))),
             other => (other.into_curve()?, None),
         })
     }

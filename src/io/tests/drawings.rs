@@ -84,7 +84,9 @@ fn every_dxf_unit_is_known() {
         };
         read(&text.replace("1e-3", &format!("{size:e}")), "dxf").curves[0].end().x / size
     };
-    let (inch, survey_inch, light_year) = (25.4, 1000.0 / 39.37, 299_792_458e3 * 365.25 * 86_400.0);
+    let inch = 25.4;
+    let survey_inch = 1000.0 / 39.37;
+    let light_year = 299_792_458e3 * 365.25 * 86_400.0;
     let astronomical = 149_597_870_700e3;
     #[rustfmt::skip]
     let expected = [
@@ -112,7 +114,8 @@ fn a_fit_point_spline_takes_its_end_tangents_or_else_has_no_curvature_there() {
         let text = dxf_entities(&format!("0 SPLINE 71 3 {tangents} 11 0 21 0 11 3 21 4 11 9 21 4 11 12 21 9"));
         read(&text, "dxf").curves[0].to_piecewise()
     };
-    let (natural, aimed) = (spline(""), spline("12 0 22 -1 32 0"));
+    let natural = spline("");
+    let aimed = spline("12 0 22 -1 32 0");
     let bend = |curve: &crate::math::Piecewise, t: f64| curve.span_derivatives(curve.span_at(t), t)[2].norm();
     assert!(bend(&natural, 0.0) + bend(&natural, 1.0) + bend(&aimed, 1.0) < 1e-9);
     assert!(angle(aimed.tangent(0.0), -Vec3::y()) < 1e-9);

@@ -7,9 +7,12 @@ use crate::patch::Scheme;
 
 /// An IGES file in millimetres. Each entity is a form and its parameters, and has the number 2 k + 1.
 pub fn iges(entities: &[(usize, &str)]) -> String {
-    let (mut directory, mut parameters, mut line) = (String::new(), String::new(), 1);
+    let mut directory = String::new();
+    let mut parameters = String::new();
+    let mut line = 1;
     for (id, (form, data)) in (1..).step_by(2).zip(entities) {
-        let (kind, data) = (data.split(',').next().unwrap(), format!("{data};"));
+        let kind = data.split(',').next().unwrap();
+        let data = format!("{data};");
         let rows: Vec<String> = data.split_inclusive(',').collect::<Vec<_>>().chunks(5).map(<[_]>::concat).collect();
         directory += &format!(
             "{kind:>8}{line:8}{:48}00000000D{id:7}\n{kind:>8}{:16}{:8}{form:8}{:32}D{:7}\n",

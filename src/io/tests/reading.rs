@@ -60,7 +60,10 @@ fn files_as_people_save_them_give_the_clean_result() {
 
 #[test]
 fn every_kind_of_entity_is_read_in_its_place_and_unit() {
-    let (plate, circle, ellipse, triangle) = (800.0 + 100.0 * PI, 100.0 * PI, 200.0 * PI, 100.0);
+    let plate = 800.0 + 100.0 * PI;
+    let circle = 100.0 * PI;
+    let ellipse = 200.0 * PI;
+    let triangle = 100.0;
     for (name, expected, right_end, skipped) in [
         ("entities.dxf", plate + circle + ellipse + triangle, 170.0, "1 TEXT"),
         ("entities.igs", plate, 50.0, "1 of entity type 116"),

@@ -34,8 +34,8 @@ fn gltf_triangles(glb: &[u8]) -> Vec<Triangle> {
         data[offset..][..length].as_chunks().0.into()
     };
     let triangles = |mesh: &serde_json::Value| -> Vec<Triangle> {
-        let (numbers, indices) =
-            (words(&mesh["primitives"][0]["attributes"]["POSITION"]), words(&mesh["primitives"][0]["indices"]));
+        let numbers = words(&mesh["primitives"][0]["attributes"]["POSITION"]);
+        let indices = words(&mesh["primitives"][0]["indices"]);
         let point = |index| {
             let [x, y, z] = numbers.as_chunks().0[u32::from_le_bytes(index) as usize].map(f32::from_le_bytes);
             Vec3::new(x.into(), (-z).into(), y.into()) * 1000.0
@@ -88,7 +88,8 @@ fn patch_files_keep_their_surface() {
 
 #[test]
 fn names_stay_text_in_every_export() {
-    let (mut scene, name) = (Scene::sample(), "it's \"A\";\n#5=X(\\),é 𝄞");
+    let mut scene = Scene::sample();
+    let name = "it's \"A\";\n#5=X(\\),é 𝄞";
     scene.edit(&crate::scene::Edit::Set(scene.face_ids(), crate::scene::Setting::Name(name.into()))).unwrap();
     let text = |extension| String::from_utf8_lossy(&exported(&scene, extension)).into_owned();
     assert!(text("step").contains(r#"ADVANCED_FACE('it''s "A";\X2\000A\X0\#5=X(\\),\X2\00E9\X0\ \X4\0001D11E\X0\',"#));

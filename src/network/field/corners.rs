@@ -42,7 +42,8 @@ impl Estimator<'_> {
                 };
                 let around = |k: usize| uses[k % uses.len()];
                 for k in 0..uses.len() {
-                    let (before, after) = (around(k + uses.len() - 1), around(k + 1));
+                    let before = around(k + uses.len() - 1);
+                    let after = around(k + 1);
                     let (half_edge, previous, next, start) = match face.flipped {
                         false => (uses[k], before, after, k),
                         true => (uses[k].opposite(), after.opposite(), before.opposite(), (k + 1) % uses.len()),

@@ -26,14 +26,14 @@ use crate::spline::tolerance;
 pub const COPLANAR: f64 = 5e-4;
 /// The share of the mean curvature by which the curves may disagree with one II, and still carry G2.
 const AGREEMENT: f64 = 0.02;
-/// The weight of a wish for even twist, beside 1 for a curve's demand. It biases a well-determined II by its square,
+/// The weight of a preference for even twist, beside 1 for a curve's condition. It biases a well-determined II by its square,
 /// and it is what keeps two nearly parallel curves from dictating a wild one.
 const EVEN_TWIST_WEIGHT: f64 = 0.01;
 /// The same for the twist of a sweep, which is better founded.
 const SWEPT_TWIST_WEIGHT: f64 = 0.1;
-/// That wish counts this much more for C, of which the curves themselves tell less.
+/// That preference counts this much more for C, of which the curves themselves tell less.
 const EVEN_SLOPE_FACTOR: f64 = 10.0;
-/// The weight of a wish for a sphere-like II, which decides only where all curves are parallel, as in a cusp.
+/// The weight of a preference for a sphere-like II, which decides only where all curves are parallel, as in a cusp.
 const UMBILIC_WEIGHT: f64 = 1e-4;
 /// The weight that holds τ at zero beside a plane, and along the mirror plane.
 const UNTWISTED_WEIGHT: f64 = 100.0;
@@ -213,7 +213,7 @@ fn second_form(spokes: &[Spoke]) -> Option<Vec3> {
 pub fn corner_twists(spokes: &[Spoke], corners: usize) -> Vec<f64> {
     let pair = |corner: usize| [corner, (corner + 1) % spokes.len()];
     // The relation at a corner, as the factor of τ₁ + τ₂ and the right-hand side. It is weighted by its own sine: a
-    // nearly flat corner would demand a violent twist to explain a small jump of curvature.
+    // nearly flat corner would condition a violent twist to explain a small jump of curvature.
     let relation = |corner: usize| {
         let [first, second] = pair(corner).map(|k| &spokes[k]);
         let (sin, cos) = (second.bearing - first.bearing).sin_cos();
@@ -228,7 +228,8 @@ pub fn corner_twists(spokes: &[Spoke], corners: usize) -> Vec<f64> {
             }
         }
         for corner in (0..corners).filter(|&corner| Some(corner) != left_out) {
-            let ([first, second], (factor, value)) = (pair(corner), relation(corner));
+            let [first, second] = pair(corner);
+            let (factor, value) = relation(corner);
             equations.add([(first, factor), (second, factor)].into_iter(), value, 1.0);
             if factor < PARALLEL_SINE * PARALLEL_SINE {
                 equations.add([(first, 1.0), (second, -1.0)].into_iter(), 0.0, 1.0);
@@ -237,7 +238,8 @@ pub fn corner_twists(spokes: &[Spoke], corners: usize) -> Vec<f64> {
         equations.solve()
     };
     let contradiction = |twists: &[f64], corner: usize| {
-        let ([first, second], (factor, value)) = (pair(corner), relation(corner));
+        let [first, second] = pair(corner);
+        let (factor, value) = relation(corner);
         (factor * (twists[first] + twists[second]) - value).abs() * spokes[first].length.min(spokes[second].length)
     };
     let shared = solve(None);

@@ -71,22 +71,22 @@ impl Field {
     }
 
     /// The field on its edge's curve, with the designer's change to it.
-    pub fn along(&self, curve: Piecewise, tilt: [Vec3; 2]) -> Planes {
+    pub fn along(&self, curve: Piecewise, tilt: [Vec3; 2]) -> TangentPlanes {
         let detail = self.detail.as_ref().map(Curve::to_piecewise);
-        Planes { frames: Frames::new(curve, self.normal), field: self.clone(), detail, tilt }
+        TangentPlanes { frames: Frames::new(curve, self.normal), field: self.clone(), detail, tilt }
     }
 }
 
 /// A field that can be evaluated, by the edge's parameter.
 #[derive(Clone, Debug)]
-pub struct Planes {
+pub struct TangentPlanes {
     frames: Frames,
     field: Field,
     detail: Option<Piecewise>,
     tilt: [Vec3; 2],
 }
 
-impl Planes {
+impl TangentPlanes {
     /// The designer's change as a spline. It leaves the ends and their twists alone, which a polynomial surface could
     /// not follow unless the other edges at those corners changed too.
     pub fn tilt_spline(tilt: [Vec3; 2]) -> Piecewise {
@@ -131,7 +131,8 @@ impl Planes {
 
     /// τ at the start (0) or the end (1).
     pub fn twist_rate(&self, end: usize) -> f64 {
-        let (t, speed) = (end as f64, self.curve().velocity(end as f64).norm().max(1e-6 * self.length()));
+        let t = end as f64;
+        let speed = self.curve().velocity(end as f64).norm().max(1e-6 * self.length());
         let detail = self.detail.as_ref().map_or(0.0, |detail| detail.velocity(t).x / speed);
         bernstein::derivatives(&self.field.twist, t)[1] / self.length() + detail
     }

@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use crate::math::{
     Frame, Frames, Piecewise, Vec3, across, lerp, min_by_score, signed_angle, steps, twist_between, unit, vector_area,
 };
-use crate::network::outline::FIRM_SINE;
+use crate::network::outline::CLEAR_CORNER_SINE;
 
 /// What a reflex corner costs, in squared radians of twist. It decides only where both ways twist about equally, as
 /// on a saddle of straight lines.
@@ -23,7 +23,7 @@ const FINE_STEPS: usize = 32;
 const ROUGH_STEPS: usize = 8;
 
 /// The curves from one corner to the next, with the first corner's convex normal carried along them.
-struct Run {
+struct CornerToCorner {
     frames: Vec<Frames>,
     length: f64,
     /// The cosine between the first corner's convex normal and the mean plane's.
@@ -37,13 +37,14 @@ pub fn loop_normals(curves: &[Piecewise], winding: f64) -> Vec<Vec3> {
     let count = curves.len();
     let convex =
         |k: usize| curves[(k + count - 1) % count].tangent(1.0).cross(&curves[k % count].tangent(0.0)) * winding;
-    let corners: Vec<usize> = (0..count).filter(|&k| convex(k).norm() > FIRM_SINE).collect();
+    let corners: Vec<usize> = (0..count).filter(|&k| convex(k).norm() > CLEAR_CORNER_SINE).collect();
     let overall = unit(vector_area(&curves.iter().flat_map(|curve| curve.polyline(8)).collect::<Vec<_>>())) * winding;
     let Some(&first) = corners.first() else {
         return curves.iter().map(|curve| across(overall, curve.tangent(0.0))).collect();
     };
     let run = |(k, &from): (usize, &usize)| {
-        let (to, mut normal) = (corners.get(k + 1).copied().unwrap_or(first + count), convex(from));
+        let to = corners.get(k + 1).copied().unwrap_or(first + count);
+        let mut normal = convex(from);
         let carry = |index: usize| {
             let frames = Frames::in_steps(
                 curves[index % count].clone(),
@@ -55,16 +56,17 @@ pub fn loop_normals(curves: &[Piecewise], winding: f64) -> Vec<Vec3> {
         };
         let frames: Vec<Frames> = (from..to).map(carry).collect();
         let twist = twist_between(normal, unit(convex(to)), frames[frames.len() - 1].last().tangent);
-        Run {
+        CornerToCorner {
             length: frames.iter().map(Frames::length).sum::<f64>().max(1e-300),
             agreement: unit(convex(from)).dot(&overall),
             frames,
             twist,
         }
     };
-    let runs: Vec<Run> = corners.iter().enumerate().map(run).collect();
+    let runs: Vec<CornerToCorner> = corners.iter().enumerate().map(run).collect();
     let reflex = least_twisting(&runs);
-    let (mut normals, mut turning) = (vec![], 0.0);
+    let mut normals = vec![];
+    let mut turning = 0.0;
     for (k, run) in runs.iter().enumerate() {
         let twist = run.twist_if(reflex[k] != reflex[(k + 1) % runs.len()]);
         let mut angle = if reflex[k] { PI } else { 0.0 };
@@ -96,7 +98,7 @@ fn geodesic_turning(frames: &Frames, [first, last]: [f64; 2]) -> f64 {
     stations.windows(2).map(turn).sum()
 }
 
-impl Run {
+impl CornerToCorner {
     fn corner_cost(&self, is_reflex: bool) -> f64 {
         let opposed = if is_reflex { self.agreement } else { -self.agreement };
         REFLEX_COST * f64::from(is_reflex) + OPPOSED_COST * opposed.max(0.0).powi(2)
@@ -108,7 +110,7 @@ impl Run {
 }
 
 /// Whether each corner is reflex, by dynamic programming round the loop.
-fn least_twisting(runs: &[Run]) -> Vec<bool> {
+fn least_twisting(runs: &[CornerToCorner]) -> Vec<bool> {
     let starting_with = |first: bool| {
         // The cheapest choices so far, for each choice at the last corner.
         let mut best = vec![(0.0, vec![first])];
@@ -125,5 +127,6 @@ fn least_twisting(runs: &[Run]) -> Vec<bool> {
         }
         best
     };
-    min_by_score([false, true].into_iter().flat_map(starting_with), |best| best.0).map_or(vec![], |best| best.1)
+    let all = [false, true].into_iter().flat_map(starting_with);
+    min_by_score(all, |&(cost, _)| cost).map_or(vec![], |(_, choices)| choices)
 }

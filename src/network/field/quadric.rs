@@ -17,82 +17,94 @@ const NEGLIGIBLE: f64 = 1e-3;
 const DEGREE: usize = 9;
 /// Keeps the equations solvable where a family of quadrics would do.
 const REGULARISATION: f64 = 1e-7;
+/// The most that a quadric may change the twist, in radians, and the curvature, times the strand's length. Near a cone's
+/// apex its normal swings right round, and is no guide.
+const MOST_TURN: f64 = 0.5;
+const MOST_BEND: f64 = 5.0;
 
 /// The factors of a quadric's ten coefficients in some linear measure of it.
-type Terms = SVector<f64, 10>;
+type QuadricFactors = SVector<f64, 10>;
 
 /// In uᵀ A v, where F(x) = xᵀ A x + b · x + c.
-fn bilinear(u: Vec3, v: Vec3) -> Terms {
+fn bilinear(u: Vec3, v: Vec3) -> QuadricFactors {
     let both = u * v.transpose() + v * u.transpose();
     let [xx, yy, zz] = (both.diagonal() / 2.0).into();
-    Terms::from([xx, yy, zz, both[(0, 1)], both[(0, 2)], both[(1, 2)], 0.0, 0.0, 0.0, 0.0])
+    QuadricFactors::from([xx, yy, zz, both[(0, 1)], both[(0, 2)], both[(1, 2)], 0.0, 0.0, 0.0, 0.0])
 }
 
-fn linear(direction: Vec3, constant: f64) -> Terms {
-    Terms::from([0.0, 0.0, 0.0, 0.0, 0.0, 0.0, direction.x, direction.y, direction.z, constant])
+fn linear(direction: Vec3, constant: f64) -> QuadricFactors {
+    QuadricFactors::from([0.0, 0.0, 0.0, 0.0, 0.0, 0.0, direction.x, direction.y, direction.z, constant])
 }
 
-fn value(at: Vec3) -> Terms {
+fn value(at: Vec3) -> QuadricFactors {
     bilinear(at, at) + linear(at, 1.0)
 }
 
-fn slope(at: Vec3, direction: Vec3) -> Terms {
+fn slope(at: Vec3, direction: Vec3) -> QuadricFactors {
     bilinear(at, direction) * 2.0 + linear(direction, 0.0)
 }
 
 /// A strand's twist and curvature across, as Bernstein coefficients.
-pub struct Profile {
+pub struct FieldFunctions {
     pub twist: Vec<f64>,
     pub curvature: Vec<f64>,
 }
 
 /// `frames` run from the strand's start to its end, with distances from its start.
-pub fn corrected(hermite: Profile, frames: &[Frame], ends: [Bending; 2]) -> Profile {
-    let (first, last) = (frames[0], frames[frames.len() - 1]);
+pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2]) -> FieldFunctions {
+    let first = frames[0];
+    let last = frames[frames.len() - 1];
     let length = last.distance;
     let place = |frame: &Frame| (frame.point - first.point) / length;
     let normal = |frame: &Frame| frame.turned(bernstein::evaluate(&hermite.twist, frame.distance / length));
 
-    let mut conditions: Vec<(Terms, f64)> = frames.iter().map(|frame| (value(place(frame)), 0.0)).collect();
-    let mut rise = Terms::zeros();
+    let mut conditions: Vec<(QuadricFactors, f64)> = frames.iter().map(|frame| (value(place(frame)), 0.0)).collect();
+    let mut rise = QuadricFactors::zeros();
     for (frame, end) in [first, last].iter().zip(ends) {
-        let (sideways, upward) = (normal(frame).cross(&frame.tangent), slope(place(frame), normal(frame)));
+        let sideways = normal(frame).cross(&frame.tangent);
+        let upward = slope(place(frame), normal(frame));
         // II(u, v) = −2 uᵀ A v / (∇F · N).
         let twisting = bilinear(frame.tangent, sideways) * 2.0 + upward * (end.twist_rate * length);
         let bending = bilinear(sideways, sideways) * 2.0 + upward * (end.across * length);
-        conditions.extend([slope(place(frame), sideways), twisting, bending].map(|terms| (terms, 0.0)));
+        conditions.extend([slope(place(frame), sideways), twisting, bending].map(|factors| (factors, 0.0)));
         rise += upward / 2.0;
     }
     conditions.push((rise, 1.0));
     let mut equations = LeastSquares::new(10);
-    conditions.iter().for_each(|(terms, wanted)| equations.add(terms.iter().copied().enumerate(), *wanted, 1.0));
+    conditions.iter().for_each(|(factors, wanted)| equations.add(factors.iter().copied().enumerate(), *wanted, 1.0));
     (0..10).for_each(|k| equations.add([(k, 1.0)].into_iter(), 0.0, REGULARISATION));
-    let quadric = Terms::from_vec(equations.solve());
-    let residual: f64 = conditions.iter().map(|(terms, wanted)| (terms.dot(&quadric) - wanted).powi(2)).sum();
+    let quadric = QuadricFactors::from_vec(equations.solve());
+    let residual: f64 = conditions.iter().map(|(factors, wanted)| (factors.dot(&quadric) - wanted).powi(2)).sum();
     let trust = 1.0 / (1.0 + (residual / DOUBTFUL_RESIDUAL.powi(2)).powi(2));
 
-    let (mut turns, mut bends) = (vec![], vec![]);
+    let mut turns = vec![];
+    let mut bends = vec![];
     for frame in frames {
         let axes = Matrix3::identity();
         let gradient = Vec3::from_fn(|axis, _| slope(place(frame), axes.column(axis).into()).dot(&quadric));
-        let (s, sideways) = (frame.distance / length, gradient.normalize().cross(&frame.tangent));
+        let s = frame.distance / length;
+        let sideways = gradient.normalize().cross(&frame.tangent);
         let across = -2.0 * bilinear(sideways, sideways).dot(&quadric) / gradient.norm() / length;
         turns.push((s, trust * signed_angle(normal(frame), gradient, frame.tangent)));
         bends.push((s, trust * (across - bernstein::evaluate(&hermite.curvature, s))));
     }
-    // Near a cone's apex the quadric's normal swings right round, and is no guide.
-    let is_tame = turns.iter().zip(&bends).all(|(turn, bend)| turn.1.abs() < 0.5 && (bend.1 * length).abs() < 5.0);
-    let matters = turns.iter().zip(&bends).any(|(turn, bend)| turn.1.abs().max((bend.1 * length).abs()) > NEGLIGIBLE);
+    let changes = || turns.iter().zip(&bends).map(|(&(_, turn), &(_, bend))| [turn.abs(), (bend * length).abs()]);
+    let is_tame = changes().all(|[turn, bend]| turn < MOST_TURN && bend < MOST_BEND);
+    let matters = changes().any(|[turn, bend]| turn.max(bend) > NEGLIGIBLE);
     if !is_tame || !matters {
         return hermite;
     }
     // The twist keeps its value and slope at the ends, and the curvature its value.
-    Profile { twist: with_change(&hermite.twist, &turns, 2), curvature: with_change(&hermite.curvature, &bends, 1) }
+    FieldFunctions {
+        twist: with_change(&hermite.twist, &turns, 2),
+        curvature: with_change(&hermite.curvature, &bends, 1),
+    }
 }
 
 /// Adds the least-squares fit to `changes`, leaving `kept` coefficients at each end as they are.
 fn with_change(coefficients: &[f64], changes: &[(f64, f64)], kept: usize) -> Vec<f64> {
-    let (free, mut basis) = (kept..=DEGREE - kept, [0.0; DEGREE + 1]);
+    let free = kept..=DEGREE - kept;
+    let mut basis = [0.0; DEGREE + 1];
     let mut equations = LeastSquares::new(DEGREE + 1 - 2 * kept);
     for &(s, change) in changes {
         bernstein::basis(s, &mut basis);

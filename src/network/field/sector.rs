@@ -8,12 +8,18 @@ use super::Estimator;
 use super::corners::Corner;
 use super::forms::{self, Bending, COPLANAR, Spoke};
 use crate::math::{Piecewise, Vec3, angle, any_perpendicular, largest, reflect, reject, signed_angle, unit};
-use crate::network::outline::{FIRM_SINE, LEAST_SINE, SUITS_COSINE};
+use crate::network::outline::{CLEAR_CORNER_SINE, LEAST_SINE, SUITS_COSINE};
 use crate::network::{EdgeUse, VertexId};
 
 /// The parameter step over which a curve's curvature is differenced. A shorter one would read a wobble in a drawn curve
 /// as a trend for its whole edge.
 const BEND_STEP: f64 = 0.04;
+/// Keeps the parabola tame on a curve that doubles back within two such steps, as a share of their length.
+const LEAST_SPACING: f64 = 0.1;
+/// The normals of fixed faces whose sum is shorter than this cancel out.
+const CANCELLED: f64 = 1e-3;
+/// A normal with a larger cosine to the mirror's axis is that of the mirror plane, not of the surface.
+const ALONG_THE_MIRROR_AXIS: f64 = 0.5;
 
 /// The corners round a vertex that smooth edges join, counter-clockwise.
 pub struct Sector {
@@ -24,7 +30,7 @@ pub struct Sector {
     pub closed: bool,
     pub normal: Vec3,
     /// Whether the curves fix the normal. If they are parallel, it is only what the faces suggest.
-    pub firm: bool,
+    pub has_normal_from_curves: bool,
 }
 
 /// How the surface leaves a vertex along one curve.
@@ -60,14 +66,16 @@ impl Estimator<'_> {
             let closed = clockwise(&behind[behind.len() - 1]).is_some();
             // A closed sector starts at the same corner whichever one it was asked for.
             let first = if closed { behind.iter().min() } else { behind.last() };
-            let (mut leaving, mut corners) = (vec![], vec![]);
+            let mut leaving = vec![];
+            let mut corners = vec![];
             let mut next = first.and_then(|&first| Some((first, self.corner(first)?)));
             while let Some((exit, corner)) = next.filter(|(exit, _)| !leaving.contains(exit)) {
                 leaving.push(exit);
                 corners.push(corner);
                 next = across(corner.previous.opposite()).map(|beyond| (corner.previous.opposite(), beyond));
             }
-            let mut sector = Sector { leaving: leaving.clone(), corners, closed, normal: Vec3::z(), firm: false };
+            let mut sector =
+                Sector { leaving: leaving.clone(), corners, closed, normal: Vec3::z(), has_normal_from_curves: false };
             self.find_normal(&mut sector);
             (sector, leaving)
         })
@@ -87,11 +95,12 @@ impl Estimator<'_> {
     /// That of the fixed faces there, or else of the plane which fits the tangents best.
     fn find_normal(&self, sector: &mut Sector) {
         let fixed = |exit: EdgeUse| {
-            let bank = self.network.bank(exit.edge).filter(|_| self.network.is_smooth(exit.edge))?;
-            Some(bank.contact(f64::from(exit.reversed)).normal)
+            let fixed_border = self.network.fixed_border(exit.edge).filter(|_| self.network.is_smooth(exit.edge))?;
+            Some(fixed_border.contact(f64::from(exit.reversed)).normal)
         };
-        if let Some(normal) = sector.exits().filter_map(fixed).sum::<Vec3>().try_normalize(1e-3) {
-            (sector.normal, sector.firm) = (normal, true);
+        if let Some(normal) = sector.exits().filter_map(fixed).sum::<Vec3>().try_normalize(CANCELLED) {
+            sector.normal = normal;
+            sector.has_normal_from_curves = true;
             return;
         }
         let mut tangents: Vec<Vec3> = sector.exits().map(|exit| self.network.curve_of(exit).tangent(0.0)).collect();
@@ -106,10 +115,11 @@ impl Estimator<'_> {
             tangents.iter().map(|tangent| tangent * tangent.transpose()).sum::<Matrix3<f64>>().symmetric_eigen();
         let fitted: Vec3 = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
         let agreement = fitted.dot(&suggested);
-        sector.firm = spread > FIRM_SINE || (spread > LEAST_SINE && agreement.abs() > SUITS_COSINE);
+        sector.has_normal_from_curves =
+            spread > CLEAR_CORNER_SINE || (spread > LEAST_SINE && agreement.abs() > SUITS_COSINE);
         // With a tangent far out of the mirror plane's own cross-section, the best fit can be that plane itself.
-        sector.firm &= mirror.is_none_or(|axis| fitted[axis].abs() < 0.5);
-        sector.normal = match sector.firm {
+        sector.has_normal_from_curves &= mirror.is_none_or(|axis| fitted[axis].abs() < ALONG_THE_MIRROR_AXIS);
+        sector.normal = match sector.has_normal_from_curves {
             true => fitted * agreement.signum(),
             false => crate::math::across(suggested, tangents[0]),
         };
@@ -137,7 +147,8 @@ impl Estimator<'_> {
     }
 
     fn spokes(&self, sector: &Sector) -> Vec<Spoke> {
-        let (normal, count) = (sector.normal, sector.corners.len());
+        let normal = sector.normal;
+        let count = sector.corners.len();
         let is_plane = |corner: &Corner| corner.plane.is_some_and(|plane| angle(plane, normal) < COPLANAR);
         let spoke = |(k, exit): (usize, EdgeUse)| {
             let curve = self.network.curve_of(exit);
@@ -174,9 +185,9 @@ impl Estimator<'_> {
 
 /// The derivative of the curvature vector by arc length at a curve's start, from the parabola through three values.
 fn bend_slope(curve: &Piecewise) -> Vec3 {
-    let [near, far] = [BEND_STEP, 2.0 * BEND_STEP].map(|t| {
-        let distance = (curve.point(t) - curve.point(0.0)).norm().max(1e-300);
-        (distance, (curve.bend(t) - curve.bend(0.0)) / distance)
-    });
-    (near.1 * far.0 - far.1 * near.0) / (far.0 - near.0).max(0.1 * far.0)
+    let parameters = [BEND_STEP, 2.0 * BEND_STEP];
+    let [near, far] = parameters.map(|t| (curve.point(t) - curve.point(0.0)).norm().max(1e-300));
+    let near_slope = (curve.bend(parameters[0]) - curve.bend(0.0)) / near;
+    let far_slope = (curve.bend(parameters[1]) - curve.bend(0.0)) / far;
+    (near_slope * far - far_slope * near) / (far - near).max(LEAST_SPACING * far)
 }

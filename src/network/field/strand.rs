@@ -7,10 +7,10 @@
 use std::rc::Rc;
 
 use super::forms::Bending;
-use super::quadric::{self, Profile};
+use super::quadric::{self, FieldFunctions};
 use super::sector::Sector;
-use super::swept::Demand;
-use super::{Estimator, Field, Planes};
+use super::swept::EndCondition;
+use super::{Estimator, Field, TangentPlanes};
 use crate::math::{Basis, Frame, Frames, Vec3, bernstein, largest, steps, twist_between};
 use crate::network::{EdgeId, EdgeUse};
 use crate::spline::{Guess, tolerance};
@@ -40,8 +40,9 @@ pub struct Strand {
 impl Estimator<'_> {
     /// Whether a strand runs on through the start of a half-edge.
     fn runs_through(&self, half_edge: EdgeUse, previous: EdgeUse) -> bool {
-        let (network, sector) = (self.network, self.sector(half_edge));
-        !sector.firm
+        let network = self.network;
+        let sector = self.sector(half_edge);
+        !sector.has_normal_from_curves
             && sector.leaving.len() == 1 + usize::from(sector.closed)
             && network.is_smooth(half_edge.edge) == network.is_smooth(previous.edge)
             && network.curve_of(previous).tangent(1.0).dot(&network.curve_of(half_edge).tangent(0.0)) > 0.0
@@ -51,7 +52,8 @@ impl Estimator<'_> {
         self.strands.get(half_edge, || {
             let next = |half_edge: EdgeUse| self.corner(half_edge).map_or(half_edge, |corner| corner.next);
             let previous = |half_edge: EdgeUse| self.corner(half_edge).map_or(half_edge, |corner| corner.previous);
-            let (mut first, mut least) = (half_edge, half_edge);
+            let mut first = half_edge;
+            let mut least = half_edge;
             while self.runs_through(first, previous(first)) {
                 first = previous(first);
                 least = least.min(first);
@@ -61,7 +63,8 @@ impl Estimator<'_> {
                     break;
                 }
             }
-            let (mut half_edges, mut onward) = (vec![first], next(first));
+            let mut half_edges = vec![first];
+            let mut onward = next(first);
             while onward != first && self.runs_through(onward, half_edges[half_edges.len() - 1]) {
                 half_edges.push(onward);
                 onward = next(onward);
@@ -100,28 +103,35 @@ impl Estimator<'_> {
     }
 
     /// How well founded the `planes` are that were estimated beside a half-edge.
-    pub fn trust(&self, half_edge: EdgeUse, planes: &Planes) -> Guess {
+    pub fn trust(&self, half_edge: EdgeUse, planes: &TangentPlanes) -> Guess {
         let strand = self.strand(half_edge);
         let ends = [strand.half_edges[0], strand.onward].map(|end| self.sector(end));
         let has_smooth_edge =
             |sector: &Rc<Sector>| sector.leaving.len() > 1 || sector.exits().any(|exit| self.is_in_mirror(exit));
-        match () {
-            () if ends.iter().all(|sector| !sector.firm) => Guess::Idle,
-            () if planes.allows_g2() && ends.iter().all(has_smooth_edge) => Guess::Informed,
-            () => Guess::Rough,
+        if ends.iter().all(|sector| !sector.has_normal_from_curves) {
+            Guess::Idle
+        } else if planes.allows_g2() && ends.iter().all(has_smooth_edge) {
+            Guess::Informed
+        } else {
+            Guess::Rough
         }
     }
 
     /// The field across a smooth edge.
     pub fn shared_field(&self, edge: EdgeId) -> Option<Field> {
         let half_edge = self.network.is_smooth(edge).then(|| self.either_half(edge))??;
-        Some(self.network.bank(edge).map_or_else(|| self.field_beside(half_edge), |bank| bank.field()))
+        Some(
+            self.network
+                .fixed_border(edge)
+                .map_or_else(|| self.field_beside(half_edge), |fixed_border| fixed_border.field()),
+        )
     }
 
     /// The field of the face on the left of a half-edge, in the direction of the edge itself.
     pub fn field_beside(&self, half_edge: EdgeUse) -> Field {
         let strand = self.strand(half_edge);
-        let (first, last) = (strand.half_edges[0], strand.half_edges[strand.half_edges.len() - 1]);
+        let first = strand.half_edges[0];
+        let last = strand.half_edges[strand.half_edges.len() - 1];
         let departure = |at: EdgeUse, exit: EdgeUse, on_right: bool| {
             let departures = self.departures(at);
             let along = departures.iter().filter(|departure| departure.exit == exit);
@@ -133,11 +143,11 @@ impl Estimator<'_> {
         if let Some((start, end)) = ends.filter(|_| self.is_swept(&strand)) {
             let even = [0.0, strand.twist];
             let bendings = bendings.filter(|&bendings| strand.curvature_across(bendings, false, &even).is_some());
-            let demand = |k: usize| Demand {
+            let condition = |k: usize| EndCondition {
                 twist_rate: [start, end][k].twist_rate,
                 across: bendings.map(|bendings| bendings[k].across),
             };
-            let detail = Some(self.swept_detail(&strand, index, [demand(0), demand(1)]));
+            let detail = Some(self.swept_detail(&strand, index, [condition(0), condition(1)]));
             return Field { detail, ..strand.field_on(index, &even, bendings.map(|_| vec![0.0; 2])) };
         }
         let rates = ends.map_or([strand.twist / strand.length; 2], |(start, end)| [start.twist_rate, end.twist_rate]);
@@ -158,7 +168,8 @@ impl Estimator<'_> {
 impl Strand {
     /// The part of its functions that lies on one half-edge, in the direction of the edge itself.
     fn field_on(&self, index: usize, twist: &[f64], curvature: Option<Vec<f64>>) -> Field {
-        let (half_edge, frames) = (self.half_edges[index], &self.frames[index]);
+        let half_edge = self.half_edges[index];
+        let frames = &self.frames[index];
         let from = self.frames[..index].iter().map(Frames::length).sum::<f64>() / self.length;
         let to = (from + frames.length() / self.length).min(1.0);
         let part = |coefficients: &[f64], sign: f64| {
@@ -175,7 +186,8 @@ impl Strand {
 
     /// The curves' normal curvature at the start and end of each of their spans.
     fn normal_curvatures(&self, twist: &[f64]) -> Vec<[f64; 2]> {
-        let (mut before, mut curvatures) = (0.0, vec![]);
+        let mut before = 0.0;
+        let mut curvatures = vec![];
         for frames in &self.frames {
             let normal = |t: f64| -> Vec3 {
                 let frame = frames.at(t);
@@ -216,20 +228,27 @@ impl Strand {
     }
 
     /// What a G2 strand's ends tell beyond the `cubic` twist. Planes in the mirror must stay their own image.
-    fn refined_profile(&self, cubic: &[f64], curvature: Vec<f64>, ends: [Bending; 2], is_in_mirror: bool) -> Profile {
+    fn refined_profile(
+        &self,
+        cubic: &[f64],
+        curvature: Vec<f64>,
+        ends: [Bending; 2],
+        is_in_mirror: bool,
+    ) -> FieldFunctions {
         if is_in_mirror {
-            let corrected = self.with_quadric_precision(Profile { twist: cubic.into(), curvature }, ends);
-            return Profile { twist: cubic.into(), ..corrected };
+            let corrected = self.with_quadric_precision(FieldFunctions { twist: cubic.into(), curvature }, ends);
+            return FieldFunctions { twist: cubic.into(), ..corrected };
         }
-        self.with_quadric_precision(Profile { twist: self.quintic_twist(cubic, ends), curvature }, ends)
+        self.with_quadric_precision(FieldFunctions { twist: self.quintic_twist(cubic, ends), curvature }, ends)
     }
 
     /// A line lies on too many quadrics for one that fits to mean anything.
-    fn with_quadric_precision(&self, hermite: Profile, ends: [Bending; 2]) -> Profile {
+    fn with_quadric_precision(&self, hermite: FieldFunctions, ends: [Bending; 2]) -> FieldFunctions {
         if self.frames.iter().map(|frames| frames.curve.turning()).sum::<f64>() < LEAST_TURNING {
             return hermite;
         }
-        let (mut before, mut stations) = (0.0, vec![]);
+        let mut before = 0.0;
+        let mut stations = vec![];
         for frames in &self.frames {
             let along = steps(QUADRIC_STATIONS).map(|t| frames.at(t));
             stations.extend(along.map(|frame| Frame { distance: before + frame.distance, ..frame }));

@@ -49,7 +49,7 @@ impl Swept {
 
 /// What a strand's vertices ask for at one of its ends.
 #[derive(Clone, Copy)]
-pub struct Demand {
+pub struct EndCondition {
     pub twist_rate: f64,
     /// `None` at G1.
     pub across: Option<f64>,
@@ -81,10 +81,11 @@ impl Estimator<'_> {
 
     pub(super) fn swept(&self, half_edge: EdgeUse, t: f64, tangent: Vec3) -> Swept {
         let of_face = |id: FaceId| {
-            let (face, sweep) = (self.network.face(id), self.sweep(id));
-            let (sweep, (place, own)) =
-                ((*sweep).as_ref()?, face.uses().enumerate().find(|(_, own)| own.edge == half_edge.edge)?);
-            let site = sweep.site(place, if own == half_edge { t } else { 1.0 - t });
+            let face = self.network.face(id);
+            let sweep = self.sweep(id);
+            let sweep = (*sweep).as_ref()?;
+            let (use_index, own) = face.uses().enumerate().find(|(_, own)| own.edge == half_edge.edge)?;
+            let site = sweep.site(use_index, if own == half_edge { t } else { 1.0 - t });
             Some(Swept::of(&sweep.jet(site), tangent, if face.flipped { -1.0 } else { 1.0 }))
         };
         let all: Vec<Swept> = self.sweeps_beside(half_edge).filter_map(of_face).collect();
@@ -104,7 +105,7 @@ impl Estimator<'_> {
 
     /// What the half-edge at `index` has beyond an even twist, as x, and its curvature across, as y. Both are functions of
     /// the edge's own parameter, and are in its own direction.
-    pub(super) fn swept_detail(&self, strand: &Strand, index: usize, demands: [Demand; 2]) -> Curve {
+    pub(super) fn swept_detail(&self, strand: &Strand, index: usize, conditions: [EndCondition; 2]) -> Curve {
         let run = self.turning_run(strand);
         // The angle by which the sweeps are ahead of the even twist, and what else they do.
         let observed = |index: usize, t: f64| {
@@ -114,19 +115,24 @@ impl Estimator<'_> {
             let swept = self.swept(strand.half_edges[index], t, frame.tangent);
             (signed_angle(even, swept.normal, frame.tangent), swept)
         };
-        let ends = [observed(0, 0.0), observed(strand.half_edges.len() - 1, 1.0)];
-        let slopes = [0, 1].map(|end| (demands[end].twist_rate - ends[end].1.twist_rate) * run.pace(end));
-        let turns = [-ends[0].0, -ends[0].0 + slopes[0] / 3.0, -ends[1].0 - slopes[1] / 3.0, -ends[1].0];
-        let bends = [0, 1].map(|end| demands[end].across.map(|across| across - ends[end].1.across));
+        let (ahead_at_start, at_start) = observed(0, 0.0);
+        let (ahead_at_end, at_end) = observed(strand.half_edges.len() - 1, 1.0);
+        let ends = [at_start, at_end];
+        // A cubic takes the twist, and a line the curvature, to what the vertices ask for.
+        let slopes = [0, 1].map(|end| (conditions[end].twist_rate - ends[end].twist_rate) * run.pace(end));
+        let turns =
+            [-ahead_at_start, -ahead_at_start + slopes[0] / 3.0, -ahead_at_end - slopes[1] / 3.0, -ahead_at_end];
+        let bends = [0, 1].map(|end| conditions[end].across.map(|across| across - ends[end].across));
         let is_reversed = strand.half_edges[index].reversed;
         let detail = |t: f64| {
             let t = if is_reversed { 1.0 - t } else { t };
-            let (share, (ahead, swept)) = (run.share(index, t), observed(index, t));
+            let share = run.share(index, t);
+            let (ahead, swept) = observed(index, t);
             let twist = ahead + crate::math::bernstein::evaluate(&turns, share);
             let across = bends[0].zip(bends[1]).map_or(0.0, |(start, end)| swept.across + lerp(start, end, share));
             Vec3::new(if is_reversed { -twist } else { twist }, across, 0.0)
         };
-        let curvatures = ends.iter().map(|(_, swept)| (swept.along + swept.across).abs());
+        let curvatures = ends.iter().map(|swept| (swept.along + swept.across).abs());
         let curvature = crate::math::largest(curvatures).max(tolerance::LEAST_CURVATURE / strand.length);
         let strays = |fitted: Vec3, wanted: Vec3| {
             (fitted.x - wanted.x).abs() > FAITHFUL_ANGLE || (fitted.y - wanted.y).abs() > FAITHFUL_CURVATURE * curvature

@@ -12,6 +12,8 @@ use crate::network::{EdgeId, EdgeUse, Network, VertexId};
 const ACROSS_THE_SECTION: f64 = 0.5;
 /// How closely a guide that is made up follows its formula, as a share of its length.
 const FAITHFUL: f64 = 1e-7;
+/// To find the point of a guide at a height. It is nearly straight, so they converge to rounding.
+const NEWTON_STEPS: usize = 6;
 
 impl Network {
     /// For each run of bare sections that one guide threads, the edges of the sections.
@@ -66,8 +68,10 @@ impl DrawnGuide {
             [self.lofted.start(), guide.start()].map(|point| reject(point - section.middle, section.normal));
         let turn =
             nalgebra::UnitQuaternion::from_scaled_axis(section.normal * signed_angle(own, other, section.normal));
-        let (run, lofted) = (Run::new(vec![self.drawn.clone()], Measure::Length), self.lofted.to_piecewise());
-        let (axis, length) = (section.normal, self.drawn.length());
+        let run = Run::new(vec![self.drawn.clone()], Measure::Length);
+        let lofted = self.lofted.to_piecewise();
+        let axis = section.normal;
+        let length = self.drawn.length();
         let height = |point: Vec3| (point - lofted.point(0.0)).dot(&axis);
         let point = |share: f64| {
             // The point of the lofted guide that is as far from the section as the drawn one.
@@ -75,7 +79,7 @@ impl DrawnGuide {
             let closer = |t: f64, _| {
                 (t - (height(lofted.point(t)) - height(drawn)) / lofted.velocity(t).dot(&axis)).clamp(0.0, 1.0)
             };
-            let t = (0..6).fold(share, closer);
+            let t = (0..NEWTON_STEPS).fold(share, closer);
             guide.point(t) + turn * (drawn - lofted.point(t)) * (other.norm() / own.norm())
         };
         let is_same = self

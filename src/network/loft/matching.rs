@@ -8,8 +8,8 @@ use crate::network::Network;
 const SHIFTS: usize = 48;
 /// Each narrows the shift's range to two thirds.
 const REFINEMENTS: usize = 40;
-/// Joints of sections that have not the same number go together if their shares are this near.
-const SAME_JOINT: f64 = 0.08;
+/// Features of sections that have not the same number go together if their shares are this near.
+const SAME_FEATURE: f64 = 0.08;
 
 /// A rising, piecewise linear map from the shares of one section to those of the next. It goes on round and round.
 pub struct Matching {
@@ -21,7 +21,7 @@ impl Matching {
     /// Both run the same way round.
     pub fn new(network: &Network, from: &Section, to: &Section) -> Self {
         let [own, others] =
-            [from, to].map(|section| section.joints.iter().map(|joint| joint.share).collect::<Vec<_>>());
+            [from, to].map(|section| section.features.iter().map(|feature| feature.share).collect::<Vec<_>>());
         if !from.is_closed {
             let inner = match own.len() == others.len() {
                 true => own.iter().zip(&others).map(|(&a, &b)| [a, b]).collect(),
@@ -61,7 +61,8 @@ impl Matching {
     fn map(&self, share: f64, from: usize) -> f64 {
         let laps = (share - self.pairs[0][from]).floor();
         let next = self.pairs.partition_point(|pair| pair[from] <= share - laps).clamp(1, self.pairs.len() - 1);
-        let (low, high) = (self.pairs[next - 1], self.pairs[next]);
+        let low = self.pairs[next - 1];
+        let high = self.pairs[next];
         let within = (share - laps - low[from]) / (high[from] - low[from]).max(1e-300);
         laps + lerp(low[1 - from], high[1 - from], within)
     }
@@ -71,7 +72,7 @@ fn mutually_nearest(own: &[f64], others: &[f64], shift: f64) -> Vec<[f64; 2]> {
     let pair = |&share: &f64| {
         let other = *min_by_score(others, |other| (share + shift - **other).abs())?;
         let round = |back: &&f64| ((**back + shift - other + 0.5).rem_euclid(1.0) - 0.5).abs();
-        (min_by_score(own, round) == Some(&share) && (share + shift - other).abs() < SAME_JOINT)
+        (min_by_score(own, round) == Some(&share) && (share + shift - other).abs() < SAME_FEATURE)
             .then_some([share, other])
     };
     own.iter().filter_map(pair).collect()

@@ -14,6 +14,7 @@ use self::guided::DrawnGuide;
 use self::matching::Matching;
 use self::section::Section;
 use super::blunt::BLUNT;
+use super::split::EdgeSplit;
 use super::{EdgeId, EdgeUse, FaceId, Loop, Network, VertexId};
 use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_SECTIONS;
@@ -29,7 +30,7 @@ const VERTEX_SNAP: f64 = 1e-3;
 const SAME_PLANE: f64 = 1e-3;
 
 /// The walls of a loft, yet to be filled.
-pub struct Skin {
+pub struct LoftWalls {
     pub loops: Vec<Loop>,
     /// The guides that run from corner to corner.
     pub creases: Vec<EdgeId>,
@@ -45,15 +46,16 @@ impl Network {
 
     /// These edges, grouped by the vertices that they share.
     pub fn connected(&self, edges: &[EdgeId]) -> Vec<Vec<EdgeId>> {
-        let (mut sets, mut first_at) = (DisjointSets::new(edges.len()), BTreeMap::new());
+        let mut sets = DisjointSets::new(edges.len());
+        let mut first_at = BTreeMap::new();
         for (index, &edge) in edges.iter().enumerate() {
-            self.edge(edge).ends.iter().for_each(|&end| sets.join(index, *first_at.entry(end).or_insert(index), false));
+            self.edge(edge).ends.iter().for_each(|&end| sets.join(index, *first_at.entry(end).or_insert(index)));
         }
         sets.groups().iter().map(|group| group.iter().map(|&index| edges[index]).collect()).collect()
     }
 
     /// Adds the guides for the sections that these edges form. Lids on the sections are removed.
-    pub fn loft(&mut self, edges: &[EdgeId]) -> Result<Skin> {
+    pub fn loft(&mut self, edges: &[EdgeId]) -> Result<LoftWalls> {
         let groups = self.connected(edges);
         ensure!(groups.len() > 1, "a loft needs two or more sections that do not touch");
         ensure!(groups.len() <= MAX_SECTIONS, "a loft takes at most {MAX_SECTIONS} sections, not {}", groups.len());
@@ -90,11 +92,12 @@ impl Network {
             })
         };
         let drawn: Vec<Option<DrawnGuide>> = (0..rows.len() - 1).map(drawn_in).collect();
-        let (mut guides, mut creases): (Vec<Vec<EdgeUse>>, _) = (vec![], vec![]);
+        let mut guides: Vec<Vec<EdgeUse>> = vec![];
+        let mut creases = vec![];
         for (column, shares) in columns.iter().enumerate() {
             let is_corner = |k: usize| {
                 let is_here = |share: f64| ((share - shares[k] + 0.5).rem_euclid(1.0) - 0.5).abs() < SAME_GUIDE;
-                sections[k].joints.iter().any(|joint| joint.is_corner && is_here(joint.share))
+                sections[k].features.iter().any(|feature| feature.is_corner && is_here(feature.share))
             };
             let mut guide = vec![];
             for (bay, curve) in lofted[column].iter().enumerate() {
@@ -111,12 +114,13 @@ impl Network {
         let mut loops = vec![];
         for (bay, pair) in rows.windows(2).enumerate() {
             for (column, (near, far)) in pair[0].stretches.iter().zip(&pair[1].stretches).enumerate() {
-                let (up, down) = (guides[(column + 1) % guides.len()][bay], guides[column][bay].opposite());
+                let up = guides[(column + 1) % guides.len()][bay];
+                let down = guides[column][bay].opposite();
                 let back = far.iter().rev().map(|edge_use| edge_use.opposite());
                 loops.push(near.iter().copied().chain([up]).chain(back).chain([down]).collect());
             }
         }
-        Ok(Skin { loops, creases })
+        Ok(LoftWalls { loops, creases })
     }
 
     /// The edges in order from one of their vertices, if they do not branch.
@@ -154,7 +158,8 @@ impl Network {
     fn lined_up(&self, mut sections: Vec<Section>) -> Result<Vec<Section>> {
         let last = sections.len() - 1;
         for k in 0..=last {
-            let (section, before) = (&sections[k], &sections[k.saturating_sub(1)]);
+            let section = &sections[k];
+            let before = &sections[k.saturating_sub(1)];
             let place = short_point(section.point(0.0));
             let room = |edge_use: &EdgeUse| self.faces_on(edge_use.edge).len() <= usize::from(k == 0 || k == last);
             ensure!(section.uses.iter().all(room), "the section at {place} has no room for more patches");
@@ -180,26 +185,28 @@ impl Network {
     }
 
     /// Gives a section a vertex at each of these rising shares.
-    fn cut_section(&mut self, section: &Section, shares: &[f64]) -> Result<Row> {
+    fn cut_section(&mut self, section: &Section, shares: &[f64]) -> Result<CutSection> {
         let place = |&share: &f64| {
             let station = section.station(share);
             let EdgeUse { edge, reversed } = section.uses[station.index];
             (edge, if reversed { 1.0 - station.t } else { station.t })
         };
         let places: Vec<(EdgeId, f64)> = shares.iter().map(place).collect();
-        let old_ends: Vec<[VertexId; 2]> = places.iter().map(|place| self.edge(place.0).ends).collect();
+        let old_ends: Vec<[VertexId; 2]> = places.iter().map(|&(edge, _)| self.edge(edge).ends).collect();
         let start = self.start_of(section.uses[0]);
         let mut edges: BTreeSet<EdgeId> = section.uses.iter().map(|edge_use| edge_use.edge).collect();
         // Cutting an edge keeps its first part, so later parameters go first, and earlier ones are then rescaled.
         let mut order: Vec<usize> = (0..places.len()).collect();
         order.sort_by(|&a, &b| places[b].1.total_cmp(&places[a].1));
-        let (mut vertices, mut remaining) = (vec![start; places.len()], BTreeMap::new());
+        let mut vertices = vec![start; places.len()];
+        let mut remaining = BTreeMap::new();
         for k in order {
             let (edge, t) = places[k];
             vertices[k] = if t.min(1.0 - t) < VERTEX_SNAP {
                 old_ends[k][t.round() as usize]
             } else {
-                let (vertex, half) = self.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0));
+                let EdgeSplit { vertex, second: half } =
+                    self.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0));
                 edges.insert(half);
                 vertex
             };
@@ -219,12 +226,12 @@ impl Network {
             "two guides would meet on the section at {}",
             short_point(section.point(0.0))
         );
-        Ok(Row { vertices, stretches })
+        Ok(CutSection { vertices, stretches })
     }
 }
 
 /// A section once the guides cut it.
-struct Row {
+struct CutSection {
     vertices: Vec<VertexId>,
     /// From each of those to the next.
     stretches: Vec<Vec<EdgeUse>>,
@@ -235,16 +242,18 @@ fn in_order(sections: Vec<Section>) -> Vec<Section> {
     let middles: Vec<Vec3> = sections.iter().map(|section| section.middle).collect();
     let mut pairs: Vec<[usize; 2]> = (0..middles.len()).flat_map(|b| (0..b).map(move |a| [a, b])).collect();
     pairs.sort_by_cached_key(|&[a, b]| (middles[a] - middles[b]).norm().to_bits());
-    let (mut links, mut paths) = (vec![vec![]; middles.len()], DisjointSets::new(middles.len()));
+    let mut links = vec![vec![]; middles.len()];
+    let mut paths = DisjointSets::new(middles.len());
     for [a, b] in pairs {
         if links[a].len() < 2 && links[b].len() < 2 && paths.root(a) != paths.root(b) {
-            paths.join(a, b, false);
+            paths.join(a, b);
             links[a].push(b);
             links[b].push(a);
         }
     }
     let mut unused: Vec<Option<Section>> = sections.into_iter().map(Some).collect();
-    let (mut ordered, mut next) = (vec![], links.iter().position(|links| links.len() == 1));
+    let mut ordered = vec![];
+    let mut next = links.iter().position(|links| links.len() == 1);
     while let Some(index) = next {
         ordered.extend(unused[index].take());
         next = links[index].iter().copied().find(|&other| unused[other].is_some());
@@ -263,12 +272,12 @@ fn columns(sections: &[Section], matchings: &[Matching]) -> Vec<Vec<f64>> {
     };
     let on_first =
         |k: usize, share: f64| matchings[..k].iter().rev().fold(share, |share, matching| matching.backward(share));
-    let joints = sections
+    let features = sections
         .iter()
         .enumerate()
-        .flat_map(|(k, section)| section.joints.iter().map(move |joint| on_first(k, joint.share)));
+        .flat_map(|(k, section)| section.features.iter().map(move |feature| on_first(k, feature.share)));
     let is_closed = sections[0].is_closed;
-    let mut firsts: Vec<f64> = joints.map(|share| share.rem_euclid(1.0)).collect();
+    let mut firsts: Vec<f64> = features.map(|share| share.rem_euclid(1.0)).collect();
     if !is_closed || firsts.is_empty() {
         firsts.push(if is_closed { sections[0].nose() } else { 0.0 });
     }

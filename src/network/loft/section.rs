@@ -13,7 +13,9 @@ const SAMPLES: usize = 96;
 const STEPS: usize = 64;
 /// A curvature that changes by more than this share at a vertex jumps there, as from a line to an arc.
 const CURVATURE_JUMP: f64 = 0.5;
-/// A section has a nose where its curvature is this many times that of a circle as long as it, unless a joint is nearer
+/// A curve that would turn by fewer radians over its length is straight, whatever rounding makes of its curvature.
+const STRAIGHT: f64 = 1e-2;
+/// A section has a nose where its curvature is this many times that of a circle as long as it, unless a feature is nearer
 /// than this share.
 const NOSE: f64 = 4.0;
 const NOSE_ROOM: f64 = 0.1;
@@ -22,7 +24,7 @@ const LEAST_TURNING: f64 = 1.0;
 
 /// A place on a section.
 #[derive(Clone, Copy)]
-pub struct Station {
+pub struct SectionPoint {
     pub share: f64,
     /// The angle turned since the start, without the corners.
     pub turned: f64,
@@ -33,7 +35,7 @@ pub struct Station {
 
 /// A corner, a jump of curvature, a nose, or the end of another curve: a place that a guide should run through, since one patch would hold it ill.
 #[derive(Clone, Copy)]
-pub struct Joint {
+pub struct Feature {
     pub share: f64,
     pub is_corner: bool,
 }
@@ -42,14 +44,14 @@ pub struct Section {
     pub uses: Vec<EdgeUse>,
     pub is_closed: bool,
     /// Without the ends of an open section.
-    pub joints: Vec<Joint>,
+    pub features: Vec<Feature>,
     pub middle: Vec3,
     /// The axis that a closed section runs counter-clockwise about.
     pub normal: Vec3,
     /// The root mean square distance from the middle.
     pub radius: f64,
     curves: Vec<Piecewise>,
-    stations: Vec<Station>,
+    stations: Vec<SectionPoint>,
 }
 
 impl Section {
@@ -57,28 +59,29 @@ impl Section {
         let curves: Vec<Piecewise> = uses.iter().map(|&edge_use| network.closed_curve_of(edge_use)).collect();
         let is_closed = network.start_of(uses[0]) == network.end_of(uses[uses.len() - 1]);
         let stations = stations(&curves);
-        let joint = |station: &Station| {
-            let (before, after) = (&curves[(station.index + curves.len() - 1) % curves.len()], &curves[station.index]);
+        let feature = |station: &SectionPoint| {
+            let before = &curves[(station.index + curves.len() - 1) % curves.len()];
+            let after = &curves[station.index];
             let is_corner = angle(before.tangent(1.0), after.tangent(0.0)) > LEAST_CORNER_TURN;
             let bends = [before.bend(1.0), after.bend(0.0)];
-            let curvature = largest(bends.map(|bend| bend.norm())).max(1e-2 / after.length());
+            let curvature = largest(bends.map(|bend| bend.norm())).max(STRAIGHT / after.length());
             let jumps = (bends[0] - bends[1]).norm() > CURVATURE_JUMP * curvature;
             let has_guide = guides_at(network, &uses, network.start_of(uses[station.index])).next().is_some();
-            (is_corner || jumps || has_guide).then_some(Joint { share: station.share, is_corner })
+            (is_corner || jumps || has_guide).then_some(Feature { share: station.share, is_corner })
         };
         let vertices = stations.iter().filter(|station| station.t == 0.0).skip(usize::from(!is_closed));
-        let mut joints: Vec<Joint> = vertices.filter_map(joint).collect();
+        let mut features: Vec<Feature> = vertices.filter_map(feature).collect();
         for share in noses(&curves, &stations) {
             let is_apart = |other: f64| ((share - other + 0.5).rem_euclid(1.0) - 0.5).abs() > NOSE_ROOM;
-            if joints.iter().all(|joint| is_apart(joint.share)) && (is_closed || is_apart(0.0)) {
-                joints.push(Joint { share, is_corner: false });
+            if features.iter().all(|feature| is_apart(feature.share)) && (is_closed || is_apart(0.0)) {
+                features.push(Feature { share, is_corner: false });
             }
         }
-        joints.sort_by(|a, b| a.share.total_cmp(&b.share));
+        features.sort_by(|a, b| a.share.total_cmp(&b.share));
         let points: Vec<Vec3> = stations.iter().map(|station| curves[station.index].point(station.t)).collect();
         let normal = unit(vector_area(&points));
         let mut section =
-            Self { uses, is_closed, joints, middle: Vec3::zeros(), normal, radius: 1.0, curves, stations };
+            Self { uses, is_closed, features, middle: Vec3::zeros(), normal, radius: 1.0, curves, stations };
         let samples = section.samples(0.0);
         section.middle = mean(samples.iter().copied());
         let squares: f64 = samples.iter().map(|point| (point - section.middle).norm_squared()).sum();
@@ -102,18 +105,19 @@ impl Section {
     }
 
     /// On a closed section, shares go on round.
-    pub fn station(&self, share: f64) -> Station {
+    pub fn station(&self, share: f64) -> SectionPoint {
         let laps = if self.is_closed { share.floor() } else { 0.0 };
         let share = share - laps;
         let next = self.stations.partition_point(|station| station.share <= share).clamp(1, self.stations.len() - 1);
-        let (from, to) = (self.stations[next - 1], self.stations[next]);
+        let from = self.stations[next - 1];
+        let to = self.stations[next];
         let within = ((share - from.share) / (to.share - from.share).max(1e-300)).clamp(0.0, 1.0);
         let turned = lerp(from.turned, to.turned, within) + laps * self.stations[self.stations.len() - 1].turned;
-        Station { share, turned, index: from.index, t: lerp(from.t, to.t, within) }
+        SectionPoint { share, turned, index: from.index, t: lerp(from.t, to.t, within) }
     }
 
     pub fn point(&self, share: f64) -> Vec3 {
-        let Station { index, t, .. } = self.station(share);
+        let SectionPoint { index, t, .. } = self.station(share);
         self.curves[index].point(t)
     }
 
@@ -126,7 +130,7 @@ impl Section {
     pub fn nose(&self) -> f64 {
         /// Curvatures that differ by a smaller factor are the same.
         const ALIKE: f64 = 1.05;
-        let curvature = |station: &Station| self.curves[station.index].bend(station.t).norm();
+        let curvature = |station: &SectionPoint| self.curves[station.index].bend(station.t).norm();
         let most = largest(self.stations.iter().map(curvature));
         let least = if ALIKE * curvature(&self.stations[0]) >= most { 0.0 } else { most };
         self.stations.iter().find(|station| curvature(station) >= least).map_or(0.0, |station| station.share)
@@ -138,7 +142,7 @@ fn guides_at<'a>(network: &'a Network, uses: &'a [EdgeUse], vertex: VertexId) ->
 }
 
 /// The shares where the curvature peaks sharply, the sharpest first.
-fn noses(curves: &[Piecewise], stations: &[Station]) -> Vec<f64> {
+fn noses(curves: &[Piecewise], stations: &[SectionPoint]) -> Vec<f64> {
     let round = std::f64::consts::TAU / curves.iter().map(Piecewise::length).sum::<f64>();
     let curvatures: Vec<f64> = stations.iter().map(|station| curves[station.index].bend(station.t).norm()).collect();
     let mut sharp: Vec<usize> = (0..stations.len()).filter(|&k| curvatures[k] > NOSE * round).collect();
@@ -149,14 +153,17 @@ fn noses(curves: &[Piecewise], stations: &[Station]) -> Vec<f64> {
     sharp.into_iter().map(|k| stations[k].share).collect()
 }
 
-fn stations(curves: &[Piecewise]) -> Vec<Station> {
-    let (mut stations, mut length, mut turned) = (vec![], 0.0, 0.0);
+fn stations(curves: &[Piecewise]) -> Vec<SectionPoint> {
+    let mut stations = vec![];
+    let mut length = 0.0;
+    let mut turned = 0.0;
     for (index, curve) in curves.iter().enumerate() {
-        let (mut previous, whole) = (0.0, curve.length());
+        let mut previous = 0.0;
+        let whole = curve.length();
         for t in curve.divided(|length, turning| length / whole + turning, STEPS) {
             length += (curve.point(t) - curve.point(previous)).norm();
             turned += angle(curve.tangent(previous), curve.tangent(t));
-            stations.push(Station { share: length, turned, index, t });
+            stations.push(SectionPoint { share: length, turned, index, t });
             previous = t;
         }
     }

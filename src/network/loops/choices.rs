@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cover::Extent;
+use super::cover::LoopExtent;
 use crate::network::{EdgeId, EdgeUse, Loop, Network};
 
 /// Loops that are looked for, and offered.
@@ -36,7 +36,7 @@ impl Network {
             }
         }
         loops.retain(|_| self.is_open_to_patches(edge));
-        loops.sort_by_cached_key(|uses| Extent::of(self, uses).bulk().to_bits());
+        loops.sort_by_cached_key(|uses| LoopExtent::of(self, uses).bulk().to_bits());
         loops
     }
 

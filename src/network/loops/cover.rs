@@ -32,18 +32,19 @@ const SQUARE: f64 = 0.998;
 
 /// A loop's size and plane.
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct LoopExtent {
     length: f64,
     vector_area: Vec3,
     /// How far it strays from its plane, as a share of its length.
     warp: f64,
 }
 
-impl Extent {
+impl LoopExtent {
     pub fn of(network: &Network, uses: &[EdgeUse]) -> Self {
         let polygon = network.polygon_of(uses);
         let length = polygon.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>().max(1e-300);
-        let (vector_area, middle) = (vector_area(&polygon), mean(polygon.iter().copied()));
+        let vector_area = vector_area(&polygon);
+        let middle = mean(polygon.iter().copied());
         let height = largest(polygon.iter().map(|point| (point - middle).dot(&unit(vector_area)).abs()));
         Self { length, vector_area, warp: height / length }
     }
@@ -58,9 +59,9 @@ impl Extent {
     }
 }
 
-/// A connected set of faces.
+/// Faces that share edges.
 #[derive(Clone, Default)]
-struct Shell {
+struct FaceGroup {
     open_edges: isize,
     area: f64,
     longest_loop: f64,
@@ -77,7 +78,7 @@ struct EndSection {
 }
 
 #[derive(Clone, Copy)]
-struct User {
+struct EdgeFace {
     face: usize,
     reversed: bool,
 }
@@ -85,12 +86,12 @@ struct User {
 pub struct Cover<'a> {
     network: &'a Network,
     loops: Vec<Loop>,
-    users: HashMap<EdgeId, Vec<User>>,
+    users: HashMap<EdgeId, Vec<EdgeFace>>,
     /// For a way out of a vertex, those that a face's corner joins it to.
     corners: HashMap<EdgeUse, Vec<EdgeUse>>,
     faces: DisjointSets,
     /// Valid at the roots of `faces`.
-    shells: Vec<Shell>,
+    shells: Vec<FaceGroup>,
 }
 
 impl<'a> Cover<'a> {
@@ -104,12 +105,12 @@ impl<'a> Cover<'a> {
             shells: vec![],
         };
         for uses in network.faces.values().flat_map(|face| face.loops()) {
-            cover.take(&uses, Extent::of(network, &uses));
+            cover.take(&uses, LoopExtent::of(network, &uses));
         }
         cover
     }
 
-    fn users(&self, edge: EdgeId) -> &[User] {
+    fn users(&self, edge: EdgeId) -> &[EdgeFace] {
         self.users.get(&edge).map_or(&[], Vec::as_slice)
     }
 
@@ -119,7 +120,8 @@ impl<'a> Cover<'a> {
 
     /// From a free edge, round its start through the faces there, to the free edge where they end.
     pub fn across_faces(&self, exit: EdgeUse) -> Option<EdgeUse> {
-        let (mut previous, mut here) = (exit, *self.corners.get(&exit)?.first()?);
+        let mut previous = exit;
+        let mut here = *self.corners.get(&exit)?.first()?;
         for _ in self.network.exits(self.network.start_of(exit)) {
             match self.corners.get(&here)?[..] {
                 [a, b] => (previous, here) = (here, if a == previous { b } else { a }),
@@ -131,10 +133,10 @@ impl<'a> Cover<'a> {
 
     /// Covers those of the loops that deserve a face, and returns them.
     pub fn take_deserving(&mut self, loops: Vec<Loop>) -> Vec<Loop> {
-        let mut loops: Vec<(Extent, Loop)> =
-            loops.into_iter().map(|uses| (Extent::of(self.network, &uses), uses)).collect();
+        let mut loops: Vec<(LoopExtent, Loop)> =
+            loops.into_iter().map(|uses| (LoopExtent::of(self.network, &uses), uses)).collect();
         let rims = sheet_rims(&loops);
-        let order = |(extent, uses): &(Extent, Loop)| (rims.contains(&uses[0]), extent.bulk().to_bits());
+        let order = |(extent, uses): &(LoopExtent, Loop)| (rims.contains(&uses[0]), extent.bulk().to_bits());
         loops.sort_by_key(order);
         loops.retain(|(extent, uses)| {
             let deserves = self.has_place_for(uses)
@@ -151,9 +153,9 @@ impl<'a> Cover<'a> {
     /// Whether a face there would be a new one, and leave the surface with two sides.
     fn has_place_for(&self, uses: &[EdgeUse]) -> bool {
         let mut turned_over: HashMap<usize, bool> = HashMap::new();
-        let mut agrees = |edge_use: &EdgeUse, user: &User| {
-            let (root, opposed) = self.faces.find(user.face);
-            let opposed = opposed ^ (user.reversed == edge_use.reversed);
+        let mut agrees = |edge_use: &EdgeUse, user: &EdgeFace| {
+            let root = self.faces.root(user.face);
+            let opposed = self.faces.is_opposed(user.face) ^ (user.reversed == edge_use.reversed);
             *turned_over.entry(root).or_insert(opposed) == opposed
         };
         let is_there =
@@ -164,7 +166,7 @@ impl<'a> Cover<'a> {
     }
 
     /// The shell whose whole boundary is this loop.
-    fn shell_shut_by(&self, uses: &[EdgeUse]) -> Option<&Shell> {
+    fn shell_shut_by(&self, uses: &[EdgeUse]) -> Option<&FaceGroup> {
         let root = |edge_use: &EdgeUse| self.users(edge_use.edge).first().map(|user| self.faces.root(user.face));
         let first = root(&uses[0])?;
         let whole = uses.iter().all(|edge_use| root(edge_use) == Some(first));
@@ -173,7 +175,7 @@ impl<'a> Cover<'a> {
 
     /// A loop that winds along the edges of many faces, far longer than any of them and in no plane, is where the
     /// surface ends, even if the surface has other holes.
-    fn is_ragged_rim(&self, uses: &[EdgeUse], extent: &Extent) -> bool {
+    fn is_ragged_rim(&self, uses: &[EdgeUse], extent: &LoopExtent) -> bool {
         let neighbours: BTreeSet<usize> =
             uses.iter().flat_map(|edge_use| self.users(edge_use.edge)).map(|user| user.face).collect();
         let longest = largest(neighbours.iter().map(|&face| self.shells[self.faces.root(face)].longest_loop));
@@ -182,7 +184,7 @@ impl<'a> Cover<'a> {
 
     /// Tells the last face of a closed body from the rim of an open sheet: it is small, or like the others, or the body
     /// is a tube between two end sections.
-    fn is_lid(&self, uses: &[EdgeUse], extent: &Extent, shell: &Shell) -> bool {
+    fn is_lid(&self, uses: &[EdgeUse], extent: &LoopExtent, shell: &FaceGroup) -> bool {
         let network = self.network;
         let is_in_mirror = |axis| uses.iter().all(|edge_use| network.edge(edge_use.edge).lies_in_plane(axis));
         let is_like_the_others = extent.bulk() < LIKE_THE_OTHERS * shell.most_bulk;
@@ -223,8 +225,9 @@ impl<'a> Cover<'a> {
     }
 
     /// If a loop is flat, and the other curves only end on it, all from one side: its normal on that side.
-    fn inward_of_end(&self, uses: &[EdgeUse], extent: &Extent) -> Option<Vec3> {
-        let (network, normal) = (self.network, unit(extent.vector_area));
+    fn inward_of_end(&self, uses: &[EdgeUse], extent: &LoopExtent) -> Option<Vec3> {
+        let network = self.network;
+        let normal = unit(extent.vector_area);
         let vertices = || uses.iter().map(|&edge_use| network.start_of(edge_use));
         if extent.warp > FLAT || vertices().any(|vertex| network.exits(vertex).count() > 3) {
             return None;
@@ -237,17 +240,17 @@ impl<'a> Cover<'a> {
         [normal, -normal].into_iter().find(is_inward)
     }
 
-    fn take(&mut self, uses: &[EdgeUse], extent: Extent) {
+    fn take(&mut self, uses: &[EdgeUse], extent: LoopExtent) {
         let face = self.faces.add();
         let end_sections = Vec::from_iter(self.inward_of_end(uses, &extent).map(|inward| EndSection { face, inward }));
-        let mut shell = Shell {
+        let mut shell = FaceGroup {
             open_edges: 0,
             area: extent.area(),
             longest_loop: extent.length,
             most_bulk: extent.bulk(),
             end_sections,
         };
-        self.shells.push(Shell::default());
+        self.shells.push(FaceGroup::default());
         for (edge_use, &next) in uses.iter().zip(uses.iter().cycle().skip(1)) {
             let neighbour = self.users(edge_use.edge).first().copied();
             shell.open_edges += if neighbour.is_some() { -1 } else { 1 };
@@ -258,9 +261,9 @@ impl<'a> Cover<'a> {
                 shell.longest_loop = shell.longest_loop.max(joined.longest_loop);
                 shell.most_bulk = shell.most_bulk.max(joined.most_bulk);
                 shell.end_sections.append(&mut joined.end_sections);
-                self.faces.join(face, other.face, other.reversed == edge_use.reversed);
+                self.faces.join_oriented(face, other.face, other.reversed == edge_use.reversed);
             }
-            self.users.entry(edge_use.edge).or_default().push(User { face, reversed: edge_use.reversed });
+            self.users.entry(edge_use.edge).or_default().push(EdgeFace { face, reversed: edge_use.reversed });
             self.corners.entry(edge_use.opposite()).or_default().push(next);
             self.corners.entry(next).or_default().push(edge_use.opposite());
         }
@@ -271,10 +274,11 @@ impl<'a> Cover<'a> {
 
 /// The loops, each by its first edge, that are as large as all the others that they are joined to. The rim of a flat
 /// sheet can be shorter than a face within it, but is never smaller.
-fn sheet_rims(loops: &[(Extent, Loop)]) -> BTreeSet<EdgeUse> {
-    let (mut sets, mut first_users) = (DisjointSets::new(loops.len()), HashMap::new());
+fn sheet_rims(loops: &[(LoopExtent, Loop)]) -> BTreeSet<EdgeUse> {
+    let mut sets = DisjointSets::new(loops.len());
+    let mut first_users = HashMap::new();
     for (index, (_, uses)) in loops.iter().enumerate() {
-        uses.iter().for_each(|edge_use| sets.join(index, *first_users.entry(edge_use.edge).or_insert(index), false));
+        uses.iter().for_each(|edge_use| sets.join(index, *first_users.entry(edge_use.edge).or_insert(index)));
     }
     let rim = |group: Vec<usize>| {
         let total: f64 = group.iter().map(|&index| loops[index].0.area()).sum();

@@ -34,14 +34,14 @@ const KEPT: usize = 8;
 
 /// How a face leaves one side of a dart.
 #[derive(Clone, Copy, Default)]
-struct Flank {
+pub struct Flank {
     bearing: f64,
     /// From 0 where the corner is flat, to 1.
     certainty: f64,
     /// Whether the face is there already.
-    is_taken: bool,
+    pub is_taken: bool,
     /// The slot of the corner's other dart.
-    neighbour: usize,
+    pub neighbour: usize,
 }
 
 #[derive(Clone)]
@@ -52,16 +52,16 @@ pub struct Fan {
 }
 
 impl Fan {
-    /// The slot that a face leaves by, if it arrives by this one, and whether that face exists.
-    pub fn turn(&self, slot: usize) -> (usize, bool) {
-        let before = self.flanks[slot][0];
-        (before.neighbour, before.is_taken)
+    /// The corner of the face that arrives by a slot.
+    pub fn corner_before(&self, slot: usize) -> Flank {
+        self.flanks[slot][0]
     }
 
     /// What the two faces along a path cost, from a slot of this fan to a slot of the other.
     pub fn twist_cost(&self, slot: usize, other: &Self, other_slot: usize) -> f64 {
         let cost = |side: usize| {
-            let (here, there) = (self.flanks[slot][side], other.flanks[other_slot][1 - side]);
+            let here = self.flanks[slot][side];
+            let there = other.flanks[other_slot][1 - side];
             if here.is_taken || there.is_taken {
                 return if here.is_taken == there.is_taken { 0.0 } else { CONTRADICTION_COST };
             }
@@ -97,7 +97,8 @@ pub fn fans(block: &Block, darts: &[Dart], taken: &[[usize; 2]]) -> Vec<Fan> {
     let fan = |order: &[usize], reflex: Option<usize>| {
         let mut fan = Fan { cost: 0.0, flanks: vec![[Flank::default(); 2]; count] };
         for (k, pair) in corners(order).into_iter().enumerate() {
-            let (opening, is_taken) = (angle(headings[pair[0]], headings[pair[1]]), is_taken(pair));
+            let opening = angle(headings[pair[0]], headings[pair[1]]);
+            let is_taken = is_taken(pair);
             let certainty = if is_taken { 0.0 } else { certainty(opening) };
             let is_reflex = reflex == Some(k);
             if is_reflex && certainty == 0.0 {

@@ -178,7 +178,8 @@ pub fn blocks(network: &Network, edges: &BTreeSet<EdgeId>) -> Vec<BTreeSet<EdgeI
             let mut child = None;
             if unseen.remove(&edge) {
                 let ends = network.edge(edge).ends;
-                let (vertex, count) = (ends[usize::from(ends[0] == visit.vertex)], numbers.len());
+                let vertex = ends[usize::from(ends[0] == visit.vertex)];
+                let count = numbers.len();
                 match *numbers.entry(vertex).or_insert(count) {
                     number if number < count => visit.earliest = visit.earliest.min(number),
                     earliest => child = Some(Visit { vertex, waiting_before: waiting.len(), earliest, next_edge: 0 }),

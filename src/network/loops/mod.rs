@@ -6,6 +6,7 @@
 //! no part, so a wing gets skins and no ribs. It remains to tell which of those faces are only where the surface ends
 //! ([`cover`]).
 
+#[cfg(any(test, feature = "gui"))]
 mod choices;
 mod cover;
 mod fans;
@@ -21,7 +22,7 @@ pub use self::graph::blocks;
 use self::graph::{Block, Dart};
 use self::system::{Cycle, System};
 use super::{EdgeId, EdgeUse, Loop, Network, VertexId};
-use crate::math::{Vec3, min_by_score};
+use crate::math::{Vec3, max_by_score};
 
 /// How often a block is solved again without the curves that suit no surface.
 const MOST_PRUNINGS: usize = 12;
@@ -45,7 +46,8 @@ impl Network {
     }
 
     fn unfilled_loops(&self) -> Vec<Loop> {
-        let (mut cover, mut found) = (Cover::new(self), vec![]);
+        let mut cover = Cover::new(self);
+        let mut found = vec![];
         for _ in 0..MOST_PASSES {
             let open: BTreeSet<EdgeId> = self.edges.keys().copied().filter(|&edge| cover.has_room(edge)).collect();
             let taken = cover.take_deserving(self.cycles_among(&open, &cover, MOST_PRUNINGS));
@@ -83,7 +85,8 @@ impl Network {
 
     /// The loops that these edges form, if they form nothing else.
     pub fn loops_of(&self, edges: &[EdgeId]) -> Option<Vec<Loop>> {
-        let (mut unused, mut loops): (BTreeSet<EdgeId>, Vec<Loop>) = (edges.iter().copied().collect(), vec![]);
+        let mut unused: BTreeSet<EdgeId> = edges.iter().copied().collect();
+        let mut loops: Vec<Loop> = vec![];
         while let Some(edge) = unused.pop_first() {
             let mut uses = vec![EdgeUse { edge, reversed: false }];
             while self.end_of(uses[uses.len() - 1]) != self.start_of(uses[0]) {
@@ -105,7 +108,8 @@ impl Network {
 /// The pairs of a junction's slots that existing faces join.
 fn taken_pairs(block: &Block, darts: &[Dart], cover: &Cover) -> Vec<[usize; 2]> {
     let slot_of = |exit: EdgeUse| darts.iter().position(|&dart| block.end(dart).exit == exit);
-    let (mut pairs, mut lone) = (vec![], vec![]);
+    let mut pairs = vec![];
+    let mut lone = vec![];
     for (slot, &dart) in darts.iter().enumerate() {
         match cover.across_faces(block.end(dart).exit).map(slot_of) {
             Some(Some(other)) => pairs.extend((slot < other).then_some([slot, other])),
@@ -122,14 +126,15 @@ fn taken_pairs(block: &Block, darts: &[Dart], cover: &Cover) -> Vec<[usize; 2]> 
 /// twists that face most.
 fn misfit(cycle: &Cycle, system: &System) -> Option<Dart> {
     let darts: HashSet<Dart> = cycle.darts.iter().copied().collect();
-    min_by_score(cycle.darts.iter().copied().filter(|dart| darts.contains(&dart.opposite())), |&dart| {
-        -system.strain(dart)
-    })
+    let two_sided = cycle.darts.iter().copied().filter(|dart| darts.contains(&dart.opposite()));
+    max_by_score(two_sided, |&dart| system.strain(dart))
 }
 
 /// A cycle cut up wherever it comes back to a junction.
 fn simple_parts(block: &Block, darts: &[Dart]) -> Vec<Vec<Dart>> {
-    let (mut way, mut places, mut parts) = (vec![], HashMap::new(), vec![]);
+    let mut way = vec![];
+    let mut places = HashMap::new();
+    let mut parts = vec![];
     for &dart in darts {
         places.insert(block.end(dart).junction, way.len());
         way.push(dart);

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
-use super::fans::Fan;
+use super::fans::{Fan, Flank};
 use super::graph::{Block, Dart};
 use crate::math::min_by_score;
 
@@ -41,7 +41,7 @@ pub struct System<'a> {
 
 /// A choice of fans for the junctions so far.
 #[derive(Default)]
-struct Partial {
+struct PartialChoice {
     cost: f64,
     /// For the junctions that still have undecided neighbours.
     frontier: Vec<u8>,
@@ -49,13 +49,13 @@ struct Partial {
 
 /// How a partial choice came about: from which of the previous step, and by which fan.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Step {
+struct BeamStep {
     parent: usize,
     fan: usize,
 }
 
 /// A path from the junction that is being decided to one on the frontier.
-struct Link {
+struct FrontierPath {
     /// Of that one, on the frontier.
     place: usize,
     /// By the fan here, and then the fan there.
@@ -63,8 +63,8 @@ struct Link {
 }
 
 /// Ties keep the order in which trials are made. Few are needed, so they are sorted only a `batch` at a time.
-fn cheapest_first(mut trials: &mut [(f64, Step)], batch: usize) -> impl Iterator<Item = (f64, Step)> {
-    let order = |a: &(f64, Step), b: &(f64, Step)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+fn cheapest_first(mut trials: &mut [(f64, BeamStep)], batch: usize) -> impl Iterator<Item = (f64, BeamStep)> {
+    let order = |a: &(f64, BeamStep), b: &(f64, BeamStep)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let next_batch = move || {
         let count = trials.len().min(2 * batch);
         trials.select_nth_unstable_by(count.checked_sub(1)?, order);
@@ -89,7 +89,9 @@ impl<'a> System<'a> {
     /// Those with the most decided neighbours first, which keeps the frontier short.
     fn junction_order(&self) -> Vec<usize> {
         let count = self.fans.len();
-        let (mut order, mut is_decided, mut decided_neighbours) = (vec![], vec![false; count], vec![0; count]);
+        let mut order = vec![];
+        let mut is_decided = vec![false; count];
+        let mut decided_neighbours = vec![0; count];
         let mut queue = BinaryHeap::from([(0, Reverse(0), 0)]);
         while let Some((_, _, junction)) = queue.pop() {
             if std::mem::replace(&mut is_decided[junction], true) {
@@ -106,7 +108,8 @@ impl<'a> System<'a> {
 
     /// Along a dart, with these fans at its two ends.
     fn twist_cost(&self, dart: Dart, own_fan: usize, far_fan: usize) -> f64 {
-        let (here, there) = (self.block.end(dart), self.block.end(dart.opposite()));
+        let here = self.block.end(dart);
+        let there = self.block.end(dart.opposite());
         self.fans[here.junction][own_fan].twist_cost(here.slot, &self.fans[there.junction][far_fan], there.slot)
     }
 
@@ -117,31 +120,36 @@ impl<'a> System<'a> {
     }
 
     fn search(&mut self) {
-        let (block, order) = (self.block, self.junction_order());
+        let block = self.block;
+        let order = self.junction_order();
         let width = (BEAM_BUDGET / order.len()).clamp(BEAM_WIDTHS[0], BEAM_WIDTHS[1]);
         let mut undecided_neighbours: Vec<usize> = block.junctions.iter().map(Vec::len).collect();
-        let (mut frontier, mut beam, mut history) = (vec![], vec![Partial::default()], Vec::<Vec<Step>>::new());
+        let mut frontier = vec![];
+        let mut beam = vec![PartialChoice::default()];
+        let mut history = Vec::<Vec<BeamStep>>::new();
         for &junction in &order {
             let place_of = |dart: Dart| frontier.iter().position(|&other| other == block.beyond(dart));
-            let link = |&dart: &Dart| Some(Link { place: place_of(dart)?, costs: self.twist_costs(dart) });
-            let links: Vec<Link> = block.junctions[junction].iter().filter_map(link).collect();
+            let link = |&dart: &Dart| Some(FrontierPath { place: place_of(dart)?, costs: self.twist_costs(dart) });
+            let links: Vec<FrontierPath> = block.junctions[junction].iter().filter_map(link).collect();
             // Reversing every fan changes nothing, so the first junction needs only one direction.
             let fans = (0..self.fans[junction].len()).step_by(if history.is_empty() { 2 } else { 1 });
-            let steps = (0..beam.len()).flat_map(|parent| fans.clone().map(move |fan| Step { parent, fan }));
-            let cost = |Step { parent, fan }: Step| {
-                let Partial { cost, frontier } = &beam[parent];
+            let steps = (0..beam.len()).flat_map(|parent| fans.clone().map(move |fan| BeamStep { parent, fan }));
+            let cost = |BeamStep { parent, fan }: BeamStep| {
+                let PartialChoice { cost, frontier } = &beam[parent];
                 let twists = links.iter().map(|link| link.costs[fan][usize::from(frontier[link.place])]);
                 cost + self.fans[junction][fan].cost + twists.sum::<f64>()
             };
-            let mut trials: Vec<(f64, Step)> = steps.map(|step| (cost(step), step)).collect();
-            let least = trials.iter().map(|trial| trial.0).fold(f64::INFINITY, f64::min);
-            trials.retain(|trial| trial.0 <= least + HOPELESS || !least.is_finite());
+            let mut trials: Vec<(f64, BeamStep)> = steps.map(|step| (cost(step), step)).collect();
+            let least = trials.iter().map(|&(cost, _)| cost).fold(f64::INFINITY, f64::min);
+            trials.retain(|&(cost, _)| cost <= least + HOPELESS || !least.is_finite());
 
             block.junctions[junction].iter().for_each(|&dart| undecided_neighbours[block.beyond(dart)] -= 1);
             frontier.push(junction);
             let stays: Vec<bool> = frontier.iter().map(|&other| undecided_neighbours[other] > 0).collect();
             frontier.retain(|&other| undecided_neighbours[other] > 0);
-            let (mut next_beam, mut steps, mut seen) = (vec![], vec![], HashSet::new());
+            let mut next_beam = vec![];
+            let mut steps = vec![];
+            let mut seen = HashSet::new();
             for (cost, step) in cheapest_first(&mut trials, width) {
                 if steps.len() == width {
                     break;
@@ -149,7 +157,7 @@ impl<'a> System<'a> {
                 let choices = beam[step.parent].frontier.iter().copied().chain([step.fan as u8]);
                 let frontier: Vec<u8> = choices.zip(&stays).filter_map(|(fan, stays)| stays.then_some(fan)).collect();
                 if seen.insert(frontier.clone()) {
-                    next_beam.push(Partial { cost, frontier });
+                    next_beam.push(PartialChoice { cost, frontier });
                     steps.push(step);
                 }
             }
@@ -166,19 +174,23 @@ impl<'a> System<'a> {
     /// Keeps the best system that it meets. The seed is fixed, so the same curves always give the same loops.
     fn anneal(&mut self) {
         let count = self.fans.len();
-        let (sweeps, mut rng) = ((ANNEALING_BUDGET / count).min(MOST_SWEEPS), fastrand::Rng::with_seed(0));
-        let (mut best, mut least, mut score) = (self.chosen.clone(), 0.0, 0.0);
+        let sweeps = (ANNEALING_BUDGET / count).min(MOST_SWEEPS);
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut best = self.chosen.clone();
+        let mut least = 0.0;
+        let mut score = 0.0;
         for sweep in (0..sweeps).rev() {
             let temperature = FIRST_TEMPERATURE * sweep as f64 / sweeps as f64;
             for junction in 0..count {
                 let scores = self.scores(junction);
                 // The least score after Gumbel's noise is a draw from Boltzmann's distribution.
                 let noisy = scores.iter().map(|score| score + temperature * (-rng.f64().max(1e-300).ln()).ln());
-                let fan = min_by_score(noisy.enumerate(), |drawn| drawn.1).map_or(0, |drawn| drawn.0);
+                let fan = min_by_score(noisy.enumerate(), |&(_, score)| score).map_or(0, |(fan, _)| fan);
                 score += scores[fan] - scores[self.chosen[junction]];
                 self.chosen[junction] = fan;
                 if score < least - 1e-9 {
-                    (best, least) = (self.chosen.clone(), score);
+                    best = self.chosen.clone();
+                    least = score;
                 }
             }
         }
@@ -195,12 +207,12 @@ impl<'a> System<'a> {
         let costs: Vec<f64> = (0..self.fans[junction].len()).map(cost).collect();
         // The dart by which the face that leaves by each comes back does not depend on the fan here.
         let comes_back = |&dart: &Dart| {
-            let mut way = std::iter::successors(Some(dart), |&dart| Some(self.next(dart).0));
+            let mut way = std::iter::successors(Some(dart), |&dart| Some(self.next(dart)));
             way.find(|&dart| self.block.beyond(dart) == junction).map_or(0, |dart| self.block.end(dart.opposite()).slot)
         };
         let returns: Vec<usize> = darts.iter().map(comes_back).collect();
         let score = |fan: usize| {
-            let next = |slot: usize| self.fans[junction][fan].turn(returns[slot]).0;
+            let next = |slot: usize| self.fans[junction][fan].corner_before(returns[slot]).neighbour;
             let is_least = |&first: &usize| {
                 let round = std::iter::successors(Some(next(first)), |&slot| Some(next(slot)));
                 round.take(darts.len()).all(|slot| slot >= first)
@@ -210,11 +222,15 @@ impl<'a> System<'a> {
         (0..costs.len()).map(score).collect()
     }
 
-    /// The dart by which the face along this one goes on, and whether that face exists.
-    fn next(&self, dart: Dart) -> (Dart, bool) {
+    /// The corner that the face along a dart turns at its end.
+    fn corner_after(&self, dart: Dart) -> Flank {
         let end = self.block.end(dart.opposite());
-        let (slot, is_taken) = self.fans[end.junction][self.chosen[end.junction]].turn(end.slot);
-        (self.block.junctions[end.junction][slot], is_taken)
+        self.fans[end.junction][self.chosen[end.junction]].corner_before(end.slot)
+    }
+
+    /// The dart by which that face goes on.
+    fn next(&self, dart: Dart) -> Dart {
+        self.block.junctions[self.block.beyond(dart)][self.corner_after(dart).neighbour]
     }
 
     /// How ill a path suits the faces beside it.
@@ -223,14 +239,15 @@ impl<'a> System<'a> {
     }
 
     pub fn cycles(&self) -> Vec<Cycle> {
-        let (mut is_walked, mut cycles) = (vec![false; 2 * self.block.paths.len()], vec![]);
+        let mut is_walked = vec![false; 2 * self.block.paths.len()];
+        let mut cycles = vec![];
         for first in (0..is_walked.len()).map(Dart) {
-            let (mut cycle, mut dart) = (Cycle { darts: vec![], is_taken: false }, first);
+            let mut cycle = Cycle { darts: vec![], is_taken: false };
+            let mut dart = first;
             while !std::mem::replace(&mut is_walked[dart.0], true) {
                 cycle.darts.push(dart);
-                let (next, is_taken) = self.next(dart);
-                cycle.is_taken |= is_taken;
-                dart = next;
+                cycle.is_taken |= self.corner_after(dart).is_taken;
+                dart = self.next(dart);
             }
             cycles.extend((!cycle.darts.is_empty()).then_some(cycle));
         }

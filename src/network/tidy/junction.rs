@@ -15,7 +15,7 @@ const SAME_CURVE: f64 = 0.4;
 const MOST_RISE: f64 = 0.5;
 /// Tangents within this of each other, or of a plane, are so already.
 const EXACT: f64 = 1e-6;
-/// The weight of a wish for a sphere-like form, beside 1 for the curves together. Without it, two nearly parallel
+/// The weight of a preference for a sphere-like form, beside 1 for the curves together. Without it, two nearly parallel
 /// curves would be free to dictate a violent twist.
 const ROUNDNESS: f64 = 0.01;
 /// Tangents and planes are projected onto each other in turn, until they move by less than this, or so often.
@@ -116,8 +116,8 @@ impl Junction {
             let moments: Matrix3<f64> =
                 sector.iter().map(|&k| row(k) * row(k).transpose() * (weights[k] / total)).sum();
             let right: Vec3 = sector.iter().map(|&k| row(k) * (bends[k].dot(&normal) * weights[k] / total)).sum();
-            let wish = Matrix3::from_diagonal(&Vec3::new(0.0, ROUNDNESS, ROUNDNESS));
-            let form = (moments + wish).cholesky().map_or(Vec3::zeros(), |factors| factors.solve(&right));
+            let penalty = Matrix3::from_diagonal(&Vec3::new(0.0, ROUNDNESS, ROUNDNESS));
+            let form = (moments + penalty).cholesky().map_or(Vec3::zeros(), |factors| factors.solve(&right));
             sector.iter().for_each(|&k| bends[k] = reject(bends[k], normal) + normal * row(k).dot(&form));
         }
     }
@@ -125,7 +125,10 @@ impl Junction {
 
 /// A curve that all but stopped at its end could turn there unseen, with a curvature that has no bound.
 fn speed(jet: &EndJet) -> f64 {
-    jet[1].norm().clamp(0.6, 1.6)
+    /// Relative to arc length.
+    const SLOWEST: f64 = 0.6;
+    const FASTEST: f64 = 1.6;
+    jet[1].norm().clamp(SLOWEST, FASTEST)
 }
 
 /// Of the plane through the origin that fits the vectors best.

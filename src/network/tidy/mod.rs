@@ -2,7 +2,7 @@
 //!
 //! Each curve wants to be fair and near what was drawn ([`stroke`]); each vertex wants its curves to agree
 //! ([`junction`]). The alternating direction method of multipliers reconciles the two: curves are fitted with their ends
-//! pulled toward what the vertices last agreed on, the vertices agree anew, and what is still in dispute is added to the
+//! pulled toward what the vertices last agreed on, the vertices agree anew, and what they still differ by is added to the
 //! next pull. A curve that has moved too far then counts for more, and it all runs again.
 
 mod junction;
@@ -38,24 +38,24 @@ pub struct Tidied {
 }
 
 /// A curve's part in the iteration.
-struct Strand {
+struct CurveState {
     stroke: Stroke,
     /// `None` for a curve that stays.
     fit: Option<Fit>,
     /// Its ends as the vertices have agreed on them.
     agreed: [EndJet; 2],
-    /// The sum of what it has wanted beyond that.
-    dispute: [EndJet; 2],
+    /// The scaled dual variable: the sum of what it has wanted beyond that.
+    dual: [EndJet; 2],
 }
 
 impl Network {
     /// Moves no point of a curve farther than `allowed`. Exact curves that already agree at their ends stay, as does all
     /// that belongs to a part.
     pub fn tidy(&mut self, allowed: f64) -> Tidied {
-        let mut strands: BTreeMap<EdgeId, Strand> = self.edges.keys().map(|&id| (id, self.strand(id))).collect();
+        let mut states: BTreeMap<EdgeId, CurveState> = self.edges.keys().map(|&id| (id, self.state(id))).collect();
         let estimator = Estimator::new(self);
         let junction =
-            |&vertex: &VertexId| (vertex, self.junction(vertex, &strands, &estimator, VERTEX_SHARE * allowed));
+            |&vertex: &VertexId| (vertex, self.junction(vertex, &states, &estimator, VERTEX_SHARE * allowed));
         let mut junctions: BTreeMap<VertexId, Junction> = self.vertices.keys().map(junction).collect();
         junctions.retain(|_, junction| !junction.exits.is_empty());
         let moving: BTreeSet<EdgeId> = self.edges.keys().copied().filter(|&id| !self.stays(id, &junctions)).collect();
@@ -67,61 +67,63 @@ impl Network {
 
         let mut curves: BTreeMap<EdgeId, (Curve, f64)> = BTreeMap::new();
         for round in 0..MOST_ROUNDS {
-            strands.par_iter_mut().filter(|(id, _)| moving.contains(id)).for_each(|(_, strand)| {
-                strand.fit = strand.stroke.fit();
-                strand.dispute = Default::default();
+            states.par_iter_mut().filter(|(id, _)| moving.contains(id)).for_each(|(_, state)| {
+                state.fit = state.stroke.fit();
+                state.dual = Default::default();
             });
-            (0..ITERATIONS).for_each(|_| iterate(&mut strands, &junctions));
-            let fitted = |(&id, Strand { stroke, fit, agreed, .. }): (&EdgeId, &Strand)| {
+            (0..ITERATIONS).for_each(|_| iterate(&mut states, &junctions));
+            let fitted = |(&id, CurveState { stroke, fit, agreed, .. }): (&EdgeId, &CurveState)| {
                 let curve = stroke.curve(fit.as_ref()?, *agreed)?;
                 let distance = stroke.distance_to(&curve);
                 (distance <= MARGIN * allowed).then_some((id, (curve, distance)))
             };
-            curves = strands.par_iter().filter_map(fitted).collect();
+            curves = states.par_iter().filter_map(fitted).collect();
             if curves.len() == moving.len() {
                 break;
             }
-            for (_, strand) in strands.iter_mut().filter(|(id, _)| !curves.contains_key(id)) {
-                strand.stroke.tighten(round % 2 == 1);
+            for (_, state) in states.iter_mut().filter(|(id, _)| !curves.contains_key(id)) {
+                state.stroke.tighten(round % 2 == 1);
             }
         }
         for (&vertex, junction) in junctions.iter().filter(|(_, junction)| junction.freedom > 0.0) {
             let exit = junction.exits[0];
-            self.set(Change::Vertex(vertex, Some(strands[&exit.edge].agreed[usize::from(exit.reversed)][0])));
+            self.set(Change::Vertex(vertex, Some(states[&exit.edge].agreed[usize::from(exit.reversed)][0])));
         }
         let mut tidied = Tidied { curves: moving.len(), ..Tidied::default() };
         for &id in &moving {
             let distance = self.replace_by_tidied(id, curves.remove(&id));
             tidied.mean += distance / moving.len() as f64;
             if distance > tidied.farthest {
-                (tidied.farthest, tidied.place) = (distance, self.edge(id).curve.point(0.5));
+                tidied.farthest = distance;
+                tidied.place = self.edge(id).curve.point(0.5);
             }
         }
         tidied
     }
 
-    fn strand(&self, id: EdgeId) -> Strand {
+    fn state(&self, id: EdgeId) -> CurveState {
         let stroke = Stroke::new(self.closed_curve_of(EdgeUse { edge: id, reversed: false }));
-        Strand { agreed: [0, 1].map(|end| stroke.drawn_jet(end)), stroke, fit: None, dispute: Default::default() }
+        CurveState { agreed: [0, 1].map(|end| stroke.drawn_jet(end)), stroke, fit: None, dual: Default::default() }
     }
 
     fn junction(
         &self,
         vertex: VertexId,
-        strands: &BTreeMap<EdgeId, Strand>,
+        states: &BTreeMap<EdgeId, CurveState>,
         estimator: &Estimator,
         freedom: f64,
     ) -> Junction {
         let exits: Vec<EdgeUse> = self.exits(vertex).collect();
         let mut drawn: Vec<EndJet> =
-            exits.iter().map(|exit| strands[&exit.edge].agreed[usize::from(exit.reversed)]).collect();
+            exits.iter().map(|exit| states[&exit.edge].agreed[usize::from(exit.reversed)]).collect();
         drawn.iter_mut().for_each(|jet| jet[0] = self.vertices[&vertex]);
         let slots = |sector: Vec<EdgeUse>| (0..exits.len()).filter(|&k| sector.contains(&exits[k])).collect();
         let sectors = estimator.sectors_at(vertex).into_iter().map(slots).collect();
         let mut junction = Junction::new(exits, drawn, sectors, freedom);
         let is_in_mirror = self.mirror.is_some_and(|axis| self.vertices[&vertex][axis] == 0.0);
         if is_in_mirror || self.fixed_face_at(vertex).is_some() {
-            (junction.is_frozen, junction.freedom) = (true, 0.0);
+            junction.is_frozen = true;
+            junction.freedom = 0.0;
         }
         junction
     }
@@ -149,23 +151,21 @@ impl Network {
     }
 }
 
-fn iterate(strands: &mut BTreeMap<EdgeId, Strand>, junctions: &BTreeMap<VertexId, Junction>) {
+fn iterate(states: &mut BTreeMap<EdgeId, CurveState>, junctions: &BTreeMap<VertexId, Junction>) {
     let combined =
         |a: [EndJet; 2], b: [EndJet; 2], sign: f64| [0, 1].map(|end| [0, 1, 2].map(|k| a[end][k] + b[end][k] * sign));
-    let wish = |(&id, strand): (&EdgeId, &Strand)| {
-        let wanted = match &strand.fit {
-            Some(fit) => {
-                combined(fit.ends_pulled_to(combined(strand.agreed, strand.dispute, -1.0)), strand.dispute, 1.0)
-            }
-            None => [0, 1].map(|end| strand.stroke.drawn_jet(end)),
+    let wanted_ends = |(&id, state): (&EdgeId, &CurveState)| {
+        let wanted = match &state.fit {
+            Some(fit) => combined(fit.ends_pulled_to(combined(state.agreed, state.dual, -1.0)), state.dual, 1.0),
+            None => [0, 1].map(|end| state.stroke.drawn_jet(end)),
         };
         (id, wanted)
     };
-    let wanted: BTreeMap<EdgeId, [EndJet; 2]> = strands.par_iter().map(wish).collect();
+    let wanted: BTreeMap<EdgeId, [EndJet; 2]> = states.par_iter().map(wanted_ends).collect();
     let agree = |(_, junction): (&VertexId, &Junction)| {
         let weights = |exit: &EdgeUse| {
-            let strand = &strands[&exit.edge];
-            strand.stroke.pulls().map(|pull| if strand.fit.is_some() { pull } else { HELD_WEIGHT * pull })
+            let state = &states[&exit.edge];
+            state.stroke.pulls().map(|pull| if state.fit.is_some() { pull } else { HELD_WEIGHT * pull })
         };
         let ends: Vec<EndJet> =
             junction.exits.iter().map(|exit| wanted[&exit.edge][usize::from(exit.reversed)]).collect();
@@ -175,7 +175,7 @@ fn iterate(strands: &mut BTreeMap<EdgeId, Strand>, junctions: &BTreeMap<VertexId
         junction.exits.clone().into_iter().zip(if is_finite { agreed } else { junction.drawn.clone() })
     };
     for (exit, jet) in junctions.par_iter().flat_map_iter(agree).collect::<Vec<_>>() {
-        strands.entry(exit.edge).and_modify(|strand| strand.agreed[usize::from(exit.reversed)] = jet);
+        states.entry(exit.edge).and_modify(|state| state.agreed[usize::from(exit.reversed)] = jet);
     }
-    strands.iter_mut().for_each(|(id, strand)| strand.dispute = combined(wanted[id], strand.agreed, -1.0));
+    states.iter_mut().for_each(|(id, state)| state.dual = combined(wanted[id], state.agreed, -1.0));
 }

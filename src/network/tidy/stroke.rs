@@ -74,13 +74,15 @@ impl Stroke {
 
     /// Minimises ∫ |C − drawn|² + h⁶ |C‴|² ds, for the smoothing length h.
     pub fn fit(&self) -> Option<Fit> {
-        let (count, samples) = (self.basis.count(), SAMPLES_PER_SPAN * (self.spans() + 1));
+        let count = self.basis.count();
+        let samples = SAMPLES_PER_SPAN * (self.spans() + 1);
         let row = |t: f64, order: usize| {
             let (first, functions) = self.basis.derivatives(t);
             let value = |k: usize| k.checked_sub(first).filter(|&k| k <= DEGREE).map_or(0.0, |k| functions[k][order]);
             DMatrix::from_fn(1, count, |_, k| value(k))
         };
-        let (mut normal, mut right) = (DMatrix::zeros(count, count), DMatrix::zeros(count, 3));
+        let mut normal = DMatrix::zeros(count, count);
+        let mut right = DMatrix::zeros(count, 3);
         let step = 1.0 / samples as f64;
         let each = self.weight * self.length * step;
         for (t, along) in steps(samples).zip(self.drawn.divided(|length, _| length / self.length, samples)) {

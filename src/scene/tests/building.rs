@@ -30,7 +30,7 @@ fn a_sphere_has_its_volume_in_either_kind_of_patch() {
     scene.set_scheme(Scheme::Mp).unwrap();
     let body = scene.network.body().unwrap();
     let mesh = Mesh::new(&body, 128).unwrap();
-    let cones = |part: crate::mesh::Part| {
+    let cones = |part: crate::mesh::FaceMesh| {
         let corners = part.triangles.iter().map(|triangle| triangle.map(|k| part.vertices[k as usize].position));
         corners.map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum::<f64>()
     };
@@ -99,7 +99,8 @@ fn a_copy_onto_itself_is_refused_and_copied_curves_join_what_they_cross() {
 
 #[test]
 fn an_imported_scene_brings_its_mirror_image_and_parts_stay_apart() {
-    let (mouse, mut document) = (sample("Computer mouse").scene().clone(), Document::default());
+    let mouse = sample("Computer mouse").scene().clone();
+    let mut document = Document::default();
     document.apply(&document.scene().importing(mouse.clone())).unwrap();
     let [before, after] = [&mouse, document.scene()].map(|scene| volumes(scene)[0]);
     assert!((after / before - 1.0).abs() < 1e-9 && document.scene().warnings().is_empty(), "{before} {after}");
@@ -123,7 +124,8 @@ fn a_blend_curve_has_the_tangents_and_curvatures_of_curves_and_surfaces() {
     let ends = [BlendEnd::across_edge(&network, edge, 0.4).unwrap(), BlendEnd::past_end(&network, arriving)];
     for continuity in [Continuity::G1, Continuity::G2] {
         let blend = blend_curve(ends, continuity).unwrap().to_piecewise();
-        let (start, inside) = (blend.point(0.0), network.patch(FaceId(0)).unwrap().middle());
+        let start = blend.point(0.0);
+        let inside = network.patch(FaceId(0)).unwrap().middle();
         assert!(blend.tangent(0.0).dot(&start).abs() < 0.05 && blend.tangent(0.0).dot(&(inside - start)) < 0.0);
         assert!((blend.tangent(1.0) - Vec3::y()).norm() < 1e-9);
         let misses = [blend.bend(0.0) * 50.0 + start / 50.0, blend.bend(1.0) * 20.0 + Vec3::x()];
@@ -134,7 +136,8 @@ fn a_blend_curve_has_the_tangents_and_curvatures_of_curves_and_surfaces() {
 #[test]
 fn a_rebuilt_curve_has_fewer_points_its_end_tangents_and_the_distance_that_is_reported() {
     let points: Vec<Vec3> = steps(60).map(|t| Vec3::new(100.0 * t, 12.0 * (5.0 * t).sin(), 20.0 * t * t)).collect();
-    let (old, mut document): (Curve, _) = (shapes::through(&points).unwrap(), Document::default());
+    let old: Curve = shapes::through(&points).unwrap();
+    let mut document = Document::default();
     document.apply(&Edit::AddCurve(old.clone(), 1e-3)).unwrap();
     let note = document.apply(&Edit::Rebuild(vec![EdgeId(0)], 8)).unwrap().remove(0);
     let new = &document.scene().network.edge(EdgeId(0)).curve;
@@ -148,7 +151,8 @@ fn a_rebuilt_curve_has_fewer_points_its_end_tangents_and_the_distance_that_is_re
 
 #[test]
 fn a_backdrop_is_previewed_undone_and_saved_beside_its_picture() {
-    let (folder, mut document) = (tempfile::tempdir().unwrap(), Document::default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut document = Document::default();
     let picture = folder.path().canonicalize().unwrap().join("sketch.png");
     let backdrop = Backdrop { picture, axis: 1, center: Vec3::new(1.0, 0.0, 3.0), width: 80.0 };
     document.apply(&Edit::SetBackdrop(backdrop.clone())).unwrap();

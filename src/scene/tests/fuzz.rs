@@ -22,8 +22,8 @@ fn random_edit(rng: &mut Rng, network: &Network, size: f64) -> Edit {
     };
     let wild = [0.0, -1.0, f64::NAN, 1e300, rng.f64(), rng.f64(), 3.0 * rng.f64()][rng.usize(..7)];
     let settings = [
-        Setting::Scheme(Scheme::ALL[rng.usize(..9)]),
-        Setting::Scheme(Scheme::ALL[rng.usize(..4)]),
+        Setting::Scheme(rng.choice(Scheme::all()).unwrap()),
+        Setting::Scheme(rng.choice(Scheme::all().take(4)).unwrap()),
         Setting::Weight(rng.bool().then(|| rng.usize(..5)), wild),
         Setting::Fullness([Fullness::Natural, Fullness::ZeroDeficiency, Fullness::Value(wild)][rng.usize(..3)]),
         Setting::Falloff(wild),
@@ -113,10 +113,13 @@ fn random_edit(rng: &mut Rng, network: &Network, size: f64) -> Edit {
 
 /// No edit leaves a NaN, every state is saved exactly, and undo leads back to the start.
 fn edit_at_random(scene: Scene, seed: u64, steps: usize) {
-    let (rng, mut document) = (&mut Rng::with_seed(seed), Document::new(Scene { reference: None, ..scene }));
-    let (start, size) = (document.scene().clone(), document.scene().network.bounds().diagonal());
+    let rng = &mut Rng::with_seed(seed);
+    let mut document = Document::new(Scene { reference: None, ..scene });
+    let start = document.scene().clone();
+    let size = document.scene().network.bounds().diagonal();
     for step in 0..steps {
-        let (edit, before) = (random_edit(rng, &document.scene().network, size), document.scene().clone());
+        let edit = random_edit(rng, &document.scene().network, size);
+        let before = document.scene().clone();
         let context = format!("seed {seed}, step {step}: {edit:?}");
         assert!(document.apply(&edit).is_ok() || *document.scene() == before, "{context}");
         let replaced = document.take_replaced();

@@ -18,7 +18,7 @@ fn fill_near(document: &mut Document, point: Vec3) -> FaceId {
 }
 
 fn face_at(document: &Document, point: Vec3) -> FaceId {
-    document.scene().faces_nearest(&[point]).unwrap()[0]
+    document.scene().patch_near(point.into()).unwrap().0
 }
 
 /// The largest error of a face's points, by a function that is zero on the true surface.
@@ -42,7 +42,8 @@ fn the_holes_come_back_as_the_ball_the_fillet_and_a_dome() {
     let off_torus = |point: Vec3| ((point.x + 16.0).hypot(point.y) - 19.0).hypot(point.z - 35.0) - 7.0;
     assert!(worst(&document, fillet, off_torus) < 3e-3);
     document.apply(&Edit::FillAll).unwrap();
-    let (scene, body) = (document.scene(), document.scene().network.body().unwrap());
+    let scene = document.scene();
+    let body = document.scene().network.body().unwrap();
     assert!(body.shells.len() == 1 && body.shells[0].closed && scene.warnings().is_empty(), "{:?}", scene.warnings());
     assert!(is_watertight(&Mesh::new(&body, 5).unwrap()));
     assert!(document.apply(&Edit::FillAll).unwrap_err().to_string().contains("no hole"));
@@ -100,7 +101,8 @@ fn the_papers_schemes_meet_fixed_faces_too() {
 fn a_rim_that_a_crease_runs_into_is_filled_with_a_warning() {
     let mut document = housing();
     document.apply(&Edit::FillAll).unwrap();
-    let (whole, side) = (area(&document), face_at(&document, Vec3::new(0.0, 36.0, 7.0)));
+    let whole = area(&document);
+    let side = face_at(&document, Vec3::new(0.0, 36.0, 7.0));
     let fill = HoleFill { continuity: Some(Continuity::G1), ..HoleFill::replacing(vec![side]) };
     let notes = document.apply(&Edit::FillHoles(fill)).unwrap();
     assert!(notes[0].contains("a crease of 90° runs into the rim at (") && notes[0].contains("flat lid"), "{notes:?}");
@@ -110,7 +112,8 @@ fn a_rim_that_a_crease_runs_into_is_filled_with_a_warning() {
 #[test]
 fn curves_drawn_on_a_face_lie_on_it_and_divide_it() {
     let mut document = housing();
-    let (whole, count) = (area(&document), document.scene().face_ids().len());
+    let whole = area(&document);
+    let count = document.scene().face_ids().len();
     let on_fillet = |x: f64, angle: f64| Vec3::new(x, 22.0 + 14.0 * angle.cos(), 14.0 + 14.0 * angle.sin());
     let ring =
         [on_fillet(0.0, 0.3), on_fillet(9.0, 0.8), on_fillet(0.0, 1.3), on_fillet(-9.0, 0.8), on_fillet(0.0, 0.3)];
@@ -128,7 +131,7 @@ fn curves_drawn_on_a_face_lie_on_it_and_divide_it() {
         ..HoleFill::replacing(vec![face_at(&document, on_fillet(0.0, 0.8))])
     };
     document.apply(&Edit::FillHoles(fill)).unwrap();
-    let patch = *document.scene().patch_ids().last().unwrap();
+    let patch = *document.scene().shapeable_faces().last().unwrap();
     assert!(worst(&document, patch, |point| (point.y - 22.0).hypot(point.z - 14.0) - 14.0) < 2e-3);
     assert!(document.scene().warnings().is_empty(), "{:?}", document.scene().warnings());
 }
@@ -141,14 +144,15 @@ fn a_patch_is_built_between_a_free_edge_and_a_drawn_curve() {
     document.apply(&Edit::AddCurve(arch, 0.1)).unwrap();
     document.apply(&Edit::FillAll).unwrap();
     let body = document.scene().network.body().unwrap();
-    assert!(document.scene().patch_ids().len() == 4 && body.free_edges() == 0 && body.bounds().max.z > 65.9);
+    assert!(document.scene().shapeable_faces().len() == 4 && body.free_edges() == 0 && body.bounds().max.z > 65.9);
     assert!(document.scene().warnings().is_empty(), "{:?}", document.scene().warnings());
 }
 
 #[test]
 fn fixed_faces_keep_their_shape_but_move_as_a_body() {
     let mut document = housing();
-    let (start, top) = (document.scene().clone(), face_at(&document, ON_TOP));
+    let start = document.scene().clone();
+    let top = face_at(&document, ON_TOP);
     let edge = start.network.face(top).edges().next().unwrap();
     let shift = nalgebra::convert(nalgebra::Isometry3::new(Vec3::new(5.0, 6.0, 7.0), Vec3::new(0.3, 0.2, 0.1)));
     let refused = [

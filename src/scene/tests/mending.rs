@@ -50,7 +50,7 @@ fn volume(scene: &Scene) -> f64 {
     let body = scene.network.body().unwrap();
     let mesh = Mesh::new(&body, 48).unwrap();
     assert!(is_watertight(&mesh));
-    let cones = |part: crate::mesh::Part| {
+    let cones = |part: crate::mesh::FaceMesh| {
         let corners = part.triangles.iter().map(|triangle| triangle.map(|k| part.vertices[k as usize].position));
         corners.map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum::<f64>()
     };
@@ -288,7 +288,8 @@ fn tidying_leaves_exact_curves_alone() {
 fn a_pin_on_a_swept_patch_is_met_and_leaves_its_edges_smooth() {
     let path = format!("{}/tests/everyday/wing-three-ribs.obj", env!("CARGO_MANIFEST_DIR"));
     let wing = Scene::open(path).unwrap();
-    let (id, pin) = (FaceId(2), wing.network.patch(FaceId(2)).unwrap().middle() + Vec3::new(0.0, 0.0, 10.0));
+    let id = FaceId(2);
+    let pin = wing.network.patch(FaceId(2)).unwrap().middle() + Vec3::new(0.0, 0.0, 10.0);
     let pinned = edited(&wing, Edit::AddPin(id, pin));
     let reached = &pinned.network.face(id).solved.as_ref().unwrap().reached;
     assert!(reached.through.unwrap().amount < 1e-4 && pinned.warnings().is_empty(), "{:?}", pinned.warnings());

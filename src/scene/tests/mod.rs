@@ -79,7 +79,8 @@ fn the_center_follows_the_drag_on_triangles_and_quads_too() {
         .into_iter()
         .flat_map(|name| [Scheme::Mp, Scheme::Gb, Scheme::Hybrid].map(|scheme| (name, scheme)))
     {
-        let (mut document, id) = (open(name), FaceId(0));
+        let mut document = open(name);
+        let id = FaceId(0);
         set(&mut document, Setting::Scheme(scheme));
         for fullness in [Fullness::Natural, Fullness::ZeroDeficiency] {
             set(&mut document, Setting::Fullness(fullness));
@@ -121,7 +122,8 @@ fn switching_scheme_and_back_restores_what_was_set() {
 #[test]
 fn a_drag_is_one_undo_step_and_can_be_cancelled() {
     let mut document = open("clean");
-    let (start, state) = (document.scene().clone(), document.state());
+    let start = document.scene().clone();
+    let state = document.state();
     let drag = |document: &mut Document| {
         (1..10).for_each(|k| {
             drop(document.preview(Edit::Move(vec![(Handle::Center(FaceId(0)), Vec3::z() * f64::from(k))])).unwrap())
@@ -172,7 +174,8 @@ fn mirroring_half_a_sphere_closes_it_smoothly() {
 fn transforming_a_patch_transforms_its_surface() {
     let mut document = sample("Five-sided patch");
     let map = nalgebra::convert(nalgebra::Similarity3::new(Vec3::new(5.0, 6.0, 7.0), Vec3::new(0.3, 0.2, 0.1), 1.5));
-    let (before, at) = (document.scene().patches().unwrap(), crate::math::Vec2::new(0.2, 0.3));
+    let before = document.scene().patches().unwrap();
+    let at = crate::math::Vec2::new(0.2, 0.3);
     document.apply(&Edit::Transform(vec![], vec![FaceId(0)], map)).unwrap();
     assert!(
         (document.scene().patches().unwrap()[0].position(at)
@@ -184,12 +187,10 @@ fn transforming_a_patch_transforms_its_surface() {
 
 #[test]
 fn snapping_lays_curves_and_ribbons_on_the_mesh() {
-    let (mesh, mut document) = (
-        ReferenceMesh::from_bytes(SAMPLES[6].mesh.unwrap().1.into(), "ply", Default::default()).unwrap(),
-        open("prism-cage"),
-    );
-    let (edges, faces): (Vec<EdgeId>, _) =
-        (document.scene().network.edges().keys().copied().collect(), document.scene().face_ids());
+    let mesh = ReferenceMesh::from_bytes(SAMPLES[6].mesh.unwrap().1.into(), "ply", Default::default()).unwrap();
+    let mut document = open("prism-cage");
+    let edges: Vec<EdgeId> = document.scene().network.edges().keys().copied().collect();
+    let faces = document.scene().face_ids();
     document.apply(&onto_mesh(document.scene(), &edges, &faces, &mesh).unwrap()).unwrap();
     for ribbon in faces.iter().flat_map(|&id| document.scene().network.ribbons(id)) {
         let (point, cross) = (ribbon.curve.point(0.4), ribbon.cross.point(0.4));

@@ -76,7 +76,8 @@ fn the_drafts_of_a_long_drag_end_near_the_released_surfaces_and_keep_a_sound_mes
     let (&vertex, &start) = document.scene().network.vertices().iter().next().unwrap();
     let division: Vec<f64> = crate::math::steps(16).collect();
     let divisions = vec![&division[..]; patch(&document).sides()];
-    let (mut mesh, mut reuses) = (patch(&document).triangulate(16, &divisions), 0);
+    let mut mesh = patch(&document).triangulate(16, &divisions);
+    let mut reuses = 0;
     for step in 1..=40 {
         document.preview(Edit::Move(vec![(Handle::Vertex(vertex), start * (1.0 + 0.003 * f64::from(step)))])).unwrap();
         let draft = patch(&document);
@@ -125,7 +126,8 @@ fn the_center_gives_a_broad_swell_where_mp_gives_a_peak() {
 #[test]
 fn an_edge_has_the_continuity_that_it_is_given() {
     let mut document = open("sphere-network");
-    let (edge, middle) = (document.scene().network.face(FIRST).edges().next().unwrap(), patch(&document).middle());
+    let edge = document.scene().network.face(FIRST).edges().next().unwrap();
+    let middle = patch(&document).middle();
     set_center(&mut document, middle * 1.03);
     let mut joint_at = |continuity| {
         document.apply(&Edit::SetContinuity(vec![edge], continuity)).unwrap();
@@ -146,15 +148,17 @@ fn set_center(document: &mut Document, center: Vec3) {
 fn ribbon_handles_turn_the_tangent_planes_of_free_and_shared_edges() {
     for name in ["clean", "sphere-network"] {
         let mut document = open(name);
-        let (before, handles) = (patch(&document), all_handles(&document.scene().network));
+        let before = patch(&document);
+        let handles = all_handles(&document.scene().network);
         let &(handle, point) = handles.iter().find(|(handle, _)| matches!(handle, Handle::Tilt(FIRST, ..))).unwrap();
         let normal = before.sample(before.closest(point, &before.landmarks())).normal;
         let target = point + normal * (0.004 * before.size());
         document.apply(&Edit::Move(vec![(handle, target)])).unwrap();
         let network = &document.scene().network;
         let Handle::Tilt(_, edge, index) = handle else { unreachable!() };
-        let (after, t) = (patch(&document), handles::tilt_parameter(index));
-        let at_foot = after.sample(after.rim_site(network.face(FIRST).place_of(edge).unwrap(), t));
+        let after = patch(&document);
+        let t = handles::tilt_parameter(index);
+        let at_foot = after.sample(after.rim_site(network.face(FIRST).use_index(edge).unwrap(), t));
         let rise = (target - at_foot.position).normalize().dot(&at_foot.normal).asin().to_degrees();
         assert!(rise.abs() < SMOOTH && worst_crease(network) < SMOOTH, "{name}: {rise}°");
     }
@@ -166,7 +170,8 @@ fn splines_and_the_papers_patches_are_smooth_watertight_neighbours() {
     for (id, scheme) in [(0, Scheme::Mp), (3, Scheme::Hybrid), (5, Scheme::Cb), (6, Scheme::Kato)] {
         document.apply(&Edit::Set(vec![FaceId(id)], Setting::Scheme(scheme))).unwrap();
     }
-    let (network, body) = (&document.scene().network, document.scene().network.body().unwrap());
+    let network = &document.scene().network;
+    let body = document.scene().network.body().unwrap();
     assert!(worst_crease(network) < tolerance::DEGREES, "{}", worst_crease(network));
     assert!([1, 2, 7].iter().all(|&resolution| is_watertight(&Mesh::new(&body, resolution).unwrap())));
 }

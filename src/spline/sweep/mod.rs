@@ -84,7 +84,8 @@ impl Sweep {
             profiles.each_ref().map(|points| points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>());
         let planes = [plane_of(&profiles[0], lengths[0])?, plane_of(&profiles[1], lengths[1])?];
         let frame = |end: usize| {
-            let (v, inner) = (end as f64, (end as f64 - STEP).abs());
+            let v = end as f64;
+            let inner = (end as f64 - STEP).abs();
             let onward =
                 |guide: usize| unit((guide_point(&sides, guide, inner) - guide_point(&sides, guide, v)) / (inner - v));
             let chord = profiles[end][SAMPLES] - profiles[end][0];
@@ -154,7 +155,8 @@ impl Sweep {
             [[1.0, 0.0, 0.0], [-1.5, 2.0, -0.5].map(|x| x / step), [1.0, -2.0, 1.0].map(|x| x / (step * step))]
         };
         let derivative = |in_u: usize, in_v: usize| {
-            let (by_u, by_v) = (weights(steps.x)[in_u], weights(steps.y)[in_v]);
+            let by_u = weights(steps.x)[in_u];
+            let by_v = weights(steps.y)[in_v];
             points.iter().enumerate().map(|(k, point)| (point - points[0]) * (by_u[k / 3] * by_v[k % 3])).sum()
         };
         Jet3 {

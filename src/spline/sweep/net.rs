@@ -88,7 +88,8 @@ fn jointed_basis(sweep: &Sweep, axis: usize) -> Option<Basis> {
 
 /// The net that misses least. Where a corner contradicts itself, more knots only sharpen the wrinkle there.
 fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effort, allowed_gap: f64) -> Attempt {
-    let (borders, diagonal) = (&problem.loops[0], problem.bounds().diagonal());
+    let borders = &problem.loops[0];
+    let diagonal = problem.bounds().diagonal();
     let mut nets: Vec<Attempt> = vec![];
     for halvings in 0..=MOST_HALVINGS {
         let mut skin = Skin { allowed_gap, diagonal, sweep, borders, net: interpolating(sweep, bases.clone()) };
@@ -125,7 +126,8 @@ fn finer(bases: &[Basis; 2], excesses: &[Excess]) -> Option<[Basis; 2]> {
 }
 
 pub fn solve(problem: &Problem, sweep: &Sweep, effort: Effort, allowed_gap: f64) -> Result<Trimmed> {
-    let (borders, mut net) = (&problem.loops[0], best_net(problem, sweep, effort, allowed_gap));
+    let borders = &problem.loops[0];
+    let mut net = best_net(problem, sweep, effort, allowed_gap);
     if !problem.pins.is_empty() {
         let held_rows = [0, 1, 2, 3].map(|side| held_rows(sweep, borders, side));
         pull_to_pins(&mut net, &problem.pins, held_rows)?;
@@ -169,7 +171,8 @@ fn coefficients<T: crate::math::bernstein::Coefficient>(basis: &Basis, mut value
 fn interpolating(sweep: &Sweep, [u, v]: [Basis; 2]) -> Quintic {
     let (along_u, along_v) = (u.grevilles(), v.grevilles());
     let mut poles = sweep.points(&along_u, &along_v);
-    let (in_u, in_v) = (u.interpolator(&along_u), v.interpolator(&along_v));
+    let in_u = u.interpolator(&along_u);
+    let in_v = v.interpolator(&along_v);
     poles.chunks_mut(v.count()).for_each(|row| in_v.solve(row));
     for j in 0..v.count() {
         let mut column: Vec<Vec3> = poles[j..].iter().step_by(v.count()).copied().collect();
@@ -189,13 +192,15 @@ impl<'a> Skin<'a> {
 
     /// Mends the first cross-derivative along a side, and then the second.
     fn hold(&mut self, side: usize) {
-        let (axis, is_far) = (side % 2, side == 1 || side == 2);
+        let axis = side % 2;
+        let is_far = side == 1 || side == 2;
         let [along, across] = [axis, 1 - axis].map(|axis| self.net.bases()[axis].clone());
         let kept = if axis == 0 { [3, 1].map(|guide| held_rows(self.sweep, self.borders, guide)) } else { [1, 1] };
         for (order, continuity) in [(1, Continuity::G1), (2, Continuity::G2)] {
             let lack = |parameter: f64| {
                 let (border, t, at) = self.border_at(side, parameter);
-                let (jet, contact) = (self.net.jet(at), (border.contact)(t));
+                let jet = self.net.jet(at);
+                let contact = (border.contact)(t);
                 let Some(sample) = Sample::from_jet(&jet).filter(|_| border.continuity >= continuity) else {
                     return Vec3::zeros();
                 };
@@ -230,7 +235,8 @@ impl<'a> Skin<'a> {
             let (border, t, at) = self.border_at(side, parameter);
             let jet = self.net.jet(at);
             let [velocity, acceleration] = [[jet.u, jet.uu], [jet.v, jet.vv]][axis];
-            let (bend, wanted) = (reject(acceleration, unit(velocity)) / velocity.norm_squared(), border.curve.bend(t));
+            let bend = reject(acceleration, unit(velocity)) / velocity.norm_squared();
+            let wanted = border.curve.bend(t);
             let factors = [
                 0.0,
                 unit(velocity).cross(&border.curve.tangent(t)).norm().to_degrees() / tolerance::DEGREES,
@@ -245,7 +251,8 @@ impl<'a> Skin<'a> {
     /// As far as `most` of each border's continuity.
     fn excesses(&self, side: usize, most: Continuity) -> Vec<Excess> {
         let Self { allowed_gap, diagonal, .. } = *self;
-        let (axis, sites) = (side % 2, self.net.bases()[side % 2].grevilles());
+        let axis = side % 2;
+        let sites = self.net.bases()[side % 2].grevilles();
         let mean = |parameter: f64| {
             let (border, t, _) = self.border_at(side, parameter);
             if border.continuity == Continuity::G2 { (border.contact)(t).mean.abs() } else { 0.0 }
@@ -286,7 +293,8 @@ fn pull_to_pins(net: &mut Quintic, pins: &[Vec3], held_rows: [usize; 4]) -> Resu
     candidates.retain(|(at, _)| at.min() > 0.0 && at.max() < 1.0);
     let feet: Vec<Vec2> = pins.iter().map(|&pin| net.project_among(pin, &candidates)).collect();
     let bump = |foot: &Vec2, axis: usize| {
-        let (basis, [near, far]) = (net.bases()[axis], [[3, 1], [0, 2]][axis].map(|side| held_rows[side]));
+        let basis = net.bases()[axis];
+        let [near, far] = [[3, 1], [0, 2]][axis].map(|side| held_rows[side]);
         let height =
             |x: f64| x.powi(near as i32) * (1.0 - x).powi(far as i32) * (-((x - foot[axis]) / PIN_REACH).powi(2)).exp();
         let mut heights = coefficients(

@@ -1,6 +1,6 @@
 //! Coordinates and lengths as they are typed.
 
-use super::figures::Plane;
+use super::figures::DrawingPlane;
 use crate::app::state::units::Unit;
 use crate::error::{Result, bail, ensure};
 use crate::io::parse_number;
@@ -18,7 +18,7 @@ pub fn may_begin_with(character: char) -> bool {
 }
 
 /// Three numbers are X, Y and Z, and two lie in the plane; after `@` they count from the last point. A lone 0 is the origin.
-pub fn parse(text: &str, last: Option<Vec3>, [right, up, normal]: Plane, unit: Unit) -> Result<Entry> {
+pub fn parse(text: &str, last: Option<Vec3>, [right, up, normal]: DrawingPlane, unit: Unit) -> Result<Entry> {
     let text = text.trim();
     let words = text.trim_start_matches('@').split([',', ';', ' ']).filter(|word| !word.is_empty());
     let mut numbers = vec![];

@@ -6,7 +6,7 @@ use crate::limits::MIN_LENGTH;
 use crate::math::{Curve, Vec3, reject, shapes, signed_angle, unit};
 
 /// Right, up and normal of the plane that is drawn on.
-pub type Plane = [Vec3; 3];
+pub type DrawingPlane = [Vec3; 3];
 
 impl Figure {
     /// What each of its points is called. A curve takes any number of its last.
@@ -40,14 +40,22 @@ impl Figure {
     }
 
     /// The point that a typed length stands for, on the side of the point that is `aimed` at.
-    pub fn point_at_length(self, points: &[Vec3], length: f64, aimed: Option<Vec3>, plane: Plane) -> Result<Vec3> {
+    pub fn point_at_length(
+        self,
+        points: &[Vec3],
+        length: f64,
+        aimed: Option<Vec3>,
+        plane: DrawingPlane,
+    ) -> Result<Vec3> {
         let toward = |from: Vec3, fixed: Vec3, otherwise: Vec3| {
             aimed.and_then(|aimed| reject(aimed - from, fixed).try_normalize(MIN_LENGTH)).unwrap_or(otherwise)
         };
         match (self, points) {
             (_, []) => bail!("a point is typed as x,y,z"),
             (Self::Arc, &[start, end]) => {
-                let (middle, half, along) = ((start + end) / 2.0, (end - start).norm() / 2.0, unit(end - start));
+                let middle = (start + end) / 2.0;
+                let half = (end - start).norm() / 2.0;
+                let along = unit(end - start);
                 ensure!(
                     length >= half * (1.0 - 1e-12),
                     "the radius must be at least half the distance between the ends"
@@ -62,7 +70,7 @@ impl Figure {
     }
 
     /// With too few points, what leads up to the figure.
-    pub fn curve(self, points: &[Vec3], [right, up, normal]: Plane) -> Result<Curve> {
+    pub fn curve(self, points: &[Vec3], [right, up, normal]: DrawingPlane) -> Result<Curve> {
         let some = |length: f64| length.abs() > MIN_LENGTH;
         match (self, points) {
             (Self::Arc, &[start, end, through]) => arc(start, through, end),
@@ -95,7 +103,8 @@ fn arc(start: Vec3, through: Vec3, end: Vec3) -> Result<Curve> {
     let normal = a.cross(&b);
     ensure!(normal.norm() > 1e-9 * a.norm() * b.norm(), "the three points of the arc lie on one line");
     let radius = normal.cross(&(b * a.norm_squared() - a * b.norm_squared())) / (2.0 * normal.norm_squared());
-    let (center, normal) = (start - radius, unit(normal));
+    let center = start - radius;
+    let normal = unit(normal);
     let sweep = signed_angle(radius, end - center, normal);
     Ok(shapes::arc(center, radius, normal.cross(&radius), 0.0, sweep)?.with_ends(start, end))
 }

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Pos2, Ui};
 
 use self::entry::Entry;
-use self::figures::Plane;
+use self::figures::DrawingPlane;
 use crate::app::shell::keys::Keys;
 use crate::app::shell::layout::{AddPanel, Screen, Slot};
 use crate::app::shell::theme::HIGHLIGHT;
@@ -44,7 +44,7 @@ struct Drawing {
     snaps_to_grid: bool,
     points: Vec<Vec3>,
     /// That of the view where the pointer last was.
-    plane: Plane,
+    plane: DrawingPlane,
     /// Where the next click would last have put its point.
     aimed: Option<Vec3>,
     text: String,
@@ -126,7 +126,8 @@ impl Pen<'_> {
 
     /// If the points make no figure, the last is given back.
     fn finish(&mut self, figure: Figure) {
-        let (points, network) = (&self.drawing.points, self.model.network());
+        let points = &self.drawing.points;
+        let network = self.model.network();
         match figure.curve(points, self.drawing.plane) {
             Ok(curve) => {
                 let tolerance = DEFAULT_JOIN_TOLERANCE * curve.bounds().union(network.bounds()).diagonal();
@@ -181,18 +182,19 @@ impl Pen<'_> {
         };
         let through = points.last().copied().unwrap_or_default();
         let mut snap = Snap { point: pane.on_plane(at, through, plane[2])?, name: "" };
-        let (reach, step) =
-            (f64::from(PICK_RADIUS) * pane.scale_at(snap.point), stage.grid_step(self.preferences.unit));
+        let reach = f64::from(PICK_RADIUS) * pane.scale_at(snap.point);
+        let step = stage.grid_step(self.preferences.unit);
         let follows_axes = !points.is_empty() && !matches!(figure, Figure::Rectangle | Figure::Circle);
         for held in (0..3).filter(|&held| held != axis && !pane.modifiers().command) {
             let free = snap.point[held];
-            (snap.point[held], snap.name) = match () {
-                () if self.model.network().mirror() == Some(held) && free.abs() < reach => (0.0, "Mirror"),
-                () if self.drawing.snaps_to_grid => ((free / step).round() * step, "Grid"),
-                () if follows_axes && (free - through[held]).abs() < reach => {
-                    (through[held], ["Along X", "Along Y", "Along Z"][3 - axis - held])
-                }
-                () => continue,
+            (snap.point[held], snap.name) = if self.model.network().mirror() == Some(held) && free.abs() < reach {
+                (0.0, "Mirror")
+            } else if self.drawing.snaps_to_grid {
+                ((free / step).round() * step, "Grid")
+            } else if follows_axes && (free - through[held]).abs() < reach {
+                (through[held], ["Along X", "Along Y", "Along Z"][3 - axis - held])
+            } else {
+                continue;
             };
         }
         snap.point[axis] = through[axis];

@@ -21,7 +21,7 @@ use crate::app::state::selection::{Item, Selection};
 use crate::app::state::stage::Stage;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
-use crate::app::view::handles::{Controls, Handles, Hovered, style};
+use crate::app::view::handles::{Handles, Hovered, ShownHandles, style};
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::{PICK_RADIUS, Picker};
 use crate::math::{Bounds, Vec3, min_by_score, short};
@@ -64,12 +64,12 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut selecting: ResMut<Selec
 }
 
 #[derive(SystemParam)]
-struct Reach<'w, 's> {
-    controls: Controls<'w, 's>,
+struct Reachable<'w, 's> {
+    controls: ShownHandles<'w, 's>,
     picker: Picker<'w, 's>,
 }
 
-impl Reach<'_, '_> {
+impl Reachable<'_, '_> {
     /// The center wins a tie, being the larger target. A vertex can be taken without being shown.
     fn handle_at(&self, pane: &Pane, handles: &Handles, at: Pos2) -> Option<(Handle, Vec3)> {
         let distance = |(handle, point): &(Handle, Vec3)| {
@@ -80,14 +80,14 @@ impl Reach<'_, '_> {
         shown.filter(|found| distance(found) <= PICK_RADIUS).or_else(|| {
             let vertex = self.picker.vertex_at(pane, at)?;
             let handle = Handle::Vertex(vertex.id);
-            (!handle.is_fixed(self.picker.shapes.network())).then_some((handle, vertex.position))
+            (!handle.is_fixed(self.picker.shown.network())).then_some((handle, vertex.position))
         })
     }
 
     fn gizmo_center(&self, pane: &Pane, selecting: &Selecting) -> Option<Vec3> {
-        let Controls { shapes, selection, .. } = Some(&self.controls).filter(|_| selecting.has_gizmo)?;
+        let ShownHandles { shown, selection, .. } = Some(&self.controls).filter(|_| selecting.has_gizmo)?;
         let bounds = match &self.controls.selected(pane.scheme)[..] {
-            [] => shapes.bounds_of(selection.all_edges(shapes.network())),
+            [] => shown.bounds_of(selection.all_edges(shown.network())),
             handles => Bounds::of(handles.iter().map(|(_, point)| *point)),
         };
         (!bounds.is_empty()).then(|| bounds.center())
@@ -95,10 +95,11 @@ impl Reach<'_, '_> {
 
     /// Lights up the curve or the face under the cursor, and tells the status bar.
     fn describe(&self, pane: &Pane, at: Pos2, status: &mut Status) -> Option<Item> {
-        let Controls { shapes, selection, preferences, .. } = &self.controls;
-        let (network, unit) = (shapes.network(), preferences.unit);
+        let ShownHandles { shown, selection, preferences, .. } = &self.controls;
+        let network = shown.network();
+        let unit = preferences.unit;
         if let Some(hit) = self.picker.curve_at(pane, at) {
-            pane.line(shapes.polyline(hit.edge), 3.0, HIGHLIGHT.gamma_multiply(0.6));
+            pane.line(shown.polyline(hit.edge), 3.0, HIGHLIGHT.gamma_multiply(0.6));
             status.hint = format!("Click to select {}, and show its points.", network.edge(hit.edge).label(hit.edge));
             status.readout = unit.point(hit.point);
             return Some(Item::Edge(hit.edge));
@@ -115,8 +116,8 @@ impl Reach<'_, '_> {
     }
 
     fn normal_near(&self, pane: &Pane, handle: Handle, point: Vec3) -> Option<Vec3> {
-        let shapes = &self.picker.shapes;
-        let samples = &shapes.tessellation(handle.face_beside(shapes.network())?, pane.scheme)?.samples;
+        let shown = &self.picker.shown;
+        let samples = &shown.tessellation(handle.face_beside(shown.network())?, pane.scheme)?.samples;
         min_by_score(samples, |sample| (sample.position - point).norm()).map(|sample| sample.normal)
     }
 
@@ -146,13 +147,13 @@ fn adds(pane: &Pane) -> bool {
 
 fn hover_and_click(
     panes: Res<Panes>,
-    reach: Reach,
+    reach: Reachable,
     mut selecting: ResMut<Selecting>,
     mut hovered: ResMut<Hovered>,
     mut status: ResMut<Status>,
     mut edits: Edits,
 ) {
-    status.hint = if reach.picker.shapes.network().edges().is_empty() {
+    status.hint = if reach.picker.shown.network().edges().is_empty() {
         "Choose a curve, a line or a circle above, to draw. Or drop a file on the window."
     } else {
         "Click to select. Right-drag orbits, Shift+right-drag pans, the wheel zooms; a right click opens a menu."
@@ -181,14 +182,15 @@ fn hover_and_click(
     }
 }
 
-fn begin_drag(panes: Res<Panes>, reach: Reach, mut selecting: ResMut<Selecting>, mut edits: Edits) {
+fn begin_drag(panes: Res<Panes>, reach: Reachable, mut selecting: ResMut<Selecting>, mut edits: Edits) {
     let Some(index) = panes.iter().position(|pane| pane.response.drag_started_by(PointerButton::Primary)) else {
         return;
     };
     let pane = &panes[index];
     let Some(start) = pane.response.ctx.input(|input| input.pointer.press_origin()) else { return };
     edits.send(Request::Commit);
-    let (selection, mut handles) = (&reach.controls.selection, reach.controls.selected(pane.scheme));
+    let selection = &reach.controls.selection;
+    let mut handles = reach.controls.selected(pane.scheme);
     let grip = reach.gizmo_center(pane, &selecting).and_then(|center| Some((center, Grip::at(pane, center, start)?)));
     let (held, anchor) = match (grip, reach.handle_at(pane, &reach.controls.handles(pane.scheme), start)) {
         (Some((center, grip)), _) => (Held::Gizmo(grip), center),
@@ -207,7 +209,7 @@ fn begin_drag(panes: Res<Panes>, reach: Reach, mut selecting: ResMut<Selecting>,
 
 fn continue_drag(
     panes: Res<Panes>,
-    reach: Reach,
+    reach: Reachable,
     mut selecting: ResMut<Selecting>,
     mut keys: ResMut<Keys>,
     mut status: ResMut<Status>,
@@ -238,7 +240,7 @@ fn continue_drag(
     if is_down { selecting.drag = Some(drag) } else { edits.send(Request::Commit) }
 }
 
-fn paint_gizmo(panes: Res<Panes>, reach: Reach, selecting: Res<Selecting>) {
+fn paint_gizmo(panes: Res<Panes>, reach: Reachable, selecting: Res<Selecting>) {
     for pane in panes.iter() {
         if let Some(center) = reach.gizmo_center(pane, &selecting) {
             Grip::paint_all(pane, center, selecting.lit_grip);
@@ -247,12 +249,13 @@ fn paint_gizmo(panes: Res<Panes>, reach: Reach, selecting: Res<Selecting>) {
 }
 
 /// Arrow keys move along X and Y, Page Up and Down along Z, by a tenth of a grid square.
-fn nudge(mut keys: ResMut<Keys>, screen: Res<Screen>, controls: Controls, stage: Res<Stage>, mut edits: Edits) {
+fn nudge(mut keys: ResMut<Keys>, screen: Res<Screen>, controls: ShownHandles, stage: Res<Stage>, mut edits: Edits) {
     let pairs = [[Key::ArrowRight, Key::ArrowLeft], [Key::ArrowUp, Key::ArrowDown], [Key::PageUp, Key::PageDown]];
     let way = Vec3::from(pairs.map(|[more, less]| f64::from(keys.take(more)) - f64::from(keys.take(less))));
     if way != Vec3::zeros() && *controls.selection != default() {
         let share = if screen.context.input(|input| input.modifiers.shift) { 0.01 } else { 0.1 };
-        let (view, shift) = (controls.first_view(), way * share * stage.grid_step(controls.preferences.unit));
+        let view = controls.first_view();
+        let shift = way * share * stage.grid_step(controls.preferences.unit);
         edits.apply(controls.transformation(&controls.selected(view), view, &translation(shift)));
     }
 }

@@ -39,7 +39,8 @@ fn string(text: &str) -> String {
 
 /// Fields packed into lines. Only a string may be broken, and then fills its line.
 fn packed(fields: &[String], width: usize) -> Vec<String> {
-    let (mut lines, mut line) = (vec![], String::new());
+    let mut lines = vec![];
+    let mut line = String::new();
     for (k, field) in fields.iter().enumerate() {
         if line.len() + field.len() >= width && !line.is_empty() {
             lines.push(std::mem::take(&mut line));
@@ -84,7 +85,8 @@ impl Writer {
     fn entity(&mut self, kind: usize, form: usize, status: &str, fields: &[Vec<String>]) -> usize {
         let lines = packed(&[vec![kind.to_string()], fields.concat()].concat(), PARAMETER_COLUMNS);
         let (id, first) = (self.directory_lines + 1, self.parameter_lines + 1);
-        let (matrix, color) = (std::mem::take(&mut self.placed_by), -(std::mem::take(&mut self.colored_by) as i64));
+        let matrix = std::mem::take(&mut self.placed_by);
+        let color = -(std::mem::take(&mut self.colored_by) as i64);
         let _ = writeln!(self.directory, "{kind:8}{first:8}{0:8}{0:8}{0:8}{0:8}{matrix:8}{0:8}{status}D{id:7}", 0);
         let _ = writeln!(
             self.directory,
@@ -252,7 +254,8 @@ pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
         writer.parameter_lines <= 9_999_999,
         "the model is too large for IGES, which numbers lines with seven digits; use STEP"
     );
-    let (name, program) = (string(name), string(concat!("Polypatch ", env!("CARGO_PKG_VERSION"))));
+    let name = string(name);
+    let program = string(concat!("Polypatch ", env!("CARGO_PKG_VERSION")));
     let extent = Real(largest(brep.vertices.iter().map(Vec3::amax))).to_string();
     let date = string(&time_stamp().replace(['-', ':', 'Z'], "").replace('T', "."));
     let global = [

@@ -77,10 +77,8 @@ impl Writer<'_> {
     pub(super) fn curve(&mut self, curve: &Curve, point: fn(&mut Self, Vec3) -> Result<Id>) -> Result<Id> {
         let points = list(curve.points.iter().map(|&at| point(self, at)).collect::<Result<Vec<_>>>()?);
         let (multiplicities, knots) = knots(&curve.basis);
-        let (common, knots) = (
-            format!("{},{points},.UNSPECIFIED.,.F.,.F.", curve.degree()),
-            format!("{multiplicities},{knots},.UNSPECIFIED."),
-        );
+        let common = format!("{},{points},.UNSPECIFIED.,.F.,.F.", curve.degree());
+        let knots = format!("{multiplicities},{knots},.UNSPECIFIED.");
         if curve.weights.is_empty() {
             return Ok(entity!(self, "B_SPLINE_CURVE_WITH_KNOTS('',{common},{knots})"));
         }
@@ -120,7 +118,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn placement(&mut self, origin: Vec3, z: Vec3, x: Vec3) -> Result<Id> {
-        let (z, x, origin) = (self.direction(z)?, self.direction(x)?, self.point(origin)?);
+        let z = self.direction(z)?;
+        let x = self.direction(x)?;
+        let origin = self.point(origin)?;
         Ok(entity!(self, "AXIS2_PLACEMENT_3D('',{origin},{z},{x})"))
     }
 
@@ -133,7 +133,8 @@ impl Writer<'_> {
         Ok(match form {
             EdgeForm::Spline => self.curve(curve, Self::point)?,
             EdgeForm::Line => {
-                let (origin, vector) = (self.point(curve.start())?, self.unit_vector(curve.end() - curve.start())?);
+                let origin = self.point(curve.start())?;
+                let vector = self.unit_vector(curve.end() - curve.start())?;
                 entity!(self, "LINE('',{origin},{vector})")
             }
             EdgeForm::Conic(arc) => {
@@ -174,7 +175,8 @@ impl Writer<'_> {
             }
             FixedSurface::Torus { axes, major, minor } => {
                 let placement = self.placement(axes.origin, axes.z, axes.x)?;
-                let (is_outer, [major, minor]) = (*major > 0.0, [major.abs(), *minor].map(Real));
+                let is_outer = *major > 0.0;
+                let [major, minor] = [major.abs(), *minor].map(Real);
                 let id = entity!(
                     self,
                     "DEGENERATE_TOROIDAL_SURFACE('',{placement},{major},{minor},{})",
@@ -184,12 +186,14 @@ impl Writer<'_> {
             }
             FixedSurface::Revolution { axes, profile } => {
                 let curve = self.profile(&profile.curve)?;
-                let (origin, direction) = (self.point(axes.origin)?, self.direction(axes.x.cross(&axes.y))?);
+                let origin = self.point(axes.origin)?;
+                let direction = self.direction(axes.x.cross(&axes.y))?;
                 let axis = entity!(self, "AXIS1_PLACEMENT('',{origin},{direction})");
                 return Ok((entity!(self, "SURFACE_OF_REVOLUTION('',{curve},{axis})"), false));
             }
             FixedSurface::Extrusion { profile, direction } => {
-                let (curve, vector) = (self.profile(&profile.curve)?, self.unit_vector(*direction)?);
+                let curve = self.profile(&profile.curve)?;
+                let vector = self.unit_vector(*direction)?;
                 return Ok((entity!(self, "SURFACE_OF_LINEAR_EXTRUSION('',{curve},{vector})"), false));
             }
             FixedSurface::Nurbs(surface) => return Ok((self.surface(surface)?, false)),

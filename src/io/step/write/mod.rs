@@ -57,7 +57,8 @@ macro_rules! entity {
 use entity;
 
 pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
-    let (title, program) = (quoted(name), concat!("'Polypatch ", env!("CARGO_PKG_VERSION"), "'"));
+    let title = quoted(name);
+    let program = concat!("'Polypatch ", env!("CARGO_PKG_VERSION"), "'");
     let time = time_stamp();
     writeln!(
         out,
@@ -84,7 +85,8 @@ impl Writer<'_> {
         );
         let form = |edge: &BrepEdge| if edge.is_fixed { EdgeForm::of(&edge.curve) } else { EdgeForm::Spline };
         let forms: Vec<EdgeForm> = brep.edges.iter().map(form).collect();
-        let (mut surfaces, mut images) = (vec![], vec![vec![]; brep.edges.len()]);
+        let mut surfaces = vec![];
+        let mut images = vec![vec![]; brep.edges.len()];
         for face in &brep.faces {
             let (surface, is_reversed) = match &face.surface {
                 BrepSurface::Spline(surface) => (self.surface(surface)?, false),
@@ -111,7 +113,8 @@ impl Writer<'_> {
 
     /// `images` has, for each edge, the surfaces that it has a curve on, with those curves.
     fn edges(&mut self, brep: &Brep, forms: &[EdgeForm], images: &[Vec<(Id, Id)>]) -> Result<Vec<Id>> {
-        let (mut vertices, mut edges) = (vec![], vec![]);
+        let mut vertices = vec![];
+        let mut edges = vec![];
         for &position in &brep.vertices {
             let point = self.point(position)?;
             vertices.push(entity!(self, "VERTEX_POINT('',{point})"));

@@ -105,7 +105,8 @@ impl Writer<'_> {
             let shell = entity!(self, "OPEN_SHELL('',{})", members(shell));
             return Ok(entity!(self, "SHELL_BASED_SURFACE_MODEL({name},({shell}))"));
         }
-        let (outer, mut cavities) = (entity!(self, "CLOSED_SHELL('',{})", members(shell)), vec![]);
+        let outer = entity!(self, "CLOSED_SHELL('',{})", members(shell));
+        let mut cavities = vec![];
         for void in voids {
             let closed = entity!(self, "CLOSED_SHELL('',{})", members(void));
             cavities.push(entity!(self, "ORIENTED_CLOSED_SHELL('',*,{closed},.F.)"));

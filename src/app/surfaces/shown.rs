@@ -4,9 +4,9 @@ use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::entities::{Built, CurveShape, Directory, Part, Surface, Surfaces};
+use super::entities::{Built, Directory, Element, ShownCurve, Surface, Surfaces};
 use super::tessellate::Tessellation;
-use super::values::Values;
+use super::values::VertexValues;
 use crate::app::state::model::Model;
 use crate::math::{Bounds, Vec3};
 use crate::network::{EdgeId, FaceId, Network};
@@ -14,30 +14,30 @@ use crate::patch::Scheme;
 use crate::surface::Patch;
 
 #[derive(QueryData)]
-pub struct SurfaceShape {
+pub struct ShownSurface {
     pub surface: &'static Surface,
     pub built: &'static Built,
     pub tessellation: &'static Tessellation,
-    pub values: &'static Values,
+    pub values: &'static VertexValues,
 }
 
 /// The model, with its curves and surfaces as they were last worked out.
 #[derive(SystemParam)]
-pub struct Shapes<'w, 's> {
+pub struct ShownModel<'w, 's> {
     pub model: Res<'w, Model>,
     directory: Res<'w, Directory>,
     faces: Query<'w, 's, &'static Surfaces>,
-    pub surfaces: Query<'w, 's, SurfaceShape>,
-    pub curves: Query<'w, 's, &'static CurveShape>,
+    pub surfaces: Query<'w, 's, ShownSurface>,
+    pub curves: Query<'w, 's, &'static ShownCurve>,
 }
 
-impl<'s> Shapes<'_, 's> {
+impl<'s> ShownModel<'_, 's> {
     pub fn network(&self) -> &Network {
         self.model.network()
     }
 
-    pub fn surface(&self, face: FaceId, view: Option<Scheme>) -> Option<SurfaceShapeItem<'_, 's>> {
-        let surfaces = self.faces.get(self.directory.get(Part::Face(face))?).ok()?;
+    pub fn surface(&self, face: FaceId, view: Option<Scheme>) -> Option<ShownSurfaceItem<'_, 's>> {
+        let surfaces = self.faces.get(self.directory.get(Element::Face(face))?).ok()?;
         self.surfaces.iter_many(surfaces.iter()).find(|shape| shape.surface.compared == view)
     }
 
@@ -58,8 +58,8 @@ impl<'s> Shapes<'_, 's> {
         Some(self.surface(face, view)?.tessellation)
     }
 
-    pub fn curve(&self, edge: EdgeId) -> Option<&CurveShape> {
-        self.curves.get(self.directory.get(Part::Curve(edge))?).ok()
+    pub fn curve(&self, edge: EdgeId) -> Option<&ShownCurve> {
+        self.curves.get(self.directory.get(Element::Curve(edge))?).ok()
     }
 
     pub fn polyline(&self, edge: EdgeId) -> impl Iterator<Item = Vec3> + Clone + '_ {

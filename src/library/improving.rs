@@ -1,0 +1,82 @@
+//! Fitting, fairing and comparing.
+
+use super::{PatchId, check_length};
+use crate::error::{Result, ensure};
+use crate::fit::FitGoal;
+use crate::limits::MAX_NET_DEGREE;
+use crate::mesh::ReferenceMesh;
+use crate::nurbs::DEFAULT_TOLERANCE;
+use crate::patch::Scheme;
+use crate::progress::Progress;
+use crate::scene::compare::Figures;
+use crate::scene::optimise::{self, DEFAULT_MAX_DEGREE, Improvement, Outcome};
+use crate::scene::{Edit, Scene};
+
+/// How closely [`Scene::fit`] fits. Start from the default, and set what should differ.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The largest distance that is good enough, in millimetres; by default 1e-5 of the diagonal.
+    pub tolerance: Option<f64>,
+    /// Control nets are elevated up to this degree, until the tolerance is met.
+    pub max_degree: usize,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self { tolerance: None, max_degree: DEFAULT_MAX_DEGREE }
+    }
+}
+
+/// Boundaries and tangent planes stay as they are in all of these, and the faces of a CAD part are passed over.
+impl Scene {
+    /// Brings patches as near to a mesh as their schemes allow. A missed tolerance is a warning.
+    ///
+    /// # Errors
+    /// If none of the patches lies over the mesh, or has anything that can move.
+    pub fn fit(&mut self, patches: &[PatchId], mesh: &ReferenceMesh, options: &FitOptions) -> Result<Improvement> {
+        self.fit_with_progress(patches, mesh, options, &Progress::default())
+    }
+
+    pub(crate) fn fit_with_progress(
+        &mut self,
+        patches: &[PatchId],
+        mesh: &ReferenceMesh,
+        options: &FitOptions,
+        progress: &Progress,
+    ) -> Result<Improvement> {
+        let &FitOptions { tolerance, max_degree } = options;
+        check_length("tolerance", tolerance)?;
+        ensure!((3..=MAX_NET_DEGREE).contains(&max_degree), InvalidValue: "the highest degree is {max_degree}, not 3 to {MAX_NET_DEGREE}");
+        let tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * self.network.bounds().diagonal());
+        let goal = FitGoal { tolerance, max_degree };
+        self.take(optimise::fit_to_mesh(&self.network, &self.checked_faces(patches)?, mesh, goal, progress)?)
+    }
+
+    /// Gives the papers' patches the least variation of mean curvature that they can have. Splines have that already.
+    ///
+    /// # Errors
+    /// If none of the patches has anything that can move.
+    pub fn fair(&mut self, patches: &[PatchId]) -> Result<Improvement> {
+        self.fair_with_progress(patches, &Progress::default())
+    }
+
+    pub(crate) fn fair_with_progress(&mut self, patches: &[PatchId], progress: &Progress) -> Result<Improvement> {
+        self.take(optimise::fair(&self.network, &self.checked_faces(patches)?, progress)?)
+    }
+
+    fn take(&mut self, Outcome { changes, improvement }: Outcome) -> Result<Improvement> {
+        self.edit(&Edit::Replace(changes))?;
+        Ok(improvement)
+    }
+
+    /// Measures patches as they would be in a scheme, and against a mesh if one is given. The scene stays as it is.
+    ///
+    /// # Errors
+    /// If the scheme cannot fill one of the loops.
+    pub fn measure(&self, patches: &[PatchId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Figures> {
+        ensure!(!patches.is_empty(), InvalidValue: "there is no patch to measure");
+        ensure!(scheme != Scheme::Fixed, Unsupported: "only the faces of a CAD part are fixed");
+        Figures::measure(&self.network, &self.checked_faces(patches)?, scheme, mesh)
+    }
+}

@@ -1,0 +1,137 @@
+//! What a scene holds. Mirror images are not listed.
+
+use rayon::prelude::*;
+
+use super::{CurveId, NurbsCurve, PatchId, checked_point};
+use crate::error::Result;
+use crate::math::Bounds;
+use crate::network::{EdgeId, EdgeUse, FaceId, Hole, Rim};
+use crate::patch::Scheme;
+use crate::scene::{Scene, through};
+use crate::spline::Continuity;
+use crate::surface::Patch;
+
+/// A curve of a scene, from one vertex to the next.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CurveInfo {
+    /// For [`Scene::set_continuity`] and [`Scene::fill_loop`].
+    pub id: CurveId,
+    /// As warnings call it.
+    pub name: String,
+    /// Its shape.
+    pub curve: NurbsCurve,
+    /// What its patches have, which is less than was asked for where the curves or the schemes allow no more.
+    pub continuity: Continuity,
+    /// The patches that end on it: none, one or two.
+    pub patches: Vec<PatchId>,
+}
+
+/// A patch of a scene, or a face of a CAD part.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PatchInfo {
+    /// For [`Scene::patch`] and the edits.
+    pub id: PatchId,
+    /// As warnings call it.
+    pub name: String,
+    /// [`Scheme::Fixed`] for the face of a part.
+    pub scheme: Scheme,
+    /// The curves of its outer loop, from each corner to the next. A fixed face has them all in one side.
+    pub sides: Vec<Vec<CurveId>>,
+    /// The curves of each inner loop.
+    pub inner_loops: Vec<Vec<CurveId>>,
+    /// The surface at its center, in schemes that let [`Scene::set_center`] move that.
+    pub center: Option<[f64; 3]>,
+    /// One for each side, in schemes that have ribbon weights.
+    pub weights: Vec<f64>,
+    /// In schemes that have one.
+    pub fullness: Option<f64>,
+}
+
+/// An opening in a surface that one patch can fill.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HoleInfo {
+    /// The curves of each rim. The gap round a boss has two.
+    pub rims: Vec<Vec<CurveId>>,
+    /// The middle of the box around it.
+    pub center: [f64; 3],
+    /// The diagonal of that box.
+    pub size: f64,
+    pub(super) loops: Hole,
+}
+
+fn curve_ids(uses: &[EdgeUse]) -> Vec<CurveId> {
+    uses.iter().map(|edge_use| CurveId(edge_use.edge)).collect()
+}
+
+impl Scene {
+    /// Every curve, whether or not it bounds a patch.
+    pub fn list_curves(&self) -> Vec<CurveInfo> {
+        let network = &self.network;
+        let describe = |&id: &EdgeId| CurveInfo {
+            id: CurveId(id),
+            name: network.edge(id).label(id),
+            curve: NurbsCurve::of(&network.edge(id).curve),
+            continuity: network.continuity_of(id),
+            patches: network.faces_on(id).iter().copied().map(PatchId).collect(),
+        };
+        network.edges().keys().map(describe).collect()
+    }
+
+    /// Every patch and every face of a part, in the order of [`Self::patches`].
+    pub fn list_patches(&self) -> Vec<PatchInfo> {
+        let describe = |id: FaceId| {
+            let face = self.network.face(id);
+            let patch = face.scheme.has_center().then(|| self.network.patch(id).ok()).flatten();
+            let weighted_sides = face.sides.iter().filter(|_| face.scheme.blends_ribbons());
+            PatchInfo {
+                id: PatchId(id),
+                name: face.label(id),
+                scheme: face.scheme,
+                sides: face.sides.iter().map(|side| curve_ids(&side.uses)).collect(),
+                inner_loops: face.holes.iter().map(|uses| curve_ids(uses)).collect(),
+                center: patch.as_ref().map(|patch| patch.middle().into()),
+                weights: weighted_sides.map(|side| side.weight).collect(),
+                fullness: patch.as_ref().and_then(Patch::polygon).map(|patch| patch.blend.fullness),
+            }
+        };
+        self.face_ids().into_par_iter().map(describe).collect()
+    }
+
+    /// The holes that [`Self::fill_holes`] would fill, the largest first. The outer border of a sheet is none.
+    pub fn list_holes(&self) -> Vec<HoleInfo> {
+        let describe = |rims: Vec<Rim>| {
+            let bounds = Bounds::of(rims.iter().flat_map(Rim::outline));
+            HoleInfo {
+                rims: rims.iter().map(|rim| curve_ids(&rim.uses)).collect(),
+                center: bounds.center().into(),
+                size: bounds.diagonal(),
+                loops: rims.into_iter().map(|rim| rim.uses).collect(),
+            }
+        };
+        self.network.holes().into_iter().map(describe).collect()
+    }
+
+    /// Of all patches and faces, in the order of [`Self::patches`].
+    pub fn patch_ids(&self) -> Vec<PatchId> {
+        self.network.faces().keys().copied().map(PatchId).collect()
+    }
+
+    /// One surface, ready to be evaluated.
+    ///
+    /// # Errors
+    /// If the patch is not in the scene, or its settings do not suit its loop.
+    pub fn patch(&self, id: PatchId) -> Result<Patch> {
+        self.network.patch(self.checked_faces(&[id])?[0])
+    }
+
+    /// The patch or face nearest to a point.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn patch_near(&self, point: [f64; 3]) -> Result<PatchId> {
+        through::face_nearest(&self.network, checked_point(point)?).map(PatchId)
+    }
+}

@@ -1,0 +1,59 @@
+//! The public face of a [`Scene`]: plain data in and out, and edits by name. Each is an [`Edit`] that the window sends too.
+
+mod building;
+mod filling;
+mod improving;
+mod listing;
+mod output;
+mod shaping;
+
+pub use building::{BuildOptions, NurbsCurve};
+pub use filling::{FillOptions, HoleChoice};
+pub use improving::FitOptions;
+pub use listing::{CurveInfo, HoleInfo, PatchInfo};
+pub use output::{NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, TriangleMesh, Trim};
+
+use crate::error::{Result, ensure};
+use crate::math::{Vec3, checked_point};
+use crate::network::{EdgeId, FaceId};
+use crate::scene::{Edit, Scene};
+
+/// Names a curve of one scene, until that curve is removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CurveId(pub(crate) EdgeId);
+
+/// Names a patch of one scene, or a face of a CAD part, until that is removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PatchId(pub(crate) FaceId);
+
+impl Scene {
+    fn checked_faces(&self, patches: &[PatchId]) -> Result<Vec<FaceId>> {
+        let checked = |&PatchId(id): &PatchId| {
+            ensure!(self.network.faces().contains_key(&id), NotFound: "patch {} is not in the scene", id.0);
+            Ok(id)
+        };
+        patches.iter().map(checked).collect()
+    }
+
+    fn checked_edges(&self, curves: &[CurveId]) -> Result<Vec<EdgeId>> {
+        let checked = |&CurveId(id): &CurveId| {
+            ensure!(self.network.edges().contains_key(&id), NotFound: "curve {} is not in the scene", id.0);
+            Ok(id)
+        };
+        curves.iter().map(checked).collect()
+    }
+
+    fn edit_patches(&mut self, patches: &[PatchId], edit: impl FnOnce(Vec<FaceId>) -> Edit) -> Result<Vec<String>> {
+        self.edit(&edit(self.checked_faces(patches)?))
+    }
+}
+
+fn checked_points(points: &[[f64; 3]]) -> Result<Vec<Vec3>> {
+    points.iter().copied().map(checked_point).collect()
+}
+
+fn check_length(name: &str, length: Option<f64>) -> Result<()> {
+    let Some(length) = length else { return Ok(()) };
+    ensure!(length > 0.0 && length.is_finite(), InvalidValue: "the {name} is {length}, not a positive length");
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! Changing patches and edges.
+
+use super::{CurveId, PatchId, checked_point};
+use crate::error::{Result, ensure};
+use crate::patch::{Center, Scheme};
+use crate::scene::{Edit, Fullness, Scene, Setting};
+use crate::spline::Continuity;
+
+/// Each of these changes the scene wholly or not at all, and returns what a designer should be told about the change.
+/// Among several patches, the faces of a CAD part are passed over.
+impl Scene {
+    /// Switches some patches to a scheme, as [`Self::set_scheme`] does all. Where one becomes several, it keeps its id
+    /// for one of them.
+    ///
+    /// # Errors
+    /// If the scheme cannot fill one of the loops.
+    pub fn set_patch_scheme(&mut self, patches: &[PatchId], scheme: Scheme) -> Result<Vec<String>> {
+        self.edit_patches(patches, |faces| Edit::Set(faces, Setting::Scheme(scheme)))
+    }
+
+    /// Makes a patch pass through a point at its center, or with `None` frees that again.
+    ///
+    /// # Errors
+    /// Unless the patch is a spline, MP, GB or hybrid.
+    pub fn set_center(&mut self, patch: PatchId, point: Option<[f64; 3]>) -> Result<Vec<String>> {
+        let center = point.map(checked_point).transpose()?.map_or(Center::Automatic, Center::Surface);
+        self.edit_patches(&[patch], |faces| Edit::Set(faces, Setting::Center(center)))
+    }
+
+    /// Makes a spline pass through one more point.
+    ///
+    /// # Errors
+    /// Unless the patch is a spline.
+    pub fn add_pin(&mut self, patch: PatchId, point: [f64; 3]) -> Result<Vec<String>> {
+        let point = checked_point(point)?;
+        self.edit_patches(&[patch], |faces| Edit::AddPin(faces[0], point))
+    }
+
+    /// Sets how far the ribbons reach: one weight for each of [`PatchInfo::sides`](crate::PatchInfo::sides), or one for
+    /// all. They start at 1.
+    ///
+    /// # Errors
+    /// Unless the patches are CB, MP, hybrid or Kato, the count suits them, and each weight is from 0.01 to 100.
+    pub fn set_weights(&mut self, patches: &[PatchId], weights: &[f64]) -> Result<Vec<String>> {
+        let faces = self.checked_faces(patches)?;
+        let count = weights.len();
+        for id in self.network.without_fixed(&faces) {
+            let face = self.network.face(id);
+            let sides = face.sides.len();
+            ensure!(count == 1 || count == sides, InvalidValue: "the list gives {count} weights, but {} has {sides} sides", face.label(id));
+        }
+        let set = |(side, &weight)| Edit::Set(faces.clone(), Setting::Weight((count > 1).then_some(side), weight));
+        self.edit_all(&weights.iter().enumerate().map(set).collect::<Vec<_>>())
+    }
+
+    /// Sets how much weight the center has against the sides.
+    ///
+    /// # Errors
+    /// Unless the patches are MP, GB or hybrid, and a value is between 0 and 1.
+    pub fn set_fullness(&mut self, patches: &[PatchId], fullness: Fullness) -> Result<Vec<String>> {
+        self.edit_patches(patches, |faces| Edit::Set(faces, Setting::Fullness(fullness)))
+    }
+
+    /// Asks the patches on these curves to meet in a crease, with tangent planes, or with curvature too.
+    /// [`CurveInfo::continuity`](crate::CurveInfo::continuity) tells what they reach.
+    ///
+    /// # Errors
+    /// If all the curves lie between faces of a part.
+    pub fn set_continuity(&mut self, curves: &[CurveId], continuity: Continuity) -> Result<Vec<String>> {
+        self.edit(&Edit::SetContinuity(self.checked_edges(curves)?, continuity))
+    }
+}
