@@ -23,11 +23,11 @@ from OCP.gp import gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IGESControl import IGESControl_Reader
 from OCP.Message import Message
-from OCP.STEPControl import STEPControl_Reader
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS
+from strict_judges import INVALID, SAME_VOLUME, objections, read_as_written, volume
 
 # The mesh that sizes a shape, relative to its edges and in angle. It can only make the box smaller than it is.
 BOX_DEFLECTION = 0.01
@@ -36,18 +36,25 @@ BOX_RADIANS = 0.3
 SHARP_DEGREES = 10
 
 
-def load(path):
-    is_step = path.suffix == ".step"
-    reader = STEPControl_Reader() if is_step else IGESControl_Reader()
+def read_iges(path):
+    reader = IGESControl_Reader()
     reader.ReadFile(str(path))
     reader.TransferRoots()
-    if is_step:
-        return reader.OneShape()
-    # IGES faces do not share their edges until they are sewn.
+    return reader.OneShape()
+
+
+def sewn(faces):
+    """IGES faces do not share their edges until they are sewn."""
     seams = BRepBuilderAPI_Sewing(1e-5)
-    seams.Add(reader.OneShape())
+    seams.Add(faces)
     seams.Perform()
     return seams.SewedShape()
+
+
+def iges_objections(faces, shell, is_closed):
+    """Sewing turns faces to agree. Only if all faced outward already do they enclose as much without it."""
+    is_turned = is_closed and not math.isclose(volume(faces), abs(volume(shell)), rel_tol=SAME_VOLUME)
+    return [INVALID] * (not BRepCheck_Analyzer(shell).IsValid()) + ["a face is turned inward"] * is_turned
 
 
 def children(shape, kind, cast):
@@ -125,15 +132,20 @@ def mass(shape, measure):
 
 
 def report(path, only_validity):
-    shape = load(path)
+    is_step = path.suffix == ".step"
+    as_read = read_as_written(path) if is_step else read_iges(path)
+    shape = as_read if is_step else sewn(as_read)
     faces = children(shape, TopAbs_FACE, TopoDS.Face)
     users = {}
     for face in faces:
         for edge in children(face, TopAbs_EDGE, TopoDS.Edge):
             if not BRep_Tool.Degenerated_s(edge):
                 users.setdefault(hash(edge), []).append((edge, face))
+    is_closed = all(len(uses) == 2 for uses in users.values())
+    objected = objections(path, shape=shape) if is_step else iges_objections(as_read, shape, is_closed)
     validity = {
-        "valid": bool(faces) and BRepCheck_Analyzer(shape).IsValid(),
+        "objections": objected,
+        "valid": bool(faces) and INVALID not in objected,
         "edge_tolerance": max(BRep_Tool.Tolerance_s(uses[0][0]) for uses in users.values()),
     }
     if only_validity:

@@ -17,6 +17,7 @@ import numpy as np
 from known_shapes import arc, through, write_curves
 from scipy.interpolate import make_interp_spline
 from scipy.spatial.transform import Rotation
+from strict_judges import objections
 
 KINDS = ["tube", "cone", "bottle", "wing"]
 
@@ -106,11 +107,13 @@ def judge(program, seed, loft):
         write_curves(f"{folder}/in.obj", curves, name)
         run("export", "in.obj", "-o", "out.ron", *["--loft", "--close"] * loft)
         run("export", "out.ron", "-o", "out.stl", "--resolution", "32")
+        run("export", "out.ron", "-o", "out.step")
+        objected = objections(f"{folder}/out.step")
         info = json.loads(run("info", "out.ron", "--json"))
         record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
         found = volume(np.fromfile(f"{folder}/out.stl", record, offset=84)["corners"].astype(float))
     is_solid = info["closed"] and info["sound"] and not any(patch["folded"] for patch in info["patches"])
-    return {"name": name, "solid": is_solid, "error": round(found / right - 1, 5), "warnings": info["warnings"]}
+    return {"name": name, "solid": is_solid, "error": round(found / right - 1, 5), "warnings": info["warnings"], "objections": objected}
 
 
 if __name__ == "__main__":

@@ -48,6 +48,7 @@ from OCP.IGESControl import IGESControl_Writer
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_SOLID, TopAbs_WIRE
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound
+from strict_judges import INVALID, objections, read_as_written
 
 # Two faces that meet at less than this many degrees are tangent.
 TANGENT = 0.2
@@ -199,6 +200,7 @@ def reopen(program, path):
             report = {"file": Path(path).stem, "form": form, "warnings": warnings, "original": original}
             if is_done and run(program, "export", source, "-o", f"{folder}/out.stl")[1]:
                 report |= {"exported": summary(cad.read(f"{folder}/out.step")), "mesh": mesh_summary(f"{folder}/out.stl")}
+                report["objections"] = objections(f"{folder}/out.step", path)
             if form == "own iges":
                 report["iges_area"] = sum(abs(area_and_center(face)[0]) for face in faces(cad.read(source)))
             reports.append(report)
@@ -231,14 +233,15 @@ def replace(program, path, blend):
         report = {"file": Path(path).stem, "kind": blend[0], "point": point, "warnings": warnings, "valid": False}
         if not is_done:
             return report
-        shape = cad.read(f"{folder}/out.step")
+        shape = read_as_written(f"{folder}/out.step")
+        report["objections"] = objections(f"{folder}/out.step", path, shape)
         # What the file names as a patch comes last.
         count = Path(f"{folder}/out.step").read_text().count("ADVANCED_FACE('Patch")
     new = faces(shape)[-count:]
     rim = [uses for uses in cad.faces_by_edge(faces(shape)) if any(face.IsSame(other) for _, face in uses for other in new)]
     is_solid = len(list(cad.parts(shape, TopAbs_SOLID))) == 1 and all(len(uses) == 2 for uses in rim)
     return report | {
-        "valid": is_solid and BRepCheck_Analyzer(shape).IsValid(),
+        "valid": is_solid and INVALID not in report["objections"],
         "crease": max(map(cad.crease_degrees, rim)) if is_solid else 180.0,
         "faces": count,
         "poles": sum(map(cad.poles, new)),

@@ -7,8 +7,10 @@ fn all_three_modes_arrive_whole_in_step_and_iges() {
     if !has_open_cascade() {
         return;
     }
-    let (folder, triangle, pentagon, quad) =
-        (Folder::new(), case("triangle.lop"), case("clean.obj"), case("cushion.mp"));
+    let folder = Folder::new();
+    let triangle = case("triangle.lop");
+    let pentagon = case("clean.obj");
+    let quad = case("cushion.mp");
     let cases = [
         (&pentagon, "--scheme hybrid", "fitted", 5),
         (&pentagon, "--scheme kato --quadratic", "fitted", 5),
@@ -74,7 +76,8 @@ fn a_solid_and_a_sheet_share_one_file() {
 
 #[test]
 fn what_cad_programs_cannot_take_is_refused_or_warned_of() {
-    let (folder, hexagon) = (Folder::new(), case("sphere-hexagon.gbp"));
+    let folder = Folder::new();
+    let hexagon = case("sphere-hexagon.gbp");
     let warned = folder.succeed("export", &hexagon, "--scheme cb --nurbs exact -o high.step");
     assert!(
         warned.err.contains("degree 38 is above 25")
@@ -111,4 +114,35 @@ fn what_cad_programs_cannot_take_is_refused_or_warned_of() {
             .err
             .contains("moved the surface by up to")
     );
+}
+
+#[test]
+fn the_judges_object_to_what_open_cascade_would_mend() {
+    if !has_open_cascade() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.succeed("export", &scene("sphere"), "-o sound.step");
+    let text = std::fs::read_to_string(folder.path("sound.step")).unwrap();
+    // These entities end with the flag that says which way round they are.
+    let turned = |text: &str, entity: &str, count: usize| {
+        let mut left = count;
+        let turn = |instance: &str| {
+            let Some(start) = instance.strip_suffix(".T.);").filter(|_| instance.contains(entity) && left > 0) else {
+                return instance.to_owned();
+            };
+            left -= 1;
+            format!("{start}.F.);")
+        };
+        text.split_inclusive(';').map(turn).collect::<String>()
+    };
+    folder.write("face.step", turned(&text, "ADVANCED_FACE", 1));
+    folder.write("loop.step", turned(&text, "FACE_OUTER_BOUND", 1));
+    folder.write("solid.step", turned(&turned(&text, "ADVANCED_FACE", 8), "FACE_OUTER_BOUND", 8));
+    let printed =
+        script("strict_judges.py", ["sound", "face", "loop", "solid"].map(|name| folder.path(&format!("{name}.step"))));
+    let [sound, face, edge_loop, solid] = printed.lines().collect::<Vec<_>>()[..] else { panic!("{printed}") };
+    assert!(sound == "[]" && edge_loop.contains("invalid as written"), "{printed}");
+    assert!(face.contains("invalid as written") && face.contains("pykentron"), "{face}");
+    assert!(solid.contains("inside out") && solid.contains("pykentron"), "{solid}");
 }

@@ -26,7 +26,8 @@ fn eval_gives_a_spheres_normal_and_curvature_at_its_boundary() {
         "--scheme mp --center=57.735,57.735,57.735",
         &[[1.0, 0.0], [0.0, 0.0]],
     );
-    let (position, normal) = (Point::from_column_slice(&row[0][..3]), Point::from_column_slice(&row[0][3..6]));
+    let position = Point::from_column_slice(&row[0][..3]);
+    let normal = Point::from_column_slice(&row[0][3..6]);
     assert!(
         (position / 100.0 - normal).norm() < 1e-6 && (row[0][6] - 0.01).abs() < 1e-3 && (row[0][7] - 1e-4).abs() < 2e-5,
         "{row:?}"
@@ -36,7 +37,8 @@ fn eval_gives_a_spheres_normal_and_curvature_at_its_boundary() {
 
 #[test]
 fn failures_exit_1_and_wrong_calls_2() {
-    let (folder, file) = (Folder::new(), case("sphere-hexagon.gbp"));
+    let folder = Folder::new();
+    let file = case("sphere-hexagon.gbp");
     for (command, options, code, message) in [
         ("info", "--scheme cb --fullness 0.5", 1, "CB has no fullness"),
         ("info", "--scheme cb --center=1,2,3", 1, "CB has no center"),
@@ -104,7 +106,8 @@ fn compare_tabulates_each_scheme_or_says_why_not() {
 
 #[test]
 fn render_draws_every_mode_differently_without_a_window() {
-    let (folder, mut pictures) = (Folder::new(), std::collections::HashSet::new());
+    let folder = Folder::new();
+    let mut pictures = std::collections::HashSet::new();
     for mode in [
         "shaded",
         "mean",
@@ -145,7 +148,8 @@ fn under_limit(folder: &Folder, limit: &str, arguments: &[&str]) -> Ran {
 #[cfg(unix)]
 #[test]
 fn absurd_counts_and_nesting_are_refused_under_a_memory_cap() {
-    let (folder, brackets) = (Folder::new(), "(".repeat(200_000));
+    let folder = Folder::new();
+    let brackets = "(".repeat(200_000);
     let files = [
         ("a.lop", "3 3 2000000000 0 0 0"),
         ("a.mp", "3 3 2000000000 0 0"),

@@ -57,7 +57,8 @@ fn every_scheme_can_be_one_low_degree_face_whose_deviation_is_reported() {
     if !has_open_cascade() {
         return;
     }
-    let (folder, model) = (Folder::new(), scene("five-sided"));
+    let folder = Folder::new();
+    let model = scene("five-sided");
     let schemes = ["mp", "cb", "gb", "hybrid", "kato", "s-patch", "warren"];
     let export = |scheme: &str| {
         let (scheme, name) = (format!("--scheme {scheme}"), format!("{scheme}.step"));

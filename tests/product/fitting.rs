@@ -32,24 +32,25 @@ fn stl(
 }
 
 fn on_sphere(u: f64, v: f64) -> Point {
-    let (down, around) = (u * (FRAC_PI_2 + 0.2), v * (FRAC_PI_2 + 0.4) - 0.2);
+    let down = u * (FRAC_PI_2 + 0.2);
+    let around = v * (FRAC_PI_2 + 0.4) - 0.2;
     Point::new(down.sin() * around.cos(), down.sin() * around.sin(), down.cos()) * 100.0
 }
 
 /// The largest distance from the sphere, in percent of the octant's diagonal.
 fn sphere_error(folder: &Folder, file: &str, options: &str) -> f64 {
-    folder
-        .positions(file, options, &sites(6, 40))
-        .iter()
-        .map(|point| (point.norm() - 100.0).abs() / 1.732)
-        .fold(0.0, f64::max)
+    largest(folder.positions(file, options, &sites(6, 40)).iter().map(|point| (point.norm() - 100.0).abs() / 1.732))
 }
 
 #[test]
 fn the_sphere_hexagon_is_fitted_and_faired_within_its_bounds() {
-    let (folder, hexagon) = (Folder::new(), case("sphere-hexagon.gbp"));
+    let folder = Folder::new();
+    let hexagon = case("sphere-hexagon.gbp");
     folder.write("sphere.stl", stl([220, 240], on_sphere, |_| true));
-    for (scheme, bound) in [("cb", 0.20), ("mp", 0.09), ("gb", 0.01), ("hybrid", 0.03), ("s-patch", 0.03)] {
+    // The fairest surface on this frame is 0.5% off the sphere, and CB has only its weights to come near that with.
+    let bounds =
+        [("cb", 0.20, 0.9), ("mp", 0.09, 0.6), ("gb", 0.01, 0.6), ("hybrid", 0.03, 0.6), ("s-patch", 0.03, 0.6)];
+    for (scheme, fitted_bound, faired_bound) in bounds {
         let options = format!("--scheme {scheme}");
         let ran = folder.succeed("fit", &hexagon, &format!("{options} --mesh sphere.stl -o fitted.ron"));
         folder.succeed("fair", &hexagon, &format!("{options} -o faired.ron"));
@@ -57,7 +58,7 @@ fn the_sphere_hexagon_is_fitted_and_faired_within_its_bounds() {
             .map(|(file, options)| sphere_error(&folder, file, options));
         println!("sphere | {scheme} | {default:.2}% | {faired:.2}% | {fitted:.3}%");
         assert!(
-            fitted <= bound && (scheme != "mp" || faired <= 0.6) && ran.err.contains("was not met"),
+            fitted <= fitted_bound && faired <= faired_bound && ran.err.contains("was not met"),
             "{scheme}: {fitted} {faired}"
         );
         let edge = [[0.75, 0.75f64.sqrt() / 2.0], [1.0, 0.0]];
@@ -72,7 +73,8 @@ fn the_sphere_hexagon_is_fitted_and_faired_within_its_bounds() {
 
 #[test]
 fn an_s_patch_from_a_file_keeps_its_own_tangent_planes() {
-    let (folder, edge) = (Folder::new(), [[0.875, 0.75f64.sqrt() / 4.0], [0.75, 0.75f64.sqrt() / 2.0]]);
+    let folder = Folder::new();
+    let edge = [[0.875, 0.75f64.sqrt() / 4.0], [0.75, 0.75f64.sqrt() / 2.0]];
     folder.write("sphere.stl", stl([120, 130], on_sphere, |_| true));
     folder.succeed("export", &case("sphere-hexagon.gbp"), "-o patch.sp");
     for (command, options) in [("fit", "--mesh sphere.stl"), ("fair", "")] {
@@ -84,6 +86,21 @@ fn an_s_patch_from_a_file_keeps_its_own_tangent_planes() {
     }
 }
 
+#[test]
+fn fairing_lowers_the_variation_of_every_scheme_that_can_move() {
+    use polypatch::{ErrorKind, Scene, Scheme};
+    for scheme in Scheme::all().filter(|&scheme| scheme != Scheme::Spline) {
+        let mut hexagon = Scene::open(case("sphere-hexagon.gbp")).unwrap();
+        hexagon.set_scheme(scheme).unwrap();
+        let faired = hexagon.fair(&hexagon.patch_ids());
+        match scheme {
+            Scheme::C0Coons | Scheme::Warren => assert_eq!(faired.unwrap_err().kind(), ErrorKind::Unsupported),
+            _ => {
+                assert!(faired.as_ref().is_ok_and(|faired| faired.after < 0.9 * faired.before), "{scheme}: {faired:?}")
+            }
+        }
+    }
+}
 #[test]
 fn fairing_a_fair_model_does_not_make_it_worse() {
     let ran = Folder::new().succeed("fair", &scene("mouse"), "--scheme hybrid -o faired.ron");
@@ -109,7 +126,8 @@ fn elevation_stops_once_the_tolerance_is_met_or_at_the_highest_degree() {
 
 #[test]
 fn holes_noise_and_stray_parts_do_not_pull_the_surface_astray() {
-    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let folder = Folder::new();
+    let mut rng = fastrand::Rng::with_seed(1);
     let middle = Point::repeat(100.0 / 3f64.sqrt());
     let noisy = stl(
         [150, 160],
@@ -188,7 +206,8 @@ fn car_curves() -> String {
 
 #[test]
 fn on_a_noisy_car_the_schemes_rank_as_in_the_paper() {
-    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(2));
+    let folder = Folder::new();
+    let mut rng = fastrand::Rng::with_seed(2);
     let scanned = |u: f64, v: f64| {
         let (x, y) = (4200.0 * (u - 0.5), 2000.0 * (v - 0.5));
         Point::new(x, y, car_height(x, y) + rng.f64() - 0.5)
@@ -208,7 +227,7 @@ fn on_a_noisy_car_the_schemes_rank_as_in_the_paper() {
                 |dx: f64, dy: f64| car_height(point.x + dx, point.y + dy) - car_height(point.x - dx, point.y - dy);
             (point.z - car_height(point.x, point.y)).abs() / Point::new(slope(0.5, 0.0), slope(0.0, 0.5), 1.0).norm()
         };
-        100.0 * points.map(distance).fold(0.0, f64::max) / info["diagonal"].as_f64().unwrap()
+        100.0 * largest(points.map(distance)) / info["diagonal"].as_f64().unwrap()
     };
     let [cb, mp, gb, hybrid] = ["cb", "mp", "gb", "hybrid"].map(|scheme| {
         folder.succeed("fit", "car.obj", &format!("--scheme {scheme} --mesh car.stl -o fitted.ron"));

@@ -10,7 +10,8 @@ const SAME_SHAPE: f64 = 1e-6;
 
 /// Holds the scenes that a table in tests/formats names against its rows, as opened and after saving them again.
 fn assert_recorded_shapes(table: &str) {
-    let (folder, mut checked) = (Folder::new(), 0);
+    let folder = Folder::new();
+    let mut checked = 0;
     let text = std::fs::read_to_string(format!("{ROOT}/tests/formats/{table}")).unwrap();
     let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with('#')).collect();
     for block in lines.chunk_by(|_, next| next.starts_with(' ')) {

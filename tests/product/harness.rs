@@ -19,6 +19,10 @@ pub fn scene(name: &str) -> String {
     format!("{ROOT}/scenes/{name}.ron")
 }
 
+/// Unlike a fold with `f64::max`, this lets no NaN pass a bound.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().inspect(|value| assert!(!value.is_nan())).fold(0.0, f64::max)
+}
 /// Written past the test runner's capture, so that it is seen.
 fn say_skipped(reason: &str) {
     let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", std::thread::current().name().unwrap_or("a test"));
@@ -54,6 +58,8 @@ pub fn has_open_cascade() -> bool {
 #[derive(Debug, Deserialize)]
 pub struct CadReport {
     pub valid: bool,
+    /// Of the two kernels that judge it as it is written.
+    objections: Vec<String>,
     pub faces: usize,
     pub solids: usize,
     pub free_edges: usize,
@@ -91,10 +97,19 @@ pub fn script(name: &str, arguments: impl IntoIterator<Item = impl AsRef<std::ff
     String::from_utf8_lossy(&output.stdout).into()
 }
 
+/// Whether a script's report has the list of the strict judges' objections, and nothing in it.
+pub fn has_no_objections(report: &serde_json::Value) -> bool {
+    report["objections"] == serde_json::json!([])
+}
+
+/// Fails if the strict judges object to one of the files.
 pub fn inspect(files: &[PathBuf]) -> Vec<CadReport> {
     let reports: Vec<CadReport> =
         script("cad_report.py", files).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(reports.len(), files.len());
+    for (file, report) in files.iter().zip(&reports) {
+        assert!(report.objections.is_empty(), "{}: {:?}", file.display(), report.objections);
+    }
     reports
 }
 
@@ -112,6 +127,11 @@ impl From<Output> for Ran {
     }
 }
 
+/// Runs one of examples/, which `cargo test` builds unless it is told to build only some tests.
+pub fn example(name: &str, arguments: &[&Path]) -> Option<Ran> {
+    let output = Command::new(Path::new(PROGRAM).with_file_name("examples").join(name)).args(arguments).output();
+    output.inspect_err(|_| say_skipped("the examples are not built")).ok().map(Ran::from)
+}
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {

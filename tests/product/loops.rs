@@ -21,6 +21,7 @@ fn assert_solids(options: &[&str], count: usize) {
             .iter()
             .all(|fault| !body["warnings"].to_string().contains(fault));
         assert!(body["solid"] == true && body["error"].as_f64().unwrap().abs() < 0.02 && is_faultless, "{body}");
+        assert!(has_no_objections(&body), "{body}");
     }
 }
 

@@ -6,6 +6,7 @@ mod exchange;
 mod fitting;
 mod formats;
 mod harness;
+mod library;
 mod loops;
 mod networks;
 mod parts;

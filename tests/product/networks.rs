@@ -76,7 +76,8 @@ fn planar_outlines_are_filled_flat_and_without_folds() {
     if !has_open_cascade() {
         return;
     }
-    let (folder, names) = (Folder::new(), ["circle.obj", "l-shape.obj", "cusps.obj", "concave-arc.obj"]);
+    let folder = Folder::new();
+    let names = ["circle.obj", "l-shape.obj", "cusps.obj", "concave-arc.obj"];
     let cases = ["spline", "mp"].into_iter().flat_map(|scheme| {
         let reports = names.iter().zip(reports(&folder, &names, scheme));
         reports.zip([1963.50, 2000.0, 85.84, 259.13]).map(move |((name, report), area)| (scheme, name, report, area))
@@ -88,7 +89,7 @@ fn planar_outlines_are_filled_flat_and_without_folds() {
             .lines()
             .filter(|line| line.starts_with("v "))
             .map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap());
-        assert!(is_near(report.area, area) && heights.map(f64::abs).fold(0.0, f64::max) < 1e-10, "{name}: {report:?}");
+        assert!(is_near(report.area, area) && largest(heights.map(f64::abs)) < 1e-10, "{name}: {report:?}");
     }
 }
 
@@ -111,7 +112,8 @@ fn awkward_loops_in_space_are_filled_sensibly() {
 
 /// The volume of a binary STL, after checking that each side of a triangle is met by exactly one other.
 fn watertight_volume(stl: &[u8]) -> f64 {
-    let (mut sides, mut volume) = (HashMap::new(), 0.0);
+    let mut sides = HashMap::new();
+    let mut volume = 0.0;
     for record in stl[84..].chunks(50) {
         let corners = [&record[12..24], &record[24..36], &record[36..48]];
         (0..3).for_each(|k| *sides.entry((corners[k], corners[(k + 1) % 3])).or_insert(0) += 1);
@@ -129,7 +131,8 @@ fn closed_networks_are_smooth_solids() {
     if !has_open_cascade() {
         return;
     }
-    let (folder, names) = (Folder::new(), ["sphere-network.obj", "prism-cage.obj"]);
+    let folder = Folder::new();
+    let names = ["sphere-network.obj", "prism-cage.obj"];
     for scheme in ["spline", "cb", "mp", "hybrid"] {
         let options = scheme_option(scheme);
         for (name, report) in names.iter().zip(reports(&folder, &names, scheme)) {

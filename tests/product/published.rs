@@ -7,11 +7,12 @@ use crate::harness::*;
 #[test]
 fn eval_matches_the_reference_values() {
     let Some(path) = shared("reference-values.json") else { return };
-    let (entries, folder): (Vec<serde_json::Value>, _) =
-        (serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap(), Folder::new());
+    let entries: Vec<serde_json::Value> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let folder = Folder::new();
     assert!(entries.len() >= 16);
     for entry in entries {
-        let (file, options) = (shared(entry["file"].as_str().unwrap()).unwrap(), entry["args"].as_str().unwrap());
+        let file = shared(entry["file"].as_str().unwrap()).unwrap();
+        let options = entry["args"].as_str().unwrap();
         let rows: Vec<[f64; 5]> = serde_json::from_value(entry["points"].clone()).unwrap();
         let diagonal = folder.json("info", &file, options)["diagonal"].as_f64().unwrap();
         for (row, position) in rows.iter().zip(folder.positions(
@@ -43,19 +44,21 @@ fn the_s_patch_built_from_cagd86_is_the_published_one() {
         std::fs::read_to_string(path).unwrap().lines().skip(1).map(entry).collect()
     };
     let built = points(&folder.path("built.sp"), 0);
-    let miss = |turn| {
-        points(published.as_ref(), turn).iter().map(|(label, point)| (built[label] - point).norm()).fold(0.0, f64::max)
-    };
+    let miss =
+        |turn| largest(points(published.as_ref(), turn).iter().map(|(label, point)| (built[label] - point).norm()));
     assert!(built.len() == 495 && miss(1).min(miss(4)) < 1e-9, "{} {}", miss(1), miss(4));
 }
 
 #[test]
 fn every_model_exports_to_valid_step_in_the_four_main_schemes() {
     let Some(models) = shared("models").filter(|_| has_open_cascade()) else { return };
-    let (folder, mut files, mut tolerances) = (Folder::new(), vec![], vec![]);
+    let folder = Folder::new();
+    let mut files = vec![];
+    let mut tolerances = vec![];
     for name in ["cagd86.gbp", "cagd86.lop", "cagd86.mp", "pocket3sided.lop", "pocket6sided.lop", "sphere6.mp"] {
         for scheme in ["cb", "mp", "gb", "hybrid"] {
-            let (file, options) = (format!("{models}/{name}"), format!("--scheme {scheme}"));
+            let file = format!("{models}/{name}");
+            let options = format!("--scheme {scheme}");
             let info = folder.json("info", &file, &options);
             assert_eq!(
                 info["warnings"].to_string().contains("leaving a gap of"),
@@ -103,17 +106,21 @@ fn step_verdicts(folder: &Folder, names: &[&str]) -> Vec<serde_json::Value> {
     let output = script("cad_report.py", [PathBuf::from("--validity")].into_iter().chain(files));
     let verdicts: Vec<serde_json::Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(verdicts.len() == names.len() && verdicts.iter().all(|verdict| verdict["valid"] == true), "{verdicts:?}");
+    assert!(verdicts.iter().all(has_no_objections), "{verdicts:?}");
     verdicts
 }
 
 #[test]
 fn sketches_are_mostly_filled_hardly_folded_and_valid_as_step() {
     let Some(sketches) = shared("sketches").filter(|_| has_open_cascade()) else { return };
-    let (folder, mut filled, mut folded) = (Folder::new(), 0, 0);
+    let folder = Folder::new();
+    let mut filled = 0;
+    let mut folded = 0;
     let mut diagonals = vec![];
     for name in SKETCHES {
         let info = filled_sketch(&folder, &format!("{sketches}/{name}.obj"), name, "");
-        let (patches, count) = (info["patches"].as_array().unwrap(), |key: &str| info[key].as_f64().unwrap());
+        let patches = info["patches"].as_array().unwrap();
+        let count = |key: &str| info[key].as_f64().unwrap();
         assert!(patches.len() as f64 >= 0.8 * (count("curves") - count("vertices") + 1.0), "{name}");
         diagonals.push(count("diagonal"));
         filled += patches.len();
@@ -150,7 +157,8 @@ fn the_shoe_gives_the_same_patches_from_every_format() {
         let patches = polypatch::Scene::open(folder.path("shoe.ron")).unwrap().patches().unwrap();
         patches.iter().map(|patch| (patch.sides(), patch.evaluate(0.0, 0.0).unwrap().position.into())).collect()
     };
-    let (expected, diagonal) = (middles("obj"), folder.json("info", "shoe.ron", "")["diagonal"].as_f64().unwrap());
+    let expected = middles("obj");
+    let diagonal = folder.json("info", "shoe.ron", "")["diagonal"].as_f64().unwrap();
     for found in ["step", "igs", "dxf"].map(middles) {
         assert!(
             found.len() == expected.len()

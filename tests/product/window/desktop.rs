@@ -53,7 +53,8 @@ impl Desktop {
             Command::new("sh").args(["-c", "command -v Xvfb && command -v xdotool && command -v xclip"]),
         )
         .then_some(())?;
-        let (turn, folder) = (TURN.lock().unwrap_or_else(PoisonError::into_inner), Folder::new());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let folder = Folder::new();
         let mut server = Command::new("Xvfb");
         server
             .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1280x720x24", "-fbdir"])
@@ -153,10 +154,12 @@ impl Desktop {
 
     /// Waits until the modeler has dealt with everything and gone to sleep, which it must.
     pub fn settle(&self) {
-        let (mut last, mut since) = (self.processor_time(), Instant::now());
+        let mut last = self.processor_time();
+        let mut since = Instant::now();
         wait_for("the modeler to sleep", || {
             if self.processor_time() != last || self.is_running() {
-                (last, since) = (self.processor_time(), Instant::now());
+                last = self.processor_time();
+                since = Instant::now();
             }
             (since.elapsed() > Duration::from_millis(150)).then_some(())
         });

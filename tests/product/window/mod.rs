@@ -148,7 +148,8 @@ fn the_gizmo_moves_scales_and_rotates_a_patch() {
 
     desktop.drag(*grips().last().unwrap(), [0, 27]);
     desktop.save();
-    let ([a, b], scaled) = ([moved[0], moved[1]], corners("moved.ron"));
+    let [a, b] = [moved[0], moved[1]];
+    let scaled = corners("moved.ron");
     assert!(
         ((scaled[0].z - scaled[1].z) / (a.z - b.z) - 1.5).abs() < 0.05 && (scaled[0] - a).xy().norm() < 1e-9,
         "{scaled:?}"
@@ -216,7 +217,8 @@ fn a_fitted_sphere_has_the_legends_middle_colour() {
     let Some(mut desktop) = Desktop::new() else { return };
     desktop.start(&[&scene("sphere"), "--scheme", "hybrid"]);
     desktop.keys("9");
-    let (green, on_sphere) = ([62, 200, 96], [[600, 330], [540, 380], [640, 420]]);
+    let green = [62, 200, 96];
+    let on_sphere = [[600, 330], [540, 380], [640, 420]];
     assert_ne!(desktop.color_at(on_sphere[0]), green);
     desktop.keys("ctrl+shift+f");
     wait_for("the fit", || on_sphere.iter().all(|&at| desktop.color_at(at) == green).then_some(()));
