@@ -90,8 +90,8 @@ pub fn facing<'a>(meshes: impl Iterator<Item = (&'a [Sample], &'a [[u32; 3]])>) 
     for (vertices, triangles) in meshes {
         for corners in triangles.iter().map(|triangle| triangle.map(|k| &vertices[k as usize])) {
             let area = Triangle(corners.map(|corner| corner.position)).cross().norm();
-            sum = sum + corners[0].normal * area;
-            total = total + area;
+            sum += corners[0].normal * area;
+            total += area;
         }
     }
     sum / total

@@ -61,8 +61,12 @@ pub struct Assembly<'f, 'a> {
 fn unit_size(file: &File, unit: &Instance, depth: usize) -> Result<f64> {
     ensure!(depth < MAX_NESTING, "the unit refers to itself, in a circle");
     if let Some(conversion) = unit.record("CONVERSION_BASED_UNIT") {
-        let Some([value, base]) =
-            file.follow(conversion.last())?.records.iter().map(|record| &record.1[..]).find(|values| values.len() == 2)
+        let Some([value, base]) = file
+            .follow(conversion.last())?
+            .records
+            .iter()
+            .map(|record| &record.values[..])
+            .find(|values| values.len() == 2)
         else {
             bail!("the unit has no size")
         };
@@ -99,9 +103,9 @@ impl<'f, 'a> Assembly<'f, 'a> {
             let is_shape = instance
                 .records
                 .iter()
-                .any(|record| record.0.ends_with("SHAPE_REPRESENTATION") && !record.0.starts_with("CONTEXT"));
+                .any(|record| record.kind.ends_with("SHAPE_REPRESENTATION") && !record.kind.starts_with("CONTEXT"));
             let Some([_, Value::List(items), context]) =
-                instance.records.iter().map(|record| &record.1[..]).find(|values| is_shape && values.len() == 3)
+                instance.records.iter().map(|record| &record.values[..]).find(|values| is_shape && values.len() == 3)
             else {
                 continue;
             };
@@ -172,8 +176,8 @@ impl<'f, 'a> Assembly<'f, 'a> {
     fn children(&self) -> HashMap<u64, usize> {
         let child = |instance: &Instance| {
             let context = instance.record("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION")?;
-            let usage = self.subject(context.get(1))?.1.records.iter().find(|record| record.1.len() >= 5)?;
-            Some((id_of(context.first())?, self.parts.root(*self.definitions.get(&id_of(usage.1.get(4))?)?)))
+            let usage = self.subject(context.get(1))?.1.records.iter().find(|record| record.values.len() >= 5)?;
+            Some((id_of(context.first())?, self.parts.root(*self.definitions.get(&id_of(usage.values.get(4))?)?)))
         };
         self.file.0.values().filter_map(child).collect()
     }
@@ -224,7 +228,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
     /// Those that have a name come first.
     pub fn products(&self) -> Result<Vec<Product>> {
         let name = |(definition, &shape): (&u64, &usize)| {
-            let attribute = |instance: &'f Instance<'a>| self.file.follow(instance.records.first()?.1.get(2)).ok();
+            let attribute = |instance: &'f Instance<'a>| self.file.follow(instance.records.first()?.values.get(2)).ok();
             let product =
                 attribute(&self.file.0[definition]).and_then(attribute).and_then(|product| product.record("PRODUCT"));
             let names = [1, 0].map(|k| text(product.and_then(|product| product.get(k))));

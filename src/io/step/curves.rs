@@ -83,7 +83,7 @@ pub fn is_false(value: Option<&Value>) -> bool {
 /// A spline's knots: those that it lists with their multiplicities, or else those that its kind stands for.
 pub fn knots(instance: &Instance, degree: usize, count: usize, listed: Option<[&Value; 2]>) -> Result<Vec<f64>> {
     let Some([multiplicities, values]) = listed else {
-        let is = |kind: &str| instance.records.iter().any(|record| record.0.starts_with(kind));
+        let is = |kind: &str| instance.records.iter().any(|record| record.kind.starts_with(kind));
         let knot = |k: usize| {
             if is("UNIFORM_") {
                 k as f64 - degree as f64
@@ -178,7 +178,9 @@ impl Reader<'_, '_> {
         if let Some(complex) = instance.record("SURFACE_CURVE").filter(|record| record.len() == 3) {
             return self.geometry(self.file.follow(complex.first())?, depth + 1);
         }
-        let Some((kind, record)) = instance.records.first() else { bail!("the entity is empty") };
+        let Some(super::parse::Record { kind, values: record }) = instance.records.first() else {
+            bail!("the entity is empty")
+        };
         Ok(match *kind {
             "B_SPLINE_CURVE_WITH_KNOTS" | "BEZIER_CURVE" | "QUASI_UNIFORM_CURVE" | "UNIFORM_CURVE" => {
                 self.spline(instance)?
@@ -294,7 +296,7 @@ impl Reader<'_, '_> {
 
     /// A simple instance has all attributes in one record after its name; a complex one spreads them over several.
     fn spline(&self, instance: &Instance) -> Result<GeometryReader> {
-        let common = instance.record("B_SPLINE_CURVE").or(instance.records[0].1.get(1..)).unwrap_or(&[]);
+        let common = instance.record("B_SPLINE_CURVE").or(instance.records[0].values.get(1..)).unwrap_or(&[]);
         let degree = as_count(number(common.first())?, "the degree", 1..=MAX_CURVE_DEGREE)?;
         let points = self.points(common.get(1))?;
         let listed = instance.record("B_SPLINE_CURVE_WITH_KNOTS").and_then(|record| record.last_chunk::<3>());

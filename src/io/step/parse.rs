@@ -23,23 +23,28 @@ pub enum Value<'a> {
     Other,
 }
 
+#[derive(Debug)]
+pub struct Record<'a> {
+    pub kind: &'a str,
+    pub values: Box<[Value<'a>]>,
+}
 pub struct Instance<'a> {
     pub line: usize,
-    pub records: Box<[(&'a str, Box<[Value<'a>]>)]>,
+    pub records: Box<[Record<'a>]>,
 }
 
 impl<'a> Instance<'a> {
     pub fn record(&self, name: &str) -> Option<&[Value<'a>]> {
-        self.records.iter().find(|record| record.0.eq_ignore_ascii_case(name)).map(|record| &record.1[..])
+        self.records.iter().find(|record| record.kind.eq_ignore_ascii_case(name)).map(|record| &record.values[..])
     }
 
     /// The kind and attributes. A complex instance gives those of its first record.
     pub fn as_simple(&self) -> (&str, &[Value<'a>]) {
-        self.records.first().map_or(("", &[]), |record| (record.0, &record.1))
+        self.records.first().map_or(("", &[]), |record| (record.kind, &record.values))
     }
 
     pub fn kind(&self) -> &str {
-        self.records.first().map_or("", |record| record.0)
+        self.records.first().map_or("", |record| record.kind)
     }
 }
 
@@ -169,7 +174,8 @@ impl<'a> Parser<'a> {
 
     fn file(&mut self) -> Result<File<'a>> {
         let mut instances = BTreeMap::new();
-        let as_record = |value| if let Value::Named(name, values) = value { Some((name, values)) } else { None };
+        let as_record =
+            |value| if let Value::Named(kind, values) = value { Some(Record { kind, values }) } else { None };
         loop {
             if self.peek()? == '#' {
                 let line = self.line;

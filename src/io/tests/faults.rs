@@ -121,7 +121,8 @@ fn mutated_files_give_a_finite_model_or_an_error() {
                     return true;
                 };
                 let mesh = crate::mesh::Mesh::new(&body, 2).unwrap();
-                !scene.warnings().concat().contains("NaN")
+                // A warning may say that a word of the file is NaN, but no figure of its own may be.
+                !scene.warnings().concat().replace("\" is NaN", "").contains("NaN")
                     && mesh
                         .map_parts(|part| part.vertices)
                         .flatten()
