@@ -58,6 +58,7 @@ struct Foot {
     t: f64,
     distance: f64,
 }
+
 /// A loop of free edges.
 #[derive(Clone)]
 pub struct Rim {
@@ -254,6 +255,12 @@ impl Network {
         uses.iter().all(is_open).then(|| self.rim_along(uses, &mut HashMap::new()))?
     }
 
+    /// The same rim as it runs now, since its shell may have been turned over to agree with another.
+    pub fn reoriented(&self, rim: &Rim) -> Rim {
+        let turned = self.as_rim(&rim.uses).filter(|uses| *uses != rim.uses);
+        turned.and_then(|uses| self.rim(uses)).unwrap_or_else(|| rim.clone())
+    }
+
     fn rim_face(&self, id: FaceId) -> Option<RimFace> {
         Some(RimFace { patch: self.patch(id).ok()?, indices: self.face(id).edges().zip(0..).collect() })
     }
@@ -314,9 +321,11 @@ impl Network {
         let face_on = |rim: &Rim| self.faces_on(rim.uses[0].edge)[0];
         first.axis().dot(&second.axis()) > 0.0 && self.shell_of(face_on(second)).contains(&face_on(first))
     }
+
     /// Makes the shell on the second rim agree with that on the first about the outside, as one face between them
     /// must. The two then run opposite ways round.
     pub fn align_rims(&mut self, first: &Rim, second: &Rim) -> Result<Loop> {
+        let second = &self.reoriented(second);
         if first.axis().dot(&second.axis()) <= 0.0 {
             return Ok(second.uses.clone());
         }

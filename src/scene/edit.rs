@@ -108,7 +108,8 @@ impl Edit {
         let result = self
             .check_parts(network)
             .and_then(|()| self.change(network, &mut notes))
-            .and_then(|()| check_curves(network, start));
+            .and_then(|()| check_curves(network, start))
+            .and_then(|()| check_orientation(network, start));
         if result.is_err() {
             network.roll_back(start);
         } else if !self.leaves_network_settled() {
@@ -197,6 +198,20 @@ impl Edit {
         }
         Ok(())
     }
+}
+
+/// No edit may leave a face that disagrees with its neighbour about the outside: the scene could not be opened again.
+fn check_orientation(network: &Network, journal_start: usize) -> Result<()> {
+    for change in &network.journal()[journal_start..] {
+        if let Change::Face(id, old) = change
+            && let Some(face) = network.faces().get(id)
+            && old.as_ref().is_none_or(|old| old.flipped != face.flipped)
+        {
+            let agrees = face.edges().all(|edge| network.is_oriented_across(edge));
+            ensure!(agrees, "that would make the surface one-sided at {}", face.label(*id));
+        }
+    }
+    Ok(())
 }
 
 /// No edit may leave a curve that the scene could not be saved and opened with, or take one off its fixed face.

@@ -54,6 +54,7 @@ impl HoleFill {
         ensure!(!holes.is_empty(), NotFound: "there is no hole to fill");
         let mut spanned = vec![];
         for rims in holes {
+            let rims: Vec<Rim> = rims.iter().map(|rim| network.reoriented(rim)).collect();
             for edge in rims.iter().flat_map(Rim::edges).filter(|_| self.continuity.is_some()) {
                 network.change_edge(edge, |edge| edge.continuity = self.continuity.unwrap_or(edge.continuity));
             }

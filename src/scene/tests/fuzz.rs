@@ -80,7 +80,11 @@ fn random_edit(rng: &mut Rng, network: &Network, size: f64) -> Edit {
         26 => Edit::SplitEdge(edge, wild),
         27 => Edit::Delete(vec![edge], vec![]),
         28 => Edit::Delete(vec![], faces),
-        29 => match (rng.usize(..9), network.gaps().first(), network.loops_on(edge).pop()) {
+        29 => match (
+            rng.usize(..9),
+            network.gaps().first(),
+            network.edges().get(&edge).and_then(|_| network.loops_on(edge).pop()),
+        ) {
             (0, ..) => Edit::Close,
             (1, ..) => Edit::Loft(vec![edge, *network.edges().keys().last().unwrap_or(&edge)]),
             (2, ..) => Edit::Tidy(0.01 * size * wild),

@@ -49,6 +49,20 @@ fn the_holes_come_back_as_the_ball_the_fillet_and_a_dome() {
     assert!(document.apply(&Edit::FillAll).unwrap_err().to_string().contains("no hole"));
 }
 
+/// The blend turns the boss back, and with it the rim of its top, which is filled next.
+#[test]
+fn all_holes_are_filled_though_one_shell_is_inside_out() {
+    let mut document = housing();
+    let boss = face_at(&document, Vec3::new(-4.0, 0.0, 40.0));
+    assert_eq!(document.scene().network.shell_of(boss).len(), 1);
+    document.apply(&Edit::Flip(vec![boss])).unwrap();
+    document.apply(&Edit::FillAll).unwrap();
+    let network = &document.scene().network;
+    assert!(network.edges().keys().all(|&edge| network.is_oriented_across(edge)));
+    assert!(is_watertight(&Mesh::new(&network.body().unwrap(), 5).unwrap()));
+    assert_eq!(document.scene().warnings(), [""; 0]);
+}
+
 #[test]
 fn a_blend_follows_each_rim_s_continuity_and_its_pins() {
     let mut document = housing();
