@@ -12,6 +12,9 @@ pub const MAX_SURFACE_POLES: usize = 1_000_000;
 /// Of all the parts in a file, each counted as often as it is placed.
 pub const MAX_FACES: usize = 200_000;
 pub const MAX_PINS: usize = 10_000;
+/// Of rational curves and surfaces. Beyond these, one pole drowns the digits of the others.
+pub const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-9..=1e9;
+pub const MIN_RIBBON_WEIGHT: f64 = 0.01;
 pub const MAX_RIBBON_WEIGHT: f64 = 100.0;
 pub const MAX_RESOLUTION: usize = 1024;
 pub const MAX_MESH_VERTICES: usize = 50_000_000;

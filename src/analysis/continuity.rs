@@ -1,5 +1,6 @@
 //! How well patches meet each other, and their own ribbons.
 
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Jet3, Vec3, angle, largest, unit};
 use crate::network::{Body, BodyEdge, EdgeUser};
 use crate::patch::PolygonPatch;
@@ -59,7 +60,7 @@ impl EdgeContinuity {
 fn normal_curvature(jet: &Jet3, normal: Vec3, direction: Vec3) -> f64 {
     let (a, b) = (direction.cross(&jet.v).dot(&normal), jet.u.cross(&direction).dot(&normal));
     let bend = (jet.uu * (a * a) + jet.uv * (2.0 * a * b) + jet.vv * (b * b)).dot(&normal);
-    -bend / (jet.u * a + jet.v * b).norm_squared().max(1e-300)
+    -bend / (jet.u * a + jet.v * b).norm_squared().max(LEAST_DIVISOR)
 }
 
 /// The largest angle, in degrees, between the surface and its ribbons along the boundary.

@@ -3,6 +3,7 @@
 use nalgebra::DVector;
 
 use crate::math::Vec3;
+use crate::math::precision::{LEAST_DIVISOR, SIX_DIGITS};
 use crate::mesh::Triangle;
 use crate::patch::Sample;
 use crate::surface::{Patch, Triangulation};
@@ -69,7 +70,7 @@ impl Variation {
             let base = (b - a).norm();
             let foot = (c - a).dot(&(b - a)) / (base * base);
             let height = (b - a).cross(&(c - a)).norm() / base;
-            if height > 1e-6 * base && !triangle.iter().any(|k| corners.contains(k)) {
+            if height > SIX_DIGITS * base && !triangle.iter().any(|k| corners.contains(k)) {
                 let area = base * height / 2.0;
                 triangle.iter().for_each(|&k| areas[k] += area / 3.0);
                 for slope in [[-1.0, 1.0, 0.0].map(|x| x / base), [foot - 1.0, -foot, 1.0].map(|x| x / height)] {
@@ -81,7 +82,7 @@ impl Variation {
     }
 
     fn area_and_mean(&self, values: &[f64]) -> (f64, f64) {
-        let area = self.areas.iter().sum::<f64>().max(1e-300);
+        let area = self.areas.iter().sum::<f64>().max(LEAST_DIVISOR);
         (area, self.areas.iter().zip(values).map(|(area, value)| area * value).sum::<f64>() / area)
     }
 

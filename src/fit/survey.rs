@@ -92,6 +92,7 @@ fn drop_spikes(heights: &mut [Option<f64>], size: f64) {
     let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| SPIKE_FACTOR * quartile + LEAST_SPIKE * size);
     heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
 }
+
 /// The grid's vertices, joined along the sides of triangles that pass the test.
 fn regions(grid: &Triangulation, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
     let mut regions = DisjointSets::new(grid.sites.len());

@@ -15,6 +15,7 @@ use super::survey::{MeshSurvey, RESOLUTION, score};
 use super::{FoldGuard, PatchDesign};
 use crate::error::Result;
 use crate::math::largest;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::mesh::{ReferenceMesh, Triangle};
 use crate::patch::Scheme;
 use crate::progress::Progress;
@@ -177,7 +178,7 @@ impl<'a> LinearFit<'a> {
                 best_score = score;
             }
             emphasis.component_mul_assign(&errors);
-            emphasis /= emphasis.mean().max(1e-300);
+            emphasis /= emphasis.mean().max(LEAST_DIVISOR);
         }
         best.map(|amounts| self.modes.moved(&amounts))
     }

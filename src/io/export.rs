@@ -142,6 +142,7 @@ impl Scene {
         let faces = converted(&self.body_within(options.tolerance)?, options, progress, warnings)?;
         Ok(Brep { curves: self.network.bare_curves(), ..faces })
     }
+
     /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
     pub(crate) fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
         let is_wide = |id: &FaceId| {

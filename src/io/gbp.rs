@@ -6,6 +6,7 @@ use super::numbers::Numbers;
 use super::text::point_text;
 use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Curve, short};
 use crate::patch::net::{Net, NetLayout};
 use crate::patch::{Center, PolygonPatch, Scheme, Settings};
@@ -41,7 +42,7 @@ pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<Vec<String>> {
     let net = patch.net();
     let mut warnings = vec![];
     let frame = net.frame();
-    if frame.twist_gap() > 1e-9 * patch.size {
+    if frame.twist_gap() > NEGLIGIBLE * patch.size {
         warnings.push(format!(
             "a .gbp file has one twist point per corner, so points up to {} apart were averaged",
             short(frame.twist_gap())

@@ -20,7 +20,8 @@ fn y_up(vector: Vec3) -> Vec3 {
 
 /// Rounded here, because the stated bounds must be those of the stored numbers.
 fn positions(part: &FaceMesh) -> impl Iterator<Item = Vec3> {
-    part.vertices.iter().map(|vertex| (y_up(vertex.position) / 1000.0).cast::<f32>().cast())
+    const MILLIMETRES_PER_METRE: f64 = 1000.0;
+    part.vertices.iter().map(|vertex| (y_up(vertex.position) / MILLIMETRES_PER_METRE).cast::<f32>().cast())
 }
 
 /// Positions, normals and triangles.

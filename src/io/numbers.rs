@@ -32,11 +32,13 @@ pub fn parse_coordinate(word: &str) -> Result<f64> {
 
 /// A number that counts something, checked against its limits before anything is allocated for it.
 pub fn as_count(value: f64, what: &str, range: std::ops::RangeInclusive<usize>) -> Result<usize> {
+    /// Beyond this, writing a number out adds zeros that it does not hold.
+    const LARGEST_IN_FULL: f64 = 1e15;
     let fits = value.fract() == 0.0 && value >= *range.start() as f64 && value <= *range.end() as f64;
     ensure!(
         fits,
         "{what} is {}, not a whole number from {} to {}",
-        if value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") },
+        if value.abs() < LARGEST_IN_FULL { value.to_string() } else { format!("{value:e}") },
         range.start(),
         range.end()
     );

@@ -2,6 +2,8 @@
 
 use std::borrow::Borrow;
 
+#[cfg(feature = "gui")]
+use super::precision::ROUNDING;
 use super::{Piecewise, Vec3};
 
 /// An axis-aligned box, possibly empty.
@@ -58,6 +60,6 @@ impl Bounds {
             near = a.min(b).max(near);
             far = a.max(b).min(far);
         }
-        near <= far * (1.0 + 1e-12)
+        near <= far * (1.0 + ROUNDING)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::precision::{MODERATE_ROUNDING, ROUNDING, SIX_DIGITS};
 use super::{Curve, Vec3, project, shapes, unit};
 use crate::error::Result;
 
 /// A curve this near to an ellipse, as a share of its size, is one but for rounding.
-const ROUNDING: f64 = 1e-9;
+const ON_THE_ARC: f64 = 1e-9;
 
 /// The points `center + x cos θ + y sin θ` for θ from `start` over `sweep`, with `x` and `y` at right angles and `x`
 /// no shorter than `y`.
@@ -27,7 +28,7 @@ impl EllipticArc {
         }
         let pieces = curve.to_piecewise();
         let points = pieces.polyline(12);
-        let allowed = ROUNDING * curve.bounds().diagonal() + 1e-13 * curve.start().amax();
+        let allowed = ON_THE_ARC * curve.bounds().diagonal() + MODERATE_ROUNDING * curve.start().amax();
         Self::circular_through(&points, allowed).or_else(|| {
             // A span's middle weight is the cosine of half the angle that it covers, which gives two conjugate radii.
             let span = &pieces.spans()[0];
@@ -57,13 +58,13 @@ impl EllipticArc {
         arc.start = angles[0].rem_euclid(TAU);
         arc.sweep = steps().sum();
         // A tiny negative angle comes round to a whole turn.
-        arc.start %= TAU - 1e-12;
+        arc.start %= TAU - ROUNDING;
         let is_on = points.iter().zip(&angles).all(|(point, &angle)| (arc.point(angle) - point).norm() <= allowed);
-        (is_on && steps().all(|step| step < PI) && arc.sweep < TAU + 1e-6).then_some(arc)
+        (is_on && steps().all(|step| step < PI) && arc.sweep < TAU + SIX_DIGITS).then_some(arc)
     }
 
     pub fn is_circular(&self) -> bool {
-        self.x.norm() - self.y.norm() <= 1e-12 * self.x.norm()
+        self.x.norm() - self.y.norm() <= ROUNDING * self.x.norm()
     }
 
     pub fn point(&self, angle: f64) -> Vec3 {

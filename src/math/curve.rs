@@ -1,8 +1,9 @@
 //! NURBS curves as designers edit them and files hold them.
 
+use super::precision::{NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SLIGHT_ROUNDING};
 use super::{Basis, Bounds, Piecewise, Vec3, Vec4, homogeneous, project};
 use crate::error::{Result, ensure, ensure_extent};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_CURVE_POINTS, WEIGHTS};
 
 /// Cuts this near a knot are moved onto it, so that no sliver of a span is left.
 const KNOT_SNAP: f64 = 1e-9;
@@ -19,6 +20,8 @@ pub struct Curve {
 impl Curve {
     /// Checks a curve from outside, then clamps it and scales its knots to [0, 1].
     pub fn new(degree: usize, knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Self> {
+        /// Dividing by a narrower range could overflow the knots.
+        const LEAST_RANGE: f64 = 1e-100;
         let count = points.len();
         ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
         ensure!(count <= MAX_CURVE_POINTS, "the curve has {count} control points; the limit is {MAX_CURVE_POINTS}");
@@ -34,13 +37,13 @@ impl Curve {
             InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
         );
         ensure!(weights.is_empty() || weights.len() == count, "{count} points have {} weights", weights.len());
-        ensure!(weights.iter().all(|weight| (1e-9..=1e9).contains(weight)), "a weight is not a positive number");
+        ensure!(weights.iter().all(|weight| WEIGHTS.contains(weight)), "a weight is not a positive number");
         let (start, end) = (knots[degree], knots[count]);
-        ensure_extent!(end - start > 1e-100, "the knots leave the curve no parameter range");
+        ensure_extent!(end - start > LEAST_RANGE, "the knots leave the curve no parameter range");
         let mut knots: Vec<f64> = knots.iter().map(|knot| (knot - start) / (end - start)).collect();
         for k in 1..needed {
-            if knots[k] - knots[k - 1] < 1e-12 {
-                knots[k] = if (knots[k] - 1.0).abs() < 1e-12 { knots[k] } else { knots[k - 1] };
+            if knots[k] - knots[k - 1] < ROUNDING {
+                knots[k] = if (knots[k] - 1.0).abs() < ROUNDING { knots[k] } else { knots[k - 1] };
             }
         }
         let uniform = weights.iter().all(|weight| *weight == weights[0]);
@@ -51,7 +54,7 @@ impl Curve {
     /// Some programs repeat inner knots `degree + 1` times, and the point there twice.
     fn without_full_knots(mut self) -> Result<Self> {
         let degree = self.degree();
-        let tolerance = 1e-9 * self.bounds().diagonal();
+        let tolerance = NEGLIGIBLE * self.bounds().diagonal();
         for k in (1..self.points.len()).rev() {
             let knot = self.basis.knots[k];
             if knot > 0.0 && knot < 1.0 && knot == self.basis.knots[k + degree] {
@@ -88,7 +91,7 @@ impl Curve {
     }
 
     pub fn from_homogeneous(basis: Basis, points: &[Vec4]) -> Self {
-        let rational = points.iter().any(|point| (point.w / points[0].w - 1.0).abs() > 1e-14);
+        let rational = points.iter().any(|point| (point.w / points[0].w - 1.0).abs() > SLIGHT_ROUNDING);
         let weights = if rational { points.iter().map(|point| point.w).collect() } else { vec![] };
         Self { basis, points: points.iter().copied().map(project).collect(), weights }
     }
@@ -178,16 +181,16 @@ impl Curve {
     /// The part between two of a file's parameters, which run over `range`; backwards if they decrease.
     pub fn between(&self, range: [f64; 2], ends: [f64; 2]) -> Result<Self> {
         let snapped = |t: f64| {
-            if t < 1e-7 {
+            if t < SAME_PARAMETER {
                 0.0
-            } else if t > 1.0 - 1e-7 {
+            } else if t > 1.0 - SAME_PARAMETER {
                 1.0
             } else {
                 t
             }
         };
         let [from, to] = ends.map(|end| snapped((end - range[0]) / (range[1] - range[0])));
-        ensure_extent!((to - from).abs() > 1e-7, "the curve's start and end parameters leave it zero length");
+        ensure_extent!((to - from).abs() > SAME_PARAMETER, "the curve's start and end parameters leave it zero length");
         Ok(if from < to { self.trimmed(from, to) } else { self.trimmed(to, from).reversed() })
     }
 

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
+use super::precision::{LEAST_DIVISOR, NEGLIGIBLE, ROUNDING};
 use super::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, unit};
 
 /// Steps along a curve. The method is of fourth order, so these hold the frame to about 1e-7 on a quarter turn.
@@ -15,18 +16,22 @@ const NEARLY_HALF_A_TURN: f64 = 1e-3;
 #[inline]
 pub fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
     let rest = reject(vector, tangent);
-    if rest.norm_squared() > 1e-18 * vector.norm_squared() { unit(rest) } else { any_perpendicular(tangent) }
+    if rest.norm_squared() > NEGLIGIBLE * NEGLIGIBLE * vector.norm_squared() {
+        unit(rest)
+    } else {
+        any_perpendicular(tangent)
+    }
 }
 
 /// Turns a vector at right angles to one unit tangent, as little as it takes, to be so to the next.
 pub fn transport(vector: Vec3, from: Vec3, to: Vec3) -> Vec3 {
-    across(vector - (from + to) * (vector.dot(&to) / (1.0 + from.dot(&to)).max(1e-9)), to)
+    across(vector - (from + to) * (vector.dot(&to) / (1.0 + from.dot(&to)).max(NEGLIGIBLE)), to)
 }
 
 /// The least rotation from one direction to another. Unlike one from an arc cosine, it is accurate for tiny angles.
 pub fn rotation_between(from: Vec3, to: Vec3) -> UnitQuaternion<f64> {
     let (from, to) = (unit(from), unit(to));
-    UnitQuaternion::try_new(Quaternion::from_parts(1.0 + from.dot(&to), from.cross(&to)), 1e-12).unwrap_or_default()
+    UnitQuaternion::try_new(Quaternion::from_parts(1.0 + from.dot(&to), from.cross(&to)), ROUNDING).unwrap_or_default()
 }
 
 /// The angle about `tangent` from one vector to another. A half turn could go either way, and rounding must not be
@@ -49,13 +54,15 @@ impl Frame {
     /// The double reflection of Wang, Jüttler, Zheng and Liu, which is exact on any curve that lies on a sphere.
     #[inline]
     fn moved_to(&self, (point, tangent): (Vec3, Vec3)) -> Self {
+        /// As a share of the coordinates: it still has five good digits.
+        const SHORTEST_CHORD: f64 = 1e-10;
         let reflected = |vector: Vec3, mirror: Vec3| {
-            vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(1e-300))
+            vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(LEAST_DIVISOR))
         };
         let chord = point - self.point;
         let length = (point - self.point).norm();
         // Over a step that is all rounding, the chord's direction means nothing.
-        let along = if chord.dot(&tangent) > 0.0 && length > 1e-10 * point.amax() { chord } else { tangent };
+        let along = if chord.dot(&tangent) > 0.0 && length > SHORTEST_CHORD * point.amax() { chord } else { tangent };
         let normal = reflected(reflected(self.normal, along), tangent - reflected(self.tangent, along));
         let turning = super::angle(self.tangent, tangent);
         // The length of a circular arc over this chord, to second order.

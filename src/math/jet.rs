@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
+use super::precision::{LEAST_DIVISOR, ROUNDING};
 use super::{Vec2, Vec3};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -101,7 +102,7 @@ impl Jet3 {
         let miss = target - self.value;
         let (e, f, g) = (self.u.norm_squared(), self.u.dot(&self.v), self.v.norm_squared());
         let (a, b) = (miss.dot(&self.u), miss.dot(&self.v));
-        Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + 1e-12 * (e + g).powi(2) + 1e-300)
+        Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + ROUNDING * (e + g).powi(2) + LEAST_DIVISOR)
     }
 }
 
@@ -192,10 +193,12 @@ impl Scalar for f64 {
     fn constant(value: f64) -> Self {
         value
     }
+
     #[inline(always)]
     fn value(self) -> f64 {
         self
     }
+
     #[inline(always)]
     fn through(self, function: [f64; 3]) -> Self {
         function[0]
@@ -207,10 +210,12 @@ impl Scalar for Jet {
     fn constant(value: f64) -> Self {
         Self { value, ..Self::default() }
     }
+
     #[inline(always)]
     fn value(self) -> f64 {
         self.value
     }
+
     #[inline(always)]
     fn through(self, function: [f64; 3]) -> Self {
         self.compose(function)

@@ -11,6 +11,7 @@ mod jet;
 mod miss;
 mod piecewise;
 pub mod polygon;
+pub mod precision;
 mod run;
 mod sets;
 pub mod shapes;
@@ -36,6 +37,7 @@ pub use vectorised::{add_multiple, run_at, run_at_mut, vectorised};
 
 use crate::error::{Result, ensure};
 use crate::limits::MAX_COORDINATE;
+use precision::{LEAST_NORM, NEGLIGIBLE};
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
 /// A homogeneous point (wx, wy, wz, w).
@@ -49,6 +51,7 @@ pub fn checked_point(point: [f64; 3]) -> Result<Vec3> {
     );
     Ok(point.into())
 }
+
 #[inline]
 pub fn homogeneous(point: Vec3, weight: f64) -> Vec4 {
     (point * weight).push(weight)
@@ -62,7 +65,7 @@ pub fn project(point: Vec4) -> Vec3 {
 /// The direction of `vector`, or zero where it has none.
 #[inline]
 pub fn unit(vector: Vec3) -> Vec3 {
-    vector.try_normalize(1e-150).unwrap_or_default()
+    vector.try_normalize(LEAST_NORM).unwrap_or_default()
 }
 
 /// The part of `vector` at right angles to the unit vector `axis`.
@@ -161,7 +164,10 @@ pub fn short(value: f64) -> String {
     if value == 0.0 {
         return "0".into();
     }
-    if !(1e-3..1e7).contains(&value.abs()) {
+
+    /// Where four digits take no more room written out than with an exponent.
+    const WRITTEN_OUT: std::ops::Range<f64> = 1e-3..1e7;
+    if !WRITTEN_OUT.contains(&value.abs()) {
         return format!("{value:.2e}");
     }
     let decimals = (3.0 - value.abs().log10().floor()).max(0.0) as usize;
@@ -170,6 +176,6 @@ pub fn short(value: f64) -> String {
 }
 
 pub fn short_point(point: Vec3) -> String {
-    let tidy = point.map(|x| if x.abs() < 1e-9 * point.amax() { 0.0 } else { x });
+    let tidy = point.map(|x| if x.abs() < NEGLIGIBLE * point.amax() { 0.0 } else { x });
     format!("({}, {}, {})", short(tidy.x), short(tidy.y), short(tidy.z))
 }

@@ -1,5 +1,6 @@
 //! Splines as runs of Bézier spans: the form in which they are quick to evaluate, join, add and multiply.
 
+use super::precision::{LAST_DIGIT, LEAST_DIVISOR, NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SIX_DIGITS, SLIGHT_ROUNDING};
 use super::{Basis, Bounds, Curve, Vec3, Vec4, angle, bernstein, largest, lerp, project, steps, unit};
 
 /// Breaks nearer than this are one.
@@ -41,7 +42,8 @@ impl Piecewise {
         for span in spans.iter_mut().filter(|span| span.len() < count) {
             *span = bernstein::elevate(span, count - 1);
         }
-        let rational = spans.iter().any(|span| span.iter().any(|point| (point.w / span[0].w - 1.0).abs() > 1e-14));
+        let rational =
+            spans.iter().any(|span| span.iter().any(|point| (point.w / span[0].w - 1.0).abs() > SLIGHT_ROUNDING));
         let mut weight = 1.0;
         for span in &mut spans {
             // Scaling a span changes nothing, so the weight function can be made continuous.
@@ -78,10 +80,10 @@ impl Piecewise {
         if parts.len() == 1 {
             return vec![0.0, 1.0];
         }
-        let mut widths = vec![parts[0].length().max(1e-300)];
+        let mut widths = vec![parts[0].length().max(LEAST_DIVISOR)];
         for pair in parts.windows(2) {
             let matching = widths[widths.len() - 1] * pair[1].velocity(0.0).norm() / pair[0].velocity(1.0).norm();
-            let length = pair[1].length().max(1e-300);
+            let length = pair[1].length().max(LEAST_DIVISOR);
             let final_speed = pair[1].velocity(1.0).norm() / matching;
             widths.push(
                 if SOUND_WIDTHS.contains(&(matching / length)) && (final_speed < RACING || matching > CROWDED * length)
@@ -92,7 +94,7 @@ impl Piecewise {
                 },
             );
         }
-        let least = 1e-7 * widths.iter().sum::<f64>();
+        let least = SAME_PARAMETER * widths.iter().sum::<f64>();
         let mut joints = vec![0.0];
         widths.iter().for_each(|width| joints.push(joints[joints.len() - 1] + width.max(least)));
         joints.iter().map(|joint| joint / joints[parts.len()]).collect()
@@ -171,7 +173,7 @@ impl Piecewise {
     #[inline]
     pub fn point_and_tangent(&self, t: f64) -> (Vec3, Vec3) {
         let [point, first, second] = self.derivatives(t);
-        if first.norm_squared() > 1e-18 * second.norm_squared() {
+        if first.norm_squared() > NEGLIGIBLE * NEGLIGIBLE * second.norm_squared() {
             return (point, unit(first));
         }
         (point, unit(self.point((t + STALL_STEP).min(1.0)) - self.point((t - STALL_STEP).max(0.0))))
@@ -181,7 +183,7 @@ impl Piecewise {
     pub fn parameters(&self, count: usize) -> Vec<f64> {
         let least = if self.degree() == 1 { 1 } else { 2 };
         let inner = self.breaks.windows(2).flat_map(|ends| {
-            let count = (((ends[1] - ends[0]) * count as f64 - 1e-6).ceil() as usize).max(least);
+            let count = (((ends[1] - ends[0]) * count as f64 - SIX_DIGITS).ceil() as usize).max(least);
             steps(count).skip(1).map(|t| lerp(ends[0], ends[1], t))
         });
         let mut parameters = Vec::with_capacity(1 + count + least * self.spans.len());
@@ -198,7 +200,7 @@ impl Piecewise {
         let mut totals = vec![0.0];
         for pair in stations.windows(2) {
             let step = measure((pair[1].0 - pair[0].0).norm(), angle(pair[0].1, pair[1].1));
-            totals.push(totals[totals.len() - 1] + step.max(1e-12));
+            totals.push(totals[totals.len() - 1] + step.max(ROUNDING));
         }
         let total = totals[totals.len() - 1];
 
@@ -218,11 +220,11 @@ impl Piecewise {
     /// The same within span `k`. Where the curve stops, as at a doubled control point, it is taken a little way on.
     pub fn span_bend(&self, k: usize, t: f64) -> Vec3 {
         let [_, mut velocity, mut acceleration] = self.span_derivatives(k, t);
-        if velocity.norm_squared() <= 1e-12 * acceleration.norm_squared() {
+        if velocity.norm_squared() <= ROUNDING * acceleration.norm_squared() {
             [_, velocity, acceleration] =
                 self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, STALL_SHARE));
         }
-        super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(1e-300)
+        super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(LEAST_DIVISOR)
     }
 
     pub fn polyline(&self, count: usize) -> Vec<Vec3> {
@@ -282,7 +284,8 @@ impl Piecewise {
         for _ in 0..CLOSEST_POINT_STEPS {
             let [point, first, second] = self.derivatives(t);
             let miss = point - target;
-            let slope = (first.norm_squared() + miss.dot(&second)).max(LEAST_SLOPE * first.norm_squared()).max(1e-300);
+            let slope =
+                (first.norm_squared() + miss.dot(&second)).max(LEAST_SLOPE * first.norm_squared()).max(LEAST_DIVISOR);
             let step = -miss.dot(&first) / slope;
             let trials = STEP_SHARES.map(|share| (t + share * step).clamp(0.0, 1.0));
             match trials.into_iter().find(|&next| (self.point(next) - target).norm() < miss.norm()) {
@@ -415,11 +418,13 @@ impl Piecewise {
 
     /// How many derivatives of the homogeneous curve agree at inner break `k`, up to the degree.
     pub fn continuity(&self, k: usize) -> usize {
+        /// Differences of high order magnify rounding to this share.
+        const NOISE: f64 = 1e-11;
         let widths = [self.breaks[k] - self.breaks[k - 1], self.breaks[k + 1] - self.breaks[k]];
         let narrow = widths[0].min(widths[1]);
         let [mut left, mut right] = [&self.spans[k - 1], &self.spans[k]].map(Vec::clone);
         let reach = largest(left.iter().chain(&right).map(|point| (point - right[0]).xyz().norm()));
-        let noise = 1e-11 * reach + 1e-15 * right[0].xyz().norm();
+        let noise = NOISE * reach + LAST_DIGIT * right[0].xyz().norm();
         for order in 1..=self.degree() {
             let differences = |span: &[Vec4], width: f64| -> Vec<Vec4> {
                 span.windows(2).map(|pair| (pair[1] - pair[0]) * (narrow / width / 2.0)).collect()
@@ -427,7 +432,7 @@ impl Piecewise {
             left = differences(&left, widths[0]);
             right = differences(&right, widths[1]);
             let jump = left[left.len() - 1] - right[0];
-            if jump.xyz().norm() > noise || jump.w.abs() > 1e-11 {
+            if jump.xyz().norm() > noise || jump.w.abs() > NOISE {
                 return order - 1;
             }
         }

@@ -1,5 +1,6 @@
 //! Curves end to end, with one smooth parameter from 0 to 1 whatever their own: the *share* of some measure.
 
+use super::precision::LEAST_DIVISOR;
 use super::{Piecewise, Vec3, bernstein, integral, lerp};
 
 /// Steps in which a curve is measured.
@@ -33,7 +34,7 @@ pub struct Run {
 impl Run {
     pub fn new(curves: Vec<Piecewise>, measure: Measure) -> Self {
         // A straight stretch counts as if the whole turned through a radian.
-        let length = curves.iter().map(Piecewise::length).sum::<f64>().max(1e-300);
+        let length = curves.iter().map(Piecewise::length).sum::<f64>().max(LEAST_DIVISOR);
         let mut marks = vec![];
         let mut total = 0.0;
         for (index, curve) in curves.iter().enumerate() {
@@ -49,7 +50,7 @@ impl Run {
                             Measure::Turning => bend().sqrt(),
                         }
                 };
-                let step = integral(rate, parameters, 1).max(1e-300);
+                let step = integral(rate, parameters, 1).max(LEAST_DIVISOR);
                 // Where the curve stops the slope has no bound, and the parameter must still rise.
                 let slopes = parameters.map(|t| (1.0 / rate(t)).min(3.0 * (pair[1] - pair[0]) / step));
                 marks.push(Mark { curve: index, parameters, shares: [total, total + step], slopes });
@@ -81,7 +82,7 @@ impl Run {
         let mark = &self.marks[next.min(self.marks.len() - 1)];
         let closer = |within: f64, _| {
             let [value, slope, _] = bernstein::derivatives(&mark.cubic(), within);
-            (within - (value - t) / slope.max(1e-300)).clamp(0.0, 1.0)
+            (within - (value - t) / slope.max(LEAST_DIVISOR)).clamp(0.0, 1.0)
         };
         let first = (t - mark.parameters[0]) / (mark.parameters[1] - mark.parameters[0]);
         lerp(mark.shares[0], mark.shares[1], (0..NEWTON_STEPS).fold(first, closer))
@@ -98,7 +99,7 @@ impl Run {
 
 impl Mark {
     fn width(&self) -> f64 {
-        (self.shares[1] - self.shares[0]).max(1e-300)
+        (self.shares[1] - self.shares[0]).max(LEAST_DIVISOR)
     }
 
     /// The parameter as a function of the share.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::precision::NEGLIGIBLE;
 use super::{Basis, Curve, Vec3, angle, unit};
 use crate::error::{Result, ensure, ensure_extent};
 
@@ -14,9 +15,9 @@ const STEEPEST_ARCH: f64 = 1.8;
 pub fn arc(center: Vec3, x: Vec3, y: Vec3, start: f64, end: f64) -> Result<Curve> {
     let sweep = (end - start).rem_euclid(TAU);
     let is_rounded_up = (TAU..TAU + ROUNDED_TURN).contains(&(end - start));
-    let sweep = if sweep < 1e-9 || is_rounded_up { TAU } else { sweep };
+    let sweep = if sweep < NEGLIGIBLE || is_rounded_up { TAU } else { sweep };
     ensure!(sweep.is_finite(), "an angle of the arc is not a number");
-    let spans = ((sweep / FRAC_PI_2 - 1e-9).ceil() as usize).max(1);
+    let spans = ((sweep / FRAC_PI_2 - NEGLIGIBLE).ceil() as usize).max(1);
     let half = sweep / (2 * spans) as f64;
     let weights: Vec<f64> = (0..=2 * spans).map(|k| if k % 2 == 0 { 1.0 } else { half.cos() }).collect();
     let points = weights.iter().enumerate().map(|(k, weight)| {
@@ -33,7 +34,7 @@ pub fn line(start: Vec3, end: Vec3) -> Result<Curve> {
 
 /// The points without repeats, and their parameters by chord length.
 fn by_chord_length(points: &[Vec3]) -> Result<(Vec<Vec3>, Vec<f64>)> {
-    let tolerance = 1e-9 * super::Bounds::of(points.iter().copied()).diagonal();
+    let tolerance = NEGLIGIBLE * super::Bounds::of(points.iter().copied()).diagonal();
     let mut points = points.to_vec();
     points.dedup_by(|a, b| (*a - *b).norm() <= tolerance);
     ensure_extent!(points.len() >= 2, "the curve has zero length");

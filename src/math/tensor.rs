@@ -1,8 +1,9 @@
 //! Tensor-product NURBS surfaces over the unit square.
 
+use super::precision::MODERATE_ROUNDING;
 use super::{Basis, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, homogeneous, project};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_SURFACE_POLES};
+use crate::limits::{MAX_COORDINATE, MAX_SURFACE_POLES, WEIGHTS};
 
 /// The first basis function that is not zero at a parameter, and the values from there on.
 pub type BasisValues = (usize, Vec<f64>);
@@ -26,7 +27,7 @@ impl NurbsSurface {
         ensure!(needed <= MAX_SURFACE_POLES, "the surface has {needed} poles; the limit is {MAX_SURFACE_POLES}");
         ensure!(points.len() == needed, "the surface's knots need {needed} poles, not {}", points.len());
         ensure!(weights.is_empty() || weights.len() == needed, "{needed} poles have {} weights", weights.len());
-        ensure!(weights.iter().all(|weight| (1e-9..=1e9).contains(weight)), "a weight is not a positive number");
+        ensure!(weights.iter().all(|weight| WEIGHTS.contains(weight)), "a weight is not a positive number");
         ensure!(
             points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
             InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
@@ -89,8 +90,10 @@ impl NurbsSurface {
 
     /// The pole's position. One without weight lies at infinity or nowhere, so the origin stands in for it.
     pub fn control_point(&self, index: usize) -> Vec3 {
+        /// Beyond any model, yet its square is finite.
+        const INFINITELY_FAR: f64 = 1e100;
         let point = project(self.poles[index]);
-        self.origin + if point.norm() < 1e100 { point } else { Vec3::zeros() }
+        self.origin + if point.norm() < INFINITELY_FAR { point } else { Vec3::zeros() }
     }
 
     pub fn control_points(&self) -> impl Iterator<Item = Vec3> + '_ {
@@ -98,7 +101,7 @@ impl NurbsSurface {
     }
 
     pub fn is_rational(&self) -> bool {
-        self.poles.iter().any(|pole| (pole.w - 1.0).abs() > 1e-13)
+        self.poles.iter().any(|pole| (pole.w - 1.0).abs() > MODERATE_ROUNDING)
     }
 
     pub fn smallest_weight(&self) -> f64 {

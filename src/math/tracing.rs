@@ -1,5 +1,6 @@
 //! Curves that follow a function of [0, 1].
 
+use super::precision::MODERATE_ROUNDING;
 use super::{Basis, Bounds, Curve, EllipticArc, Piecewise, Vec3, polygon, steps};
 
 const DEGREE: usize = 5;
@@ -44,7 +45,7 @@ pub fn interpolated(function: impl Fn(f64) -> Vec3, knots: Vec<f64>, strays: imp
 pub fn traced(function: impl Fn(f64) -> Vec3) -> Curve {
     let points: Vec<Vec3> = steps(PROBES).map(&function).collect();
     let (start, end) = (points[0], points[PROBES]);
-    let allowed = FAITHFUL * Bounds::of(points.iter().copied()).diagonal() + 1e-13 * start.amax();
+    let allowed = FAITHFUL * Bounds::of(points.iter().copied()).diagonal() + MODERATE_ROUNDING * start.amax();
     if points.iter().all(|&point| (polygon::nearest_on_segment([start, end], point) - point).norm() <= allowed) {
         return Curve::bezier(vec![start, end]);
     }

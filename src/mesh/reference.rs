@@ -4,6 +4,7 @@ use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_COORDINATE;
+use crate::math::precision::{LEAST_SQUARED_AREA, NEGLIGIBLE};
 use crate::math::{Bounds, Vec3, any_perpendicular, reject, unit};
 
 /// Over a rough mesh, the way to its nearest point leans from the normal by up to this slope; from beyond a rim it runs
@@ -62,7 +63,8 @@ impl Triangle {
         let distance = (self.0[0] - origin).dot(&cross) / direction.dot(&cross);
         let point = origin + direction * distance;
         let inside = (0..3).all(|k| {
-            (self.0[(k + 1) % 3] - self.0[k]).cross(&(point - self.0[k])).dot(&cross) >= -1e-9 * cross.norm_squared()
+            (self.0[(k + 1) % 3] - self.0[k]).cross(&(point - self.0[k])).dot(&cross)
+                >= -NEGLIGIBLE * cross.norm_squared()
         });
         (inside && distance > 0.0 && distance.is_finite()).then_some(distance)
     }
@@ -109,12 +111,13 @@ impl ReferenceMesh {
         }
         Self::new(triangles.iter().map(|corners| Triangle(corners.map(|k| positions[k as usize].into()))).collect())
     }
+
     /// Triangles without area are dropped.
     pub(crate) fn new(mut triangles: Vec<Triangle>) -> Result<Self> {
         let faulty =
             triangles.iter().position(|triangle| !triangle.0.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE));
         ensure!(faulty.is_none(), InvalidValue: "triangle {} has a coordinate that is not a finite number", faulty.unwrap_or(0) + 1);
-        triangles.retain(|triangle| triangle.cross().norm_squared() > 1e-200);
+        triangles.retain(|triangle| triangle.cross().norm_squared() > LEAST_SQUARED_AREA);
         ensure!(!triangles.is_empty(), InvalidValue: "the mesh has no triangles");
         Ok(Self { tree: RTree::bulk_load(triangles) })
     }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::domain::Grid;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_MESH_VERTICES, MAX_RESOLUTION};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Vec3, largest, steps};
 use crate::network::{Body, BodyEdge, BodyFace};
 use crate::patch::Sample;
@@ -179,7 +180,7 @@ fn division(body: &Body, edge: &BodyEdge, resolution: usize) -> Vec<f64> {
         return Triangulation::part_division(&edge.curve.to_piecewise(), resolution);
     }
     let share = largest(edge.users.iter().map(|&user| body.span(user).share()));
-    let segments = ((share * resolution as f64 - 1e-6).ceil() as usize).max(1);
+    let segments = ((share * resolution as f64 - SIX_DIGITS).ceil() as usize).max(1);
     if edge.users.iter().all(|user| body.faces[user.face].patch.polygon().is_some()) {
         return steps(segments).collect();
     }

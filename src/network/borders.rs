@@ -2,6 +2,7 @@
 
 use super::field::{Estimator, Field, TangentPlanes};
 use super::{EdgeUse, Face, FaceId, Network, Side};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Piecewise, Vec3, signed_angle, unit};
 use crate::patch::{Center, Scheme};
 use crate::spline::{Border, Contact, Continuity, Guess, Plane, Problem, Sweep, tolerance};
@@ -205,7 +206,7 @@ fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
         let normal = contact(t).normal;
         let own = other.cross(&tangent);
         let turn = signed_angle(normal, unit(own) * own.dot(&normal).signum(), tangent);
-        if own.norm() > LEAST_CORNER_SINE && turn.abs() > 1e-9 { turn } else { 0.0 }
+        if own.norm() > LEAST_CORNER_SINE && turn.abs() > NEGLIGIBLE { turn } else { 0.0 }
     });
     if turns == [0.0; 2] {
         return Border { curve, continuity, guess, contact };

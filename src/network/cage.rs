@@ -10,6 +10,7 @@ use super::arches::Normals;
 use super::{EdgeId, EdgeUse, Loop, Network, VertexId};
 use crate::error::{Error, Result, ensure};
 use crate::limits::MIN_LENGTH;
+use crate::math::precision::LAST_DIGIT;
 use crate::math::{Curve, DisjointSets, Vec3, angle, largest, unit, vector_area};
 use crate::spline::Continuity;
 
@@ -135,8 +136,10 @@ impl Network {
 /// Arches rise with their length, which would swell a slab into a pillow. Those of the stretched slab, pressed flat
 /// again, keep its proportions, and still agree on a curvature at each vertex.
 fn thickening(polygons: &[Vec<Vec3>]) -> Option<Matrix3<f64>> {
+    /// A cage this many times wider than thick is a sheet, with no thickness to stretch.
+    const FLAT: f64 = 1e6;
     let facing = polygons.iter().map(|corners| vector_area(corners)).map(|area| area * unit(area).transpose());
-    let eigen = facing.sum::<Matrix3<f64>>().try_symmetric_eigen(1e-15, 100)?;
+    let eigen = facing.sum::<Matrix3<f64>>().try_symmetric_eigen(LAST_DIGIT, 100)?;
     let mut order = [0, 1, 2];
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
     let [across, narrow, _]: [Vec3; 3] = order.map(|k| eigen.eigenvectors.column(k).into());
@@ -146,7 +149,7 @@ fn thickening(polygons: &[Vec<Vec3>]) -> Option<Matrix3<f64>> {
         reach(axis) + reach(-axis)
     };
     let factor = (eigen.eigenvalues[order[0]] / eigen.eigenvalues[order[1]]).min(extent(narrow) / extent(across));
-    (SLAB..1e6).contains(&factor).then(|| Matrix3::identity() + across * across.transpose() * (factor - 1.0))
+    (SLAB..FLAT).contains(&factor).then(|| Matrix3::identity() + across * across.transpose() * (factor - 1.0))
 }
 
 /// Polygons with the same name at a corner share its vertex.

@@ -4,6 +4,7 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject};
 
+use crate::math::precision::{LEAST_DIVISOR, MODERATE_ROUNDING, NEGLIGIBLE};
 use crate::math::{Bounds, Piecewise, Vec3, lerp, steps};
 
 /// Curves that meet at a smaller sine are tangent, and may be running along each other.
@@ -108,14 +109,14 @@ impl<'a> CurveIndex<'a> {
             let (e, f, g) = (dp.norm_squared(), -dp.dot(&dq), dq.norm_squared());
             let (x, y) = ((q - p).dot(&dp), (p - q).dot(&dq));
             // Kept above zero for curves that are parallel.
-            let determinant = e * g * (1.0 + 1e-9) - f * f + 1e-300;
+            let determinant = e * g * (1.0 + NEGLIGIBLE) - f * f + LEAST_DIVISOR;
             let [ds, dt] =
                 [x * g - y * f, y * e - x * f].map(|step| (step / determinant).clamp(-LONGEST_STEP, LONGEST_STEP));
             let [s, t] = [a.t + ds, b.t + dt].map(|next| next.clamp(0.0, 1.0));
             let moved = (s - a.t).abs() + (t - b.t).abs();
             a.t = s;
             b.t = t;
-            if moved < 1e-13 {
+            if moved < MODERATE_ROUNDING {
                 break;
             }
         }
@@ -125,7 +126,7 @@ impl<'a> CurveIndex<'a> {
     /// Meetings at an end are found from that end instead.
     fn is_crossing(&self, [a, b]: [CurvePoint; 2], tolerance: f64) -> bool {
         let [first, second] = [a, b].map(|at| &self.curves[at.curve]);
-        let is_inside = |at: CurvePoint| at.t > 1e-9 && at.t < 1.0 - 1e-9;
+        let is_inside = |at: CurvePoint| at.t > NEGLIGIBLE && at.t < 1.0 - NEGLIGIBLE;
         if !is_inside(a) || !is_inside(b) || (self.point(a) - self.point(b)).norm() > tolerance {
             return false;
         }

@@ -14,6 +14,8 @@ use super::{Change, Edge, EdgeId, EdgeUse, Face, FaceId, Field, Lean, Network, S
 use crate::error::{Result, ensure};
 use crate::math::Vec3;
 #[cfg(any(test, feature = "gui"))]
+use crate::math::precision::NEGLIGIBLE;
+#[cfg(any(test, feature = "gui"))]
 use crate::math::reflect;
 use crate::part::Source;
 use crate::spline::Trimmed;
@@ -181,7 +183,7 @@ impl Network {
             whole.set(Change::Mirror(None));
             let reflection = Matrix3::from_diagonal(&reflect(Vec3::repeat(1.0), axis));
             let image = Placed::new(self, &Affine3::from_matrix_unchecked(reflection.to_homogeneous()));
-            let shared = whole.shared_with(&image.network, 1e-9 * self.bounds().diagonal());
+            let shared = whole.shared_with(&image.network, NEGLIGIBLE * self.bounds().diagonal());
             whole.take_in(image, shared);
         }
         whole

@@ -9,6 +9,7 @@
 
 use super::field::TangentPlanes;
 use super::outline::{Reach, inward_field};
+use crate::math::precision::{LEAST_DIVISOR, MODERATE_ROUNDING};
 use crate::math::{Basis, Curve, Piecewise, Vec3, across, angle, reject, steps};
 
 /// One cubic span of a field follows a curve through this many radians, a little over a quarter turn.
@@ -99,7 +100,7 @@ impl SampledCurve {
     fn impose_twist(&self, points: &mut [Vec3], target: &CrossTarget, end: usize, rate: f64) {
         let [_, velocity, acceleration] = self.curve.derivatives(end as f64);
         let tangent = self.curve.tangent(end as f64);
-        let speed = velocity.norm().max(1e-300);
+        let speed = velocity.norm().max(LEAST_DIVISOR);
         let (cross, inward) = (target.ends[end], target.inwards[end]);
         let normal = tangent.cross(&inward);
         // N · T′: T's part along the curve follows the curve's bend, and its part across follows the twist.
@@ -136,7 +137,7 @@ impl SampledCurve {
         let tangents = self.curve.tangent_field();
         let length = |t: f64| reject(field.point(t), self.curve.tangent(t)).norm();
         let near_the_ends = length(NEAR_THE_ENDS[0]).max(length(NEAR_THE_ENDS[1]));
-        let mid_length = length(0.5).max(LEAST_MID_LENGTH * near_the_ends).max(1e-300);
+        let mid_length = length(0.5).max(LEAST_MID_LENGTH * near_the_ends).max(LEAST_DIVISOR);
         let [start, end] = [0, 1].map(|end| self.decompose(target.ends[end], end as f64, &tangents, field, mid_length));
 
         let mid_beta = target.width() / mid_length;
@@ -147,8 +148,9 @@ impl SampledCurve {
         let residual = Piecewise::bezier(&[start.residual, zero, zero, zero, zero, end.residual]);
         let cross = tilted.times(&[start.beta, middle, end.beta]).plus(&residual);
         // C′ is less smooth than C, so its knots are kept out of T where it takes no part.
-        let from_start = (start.alpha.abs() > 1e-13).then(|| fading(&tangents, start.alpha));
-        let from_end = (end.alpha.abs() > 1e-13).then(|| fading(&tangents.reversed(), end.alpha).reversed());
+        let from_start = (start.alpha.abs() > MODERATE_ROUNDING).then(|| fading(&tangents, start.alpha));
+        let from_end =
+            (end.alpha.abs() > MODERATE_ROUNDING).then(|| fading(&tangents.reversed(), end.alpha).reversed());
         from_start.iter().chain(&from_end).fold(cross, |sum, term| sum.plus(term))
     }
 

@@ -28,6 +28,7 @@ struct Plate {
     /// Along its normal.
     area: Vec3,
 }
+
 impl Network {
     /// Fills loops that run in either direction with splines that are yet to be solved, and returns those faces. A
     /// loop within another face becomes a hole in it.

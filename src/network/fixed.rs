@@ -8,6 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::{Change, EdgeId, EdgeUse, Face, FaceId, Field, Loop, Network, Shell, Side, VertexId};
+use crate::math::precision::{LAST_DIGIT, LEAST_DIVISOR, NEGLIGIBLE};
 use crate::math::{Basis, Frames, Miss, Piecewise, Vec3, across, angle, largest, signed_angle, steps, tracing};
 use crate::part::{FaceLayout, LaidOut, PartUse, Source};
 use crate::patch::{Sample, Scheme};
@@ -86,7 +87,7 @@ impl FixedBorder {
             // Each angle goes on from the one before, so that it can pass half a turn.
             let frame = frames.at(t);
             let before = angles.last().copied().unwrap_or(0.0);
-            shares.push(frame.distance / frames.length().max(1e-300));
+            shares.push(frame.distance / frames.length().max(LEAST_DIVISOR));
             angles.push(before + signed_angle(frame.turned(before), self.contact(t).normal, frame.tangent));
         }
         let angles = DVector::from_vec(angles);
@@ -95,7 +96,7 @@ impl FixedBorder {
             let rows: Vec<Vec<f64>> = shares.iter().map(|&share| Basis::uniform(degree, 1).values(share).1).collect();
             let matrix = DMatrix::from_fn(rows.len(), degree + 1, |i, j| rows[i][j]);
             let Some(fitted) =
-                matrix.clone().try_svd(true, true, 1e-15, 500).and_then(|svd| svd.solve(&angles, 1e-9).ok())
+                matrix.clone().try_svd(true, true, LAST_DIGIT, 500).and_then(|svd| svd.solve(&angles, NEGLIGIBLE).ok())
             else {
                 break;
             };

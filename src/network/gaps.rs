@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::contacts::{CurveIndex, NearPoint};
 use super::{EdgeId, Network};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Piecewise, Vec3, min_by_score, short, short_point};
 
 /// How far a loose end looks for a curve, as a share of its own curve's length. That spares stubs that run past a crossing.
@@ -54,7 +55,7 @@ impl Network {
             let targets = index.near(point, share * length).filter(|&NearPoint { at, distance }| {
                 let neighbour = self.edge(ids[at.curve]).ends.contains(&root);
                 let way_round = length + (index.point(at) - root_point).norm();
-                distance > 1e-9 * length && (!neighbour || distance < SHORTCUT * way_round)
+                distance > NEGLIGIBLE * length && (!neighbour || distance < SHORTCUT * way_round)
             });
             let NearPoint { at, distance } = min_by_score(targets, |target| target.distance)?;
             // If that curve has a loose end about as near, the two ends were meant to meet.

@@ -42,6 +42,7 @@ impl<'a> Projector<'a> {
     pub fn distance(&self, point: Vec3) -> f64 {
         (self.surface.jet(self.surface.closest(point, &self.landmarks)).value - point).norm()
     }
+
     pub fn image(&self, network: &Network, uses: &[EdgeUse]) -> Vec<Vec2> {
         network.loop_points(uses).into_iter().map(|point| self.foot(point)).collect()
     }
@@ -71,6 +72,7 @@ struct Island {
     /// Of the rim, in that face's parameters.
     image: Vec<Vec2>,
 }
+
 /// A place on a loop where a bridge could end.
 #[derive(Clone, Copy)]
 struct BridgeEnd {

@@ -1,6 +1,7 @@
 //! Bringing curves from outside into the form that patches need: no kinks, and no jumps in speed.
 
 use crate::error::Result;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Piecewise, Vec3, angle, shapes, unit};
 
 /// A spline that turns by more than this at a knot is cut there.
@@ -69,7 +70,7 @@ fn straight_parts(points: &[Vec3]) -> Vec<Result<Curve>> {
 pub fn smooth_parts(curve: &Curve) -> Vec<Curve> {
     let pieces = curve.to_piecewise();
     let breaks = pieces.breaks();
-    let tiny = 1e-9 * curve.bounds().diagonal();
+    let tiny = NEGLIGIBLE * curve.bounds().diagonal();
     let spans: Vec<Piecewise> = breaks.windows(2).map(|ends| pieces.restricted(ends[0], ends[1])).collect();
     let empty = |k: usize| spans[k].bounds().diagonal() <= tiny;
     let kinked = |k: usize| empty(k - 1) || empty(k) || angle(spans[k - 1].tangent(1.0), spans[k].tangent(0.0)) > KINK;

@@ -4,6 +4,7 @@
 //! frame, and their length a Coons patch. The numbers here decide the shape of saved scenes, and cannot change.
 
 use super::{Network, Side};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Piecewise, Vec3, across, reject, steps, transport, twist_between, unit, vector_area};
 use crate::patch::coons;
 
@@ -180,10 +181,11 @@ impl Outline {
         let (tangent, span) = (curve.tangent(s), curve.span_at(s));
         let bend = |span: usize| {
             let [_, velocity, acceleration] = curve.span_derivatives(span, s);
-            acceleration.dot(&tangent.cross(&at.inward)) / velocity.norm_squared().max(1e-300)
+            acceleration.dot(&tangent.cross(&at.inward)) / velocity.norm_squared().max(LEAST_DIVISOR)
         };
         let excess = (bend(span) - bend(span.saturating_sub(1))) * if is_after { 0.5 } else { -0.5 };
-        let slant = (at.cross.dot(&tangent) / at.cross.dot(&at.inward).max(1e-300)).clamp(-MOST_SLANT, MOST_SLANT);
+        let slant =
+            (at.cross.dot(&tangent) / at.cross.dot(&at.inward).max(LEAST_DIVISOR)).clamp(-MOST_SLANT, MOST_SLANT);
         -(slant * excess).clamp(-MOST_TWIST / curve.length(), MOST_TWIST / curve.length())
     }
 

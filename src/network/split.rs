@@ -22,6 +22,7 @@ pub struct EdgeSplit {
     /// The part beyond that.
     pub second: EdgeId,
 }
+
 impl Network {
     /// Cuts an edge at a parameter inside it. The first part keeps the id, and the faces on it keep their sides.
     pub fn split_edge(&mut self, id: EdgeId, t: f64) -> EdgeSplit {

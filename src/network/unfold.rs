@@ -13,6 +13,7 @@ use super::outline::Outline;
 use super::split::LEAST_CORNER_TURN;
 use super::{EdgeId, FaceId, Network};
 use crate::error::{Result, ensure};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Curve, Piecewise, Vec2, Vec3, across, any_perpendicular, min_by_score, shapes, signed_angle, unit};
 use crate::patch::{PolygonPatch, Scheme, Settings};
 
@@ -231,7 +232,7 @@ impl Network {
     }
 
     fn cut(&mut self, id: FaceId, cut: &InnerCut) -> Option<[FaceId; 2]> {
-        let ends = cut.ends.map(|(side, s)| self.vertex_on_side(id, side, s, 1e-6));
+        let ends = cut.ends.map(|(side, s)| self.vertex_on_side(id, side, s, SIX_DIGITS));
         let edge = self.add_edge(ends, &cut.curve);
         // Halves that lie on the same side of the cut overlap each other, however sound each is.
         self.split_face(id, edge)
@@ -298,7 +299,8 @@ fn likely_cuts(outline: &Outline, crosses_to_keep: &[Option<Piecewise>]) -> Vec<
             let one_way = (b.distance - a.distance).abs();
             let way_round = one_way.min(perimeter - one_way);
             let [from, to] = [a.aim(b.point), b.aim(a.point)];
-            if chord > 1e-6 * perimeter && chord < LONGEST_CHORD * way_round && from.miss.max(to.miss) < MOST_MISS {
+            if chord > SIX_DIGITS * perimeter && chord < LONGEST_CHORD * way_round && from.miss.max(to.miss) < MOST_MISS
+            {
                 scored.push((chord / way_round + from.miss + to.miss - a.gain() - b.gain(), [a, b]));
             }
         }

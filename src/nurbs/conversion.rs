@@ -1,7 +1,10 @@
 //! A patch as NURBS surfaces: how they lie in its domain, and how good they are.
 
+use rayon::prelude::*;
+
 use super::{DomainPlacement, NurbsSurface};
 use crate::domain::{Domain, Grid};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Vec2, Vec3, largest, scattered, short};
 use crate::patch::{PolygonPatch, Scheme};
 use crate::spline::{Carrier, Trimmed};
@@ -63,7 +66,7 @@ impl Quality {
                 short(self.smallest_weight)
             ));
         }
-        (self.overhang > 1e-9).then(|| {
+        (self.overhang > NEGLIGIBLE).then(|| {
             format!(
                 "its trim curves reach {}% outside the surface, which CAD programs reject",
                 short(100.0 * self.overhang)
@@ -148,20 +151,20 @@ impl Conversion {
         let domain = patch.blend.domain();
         let worse = |worst: f64, (kite, at): (usize, Vec2)| {
             let point = self.surfaces[kite].point(at);
-            let mut near = self.domain_point(domain, kite, at);
-            let apart = (point - patch.position(near)).norm();
+            let near = self.domain_point(domain, kite, at);
+            let mut apart = (point - patch.position(near)).norm();
             // Only a point that may be the worst is worth the search for its foot.
-            if apart > worst && (apart > 1e-9 * patch.size || patch.scheme() == Scheme::Warren) {
-                near = patch.closest_from(point, near);
+            if apart > worst && (apart > NEGLIGIBLE * patch.size || patch.scheme() == Scheme::Warren) {
+                apart = apart.min((point - patch.position(patch.closest_from(point, near))).norm());
             }
-            worst.max((point - patch.position(near)).norm().min(apart).min(f64::MAX))
+            worst.max(apart.min(f64::MAX))
         };
         let probes = self
             .surfaces
-            .iter()
+            .par_iter()
             .enumerate()
-            .flat_map(|(kite, surface)| self.probes(domain, surface).into_iter().map(move |at| (kite, at)));
-        let sampled = probes.fold(self.edge_gap, worse);
+            .flat_map(|(kite, surface)| self.probes(domain, surface).into_par_iter().map(move |at| (kite, at)));
+        let sampled = probes.fold(|| self.edge_gap, worse).reduce(|| self.edge_gap, f64::max);
         let Arrangement::Single(placement) = self.arrangement else { return sampled };
         // Its deviation is told to the user as a bound, and the peaks lie between the probes.
         let miss = |at: Vec2| worse(0.0, (0, placement.parameters(domain.clamp(at))));

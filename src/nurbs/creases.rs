@@ -5,12 +5,11 @@
 //! trim curves run evenly along the borders of the square, and the surface falls apart at such a knot as it is.
 
 use super::{Brep, BrepEdge, BrepFace, BrepSurface, Coedge, NurbsSurface};
+use crate::math::precision::{ROUNDING, SAME_PARAMETER};
 use crate::math::{Basis, Curve, Vec2, angle};
 
 /// Less than this many radians is the noise of a fit: 0.01°, a tenth of what CAD programs call smooth.
 const CREASE: f64 = 1.75e-4;
-/// Parameters that are nearer than this are the same.
-const SAME: f64 = 1e-8;
 
 /// Along u and along v, the parameters at which a face is cut, 0 and 1 included.
 type Cuts = [Vec<f64>; 2];
@@ -21,7 +20,7 @@ fn creased_knots(surface: &NurbsSurface) -> Vec<f64> {
     let is_creased = |knot: f64| {
         let middles = sites.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0);
         sites.iter().copied().chain(middles).any(|u| {
-            let [before, after] = [-1e-12, 1e-12].map(|step| surface.normal(Vec2::new(u, knot + step)));
+            let [before, after] = [-ROUNDING, ROUNDING].map(|step| surface.normal(Vec2::new(u, knot + step)));
             angle(before, after) > CREASE
         })
     };
@@ -103,7 +102,7 @@ impl Brep {
         let (rows, columns) = (cuts[0].len() - 1, cuts[1].len() - 1);
         let node = |i: usize, j: usize| Vec2::new(cuts[0][i], cuts[1][j]);
         let rim = &face.loops[0];
-        let place_of = |at: Vec2| rim.iter().position(|coedge| (ends_of(coedge)[0] - at).amax() < 10.0 * SAME);
+        let place_of = |at: Vec2| rim.iter().position(|coedge| (ends_of(coedge)[0] - at).amax() < SAME_PARAMETER);
         let is_inner = |i: usize, j: usize| (1..rows).contains(&i) && (1..columns).contains(&j);
         let nodes = || (0..=rows).flat_map(|i| (0..=columns).map(move |j| (i, j)));
         let places: Vec<usize> =

@@ -2,6 +2,7 @@
 
 use super::NurbsSurface;
 use crate::math::bernstein::{Coefficient, binomial};
+use crate::math::precision::SLIGHT_ROUNDING;
 use crate::math::{Basis, Vec3, Vec4};
 
 /// Coefficients are stored times their binomials, which makes a product a plain convolution.
@@ -60,8 +61,8 @@ impl<T: Coefficient> Polynomial<T> {
 impl Polynomial {
     /// From the values at (0, 0), (0, 1), (1, 0) and (1, 1); of degree 0 in a direction in which it does not vary.
     pub fn bilinear(corners: [f64; 4]) -> Self {
-        let [a, b, c, d] = corners.map(|value| if value.abs() < 1e-14 { 0.0 } else { value });
-        let same = |x: f64, y: f64| (x - y).abs() < 1e-14;
+        let [a, b, c, d] = corners.map(|value| if value.abs() < SLIGHT_ROUNDING { 0.0 } else { value });
+        let same = |x: f64, y: f64| (x - y).abs() < SLIGHT_ROUNDING;
         match (same(a, c) && same(b, d), same(a, b) && same(c, d)) {
             (true, true) => Self::constant(a),
             (true, false) => Self { degrees: [0, 1], scaled: vec![a, b] },

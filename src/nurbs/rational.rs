@@ -7,6 +7,7 @@ use super::NurbsSurface;
 use super::polynomial::Polynomial;
 use crate::error::{Result, bail, ensure};
 use crate::math::bernstein::binomial;
+use crate::math::precision::{ROUNDING, SLIGHT_ROUNDING};
 use crate::math::{Vec2, Vec3, Vec4, short};
 use crate::patch::{BezierFrame, PolygonPatch, Scheme};
 
@@ -41,7 +42,9 @@ pub fn check(patch: &PolygonPatch) -> Result<()> {
         );
     }
     let twist_gap = frame(patch).twist_gap();
-    if patch.scheme() == Scheme::Cb && faults.is_empty() && twist_gap > 1e-12 * patch.size + 1e-14 * patch.origin.amax()
+    if patch.scheme() == Scheme::Cb
+        && faults.is_empty()
+        && twist_gap > ROUNDING * patch.size + SLIGHT_ROUNDING * patch.origin.amax()
     {
         faults.push(format!("unequal twists (twist points up to {} apart)", short(twist_gap)));
     }
@@ -71,7 +74,7 @@ struct Ratio {
 impl Ratio {
     fn new(mut rising: [f64; 4], mut falling: [f64; 4]) -> Self {
         // Where the border u = 0 is a single point at which both vanish, their common factor u cancels.
-        if rising[..2].iter().chain(&falling[..2]).all(|value| value.abs() < 1e-14) {
+        if rising[..2].iter().chain(&falling[..2]).all(|value| value.abs() < SLIGHT_ROUNDING) {
             rising.copy_within(2.., 0);
             falling.copy_within(2.., 0);
         }

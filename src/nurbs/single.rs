@@ -19,6 +19,9 @@ const SAMPLES_PER_SPAN: usize = 3;
 const BOUNDARY_WEIGHT: f64 = 3.0;
 /// The weight of second differences, per tolerance over size, so that their bias stays well under the tolerance.
 const SMOOTHING: f64 = 1.0;
+/// With less, poles outside the trim are left undetermined; with more, the surface flattens.
+const LEAST_SMOOTHING: f64 = 1e-7;
+const MOST_SMOOTHING: f64 = 1e-2;
 /// The error is only sampled, so it is held to this share of the tolerance; spans with this share of the worst are halved.
 const SHARE_OF_TOLERANCE: f64 = 0.6;
 const SHARE_OF_WORST: f64 = 0.2;
@@ -36,7 +39,8 @@ pub fn convert(patch: &PolygonPatch, tolerance: f64) -> Result<Conversion> {
     let mut bases = [(); 2].map(|()| Basis::uniform(DEGREE, FIRST_SPANS));
     loop {
         let targets = targets(patch, &bases);
-        let Some(surface) = fit(patch, &bases, &targets, SMOOTHING * (tolerance / patch.size).clamp(1e-7, 1e-2)) else {
+        let smoothing = (SMOOTHING * tolerance / patch.size).clamp(LEAST_SMOOTHING, MOST_SMOOTHING);
+        let Some(surface) = fit(patch, &bases, &targets, smoothing) else {
             bail!("no single surface could be fitted to it")
         };
         let miss = |target: &Target| (surface.point(target.at) - patch.origin - target.point).norm();

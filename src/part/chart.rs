@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::FixedSurface;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Jet3, Vec2, Vec3, largest, lerp, steps};
 
 /// Borders nearer to each other than this share of the surface's size are a seam, and one as short is a pole.
@@ -52,7 +53,8 @@ impl Chart {
             let is_point = [&first, &last].map(|border| Bounds::of(border.iter().copied()).diagonal() <= allowed);
             for end in (0..2).filter(|&end| is_point[end] && range[end].is_finite()) {
                 // An offset needs a normal, which there is only beside the pole.
-                let beside = lerp(finite[axis][end], finite[axis][1 - end], if *base == surface { 0.0 } else { 1e-9 });
+                let beside =
+                    lerp(finite[axis][end], finite[axis][1 - end], if *base == surface { 0.0 } else { NEGLIGIBLE });
                 let point = surface.jet(on_line(axis, beside, finite[1 - axis][0])).value;
                 poles.push(Pole { axis, value: range[end], is_high: end == 1, point });
             }
@@ -66,7 +68,9 @@ impl Chart {
     /// The parameters may be any number of turns from the range.
     pub fn jet(&self, mut at: Vec2) -> Jet3 {
         for (axis, [low, high]) in self.ranges.into_iter().enumerate() {
-            if let Some(period) = self.periods[axis].filter(|_| at[axis] < low - 1e-9 || at[axis] > high + 1e-9) {
+            if let Some(period) =
+                self.periods[axis].filter(|_| at[axis] < low - NEGLIGIBLE || at[axis] > high + NEGLIGIBLE)
+            {
                 at[axis] = low + (at[axis] - low).rem_euclid(period);
             }
         }

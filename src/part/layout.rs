@@ -8,6 +8,7 @@ use super::project::ChartProjector;
 use super::trail::{Circuit, Trail, has_face_above};
 use super::{FixedSurface, Part, PartUse, reverse};
 use crate::error::{Result, bail, ensure};
+use crate::math::precision::ROUNDING;
 use crate::math::{Bounds, Curve, Vec2, Vec3, largest, min_by_score, polygon, short};
 
 /// A torus takes two seams, and each pole can be run over by a few edges.
@@ -89,6 +90,8 @@ impl Part {
 
     /// The loops must bound a plain region, as repaired ones do.
     pub fn lay_out(&self, loops: &[Vec<PartUse>], chart: Chart) -> Result<FaceLayout> {
+        /// Stands in for the size of the parameters where the window starts at zero.
+        const LEAST_SCALE: f64 = 1e-100;
         let projector = ChartProjector::new(&chart);
         let mut circuits: Vec<Circuit> = loops.iter().map(|uses| Circuit::new(self, &projector, uses)).collect();
         let outline = [circuits[0].outline()];
@@ -116,7 +119,7 @@ impl Part {
         let Bounds { min, max } = Bounds::of(trims.iter().flatten().flat_map(|trim| trim.to_piecewise().polyline(32)));
         let corner = min.xy();
         let size = (max - min).xy();
-        ensure!(size.min() > 1e-12 * corner.amax().max(1e-100), "it has no area");
+        ensure!(size.min() > ROUNDING * corner.amax().max(LEAST_SCALE), "it has no area");
         let in_window = |at: Vec3| (at.xy() - corner).component_div(&size).push(0.0);
         let trims: Vec<Vec<Curve>> =
             trims.iter().map(|trims| trims.iter().map(|trim| trim.mapped(in_window)).collect()).collect();

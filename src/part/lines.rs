@@ -5,6 +5,7 @@ use nalgebra::{Rotation3, Unit};
 use super::{Chart, FixedSurface};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_COORDINATE;
+use crate::math::precision::{MODERATE_ROUNDING, NEGLIGIBLE, ROUNDING, SAME_PARAMETER};
 use crate::math::{Curve, NurbsSurface, Vec2, project, tracing};
 
 /// A whole turn that was written with few digits can be this many.
@@ -14,11 +15,11 @@ impl Chart {
     /// It is exact where one parameter is constant, unless the surface is an offset.
     pub fn curve_between(&self, from: Vec2, to: Vec2) -> Curve {
         let running = (to - from).iamax();
-        let is_level = (to - from)[1 - running].abs() <= 1e-12 * (to - from)[running].abs();
+        let is_level = (to - from)[1 - running].abs() <= ROUNDING * (to - from)[running].abs();
         let ends = [from[running], to[running]];
         let whole = self
             .spline_along(running, from[1 - running])
-            .filter(|_| is_level && ends.iter().all(|end| (-1e-7..=1.0 + 1e-7).contains(end)));
+            .filter(|_| is_level && ends.iter().all(|end| (-SAME_PARAMETER..=1.0 + SAME_PARAMETER).contains(end)));
         let exact = whole.and_then(|curve| curve.between([0.0, 1.0], ends).ok());
         exact.unwrap_or_else(|| tracing::traced(|t| self.jet(from.lerp(&to, t)).value))
     }
@@ -50,7 +51,8 @@ impl Chart {
                 Some(profile.curve.mapped(|point| point + direction * value))
             }
             (FixedSurface::Nurbs(surface), _) => {
-                let value = if (-1e-9..=1.0 + 1e-9).contains(&value) { value } else { value.rem_euclid(1.0) };
+                let value =
+                    if (-NEGLIGIBLE..=1.0 + NEGLIGIBLE).contains(&value) { value } else { value.rem_euclid(1.0) };
                 if running == 1 { along_v(surface, value) } else { along_v(&surface.transposed(), value) }
             }
             _ => None,
@@ -62,7 +64,7 @@ fn along_v(surface: &NurbsSurface, u: f64) -> Option<Curve> {
     let across = surface.u.values(u);
     let poles: Vec<_> = (0..surface.v.count()).map(|j| surface.combine(&across, &(j, vec![1.0]))).collect();
     let points = poles.iter().map(|&pole| project(pole) + surface.origin).collect();
-    let is_rational = poles.iter().any(|pole| (pole.w / poles[0].w - 1.0).abs() > 1e-13);
+    let is_rational = poles.iter().any(|pole| (pole.w / poles[0].w - 1.0).abs() > MODERATE_ROUNDING);
     let weights = poles.iter().map(|pole| pole.w).filter(|_| is_rational).collect();
     Curve::new(surface.v.degree, surface.v.knots.clone(), points, weights).ok()
 }

@@ -26,6 +26,7 @@ use rayon::prelude::*;
 pub use surface::{Axes, FixedSurface};
 
 use crate::error::{Error, Result, ensure};
+use crate::math::precision::SAME_PARAMETER;
 use crate::math::{Curve, DisjointSets, Miss, Piecewise, Vec3};
 
 /// A curve is plainly backward if, turned round, it misses its vertices by this share of what it does now.
@@ -113,6 +114,7 @@ struct FaceOnEdge {
     /// Whether its loop runs against the edge.
     reversed: bool,
 }
+
 impl Part {
     pub fn add_vertex(&mut self, position: Vec3) -> usize {
         self.vertices.push(position);
@@ -139,7 +141,7 @@ impl Part {
 
     /// Cuts an edge at a parameter in the direction of its use, in every face that has it.
     fn split(&mut self, edge_use: PartUse, t: f64) -> Result<()> {
-        ensure!(t > 1e-7 && t < 1.0 - 1e-7, "no seam could be found for it");
+        ensure!(t > SAME_PARAMETER && t < 1.0 - SAME_PARAMETER, "no seam could be found for it");
         let second = self.split_alone(edge_use.edge, if edge_use.reversed { 1.0 - t } else { t });
         for uses in self.faces.iter_mut().flat_map(|face| &mut face.loops) {
             insert_second_half(uses, edge_use.edge, second);

@@ -2,6 +2,7 @@
 //! from the nearest of some landmarks.
 
 use super::{Chart, FixedSurface};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Basis, Vec2, Vec3, lerp, min_by_score, steps};
 
 /// Landmarks in one direction of a spline: so many a span, within these bounds.
@@ -97,6 +98,8 @@ impl<'a> ChartProjector<'a> {
     }
 
     fn downhill(&self, point: Vec3, mut at: Vec2) -> Vec2 {
+        /// A step this short, in the parameters, has found the foot.
+        const SETTLED: f64 = 1e-11;
         let mut jet = self.base.jet(at);
         let mut share = 1.0;
         for _ in 0..MOST_STEPS {
@@ -104,12 +107,12 @@ impl<'a> ChartProjector<'a> {
             // At a border that stops one parameter, the other slides along it.
             for (stopped, along) in [(0, jet.v), (1, jet.u)] {
                 if step[stopped] != 0.0 && self.clamped(at + step)[stopped] == at[stopped] {
-                    step[1 - stopped] = (point - jet.value).dot(&along) / along.norm_squared().max(1e-300);
+                    step[1 - stopped] = (point - jet.value).dot(&along) / along.norm_squared().max(LEAST_DIVISOR);
                     break;
                 }
             }
             let next = self.clamped(at + step * share);
-            if (next - at).amax() < 1e-11 {
+            if (next - at).amax() < SETTLED {
                 break;
             }
             let there = self.base.jet(next);

@@ -238,10 +238,12 @@ impl Part {
 
     /// An edge of the face that runs over a pole, and its parameter there. It has to be cut, since its feet jump.
     pub(super) fn over_pole(&self, face: usize, chart: &Chart) -> Option<(PartUse, f64)> {
+        /// Well within what counts as on the pole, so that both halves of the edge are found to end there.
+        const OVER_THE_POLE: f64 = 0.1 * ON_THE_POLE;
         let uses = self.faces[face].loops.iter().flatten().filter(|_| !chart.poles.is_empty());
         uses.copied().find_map(|edge_use| {
             let curve = self.curve_of(edge_use);
-            let reach = 0.1 * ON_THE_POLE * Bounds::of_curves([&curve]).diagonal();
+            let reach = OVER_THE_POLE * Bounds::of_curves([&curve]).diagonal();
             chart.poles.iter().find_map(|pole| {
                 let t = curve.closest(pole.point);
                 let distance = |t: f64| (curve.point(t) - pole.point).norm();

@@ -9,6 +9,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::{Part, PartUse, Source, insert_second_half};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Bounds, DisjointSets, Miss, Piecewise, Vec3, largest, mean};
 
 /// The widest gap that is sewn, in millimetres. Real parts have gaps of up to 0.07.
@@ -54,7 +55,9 @@ fn index_of(points: impl Iterator<Item = (usize, Vec3)>) -> PointIndex {
 impl FreeEdge {
     /// A point that depends on neither the curve's direction nor its parameter.
     fn middle(&self) -> Vec3 {
-        self.curve.point(self.curve.divided(|step, _| 2.0 * step / self.length * 0.9, 2)[1])
+        /// Under two, so that rounding cannot make the count of parts three.
+        const PARTS: f64 = 1.8;
+        self.curve.point(self.curve.divided(|step, _| PARTS * step / self.length, 2)[1])
     }
 
     fn gap_to(&self, other: &Self) -> (f64, bool) {
@@ -99,7 +102,7 @@ impl Part {
         let free = |(edge, users): (usize, Vec<super::FaceOnEdge>)| {
             let [super::FaceOnEdge { face, .. }] = users[..] else { return None };
             let curve = self.edges[edge].curve.to_piecewise();
-            Some(FreeEdge { edge, face, length: curve.length().max(1e-300), curve })
+            Some(FreeEdge { edge, face, length: curve.length().max(LEAST_DIVISOR), curve })
         };
         self.users().into_iter().enumerate().filter_map(free).collect()
     }

@@ -4,6 +4,7 @@
 use super::project::ChartProjector;
 use super::{Axes, Chart, FixedSurface, Part};
 use crate::error::{Result, bail};
+use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Bounds, Curve, EllipticArc, Vec3, largest, min_by_score, reject, unit};
 
 /// A profile nearer to the axis than this share of its size meets it. Files round to about ten digits.
@@ -59,7 +60,7 @@ impl FixedSurface {
             Self::Nurbs(surface) if surface.poles.len() == 4 => {
                 let [a, b, c, d] = [0, 1, 2, 3].map(|index| surface.control_point(index));
                 let axes = Axes::new(a, (d - a).cross(&(b - c)), c - a);
-                let is_flat = [b, c, d].iter().all(|&corner| axes.local(corner).z.abs() < 1e-9 * (d - a).norm());
+                let is_flat = [b, c, d].iter().all(|&corner| axes.local(corner).z.abs() < NEGLIGIBLE * (d - a).norm());
                 is_flat.then_some(Self::Plane(axes))
             }
             _ => None,
@@ -75,9 +76,10 @@ fn between_axis_crossings(axes: &Axes, curve: &Curve) -> Vec<Curve> {
     let passes =
         parameters.windows(2).filter(|pair| flat.point(pair[0]).dot(&flat.point(pair[1])) <= ON_THE_AXIS * size * size);
     let nearest = passes.map(|pair| flat.closest_from(Vec3::zeros(), (pair[0] + pair[1]) / 2.0));
-    let crossings = nearest.filter(|&t| t > 1e-6 && t < 1.0 - 1e-6 && flat.point(t).norm() < ON_THE_AXIS * size);
+    let crossings =
+        nearest.filter(|&t| t > SIX_DIGITS && t < 1.0 - SIX_DIGITS && flat.point(t).norm() < ON_THE_AXIS * size);
     let mut cuts: Vec<f64> = [0.0].into_iter().chain(crossings).chain([1.0]).collect();
-    cuts.dedup_by(|later, earlier| *later - *earlier < 1e-6);
+    cuts.dedup_by(|later, earlier| *later - *earlier < SIX_DIGITS);
     let mut pieces: Vec<Curve> = cuts.windows(2).map(|ends| curve.trimmed(ends[0], ends[1])).collect();
     // A closed profile's last piece runs on into its first.
     let closes_off_axis =
@@ -99,7 +101,9 @@ fn turned_line(axes: &Axes, line: &Curve) -> Option<FixedSurface> {
     let axes = Axes::new(axes.origin + axes.z * axes.local(further).z, axes.z, further - axes.origin);
     let run = axes.local(line.end()) - axes.local(line.start());
     let radius = axes.local(further).x;
-    let is_zero = |part: f64| part.abs() <= 0.1 * ON_THE_AXIS * run.norm().max(radius);
+    /// The plane, cylinder or cone that stands in for the surface must be well within what counts as on the axis.
+    const UNSEEN: f64 = 0.1 * ON_THE_AXIS;
+    let is_zero = |part: f64| part.abs() <= UNSEEN * run.norm().max(radius);
     if is_zero(run.z) {
         Some(FixedSurface::Plane(axes))
     } else if !is_zero(run.y) {

@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
+use crate::math::precision::{LEAST_NORM, NEGLIGIBLE, ROUNDING, SIX_DIGITS};
 use crate::math::{Curve, Jet3, NurbsSurface, Piecewise, Vec2, Vec3, any_perpendicular, reject, short, unit};
 
 /// The step over which an offset surface's second derivatives are differenced; exact ones would need third derivatives.
@@ -23,7 +24,7 @@ impl Axes {
     /// `x` is only a wish, and may be zero.
     pub fn new(origin: Vec3, z: Vec3, x: Vec3) -> Self {
         let (z, x) = (unit(z), reject(unit(x), unit(z)));
-        let x = if x.norm() > 1e-9 { unit(x) } else { any_perpendicular(z) };
+        let x = if x.norm() > NEGLIGIBLE { unit(x) } else { any_perpendicular(z) };
         Self { origin, x, y: z.cross(&x), z }
     }
 
@@ -137,7 +138,10 @@ impl FixedSurface {
         if let Some(Axes { origin, x, y, z }) = self.axes() {
             ensure!(origin.iter().all(|x| x.abs() <= MAX_COORDINATE), "the surface lies beyond ±{MAX_COORDINATE:e} mm");
             let products = [x.dot(x) - 1.0, y.dot(y) - 1.0, z.dot(z) - 1.0, x.dot(y), y.dot(z), z.dot(x)];
-            ensure!(products.iter().all(|error| error.abs() < 1e-6), "the surface's axes are not at right angles");
+            ensure!(
+                products.iter().all(|error| error.abs() < SIX_DIGITS),
+                "the surface's axes are not at right angles"
+            );
         }
         match self {
             Self::Cylinder { radius, .. } | Self::Sphere { radius, .. } => {
@@ -145,13 +149,13 @@ impl FixedSurface {
             }
             Self::Cone { radius, angle, .. } => {
                 ensure!(radius == 0.0 || is_length(radius + MIN_LENGTH), "the radius is {radius}, not a length");
-                ensure!(angle > 1e-12 && angle < FRAC_PI_2, "the cone's angle is {}°", angle.to_degrees());
+                ensure!(angle > ROUNDING && angle < FRAC_PI_2, "the cone's angle is {}°", angle.to_degrees());
             }
             Self::Torus { major, minor, .. } => {
                 ensure!(is_length(minor) && is_length(major + minor), "the radii {major} and {minor} make no torus")
             }
             Self::Extrusion { direction, .. } => {
-                ensure!((direction.norm() - 1.0).abs() < 1e-6, "the extrusion has no direction")
+                ensure!((direction.norm() - 1.0).abs() < SIX_DIGITS, "the extrusion has no direction")
             }
             Self::Offset { distance, .. } => ensure!(distance.abs() <= MAX_COORDINATE, "the offset is no length"),
             Self::Plane(_) | Self::Revolution { .. } | Self::Nurbs(_) => {}
@@ -262,7 +266,7 @@ impl FixedSurface {
     pub fn mapped(&self, map: &dyn Fn(Vec3) -> Vec3) -> Self {
         let [x, y, z] = [Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| map(axis) - map(Vec3::zeros()));
         // A rigid motion must not leave its rounding in the radii.
-        let scale = if (x.norm() - 1.0).abs() < 1e-9 { 1.0 } else { x.norm() };
+        let scale = if (x.norm() - 1.0).abs() < NEGLIGIBLE { 1.0 } else { x.norm() };
         match self {
             Self::Plane(axes) => Self::Plane(axes.mapped(map)),
             Self::Cylinder { axes, radius } => Self::Cylinder { axes: axes.mapped(map), radius: radius * scale },
@@ -295,7 +299,7 @@ fn offset(jet: &Jet3, distance: f64) -> Jet3 {
     let cross = jet.u.cross(&jet.v);
     let normal = unit(cross);
     let turning =
-        |of_u: Vec3, of_v: Vec3| reject(of_u.cross(&jet.v) + jet.u.cross(&of_v), normal) / cross.norm().max(1e-150);
+        |of_u: Vec3, of_v: Vec3| reject(of_u.cross(&jet.v) + jet.u.cross(&of_v), normal) / cross.norm().max(LEAST_NORM);
     Jet3 {
         value: jet.value + normal * distance,
         u: jet.u + turning(jet.uu, jet.uv) * distance,

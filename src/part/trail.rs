@@ -6,6 +6,7 @@
 use super::chart::{Chart, Pole};
 use super::project::ChartProjector;
 use super::{Part, PartUse};
+use crate::math::precision::{LEAST_DIVISOR, NEGLIGIBLE};
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, lerp, polygon, tracing};
 
 /// A vertex is on a pole if it is nearer than this share of its loop's size, and than this share of its edges' lengths.
@@ -46,11 +47,11 @@ pub struct Trail {
 
 impl Trail {
     fn new(projector: &ChartProjector, curve: Piecewise, poles: [Option<Pole>; 2]) -> Self {
-        let length = curve.length().max(1e-300);
+        let length = curve.length().max(LEAST_DIVISOR);
         let [first, last] =
             [0, 1].map(|end| poles[end].map_or(end as f64, |pole| clear_of_pole(&curve, end as f64, pole.point)));
         let mut parameters = curve.divided(|step, turn| STATIONS * (step / length + turn / 2.0), 4);
-        parameters.retain(|&t| t > first + 1e-9 && t < last - 1e-9);
+        parameters.retain(|&t| t > first + NEGLIGIBLE && t < last - NEGLIGIBLE);
         let parameters = [vec![first], parameters, vec![last]].concat();
         // The middle is the safest start: the ends are often on a seam or a border.
         let (before, after) = parameters.split_at(parameters.len() / 2);
@@ -116,8 +117,12 @@ impl Trail {
 /// The parameter at which an edge is far enough from the pole at one of its ends to have a bearing.
 fn clear_of_pole(curve: &Piecewise, end: f64, pole: Vec3) -> f64 {
     let radius = (POLE_MISSES * (curve.point(end) - pole).norm()).max(POLE_SHARE * curve.length());
-    let inward = (2..14).rev().map(|halvings| lerp(end, 1.0 - end, 0.5f64.powi(halvings)));
-    inward.clone().find(|&t| (curve.point(t) - pole).norm() > radius).unwrap_or(lerp(end, 1.0 - end, 0.25))
+    /// The step from the end doubles, from about a ten-thousandth of the edge to a quarter.
+    const FIRST_STEP: i32 = 13;
+    const LAST_STEP: i32 = 2;
+    let inward = |halvings: i32| lerp(end, 1.0 - end, 0.5f64.powi(halvings));
+    let is_clear = |t: &f64| (curve.point(*t) - pole).norm() > radius;
+    (LAST_STEP..=FIRST_STEP).rev().map(inward).find(is_clear).unwrap_or(inward(LAST_STEP))
 }
 
 /// Adds the station at `t`, and any that it takes to get there from the last.

@@ -5,6 +5,8 @@ use crate::math::{Vec3, mean};
 /// Completes `known` so that the graph Laplacian, applied twice, vanishes on the rest. Conjugate gradients, because
 /// S-patch nets are too large for a dense solver and well enough conditioned.
 pub fn fill(neighbours: &[Vec<usize>], known: &[Option<Vec3>]) -> Vec<Vec3> {
+    /// The share of the squared residual that is left at the last digit.
+    const SOLVED: f64 = 1e-32;
     let laplacian = |values: &[Vec3], node: usize| -> Vec3 {
         neighbours[node].iter().map(|&other| values[other]).sum::<Vec3>() - values[node] * neighbours[node].len() as f64
     };
@@ -21,7 +23,7 @@ pub fn fill(neighbours: &[Vec<usize>], known: &[Option<Vec3>]) -> Vec<Vec3> {
     let mut residual: Vec<Vec3> = twice(&values).iter().map(|value| -value).collect();
     let mut direction = residual.clone();
     let mut norm = dot(&residual, &residual);
-    let goal = norm * 1e-32;
+    let goal = norm * SOLVED;
     for _ in 0..20_000 {
         if norm <= goal {
             break;

@@ -2,6 +2,7 @@
 
 use super::PolygonPatch;
 use super::blend::{Controls, Terms};
+use crate::math::precision::{LEAST_DIVISOR, LEAST_SQUARED_AREA, SLIGHT_ROUNDING};
 use crate::math::{Jet, Jet3, Vec2, Vec3};
 
 /// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
@@ -56,6 +57,7 @@ impl Sample {
     pub fn collapsed(position: Vec3) -> Self {
         Self { position, normal: Vec3::z(), ..Self::default() }
     }
+
     #[cfg(feature = "gui")]
     pub fn reflected(self, axis: usize) -> Self {
         Self {
@@ -75,7 +77,7 @@ impl Sample {
 pub fn mean_curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
     let Sample { normal, mean, .. } = *sample;
     let (e, f, g) = (jet.u.norm_squared(), jet.u.dot(&jet.v), jet.v.norm_squared());
-    let determinant = (e * g - f * f).max(1e-300);
+    let determinant = (e * g - f * f).max(LEAST_DIVISOR);
     let [l, m, n] = [jet.uu, jet.uv, jet.vv].map(|second| second.dot(&normal));
     // The normal turns against these two, and the curvature follows through the second derivatives' tangential part.
     let duals = [jet.u * g - jet.v * f, jet.v * e - jet.u * f];
@@ -89,7 +91,9 @@ pub fn mean_curvature_factors(jet: &Jet3, sample: &Sample) -> Jet3 {
 /// Whether |S_u × S_v|² is more than rounding, given |S_u|² + |S_v|².
 #[inline(always)]
 pub fn spans_plane(area_squared: f64, speed_squared: f64) -> bool {
-    area_squared > 1e-16 * speed_squared * speed_squared + 1e-200
+    /// The squared sine between derivatives whose cross product has lost half its digits.
+    const PARALLEL: f64 = 1e-16;
+    area_squared > PARALLEL * speed_squared * speed_squared + LEAST_SQUARED_AREA
 }
 
 pub struct PointSum<'a> {
@@ -185,7 +189,7 @@ impl PolygonPatch {
             let miss = target - jet.value;
             let step = jet.step_toward(target);
             let trials = STEP_SHARES.into_iter().map(|share| domain.clamp(at + step * share));
-            if step.norm() < 1e-14 {
+            if step.norm() < SLIGHT_ROUNDING {
                 break;
             }
             match trials.into_iter().find(|&next| (self.position(next) - target).norm() < miss.norm()) {

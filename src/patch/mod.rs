@@ -38,6 +38,7 @@ pub use settings::{Center, Settings};
 use crate::domain::fullness;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_COORDINATE, MAX_NET_DEGREE, MAX_SIDES};
+use crate::math::precision::{ROUNDING, SLIGHT_ROUNDING};
 use crate::math::{Bounds, Piecewise, Vec2, Vec3, largest, short};
 
 /// With less deficiency than this, holding the center in place would fling the rest of the surface about.
@@ -109,7 +110,7 @@ impl PolygonPatch {
                 continue;
             }
             let gap = ribbon.curve.distance(side);
-            if gap > 1e-12 * self.size + 1e-14 * self.origin.amax() {
+            if gap > ROUNDING * self.size + SLIGHT_ROUNDING * self.origin.amax() {
                 self.side_gaps[i] = gap;
                 self.blend.seams |= ribbon.shared;
                 if ribbon.shared {
@@ -138,8 +139,10 @@ impl PolygonPatch {
             Center::Automatic => {}
             Center::Control(point) => self.controls.points[slot] = point - self.origin,
             Center::Surface(point) => {
+                /// With less weight, the control point would have to stand absurdly far from the patch.
+                const WEIGHTLESS: f64 = LEAST_DEFICIENCY / 20.0;
                 let deficiency = self.blend.deficiency();
-                if deficiency.abs() < LEAST_DEFICIENCY / 20.0 {
+                if deficiency.abs() < WEIGHTLESS {
                     bail!(
                         "at fullness {} the center has no weight, so it cannot be placed",
                         short(self.blend.fullness)

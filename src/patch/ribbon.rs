@@ -31,6 +31,7 @@ impl Ribbon {
         if self.weight == 1.0 {
             return self.cross.clone();
         }
+        // In Bernstein form, s² (1 − s)² is a sixth of the middle quartic.
         self.cross.times(&[1.0, 1.0, 1.0 + (self.weight - 1.0) * 16.0 / 6.0, 1.0, 1.0])
     }
 

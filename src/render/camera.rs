@@ -1,5 +1,6 @@
 //! A view of the model, in `f64`: projecting points, and casting rays back.
 
+use crate::math::precision::{LEAST_DIVISOR, SIX_DIGITS};
 use crate::math::{Bounds, Vec2, Vec3, unit};
 use crate::mesh::Triangle;
 use crate::patch::Sample;
@@ -19,27 +20,37 @@ impl Camera {
 
     /// From above and in front, unless an open model would then be seen edge on or from behind.
     pub fn good_direction(mean_normal: Vec3) -> Vec3 {
+        /// The normals of a closed or nearly closed model cancel to less than this, and it has no side to face.
+        const CLOSED: f64 = 0.2;
+        /// The cosine at which a sheet still shows enough of itself.
+        const WELL_SEEN: f64 = 0.45;
+        /// How much of the usual direction is kept, so that a sheet is not seen squarely and looks flat.
+        const SLANT: f64 = 0.3;
+        /// Level with the ground, the grid would be a mere line. So the eye is raised, unless the sheet faces down.
+        const LEAST_HEIGHT: f64 = 0.3;
+        const FACING_DOWN: f64 = -0.6;
         let usual = unit(Vec3::new(0.55, -0.78, 0.55));
-        if mean_normal.norm() < 0.2 || unit(mean_normal).dot(&usual) > 0.45 {
+        if mean_normal.norm() < CLOSED || unit(mean_normal).dot(&usual) > WELL_SEEN {
             return usual;
         }
-        // Level with the ground, the grid would be a mere line.
-        let facing = unit(unit(mean_normal) + usual * 0.3);
-        unit(facing.xy().push(if facing.z > -0.6 { facing.z.max(0.3) } else { facing.z }))
+        let facing = unit(unit(mean_normal) + usual * SLANT);
+        unit(facing.xy().push(if facing.z > FACING_DOWN { facing.z.max(LEAST_HEIGHT) } else { facing.z }))
     }
 
     pub fn axes_toward(backward: Vec3) -> [Vec3; 3] {
-        let right = Vec3::z().cross(&backward).try_normalize(1e-6).unwrap_or(Vec3::x());
+        let right = Vec3::z().cross(&backward).try_normalize(SIX_DIGITS).unwrap_or(Vec3::x());
         [right, backward.cross(&right), backward]
     }
 
     /// The point to look at, and the distance from it, that just fit the points into a perspective view.
     pub fn framing(points: &[Vec3], backward: Vec3, aspect: f64) -> (Vec3, f64) {
+        /// Leaves room round the model for its handles.
+        const MARGIN: f64 = 1.15;
         let axes = Self::axes_toward(backward);
         let local = |point: &Vec3| Vec3::from(axes.map(|axis| axis.dot(point)));
         let middle = Bounds::of(points.iter().map(local)).center();
         let needed = |offset: Vec3| {
-            offset.z + 1.15 * (offset.x.abs() / aspect).max(offset.y.abs()) / (Self::FIELD_OF_VIEW / 2.0).tan()
+            offset.z + MARGIN * (offset.x.abs() / aspect).max(offset.y.abs()) / (Self::FIELD_OF_VIEW / 2.0).tan()
         };
         let distance = crate::math::largest(points.iter().map(|point| needed(local(point) - middle)));
         (axes[0] * middle.x + axes[1] * middle.y + axes[2] * middle.z, distance)
@@ -86,7 +97,7 @@ impl Camera {
 /// The mean normal of some meshes, by area. It is zero on a closed body.
 pub fn facing<'a>(meshes: impl Iterator<Item = (&'a [Sample], &'a [[u32; 3]])>) -> Vec3 {
     let mut sum = Vec3::zeros();
-    let mut total = 1e-300;
+    let mut total = LEAST_DIVISOR;
     for (vertices, triangles) in meshes {
         for corners in triangles.iter().map(|triangle| triangle.map(|k| &vertices[k as usize])) {
             let area = Triangle(corners.map(|corner| corner.position)).cross().norm();

@@ -54,9 +54,15 @@ pub struct View {
 
 impl View {
     pub fn new(label: String, body: &Body, mode: Mode, reference: Option<&ReferenceMesh>) -> Result<Self> {
-        // A fixed face needs a tenth of the points of a patch.
-        let load: f64 = body.faces.iter().map(|face| if face.patch.window().is_some() { 0.1 } else { 1.0 }).sum();
-        let resolution = ((256.0 / load.sqrt()) as usize).clamp(4, 96);
+        /// A fixed face needs this share of the points of a patch.
+        const FIXED_LOAD: f64 = 0.1;
+        /// The patches share the triangles that one would have at this resolution: about one for every few pixels.
+        const SHARED: f64 = 256.0;
+        const COARSEST: usize = 4;
+        const FINEST: usize = 96;
+        let load: f64 =
+            body.faces.iter().map(|face| if face.patch.window().is_some() { FIXED_LOAD } else { 1.0 }).sum();
+        let resolution = ((SHARED / load.sqrt()) as usize).clamp(COARSEST, FINEST);
         Ok(Self { label, ..Self::at_resolution(body, resolution, mode, reference)? })
     }
 
@@ -96,8 +102,10 @@ pub struct Picture {
 
 /// The columns and rows that make `count` views as large as they can be.
 pub fn grid_for(count: usize, [width, height]: [f64; 2]) -> [usize; 2] {
+    /// Models are mostly a little wider than high.
+    const ASPECT: f64 = 1.2;
     let grids = (1..=count).map(|columns| [columns, count.div_ceil(columns)]);
-    crate::math::min_by_score(grids, |&[columns, rows]| -(width / columns as f64 / 1.2).min(height / rows as f64))
+    crate::math::min_by_score(grids, |&[columns, rows]| -(width / columns as f64 / ASPECT).min(height / rows as f64))
         .unwrap_or([1, 1])
 }
 

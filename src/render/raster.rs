@@ -1,6 +1,7 @@
 //! A depth buffer that remembers which triangle each pixel sees, so that each is shaded once.
 
 use super::Camera;
+use crate::math::precision::{NEGLIGIBLE, ROUNDING};
 use crate::math::{Vec2, Vec3};
 
 #[derive(Clone, Copy)]
@@ -65,7 +66,7 @@ impl<'a> Raster<'a> {
             ) / area;
             let weights = if perspective { flat.component_div(&depths) } else { flat };
             let weights = weights / weights.sum();
-            flat.iter().all(|&weight| weight >= -1e-9).then(|| {
+            flat.iter().all(|&weight| weight >= -NEGLIGIBLE).then(|| {
                 (
                     weights.dot(&depths),
                     Seen::Surface(part as u32, triangle as u32, [weights.y as f32, weights.z as f32]),
@@ -76,11 +77,13 @@ impl<'a> Raster<'a> {
 
     /// Drawn a few pixels toward the eye, so that the surface it lies on does not hide it.
     pub fn line(&mut self, ends: [Vec3; 2], radius: f64) {
+        /// In radii: enough for a surface that slopes away at 80°.
+        const LIFT: f64 = 5.0;
         let [Some(a), Some(b)] = ends.map(|end| self.project(end)) else { return };
         let depths =
-            ends.map(|end| self.camera.depth(end) - 5.0 * radius * self.camera.pixel_size(end, self.size[1] as f64));
+            ends.map(|end| self.camera.depth(end) - LIFT * radius * self.camera.pixel_size(end, self.size[1] as f64));
         self.fill(&[a, b], radius, |pixel| {
-            let t = ((pixel - a).dot(&(b - a)) / (b - a).norm_squared().max(1e-12)).clamp(0.0, 1.0);
+            let t = ((pixel - a).dot(&(b - a)) / (b - a).norm_squared().max(ROUNDING)).clamp(0.0, 1.0);
             ((a.lerp(&b, t) - pixel).norm() <= radius).then(|| (crate::math::lerp(depths[0], depths[1], t), Seen::Line))
         });
     }

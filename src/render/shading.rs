@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::precision::{LEAST_DIVISOR, NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Vec3, lerp, short, unit};
 
 /// sRGB, from 0 to 1.
@@ -176,7 +177,7 @@ impl Shading {
         if self.mode != Mode::Deviation {
             return self.map.color((value - low) / (high - low));
         }
-        let beyond = (value.abs() - self.tolerance) / (high - self.tolerance).max(1e-30);
+        let beyond = (value.abs() - self.tolerance) / (high - self.tolerance).max(LEAST_DIVISOR);
         self.map.color(if beyond <= 0.0 { 0.5 } else { 0.5 + (0.25 + 0.25 * beyond).copysign(value) })
     }
 
@@ -186,9 +187,11 @@ impl Shading {
     }
 
     pub fn legend(&self) -> Option<Legend> {
+        /// Labels show three digits of the range; less would print as -0.
+        const UNSHOWN: f64 = 1e-3;
         let [low, high] = self.range;
         let decimals = (2.0 - (high - low).log10().floor()).max(0.0) as usize;
-        let tidy = |value: f64| if value.abs() < 1e-3 * (high - low) { 0.0 } else { value };
+        let tidy = |value: f64| if value.abs() < UNSHOWN * (high - low) { 0.0 } else { value };
         let label = |value: f64| if decimals <= 6 { format!("{:.decimals$}", tidy(value)) } else { short(tidy(value)) };
         let ticks = crate::math::steps(4).rev().map(|share| (share, label(lerp(low, high, share))));
         Some(Legend { title: format!("{} ({})", self.mode.title(), self.mode.unit()?), ticks: ticks.collect() })
@@ -246,24 +249,30 @@ fn studio(reflected: Vec3, cosine: f64) -> Color {
 
 /// A range that shows the bulk of the values; the few extremes at corners would otherwise take up the whole map.
 pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f64) -> [f64; 2] {
+    /// The narrowest range of curvatures, in units of the model's size.
+    const LEAST_BEND: f64 = 1e-2;
     values.sort_by(f64::total_cmp);
     let percentile =
         |share: f64| values.get((share * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0);
     match mode {
         Mode::Draft => [-10.0, 10.0],
         Mode::Deviation => [-1.0, 1.0]
-            .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(1e-9 * size)),
-        Mode::Difference => [0.0, percentile(1.0).max(1e-9 * size)],
+            .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(NEGLIGIBLE * size)),
+        Mode::Difference => [0.0, percentile(1.0).max(NEGLIGIBLE * size)],
         Mode::Blend => {
-            let beyond_rounding = |share: f64| Some(percentile(share)).filter(|weight| weight.abs() > 1e-6);
+            let beyond_rounding = |share: f64| Some(percentile(share)).filter(|weight| weight.abs() > SIX_DIGITS);
             [beyond_rounding(0.0).unwrap_or(0.0).min(0.0), beyond_rounding(1.0).unwrap_or(1.0)]
         }
         _ => {
-            let (low, high) = (percentile(0.03), percentile(0.97));
+            /// The share of the values that is left out at each end.
+            const EXTREMES: f64 = 0.03;
+            /// The narrowest half range, as a share of the values.
+            const LEAST_SPREAD: f64 = 0.05;
+            let [low, high] = [EXTREMES, 1.0 - EXTREMES].map(percentile);
             // On a sphere or a plane, rounding must not be blown up into a pattern.
-            let flat = if mode == Mode::Gaussian { 1e-2 / (size * size) } else { 1e-2 / size };
+            let flat = if mode == Mode::Gaussian { LEAST_BEND / (size * size) } else { LEAST_BEND / size };
             let middle = (low + high) / 2.0;
-            let half = ((high - low) / 2.0).max(0.05 * high.abs().max(low.abs())).max(flat);
+            let half = ((high - low) / 2.0).max(LEAST_SPREAD * high.abs().max(low.abs())).max(flat);
             [middle - half, middle + half]
         }
     }

@@ -44,6 +44,7 @@ impl BlendEnd {
 
     /// The first three control points of a quintic that leaves at this speed.
     fn quintic_points(&self, speed: f64) -> [Vec3; 3] {
+        // At its start, C′ = 5 ΔP and C″ = 20 Δ²P.
         let step = self.tangent * (speed / 5.0);
         [self.point, self.point + step, self.point + step * 2.0 + self.bend * (speed * speed / 20.0)]
     }

@@ -10,6 +10,7 @@ use super::{Handle, Setting, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_COORDINATE;
 use crate::math::Vec3;
+use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::network::{Change, EdgeId, FaceId, Network, VertexId};
 use crate::patch::{Center, SOUND_WEIGHTS, Scheme};
 
@@ -94,7 +95,7 @@ pub fn apply_in(
 
 pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map: &Affine3<f64>) -> Result<()> {
     ensure!(
-        map.matrix().iter().all(|x| x.is_finite()) && map.matrix().determinant() > 1e-9,
+        map.matrix().iter().all(|x| x.is_finite()) && map.matrix().determinant() > NEGLIGIBLE,
         "that would flatten the selection, or turn it inside out"
     );
     let point = |point: Vec3| map.transform_point(&point.into()).coords;
@@ -104,7 +105,7 @@ pub fn transform(network: &mut Network, edges: &[EdgeId], faces: &[FaceId], map:
     let is_rigid = (map.matrix().fixed_view::<3, 3>(0, 0).tr_mul(&map.matrix().fixed_view::<3, 3>(0, 0))
         - Matrix3::identity())
     .amax()
-        < 1e-9;
+        < NEGLIGIBLE;
     for &id in held.iter().flat_map(|&edge| network.faces_on(edge)).filter(|&&id| network.face(id).is_fixed()) {
         ensure!(
             is_rigid && faces.contains(&id),
@@ -194,7 +195,7 @@ fn move_ribbon_point(network: &mut Network, id: FaceId, side: usize, index: usiz
     let next = (side + 1) % n;
     for (side, index) in [(side, index), (previous, rows[previous].1.len() - 2), (next, 1)] {
         let (cross, row) = &rows[side];
-        if (row[index] - old).norm() <= 1e-9 * size {
+        if (row[index] - old).norm() <= NEGLIGIBLE * size {
             let mut cross = cross.clone();
             let degree = cross.degree() as f64;
             cross.points[index] += (target - old) * degree;
@@ -237,7 +238,7 @@ fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, targ
     });
     let answers = Matrix3::from_columns(&answers);
     ensure!(answers.iter().all(|x| x.is_finite()), "that would take the ribbon out of range");
-    let inverse = answers.pseudo_inverse(1e-6).unwrap_or_default();
+    let inverse = answers.pseudo_inverse(SIX_DIGITS).unwrap_or_default();
     // The handle answers nearly linearly, so a few corrections bring it to the target.
     let mut left = shift;
     for _ in 0..TILT_CORRECTIONS {
@@ -249,7 +250,7 @@ fn move_tilt(network: &mut Network, id: FaceId, edge: EdgeId, index: usize, targ
             break;
         }
         left = still_left;
-        if left.norm() < 1e-9 * shift.norm() {
+        if left.norm() < NEGLIGIBLE * shift.norm() {
             break;
         }
     }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{Affine3, Matrix3, Rotation3, Translation3, Unit};
 
 use super::{Copies, Edit, Scene};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Vec3, reflect};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +36,7 @@ impl Pattern {
             }
             Self::Linear { count, step } => (1..count).map(|k| translation(step * k as f64)).collect(),
             Self::Polar { count, axis, center, angle } => {
-                let gaps = if angle.abs() >= TAU - 1e-9 { count } else { count - 1 };
+                let gaps = if angle.abs() >= TAU - NEGLIGIBLE { count } else { count - 1 };
                 let axis = Unit::new_unchecked(Vec3::ith(axis, 1.0));
                 let turn = |k: usize| Rotation3::from_axis_angle(&axis, angle * k as f64 / gaps as f64).into_inner();
                 (1..count).map(|k| about(center, turn(k))).collect()

@@ -6,6 +6,7 @@ use super::Scene;
 use super::faults::{Fault, FaultKind, faults};
 use crate::analysis::{EdgeContinuity, tangent_plane_error};
 use crate::domain::fullness;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Miss, Vec2, Vec3, angle, largest, max_by_score, short, short_point};
 use crate::network::{Body, EdgeUse, Face, FaceId, Gap, Network};
 use crate::patch::{PolygonPatch, Scheme};
@@ -247,7 +248,7 @@ pub fn polygon_warnings(patch: &PolygonPatch) -> Vec<String> {
         }
     }
     let range = fullness::monotone_range(blend.sides);
-    if !(range.start() - 1e-9..=range.end() + 1e-9).contains(&blend.fullness) {
+    if !(range.start() - NEGLIGIBLE..=range.end() + NEGLIGIBLE).contains(&blend.fullness) {
         let [fullness, low, high] = [blend.fullness, *range.start(), *range.end()].map(short);
         warnings.push(format!(
             "the fullness {fullness} is outside {low} to {high}, where the parameterisation is monotone"
@@ -262,6 +263,7 @@ struct Crease {
     place: Vec3,
     is_at_vertex: bool,
 }
+
 fn crease_warning(scene: &Scene, body: &Body) -> Option<Warning> {
     let crease = |edge: &crate::network::BodyEdge| {
         // Beside a fixed face, `rim_warnings` tells what the curves cannot.

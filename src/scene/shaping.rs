@@ -3,7 +3,7 @@
 use super::Setting;
 use crate::domain::Grid;
 use crate::error::{Result, bail, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
 use crate::math::{Curve, largest, short};
 use crate::network::{Face, FaceId, Network};
 use crate::patch::blend::Blend;
@@ -93,8 +93,8 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         &Setting::Weight(side, weight) => {
             has(scheme.blends_ribbons(), "ribbon weights")?;
             ensure!(
-                (0.01..=MAX_RIBBON_WEIGHT).contains(&weight),
-                InvalidValue: "a ribbon weight is {weight}, not 0.01 to {MAX_RIBBON_WEIGHT}"
+                (MIN_RIBBON_WEIGHT..=MAX_RIBBON_WEIGHT).contains(&weight),
+                InvalidValue: "a ribbon weight is {weight}, not {MIN_RIBBON_WEIGHT} to {MAX_RIBBON_WEIGHT}"
             );
             face.sides
                 .iter_mut()

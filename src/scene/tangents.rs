@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use nalgebra::{Matrix3, Rotation3};
 
 use super::symmetry;
+use crate::math::precision::ROUNDING;
 use crate::math::{Vec3, angle, reject, unit};
 use crate::network::{EdgeId, EdgeUse, FaceId, Network, VertexId};
 
@@ -21,7 +22,7 @@ pub fn end_tangents(network: &Network, edge: EdgeId) -> [Vec3; 2] {
 pub fn settle_ends(network: &mut Network, edge: EdgeId, old_tangents: [Vec3; 2], held: &BTreeSet<EdgeId>) {
     for (reversed, old) in [false, true].into_iter().zip(old_tangents) {
         let exit = EdgeUse { edge, reversed };
-        if angle(old, tangent(network, exit)) > 1e-12 {
+        if angle(old, tangent(network, exit)) > ROUNDING {
             follow_tangent(network, exit, old, held);
             symmetry::square_up(network, network.start_of(exit));
         }
@@ -36,7 +37,7 @@ pub fn tangent(network: &Network, exit: EdgeUse) -> Vec3 {
 /// part stays as it is.
 pub fn turn_handle(network: &mut Network, exit: EdgeUse, map: impl Fn(Vec3) -> Vec3) {
     let old = tangent(network, exit);
-    if angle(map(old), old) < 1e-12 || network.fixed_face_on(exit.edge).is_some() {
+    if angle(map(old), old) < ROUNDING || network.fixed_face_on(exit.edge).is_some() {
         return;
     }
     let in_plane = network.mirror().filter(|&axis| network.edge(exit.edge).lies_in_plane(axis));

@@ -9,6 +9,7 @@ use nalgebra::Rotation2;
 
 use super::anchors::Anchors;
 use super::problem::Continuity;
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Vec2, Vec3, angle, any_perpendicular, lerp, min_by_score, polygon, signed_angle, unit, vector_area};
 
 /// The cosine of the steepest slope, of a curve or of a binding tangent plane, at which a loop is still projected.
@@ -124,12 +125,14 @@ fn is_shallow(anchors: &Anchors, axis: Vec3) -> bool {
 /// A dome is further across than the disc within its rim: by θ / sin θ, if its normals there are θ from its axis. At a
 /// corner the speeds along the two curves fix the speed across, so a loop with corners keeps to 1.
 fn leaving_speed(stations: &[Station], axis: Vec3) -> f64 {
+    /// Below this angle its sine is the angle, to seven digits.
+    const LEVEL: f64 = 1e-3;
     /// The steepest θ that counts, short of where the ratio has no bound.
     const STEEPEST: f64 = 2.5;
     let (chords, _) = chords(stations);
     let has_corner = chords.iter().zip(chords.iter().cycle().skip(1)).any(|(&a, &b)| angle(a, b) > CORNER_TURN);
     let least = stations.iter().map(|station| angle(station.normal, axis)).fold(STEEPEST, f64::min);
-    if has_corner || least < 1e-3 { 1.0 } else { least / least.sin() }
+    if has_corner || least < LEVEL { 1.0 } else { least / least.sin() }
 }
 
 fn projected(stations: &[Station], axis: Vec3) -> Vec<Vec2> {
@@ -190,9 +193,9 @@ fn boxed(layout: &[Vec2]) -> (Vec<Vec2>, Vec2) {
     let directions = polygon::segments(layout).step_by(layout.len().div_ceil(DIRECTIONS));
     let turns = directions.map(|[from, to]| Rotation2::new(-(to.y - from.y).atan2(to.x - from.x)));
     // Among the equal rectangles of a symmetric loop, rounding must not be what decides.
-    let scored = turns.enumerate().map(|(k, turn)| (size(&turn).product() * (1.0 + 1e-6 * k as f64), turn));
+    let scored = turns.enumerate().map(|(k, turn)| (size(&turn).product() * (1.0 + SIX_DIGITS * k as f64), turn));
     let mut turn = min_by_score(scored, |scored| scored.0).map_or(Rotation2::identity(), |scored| scored.1);
-    if size(&turn).y > size(&turn).x * (1.0 + 1e-6) {
+    if size(&turn).y > size(&turn).x * (1.0 + SIX_DIGITS) {
         turn *= Rotation2::new(TAU / 4.0);
     }
     let margin = size(&turn).map(|length| (MARGIN * length).max(LEAST_MARGIN * size(&turn).x));

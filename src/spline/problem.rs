@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Sweep;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Bounds, Piecewise, Vec3, largest, signed_angle};
 
 /// The step each way over which the normal is differenced.
@@ -67,7 +68,7 @@ impl Border {
         let [from, to] = [(t - TWIST_STEP).max(0.0), (t + TWIST_STEP).min(1.0)];
         let [first, second] = [from, to].map(|t| (self.contact)(t).normal);
         first.cross(&second).dot(&self.curve.tangent(t))
-            / (self.curve.point(to) - self.curve.point(from)).norm().max(1e-300)
+            / (self.curve.point(to) - self.curve.point(from)).norm().max(LEAST_DIVISOR)
     }
 }
 

@@ -10,6 +10,7 @@ use super::functions::Functions;
 use super::problem::{Continuity, Guess, Problem, tolerance};
 use super::quintic::Quintic;
 use super::survey::{Spot, Survey};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Jet3, vectorised};
 use crate::patch::mean_curvature_factors;
 
@@ -161,7 +162,7 @@ fn add_anchor_rows(
         rows.push(directions.position_row(functions, normal * weights.gap));
     }
     if weights.tilt > 0.0 {
-        let inverse_area = 1.0 / jet.u.cross(&jet.v).norm().max(1e-300);
+        let inverse_area = 1.0 / jet.u.cross(&jet.v).norm().max(LEAST_DIVISOR);
         let duals = [jet.v.cross(&normal) * inverse_area, normal.cross(&jet.u) * inverse_area];
         let [a, b] = [-duals[0].dot(&anchor.across()), -duals[1].dot(&anchor.across())];
         // The foot slides against the tangential part of a move, and so finds another normal. It finds another H too,

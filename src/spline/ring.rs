@@ -13,6 +13,7 @@ use super::problem::{Border, Continuity, Problem};
 use super::quintic::Quintic;
 use super::{Carrier, Trimmed, trim};
 use crate::error::{Result, bail, ensure};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, bernstein, min_by_score, shapes, steps, unit};
 
 /// Points of each rim by which the pairing is found, and the most waves that it keeps. More follow corners more
@@ -68,7 +69,7 @@ impl<'a> RingRim<'a> {
         let jumps = |&index: &usize| {
             let before = self.borders[index - 1].curve.bend(1.0);
             let after = self.borders[index].curve.bend(0.0);
-            (before - after).norm() > CURVATURE_JUMP * before.norm().max(after.norm()) + 1e-9
+            (before - after).norm() > CURVATURE_JUMP * before.norm().max(after.norm()) + NEGLIGIBLE
         };
         (1..self.borders.len()).filter(jumps).map(|index| self.run.share(index, 0.0))
     }
@@ -269,8 +270,9 @@ fn rim_trims(net: &Quintic, rim: &RingRim, end: usize, pairing: &Pairing, allowe
     let trim = |(index, border): (usize, &Border)| {
         let foot = |t: f64| {
             let share = rim.run.share(index, t);
-            let paired =
-                || partners.partition_point(|&partner| partner < 1.0 - share - 1e-9) as f64 / PAIRING_POINTS as f64;
+            let paired = || {
+                partners.partition_point(|&partner| partner < 1.0 - share - NEGLIGIBLE) as f64 / PAIRING_POINTS as f64
+            };
             let near = if end == 0 { share } else { paired().min(1.0) };
             Vec2::new(border_curve.closest_from(border.curve.point(t), near), end as f64)
         };

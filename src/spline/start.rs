@@ -9,6 +9,7 @@ use super::flatten::{FlatLayout, layouts};
 use super::functions::{DEGREE, Functions, ORDER, spans};
 use super::problem::{Continuity, Guess};
 use super::quintic::Quintic;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Basis, Vec2, Vec3, lerp, polygon, reject, unit};
 
 /// Spans each way on a square patch: 8 × 8 poles, or 9 × 9 where it curves through a large angle. After one halving,
@@ -144,7 +145,7 @@ impl Equations {
 
     /// Across the curve, whose feet run along `heading`.
     fn slope(&mut self, anchor: &Anchor, heading: Vec2, weight: f64) {
-        let heading = heading.component_mul(&self.extent).try_normalize(1e-300).unwrap_or_default();
+        let heading = heading.component_mul(&self.extent).try_normalize(LEAST_DIVISOR).unwrap_or_default();
         let left = Vec2::new(-heading.y, heading.x).component_div(&self.extent) * weight;
         let [u, v] = self.net.functions(anchor.foot);
         let ([f, df, _], [g, dg, _]) = (u.derivatives, v.derivatives);

@@ -4,6 +4,7 @@
 
 use super::{Span, TrimmedPatch};
 use crate::domain::Domain;
+use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Piecewise, Vec2, min_by_score, polygon};
 use crate::patch::{PolygonPatch, Ribbon, Scheme, Settings};
 use crate::spline::Trimmed;
@@ -56,7 +57,7 @@ impl PolygonMap {
             (0..coons.sides()).map(|side| domain.distance(side, at) / domain.distance(side, Vec2::zeros())).product();
         let site = coons.position(at).xy() + (self.center - coons.middle().xy()) * bump;
         // The outlines are only chords of the trim curves, which the polygon's sides already land on.
-        if domain.gauge(at) > 1.0 - 1e-9 { site } else { surface.clamp(site) }
+        if domain.gauge(at) > 1.0 - NEGLIGIBLE { site } else { surface.clamp(site) }
     }
 }
 
@@ -69,6 +70,6 @@ fn clear_of_edges(surface: &Trimmed, preferred: Vec2) -> Vec2 {
     }
     // Among equally clear points, the first.
     let sites = surface.landmarks().into_iter().map(|(at, _)| at);
-    let deepest = min_by_score(sites, |&at| -(1e6 * clearance(at)).round()).unwrap_or(preferred);
+    let deepest = min_by_score(sites, |&at| -(clearance(at) / SIX_DIGITS).round()).unwrap_or(preferred);
     if own >= LEAST_CLEARANCE * clearance(deepest) { preferred } else { deepest }
 }

@@ -6,6 +6,7 @@
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Vec2, polygon};
 
 /// Lattice steps across the square for each step of resolution. A patch fills about two thirds of its square.
@@ -52,7 +53,7 @@ fn moved_outward(sites: &[Vec2], distance: f64) -> Vec<Vec2> {
     let count = sites.len();
     let moved = |k: usize| {
         let heading =
-            (sites[(k + 1) % count] - sites[(k + count - 1) % count]).try_normalize(1e-300).unwrap_or_default();
+            (sites[(k + 1) % count] - sites[(k + count - 1) % count]).try_normalize(LEAST_DIVISOR).unwrap_or_default();
         sites[k] + Vec2::new(heading.y, -heading.x) * distance
     };
     (0..count).map(moved).collect()

@@ -79,8 +79,10 @@ impl Warp {
 /// The parts of an edge or a lattice that turns through an angle: `resolution` to a half turn. A gentler bend gets
 /// more than its share, since its radius is large and so is the sag of each degree.
 pub fn parts(turning: f64, resolution: usize) -> usize {
+    /// An angle that is measured a hair over a whole number of parts does not get another.
+    const SLACK: f64 = 0.01;
     let half_turns = turning / PI;
-    ((half_turns.max((half_turns / 2.0).sqrt()) * resolution as f64 - 0.01).ceil() as usize)
+    ((half_turns.max((half_turns / 2.0).sqrt()) * resolution as f64 - SLACK).ceil() as usize)
         .max(resolution.div_ceil(FLAT_SHARE))
 }
 

@@ -229,6 +229,7 @@ impl Patch {
             Geometry::Trimmed(patch) => patch.surface().try_sample(at),
         }
     }
+
     /// The surface at the patch's center.
     pub(crate) fn middle(&self) -> Vec3 {
         self.position(self.site_of(Vec2::zeros()))

@@ -3,6 +3,7 @@
 use super::Span;
 use super::triangulation::{RimVertex, Triangulation, steps_along};
 use crate::domain::{Domain, Grid};
+use crate::math::precision::NEGLIGIBLE;
 
 /// The grid's sites come first, though some of its outer ring go unused, and then the rim points that it lacks.
 pub fn stitch(grid: Grid, spans: &[Span], divisions: &[&[f64]]) -> Triangulation {
@@ -44,7 +45,7 @@ pub fn stitch(grid: Grid, spans: &[Span], divisions: &[&[f64]]) -> Triangulation
 
 fn vertex_at(mesh: &mut Triangulation, grid: Grid, side: usize, s: f64) -> u32 {
     let step = s * grid.resolution as f64;
-    if (step - step.round()).abs() < 1e-9 {
+    if (step - step.round()).abs() < NEGLIGIBLE {
         return grid.boundary_index(side, step.round() as usize) as u32;
     }
     mesh.sites.push(Domain::new(grid.sides).side_point(side, s));

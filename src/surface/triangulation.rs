@@ -9,6 +9,7 @@ use super::delaunay::Lattice;
 use super::lattice::{self, WarpedLattice};
 use super::{Geometry, Patch, Span, delaunay, stitch};
 use crate::domain::Grid;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Piecewise, Vec2, largest, polygon, steps};
 use crate::patch::{Sample, Sampler};
 use crate::spline::joints;
@@ -89,7 +90,7 @@ impl Triangulation {
         if curve.degree() == 1 {
             return steps(segments).collect();
         }
-        let length = curve.length().max(1e-300);
+        let length = curve.length().max(LEAST_DIVISOR);
         let turning = curve.turning();
         let count = (segments as f64 * (turning / FRAC_PI_2).max(1.0)).ceil();
         // A quarter turn counts for as much as the whole length.
@@ -102,7 +103,7 @@ impl Triangulation {
 
     /// The same for an edge that has only fixed faces, whose meshes are no finer than their curvature asks.
     pub fn part_division(curve: &Piecewise, resolution: usize) -> Vec<f64> {
-        let length = curve.length().max(1e-300);
+        let length = curve.length().max(LEAST_DIVISOR);
         let turning = curve.tangent_turning();
         let count = lattice::parts(turning, resolution).max(if curve.degree() > 1 { 3 } else { 1 });
         // Half a turn counts for as much as the whole length.

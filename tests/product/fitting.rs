@@ -101,6 +101,7 @@ fn fairing_lowers_the_variation_of_every_scheme_that_can_move() {
         }
     }
 }
+
 #[test]
 fn fairing_a_fair_model_does_not_make_it_worse() {
     let ran = Folder::new().succeed("fair", &scene("mouse"), "--scheme hybrid -o faired.ron");

@@ -23,6 +23,7 @@ pub fn scene(name: &str) -> String {
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().inspect(|value| assert!(!value.is_nan())).fold(0.0, f64::max)
 }
+
 /// Written past the test runner's capture, so that it is seen.
 fn say_skipped(reason: &str) {
     let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", std::thread::current().name().unwrap_or("a test"));
@@ -132,6 +133,7 @@ pub fn example(name: &str, arguments: &[&Path]) -> Option<Ran> {
     let output = Command::new(Path::new(PROGRAM).with_file_name("examples").join(name)).args(arguments).output();
     output.inspect_err(|_| say_skipped("the examples are not built")).ok().map(Ran::from)
 }
+
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {

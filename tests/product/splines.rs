@@ -93,6 +93,7 @@ fn everyday_outlines_are_one_light_face() {
     if !has_open_cascade() {
         return;
     }
+
     struct Outline {
         file: &'static str,
         area: f64,

@@ -17,6 +17,7 @@ use crate::app::surfaces::values::Look;
 use crate::app::view::backdrop::Pictures;
 use crate::app::view::pane::Panes;
 use crate::app::view::reference::MeshIsHidden;
+use crate::math::precision::NEGLIGIBLE;
 use crate::render::Mode;
 use crate::scene::Edit;
 
@@ -54,7 +55,7 @@ fn mesh_ui(
         });
         let tip = "The distance that fitting aims for, and that the deviation map shows in its middle colour";
         let field = length(&mut look.shading.tolerance, 0.01 * stage.size, preferences.unit);
-        row_ui(ui, "Tolerance", tip, None, |ui| ui.add(field.range(1e-9 * stage.size..=stage.size)));
+        row_ui(ui, "Tolerance", tip, None, |ui| ui.add(field.range(NEGLIGIBLE * stage.size..=stage.size)));
         row_ui(ui, "Up to degree", "Fitting elevates control nets this far to meet the tolerance", None, |ui| {
             ui.add(egui::DragValue::new(&mut goals.max_degree).range(3..=15).speed(0.05))
         });

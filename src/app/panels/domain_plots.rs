@@ -6,6 +6,7 @@ use bevy_egui::egui::{self, Color32, Painter, Pos2, Sense, Stroke, Ui};
 
 use crate::domain::{Domain, Grid, fullness};
 use crate::math::Vec2;
+use crate::math::precision::NEGLIGIBLE;
 use crate::nurbs::DomainPlacement;
 use crate::patch::Scheme;
 use crate::patch::blend::Blend;
@@ -51,7 +52,7 @@ pub fn isolines_ui(ui: &mut Ui, blend: &Blend) {
     let heights: Vec<f64> =
         sites.iter().map(|at| fullness::parameters(domain, blend.fullness, at.x, at.y).1[0]).collect();
     for triangle in grid.triangles().into_iter().map(|triangle| triangle.map(|k| k as usize)) {
-        for level in (1..10).map(|k| f64::from(k) / 10.0 + 1e-9) {
+        for level in (1..10).map(|k| f64::from(k) / 10.0 + NEGLIGIBLE) {
             let crossing = |(a, b): (usize, usize)| {
                 ((heights[a] < level) != (heights[b] < level))
                     .then(|| turn * sites[a].lerp(&sites[b], (level - heights[a]) / (heights[b] - heights[a])))

@@ -148,9 +148,13 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
         note_ui(ui, "Splines are written as they are, one trimmed face each.");
     }
     if matches!(options.nurbs, NurbsMode::Fitted | NurbsMode::Single) {
+        /// As shares of the scene's size: what dragging the field changes by, and the least and most that a fit can follow.
+        const DRAG_STEP: f64 = 1e-4;
+        const FINEST: f64 = 1e-8;
+        const COARSEST: f64 = 0.1;
         let mut tolerance = options.tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
         if row_ui(ui, "Tolerance", "How far the NURBS may be from the true surface", None, |ui| {
-            ui.add(length(&mut tolerance, 1e-4 * size, unit).range(1e-8 * size..=0.1 * size))
+            ui.add(length(&mut tolerance, DRAG_STEP * size, unit).range(FINEST * size..=COARSEST * size))
         })
         .changed()
         {

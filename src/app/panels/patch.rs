@@ -18,6 +18,7 @@ use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::surfaces::shown::ShownModel;
 use crate::domain::fullness::monotone_range;
+use crate::math::precision::SIX_DIGITS;
 use crate::network::{Face, FaceId, Network};
 use crate::patch::{Center, PolygonPatch, Scheme};
 use crate::scene::report::{ignored_pins, patch_warnings, rim_warnings};
@@ -227,7 +228,7 @@ impl Inspector<'_, '_, '_> {
             ui.horizontal(|ui| {
                 isolines_ui(ui, &blend);
                 ui.vertical(|ui| {
-                    ui.label(format!("Deficiency {:.3}", (blend.deficiency() * 1e6).round() / 1e6 + 0.0))
+                    ui.label(format!("Deficiency {:.3}", (blend.deficiency() / SIX_DIGITS).round() * SIX_DIGITS + 0.0))
                         .on_hover_text("The weight that is left for the center point");
                     self.button_ui(ui, "Natural", "The scheme's own fullness", Setting::Fullness(Fullness::Natural));
                     self.button_ui(

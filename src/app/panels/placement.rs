@@ -11,6 +11,7 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::sentence;
 use crate::app::view::handles::{ShownHandles, style};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Vec3, mean};
 use crate::network::Network;
 use crate::scene::{about, translation};
@@ -96,7 +97,8 @@ fn parts_ui(
         let scaled =
             row_ui(ui, "Size", "The box round its curves", None, |ui| point_ui(ui, &mut wanted.size, size, unit));
         if moved.changed() || scaled.changed() {
-            let factors = wanted.size.zip_map(&before.size, |new, old| if old > 1e-9 * size { new / old } else { 1.0 });
+            let factors =
+                wanted.size.zip_map(&before.size, |new, old| if old > NEGLIGIBLE * size { new / old } else { 1.0 });
             let map =
                 translation(wanted.center - before.center) * about(before.center, Matrix3::from_diagonal(&factors));
             edits.send(Request::Tweak(control, controls.transformation(&[], None, &map)));

@@ -16,6 +16,7 @@ use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::state::tool::Tool;
 use crate::io::{DRAWINGS, Up, extension};
+use crate::math::precision::SIX_DIGITS;
 use crate::network::Network;
 use crate::scene::Edit;
 
@@ -54,7 +55,8 @@ fn scene_ui(
             .for_each(|axis| edits.apply(Edit::SetMirror(axis)));
         row_ui(ui, "Tidy by", "The farthest that Tidy curves may move any point of a curve", None, |ui| {
             let mut distance = goals.tidy_share * size;
-            let response = ui.add(length(&mut distance, 0.1 * size, preferences.unit).range(1e-6 * size..=0.2 * size));
+            let response =
+                ui.add(length(&mut distance, 0.1 * size, preferences.unit).range(SIX_DIGITS * size..=0.2 * size));
             goals.tidy_share = distance / size;
             response
         });

@@ -149,6 +149,7 @@ struct SurfaceStyle {
     revision: u64,
     wireframe: bool,
 }
+
 /// Each surface is drawn by children: its mesh, the mirror image of that, and its wireframe.
 fn show_surfaces(
     mut commands: Commands,
@@ -213,6 +214,7 @@ struct CurveStyle {
     mirror: Option<usize>,
     light_theme: bool,
 }
+
 fn show_curves(
     mut commands: Commands,
     model: Res<Model>,

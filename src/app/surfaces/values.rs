@@ -154,6 +154,7 @@ impl Influence<'_> {
         }
     }
 }
+
 #[derive(QueryData)]
 #[query_data(mutable)]
 pub struct Measured {

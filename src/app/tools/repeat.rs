@@ -20,6 +20,7 @@ use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::marks::MOST_MARKS;
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::Snapper;
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Copies, Edit, Pattern};
 
@@ -58,7 +59,7 @@ fn begin(
     let Tool::Repeat(repetition) = *tool else { return repeating.pattern = None };
     let Bounds { min, max } = shown.bounds_of(selection.all_edges(shown.network()));
     let grid = stage.grid_step(preferences.unit);
-    let slack = 1e-6 * stage.size;
+    let slack = SIX_DIGITS * stage.size;
     let is_beside_plane = |&axis: &usize| (min[axis] > -slack) != (max[axis] < slack);
     repeating.pattern = Some(match repetition {
         Repetition::Mirror => match (0..3).find(is_beside_plane) {

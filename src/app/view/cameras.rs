@@ -63,6 +63,8 @@ fn follow_panes(
     window: Single<&Window>,
     mut cameras: Query<CameraParts>,
 ) {
+    /// In units of the scene's size: beyond any zoom.
+    const FAR: f32 = 1e4;
     let stage = &rig.stage;
     let reach = (rig.distance() / stage.size) as f32;
     for CameraPartsItem { pane: &ViewCamera(index), mut camera, mut transform, mut projection, mut layers } in
@@ -87,7 +89,7 @@ fn follow_panes(
             .looking_to(-single(view.axes[2]), single(view.axes[1]));
         *projection = if view.perspective {
             let fov = render::Camera::FIELD_OF_VIEW as f32;
-            Projection::Perspective(PerspectiveProjection { fov, near: 0.01 * reach, far: 1e4, ..default() })
+            Projection::Perspective(PerspectiveProjection { fov, near: 0.01 * reach, far: FAR, ..default() })
         } else {
             Projection::Orthographic(OrthographicProjection {
                 scaling_mode: ScalingMode::FixedVertical {

@@ -9,6 +9,7 @@ use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::OnCommand;
 use crate::app::state::phase::Phase;
 use crate::app::state::stage::Stage;
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Piecewise, Vec3, largest, steps};
 
 const COLOR: Color32 = Color32::from_rgb(255, 110, 200);
@@ -46,7 +47,7 @@ fn mark(combs: Res<Combs>, panes: Res<Panes>, controls: ShownHandles, stage: Res
 fn paint(pane: &Pane, curves: &[Piecewise], length: f64) {
     let comb = |curve: &Piecewise| steps(TEETH).map(|t| Tooth { root: curve.point(t), bend: curve.bend(t) }).collect();
     let combs: Vec<Vec<Tooth>> = curves.iter().map(comb).collect();
-    let scale = length / largest(combs.iter().flatten().map(|tooth| tooth.bend.norm())).max(1e-6 / length);
+    let scale = length / largest(combs.iter().flatten().map(|tooth| tooth.bend.norm())).max(SIX_DIGITS / length);
     let tip = |tooth: &Tooth| tooth.root - tooth.bend * scale;
     for comb in combs {
         comb.iter().for_each(|tooth| pane.line([tooth.root, tip(tooth)], 1.0, COLOR.gamma_multiply(0.6)));

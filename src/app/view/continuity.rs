@@ -19,6 +19,7 @@ use crate::app::state::stage::Stage;
 use crate::app::state::units::Unit;
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::lines::OwnLines;
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{min_by_score, short};
 use crate::network::BodyEdge;
 use crate::progress::Progress;
@@ -63,7 +64,7 @@ impl Mismatch {
     /// Less than this is rounding, which is not to be blown up into a pattern.
     fn negligible(self, size: f64) -> f64 {
         match self {
-            Self::Gap => 1e-6 * size,
+            Self::Gap => SIX_DIGITS * size,
             Self::Angle => 0.1,
             Self::Curvature => 0.01 / size,
         }
@@ -136,7 +137,7 @@ fn label_worst(
     let Some(pane) = panes.main().filter(|_| map.is_on) else { return };
     let Some(joint) = map.worst() else { return };
     let (symbol, factor) = map.mismatch.shown_in(preferences.unit);
-    let value = Some(map.mismatch.at(joint)).filter(|&value| value >= 1e-6 * map.top(&stage)).unwrap_or(0.0);
+    let value = Some(map.mismatch.at(joint)).filter(|&value| value >= SIX_DIGITS * map.top(&stage)).unwrap_or(0.0);
     let text = format!("Worst {}: {}{symbol}", map.mismatch.name().to_lowercase(), short(value * factor));
     picker.label_on_surface(pane, joint.point, text);
 }

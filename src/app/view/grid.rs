@@ -15,6 +15,7 @@ use crate::app::state::stage::{Stage, single};
 use crate::app::state::units::Unit;
 use crate::app::surfaces::lines::Lines;
 use crate::math::Vec3;
+use crate::math::precision::SIX_DIGITS;
 
 /// The layers before this one belong to the surfaces.
 const FIRST_LAYER: usize = 16;
@@ -68,8 +69,10 @@ struct Style {
 
 /// The lines through the origin have their axis's colour, and all fade away from the middle.
 fn lines_across(axis: usize, Style { stage, unit, is_light, .. }: Style) -> GizmoAsset {
+    /// From the middle, in units of the scene's size: the grid fades out well beyond the model.
+    const REACH: f64 = 1.3;
     let step = stage.grid_step(unit);
-    let count = (1.3 * stage.size / step).round() as i32;
+    let count = (REACH * stage.size / step).round() as i32;
     let mut middle = stage.center.map(|x| (x / step).round() * step);
     middle[axis] = stage.center[axis];
     let plain = if is_light { Color::srgba(0.0, 0.0, 0.0, 0.3) } else { Color::srgba(1.0, 1.0, 1.0, 0.05) };
@@ -79,7 +82,7 @@ fn lines_across(axis: usize, Style { stage, unit, is_light, .. }: Style) -> Gizm
             let point = |j: i32| {
                 let fade = (1.0 - f64::from(j * j + k * k).sqrt() / f64::from(count)).max(0.0) as f32;
                 let at = middle + Vec3::ith(across, f64::from(k) * step) + Vec3::ith(along, f64::from(j) * step);
-                let is_axis = at[across].abs() < 1e-6 * step;
+                let is_axis = at[across].abs() < SIX_DIGITS * step;
                 let color = if is_axis { line_color(AXIS_COLORS[along]).with_alpha(0.7) } else { plain };
                 (stage.stage_from_world(at), color.with_alpha(color.alpha() * fade))
             };
@@ -124,8 +127,10 @@ fn place(
     mut grids: Query<(&GroundGrid, &mut Transform)>,
     mut floor: Local<Option<(State, f64)>>,
 ) {
+    /// As a share of the scene: a face that lies on the floor is drawn above the grid.
+    const CLEARANCE: f64 = 1e-3;
     if floor.is_none_or(|(state, _)| state != model.state()) {
-        *floor = Some((model.state(), model.network().bounds().min.z.min(stage.center.z) - 1e-3 * stage.size));
+        *floor = Some((model.state(), model.network().bounds().min.z.min(stage.center.z) - CLEARANCE * stage.size));
     }
     let focus = panes.first().map_or(stage.center, |pane| pane.focus);
     for (grid, mut transform) in &mut grids {

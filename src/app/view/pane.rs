@@ -71,7 +71,9 @@ impl Pane {
     }
 
     pub fn project(&self, point: Vec3) -> Option<Pos2> {
-        let at = self.camera.project(point, self.size()).filter(|at| at.amax() < 1e5)?;
+        /// In pixels. A line to a point further out is too coarse in `f32` to draw.
+        const FAR_OFF_SCREEN: f64 = 1e5;
+        let at = self.camera.project(point, self.size()).filter(|at| at.amax() < FAR_OFF_SCREEN)?;
         Some(self.rect.min + egui::vec2(at.x as f32, at.y as f32))
     }
 
@@ -87,15 +89,19 @@ impl Pane {
     /// Where the ray through `at` meets a plane, unless it only grazes it.
     pub fn on_plane(&self, at: Pos2, through: Vec3, normal: Vec3) -> Option<Vec3> {
         let (origin, direction) = self.ray(at);
+        /// The sine of about a degree. At less, one pixel is a leap across the plane.
+        const GRAZING: f64 = 0.02;
         let distance = (through - origin).dot(&normal) / direction.dot(&normal);
-        (direction.dot(&normal).abs() > 0.02 && distance > 0.0).then(|| origin + direction * distance)
+        (direction.dot(&normal).abs() > GRAZING && distance > 0.0).then(|| origin + direction * distance)
     }
 
     /// How far along a line, from `through`, the ray through `at` passes nearest; `None` if the line is seen end on.
     pub fn along_line(&self, at: Pos2, through: Vec3, axis: Vec3) -> Option<f64> {
         let (origin, direction) = self.ray(at);
+        /// The sine of about three degrees. At less, one pixel is a leap along the line.
+        const END_ON: f64 = 0.05;
         let across = crate::math::reject(axis, direction);
-        (across.norm() > 0.05).then(|| (origin - through).dot(&across) / across.norm_squared())
+        (across.norm() > END_ON).then(|| (origin - through).dot(&across) / across.norm_squared())
     }
 
     pub fn line(&self, points: impl IntoIterator<Item = Vec3>, width: f32, color: Color32) {
@@ -136,6 +142,6 @@ impl Pane {
 
 /// The share of the way from `a` to `b` that is nearest to `at`, and the distance from there.
 pub fn nearest_on_segment(at: Pos2, a: Pos2, b: Pos2) -> (f32, f32) {
-    let share = ((at - a).dot(b - a) / (b - a).length_sq().max(1e-6)).clamp(0.0, 1.0);
+    let share = ((at - a).dot(b - a) / (b - a).length_sq().max(f32::EPSILON)).clamp(0.0, 1.0);
     (share, a.lerp(b, share).distance(at))
 }

@@ -19,6 +19,8 @@ use crate::patch::Sample;
 pub const PICK_RADIUS: f32 = 8.0;
 /// What lies this many points behind a surface still counts as on it, since surfaces slope away from the pointer.
 const SKIN: f64 = 40.0;
+/// What depth counts for beside distance on the screen: just enough that, of two in line, the nearer is picked.
+const DEPTH_WEIGHT: f64 = 1e-4;
 
 pub struct SurfaceHit {
     pub face: FaceId,
@@ -116,7 +118,7 @@ impl Picker<'_, '_> {
     pub fn curves_near(&self, pane: &Pane, at: Pos2, radius: f32) -> Vec<CurveHit> {
         let in_sight = self.in_sight(pane, at);
         let nearness = |passage: &Passage| {
-            f64::from(passage.distance) + 1e-4 * pane.camera.depth(passage.point) / pane.scale_at(pane.focus)
+            f64::from(passage.distance) + DEPTH_WEIGHT * pane.camera.depth(passage.point) / pane.scale_at(pane.focus)
         };
         let passage = |curve: &ShownCurve| {
             let on_segment = |pair: &[Vec3]| {
@@ -149,7 +151,7 @@ impl Picker<'_, '_> {
             |vertex: &ShownVertex| pane.project(vertex.position).map_or(f32::MAX, |there| there.distance(at));
         let near = self.vertices.iter_many(self.entities_near(pane, at, radius));
         min_by_score(near.filter(|vertex| distance(vertex) <= radius && in_sight(vertex.position)), |vertex| {
-            f64::from(distance(vertex)) + 1e-4 * pane.camera.depth(vertex.position) / pane.scale_at(pane.focus)
+            f64::from(distance(vertex)) + DEPTH_WEIGHT * pane.camera.depth(vertex.position) / pane.scale_at(pane.focus)
         })
     }
 

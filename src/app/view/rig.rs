@@ -47,13 +47,15 @@ pub struct Rig<'w, 's> {
 }
 
 pub fn plugin(app: &mut App) {
+    /// In units of the scene's size: any closer, and `f32` shows in the picture.
+    const CLOSEST: f32 = 1e-4;
     // It only eases between views. Input reaches it through the panes, which know what is under the cursor.
     let orbit = PanOrbitCamera {
         enabled: false,
         yaw: Some(0.6),
         pitch: Some(0.5),
         radius: Some(2.0),
-        zoom_lower_limit: 1e-4,
+        zoom_lower_limit: CLOSEST,
         orbit_smoothness: 0.3,
         pan_smoothness: 0.3,
         zoom_smoothness: 0.3,

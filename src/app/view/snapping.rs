@@ -9,6 +9,7 @@ use bevy_egui::egui::{Pos2, Rect};
 use super::pane::Pane;
 use super::picking::{CurveHit, Picker};
 use super::reference::MeshIsHidden;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{EllipticArc, Piecewise, Vec3, min_by_score};
 
 /// In points on the screen.
@@ -96,7 +97,7 @@ fn quadrants(arc: EllipticArc) -> impl Iterator<Item = Vec3> {
 fn midpoint(curve: &Piecewise) -> Vec3 {
     let correct = |t: f64, _| {
         let excess = (curve.length_between(0.0, t) - curve.length_between(t, 1.0)) / 2.0;
-        (t - (excess / curve.velocity(t).norm().max(1e-300)).clamp(-0.2, 0.2)).clamp(0.0, 1.0)
+        (t - (excess / curve.velocity(t).norm().max(LEAST_DIVISOR)).clamp(-0.2, 0.2)).clamp(0.0, 1.0)
     };
     curve.point((0..8).fold(0.5, correct))
 }

@@ -17,6 +17,7 @@ use super::numbers::{as_count, parse_coordinate};
 use super::text::excerpt;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVES, MAX_NESTING};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Curve, Vec3, shapes};
 
 /// Millimetres per unit, by the value of $INSUNITS. A file without units is taken to be in millimetres.
@@ -201,7 +202,7 @@ impl Reader<'_> {
         for pair in vertices.windows(2) {
             let (start, bulge) = pair[0];
             let end = pair[1].0;
-            let segment = if bulge.abs() < 1e-6 {
+            let segment = if bulge.abs() < SIX_DIGITS {
                 shapes::line(start, end)?
             } else {
                 let center =

@@ -8,6 +8,7 @@ use super::parse::{Entity, File, placed};
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::numbers::as_count;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
+use crate::math::precision::{NEGLIGIBLE, SLIGHT_ROUNDING};
 use crate::math::{Basis, Curve, Piecewise, Vec2, Vec3, shapes};
 
 /// Composite curves hold each other this deep at most. Each level can multiply the work.
@@ -85,7 +86,7 @@ impl Entity {
         let start = Vec2::new(x0, y0);
         let end = Vec2::new(x1, y1);
         let center = quadratic.try_inverse().map(|inverse| inverse * linear / -2.0);
-        if let Some(center) = center.filter(|_| quadratic.determinant() > 1e-14 * quadratic.norm_squared()) {
+        if let Some(center) = center.filter(|_| quadratic.determinant() > SLIGHT_ROUNDING * quadratic.norm_squared()) {
             let turn = if b == 0.0 { 0.0 } else { 0.5 * b.atan2(a - c) };
             let directions = [Vec2::new(turn.cos(), turn.sin()), Vec2::new(-turn.sin(), turn.cos())];
             let radii = directions
@@ -115,7 +116,7 @@ impl Entity {
         let count = as_count(self.number(4)?, "the number of spans", 1..=MAX_CURVE_POINTS / 4)?;
         let breaks = self.numbers(5, count + 1)?;
         ensure!(
-            breaks.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 * (breaks[count] - breaks[0])),
+            breaks.windows(2).all(|pair| pair[1] - pair[0] > NEGLIGIBLE * (breaks[count] - breaks[0])),
             "the knots do not rise"
         );
         let span = |k: usize| -> Result<Piecewise> {
@@ -145,9 +146,11 @@ impl Entity {
 }
 
 fn arc(center: Vec3, [x, y]: [Vec3; 2], [start, end]: [f64; 2]) -> Result<CurveRead> {
+    /// In radians.
+    const HAIR: f64 = 1e-8;
     // Ten digits can put the end of a whole turn a hair to either side of its start.
-    let sweep = Some((end - start).rem_euclid(TAU)).filter(|sweep| (1e-8..TAU - 1e-8).contains(sweep)).unwrap_or(TAU);
-    let start = if start > -1e-8 { start } else { start + TAU };
+    let sweep = Some((end - start).rem_euclid(TAU)).filter(|sweep| (HAIR..TAU - HAIR).contains(sweep)).unwrap_or(TAU);
+    let start = if start > -HAIR { start } else { start + TAU };
     Ok(CurveRead {
         curve: shapes::arc(center, x, y, start, start + sweep)?,
         range: [start, start + sweep],

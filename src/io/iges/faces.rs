@@ -12,6 +12,7 @@ use super::parse::{Entity, File, placed};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
 use crate::limits::MIN_LENGTH;
+use crate::math::precision::{MODERATE_ROUNDING, SIX_DIGITS};
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, min_by_score, polygon, unit};
 use crate::part::{Chart, ChartProjector, Color, Part, PartFace, PartUse, Source, chain_order, in_order, reverse};
 
@@ -210,7 +211,7 @@ impl<'a> FaceReader<'a> {
             *end = *self.vertices.entry(entry).or_insert_with(|| self.part.add_vertex(position));
         }
         let curve = Curve::joined(self.file.curves(self.file.follow(list, first)?, placement)?)?;
-        Ok((curve.bounds().diagonal() > MIN_LENGTH.max(1e-13 * curve.start().amax()))
+        Ok((curve.bounds().diagonal() > MIN_LENGTH.max(MODERATE_ROUNDING * curve.start().amax()))
             .then(|| self.part.add_edge(ends, curve)))
     }
 }
@@ -226,7 +227,7 @@ impl Boundary {
         // A curve along a pole has no counterpart in space.
         let size = Bounds::of(self.placed.iter().flat_map(|curve| curve.points.iter().copied())).diagonal();
         let is_pole = |curve: &Curve| {
-            Bounds::of([0.0, 0.4, 1.0].map(|t| read.point(curve.point(t).xy()))).diagonal() < 1e-6 * size
+            Bounds::of([0.0, OFF_CENTER, 1.0].map(|t| read.point(curve.point(t).xy()))).diagonal() < SIX_DIGITS * size
         };
         let kept: Vec<usize> =
             (0..self.flat.len()).filter(|&k| self.flat.len() == self.placed.len() || !is_pole(&self.flat[k])).collect();
@@ -248,26 +249,34 @@ impl Boundary {
     }
 }
 
+/// A parameter to probe at, clear of the ends and the middle, where seams, poles and double points lie.
+const OFF_CENTER: f64 = 0.4;
+
 /// Whether two charts of one surface have opposite normals.
 fn is_turned_over(own: &Chart, other: &Chart) -> bool {
-    let jet = own.jet(Vec2::new(0.3, 0.4));
+    let jet = own.jet(Vec2::repeat(OFF_CENTER));
     let there = || other.jet(ChartProjector::new(other).foot(jet.value));
     own.surface != other.surface && jet.u.cross(&jet.v).dot(&there().u.cross(&there().v)) < 0.0
 }
 
 /// Whether a loop has on its right what its image in the file's parameters encloses.
 fn is_clockwise(read: &SurfaceRead, chart: &Chart, curves: &[Piecewise], flat: &[Curve]) -> Option<bool> {
+    /// As a share of the curve: short enough to stay on a narrow face.
+    const STEP_INWARD: f64 = 1e-4;
+    /// Steps of the golden ratio spread the voters along one curve as well as over many, and keep them off its ends.
+    const FIRST_VOTER: f64 = 0.15;
+    const GOLDEN_RATIO: f64 = 0.618;
     let outline: Vec<Vec2> = flat.iter().flat_map(|curve| curve.to_piecewise().polyline(8)).map(|at| at.xy()).collect();
     let winding = polygon::signed_area(&outline).signum();
     let size = Bounds::of_curves(curves).diagonal();
     let projector = ChartProjector::new(chart);
     let vote = |k: usize| {
         let curve = flat[k * flat.len() / VOTERS].to_piecewise();
-        let t = (0.15 + 0.618 * k as f64).fract();
+        let t = (FIRST_VOTER + GOLDEN_RATIO * k as f64).fract();
         let (at, heading) = (curve.point(t).xy(), curve.tangent(t).xy());
         let point = read.point(at);
         let inward =
-            unit(read.point(at + Vec2::new(-heading.y, heading.x) * (1e-4 * winding * curve.length())) - point);
+            unit(read.point(at + Vec2::new(-heading.y, heading.x) * (STEP_INWARD * winding * curve.length())) - point);
         let feet = curves.iter().map(|curve| (curve, curve.closest(point)));
         let (curve, t) = min_by_score(feet, |(curve, t)| (curve.point(*t) - point).norm())?;
         let normal = |at: Vec3| Some(chart.jet(projector.foot(at))).map(|jet| unit(jet.u.cross(&jet.v)));

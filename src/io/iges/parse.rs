@@ -139,6 +139,7 @@ fn section(text: &str, letter: char) -> Vec<(usize, &str)> {
         let numbered = line.trim_end().strip_suffix(|character: char| character.is_ascii_digit())?;
         numbered.trim_end_matches(|character: char| character.is_ascii_digit()).trim_end().strip_suffix(letter)
     }
+
     /// Whatever follows a record's last column is not part of it.
     fn record(line: &str) -> Option<&str> {
         const RECORD_COLUMNS: usize = 80;

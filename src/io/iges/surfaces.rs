@@ -7,6 +7,7 @@ use super::parse::{Entity, File, placed};
 use crate::error::{Result, bail, ensure};
 use crate::io::numbers::as_count;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_NESTING, MAX_SURFACE_POLES};
+use crate::math::precision::{NEGLIGIBLE, ROUNDING, SAME_PARAMETER};
 use crate::math::{Basis, Curve, NurbsSurface, Vec2, Vec3, bernstein, homogeneous, project, tracing, unit};
 use crate::part::{Axes, Chart, FixedSurface};
 
@@ -55,7 +56,7 @@ impl SurfaceRead {
             [start, middle, end].iter().flatten().all(|x| x.is_finite()),
             "its boundary cannot be placed on its surface"
         );
-        let is_level = flat.points.len() == 2 && (end - start).amin() < 1e-12;
+        let is_level = flat.points.len() == 2 && (end - start).amin() < ROUNDING;
         let curve = if is_level {
             self.chart.curve_between(start, end).mapped(|point| placed(&self.placement, point))
         } else {
@@ -67,12 +68,15 @@ impl SurfaceRead {
 
 impl File {
     pub fn surface(&self, entity: &Entity, outer: &Matrix4<f64>, depth: usize) -> Result<SurfaceRead> {
+        /// Products of entries that were written to six digits are off by less.
+        const DISTORTION: f64 = 1e-5;
         ensure!(depth < MAX_NESTING, "the surface refers to itself, in a circle");
         let read = self.unplaced_surface(entity, depth).map_err(|error| error.at_line(entity.line))?;
         let placement = outer * self.transform(entity)? * read.placement;
         let linear = placement.fixed_view::<3, 3>(0, 0);
         let squares = linear.transpose() * linear;
-        let keeps_angles = (squares - nalgebra::Matrix3::from_diagonal_element(squares[0])).amax() < 1e-5 * squares[0];
+        let keeps_angles =
+            (squares - nalgebra::Matrix3::from_diagonal_element(squares[0])).amax() < DISTORTION * squares[0];
         ensure!(keeps_angles || entity.kind == 128, "its matrix distorts its surface");
         Ok(SurfaceRead { placement, ..read })
     }
@@ -132,7 +136,7 @@ impl File {
         let [low, high] = base.rectangle.unwrap_or_default();
         let jet = base.chart.jet((low + high) / 2.0);
         let normal = base.placement.transform_vector(&jet.u.cross(&jet.v));
-        let side = Some(normal.dot(&entity.point(1)?)).filter(|side| side.abs() > 1e-9 * normal.norm());
+        let side = Some(normal.dot(&entity.point(1)?)).filter(|side| side.abs() > NEGLIGIBLE * normal.norm());
         let sign = side.map_or(if base.is_reversed { -1.0 } else { 1.0 }, f64::signum);
         let distance = sign * entity.number(4)? / base.placement.transform_vector(&Vec3::x()).norm();
         Ok(SurfaceRead { chart: Chart::new((*base.chart.surface).clone().offset_by(distance).checked()?), ..base })
@@ -204,7 +208,7 @@ fn ruled(first: &Curve, second: &Curve) -> Result<NurbsSurface> {
     let curves = [first, second].map(Curve::to_piecewise);
     let mut breaks = [curves[0].breaks(), curves[1].breaks()].concat();
     breaks.sort_by(f64::total_cmp);
-    breaks.dedup_by(|later, earlier| *later - *earlier < 1e-7);
+    breaks.dedup_by(|later, earlier| *later - *earlier < SAME_PARAMETER);
     let is_matched = first.weights == second.weights && (first.weights.is_empty() || first.basis == second.basis);
     let degree = if is_matched { first.degree().max(second.degree()) } else { first.degree() + second.degree() };
     let mut poles = vec![];

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::records::{FieldRecord, Point, ScanRecord, SplineRecord, SurfaceRecord};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_PINS, MAX_SPLINE_POLES, MAX_TRIM_COORDINATE};
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Vec3};
 use crate::network::{Field, Through};
 use crate::spline::{Carrier, DEGREE, Plane, Quintic, Scan, Trimmed};
@@ -36,9 +37,11 @@ pub fn space_curve(record: SplineRecord<Point>) -> Result<Curve> {
 }
 
 pub fn field(FieldRecord { normal, twist, curvature, detail }: FieldRecord) -> Result<Field> {
+    /// Beyond any model, yet its square is finite.
+    const LARGEST: f64 = 1e100;
     let counts_fit = (2..=MAX_CURVE_DEGREE).contains(&twist.len()) && curvature.len() <= MAX_CURVE_DEGREE;
     ensure!(counts_fit, "a field has 2 to {MAX_CURVE_DEGREE} twists, and no more curvatures");
-    ensure!(twist.iter().chain(&curvature).all(|x| x.abs() < 1e100), "a twist or curvature is not a finite number");
+    ensure!(twist.iter().chain(&curvature).all(|x| x.abs() < LARGEST), "a twist or curvature is not a finite number");
     let detail = detail.map(|record| {
         let values = record.points.into_iter().map(|(twist, curvature)| point((twist, curvature, 0.0)));
         spline(record.degree, record.inner_knots, values.collect::<Result<_>>()?, record.weights)
@@ -80,7 +83,7 @@ fn carrier(record: SurfaceRecord) -> Result<Carrier> {
     match record {
         SurfaceRecord::Plane { origin, x, y } => {
             let (x, y) = (point(x)?, point(y)?);
-            ensure!(x.dot(&y).abs() < 1e-9 * x.cross(&y).norm(), "the plane's axes are not at right angles");
+            ensure!(x.dot(&y).abs() < NEGLIGIBLE * x.cross(&y).norm(), "the plane's axes are not at right angles");
             Ok(Carrier::Plane(Plane { origin: point(origin)?, x, y }))
         }
         SurfaceRecord::Fixed { surface, corner, size } => {
@@ -91,7 +94,9 @@ fn carrier(record: SurfaceRecord) -> Result<Carrier> {
             let rises = |basis: &Basis| {
                 let knots = &basis.knots[DEGREE..=basis.count()];
                 let is_inner = |knot: &f64| *knot > 0.0 && *knot < 1.0;
-                knots.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 || (pair[0] == pair[1] && is_inner(&pair[0])))
+                knots
+                    .windows(2)
+                    .all(|pair| pair[1] - pair[0] > NEGLIGIBLE || (pair[0] == pair[1] && is_inner(&pair[0])))
                     && knots.windows(DEGREE).all(|run| run[0] < run[DEGREE - 1])
             };
             ensure!(rises(&u) && rises(&v), "the surface's inner knots do not rise from 0 to 1");

@@ -7,6 +7,7 @@ use crate::error::{Result, bail, ensure, ensure_extent};
 use crate::io::numbers::as_count;
 use crate::io::text::excerpt;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS, MAX_NESTING};
+use crate::math::precision::{LEAST_DIVISOR, NEGLIGIBLE, SAME_PARAMETER, SIX_DIGITS};
 use crate::math::{Basis, Curve, Vec3, any_perpendicular, lerp, min_by_score, polygon, reject, shapes, unit};
 
 /// A vertex this near to a curve's end, as a share of its range, is at that end.
@@ -159,7 +160,7 @@ impl Reader<'_, '_> {
             _ => bail!("a placement was expected, not {}", instance.kind()),
         };
         ensure!(z != Vec3::zeros(), "the placement on line {} has no axis", instance.line);
-        let x = if reject(x, z).norm() > 1e-9 { unit(reject(x, z)) } else { any_perpendicular(z) };
+        let x = if reject(x, z).norm() > NEGLIGIBLE { unit(reject(x, z)) } else { any_perpendicular(z) };
         Ok(Isometry3::from_parts(
             self.coordinates(record.get(1))?.into(),
             Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]).into(),
@@ -269,7 +270,7 @@ impl Reader<'_, '_> {
                 let feet =
                     points.windows(2).map(|pair| polygon::nearest_on_segment([pair[0], pair[1]], point)).enumerate();
                 min_by_score(feet, |(_, foot)| (foot - point).norm()).map_or(0.0, |(k, foot)| {
-                    k as f64 + (foot - points[k]).norm() / (points[k + 1] - points[k]).norm().max(1e-300)
+                    k as f64 + (foot - points[k]).norm() / (points[k + 1] - points[k]).norm().max(LEAST_DIVISOR)
                 })
             }
             GeometryReader::Parts(_) | GeometryReader::Unsupported(_) => 0.0,
@@ -328,11 +329,11 @@ impl Reader<'_, '_> {
                 let width = range[1] - range[0];
                 // A curve that an edge runs all the way round is closed, if only within the part's tolerance.
                 let is_ring = matches!(trims, [Trim::Point(start), Trim::Point(end)] if start == end);
-                let closed = is_ring || (curve.start() - curve.end()).norm() < 1e-6 * curve.bounds().diagonal();
+                let closed = is_ring || (curve.start() - curve.end()).norm() < SIX_DIGITS * curve.bounds().diagonal();
                 let is_at_an_end = [from - range[0], range[1] - from].iter().any(|rest| *rest < AT_AN_END * width);
                 let stretches = if is_ring && is_at_an_end {
                     vec![range]
-                } else if closed && to - from < 1e-7 * width {
+                } else if closed && to - from < SAME_PARAMETER * width {
                     vec![[from, range[1]], [range[0], to]]
                 } else {
                     vec![[from, to]]

@@ -9,6 +9,7 @@ use super::parse::{Instance, Value, id_of, list, text};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_CURVES, MIN_LENGTH};
+use crate::math::precision::MODERATE_ROUNDING;
 use crate::math::{Bounds, Curve, Vec2, Vec3, shapes, tracing, unit, vector_area};
 use crate::part::{Axes, Chart, Color, FixedSurface, Part, PartFace, PartUse, Source, reverse};
 
@@ -50,6 +51,8 @@ impl FaceReader {
     }
 
     pub fn add(&mut self, shape: &Representation, id: u64, instance: &Instance, setting: FaceContext) -> Result<()> {
+        /// An unbounded surface is read over some box, whose size does not matter here.
+        const ANY_EXTENT: f64 = 1e3;
         ensure!(self.part.edges.len() < MAX_CURVES, "there are more than {MAX_CURVES} edges");
         let (kind, record) = instance.as_simple();
         let (mut loops, read, is_against) = match kind {
@@ -71,7 +74,7 @@ impl FaceReader {
             _ => {
                 let read = shape.reader.surface(
                     Some(&Value::Reference(id)),
-                    Bounds::of([Vec3::zeros(), Vec3::repeat(1e3)]),
+                    Bounds::of([Vec3::zeros(), Vec3::repeat(ANY_EXTENT)]),
                     0,
                 )?;
                 let is_against = read.is_reversed;
@@ -165,7 +168,7 @@ impl FaceReader {
                 .entry(id_of(Some(vertex)).unwrap_or_default())
                 .or_insert_with(|| self.part.add_vertex(position));
         }
-        if curve.bounds().diagonal() <= MIN_LENGTH.max(1e-13 * curve.start().amax()) {
+        if curve.bounds().diagonal() <= MIN_LENGTH.max(MODERATE_ROUNDING * curve.start().amax()) {
             return Ok(None);
         }
         Ok(Some(self.part.add_edge(ends, curve)))

@@ -28,6 +28,7 @@ pub struct Record<'a> {
     pub kind: &'a str,
     pub values: Box<[Value<'a>]>,
 }
+
 pub struct Instance<'a> {
     pub line: usize,
     pub records: Box<[Record<'a>]>,

@@ -23,6 +23,7 @@ use std::rc::Rc;
 pub use normals::loop_normals;
 
 use super::{EdgeUse, FaceId, Network};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Curve, Frame, Frames, Piecewise, Vec3, bernstein, reject, unit};
 use crate::spline::{Contact, Sweep};
 
@@ -132,7 +133,7 @@ impl TangentPlanes {
     /// τ at the start (0) or the end (1).
     pub fn twist_rate(&self, end: usize) -> f64 {
         let t = end as f64;
-        let speed = self.curve().velocity(end as f64).norm().max(1e-6 * self.length());
+        let speed = self.curve().velocity(end as f64).norm().max(SIX_DIGITS * self.length());
         let detail = self.detail.as_ref().map_or(0.0, |detail| detail.velocity(t).x / speed);
         bernstein::derivatives(&self.field.twist, t)[1] / self.length() + detail
     }

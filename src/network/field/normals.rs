@@ -6,6 +6,7 @@
 
 use std::f64::consts::PI;
 
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{
     Frame, Frames, Piecewise, Vec3, across, lerp, min_by_score, signed_angle, steps, twist_between, unit, vector_area,
 };
@@ -57,7 +58,7 @@ pub fn loop_normals(curves: &[Piecewise], winding: f64) -> Vec<Vec3> {
         let frames: Vec<Frames> = (from..to).map(carry).collect();
         let twist = twist_between(normal, unit(convex(to)), frames[frames.len() - 1].last().tangent);
         CornerToCorner {
-            length: frames.iter().map(Frames::length).sum::<f64>().max(1e-300),
+            length: frames.iter().map(Frames::length).sum::<f64>().max(LEAST_DIVISOR),
             agreement: unit(convex(from)).dot(&overall),
             frames,
             twist,
@@ -92,7 +93,7 @@ pub fn loop_normals(curves: &[Piecewise], winding: f64) -> Vec<Vec3> {
 fn geodesic_turning(frames: &Frames, [first, last]: [f64; 2]) -> f64 {
     let stations: Vec<Frame> = steps(8).map(|t| frames.at(t)).collect();
     let turn = |pair: &[Frame]| {
-        let normal = pair[0].turned(lerp(first, last, pair[0].distance / frames.length().max(1e-300)));
+        let normal = pair[0].turned(lerp(first, last, pair[0].distance / frames.length().max(LEAST_DIVISOR)));
         signed_angle(pair[0].tangent, pair[1].tangent, normal)
     };
     stations.windows(2).map(turn).sum()

@@ -7,6 +7,7 @@ use nalgebra::Matrix3;
 use super::Estimator;
 use super::corners::Corner;
 use super::forms::{self, Bending, COPLANAR, Spoke};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Piecewise, Vec3, angle, any_perpendicular, largest, reflect, reject, signed_angle, unit};
 use crate::network::outline::{CLEAR_CORNER_SINE, LEAST_SINE, SUITS_COSINE};
 use crate::network::{EdgeUse, VertexId};
@@ -186,7 +187,7 @@ impl Estimator<'_> {
 /// The derivative of the curvature vector by arc length at a curve's start, from the parabola through three values.
 fn bend_slope(curve: &Piecewise) -> Vec3 {
     let parameters = [BEND_STEP, 2.0 * BEND_STEP];
-    let [near, far] = parameters.map(|t| (curve.point(t) - curve.point(0.0)).norm().max(1e-300));
+    let [near, far] = parameters.map(|t| (curve.point(t) - curve.point(0.0)).norm().max(LEAST_DIVISOR));
     let near_slope = (curve.bend(parameters[0]) - curve.bend(0.0)) / near;
     let far_slope = (curve.bend(parameters[1]) - curve.bend(0.0)) / far;
     (near_slope * far - far_slope * near) / (far - near).max(LEAST_SPACING * far)

@@ -11,6 +11,7 @@ use super::quadric::{self, FieldFunctions};
 use super::sector::Sector;
 use super::swept::EndCondition;
 use super::{Estimator, Field, TangentPlanes};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Basis, Frame, Frames, Vec3, bernstein, largest, steps, twist_between};
 use crate::network::{EdgeId, EdgeUse};
 use crate::spline::{Guess, tolerance};
@@ -78,7 +79,7 @@ impl Estimator<'_> {
             let frames: Vec<Frames> = half_edges.iter().map(carry).collect();
             let last = frames[frames.len() - 1].last();
             let twist = twist_between(last.normal, self.sector(onward).normal, last.tangent);
-            let length = frames.iter().map(Frames::length).sum::<f64>().max(1e-300);
+            let length = frames.iter().map(Frames::length).sum::<f64>().max(LEAST_DIVISOR);
             (Strand { half_edges: half_edges.clone(), frames, length, twist, onward }, half_edges)
         })
     }
@@ -262,6 +263,7 @@ impl Strand {
         let mut twist = bernstein::elevate(cubic, 5);
         for (end, inner, sign) in [(0, 2, 1.0), (1, 3, -1.0)] {
             let wanted = sign * ends[end].twist_slope * self.length * self.length;
+            // A quintic's second derivative at an end is 20 times the second difference of its coefficients there.
             twist[inner] +=
                 within((wanted - bernstein::derivatives(cubic, end as f64)[2]) / 20.0, MOST_TWIST_CORRECTION);
         }

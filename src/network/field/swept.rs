@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::Estimator;
 use super::strand::Strand;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Curve, Frame, Jet3, Measure, Run, Vec3, lerp, signed_angle, tracing, unit};
 use crate::network::{EdgeUse, FaceId};
 use crate::spline::{Sweep, tolerance};
@@ -32,7 +33,7 @@ impl Swept {
     fn of(jet: &Jet3, tangent: Vec3, outward: f64) -> Self {
         let area = jet.u.cross(&jet.v);
         let normal = unit(area) * outward;
-        let duals = [jet.v.cross(&area), area.cross(&jet.u)].map(|dual| dual / area.norm_squared().max(1e-300));
+        let duals = [jet.v.cross(&area), area.cross(&jet.u)].map(|dual| dual / area.norm_squared().max(LEAST_DIVISOR));
         let second_form = |a: Vec3, b: Vec3| {
             let [[au, av], [bu, bv]] = [a, b].map(|direction| duals.map(|dual| dual.dot(&direction)));
             (jet.uu * (au * bu) + jet.uv * (au * bv + av * bu) + jet.vv * (av * bv)).dot(&normal)

@@ -1,6 +1,7 @@
 //! Which point of one section goes with which of the next, so that the skin between them does not twist.
 
 use super::section::Section;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Vec3, lerp, min_by_score, rotation_between};
 use crate::network::Network;
 
@@ -63,7 +64,7 @@ impl Matching {
         let next = self.pairs.partition_point(|pair| pair[from] <= share - laps).clamp(1, self.pairs.len() - 1);
         let low = self.pairs[next - 1];
         let high = self.pairs[next];
-        let within = (share - laps - low[from]) / (high[from] - low[from]).max(1e-300);
+        let within = (share - laps - low[from]) / (high[from] - low[from]).max(LEAST_DIVISOR);
         laps + lerp(low[1 - from], high[1 - from], within)
     }
 }

@@ -3,6 +3,7 @@
 //! That parameter, the *share*, runs from 0 to 1 half by length and half by turning. Length alone would miss the nose
 //! of an aerofoil; turning alone stands still along a straight side.
 
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Piecewise, Vec3, angle, largest, lerp, mean, steps, unit, vector_area};
 use crate::network::split::LEAST_CORNER_TURN;
 use crate::network::{EdgeUse, Network, VertexId};
@@ -85,7 +86,7 @@ impl Section {
         let samples = section.samples(0.0);
         section.middle = mean(samples.iter().copied());
         let squares: f64 = samples.iter().map(|point| (point - section.middle).norm_squared()).sum();
-        section.radius = (squares / samples.len() as f64).sqrt().max(1e-300);
+        section.radius = (squares / samples.len() as f64).sqrt().max(LEAST_DIVISOR);
         section
     }
 
@@ -111,7 +112,7 @@ impl Section {
         let next = self.stations.partition_point(|station| station.share <= share).clamp(1, self.stations.len() - 1);
         let from = self.stations[next - 1];
         let to = self.stations[next];
-        let within = ((share - from.share) / (to.share - from.share).max(1e-300)).clamp(0.0, 1.0);
+        let within = ((share - from.share) / (to.share - from.share).max(LEAST_DIVISOR)).clamp(0.0, 1.0);
         let turned = lerp(from.turned, to.turned, within) + laps * self.stations[self.stations.len() - 1].turned;
         SectionPoint { share, turned, index: from.index, t: lerp(from.t, to.t, within) }
     }

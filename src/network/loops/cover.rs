@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{DisjointSets, Vec3, largest, mean, unit, vector_area};
 use crate::network::{EdgeId, EdgeUse, Loop, Network};
 
@@ -42,7 +43,7 @@ pub struct LoopExtent {
 impl LoopExtent {
     pub fn of(network: &Network, uses: &[EdgeUse]) -> Self {
         let polygon = network.polygon_of(uses);
-        let length = polygon.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>().max(1e-300);
+        let length = polygon.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>().max(LEAST_DIVISOR);
         let vector_area = vector_area(&polygon);
         let middle = mean(polygon.iter().copied());
         let height = largest(polygon.iter().map(|point| (point - middle).dot(&unit(vector_area)).abs()));

@@ -11,6 +11,7 @@ use std::collections::{BinaryHeap, HashSet};
 use super::fans::{Fan, Flank};
 use super::graph::{Block, Dart};
 use crate::math::min_by_score;
+use crate::math::precision::{LEAST_DIVISOR, NEGLIGIBLE};
 
 /// Partial choices that are followed, over all junctions, and the least and most at each. Small blocks are solved
 /// exactly; huge ones are regular, and need few.
@@ -184,11 +185,11 @@ impl<'a> System<'a> {
             for junction in 0..count {
                 let scores = self.scores(junction);
                 // The least score after Gumbel's noise is a draw from Boltzmann's distribution.
-                let noisy = scores.iter().map(|score| score + temperature * (-rng.f64().max(1e-300).ln()).ln());
+                let noisy = scores.iter().map(|score| score + temperature * (-rng.f64().max(LEAST_DIVISOR).ln()).ln());
                 let fan = min_by_score(noisy.enumerate(), |&(_, score)| score).map_or(0, |(fan, _)| fan);
                 score += scores[fan] - scores[self.chosen[junction]];
                 self.chosen[junction] = fan;
-                if score < least - 1e-9 {
+                if score < least - NEGLIGIBLE {
                     best = self.chosen.clone();
                     least = score;
                 }

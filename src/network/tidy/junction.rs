@@ -6,6 +6,7 @@
 use nalgebra::Matrix3;
 
 use super::stroke::EndJet;
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Vec3, angle, any_perpendicular, largest, reject, unit};
 use crate::network::EdgeUse;
 
@@ -134,7 +135,7 @@ fn speed(jet: &EndJet) -> f64 {
 /// Of the plane through the origin that fits the vectors best.
 fn normal_of(vectors: impl Iterator<Item = Vec3>) -> Vec3 {
     let moments: Matrix3<f64> = vectors.map(|vector| vector * vector.transpose()).sum();
-    let eigen = (moments / moments.trace().max(1e-300)).symmetric_eigen();
+    let eigen = (moments / moments.trace().max(LEAST_DIVISOR)).symmetric_eigen();
     eigen.eigenvectors.column(eigen.eigenvalues.imin()).into()
 }
 

@@ -57,7 +57,8 @@ impl Stroke {
         [self.drawn.point(t), self.drawn.tangent(t) * (1.0 - 2.0 * t), self.drawn.bend(t)]
     }
 
-    /// How hard each entry of an end jet is pulled, which is about how stiff the curve is against it.
+    /// How hard each entry of an end jet is pulled, which is about how stiff the curve is against it: the integrals of the
+    /// squares of 1, s and s²/2 over the end's reach.
     pub fn pulls(&self) -> [f64; 3] {
         let reach = END_REACH * self.length / (self.spans() as f64).sqrt();
         [reach, reach.powi(3) / 3.0, reach.powi(5) / 20.0].map(|pull| pull * self.weight)

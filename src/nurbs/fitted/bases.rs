@@ -1,6 +1,7 @@
 //! The knots that a fit starts with: those of the boundaries, and of the ribbons where they are rough.
 
 use super::piece::{Piece, SideStretch};
+use crate::math::precision::SLIGHT_ROUNDING;
 use crate::math::{Basis, Piecewise};
 use crate::patch::PolygonPatch;
 
@@ -67,7 +68,7 @@ pub fn first_bases(
 /// A rational side needs one degree more wherever its weights are multiplied by a line to make them 1 at both ends.
 fn degree_to_hold(patch: &PolygonPatch, side: usize) -> usize {
     let curve = &patch.boundary[side];
-    let ends_with_weight_1 = (curve.homogeneous(1.0).w - 1.0).abs() < 1e-14;
+    let ends_with_weight_1 = (curve.homogeneous(1.0).w - 1.0).abs() < SLIGHT_ROUNDING;
     let is_halved = patch.sides() != 4;
     curve.degree() + usize::from((curve.is_rational() && is_halved) || !ends_with_weight_1)
 }

@@ -14,6 +14,7 @@ use self::bases::{KeptKnots, first_bases};
 use self::misses::{Allowed, NewKnot};
 use self::piece::Piece;
 use super::{Arrangement, Conversion, NurbsSurface};
+use crate::math::precision::ROUNDING;
 use crate::math::{Basis, Piecewise, Vec2, largest, project, scattered};
 use crate::patch::PolygonPatch;
 
@@ -100,9 +101,8 @@ fn is_creased(patch: &PolygonPatch) -> bool {
 pub fn as_tensor_product(patch: &PolygonPatch) -> Option<NurbsSurface> {
     /// The most that a scheme's blends add to the degree of its ribbons or its net.
     const BLEND_DEGREE: usize = 7;
-    /// Points at which a candidate must agree but for rounding, which is this share of the patch's size.
+    /// Points at which a candidate must agree but for rounding.
     const PROBES: usize = 200;
-    const ROUNDING: f64 = 1e-12;
     let pieces = Piece::all_of(patch);
     let [piece] = &pieces[..] else { return None };
     let degrees = patch.ribbons.iter().flat_map(|ribbon| [ribbon.curve.degree(), ribbon.cross.degree()]);

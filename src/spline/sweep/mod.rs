@@ -10,6 +10,7 @@ mod net;
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
 pub use net::solve;
 
+use crate::math::precision::LAST_DIGIT;
 use crate::math::{
     Jet3, Measure, Piecewise, Run, Vec2, Vec3, across, largest, lerp, mean, reject, rotation_between, steps, unit,
 };
@@ -211,7 +212,7 @@ fn guide_point(sides: &[Run; 4], guide: usize, v: f64) -> Vec3 {
 fn plane_of(points: &[Vec3], length: f64) -> Option<Option<Vec3>> {
     let middle = mean(points.iter().copied());
     let spread: Matrix3<f64> = points.iter().map(|point| (point - middle) * (point - middle).transpose()).sum();
-    let eigen = (spread / (length * length)).try_symmetric_eigen(1e-15, 100)?;
+    let eigen = (spread / (length * length)).try_symmetric_eigen(LAST_DIGIT, 100)?;
     let [normal, line]: [Vec3; 2] =
         [eigen.eigenvalues.imin(), eigen.eigenvalues.imax()].map(|k| eigen.eigenvectors.column(k).into());
     let is_within = |share: f64, distance: &dyn Fn(Vec3) -> f64| {

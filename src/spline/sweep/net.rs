@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 use super::{SidePlace, Sweep, on_side};
 use crate::error::{Result, bail};
+use crate::math::precision::LEAST_DIVISOR;
 use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
 use crate::patch::{Sample, mean_curvature_factors};
 use crate::spline::functions::{DEGREE, Functions, spans};
@@ -151,7 +152,8 @@ fn foot_on_side(net: &Quintic, side: usize, point: Vec3, mut at: Vec2) -> Vec2 {
     for _ in 0..NEWTON_STEPS {
         let jet = net.jet(at);
         let along = [jet.u, jet.v][axis];
-        at[axis] = (at[axis] + (point - jet.value).dot(&along) / along.norm_squared().max(1e-300)).clamp(0.0, 1.0);
+        at[axis] =
+            (at[axis] + (point - jet.value).dot(&along) / along.norm_squared().max(LEAST_DIVISOR)).clamp(0.0, 1.0);
     }
     at
 }
@@ -210,7 +212,7 @@ impl<'a> Skin<'a> {
                 }
                 let factors = mean_curvature_factors(&jet, &sample);
                 let by_bend = [factors.vv, factors.uu][axis];
-                let bend = by_bend * ((contact.mean - sample.mean) / by_bend.norm_squared().max(1e-300));
+                let bend = by_bend * ((contact.mean - sample.mean) / by_bend.norm_squared().max(LEAST_DIVISOR));
                 bend / (1.0 + (bend.norm() * sample.mean / MOST_BEND).powi(4))
             };
             let lacks = coefficients(&along, along.grevilles().into_iter().map(lack).collect());

@@ -3,6 +3,7 @@
 use crate::app::state::tool::Figure;
 use crate::error::{Result, bail, ensure};
 use crate::limits::MIN_LENGTH;
+use crate::math::precision::{NEGLIGIBLE, ROUNDING};
 use crate::math::{Curve, Vec3, reject, shapes, signed_angle, unit};
 
 /// Right, up and normal of the plane that is drawn on.
@@ -57,7 +58,7 @@ impl Figure {
                 let half = (end - start).norm() / 2.0;
                 let along = unit(end - start);
                 ensure!(
-                    length >= half * (1.0 - 1e-12),
+                    length >= half * (1.0 - ROUNDING),
                     "the radius must be at least half the distance between the ends"
                 );
                 let rise = length - (length * length - half * half).max(0.0).sqrt();
@@ -101,7 +102,7 @@ impl Figure {
 fn arc(start: Vec3, through: Vec3, end: Vec3) -> Result<Curve> {
     let (a, b) = (through - start, end - start);
     let normal = a.cross(&b);
-    ensure!(normal.norm() > 1e-9 * a.norm() * b.norm(), "the three points of the arc lie on one line");
+    ensure!(normal.norm() > NEGLIGIBLE * a.norm() * b.norm(), "the three points of the arc lie on one line");
     let radius = normal.cross(&(b * a.norm_squared() - a * b.norm_squared())) / (2.0 * normal.norm_squared());
     let center = start - radius;
     let normal = unit(normal);

@@ -7,11 +7,14 @@ use nalgebra::{Affine3, Matrix3, Rotation3, Unit};
 
 use crate::app::shell::theme::{AXIS_COLORS, HIGHLIGHT};
 use crate::app::view::pane::{Pane, nearest_on_segment};
+use crate::app::view::picking::PICK_RADIUS;
 use crate::math::{Vec3, min_by_score, signed_angle, steps};
 use crate::scene::{about, translation};
 
 /// The length of an arrow on the screen.
 const REACH: f64 = 90.0;
+/// Dragging a square through the center shrinks no further, and does not mirror.
+const LEAST_SCALE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Grip {
@@ -58,7 +61,7 @@ impl Grip {
                 .map(|pair| nearest_on_segment(at, pair[0], pair[1]).1)
                 .fold(f32::MAX, f32::min)
         };
-        min_by_score(Self::all(pane), |grip| distance(grip).into()).filter(|grip| distance(grip) <= 8.0)
+        min_by_score(Self::all(pane), |grip| distance(grip).into()).filter(|grip| distance(grip) <= PICK_RADIUS)
     }
 
     pub fn hint(self) -> String {
@@ -120,11 +123,11 @@ impl Grip {
                 .into_inner()
             }
             Self::Scale(Some(axis)) => along(axis).map(|(from, to)| {
-                Matrix3::from_diagonal(&(unit_axis(axis) * ((to / from).max(0.01) - 1.0)).add_scalar(1.0))
+                Matrix3::from_diagonal(&(unit_axis(axis) * ((to / from).max(LEAST_SCALE) - 1.0)).add_scalar(1.0))
             })?,
-            Self::Scale(None) => pane
-                .project(center)
-                .map(|middle| Matrix3::identity() * f64::from(middle.distance(to) / middle.distance(from)).max(0.01))?,
+            Self::Scale(None) => pane.project(center).map(|middle| {
+                Matrix3::identity() * f64::from(middle.distance(to) / middle.distance(from)).max(LEAST_SCALE)
+            })?,
         };
         Some(about(center, linear))
     }

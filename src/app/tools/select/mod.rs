@@ -248,12 +248,15 @@ fn paint_gizmo(panes: Res<Panes>, reach: Reachable, selecting: Res<Selecting>) {
     }
 }
 
-/// Arrow keys move along X and Y, Page Up and Down along Z, by a tenth of a grid square.
+/// Arrow keys move along X and Y, Page Up and Down along Z.
 fn nudge(mut keys: ResMut<Keys>, screen: Res<Screen>, controls: ShownHandles, stage: Res<Stage>, mut edits: Edits) {
+    /// In grid squares, without Shift and with it.
+    const STEP: f64 = 0.1;
+    const FINE_STEP: f64 = 0.01;
     let pairs = [[Key::ArrowRight, Key::ArrowLeft], [Key::ArrowUp, Key::ArrowDown], [Key::PageUp, Key::PageDown]];
     let way = Vec3::from(pairs.map(|[more, less]| f64::from(keys.take(more)) - f64::from(keys.take(less))));
     if way != Vec3::zeros() && *controls.selection != default() {
-        let share = if screen.context.input(|input| input.modifiers.shift) { 0.01 } else { 0.1 };
+        let share = if screen.context.input(|input| input.modifiers.shift) { FINE_STEP } else { STEP };
         let view = controls.first_view();
         let shift = way * share * stage.grid_step(controls.preferences.unit);
         edits.apply(controls.transformation(&controls.selected(view), view, &translation(shift)));

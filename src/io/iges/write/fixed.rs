@@ -3,6 +3,7 @@
 //! IGES has no flag for the outside of a trimmed surface, so each is written with its normal pointing there.
 
 use super::{DEPENDENT, Writer, coordinates, integers, reals};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Vec2, Vec3, unit};
 use crate::part::{Axes, Chart, FixedSurface, Window};
 
@@ -12,12 +13,14 @@ pub type Parameters = Box<dyn Fn(Vec2) -> Vec2>;
 impl Writer {
     /// The entity, and its parameters unless it has none that the face's loops stay within.
     pub(super) fn fixed_surface(&mut self, window: &Window, flipped: bool) -> (usize, Option<Parameters>) {
+        /// A face's window has a margin, which may reach this far past its spline.
+        const OVERSHOOT: f64 = 1e-3;
         let sign = if flipped { -1.0 } else { 1.0 };
         // A spline that closes on itself may be used a whole number of turns from its range.
         let corner = window.corner + window.chart.turns_toward(window.parameters(Vec2::repeat(0.5)), Vec2::repeat(0.5));
         let size = window.size;
         let own = move |at: Vec2| corner + at.component_mul(&size);
-        let fits = |axis: usize| corner[axis] > -1e-3 && corner[axis] + size[axis] < 1.0 + 1e-3;
+        let fits = |axis: usize| corner[axis] > -OVERSHOOT && corner[axis] + size[axis] < 1.0 + OVERSHOOT;
         match window.surface() {
             FixedSurface::Plane(axes) => {
                 let normal = axes.x.cross(&axes.y) * sign;
@@ -76,7 +79,7 @@ impl Writer {
                 let id = self.entity(120, 0, DEPENDENT, &[integers(&[axis, generatrix]), reals([0.0, sweep])]);
                 let is_spline = matches!(window.surface(), FixedSurface::Revolution { .. });
                 let parameters = move |at: Vec2| Vec2::new(start + length * at.y, (first - at.x) * sign * size.x);
-                (id, (size.x < 1.001 * sweep && (!is_spline || fits(1))).then(|| Box::new(parameters) as _))
+                (id, (size.x < (1.0 + OVERSHOOT) * sweep && (!is_spline || fits(1))).then(|| Box::new(parameters) as _))
             }
         }
     }
@@ -100,7 +103,7 @@ impl Writer {
                     &[reals((0..3).flat_map(|row| [x[row], y[row], z[row], origin[row]]))],
                 );
                 let sweep = window.size.y.min(std::f64::consts::TAU);
-                let end = if sweep > std::f64::consts::TAU - 1e-6 {
+                let end = if sweep > std::f64::consts::TAU - SIX_DIGITS {
                     [radius, 0.0]
                 } else {
                     [radius * sweep.cos(), radius * sweep.sin()]

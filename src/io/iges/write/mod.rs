@@ -258,33 +258,20 @@ pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
     let program = string(concat!("Polypatch ", env!("CARGO_PKG_VERSION")));
     let extent = Real(largest(brep.vertices.iter().map(Vec3::amax))).to_string();
     let date = string(&time_stamp().replace(['-', ':', 'Z'], "").replace('T', "."));
-    let global = [
-        "1H,",
-        "1H;",
-        &name,
-        &name,
-        &program,
-        &program,
-        "32",
-        "308",
-        "15",
-        "308",
-        "15",
-        &name,
-        "1.",
-        "2",
-        "2HMM",
-        "1",
-        "0.01",
-        &date,
-        &Real(brep.tolerance).to_string(),
-        &extent,
-        "",
-        "",
-        "11",
-        "0",
+    let resolution = Real(brep.tolerance).to_string();
+    let global: [&[&str]; 9] = [
+        &["1H,", "1H;"],                     // The delimiters of parameters and of records.
+        &[&name, &name, &program, &program], // The product, the file, the system and its version.
+        &["32", "308", "15", "308", "15"],   // Integer bits; largest exponent and digits, single and double.
+        &[&name],                            // The product, for the receiver.
+        &["1.", "2", "2HMM"],                // Full scale, in millimetres.
+        &["1", "0.01"],                      // One line weight, and its width.
+        &[&date, &resolution, &extent],
+        &["", ""],    // No author or organisation.
+        &["11", "0"], // IGES 5.3, and no drafting standard.
     ];
-    let global = packed(&global.map(String::from), GLOBAL_COLUMNS);
+    let global: Vec<String> = global.concat().into_iter().map(String::from).collect();
+    let global = packed(&global, GLOBAL_COLUMNS);
     writeln!(out, "{:GLOBAL_COLUMNS$}S{:7}", "Multi-sided surfaces from Polypatch", 1)?;
     (1..).zip(&global).try_for_each(|(number, line)| writeln!(out, "{line:GLOBAL_COLUMNS$}G{number:7}"))?;
     write!(out, "{}{}", writer.directory, writer.parameters)?;

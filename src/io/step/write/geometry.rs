@@ -3,6 +3,7 @@
 use super::{Id, Writer, entity, list};
 use crate::error::Result;
 use crate::io::text::Real;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, EllipticArc, NurbsSurface, Vec3, lerp, tracing, unit};
 use crate::part::FixedSurface;
 
@@ -156,7 +157,7 @@ impl Writer<'_> {
     fn profile(&mut self, curve: &Curve) -> Result<Id> {
         let Some(arc) = EllipticArc::of(curve) else { return self.curve(curve, Self::point) };
         let conic = self.edge_curve(curve, &EdgeForm::Conic(arc))?;
-        if arc.sweep > std::f64::consts::TAU - 1e-9 {
+        if arc.sweep > std::f64::consts::TAU - NEGLIGIBLE {
             return Ok(conic);
         }
         let [from, to] = [arc.start, arc.start + arc.sweep].map(Real);
