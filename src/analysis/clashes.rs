@@ -101,7 +101,7 @@ impl<'a> Facets<'a> {
     fn height_of(&self, point: Vec3, touching: f64) -> Option<f64> {
         let foot = self.nearest(point);
         let way = point - foot.position;
-        let height = (point - foot.position).dot(&foot.normal);
+        let height = way.dot(&foot.normal);
         (height.abs() > touching && height.abs() > OVER_THE_PATCH * way.norm()).then_some(height)
     }
 

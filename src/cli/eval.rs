@@ -13,7 +13,7 @@ use crate::scene::report;
 use crate::surface::Patch;
 
 /// Points that were rounded to a few digits may lie this share outside the polygon.
-const ROUNDING: f64 = 1e-3;
+const OVERHANG: f64 = 1e-3;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -82,7 +82,7 @@ fn answer(patch: &Patch, line: &str) -> Result<String> {
         ref other => bail!("a line holds the two numbers \"u v\", not {}", other.len()),
     };
     ensure!(
-        Domain::new(patch.sides()).gauge(Vec2::new(u, v)) <= 1.0 + ROUNDING,
+        Domain::new(patch.sides()).gauge(Vec2::new(u, v)) <= 1.0 + OVERHANG,
         "({u}, {v}) is outside the domain, a regular {}-gon in the unit circle",
         patch.sides()
     );

@@ -34,13 +34,14 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
 
 fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let replace = arguments.replace.iter().map(|&point| scene.patch_near(point)).collect::<Result<Vec<_>>>()?;
-    if replace.is_empty() && arguments.at.is_empty() && scene.list_holes().is_empty() {
-        scene.notes.push("there is no hole to fill".into());
-        return Ok(());
-    }
+    let names_no_place = replace.is_empty() && arguments.at.is_empty();
     let holes = if arguments.at.is_empty() { HoleChoice::All } else { HoleChoice::Nearest(arguments.at.clone()) };
     let options = FillOptions { holes, replace, continuity: overrides.continuity, scheme: overrides.reading().scheme };
-    let notes = scene.fill_holes(&options)?;
+    let notes = match scene.fill_holes(&options) {
+        // A part that is closed already is written as it is.
+        Err(_) if names_no_place && scene.list_holes().is_empty() => vec!["there is no hole to fill".into()],
+        filled => filled?,
+    };
     scene.notes.extend(notes);
     Ok(())
 }

@@ -103,11 +103,10 @@ impl Overrides {
     }
 
     pub fn reading(&self) -> Reading {
-        // Any of the papers' schemes starts as MP, which takes every loop; `apply` then says if it cannot follow.
         let scheme = match self.scheme {
-            Some(Scheme::Spline) => Some(Scheme::Spline),
-            None if !self.implies_mp() => (!self.through.is_empty()).then_some(Scheme::Spline),
-            _ => Some(Scheme::Mp),
+            Some(scheme) => Some(scheme.to_start_with()),
+            None if self.implies_mp() => Some(Scheme::Mp),
+            None => (!self.through.is_empty()).then_some(Scheme::Spline),
         };
         // Shaping a part means shaping the patches on its edges, as it did before parts kept their faces.
         let shapes = scheme == Some(Scheme::Mp) || self.center.is_some();

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result, ensure, ensure_extent};
 use crate::limits::{MAX_COORDINATE, MAX_CURVES, MAX_FACES, MIN_LENGTH};
-use crate::math::precision::MODERATE_ROUNDING;
 use crate::math::{Bounds, Curve, Miss, Vec3, largest, short, short_point};
 use crate::network::{Cage, DEFAULT_JOIN_TOLERANCE, EdgeId, Network, polyline_curves};
 use crate::part::{LaidOut, Part};
@@ -107,8 +106,7 @@ impl Import {
             curve.points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
             "a coordinate is beyond the limit of ±{MAX_COORDINATE:e} mm"
         );
-        let has_length = curve.bounds().diagonal() > MIN_LENGTH.max(MODERATE_ROUNDING * curve.start().amax());
-        ensure_extent!(has_length, "the curve has zero length");
+        ensure_extent!(curve.has_length(), "the curve has zero length");
         self.curves.push(curve);
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::patch::Center;
 use crate::scene::{Edit, Scene, Setting};
 
 /// Ribbons that miss their neighbours by less than this share of the size have only been rounded.
-const ROUNDING: f64 = 1e-5;
+const ROUNDED_MISS: f64 = 1e-5;
 
 pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
     let mut numbers = Numbers::new(text);
@@ -41,7 +41,7 @@ pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
         .enumerate()
         .flat_map(|(i, cross)| [cross.start(), cross.end()].into_iter().zip(outline.end_crosses(i)));
     let miss = largest(misses.map(|(given, needed)| (given - needed).norm()));
-    if miss > ROUNDING * scene.network.bounds().diagonal() {
+    if miss > ROUNDED_MISS * scene.network.bounds().diagonal() {
         scene.notes.push(format!(
             "the ribbons' ends were moved by up to {} to match the neighbouring sides' tangents",
             short(miss)

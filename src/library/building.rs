@@ -94,11 +94,9 @@ impl Scene {
             let about_it = |error: Error| error.of_kind(ErrorKind::InvalidValue).about(format_args!("curve {index}"));
             curve.checked().and_then(|curve| import.add_curve(curve)).map_err(about_it)?;
         }
-        // Any of the papers' schemes starts as MP, which takes every loop; the switch then says if it cannot follow.
-        let first_scheme = scheme.map(|scheme| if scheme.is_polygonal() { Scheme::Mp } else { Scheme::Spline });
         let reading = Reading {
             join_tolerance,
-            scheme: first_scheme,
+            scheme: scheme.map(Scheme::to_start_with),
             continuity: Some(continuity),
             loft,
             tidy,

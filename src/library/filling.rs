@@ -49,8 +49,7 @@ impl Scene {
         let replaced = self.checked_faces(&options.replace)?;
         let mut kept = self.face_ids();
         kept.retain(|id| !replaced.contains(id));
-        // Any of the papers' schemes starts as MP, which takes every loop; the switch then says if it cannot follow.
-        let scheme = options.scheme.map(|scheme| if scheme.is_polygonal() { Scheme::Mp } else { scheme });
+        let scheme = options.scheme.map(Scheme::to_start_with);
         let fill = Edit::FillHoles(HoleFill { replaced, holes, continuity: options.continuity, scheme });
         self.transaction(|scene| {
             let mut notes = scene.edit_within(&fill)?;

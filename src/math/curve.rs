@@ -1,9 +1,9 @@
 //! NURBS curves as designers edit them and files hold them.
 
-use super::precision::{NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SLIGHT_ROUNDING};
-use super::{Basis, Bounds, Piecewise, Vec3, Vec4, homogeneous, project};
+use super::precision::{MODERATE_ROUNDING, NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SLIGHT_ROUNDING};
+use super::{Basis, Bounds, Piecewise, Vec3, Vec4, check_coordinates, homogeneous, project};
 use crate::error::{Result, ensure, ensure_extent};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_CURVE_POINTS, WEIGHTS};
+use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_CURVE_POINTS, MIN_LENGTH, WEIGHTS};
 
 /// Cuts this near a knot are moved onto it, so that no sliver of a span is left.
 const KNOT_SNAP: f64 = 1e-9;
@@ -32,10 +32,7 @@ impl Curve {
         if let Some(pair) = knots.windows(2).find(|pair| pair[1] < pair[0]) {
             crate::error::bail!("the knots decrease from {} to {}", pair[0], pair[1]);
         }
-        ensure!(
-            points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
-            InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
-        );
+        check_coordinates(points.iter())?;
         ensure!(weights.is_empty() || weights.len() == count, "{count} points have {} weights", weights.len());
         ensure!(weights.iter().all(|weight| WEIGHTS.contains(weight)), "a weight is not a positive number");
         let (start, end) = (knots[degree], knots[count]);
@@ -118,6 +115,11 @@ impl Curve {
 
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.points.iter().copied())
+    }
+
+    /// Whether it is more than a point and its rounding, which grows with the distance from the origin.
+    pub fn has_length(&self) -> bool {
+        self.bounds().diagonal() > MIN_LENGTH.max(MODERATE_ROUNDING * self.start().amax())
     }
 
     /// The polar form of the polynomial piece on `span`.

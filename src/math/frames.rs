@@ -60,7 +60,7 @@ impl Frame {
             vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(LEAST_DIVISOR))
         };
         let chord = point - self.point;
-        let length = (point - self.point).norm();
+        let length = chord.norm();
         // Over a step that is all rounding, the chord's direction means nothing.
         let along = if chord.dot(&tangent) > 0.0 && length > SHORTEST_CHORD * point.amax() { chord } else { tangent };
         let normal = reflected(reflected(self.normal, along), tangent - reflected(self.tangent, along));

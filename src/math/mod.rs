@@ -43,7 +43,13 @@ pub type Vec3 = nalgebra::Vector3<f64>;
 /// A homogeneous point (wx, wy, wz, w).
 pub type Vec4 = nalgebra::Vector4<f64>;
 
-/// A point from outside.
+pub fn check_coordinates<'a>(points: impl IntoIterator<Item = &'a Vec3>) -> Result<()> {
+    let is_within = points.into_iter().flatten().all(|x| x.abs() <= MAX_COORDINATE);
+    ensure!(is_within, InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}");
+    Ok(())
+}
+
+/// A point from outside, which the error quotes.
 pub fn checked_point(point: [f64; 3]) -> Result<Vec3> {
     ensure!(
     point.iter().all(|x| x.abs() <= MAX_COORDINATE),

@@ -24,9 +24,9 @@ const SPARE_MEASURE: f64 = 0.01;
 /// keeps them downhill near a center of curvature; and the shares of a step that are tried until one gains.
 const CLOSEST_POINT_STEPS: usize = 20;
 const LEAST_SLOPE: f64 = 0.25;
+const STEP_SHARES: [f64; 3] = [1.0, 0.5, 0.1];
 /// A break further off than this in the parameter is no neighbour, even where the curve comes back to it.
 const FARTHEST_SNAP: f64 = 0.05;
-const STEP_SHARES: [f64; 3] = [1.0, 0.5, 0.1];
 
 /// A rational spline over [0, 1], of points or of vectors, whose spans all have one degree.
 #[derive(Clone, Debug, PartialEq)]

@@ -100,7 +100,7 @@ pub fn natural_through(points: &[Vec3], tangents: [Option<Vec3>; 2]) -> Result<C
     let mut rows: Vec<([f64; 3], Vec3)> = (0..=last).map(equation).collect();
     for k in 1..=last {
         let above = rows[k - 1];
-        let multiple = rows[k].0[0] / rows[k - 1].0[1];
+        let multiple = rows[k].0[0] / above.0[1];
         rows[k].0[1] -= multiple * above.0[2];
         rows[k].1 -= above.1 * multiple;
     }

@@ -1,9 +1,9 @@
 //! Tensor-product NURBS surfaces over the unit square.
 
 use super::precision::MODERATE_ROUNDING;
-use super::{Basis, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, homogeneous, project};
+use super::{Basis, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, project};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_SURFACE_POLES, WEIGHTS};
+use crate::limits::{MAX_SURFACE_POLES, WEIGHTS};
 
 /// The first basis function that is not zero at a parameter, and the values from there on.
 pub type BasisValues = (usize, Vec<f64>);
@@ -28,10 +28,7 @@ impl NurbsSurface {
         ensure!(points.len() == needed, "the surface's knots need {needed} poles, not {}", points.len());
         ensure!(weights.is_empty() || weights.len() == needed, "{needed} poles have {} weights", weights.len());
         ensure!(weights.iter().all(|weight| WEIGHTS.contains(weight)), "a weight is not a positive number");
-        ensure!(
-            points.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE),
-            InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
-        );
+        check_coordinates(points.iter())?;
         let pole = |(k, &point): (usize, &Vec3)| homogeneous(point, weights.get(k).copied().unwrap_or(1.0));
         Ok(Self { u, v, poles: points.iter().enumerate().map(pole).collect(), origin: Vec3::zeros() })
     }

@@ -45,7 +45,7 @@ impl Triangle {
         let mut best = (f64::INFINITY, point - cross * ((point - self.0[0]).dot(&cross) / cross.norm_squared()));
         for k in 0..3 {
             let start = self.0[k];
-            let along = self.0[(k + 1) % 3] - self.0[k];
+            let along = self.0[(k + 1) % 3] - start;
             if along.cross(&(point - start)).dot(&cross) < 0.0 {
                 let on_edge = start + along * ((point - start).dot(&along) / along.norm_squared()).clamp(0.0, 1.0);
                 let distance = (on_edge - point).norm_squared();

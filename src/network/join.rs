@@ -15,7 +15,7 @@ pub const DEFAULT_JOIN_TOLERANCE: f64 = 1e-3;
 /// Curves that meet within this share of the tolerance were snapped to each other.
 const EXACT: f64 = 0.1;
 /// Within this share of it they meet but for rounding.
-const ROUNDING: f64 = 1e-3;
+const ROUNDED_GAP: f64 = 1e-3;
 /// The cosine within which two curves run side by side.
 const BESIDE: f64 = 0.5;
 /// The step along one of two such curves after which they may have parted.
@@ -75,7 +75,7 @@ impl Stops<'_> {
         let point = |t| self.index.point(CurvePoint { curve, t });
         let along = |&stop: &usize| {
             let other = self.points[stop].t;
-            let middle = point((t + self.points[stop].t) / 2.0);
+            let middle = point((t + other) / 2.0);
             (point(t) - middle).norm() + (middle - point(other)).norm()
         };
         if let Some(stop) =
@@ -94,7 +94,7 @@ impl Stops<'_> {
         let count = self.on_curve.len();
         let chains = Chains::of(index.curves);
         let mut crossings = index.crossings(first_new, self.tolerance);
-        let rounding = ROUNDING * self.tolerance;
+        let rounding = ROUNDED_GAP * self.tolerance;
         crossings
             .retain(|&[a, b]| !chains.are_one(a.curve, b.curve) || (index.point(a) - index.point(b)).norm() < rounding);
         let mut links: Vec<(usize, usize)> = crossings.into_iter().map(|[a, b]| (self.at(a), self.at(b))).collect();

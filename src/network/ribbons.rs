@@ -171,7 +171,7 @@ impl Network {
         }
         let twist_rates = [0, 1].map(|end| {
             let s = range[end];
-            let is_after = range[1 - end] > range[end];
+            let is_after = range[1 - end] > s;
             (s != 0.0 && s != 1.0).then(|| {
                 let rate =
                     self.estimated_twist_rate(on, joints[end]).unwrap_or_else(|| on.outline.even_twist_rate(on.side));

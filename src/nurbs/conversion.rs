@@ -157,6 +157,7 @@ impl Conversion {
             if apart > worst && (apart > NEGLIGIBLE * patch.size || patch.scheme() == Scheme::Warren) {
                 apart = apart.min((point - patch.position(patch.closest_from(point, near))).norm());
             }
+            // `min` turns NaN into the largest number, where `max` would drop it.
             worst.max(apart.min(f64::MAX))
         };
         let probes = self

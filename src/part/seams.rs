@@ -161,7 +161,7 @@ impl Part {
     /// The stretches of the line that lie within the face.
     fn seam_ends(&mut self, face: usize, chart: &Chart, cut: &mut Cut) -> Result<Vec<[SeamEnd; 2]>> {
         let across = 1 - cut.axis;
-        let period = chart.periods[1 - cut.axis];
+        let period = chart.periods[across];
         if let Some(period) = period {
             // Where the line crosses an earlier seam, one stretch ends just as the next starts.
             let nudge = |crossing: &Crossing| if crossing.opens { ON_THE_LINE * period } else { -ON_THE_LINE * period };

@@ -17,20 +17,20 @@ const WIDEST_GAP: f64 = 0.1;
 /// Its bounds, as shares of the part's diagonal, for parts that are very large or very small.
 const GAP_SHARES: [f64; 2] = [1e-4, 5e-3];
 /// A gap of this share of the widest is not worth a word.
-const ROUNDING: f64 = 0.01;
+const SLIGHT_GAP: f64 = 0.01;
 /// Two edges must also be this much closer to each other than they are long.
 const GAP_OF_LENGTH: f64 = 0.25;
 /// The most neighbours that an edge is compared with, which bounds the work on a heap of copies.
 const MOST_CANDIDATES: usize = 16;
 /// Where two edges' directions are compared, and where their distance is taken. A symmetric curve tells nothing at its middle.
 const DIRECTION_PROBE: f64 = 0.3;
+const GAP_PROBES: [f64; 3] = [0.15, 0.5, 0.85];
 /// The two sides of a seam are nearer than this share of their length.
 const SEAM_GAP: f64 = 1e-5;
 /// An edge's middle is found to about a hundredth of its length, so two may differ by this share.
 const MIDDLE_ERROR: f64 = 0.02;
 /// An edge that ends on another runs along it if it still lies on it this far on.
 const ALONG_STEP: f64 = 0.1;
-const GAP_PROBES: [f64; 3] = [0.15, 0.5, 0.85];
 
 struct FreeEdge {
     edge: usize,
@@ -88,14 +88,14 @@ impl Part {
         if self.cut_at_vertices(tolerance, &is_loose) {
             gaps.extend(self.match_edges(tolerance, &is_loose));
         }
-        Miss::worst(gaps).filter(|gap| gap.amount > ROUNDING * tolerance)
+        Miss::worst(gaps).filter(|gap| gap.amount > SLIGHT_GAP * tolerance)
     }
 
     /// The widest gap between two free edges that is to be closed. Where a file has joined a body's faces itself, what
     /// it left open is meant to be, however narrow.
     fn allowed_gap(&self, [first, second]: [&FreeEdge; 2], tolerance: f64, is_loose: &[bool]) -> f64 {
         let is_meant = !is_loose[first.face] && self.faces[first.face].source == self.faces[second.face].source;
-        (tolerance * if is_meant { ROUNDING } else { 1.0 }).min(GAP_OF_LENGTH * first.length.min(second.length))
+        (tolerance * if is_meant { SLIGHT_GAP } else { 1.0 }).min(GAP_OF_LENGTH * first.length.min(second.length))
     }
 
     fn free_edges(&self) -> Vec<FreeEdge> {
@@ -127,7 +127,7 @@ impl Part {
                 near.take_while(|near| near.1 <= reach * reach).map(|near| near.0.data).filter(|&other| other > k)
             {
                 let second = &free[other];
-                let (gap, opposed) = first.gap_to(&free[other]);
+                let (gap, opposed) = first.gap_to(second);
                 let allowed = self.allowed_gap([first, second], tolerance, is_loose);
                 if gap <= allowed && !self.are_sides_of_a_sliver(first, second, gap) {
                     matches.push(Match { pair: [k, other], opposed, gap });

@@ -17,7 +17,7 @@ use crate::math::Vec3;
 const UPDATES_BETWEEN_RESTARTS: usize = 256;
 
 /// What may be left out of an update, as a share of the patch's size.
-const ROUNDING: f64 = 2e-14;
+const DROPPED_SHIFT: f64 = 2e-14;
 
 /// The chunks of a tile. Its table then stays in the processor's cache while the sectors use it.
 const TILE_CHUNKS: usize = 16;
@@ -113,7 +113,7 @@ impl Sampler {
             }
         });
         let shifts: Vec<Vec3> = new.points.iter().zip(&old.points).map(|(new, old)| new - old).collect();
-        let points = match self.rank_one.factor(&shifts, ROUNDING * patch.size) {
+        let points = match self.rank_one.factor(&shifts, DROPPED_SHIFT * patch.size) {
             None => Shifts::Each(shifts),
             Some((shift, are_new)) => {
                 let shares = self.rank_one.shares();

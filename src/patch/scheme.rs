@@ -165,6 +165,12 @@ impl Scheme {
         Self::all().filter(|scheme| scheme.is_polygonal())
     }
 
+    /// What a loop is first filled with. MP takes every loop, and the switch from it says if another of the papers'
+    /// schemes cannot follow.
+    pub(crate) fn to_start_with(self) -> Self {
+        if self.is_polygonal() { Self::Mp } else { Self::Spline }
+    }
+
     pub(crate) fn takes_sides(self, sides: usize) -> bool {
         self.traits().only_sides.is_none_or(|counts| counts.contains(&sides))
     }

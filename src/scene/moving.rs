@@ -8,17 +8,13 @@ use super::handles::{WEIGHT_REACH, ribbon_row, tilt_position};
 use super::tangents::{end_tangents, settle_ends};
 use super::{Handle, Setting, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
-use crate::limits::MAX_COORDINATE;
-use crate::math::Vec3;
 use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
+use crate::math::{Vec3, check_coordinates};
 use crate::network::{Change, EdgeId, FaceId, Network, VertexId};
 use crate::patch::{Center, SOUND_WEIGHTS, Scheme};
 
 pub fn apply(network: &mut Network, moves: &[(Handle, Vec3)], notes: &mut Vec<String>) -> Result<()> {
-    ensure!(
-        moves.iter().flat_map(|(_, target)| target).all(|x| x.abs() <= MAX_COORDINATE),
-        InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
-    );
+    check_coordinates(moves.iter().map(|(_, target)| target))?;
     // Handles sort so that curves move before the ribbons and interiors that are measured from them.
     let mut moves = moves.to_vec();
     moves.sort_by_key(|(handle, _)| *handle);

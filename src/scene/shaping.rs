@@ -3,8 +3,8 @@
 use super::Setting;
 use crate::domain::Grid;
 use crate::error::{Result, bail, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
-use crate::math::{Curve, largest, short};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
+use crate::math::{Curve, check_coordinates, largest, short};
 use crate::network::{Face, FaceId, Network};
 use crate::patch::blend::Blend;
 use crate::patch::{BezierFrame, Center, LEAST_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
@@ -126,10 +126,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
         }
         &Setting::Center(center) if scheme == Scheme::Spline => {
             if let Center::Control(point) | Center::Surface(point) = center {
-                ensure!(
-                    point.iter().all(|x| x.abs() <= MAX_COORDINATE),
-                    InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}"
-                );
+                check_coordinates([&point])?;
             }
             face.settings_mut().center = center;
         }

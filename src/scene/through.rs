@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::error::{Result, bail, ensure};
-use crate::limits::{MAX_COORDINATE, MAX_PINS};
-use crate::math::{Curve, Vec2, Vec3, min_by_score, short_point};
+use crate::limits::MAX_PINS;
+use crate::math::{Curve, Vec2, Vec3, check_coordinates, min_by_score, short_point};
 use crate::network::{FaceId, Network};
 use crate::patch::Scheme;
 use crate::surface::Patch;
@@ -19,7 +19,7 @@ pub fn add_pin(network: &mut Network, id: FaceId, point: Vec3) -> Result<()> {
     let face = network.face(id);
     ensure!(!face.is_fixed(), Unsupported: "{} is the face of a part; Replace it with a spline first", face.label(id));
     ensure!(face.scheme == Scheme::Spline, Unsupported: "{}: {} has no pins; the spline does", face.label(id), face.scheme);
-    ensure!(point.iter().all(|x| x.abs() <= MAX_COORDINATE), InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}");
+    check_coordinates([&point])?;
     ensure!(
         face.through.pins.len() < MAX_PINS,
         InvalidValue: "{}: a patch has at most {MAX_PINS} pins; use Fit for a scan",

@@ -72,7 +72,7 @@ fn begin(
     _main_thread: NonSendMarker,
 ) {
     let purpose = request.0;
-    let suggested = suggested_path(request.0, &model, &preferences);
+    let suggested = suggested_path(purpose, &model, &preferences);
     if asking.lacks_dialogs || preferences.typed_paths || !Chooser::may_be_available() {
         asking.typed = Some((purpose, suggested.display().to_string()));
     } else if asking.dialog.is_none() {

@@ -46,8 +46,8 @@ impl Entity {
                     Ok(Vec3::new(self.number(index)?, self.number(index + 1)?, self.number(1)?))
                 };
                 let center = flat(2)?;
-                let start = flat(4)? - flat(2)?;
-                let end = flat(6)? - flat(2)?;
+                let start = flat(4)? - center;
+                let end = flat(6)? - center;
                 arc(
                     center,
                     [Vec3::x(), Vec3::y()].map(|axis| axis * start.norm()),

@@ -11,8 +11,7 @@ use nalgebra::Matrix4;
 use super::parse::{Entity, File, placed};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
-use crate::limits::MIN_LENGTH;
-use crate::math::precision::{MODERATE_ROUNDING, SIX_DIGITS};
+use crate::math::precision::SIX_DIGITS;
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, min_by_score, polygon, unit};
 use crate::part::{Chart, ChartProjector, Color, Part, PartFace, PartUse, Source, chain_order, in_order, reverse};
 
@@ -211,8 +210,7 @@ impl<'a> FaceReader<'a> {
             *end = *self.vertices.entry(entry).or_insert_with(|| self.part.add_vertex(position));
         }
         let curve = Curve::joined(self.file.curves(self.file.follow(list, first)?, placement)?)?;
-        Ok((curve.bounds().diagonal() > MIN_LENGTH.max(MODERATE_ROUNDING * curve.start().amax()))
-            .then(|| self.part.add_edge(ends, curve)))
+        Ok(curve.has_length().then(|| self.part.add_edge(ends, curve)))
     }
 }
 

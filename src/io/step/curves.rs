@@ -13,7 +13,7 @@ use crate::math::{Basis, Curve, Vec3, any_perpendicular, lerp, min_by_score, pol
 /// A vertex this near to a curve's end, as a share of its range, is at that end.
 const AT_AN_END: f64 = 1e-4;
 
-pub enum GeometryReader {
+pub enum CurveGeometry {
     Line {
         origin: Vec3,
         velocity: Vec3,
@@ -65,7 +65,7 @@ pub enum Trim {
 }
 
 struct Trimming {
-    basis: GeometryReader,
+    basis: CurveGeometry,
     trims: [Trim; 2],
     backwards: bool,
 }
@@ -118,7 +118,7 @@ fn polyline_between(points: &[Vec3], from: f64, to: f64) -> Vec<Vec3> {
     [at(low)].into_iter().chain(within).chain([at(high)]).collect()
 }
 
-impl GeometryReader {
+impl CurveGeometry {
     /// As one curve, if it has ends.
     pub fn into_curve(self) -> Result<Curve> {
         match self {
@@ -167,11 +167,11 @@ impl Reader<'_, '_> {
         ))
     }
 
-    pub fn geometry(&self, instance: &Instance, depth: usize) -> Result<GeometryReader> {
+    pub fn geometry(&self, instance: &Instance, depth: usize) -> Result<CurveGeometry> {
         self.read(instance, depth).map_err(|error| error.at_line(instance.line))
     }
 
-    fn read(&self, instance: &Instance, depth: usize) -> Result<GeometryReader> {
+    fn read(&self, instance: &Instance, depth: usize) -> Result<CurveGeometry> {
         ensure!(depth < MAX_NESTING, "the curve refers to itself, in a circle");
         if instance.record("B_SPLINE_CURVE").is_some() {
             return self.spline(instance);
@@ -190,7 +190,7 @@ impl Reader<'_, '_> {
                 let Some(vector) = self.file.follow(record.get(2))?.record("VECTOR") else {
                     bail!("the line has no VECTOR")
                 };
-                GeometryReader::Line {
+                CurveGeometry::Line {
                     origin: self.coordinates(record.get(1))?,
                     velocity: unit(self.coordinates(vector.get(1))?) * number(vector.get(2))?,
                 }
@@ -199,7 +199,7 @@ impl Reader<'_, '_> {
                 let frame = self.placement(record.get(1))?;
                 let a = number(record.get(2))?;
                 let b = number(record.last())?;
-                GeometryReader::Conic {
+                CurveGeometry::Conic {
                     center: frame.translation.vector,
                     x: frame.rotation * Vec3::x() * a,
                     y: frame.rotation * Vec3::y() * b,
@@ -207,14 +207,14 @@ impl Reader<'_, '_> {
             }
             "PARABOLA" | "HYPERBOLA" => {
                 let frame = self.placement(record.get(1))?;
-                GeometryReader::OpenConic(OpenConic {
+                CurveGeometry::OpenConic(OpenConic {
                     origin: frame.translation.vector,
                     x: frame.rotation * Vec3::x() * number(record.get(2))?,
                     y: frame.rotation * Vec3::y() * number(record.last())?,
                     is_parabola: *kind == "PARABOLA",
                 })
             }
-            "POLYLINE" => GeometryReader::Polyline(self.points(record.get(1))?),
+            "POLYLINE" => CurveGeometry::Polyline(self.points(record.get(1))?),
             "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
                 self.geometry(self.file.follow(record.get(1))?, depth + 1)?
             }
@@ -222,7 +222,7 @@ impl Reader<'_, '_> {
                 let Trimming { basis, trims, backwards } = self.trimming(record, depth)?;
                 self.trimmed(basis, trims, backwards)?
             }
-            other => GeometryReader::Unsupported(other.into()),
+            other => CurveGeometry::Unsupported(other.into()),
         })
     }
 
@@ -253,27 +253,27 @@ impl Reader<'_, '_> {
     }
 
     /// As the file counts it.
-    fn parameter(&self, geometry: &GeometryReader, trim: Trim) -> f64 {
+    fn parameter(&self, geometry: &CurveGeometry, trim: Trim) -> f64 {
         let point = match trim {
             Trim::Parameter(parameter) => return parameter,
             Trim::Point(point) => point,
         };
         match geometry {
-            GeometryReader::Line { origin, velocity } => (point - origin).dot(velocity) / velocity.norm_squared(),
-            GeometryReader::Conic { center, x, y } => {
+            CurveGeometry::Line { origin, velocity } => (point - origin).dot(velocity) / velocity.norm_squared(),
+            CurveGeometry::Conic { center, x, y } => {
                 let [cos, sin] = [x, y].map(|axis| (point - center).dot(axis) / axis.norm_squared());
                 sin.atan2(cos) / self.radians
             }
-            GeometryReader::OpenConic(conic) => conic.parameter_of(point),
-            GeometryReader::Spline(curve, [from, to]) => lerp(*from, *to, curve.to_piecewise().closest(point)),
-            GeometryReader::Polyline(points) => {
+            CurveGeometry::OpenConic(conic) => conic.parameter_of(point),
+            CurveGeometry::Spline(curve, [from, to]) => lerp(*from, *to, curve.to_piecewise().closest(point)),
+            CurveGeometry::Polyline(points) => {
                 let feet =
                     points.windows(2).map(|pair| polygon::nearest_on_segment([pair[0], pair[1]], point)).enumerate();
                 min_by_score(feet, |(_, foot)| (foot - point).norm()).map_or(0.0, |(k, foot)| {
                     k as f64 + (foot - points[k]).norm() / (points[k + 1] - points[k]).norm().max(LEAST_DIVISOR)
                 })
             }
-            GeometryReader::Parts(_) | GeometryReader::Unsupported(_) => 0.0,
+            CurveGeometry::Parts(_) | CurveGeometry::Unsupported(_) => 0.0,
         }
     }
 
@@ -282,10 +282,10 @@ impl Reader<'_, '_> {
     }
 
     /// The stretch of an EDGE_CURVE between its vertices, in the curve's own direction.
-    pub fn edge_geometry(&self, edge: &[Value]) -> Result<GeometryReader> {
+    pub fn edge_geometry(&self, edge: &[Value]) -> Result<CurveGeometry> {
         let ends = [Trim::Point(self.vertex(edge.get(1))?), Trim::Point(self.vertex(edge.get(2))?)];
         let geometry = match self.geometry(self.file.follow(edge.get(3))?, 0)? {
-            GeometryReader::Parts(parts) => GeometryReader::Spline(Curve::joined(parts)?, [0.0, 1.0]),
+            CurveGeometry::Parts(parts) => CurveGeometry::Spline(Curve::joined(parts)?, [0.0, 1.0]),
             geometry => geometry,
         };
         self.trimmed(geometry, ends, is_false(edge.get(4)))
@@ -296,7 +296,7 @@ impl Reader<'_, '_> {
     }
 
     /// A simple instance has all attributes in one record after its name; a complex one spreads them over several.
-    fn spline(&self, instance: &Instance) -> Result<GeometryReader> {
+    fn spline(&self, instance: &Instance) -> Result<CurveGeometry> {
         let common = instance.record("B_SPLINE_CURVE").or(instance.records[0].values.get(1..)).unwrap_or(&[]);
         let degree = as_count(number(common.first())?, "the degree", 1..=MAX_CURVE_DEGREE)?;
         let points = self.points(common.get(1))?;
@@ -305,27 +305,27 @@ impl Reader<'_, '_> {
         let weights =
             instance.record("RATIONAL_B_SPLINE_CURVE").map_or(Ok(vec![]), |record| numbers(record.first()))?;
         let curve = Curve::new(degree, knots.clone(), points, weights)?;
-        Ok(GeometryReader::Spline(curve, Basis { degree, knots }.range()))
+        Ok(CurveGeometry::Spline(curve, Basis { degree, knots }.range()))
     }
 
     /// The part from one trim to the other, along the curve's own direction unless `backwards`.
-    pub fn trimmed(&self, geometry: GeometryReader, mut trims: [Trim; 2], backwards: bool) -> Result<GeometryReader> {
+    pub fn trimmed(&self, geometry: CurveGeometry, mut trims: [Trim; 2], backwards: bool) -> Result<CurveGeometry> {
         if backwards {
             trims.reverse();
         }
         let [from, to] = trims.map(|trim| self.parameter(&geometry, trim));
-        Ok(GeometryReader::Parts(match geometry {
-            GeometryReader::Line { origin, velocity } => {
+        Ok(CurveGeometry::Parts(match geometry {
+            CurveGeometry::Line { origin, velocity } => {
                 vec![shapes::line(origin + velocity * from, origin + velocity * to)?]
             }
-            GeometryReader::Conic { center, x, y } => {
+            CurveGeometry::Conic { center, x, y } => {
                 vec![shapes::arc(center, x, y, from * self.radians, to * self.radians)?]
             }
-            GeometryReader::OpenConic(conic) => vec![conic.between([from, to])?],
-            GeometryReader::Polyline(points) if points.len() > 1 => {
-                return Ok(GeometryReader::Polyline(polyline_between(&points, from, to)));
+            CurveGeometry::OpenConic(conic) => vec![conic.between([from, to])?],
+            CurveGeometry::Polyline(points) if points.len() > 1 => {
+                return Ok(CurveGeometry::Polyline(polyline_between(&points, from, to)));
             }
-            GeometryReader::Spline(curve, range) => {
+            CurveGeometry::Spline(curve, range) => {
                 let width = range[1] - range[0];
                 // A curve that an edge runs all the way round is closed, if only within the part's tolerance.
                 let is_ring = matches!(trims, [Trim::Point(start), Trim::Point(end)] if start == end);

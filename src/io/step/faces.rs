@@ -8,8 +8,7 @@ use super::curves::{Reader, is_false};
 use super::parse::{Instance, Value, id_of, list, text};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
-use crate::limits::{MAX_CURVES, MIN_LENGTH};
-use crate::math::precision::MODERATE_ROUNDING;
+use crate::limits::MAX_CURVES;
 use crate::math::{Bounds, Curve, Vec2, Vec3, shapes, tracing, unit, vector_area};
 use crate::part::{Axes, Chart, Color, FixedSurface, Part, PartFace, PartUse, Source, reverse};
 
@@ -168,7 +167,7 @@ impl FaceReader {
                 .entry(id_of(Some(vertex)).unwrap_or_default())
                 .or_insert_with(|| self.part.add_vertex(position));
         }
-        if curve.bounds().diagonal() <= MIN_LENGTH.max(MODERATE_ROUNDING * curve.start().amax()) {
+        if !curve.has_length() {
             return Ok(None);
         }
         Ok(Some(self.part.add_edge(ends, curve)))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::Isometry3;
 
 use super::assembly::{Assembly, Representation};
-use super::curves::{GeometryReader, is_false};
+use super::curves::{CurveGeometry, is_false};
 use super::faces::{FaceContext, FaceReader, is_face};
 use super::parse::{Instance, Value, parse, text, with_whole_tokens};
 use super::styles::Styles;
@@ -177,19 +177,19 @@ impl Collector<'_, '_, '_> {
         for placement in self.placements {
             let place = |point: Vec3| placement.transform_point(&(point * self.shape.millimetres).into()).coords;
             match &geometry {
-                GeometryReader::Parts(curves) => {
+                CurveGeometry::Parts(curves) => {
                     curves.iter().try_for_each(|curve| self.import.add(curve.mapped(place), instance.line))?
                 }
-                GeometryReader::Spline(curve, _) => self.import.add(curve.mapped(place), instance.line)?,
-                &GeometryReader::Conic { center, x, y } => {
+                CurveGeometry::Spline(curve, _) => self.import.add(curve.mapped(place), instance.line)?,
+                &CurveGeometry::Conic { center, x, y } => {
                     self.import.add(shapes::arc(center, x, y, 0.0, 0.0)?.mapped(place), instance.line)?
                 }
-                GeometryReader::Polyline(points) => {
+                CurveGeometry::Polyline(points) => {
                     self.import.add_polyline(&points.iter().copied().map(place).collect::<Vec<_>>(), instance.line)?
                 }
-                GeometryReader::Line { .. } => self.import.skip("endless LINE"),
-                GeometryReader::OpenConic(_) => self.import.skip(&format!("endless {}", instance.kind())),
-                GeometryReader::Unsupported(kind) => self.import.skip(kind),
+                CurveGeometry::Line { .. } => self.import.skip("endless LINE"),
+                CurveGeometry::OpenConic(_) => self.import.skip(&format!("endless {}", instance.kind())),
+                CurveGeometry::Unsupported(kind) => self.import.skip(kind),
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! The geometry of STEP's surface entities, in the file's own length unit.
 
-use super::curves::{GeometryReader, Reader, is_false, knots};
+use super::curves::{CurveGeometry, Reader, is_false, knots};
 use super::parse::{Instance, Value, list, number, numbers};
 use crate::error::{Result, bail, ensure};
 use crate::io::numbers::as_count;
@@ -143,7 +143,7 @@ impl Reader<'_, '_> {
     /// A swept curve, and how its parameter follows from the file's.
     fn profile(&self, value: Option<&Value>, reach: Bounds, center: Vec3) -> Result<(Curve, Option<Scaling>)> {
         Ok(match self.geometry(self.file.follow(value)?, 0)? {
-            GeometryReader::Line { origin, velocity } => {
+            CurveGeometry::Line { origin, velocity } => {
                 let far = 2.0 * (reach.diagonal() + (reach.center() - center).norm() + (origin - center).norm())
                     / velocity.norm();
                 (
@@ -151,7 +151,7 @@ impl Reader<'_, '_> {
                     Some(Scaling::from_range([-far, far])),
                 )
             }
-            GeometryReader::Spline(curve, range) => (curve, Some(Scaling::from_range(range))),
+            CurveGeometry::Spline(curve, range) => (curve, Some(Scaling::from_range(range))),
             other => (other.into_curve()?, None),
         })
     }

@@ -213,7 +213,7 @@ fn second_form(spokes: &[Spoke]) -> Option<Vec3> {
 pub fn corner_twists(spokes: &[Spoke], corners: usize) -> Vec<f64> {
     let pair = |corner: usize| [corner, (corner + 1) % spokes.len()];
     // The relation at a corner, as the factor of τ₁ + τ₂ and the right-hand side. It is weighted by its own sine: a
-    // nearly flat corner would condition a violent twist to explain a small jump of curvature.
+    // nearly flat corner would demand a violent twist to explain a small jump of curvature.
     let relation = |corner: usize| {
         let [first, second] = pair(corner).map(|k| &spokes[k]);
         let (sin, cos) = (second.bearing - first.bearing).sin_cos();

@@ -133,7 +133,7 @@ impl TangentPlanes {
     /// τ at the start (0) or the end (1).
     pub fn twist_rate(&self, end: usize) -> f64 {
         let t = end as f64;
-        let speed = self.curve().velocity(end as f64).norm().max(SIX_DIGITS * self.length());
+        let speed = self.curve().velocity(t).norm().max(SIX_DIGITS * self.length());
         let detail = self.detail.as_ref().map_or(0.0, |detail| detail.velocity(t).x / speed);
         bernstein::derivatives(&self.field.twist, t)[1] / self.length() + detail
     }

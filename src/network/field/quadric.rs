@@ -12,7 +12,7 @@ use crate::math::{Frame, Vec3, bernstein, signed_angle};
 /// The residual, on a strand of length 1, at which the quadric counts for half. Exact conics leave a tenth of it.
 const DOUBTFUL_RESIDUAL: f64 = 2e-3;
 /// With less trust, or less to correct in radians, the Hermite field stays as it is.
-const NEGLIGIBLE: f64 = 1e-3;
+const NOT_WORTH_CORRECTING: f64 = 1e-3;
 /// Follows the twist round a quarter of a 2:1 ellipsoid to a tenth of a degree.
 const DEGREE: usize = 9;
 /// Keeps the equations solvable where a family of quadrics would do.
@@ -90,7 +90,7 @@ pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2]) 
     }
     let changes = || turns.iter().zip(&bends).map(|(&(_, turn), &(_, bend))| [turn.abs(), (bend * length).abs()]);
     let is_tame = changes().all(|[turn, bend]| turn < MOST_TURN && bend < MOST_BEND);
-    let matters = changes().any(|[turn, bend]| turn.max(bend) > NEGLIGIBLE);
+    let matters = changes().any(|[turn, bend]| turn.max(bend) > NOT_WORTH_CORRECTING);
     if !is_tame || !matters {
         return hermite;
     }

@@ -86,7 +86,7 @@ impl Sweep {
         let planes = [plane_of(&profiles[0], lengths[0])?, plane_of(&profiles[1], lengths[1])?];
         let frame = |end: usize| {
             let v = end as f64;
-            let inner = (end as f64 - STEP).abs();
+            let inner = (v - STEP).abs();
             let onward =
                 |guide: usize| unit((guide_point(&sides, guide, inner) - guide_point(&sides, guide, v)) / (inner - v));
             let chord = profiles[end][SAMPLES] - profiles[end][0];

@@ -254,7 +254,7 @@ impl<'a> Skin<'a> {
     fn excesses(&self, side: usize, most: Continuity) -> Vec<Excess> {
         let Self { allowed_gap, diagonal, .. } = *self;
         let axis = side % 2;
-        let sites = self.net.bases()[side % 2].grevilles();
+        let sites = self.net.bases()[axis].grevilles();
         let mean = |parameter: f64| {
             let (border, t, _) = self.border_at(side, parameter);
             if border.continuity == Continuity::G2 { (border.contact)(t).mean.abs() } else { 0.0 }
