@@ -41,39 +41,44 @@ mod analysis;
 mod app;
 mod cache;
 mod cli;
-mod domain;
+mod curves;
+mod document;
 mod error;
+mod fairing;
+mod fields;
 mod fit;
-mod io;
+mod formats;
+mod geometry;
 mod library;
 mod limits;
 mod math;
 mod mesh;
-mod network;
+mod model;
 mod nurbs;
-mod part;
-mod patch;
+mod operations;
 mod progress;
+mod regions;
 mod render;
-mod scene;
-mod spline;
-mod surface;
+mod schemes;
+mod solve;
+mod verdict;
 
 #[cfg(feature = "gui")]
 #[doc(hidden)]
 pub use app::rehearsal;
 pub use cli::run as run_command_line;
+pub use document::Scene;
 pub use error::{Error, ErrorKind};
-pub use io::ExportOptions;
+pub use fairing::Continuity;
+pub use formats::ExportOptions;
+pub use geometry::Patch;
 pub use library::{
     BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HoleChoice, HoleInfo, NurbsCurve, NurbsEdge, NurbsFace,
     NurbsModel, NurbsSurface, PatchId, PatchInfo, TriangleMesh, Trim,
 };
 pub use mesh::ReferenceMesh;
 pub use nurbs::{NurbsMode, RationalBezier};
-pub use patch::{Scheme, SurfacePoint};
-pub use scene::compare::Figures;
-pub use scene::optimise::Improvement;
-pub use scene::{Fullness, Scene};
-pub use spline::Continuity;
-pub use surface::Patch;
+pub use operations::compare::Figures;
+pub use operations::optimise::Improvement;
+pub use operations::shaping::Fullness;
+pub use schemes::{Scheme, SurfacePoint};

@@ -8,7 +8,7 @@ use crate::models::*;
 use crate::table::*;
 
 const STEPS: usize = 200;
-/// How far a handle goes, as a share of its patch's size. That is about a pixel a step.
+/// How far a handle goes, as a fraction of its patch's size. That is about a pixel a step.
 const REACH: f64 = 0.1;
 /// Gives a five-sided patch of the papers 10,401 vertices.
 const PENTAGON_RESOLUTION: usize = 64;

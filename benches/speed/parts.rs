@@ -19,7 +19,7 @@ pub fn holes() {
     if open_cascade::run("tests/hole_cases.py", &["write", folder.to_str().unwrap()]).is_none() {
         return row("`fill` holes in parts", "", "", false, "Open CASCADE, which makes them, is not installed");
     }
-    for (continuity, holes, share) in [("g1", &HOLES[..], 1.0), ("g2", &HOLES[..4], 0.1)] {
+    for (continuity, holes, fraction) in [("g1", &HOLES[..], 1.0), ("g2", &HOLES[..4], 0.1)] {
         let mut our_total = 0.0;
         let mut their_total = 0.0;
         let mut each = vec![];
@@ -34,7 +34,7 @@ pub fn holes() {
         time_row(
             &format!("`fill` {} holes at {}, in total", holes.len(), continuity.to_uppercase()),
             our_total,
-            share * their_total,
+            fraction * their_total,
             &format!("ours : Open CASCADE's, in ms: {}", each.join(", ")),
         );
     }

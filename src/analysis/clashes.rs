@@ -11,23 +11,23 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use crate::math::{Bounds, Vec2, Vec3, angle, largest, unit};
 use crate::mesh::Triangle;
-use crate::network::{Body, BodyFace};
-use crate::patch::Sample;
+use crate::schemes::Sample;
+use crate::solve::{Body, BodyFace};
 
 /// Segments along a side of the meshes.
 const RESOLUTION: usize = 8;
-/// Surfaces that are nearer than this share of the smaller one's size touch. It is ten times a spline's own gap.
+/// Surfaces that are nearer than this fraction of the smaller one's size touch. It is ten times a spline's own gap.
 const TOUCHING: f64 = 1e-4;
 /// The way from a point to the nearest on a patch is along its normal, to this cosine, unless that is on its edge.
 const OVER_THE_PATCH: f64 = 0.99;
 /// Touching surfaces with normals this near to parallel lie on each other,
 const PARALLEL: f64 = 0.999;
-/// if they touch this far within the boundary, as a share of the size.
+/// if they touch this far within the boundary, as a fraction of the size.
 const WELL_WITHIN: f64 = 2e-3;
 /// Two neighbours whose normals all lie within this many radians of one direction are a single sheet.
 const ONE_SHEET: f64 = 1.2;
 /// Suspect places that are looked at on the true surfaces, for each pair.
-const MOST_PROBES: usize = 24;
+const MAX_PROBES: usize = 24;
 /// The part of a triangle's side that counts when it meets another mesh.
 const WITHIN_A_SIDE: std::ops::Range<f64> = 1e-3..0.999;
 
@@ -128,7 +128,7 @@ impl<'a> Facets<'a> {
             let pair = heights.windows(2).find(|pair| pair[0].0 * pair[1].0 < 0.0)?;
             Some(pair[0].1.lerp(&pair[1].1, pair[0].0 / (pair[0].0 - pair[1].0)))
         };
-        suspects.iter().step_by(suspects.len().div_ceil(MOST_PROBES).max(1)).find_map(confirmed)
+        suspects.iter().step_by(suspects.len().div_ceil(MAX_PROBES).max(1)).find_map(confirmed)
     }
 
     /// The middle of a triangle that lies on another surface with all its corners, well within that one's boundary.
@@ -151,7 +151,7 @@ impl<'a> Facets<'a> {
                 && other.face.patch.boundary().iter().all(is_clear))
             .then_some(middle.position)
         };
-        suspects.iter().step_by(suspects.len().div_ceil(MOST_PROBES).max(1)).find_map(confirmed)
+        suspects.iter().step_by(suspects.len().div_ceil(MAX_PROBES).max(1)).find_map(confirmed)
     }
 
     fn clash(&self, other: &Self, share_a_vertex: bool) -> Option<(ClashKind, Vec3)> {

@@ -1,9 +1,9 @@
 //! How well patches meet each other, and their own ribbons.
 
-use crate::math::precision::LEAST_DIVISOR;
+use crate::math::precision::MIN_DIVISOR;
 use crate::math::{Jet3, Vec3, angle, largest, unit};
-use crate::network::{Body, BodyEdge, EdgeUser};
-use crate::patch::PolygonPatch;
+use crate::schemes::PolygonPatch;
+use crate::solve::{Body, BodyEdge, FaceCoedge};
 
 const SAMPLES: usize = 24;
 
@@ -33,9 +33,9 @@ impl EdgeContinuity {
     pub fn measure(body: &Body, edge: &BodyEdge, samples: usize) -> Option<Self> {
         let [a, b] = edge.users[..] else { return None };
         let curve = edge.curve.to_piecewise();
-        let side_view = |user: EdgeUser, t: f64| {
+        let side_view = |user: FaceCoedge, t: f64| {
             let face = &body.faces[user.face];
-            let at = face.patch.rim_site(user.use_index, t);
+            let at = face.patch.rim_site(user.coedge_index, t);
             let normal = face.patch.sample(at).normal * if face.flipped { -1.0 } else { 1.0 };
             let jet = face.patch.jet(at);
             (jet.value, normal, normal_curvature(&jet, normal, normal.cross(&curve.tangent(t))))
@@ -60,7 +60,7 @@ impl EdgeContinuity {
 fn normal_curvature(jet: &Jet3, normal: Vec3, direction: Vec3) -> f64 {
     let (a, b) = (direction.cross(&jet.v).dot(&normal), jet.u.cross(&direction).dot(&normal));
     let bend = (jet.uu * (a * a) + jet.uv * (2.0 * a * b) + jet.vv * (b * b)).dot(&normal);
-    -bend / (jet.u * a + jet.v * b).norm_squared().max(LEAST_DIVISOR)
+    -bend / (jet.u * a + jet.v * b).norm_squared().max(MIN_DIVISOR)
 }
 
 /// The largest angle, in degrees, between the surface and its ribbons along the boundary.

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
+use crate::geometry::Patch;
 use crate::math::Vec3;
 use crate::mesh::ReferenceMesh;
-use crate::surface::Patch;
 
 const RESOLUTION: usize = 32;
 
@@ -31,7 +31,7 @@ impl Deviation {
     }
 
     pub fn of_patches<'a>(patches: impl IntoIterator<Item = &'a Patch>, mesh: &ReferenceMesh) -> Self {
-        let distance = |sample: crate::patch::Sample| {
+        let distance = |sample: crate::schemes::Sample| {
             Some((signed_distance(mesh, sample.position, sample.normal)?, sample.position))
         };
         let distances = |patch: &Patch| {

@@ -2,11 +2,11 @@
 
 use nalgebra::DVector;
 
+use crate::geometry::{Patch, Triangulation};
 use crate::math::Vec3;
-use crate::math::precision::{LEAST_DIVISOR, SIX_DIGITS};
+use crate::math::precision::{MIN_DIVISOR, SIX_DIGITS};
 use crate::mesh::Triangle;
-use crate::patch::Sample;
-use crate::surface::{Patch, Triangulation};
+use crate::schemes::Sample;
 
 const RESOLUTION: usize = 32;
 
@@ -82,7 +82,7 @@ impl Variation {
     }
 
     fn area_and_mean(&self, values: &[f64]) -> (f64, f64) {
-        let area = self.areas.iter().sum::<f64>().max(LEAST_DIVISOR);
+        let area = self.areas.iter().sum::<f64>().max(MIN_DIVISOR);
         (area, self.areas.iter().zip(values).map(|(area, value)| area * value).sum::<f64>() / area)
     }
 

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
+use crate::geometry::Patch;
 use crate::math::Vec3;
-use crate::network::{Body, BodyFace, Shell};
-use crate::surface::Patch;
+use crate::solve::{Body, BodyFace, Shell};
 
 const RESOLUTION: usize = 32;
 

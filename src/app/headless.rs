@@ -5,15 +5,15 @@ use bevy_egui::egui::{self, epaint::ClippedShape};
 
 use super::shell::input::{FrameState, InputQueue};
 use super::shell::layout::Screen;
-use super::state::model::Model;
 use super::state::pace::Pace;
 use super::state::preferences::Preferences;
+use super::state::workspace::Workspace;
 use super::surfaces::appearance::SurfaceMaterial;
 use super::view::rig::Rig;
-use crate::scene::Scene;
+use crate::document::Scene;
 
 /// Far more than any task takes.
-const MOST_FRAMES: usize = 100_000;
+const MAX_FRAMES: usize = 100_000;
 
 pub struct Headless {
     pub app: App,
@@ -32,7 +32,7 @@ impl Headless {
             .init_resource::<Assets<GizmoAsset>>()
             .init_resource::<Assets<StandardMaterial>>()
             .init_resource::<Assets<SurfaceMaterial>>()
-            .insert_resource(Model::new(scene, Some("model".into())))
+            .insert_resource(Workspace::new(scene, Some("model".into())))
             .insert_resource(Preferences { typed_paths: true, ..default() })
             .add_plugins(super::startup::modeler)
             .add_systems(Last, |mut rig: Rig| rig.arrive());
@@ -69,7 +69,7 @@ impl Headless {
 
     /// Runs frames until the window would go to sleep, and returns what the last has painted; `None` if it never would.
     pub fn settle(&mut self) -> Option<Vec<ClippedShape>> {
-        for _ in 0..MOST_FRAMES {
+        for _ in 0..MAX_FRAMES {
             let painted = self.frame();
             if self.app.world_mut().resource_mut::<Pace>().end_frame() {
                 return Some(painted);

@@ -4,17 +4,18 @@
 use bevy::prelude::{App, Assets, Mesh};
 
 use super::headless::Headless;
-use super::state::model::Model;
 use super::state::phase;
 use super::state::selection::Selection;
+use super::state::workspace::Workspace;
 use super::surfaces;
 use super::surfaces::detail::Zoom;
 use super::surfaces::tessellate::Tessellation;
+use crate::document::{Edit, Fullness, Handle, Scene, Setting, curve_handles, patch_handles};
 use crate::error::{Result, bail};
 use crate::library::PatchId;
 use crate::math::{Vec3, min_by_score};
-use crate::network::FaceId;
-use crate::scene::{Edit, Fullness, Handle, Scene, Setting, curve_handles, patch_handles};
+use crate::model::FaceId;
+use crate::solve;
 
 /// What is dragged, on or beside one patch.
 #[derive(Clone, Copy)]
@@ -31,37 +32,37 @@ pub enum Dragged {
     Vertex([f64; 3]),
 }
 
-/// The edit at each share of the way.
+/// The edit at each fraction of the way.
 pub struct Drag {
     face: FaceId,
     edit: Box<dyn Fn(f64) -> Edit>,
 }
 
 impl Drag {
-    /// Moves a handle by a share of the patch's size, along no axis or plane of the model.
-    pub fn of_handle(scene: &Scene, PatchId(id): PatchId, dragged: Dragged, share_of_size: f64) -> Result<Self> {
-        let network = &scene.network;
-        let patch = network.patch(id)?;
-        let face = network.face(id);
+    /// Moves a handle by a fraction of the patch's size, along no axis or plane of the model.
+    pub fn of_handle(scene: &Scene, PatchId(id): PatchId, dragged: Dragged, fraction_of_size: f64) -> Result<Self> {
+        let model = &scene.model;
+        let patch = solve::patch(model, id)?;
+        let face = model.face(id);
         let found = match dragged {
-            Dragged::BoundaryPoint => curve_handles(network, face.sides[0].uses[0].edge).get(1).copied(),
-            Dragged::InnerPoint => patch_handles(network, id, &patch).last().copied(),
+            Dragged::BoundaryPoint => curve_handles(model, face.sides[0].coedges[0].edge).get(1).copied(),
+            Dragged::InnerPoint => patch_handles(model, id, &patch).last().copied(),
             Dragged::Center => Some((Handle::Center(id), patch.middle())),
             Dragged::FirstPin => face.through.pins.first().map(|&pin| (Handle::Pin(id, 0), pin)),
             Dragged::Vertex(near) => {
-                let vertices = face.uses().map(|edge_use| network.start_of(edge_use));
-                let handles = vertices.map(|vertex| (Handle::Vertex(vertex), network.vertices()[&vertex]));
+                let vertices = face.coedges().map(|coedge| model.start_of(coedge));
+                let handles = vertices.map(|vertex| (Handle::Vertex(vertex), model.vertices()[&vertex]));
                 min_by_score(handles, |(_, at)| (at - Vec3::from(near)).norm())
             }
         };
         let Some((handle, start)) = found else { bail!(NotFound: "the patch has no such handle") };
-        let way = Vec3::new(0.3, 0.5, 1.0).normalize() * (share_of_size * patch.size());
-        Ok(Self { face: id, edit: Box::new(move |share| Edit::Move(vec![(handle, start + way * share)])) })
+        let way = Vec3::new(0.3, 0.5, 1.0).normalize() * (fraction_of_size * patch.size());
+        Ok(Self { face: id, edit: Box::new(move |fraction| Edit::Move(vec![(handle, start + way * fraction)])) })
     }
 
     /// Raises the patch's fullness evenly.
     pub fn of_fullness_slider(PatchId(id): PatchId, from: f64, by: f64) -> Self {
-        let edit = move |share: f64| Edit::Set(vec![id], Setting::Fullness(Fullness::Value(from + by * share)));
+        let edit = move |fraction: f64| Edit::Set(vec![id], Setting::Fullness(Fullness::Value(from + by * fraction)));
         Self { face: id, edit: Box::new(edit) }
     }
 }
@@ -78,7 +79,7 @@ impl Rehearsal {
     /// Only the systems that lead from the model to vertex buffers, at a fixed resolution.
     pub fn of_surfaces(scene: Scene, resolution: usize) -> Self {
         let mut app = App::new();
-        app.insert_resource(Model::new(scene, None))
+        app.insert_resource(Workspace::new(scene, None))
             .init_resource::<Assets<Mesh>>()
             .add_plugins((phase::plugin, surfaces::plugin));
         app.insert_resource(Zoom { resolution: Some(resolution), ..Zoom::default() }).update();
@@ -94,16 +95,16 @@ impl Rehearsal {
         Self(Systems::All(Box::new(modeler)))
     }
 
-    /// Drags to a share of the way, and runs one frame.
-    pub fn step(&mut self, drag: &Drag, share: f64) -> Result<()> {
-        self.app().world_mut().resource_mut::<Model>().document.preview((drag.edit)(share))?;
+    /// Drags to a fraction of the way, and runs one frame.
+    pub fn step(&mut self, drag: &Drag, fraction: f64) -> Result<()> {
+        self.app().world_mut().resource_mut::<Workspace>().document.preview((drag.edit)(fraction))?;
         self.frame();
         Ok(())
     }
 
     /// Lets go, which solves splines in full.
     pub fn release(&mut self) {
-        self.app().world_mut().resource_mut::<Model>().document.commit();
+        self.app().world_mut().resource_mut::<Workspace>().document.commit();
         self.frame();
     }
 

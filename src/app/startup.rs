@@ -12,10 +12,10 @@ use bevy::window::WindowResizeConstraints;
 
 use super::graphics::GraphicsPlugin;
 use super::state::jobs::panic_message;
-use super::state::model::Model;
+use super::state::workspace::Workspace;
 use super::{files, panels, shell, state, surfaces, tools, view};
+use crate::document::Scene;
 use crate::error::{Result, bail, ensure};
-use crate::scene::Scene;
 
 const INSTEAD: &str = "the commands in \"polypatch --help\" work without one";
 
@@ -87,7 +87,7 @@ fn app(scene: Scene, file: Option<PathBuf>) -> App {
         .disable::<PipelinedRenderingPlugin>();
     let mut app = App::new();
     app.add_plugins(plugins)
-        .insert_resource(Model::new(scene, file))
+        .insert_resource(Workspace::new(scene, file))
         .add_plugins(modeler)
         .add_plugins((
             shell::window::plugin,

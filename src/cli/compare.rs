@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::overrides::Overrides;
 use crate::error::Result;
-use crate::patch::Scheme;
-use crate::scene::compare::Figures;
+use crate::operations::compare::Figures;
+use crate::schemes::Scheme;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -4,15 +4,15 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::overrides::Overrides;
-use crate::domain::Domain;
 use crate::error::{Result, bail, ensure};
-use crate::io::parse_number;
+use crate::formats::parse_number;
+use crate::geometry::Patch;
 use crate::math::Vec2;
-use crate::patch::SurfacePoint;
-use crate::scene::report;
-use crate::surface::Patch;
+use crate::schemes::SurfacePoint;
+use crate::schemes::domain::Domain;
+use crate::verdict::report;
 
-/// Points that were rounded to a few digits may lie this share outside the polygon.
+/// Points that were rounded to a few digits may lie this fraction outside the polygon.
 const OVERHANG: f64 = 1e-3;
 
 #[derive(clap::Args)]
@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     };
     let patch = patch().map_err(|error| error.in_file(&arguments.file))?;
     super::warn(
-        &[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded(), scene.network.bounds().diagonal())]
+        &[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded(), scene.model.bounds().diagonal())]
             .concat(),
     );
     let mut input = BufReader::with_capacity(1 << 16, std::io::stdin());
@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
         if input.read_until(b'\n', &mut line)? == 0 {
             break;
         }
-        for text in crate::io::text::decode(&line).lines() {
+        for text in crate::formats::text::decode(&line).lines() {
             match answer(&patch, text) {
                 Ok(text) => answers += &text,
                 Err(error) => {

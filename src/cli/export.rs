@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::overrides::{Overrides, positive};
+use crate::document::Scene;
 use crate::error::Result;
-use crate::io::ExportOptions;
+use crate::formats::ExportOptions;
 use crate::nurbs::NurbsMode;
-use crate::scene::Scene;
 
 #[derive(clap::Args)]
 pub struct Arguments {

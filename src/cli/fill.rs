@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::export::Output;
 use super::overrides::{Overrides, point};
 use crate::error::Result;
-use crate::io::Reading;
+use crate::formats::Reading;
 use crate::{FillOptions, HoleChoice, Scene};
 
 #[derive(clap::Args)]

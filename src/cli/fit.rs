@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::overrides::{Overrides, positive};
 use crate::error::{Result, ensure};
-
-use crate::io::{ExportOptions, Up, WRITABLE, extension};
+use crate::formats::{ExportOptions, Up, WRITABLE, extension};
+use crate::operations::optimise::DEFAULT_MAX_DEGREE;
 use crate::progress::Progress;
-use crate::scene::optimise::DEFAULT_MAX_DEGREE;
 use crate::{FitOptions, Improvement, ReferenceMesh, Scene};
 
 #[derive(clap::Args)]

@@ -7,13 +7,16 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::overrides::Overrides;
+use crate::document::Scene;
 use crate::error::{Error, Result};
+use crate::fairing::Continuity;
+use crate::geometry::Solved;
 use crate::math::short;
-use crate::network::FaceId;
-use crate::patch::Scheme;
-use crate::scene::{Scene, report};
-use crate::spline::Continuity;
-use crate::surface::Solved;
+use crate::model::FaceId;
+use crate::schemes::Scheme;
+use crate::solve::BodyFace;
+use crate::verdict::report;
+use crate::{fields, solve};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -65,7 +68,7 @@ struct SplineInfo {
     /// In u and in v.
     poles: Option<[usize; 2]>,
     g1_error_degrees: Option<f64>,
-    /// As a share of the largest mean curvature on the edge.
+    /// As a fraction of the largest mean curvature on the edge.
     curvature_error: Option<f64>,
     /// From the center, pins and inner curves.
     through_distance: Option<f64>,
@@ -128,39 +131,39 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
 /// A patch that cannot be built is a warning, so that the rest is still described.
 fn describe(scene: &Scene) -> Info {
     let built: Vec<Result<(FaceId, crate::Patch)>> =
-        scene.face_ids().into_par_iter().map(|id| Ok((id, scene.network.patch(id)?))).collect();
+        scene.face_ids().into_par_iter().map(|id| Ok((id, solve::patch(&scene.model, id)?))).collect();
     let failures: Vec<String> = built.iter().filter_map(|patch| patch.as_ref().err()).map(Error::to_string).collect();
-    let body = scene.network.body_of(built.into_iter().flatten().collect());
-    let patch = |face: &crate::network::BodyFace| {
+    let body = solve::body_of(&scene.model, built.into_iter().flatten().collect());
+    let patch = |face: &BodyFace| {
         let patch = &face.patch;
         let scheme = face.patch.scheme();
         let blend = patch.polygon().map(|patch| patch.blend);
         PatchEntry {
             name: face.name.clone(),
-            sides: if scheme == Scheme::Fixed { scene.network.face(face.id).outer().count() } else { patch.sides() },
+            sides: if scheme == Scheme::Fixed { scene.model.face(face.id).outer().count() } else { patch.sides() },
             scheme: scheme.key(),
             degree: blend.filter(|_| scheme.has_net()).map(|blend| blend.degree),
             fullness: blend.filter(|_| scheme.has_fullness()).map(|blend| blend.fullness),
             deficiency: blend.map_or(0.0, |blend| blend.deficiency()),
             boundary_gap: patch.boundary_gap(),
             folded: patch.is_folded(),
-            holes: scene.network.face(face.id).holes.len(),
+            holes: scene.model.face(face.id).holes.len(),
             spline: patch.trimmed().filter(|_| scheme == Scheme::Spline).map(|patch| SplineInfo::new(&patch.solved)),
             surface: patch.window().map(|window| window.surface().kind()),
             fixed_text: patch.window().map(|window| window.surface().description()),
         }
     };
-    let shared = scene.network.edges().keys().filter(|&&id| scene.network.is_shared(id));
-    let shared: Vec<Continuity> = shared.map(|&id| scene.network.continuity_of(id)).collect();
+    let shared = scene.model.edges().keys().filter(|&&id| scene.model.is_shared(id));
+    let shared: Vec<Continuity> = shared.map(|&id| fields::continuity_of(&scene.model, id)).collect();
     let count = |kind: Continuity| shared.iter().filter(|&&other| other == kind).count();
     let report = report::Report::new(scene, &body);
     Info {
         sound: report.is_sound(),
-        vertices: scene.network.vertices().len(),
-        curves: scene.network.edges().len(),
+        vertices: scene.model.vertices().len(),
+        curves: scene.model.edges().len(),
         free_edges: body.free_edges(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,
-        diagonal: scene.network.bounds().union(body.bounds()).diagonal(),
+        diagonal: scene.model.bounds().union(body.bounds()).diagonal(),
         continuity: [("g0", Continuity::G0), ("g1", Continuity::G1), ("g2", Continuity::G2)]
             .map(|(key, kind)| (key, count(kind)))
             .into(),

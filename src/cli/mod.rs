@@ -19,10 +19,10 @@ use std::time::Duration;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::overrides::Overrides;
+use crate::document::Scene;
 use crate::error::{Error, Result};
 use crate::mesh::ReferenceMesh;
 use crate::progress::Progress;
-use crate::scene::Scene;
 
 const EXAMPLES: &str = "Examples:
   polypatch curves.obj                         open curves in the modeler, with their loops filled
@@ -76,7 +76,7 @@ pub fn run() -> ExitCode {
             .error(clap::error::ErrorKind::ArgumentConflict, format!("{} belongs after the command", file.display()))
             .exit();
     }
-    crate::io::abandon_writes_on_signals();
+    crate::formats::abandon_writes_on_signals();
     let result = match command {
         None => modeler::run(file, &overrides),
         Some(Command::Info(arguments)) => info::run(&arguments, &overrides),
@@ -94,7 +94,7 @@ pub fn run() -> ExitCode {
         }
     };
     // The window can close in the middle of an export.
-    let _ = crate::io::abandon_writes();
+    let _ = crate::formats::abandon_writes();
     result.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
 }
 
@@ -111,7 +111,7 @@ fn open(file: &Path, overrides: &Overrides, only: Option<usize>) -> Result<Scene
 
 /// Whether a path names one of the research formats, which hold a patch of the papers' own.
 fn holds_polygon(path: &Path) -> bool {
-    matches!(crate::io::extension(path).as_str(), "gbp" | "sp")
+    matches!(crate::formats::extension(path).as_str(), "gbp" | "sp")
 }
 
 /// The mesh that was asked for, or else the scene's own if it is still there.

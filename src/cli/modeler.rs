@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::overrides::Overrides;
+use crate::document::Scene;
 use crate::error::Result;
-use crate::scene::Scene;
 
 /// The file is read before the window opens, so that a faulty one gets its message at once.
 pub fn run(file: Option<PathBuf>, overrides: &Overrides) -> Result<()> {

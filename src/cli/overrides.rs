@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::document::Edit;
 use crate::error::{Result, ensure};
-use crate::io::{Reading, Up, Wanted, read_through};
-use crate::scene::{Edit, Setting};
+use crate::formats::{Reading, Up, Wanted, read_through};
+use crate::operations::shaping::Setting;
 use crate::{Continuity, CurveId, Fullness, PatchId, Scene, Scheme};
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -145,9 +146,9 @@ impl Overrides {
     /// Creases stay creases.
     fn apply_continuity(&self, scene: &mut Scene) -> Result<()> {
         let Some(most) = self.continuity else { return Ok(()) };
-        let network = &scene.network;
-        let differing = network.edges().iter().filter(|&(&id, edge)| {
-            !edge.is_sharp() && edge.continuity != most && !network.is_sewn(id) && !network.is_seam(id)
+        let model = &scene.model;
+        let differing = model.edges().iter().filter(|&(&id, edge)| {
+            !edge.is_sharp() && edge.continuity != most && !model.is_sewn(id) && !model.is_seam(id)
         });
         let curves: Vec<CurveId> = differing.map(|(&id, _)| CurveId(id)).collect();
         noting(scene, |scene| scene.set_continuity(&curves, most))
@@ -157,7 +158,7 @@ impl Overrides {
         let Some(scheme) = self.scheme.or(self.implies_mp().then_some(Scheme::Mp)) else { return Ok(()) };
         let mut faces = scene.shapeable_faces();
         if self.implies_mp() {
-            faces.retain(|&id| scene.network.face(id).scheme == Scheme::Spline);
+            faces.retain(|&id| scene.model.face(id).scheme == Scheme::Spline);
         }
         let patches: Vec<PatchId> = faces.into_iter().map(PatchId).collect();
         noting(scene, |scene| scene.set_patch_scheme(&patches, scheme))
@@ -173,7 +174,7 @@ impl Overrides {
             chosen.len()
         );
 
-        let triangles: Vec<_> = faces.iter().copied().filter(|&id| scene.network.face(id).sides.len() == 3).collect();
+        let triangles: Vec<_> = faces.iter().copied().filter(|&id| scene.model.face(id).sides.len() == 3).collect();
         let triangles = if triangles.is_empty() { faces.clone() } else { triangles };
         let variants = [
             self.degree.map(|degree| Edit::Set(faces.clone(), Setting::Degree(degree))),

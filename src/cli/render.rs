@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use super::overrides::{Overrides, positive};
 use crate::error::{Result, ensure};
-use crate::io::{extension, write_atomically};
+use crate::formats::{extension, write_atomically};
 use crate::nurbs::DEFAULT_TOLERANCE;
-use crate::patch::Scheme;
+use crate::operations::unfold;
 use crate::render::{ColorMap, Mode, Picture, Shading, View};
+use crate::schemes::Scheme;
+use crate::solve;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -54,14 +56,14 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let schemes: Vec<Option<Scheme>> =
         if arguments.compare.is_empty() { vec![None] } else { arguments.compare.iter().copied().map(Some).collect() };
     let view = |scheme: Option<Scheme>| {
-        let body = scheme.map_or_else(|| scene.network.body(), |scheme| scene.network.body_in(scheme));
+        let body = scheme.map_or_else(|| solve::body(&scene.model), |scheme| unfold::body_in(&scene.model, scheme));
         let body = body.map_err(|error| error.in_file(&arguments.file))?;
         View::new(scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), &body, mode, mesh.as_ref())
     };
-    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.network.bounds().diagonal());
+    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.model.bounds().diagonal());
     let picture = Picture {
         views: schemes.into_iter().map(view).collect::<Result<_>>()?,
-        curves: scene.network.polylines(),
+        curves: solve::polylines(&scene.model),
         shading: Shading { mode, map: arguments.colors, tolerance, ..Shading::default() },
         automatic_range: true,
         camera: None,

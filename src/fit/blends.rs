@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::domain::Grid;
 use crate::error::{Result, ensure};
 use crate::math::{Jet, Vec2};
-use crate::patch::{PolygonPatch, Scheme, s_patch};
+use crate::schemes::domain::Grid;
+use crate::schemes::{PolygonPatch, Scheme, s_patch};
 
 /// Dense normal equations take seconds beyond this.
 const MAX_UNKNOWNS: usize = 2000;

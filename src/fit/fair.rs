@@ -11,28 +11,28 @@ use super::dense::{gram, symmetric_product};
 use super::modes::{Freedom, Modes};
 use super::{FoldGuard, PatchDesign};
 use crate::analysis::{Measures, Variation};
-use crate::domain::Grid;
 use crate::error::Result;
+use crate::geometry::{Patch, Triangulation};
 use crate::math::{Jet3, Vec2};
-use crate::patch::{PolygonPatch, Sample, mean_curvature_factors};
 use crate::progress::Progress;
-use crate::surface::{Patch, Triangulation};
+use crate::schemes::domain::Grid;
+use crate::schemes::{PolygonPatch, Sample, mean_curvature_factors};
 
 /// Of the grid that curvatures are taken on.
 const RESOLUTION: usize = 16;
 const MAX_STEPS: usize = 30;
-/// A step that leaves more than this share of the energy is the last.
+/// A step that leaves more than this fraction of the energy is the last.
 const CONVERGED: f64 = 0.995;
 
-/// Marquardt's damping starts at this share of the diagonal, and grows by a factor until a step gains, at most so often.
+/// Marquardt's damping starts at this fraction of the diagonal, and grows by a factor until a step gains, at most so often.
 const FIRST_DAMPING: f64 = 1e-3;
 const DAMPING_FACTOR: f64 = 5.0;
-const MOST_TRIALS: usize = 8;
-/// A mode with next to no effect is damped as if it had this share of the mean.
-const LEAST_DAMPED_SHARE: f64 = 1e-3;
+const MAX_TRIALS: usize = 8;
+/// A mode with next to no effect is damped as if it had this fraction of the mean.
+const MIN_DAMPED_FRACTION: f64 = 1e-3;
 
-/// The least slack of a [`Tether`], as a share of the patch's diagonal: about what the eye can tell from a sphere.
-const LEAST_SLACK: f64 = 5e-4;
+/// The least slack of a [`Tether`], as a fraction of the patch's diagonal: about what the eye can tell from a sphere.
+const MIN_SLACK: f64 = 5e-4;
 /// How often the slack is doubled, while a match has more variation than the patch that it is to replace.
 const LOOSENINGS: usize = 3;
 
@@ -47,7 +47,7 @@ struct Tether {
 impl Tether {
     fn new(matched: &PolygonPatch, spline: &Patch) -> Self {
         let samples = matched.samples(RESOLUTION);
-        let slack = Patch::of_polygon(matched.clone()).distance_from(spline).max(LEAST_SLACK * matched.size);
+        let slack = Patch::of_polygon(matched.clone()).distance_from(spline).max(MIN_SLACK * matched.size);
         Self { weight: energy(matched, None) / (slack * slack * samples.len() as f64), samples }
     }
 
@@ -113,7 +113,7 @@ fn descend(
         let modes = Modes::new(&design, &blends, &samples, Freedom::AlongNormal)?;
         let equations = NormalEquations::new(&patch, &samples, &blends.sites, &modes, tether);
         let before = energy(&patch, tether);
-        let improved = (0..MOST_TRIALS).find_map(|_| {
+        let improved = (0..MAX_TRIALS).find_map(|_| {
             let damped = equations.damped(damping);
             damping *= DAMPING_FACTOR;
             let design = modes.moved(&modes.solve(damped, equations.downhill.clone())?);
@@ -167,7 +167,7 @@ impl NormalEquations {
 
     fn damped(&self, damping: f64) -> DMatrix<f64> {
         let diagonal = self.matrix.diagonal();
-        &self.matrix + DMatrix::from_diagonal(&diagonal.add_scalar(LEAST_DAMPED_SHARE * diagonal.mean())) * damping
+        &self.matrix + DMatrix::from_diagonal(&diagonal.add_scalar(MIN_DAMPED_FRACTION * diagonal.mean())) * damping
     }
 }
 

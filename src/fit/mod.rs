@@ -14,9 +14,9 @@ pub use fair::fair;
 pub use scan::scan_under;
 pub use to_mesh::{FitGoal, fit, match_surface};
 
-use crate::domain::Grid;
 use crate::error::Result;
-use crate::patch::{PolygonPatch, Ribbon, Scheme, Settings};
+use crate::schemes::domain::Grid;
+use crate::schemes::{PolygonPatch, Ribbon, Scheme, Settings};
 
 /// The ribbons with their weights, and the settings: all that fitting and fairing change.
 #[derive(Clone, Debug)]
@@ -39,15 +39,15 @@ impl PatchDesign {
 
 /// Keeps an optimisation from buying a better figure with a fold, or with a pinch that is nearly one.
 struct FoldGuard {
-    folded_share: f64,
+    folded_fraction: f64,
     /// Of a grid's triangles, before the optimisation.
     areas: Vec<f64>,
 }
 
 impl FoldGuard {
     const RESOLUTION: usize = 16;
-    /// No part of the surface may shrink to less than this share of its area.
-    const LEAST_AREA: f64 = 0.2;
+    /// No part of the surface may shrink to less than this fraction of its area.
+    const MIN_AREA: f64 = 0.2;
 
     fn new(patch: &PolygonPatch) -> Self {
         let samples = patch.samples(Self::RESOLUTION);
@@ -55,14 +55,14 @@ impl FoldGuard {
         let area =
             |corners: &[u32; 3]| crate::mesh::Triangle(corners.map(|k| samples[k as usize].position)).cross().norm();
         Self {
-            folded_share: crate::patch::folded_share(&triangles, |k| samples[k].normal),
+            folded_fraction: crate::schemes::folded_fraction(&triangles, |k| samples[k].normal),
             areas: triangles.iter().map(area).collect(),
         }
     }
 
     fn allows(&self, patch: &PolygonPatch) -> bool {
         let now = Self::new(patch);
-        now.folded_share <= self.folded_share
-            && now.areas.iter().zip(&self.areas).all(|(now, before)| *now >= Self::LEAST_AREA * before)
+        now.folded_fraction <= self.folded_fraction
+            && now.areas.iter().zip(&self.areas).all(|(now, before)| *now >= Self::MIN_AREA * before)
     }
 }

@@ -8,15 +8,15 @@ use super::PatchDesign;
 use super::blends::{Blends, MovablePoint};
 use crate::error::{Result, ensure};
 use crate::math::{Jet3, Vec3, any_perpendicular, unit};
-use crate::patch::{Center, SOUND_WEIGHTS, Sample};
+use crate::schemes::{Center, SOUND_WEIGHTS, Sample};
 
 /// A net with more movable points than this is dense. Three directions for each would be slow, and ill-conditioned.
 const MAX_SLIDING_POINTS: usize = 100;
 /// In a dense net, neighbours have nearly the same blend, and slide the surface when they move against each other.
-/// This share of their movement counts as sliding.
+/// This fraction of their movement counts as sliding.
 const DENSE_SLIDE: f64 = 0.01;
 
-/// Added to the diagonal, as a share of its largest entry. A mode without any effect, such as a center with no weight,
+/// Added to the diagonal, as a fraction of its largest entry. A mode without any effect, such as a center with no weight,
 /// would otherwise make the system singular.
 const REGULARISATION: f64 = 1e-11;
 /// The penalty that holds a ribbon weight at its bound, on the same scale.

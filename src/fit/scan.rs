@@ -1,9 +1,9 @@
 //! What a spline takes from a reference mesh: the points under it, which it is then solved to follow.
 
 use super::survey::{MeshSurvey, RESOLUTION};
+use crate::fairing::Scan;
+use crate::geometry::Patch;
 use crate::mesh::ReferenceMesh;
-use crate::spline::Scan;
-use crate::surface::Patch;
 
 /// `None` if the patch does not lie over the mesh.
 pub fn scan_under(patch: &Patch, mesh: &ReferenceMesh, tolerance: f64) -> Option<Scan> {

@@ -5,28 +5,28 @@ use std::collections::HashSet;
 use nalgebra::{Matrix6, Vector6};
 use rayon::prelude::*;
 
-use crate::domain::Grid;
+use crate::geometry::Triangulation;
 use crate::math::{DisjointSets, Vec3, any_perpendicular, largest, mean, reject, unit};
 use crate::mesh::ReferenceMesh;
-use crate::patch::{PolygonPatch, Sample};
-use crate::surface::Triangulation;
+use crate::schemes::domain::Grid;
+use crate::schemes::{PolygonPatch, Sample};
 
 /// Of the grid of samples. On five sides it has 1,051, several for each control point of the highest degree in use.
 pub const RESOLUTION: usize = 20;
-/// Mesh farther than this share of the patch's size is some other part.
+/// Mesh farther than this fraction of the patch's size is some other part.
 const REACH: f64 = 0.3;
 /// A patch with mesh under fewer of its points is not over the mesh.
-const LEAST_COVER: f64 = 0.1;
+const MIN_COVER: f64 = 0.1;
 /// A triangle whose normal has a smaller cosine to the patch's is a wall beside it.
 const FACING: f64 = 0.3;
-/// A distance is a spike beyond this many times the upper quartile, and this share of the patch's size.
+/// A distance is a spike beyond this many times the upper quartile, and this fraction of the patch's size.
 const SPIKE_FACTOR: f64 = 8.0;
-const LEAST_SPIKE: f64 = 1e-3;
+const MIN_SPIKE: f64 = 1e-3;
 /// A hole of so few samples is spanned well enough by its neighbours.
 const SMALL_HOLE: usize = 3;
 /// The quadric over a hole is fitted to the mesh within this many of its radii, given three points for each coefficient.
 const BRIDGE_RADII: f64 = 1.7;
-const LEAST_BRIDGE_POINTS: usize = 18;
+const MIN_BRIDGE_POINTS: usize = 18;
 /// What the RMS counts for beside the largest error.
 const RMS_WEIGHT: f64 = 0.2;
 
@@ -81,7 +81,7 @@ impl MeshSurvey {
     }
 
     pub fn is_over_mesh(&self) -> bool {
-        self.distances().count() as f64 >= LEAST_COVER * self.samples.len() as f64
+        self.distances().count() as f64 >= MIN_COVER * self.samples.len() as f64
     }
 }
 
@@ -89,7 +89,7 @@ impl MeshSurvey {
 fn drop_spikes(heights: &mut [Option<f64>], size: f64) {
     let mut sorted: Vec<f64> = heights.iter().flatten().map(|height| height.abs()).collect();
     sorted.sort_by(f64::total_cmp);
-    let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| SPIKE_FACTOR * quartile + LEAST_SPIKE * size);
+    let cutoff = sorted.get(sorted.len() * 3 / 4).map_or(0.0, |quartile| SPIKE_FACTOR * quartile + MIN_SPIKE * size);
     heights.iter_mut().for_each(|height| *height = height.filter(|height| height.abs() <= cutoff));
 }
 
@@ -129,7 +129,7 @@ fn bridge_holes(grid: &Triangulation, samples: &[Sample], heights: &mut [Option<
         };
         let around = || feet.iter().filter(|&foot| reject(foot - middle, normal).norm() < BRIDGE_RADII * radius);
         let matrix: Matrix6<f64> = around().map(|&foot| monomials(foot) * monomials(foot).transpose()).sum();
-        let Some(factors) = matrix.cholesky().filter(|_| around().count() >= LEAST_BRIDGE_POINTS) else { continue };
+        let Some(factors) = matrix.cholesky().filter(|_| around().count() >= MIN_BRIDGE_POINTS) else { continue };
         let quadric =
             factors.solve(&around().map(|&foot| monomials(foot) * (foot - middle).dot(&normal)).sum::<Vector6<f64>>());
         for k in hole {

@@ -14,12 +14,12 @@ use super::modes::{Freedom, Modes};
 use super::survey::{MeshSurvey, RESOLUTION, score};
 use super::{FoldGuard, PatchDesign};
 use crate::error::Result;
+use crate::geometry::Patch;
 use crate::math::largest;
-use crate::math::precision::LEAST_DIVISOR;
+use crate::math::precision::MIN_DIVISOR;
 use crate::mesh::{ReferenceMesh, Triangle};
-use crate::patch::Scheme;
 use crate::progress::Progress;
-use crate::surface::Patch;
+use crate::schemes::Scheme;
 
 /// The most rounds at one degree.
 const PROJECTIONS: usize = 8;
@@ -30,22 +30,22 @@ const PLAIN_PROJECTIONS: usize = 2;
 const REWEIGHTINGS: usize = 20;
 const REWEIGHTING_BUDGET: usize = 1500;
 /// The weight that every site keeps, beside a mean of 1. At zero, a site that is met once would be forgotten for good.
-const LEAST_EMPHASIS: f64 = 0.02;
+const MIN_EMPHASIS: f64 = 0.02;
 /// The weight of the displacement's bending energy. Where there is no mesh, nothing else holds the surface.
 const STIFFNESS_OVER_MESH: f64 = 2e-7;
 const STIFFNESS_OFF_MESH: f64 = 2e-4;
 /// The weights of sliding that are tried in turn, until a step is sound and an improvement.
 const SLIDING_PENALTIES: [f64; 4] = [0.1, 1.0, 10.0, 300.0];
-/// A step that does not lower the score is taken all the same if it brings the RMS down to this share.
+/// A step that does not lower the score is taken all the same if it brings the RMS down to this fraction.
 const CLEARLY_NEARER: f64 = 0.9;
-/// A design replaces the best one only with this share of its score, so that a higher degree is not kept for nothing.
+/// A design replaces the best one only with this fraction of its score, so that a higher degree is not kept for nothing.
 const WORTH_KEEPING: f64 = 0.999;
-/// A round that changes the score by a smaller share is the last at its degree.
+/// A round that changes the score by a smaller fraction is the last at its degree.
 const CONVERGED: f64 = 0.005;
-/// The grid can miss the peak of the error, so this share of the tolerance is aimed for.
-const SHARE_OF_TOLERANCE: f64 = 0.95;
+/// The grid can miss the peak of the error, so this fraction of the tolerance is aimed for.
+const FRACTION_OF_TOLERANCE: f64 = 0.95;
 /// An S-patch's net about doubles with each depth, so one with so many free points is not elevated.
-const MOST_S_PATCH_POINTS: usize = 500;
+const MAX_S_PATCH_POINTS: usize = 500;
 
 #[derive(Clone, Copy, Debug)]
 pub struct FitGoal {
@@ -100,8 +100,8 @@ pub fn fit(
         }
         let patch = design.patch()?;
         let can_grow = matches!(design.scheme, Scheme::Gb | Scheme::Hybrid)
-            || (design.scheme == Scheme::SPatch && patch.free.len() < MOST_S_PATCH_POINTS);
-        let is_near_enough = largest(survey.distances()) <= SHARE_OF_TOLERANCE * goal.tolerance;
+            || (design.scheme == Scheme::SPatch && patch.free.len() < MAX_S_PATCH_POINTS);
+        let is_near_enough = largest(survey.distances()) <= FRACTION_OF_TOLERANCE * goal.tolerance;
         if !can_grow || patch.blend.degree >= goal.max_degree || is_near_enough {
             return Ok(Some(best));
         }
@@ -166,7 +166,7 @@ impl<'a> LinearFit<'a> {
         let rounds =
             if self.aim_at_largest { REWEIGHTINGS.min(1 + REWEIGHTING_BUDGET / self.modes.count()) } else { 1 };
         for _ in 0..rounds {
-            let roots = emphasis.add_scalar(LEAST_EMPHASIS).map(f64::sqrt);
+            let roots = emphasis.add_scalar(MIN_EMPHASIS).map(f64::sqrt);
             let mut weighted = self.jacobian.clone();
             weighted.column_iter_mut().for_each(|mut column| column.component_mul_assign(&roots));
             let downhill = -weighted.tr_mul(&self.heights.component_mul(&roots));
@@ -178,7 +178,7 @@ impl<'a> LinearFit<'a> {
                 best_score = score;
             }
             emphasis.component_mul_assign(&errors);
-            emphasis /= emphasis.mean().max(LEAST_DIVISOR);
+            emphasis /= emphasis.mean().max(MIN_DIVISOR);
         }
         best.map(|amounts| self.modes.moved(&amounts))
     }

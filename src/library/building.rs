@@ -1,13 +1,13 @@
 //! A scene from curves in memory.
 
 use super::{check_length, checked_points};
+use crate::document::{Edit, Scene};
 use crate::error::{Error, ErrorKind, Result, ensure};
-use crate::io::{Import, Reading};
+use crate::fairing::Continuity;
+use crate::formats::{Import, Reading};
 use crate::limits::MAX_CURVE_POINTS;
 use crate::math::{Curve, shapes};
-use crate::patch::Scheme;
-use crate::scene::{Edit, Scene};
-use crate::spline::Continuity;
+use crate::schemes::Scheme;
 
 /// A NURBS curve as plain data. Those that a scene gives out are clamped, and run from 0 to 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,7 +103,7 @@ impl Scene {
             ..Reading::default()
         };
         let mut scene = import.into_scene(reading)?;
-        scene.network.take_journal();
+        scene.model.take_journal();
         if close {
             let notes = scene.edit(&Edit::Close)?;
             scene.notes.extend(notes);

@@ -1,10 +1,12 @@
 //! Adding and removing patches.
 
 use super::{CurveId, HoleInfo, PatchId, checked_points};
+use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
-use crate::patch::Scheme;
-use crate::scene::{Edit, HoleFill, Holes, Scene, Setting};
-use crate::spline::Continuity;
+use crate::fairing::Continuity;
+use crate::operations::holes::{HoleFill, Holes};
+use crate::operations::shaping::Setting;
+use crate::schemes::Scheme;
 
 /// Which holes [`Scene::fill_holes`] fills.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,16 +1,17 @@
 //! Fitting, fairing and comparing.
 
 use super::{PatchId, check_length};
+use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::fit::FitGoal;
 use crate::limits::MAX_NET_DEGREE;
 use crate::mesh::ReferenceMesh;
 use crate::nurbs::DEFAULT_TOLERANCE;
-use crate::patch::Scheme;
+use crate::operations::compare::Figures;
+use crate::operations::optimise;
+use crate::operations::optimise::{DEFAULT_MAX_DEGREE, Improvement, Outcome};
 use crate::progress::Progress;
-use crate::scene::compare::Figures;
-use crate::scene::optimise::{self, DEFAULT_MAX_DEGREE, Improvement, Outcome};
-use crate::scene::{Edit, Scene};
+use crate::schemes::Scheme;
 
 /// How closely [`Scene::fit`] fits. Start from the default, and set what should differ.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,9 +49,9 @@ impl Scene {
         let &FitOptions { tolerance, max_degree } = options;
         check_length("tolerance", tolerance)?;
         ensure!((3..=MAX_NET_DEGREE).contains(&max_degree), InvalidValue: "the highest degree is {max_degree}, not 3 to {MAX_NET_DEGREE}");
-        let tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * self.network.bounds().diagonal());
+        let tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * self.model.bounds().diagonal());
         let goal = FitGoal { tolerance, max_degree };
-        self.take(optimise::fit_to_mesh(&self.network, &self.checked_faces(patches)?, mesh, goal, progress)?)
+        self.take(optimise::fit_to_mesh(&self.model, &self.checked_faces(patches)?, mesh, goal, progress)?)
     }
 
     /// Gives the papers' patches the least variation of mean curvature that they can have. Splines have that already.
@@ -62,7 +63,7 @@ impl Scene {
     }
 
     pub(crate) fn fair_with_progress(&mut self, patches: &[PatchId], progress: &Progress) -> Result<Improvement> {
-        self.take(optimise::fair(&self.network, &self.checked_faces(patches)?, progress)?)
+        self.take(optimise::fair(&self.model, &self.checked_faces(patches)?, progress)?)
     }
 
     fn take(&mut self, Outcome { changes, improvement }: Outcome) -> Result<Improvement> {
@@ -77,6 +78,6 @@ impl Scene {
     pub fn measure(&self, patches: &[PatchId], scheme: Scheme, mesh: Option<&ReferenceMesh>) -> Result<Figures> {
         ensure!(!patches.is_empty(), InvalidValue: "there is no patch to measure");
         ensure!(scheme != Scheme::Fixed, Unsupported: "only the faces of a CAD part are fixed");
-        Figures::measure(&self.network, &self.checked_faces(patches)?, scheme, mesh)
+        Figures::measure(&self.model, &self.checked_faces(patches)?, scheme, mesh)
     }
 }

@@ -3,13 +3,16 @@
 use rayon::prelude::*;
 
 use super::{CurveId, NurbsCurve, PatchId, checked_point};
+use crate::document::Scene;
 use crate::error::Result;
+use crate::fairing::Continuity;
+use crate::geometry::Patch;
 use crate::math::Bounds;
-use crate::network::{EdgeId, EdgeUse, FaceId, Hole, Rim};
-use crate::patch::Scheme;
-use crate::scene::{Scene, through};
-use crate::spline::Continuity;
-use crate::surface::Patch;
+use crate::model::{Coedge, EdgeId, FaceId};
+use crate::operations::through;
+use crate::regions::{Hole, Rim};
+use crate::schemes::Scheme;
+use crate::{fields, regions, solve};
 
 /// A curve of a scene, from one vertex to the next.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,36 +65,36 @@ pub struct HoleInfo {
     pub(super) loops: Hole,
 }
 
-fn curve_ids(uses: &[EdgeUse]) -> Vec<CurveId> {
-    uses.iter().map(|edge_use| CurveId(edge_use.edge)).collect()
+fn curve_ids(coedges: &[Coedge]) -> Vec<CurveId> {
+    coedges.iter().map(|coedge| CurveId(coedge.edge)).collect()
 }
 
 impl Scene {
     /// Every curve, whether or not it bounds a patch.
     pub fn list_curves(&self) -> Vec<CurveInfo> {
-        let network = &self.network;
+        let model = &self.model;
         let describe = |&id: &EdgeId| CurveInfo {
             id: CurveId(id),
-            name: network.edge(id).label(id),
-            curve: NurbsCurve::of(&network.edge(id).curve),
-            continuity: network.continuity_of(id),
-            patches: network.faces_on(id).iter().copied().map(PatchId).collect(),
+            name: model.edge(id).label(id),
+            curve: NurbsCurve::of(&model.edge(id).curve),
+            continuity: fields::continuity_of(model, id),
+            patches: model.faces_on(id).iter().copied().map(PatchId).collect(),
         };
-        network.edges().keys().map(describe).collect()
+        model.edges().keys().map(describe).collect()
     }
 
     /// Every patch and every face of a part, in the order of [`Self::patches`].
     pub fn list_patches(&self) -> Vec<PatchInfo> {
         let describe = |id: FaceId| {
-            let face = self.network.face(id);
-            let patch = face.scheme.has_center().then(|| self.network.patch(id).ok()).flatten();
+            let face = self.model.face(id);
+            let patch = face.scheme.has_center().then(|| solve::patch(&self.model, id).ok()).flatten();
             let weighted_sides = face.sides.iter().filter(|_| face.scheme.blends_ribbons());
             PatchInfo {
                 id: PatchId(id),
                 name: face.label(id),
                 scheme: face.scheme,
-                sides: face.sides.iter().map(|side| curve_ids(&side.uses)).collect(),
-                inner_loops: face.holes.iter().map(|uses| curve_ids(uses)).collect(),
+                sides: face.sides.iter().map(|side| curve_ids(&side.coedges)).collect(),
+                inner_loops: face.holes.iter().map(|coedges| curve_ids(coedges)).collect(),
                 center: patch.as_ref().map(|patch| patch.middle().into()),
                 weights: weighted_sides.map(|side| side.weight).collect(),
                 fullness: patch.as_ref().and_then(Patch::polygon).map(|patch| patch.blend.fullness),
@@ -105,18 +108,18 @@ impl Scene {
         let describe = |rims: Vec<Rim>| {
             let bounds = Bounds::of(rims.iter().flat_map(Rim::outline));
             HoleInfo {
-                rims: rims.iter().map(|rim| curve_ids(&rim.uses)).collect(),
+                rims: rims.iter().map(|rim| curve_ids(&rim.coedges)).collect(),
                 center: bounds.center().into(),
                 size: bounds.diagonal(),
-                loops: rims.into_iter().map(|rim| rim.uses).collect(),
+                loops: rims.into_iter().map(|rim| rim.coedges).collect(),
             }
         };
-        self.network.holes().into_iter().map(describe).collect()
+        regions::holes(&self.model).into_iter().map(describe).collect()
     }
 
     /// Of all patches and faces, in the order of [`Self::patches`].
     pub fn patch_ids(&self) -> Vec<PatchId> {
-        self.network.faces().keys().copied().map(PatchId).collect()
+        self.model.faces().keys().copied().map(PatchId).collect()
     }
 
     /// One surface, ready to be evaluated.
@@ -124,7 +127,7 @@ impl Scene {
     /// # Errors
     /// If the patch is not in the scene, or its settings do not suit its loop.
     pub fn patch(&self, id: PatchId) -> Result<Patch> {
-        self.network.patch(self.checked_faces(&[id])?[0])
+        solve::patch(&self.model, self.checked_faces(&[id])?[0])
     }
 
     /// The patch or face nearest to a point.
@@ -132,6 +135,6 @@ impl Scene {
     /// # Errors
     /// If there is none.
     pub fn patch_near(&self, point: [f64; 3]) -> Result<PatchId> {
-        through::face_nearest(&self.network, checked_point(point)?).map(PatchId)
+        through::face_nearest(&self.model, checked_point(point)?).map(PatchId)
     }
 }

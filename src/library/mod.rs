@@ -13,10 +13,10 @@ pub use improving::FitOptions;
 pub use listing::{CurveInfo, HoleInfo, PatchInfo};
 pub use output::{NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, TriangleMesh, Trim};
 
+use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::math::{Vec3, checked_point};
-use crate::network::{EdgeId, FaceId};
-use crate::scene::{Edit, Scene};
+use crate::model::{EdgeId, FaceId};
 
 /// Names a curve of one scene, until that curve is removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,7 +29,7 @@ pub struct PatchId(pub(crate) FaceId);
 impl Scene {
     fn checked_faces(&self, patches: &[PatchId]) -> Result<Vec<FaceId>> {
         let checked = |&PatchId(id): &PatchId| {
-            ensure!(self.network.faces().contains_key(&id), NotFound: "patch {} is not in the scene", id.0);
+            ensure!(self.model.faces().contains_key(&id), NotFound: "patch {} is not in the scene", id.0);
             Ok(id)
         };
         patches.iter().map(checked).collect()
@@ -37,7 +37,7 @@ impl Scene {
 
     fn checked_edges(&self, curves: &[CurveId]) -> Result<Vec<EdgeId>> {
         let checked = |&CurveId(id): &CurveId| {
-            ensure!(self.network.edges().contains_key(&id), NotFound: "curve {} is not in the scene", id.0);
+            ensure!(self.model.edges().contains_key(&id), NotFound: "curve {} is not in the scene", id.0);
             Ok(id)
         };
         curves.iter().map(checked).collect()

@@ -1,14 +1,14 @@
 //! Meshes and NURBS as plain data. Like exports, they include mirror images.
 
 use super::{NurbsCurve, PatchId};
+use crate::document::Scene;
 use crate::error::Result;
-use crate::io::ExportOptions;
+use crate::formats::ExportOptions;
 use crate::math;
 use crate::mesh::{FaceMesh, Mesh};
-use crate::network::BodyFace;
-use crate::nurbs::{BrepEdge, BrepFace, BrepSurface, Coedge};
+use crate::nurbs::{BrepCoedge, BrepEdge, BrepFace, BrepSurface};
 use crate::progress::Progress;
-use crate::scene::Scene;
+use crate::solve::BodyFace;
 
 /// The triangles of one patch. Along a shared edge, neighbours have the very same positions.
 #[derive(Clone, Debug, PartialEq)]
@@ -131,12 +131,12 @@ impl NurbsFace {
             BrepSurface::Spline(surface) | BrepSurface::Plane(surface) => Some(NurbsSurface::of(surface)),
             BrepSurface::Fixed(_) => None,
         };
-        let trim = |coedge: &Coedge| Trim {
+        let trim = |coedge: &BrepCoedge| Trim {
             edge: coedge.edge,
             forward: coedge.forward != face.flipped,
             curve: coedge.trim.as_ref().filter(|_| surface.is_some()).map(NurbsCurve::of),
         };
-        let seen_from_outside = |coedges: &Vec<Coedge>| match face.flipped {
+        let seen_from_outside = |coedges: &Vec<BrepCoedge>| match face.flipped {
             true => coedges.iter().rev().map(trim).collect(),
             false => coedges.iter().map(trim).collect(),
         };

@@ -1,10 +1,11 @@
 //! Changing patches and edges.
 
 use super::{CurveId, PatchId, checked_point};
+use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
-use crate::patch::{Center, Scheme};
-use crate::scene::{Edit, Fullness, Scene, Setting};
-use crate::spline::Continuity;
+use crate::fairing::Continuity;
+use crate::operations::shaping::{Fullness, Setting};
+use crate::schemes::{Center, Scheme};
 
 /// Each of these changes the scene wholly or not at all, and returns what a designer should be told about the change.
 /// Among several patches, the faces of a CAD part are passed over.
@@ -44,8 +45,8 @@ impl Scene {
     pub fn set_weights(&mut self, patches: &[PatchId], weights: &[f64]) -> Result<Vec<String>> {
         let faces = self.checked_faces(patches)?;
         let count = weights.len();
-        for id in self.network.without_fixed(&faces) {
-            let face = self.network.face(id);
+        for id in self.model.without_fixed(&faces) {
+            let face = self.model.face(id);
             let sides = face.sides.len();
             ensure!(count == 1 || count == sides, InvalidValue: "the list gives {count} weights, but {} has {sides} sides", face.label(id));
         }

@@ -28,7 +28,7 @@ impl Basis {
     /// Checks a basis from outside, and scales its range to [0, 1].
     pub fn normalised(self) -> Result<Self> {
         /// Dividing by a narrower range could overflow the derivatives.
-        const LEAST_RANGE: f64 = 1e-80;
+        const MIN_RANGE: f64 = 1e-80;
         let degree = self.degree;
         let knots = &self.knots;
         ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
@@ -36,7 +36,7 @@ impl Basis {
         ensure!(knots.iter().all(|knot| knot.abs() <= MAX_COORDINATE), "a knot is not a finite number");
         ensure!(knots.is_sorted(), "the knots decrease");
         let [start, end] = self.range();
-        let has_width = |span: usize| knots[span + 1] - knots[span] > SLIGHT_ROUNDING * (end - start).max(LEAST_RANGE);
+        let has_width = |span: usize| knots[span + 1] - knots[span] > SLIGHT_ROUNDING * (end - start).max(MIN_RANGE);
         ensure!(has_width(degree) && has_width(self.count() - 1), "the first or last knot is repeated too often");
         Ok(Self { degree, knots: knots.iter().map(|knot| (knot - start) / (end - start)).collect() })
     }

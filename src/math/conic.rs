@@ -6,7 +6,7 @@ use super::precision::{MODERATE_ROUNDING, ROUNDING, SIX_DIGITS};
 use super::{Curve, Vec3, project, shapes, unit};
 use crate::error::Result;
 
-/// A curve this near to an ellipse, as a share of its size, is one but for rounding.
+/// A curve this near to an ellipse, as a fraction of its size, is one but for rounding.
 const ON_THE_ARC: f64 = 1e-9;
 
 /// The points `center + x cos θ + y sin θ` for θ from `start` over `sweep`, with `x` and `y` at right angles and `x`

@@ -21,7 +21,7 @@ impl Curve {
     /// Checks a curve from outside, then clamps it and scales its knots to [0, 1].
     pub fn new(degree: usize, knots: Vec<f64>, points: Vec<Vec3>, weights: Vec<f64>) -> Result<Self> {
         /// Dividing by a narrower range could overflow the knots.
-        const LEAST_RANGE: f64 = 1e-100;
+        const MIN_RANGE: f64 = 1e-100;
         let count = points.len();
         ensure!((1..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 1 to {MAX_CURVE_DEGREE}");
         ensure!(count <= MAX_CURVE_POINTS, "the curve has {count} control points; the limit is {MAX_CURVE_POINTS}");
@@ -36,7 +36,7 @@ impl Curve {
         ensure!(weights.is_empty() || weights.len() == count, "{count} points have {} weights", weights.len());
         ensure!(weights.iter().all(|weight| WEIGHTS.contains(weight)), "a weight is not a positive number");
         let (start, end) = (knots[degree], knots[count]);
-        ensure_extent!(end - start > LEAST_RANGE, "the knots leave the curve no parameter range");
+        ensure_extent!(end - start > MIN_RANGE, "the knots leave the curve no parameter range");
         let mut knots: Vec<f64> = knots.iter().map(|knot| (knot - start) / (end - start)).collect();
         for k in 1..needed {
             if knots[k] - knots[k - 1] < ROUNDING {
@@ -138,8 +138,8 @@ impl Curve {
             for k in (level + 1..=degree).rev() {
                 let low = knots[span - degree + k];
                 let high = knots[span + k - level];
-                let share = (argument - low) / (high - low);
-                points[k] = points[k - 1] * (1.0 - share) + points[k] * share;
+                let fraction = (argument - low) / (high - low);
+                points[k] = points[k - 1] * (1.0 - fraction) + points[k] * fraction;
             }
         }
         points[degree]
@@ -277,14 +277,14 @@ impl Curve {
             for k in 0..degree - level {
                 let low = knots[span - degree + k + level];
                 let high = knots[span + k + 1];
-                let share = (start - low) / (high - low);
-                points[k] = points[k] * (1.0 - share) + points[k + 1] * share;
+                let fraction = (start - low) / (high - low);
+                points[k] = points[k] * (1.0 - fraction) + points[k + 1] * fraction;
             }
         }
         for level in 1..degree {
             for k in (level + 1..=degree).rev() {
-                let share = (end - start) / (knots[span + k - level + 1] - start);
-                points[k] = points[k - 1] * (1.0 - share) + points[k] * share;
+                let fraction = (end - start) / (knots[span + k - level + 1] - start);
+                points[k] = points[k - 1] * (1.0 - fraction) + points[k] * fraction;
             }
         }
         points

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
-use super::precision::{LEAST_DIVISOR, NEGLIGIBLE, ROUNDING};
+use super::precision::{MIN_DIVISOR, NEGLIGIBLE, ROUNDING};
 use super::{Piecewise, Vec3, any_perpendicular, reject, signed_angle, unit};
 
 /// Steps along a curve. The method is of fourth order, so these hold the frame to about 1e-7 on a quarter turn.
@@ -54,10 +54,10 @@ impl Frame {
     /// The double reflection of Wang, Jüttler, Zheng and Liu, which is exact on any curve that lies on a sphere.
     #[inline]
     fn moved_to(&self, (point, tangent): (Vec3, Vec3)) -> Self {
-        /// As a share of the coordinates: it still has five good digits.
+        /// As a fraction of the coordinates: it still has five good digits.
         const SHORTEST_CHORD: f64 = 1e-10;
         let reflected = |vector: Vec3, mirror: Vec3| {
-            vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(LEAST_DIVISOR))
+            vector - mirror * (2.0 * vector.dot(&mirror) / mirror.norm_squared().max(MIN_DIVISOR))
         };
         let chord = point - self.point;
         let length = chord.norm();

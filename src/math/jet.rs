@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-use super::precision::{LEAST_DIVISOR, ROUNDING};
+use super::precision::{MIN_DIVISOR, ROUNDING};
 use super::{Vec2, Vec3};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -67,11 +67,11 @@ pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, at: Vec2) -> V
 /// The same with the jet there, ending with a step that is shorter than `last_step`.
 #[inline]
 pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, last_step: f64) -> (Vec2, Jet3) {
-    const MOST_STEPS: usize = 30;
+    const MAX_STEPS: usize = 30;
     let mut jet = surface(at);
-    let mut share = 1.0;
-    for _ in 0..MOST_STEPS {
-        let step = jet.step_toward(target) * share;
+    let mut fraction = 1.0;
+    for _ in 0..MAX_STEPS {
+        let step = jet.step_toward(target) * fraction;
         let next = (at + step).map(|x| x.clamp(0.0, 1.0));
         if (next - at).amax() < last_step {
             return (next, jet.shifted(next - at));
@@ -80,9 +80,9 @@ pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, 
         if (there.value - target).norm_squared() <= (jet.value - target).norm_squared() {
             at = next;
             jet = there;
-            share = 1.0;
+            fraction = 1.0;
         } else {
-            share /= 4.0;
+            fraction /= 4.0;
         }
     }
     (at, jet)
@@ -102,7 +102,7 @@ impl Jet3 {
         let miss = target - self.value;
         let (e, f, g) = (self.u.norm_squared(), self.u.dot(&self.v), self.v.norm_squared());
         let (a, b) = (miss.dot(&self.u), miss.dot(&self.v));
-        Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + ROUNDING * (e + g).powi(2) + LEAST_DIVISOR)
+        Vec2::new(a * g - b * f, b * e - a * f) / (e * g - f * f + ROUNDING * (e + g).powi(2) + MIN_DIVISOR)
     }
 }
 

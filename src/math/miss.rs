@@ -2,7 +2,7 @@
 
 use super::{Vec3, max_by_score};
 
-/// A distance, an angle or a share, and the point in space where it was found.
+/// A distance, an angle or a fraction, and the point in space where it was found.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Miss {
     pub amount: f64,

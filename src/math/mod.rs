@@ -37,7 +37,7 @@ pub use vectorised::{add_multiple, run_at, run_at_mut, vectorised};
 
 use crate::error::{Result, ensure};
 use crate::limits::MAX_COORDINATE;
-use precision::{LEAST_NORM, NEGLIGIBLE};
+use precision::{MIN_NORM, NEGLIGIBLE};
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
 /// A homogeneous point (wx, wy, wz, w).
@@ -71,7 +71,7 @@ pub fn project(point: Vec4) -> Vec3 {
 /// The direction of `vector`, or zero where it has none.
 #[inline]
 pub fn unit(vector: Vec3) -> Vec3 {
-    vector.try_normalize(LEAST_NORM).unwrap_or_default()
+    vector.try_normalize(MIN_NORM).unwrap_or_default()
 }
 
 /// The part of `vector` at right angles to the unit vector `axis`.

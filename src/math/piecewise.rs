@@ -1,6 +1,6 @@
 //! Splines as runs of Bézier spans: the form in which they are quick to evaluate, join, add and multiply.
 
-use super::precision::{LAST_DIGIT, LEAST_DIVISOR, NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SIX_DIGITS, SLIGHT_ROUNDING};
+use super::precision::{LAST_DIGIT, MIN_DIVISOR, NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SIX_DIGITS, SLIGHT_ROUNDING};
 use super::{Basis, Bounds, Curve, Vec3, Vec4, angle, bernstein, largest, lerp, project, steps, unit};
 
 /// Breaks nearer than this are one.
@@ -8,23 +8,23 @@ const SAME_BREAK: f64 = 1e-8;
 /// A span this much narrower than its neighbour tells nothing about how smoothly they meet.
 const SLIVER: f64 = 1e-2;
 /// The most parts that a measure divides a curve into, so that an absurdly long one cannot use up the memory.
-const MOST_PARTS: usize = 20_000;
+const MAX_PARTS: usize = 20_000;
 /// The parameter width that keeps the speed going is taken if it is within these multiples of the part's length,
 const SOUND_WIDTHS: std::ops::Range<f64> = 0.4..2.5;
-/// unless the part then ends at this speed or more, and has less than this share of its length.
+/// unless the part then ends at this speed or more, and has less than this fraction of its length.
 const RACING: f64 = 2.0;
 const CROWDED: f64 = 0.9;
 /// Where a curve stops, its tangent is the chord over this step each way, and its bend is taken this far toward the span's
 /// middle.
 const STALL_STEP: f64 = 1e-3;
-const STALL_SHARE: f64 = 0.1;
+const STALL_FRACTION: f64 = 0.1;
 /// A measure that is whole but for this much gets no further part.
 const SPARE_MEASURE: f64 = 0.01;
 /// Newton steps toward a closest point; the least curvature of the distance that they assume, beside 1 on the curve, which
-/// keeps them downhill near a center of curvature; and the shares of a step that are tried until one gains.
+/// keeps them downhill near a center of curvature; and the fractions of a step that are tried until one gains.
 const CLOSEST_POINT_STEPS: usize = 20;
-const LEAST_SLOPE: f64 = 0.25;
-const STEP_SHARES: [f64; 3] = [1.0, 0.5, 0.1];
+const MIN_SLOPE: f64 = 0.25;
+const STEP_FRACTIONS: [f64; 3] = [1.0, 0.5, 0.1];
 /// A break further off than this in the parameter is no neighbour, even where the curve comes back to it.
 const FARTHEST_SNAP: f64 = 0.05;
 
@@ -80,10 +80,10 @@ impl Piecewise {
         if parts.len() == 1 {
             return vec![0.0, 1.0];
         }
-        let mut widths = vec![parts[0].length().max(LEAST_DIVISOR)];
+        let mut widths = vec![parts[0].length().max(MIN_DIVISOR)];
         for pair in parts.windows(2) {
             let matching = widths[widths.len() - 1] * pair[1].velocity(0.0).norm() / pair[0].velocity(1.0).norm();
-            let length = pair[1].length().max(LEAST_DIVISOR);
+            let length = pair[1].length().max(MIN_DIVISOR);
             let final_speed = pair[1].velocity(1.0).norm() / matching;
             widths.push(
                 if SOUND_WIDTHS.contains(&(matching / length)) && (final_speed < RACING || matching > CROWDED * length)
@@ -204,10 +204,10 @@ impl Piecewise {
         }
         let total = totals[totals.len() - 1];
 
-        let count = ((total - SPARE_MEASURE).ceil() as usize).min(MOST_PARTS).max(least);
-        let parameter = |share: f64| {
-            let k = totals.partition_point(|&before| before < share * total).clamp(1, totals.len() - 1);
-            lerp(fine[k - 1], fine[k], (share * total - totals[k - 1]) / (totals[k] - totals[k - 1]))
+        let count = ((total - SPARE_MEASURE).ceil() as usize).min(MAX_PARTS).max(least);
+        let parameter = |fraction: f64| {
+            let k = totals.partition_point(|&before| before < fraction * total).clamp(1, totals.len() - 1);
+            lerp(fine[k - 1], fine[k], (fraction * total - totals[k - 1]) / (totals[k] - totals[k - 1]))
         };
         steps(count).map(parameter).collect()
     }
@@ -222,9 +222,9 @@ impl Piecewise {
         let [_, mut velocity, mut acceleration] = self.span_derivatives(k, t);
         if velocity.norm_squared() <= ROUNDING * acceleration.norm_squared() {
             [_, velocity, acceleration] =
-                self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, STALL_SHARE));
+                self.span_derivatives(k, lerp(t, (self.breaks[k] + self.breaks[k + 1]) / 2.0, STALL_FRACTION));
         }
-        super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(LEAST_DIVISOR)
+        super::reject(acceleration, unit(velocity)) / velocity.norm_squared().max(MIN_DIVISOR)
     }
 
     pub fn polyline(&self, count: usize) -> Vec<Vec3> {
@@ -285,9 +285,9 @@ impl Piecewise {
             let [point, first, second] = self.derivatives(t);
             let miss = point - target;
             let slope =
-                (first.norm_squared() + miss.dot(&second)).max(LEAST_SLOPE * first.norm_squared()).max(LEAST_DIVISOR);
+                (first.norm_squared() + miss.dot(&second)).max(MIN_SLOPE * first.norm_squared()).max(MIN_DIVISOR);
             let step = -miss.dot(&first) / slope;
-            let trials = STEP_SHARES.map(|share| (t + share * step).clamp(0.0, 1.0));
+            let trials = STEP_FRACTIONS.map(|fraction| (t + fraction * step).clamp(0.0, 1.0));
             match trials.into_iter().find(|&next| (self.point(next) - target).norm() < miss.norm()) {
                 Some(next) => t = next,
                 None => break,
@@ -418,7 +418,7 @@ impl Piecewise {
 
     /// How many derivatives of the homogeneous curve agree at inner break `k`, up to the degree.
     pub fn continuity(&self, k: usize) -> usize {
-        /// Differences of high order magnify rounding to this share.
+        /// Differences of high order magnify rounding to this fraction.
         const NOISE: f64 = 1e-11;
         let widths = [self.breaks[k] - self.breaks[k - 1], self.breaks[k + 1] - self.breaks[k]];
         let narrow = widths[0].min(widths[1]);

@@ -2,7 +2,7 @@
 
 use nalgebra::SVector;
 
-use super::precision::LEAST_DIVISOR;
+use super::precision::MIN_DIVISOR;
 use super::{Vec2, min_by_score};
 
 /// Each point with the next, all the way round.
@@ -34,7 +34,7 @@ pub fn contains(polygons: &[Vec<Vec2>], point: Vec2) -> bool {
 
 #[inline]
 pub fn nearest_on_segment<const N: usize>([from, to]: [SVector<f64, N>; 2], point: SVector<f64, N>) -> SVector<f64, N> {
-    from.lerp(&to, ((point - from).dot(&(to - from)) / (to - from).norm_squared().max(LEAST_DIVISOR)).clamp(0.0, 1.0))
+    from.lerp(&to, ((point - from).dot(&(to - from)) / (to - from).norm_squared().max(MIN_DIVISOR)).clamp(0.0, 1.0))
 }
 
 /// From the boundary, on either side.

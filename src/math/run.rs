@@ -1,6 +1,6 @@
-//! Curves end to end, with one smooth parameter from 0 to 1 whatever their own: the *share* of some measure.
+//! Curves end to end, with one smooth parameter from 0 to 1 whatever their own: the *fraction* of some measure.
 
-use super::precision::LEAST_DIVISOR;
+use super::precision::MIN_DIVISOR;
 use super::{Piecewise, Vec3, bernstein, integral, lerp};
 
 /// Steps in which a curve is measured.
@@ -10,7 +10,7 @@ const STEPS: usize = 32;
 #[derive(Clone, Copy, Debug)]
 pub enum Measure {
     Length,
-    /// Its length times the cube root of its curvature. Affine maps keep these shares, so they match an ellipse with a
+    /// Its length times the cube root of its curvature. Affine maps keep these fractions, so they match an ellipse with a
     /// circle, and run smoothly round the nose of an aerofoil.
     Affine,
     /// About the angle that it turns through.
@@ -21,8 +21,8 @@ pub enum Measure {
 struct Mark {
     curve: usize,
     parameters: [f64; 2],
-    shares: [f64; 2],
-    /// The parameter's derivative by the share, at both ends.
+    fractions: [f64; 2],
+    /// The parameter's derivative by the fraction, at both ends.
     slopes: [f64; 2],
 }
 
@@ -34,7 +34,7 @@ pub struct Run {
 impl Run {
     pub fn new(curves: Vec<Piecewise>, measure: Measure) -> Self {
         // A straight stretch counts as if the whole turned through a radian.
-        let length = curves.iter().map(Piecewise::length).sum::<f64>().max(LEAST_DIVISOR);
+        let length = curves.iter().map(Piecewise::length).sum::<f64>().max(MIN_DIVISOR);
         let mut marks = vec![];
         let mut total = 0.0;
         for (index, curve) in curves.iter().enumerate() {
@@ -50,45 +50,46 @@ impl Run {
                             Measure::Turning => bend().sqrt(),
                         }
                 };
-                let step = integral(rate, parameters, 1).max(LEAST_DIVISOR);
+                let step = integral(rate, parameters, 1).max(MIN_DIVISOR);
                 // Where the curve stops the slope has no bound, and the parameter must still rise.
                 let slopes = parameters.map(|t| (1.0 / rate(t)).min(3.0 * (pair[1] - pair[0]) / step));
-                marks.push(Mark { curve: index, parameters, shares: [total, total + step], slopes });
+                marks.push(Mark { curve: index, parameters, fractions: [total, total + step], slopes });
                 total += step;
             }
         }
         for mark in &mut marks {
-            mark.shares = mark.shares.map(|share| share / total);
+            mark.fractions = mark.fractions.map(|fraction| fraction / total);
             mark.slopes = mark.slopes.map(|slope| slope * total);
         }
         Self { curves, marks }
     }
 
-    /// The index of the curve at a share, and the parameter on it.
-    pub fn place(&self, share: f64) -> (usize, f64) {
-        let mark = &self.marks[self.marks.partition_point(|mark| mark.shares[1] < share).min(self.marks.len() - 1)];
-        (mark.curve, bernstein::evaluate(&mark.cubic(), (share - mark.shares[0]) / mark.width()))
+    /// The index of the curve at a fraction, and the parameter on it.
+    pub fn place(&self, fraction: f64) -> (usize, f64) {
+        let mark =
+            &self.marks[self.marks.partition_point(|mark| mark.fractions[1] < fraction).min(self.marks.len() - 1)];
+        (mark.curve, bernstein::evaluate(&mark.cubic(), (fraction - mark.fractions[0]) / mark.width()))
     }
 
-    pub fn point(&self, share: f64) -> Vec3 {
-        let (curve, t) = self.place(share);
+    pub fn point(&self, fraction: f64) -> Vec3 {
+        let (curve, t) = self.place(fraction);
         self.curves[curve].point(t)
     }
 
     /// The inverse of [`Self::place`].
-    pub fn share(&self, curve: usize, t: f64) -> f64 {
+    pub fn fraction(&self, curve: usize, t: f64) -> f64 {
         const NEWTON_STEPS: usize = 4;
         let next = self.marks.partition_point(|mark| (mark.curve, mark.parameters[1]) < (curve, t));
         let mark = &self.marks[next.min(self.marks.len() - 1)];
         let closer = |within: f64, _| {
             let [value, slope, _] = bernstein::derivatives(&mark.cubic(), within);
-            (within - (value - t) / slope.max(LEAST_DIVISOR)).clamp(0.0, 1.0)
+            (within - (value - t) / slope.max(MIN_DIVISOR)).clamp(0.0, 1.0)
         };
         let first = (t - mark.parameters[0]) / (mark.parameters[1] - mark.parameters[0]);
-        lerp(mark.shares[0], mark.shares[1], (0..NEWTON_STEPS).fold(first, closer))
+        lerp(mark.fractions[0], mark.fractions[1], (0..NEWTON_STEPS).fold(first, closer))
     }
 
-    /// The length that a whole share would stand for, at the rate of the start (0) or the end (1).
+    /// The length that a whole fraction would stand for, at the rate of the start (0) or the end (1).
     pub fn pace(&self, end: usize) -> f64 {
         /// Long enough to see past a point where the curve stops.
         const STEP: f64 = 1e-4;
@@ -99,10 +100,10 @@ impl Run {
 
 impl Mark {
     fn width(&self) -> f64 {
-        (self.shares[1] - self.shares[0]).max(LEAST_DIVISOR)
+        (self.fractions[1] - self.fractions[0]).max(MIN_DIVISOR)
     }
 
-    /// The parameter as a function of the share.
+    /// The parameter as a function of the fraction.
     fn cubic(&self) -> [f64; 4] {
         let [from, to] = self.parameters;
         let third = self.width() / 3.0;

@@ -81,8 +81,8 @@ fn a_sliver_of_a_span_does_not_hide_a_knot() {
 fn arcs_of_circles_and_ellipses_are_recognised() {
     let rng = &mut fastrand::Rng::with_seed(3);
     for round in 0..200 {
-        let center = crate::patch::tests::jitter(rng, 100.0);
-        let x = unit(crate::patch::tests::jitter(rng, 1.0)) * 7.0;
+        let center = crate::schemes::tests::jitter(rng, 100.0);
+        let x = unit(crate::schemes::tests::jitter(rng, 1.0)) * 7.0;
         let ratio = if round % 2 == 0 { 1.0 } else { 0.2 + 0.7 * rng.f64() };
         let start = 6.0 * rng.f64();
         let sweep = 0.05 + 6.2 * rng.f64();

@@ -5,8 +5,8 @@ use super::{Basis, Bounds, Curve, EllipticArc, Piecewise, Vec3, polygon, steps};
 
 const DEGREE: usize = 5;
 /// Each round gains a factor of up to 64, so only a function with a kink uses them all.
-const MOST_HALVINGS: usize = 7;
-/// How closely [`traced`] follows, as a share of the curve's size: finer than the tolerance of any CAD kernel.
+const MAX_HALVINGS: usize = 7;
+/// How closely [`traced`] follows, as a fraction of the curve's size: finer than the tolerance of any CAD kernel.
 const FAITHFUL: f64 = 1e-8;
 /// The points by which a line or a circle is recognised.
 const PROBES: usize = 23;
@@ -32,7 +32,7 @@ pub fn interpolated(function: impl Fn(f64) -> Vec3, knots: Vec<f64>, strays: imp
         let missed = between.filter(|&t| strays(curve.point(t), function(t)));
         let mut knots: Vec<f64> = missed.map(|t| basis.span_middle(t)).collect();
         knots.dedup();
-        if knots.is_empty() || halvings == MOST_HALVINGS {
+        if knots.is_empty() || halvings == MAX_HALVINGS {
             return curve;
         }
         basis.knots.extend(knots);

@@ -4,13 +4,13 @@ use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_COORDINATE;
-use crate::math::precision::{LEAST_SQUARED_AREA, NEGLIGIBLE};
+use crate::math::precision::{MIN_SQUARED_AREA, NEGLIGIBLE};
 use crate::math::{Bounds, Vec3, any_perpendicular, reject, unit};
 
 /// Over a rough mesh, the way to its nearest point leans from the normal by up to this slope; from beyond a rim it runs
 /// along the surface.
-const MOST_LEAN: f64 = 0.6;
-/// A point this far beyond the rim, as a share of a triangle's size, still counts as over the mesh.
+const MAX_LEAN: f64 = 0.6;
+/// A point this far beyond the rim, as a fraction of a triangle's size, still counts as over the mesh.
 const RIM_MARGIN: f64 = 0.05;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangle(pub [Vec3; 3]);
@@ -117,7 +117,7 @@ impl ReferenceMesh {
         let faulty =
             triangles.iter().position(|triangle| !triangle.0.iter().flatten().all(|x| x.abs() <= MAX_COORDINATE));
         ensure!(faulty.is_none(), InvalidValue: "triangle {} has a coordinate that is not a finite number", faulty.unwrap_or(0) + 1);
-        triangles.retain(|triangle| triangle.cross().norm_squared() > LEAST_SQUARED_AREA);
+        triangles.retain(|triangle| triangle.cross().norm_squared() > MIN_SQUARED_AREA);
         ensure!(!triangles.is_empty(), InvalidValue: "the mesh has no triangles");
         Ok(Self { tree: RTree::bulk_load(triangles) })
     }
@@ -135,7 +135,7 @@ impl ReferenceMesh {
         let cross = triangle.cross();
         let offset = query - point;
         let normal = unit(cross);
-        let allowed = MOST_LEAN * offset.dot(&normal).abs() + RIM_MARGIN * cross.norm().sqrt();
+        let allowed = MAX_LEAN * offset.dot(&normal).abs() + RIM_MARGIN * cross.norm().sqrt();
         let covered = reject(offset, normal).norm() <= allowed;
         Nearest { point, normal, covered }
     }

@@ -2,15 +2,15 @@
 
 use rayon::prelude::*;
 
-use crate::domain::Grid;
 use crate::error::{Result, ensure};
+use crate::geometry::Triangulation;
 use crate::limits::{MAX_MESH_VERTICES, MAX_RESOLUTION};
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{Vec3, largest, steps};
-use crate::network::{Body, BodyEdge, BodyFace};
-use crate::patch::Sample;
 use crate::progress::Progress;
-use crate::surface::Triangulation;
+use crate::schemes::Sample;
+use crate::schemes::domain::Grid;
+use crate::solve::{Body, BodyEdge, BodyFace};
 
 /// About how many vertices are worked on at once.
 const BATCH: usize = 50_000;
@@ -142,7 +142,7 @@ impl<'a> Mesh<'a> {
     /// The sites of a face that are in use, those on the boundary first, each with the number of its point.
     fn points(&self, face: usize, mesh: &Triangulation) -> impl Iterator<Item = (usize, u32)> {
         let edges = &self.body.faces[face].edges;
-        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[edges[rim.use_index]][rim.step]));
+        let rim = mesh.rim.iter().map(|rim| (rim.vertex as usize, self.edge_points[edges[rim.coedge_index]][rim.step]));
         rim.chain(mesh.inner().zip(self.before[face].points as u32..))
     }
 
@@ -174,13 +174,13 @@ fn outward_triangles(face: &BodyFace, mesh: Triangulation, numbers: &[u32]) -> V
     mesh.triangles.into_iter().map(outward).collect()
 }
 
-/// An edge gets its share of the segments of the side that it is most of.
+/// An edge gets its fraction of the segments of the side that it is most of.
 fn division(body: &Body, edge: &BodyEdge, resolution: usize) -> Vec<f64> {
     if edge.users.iter().all(|user| body.faces[user.face].patch.window().is_some()) {
         return Triangulation::part_division(&edge.curve.to_piecewise(), resolution);
     }
-    let share = largest(edge.users.iter().map(|&user| body.span(user).share()));
-    let segments = ((share * resolution as f64 - SIX_DIGITS).ceil() as usize).max(1);
+    let fraction = largest(edge.users.iter().map(|&user| body.span(user).fraction()));
+    let segments = ((fraction * resolution as f64 - SIX_DIGITS).ceil() as usize).max(1);
     if edge.users.iter().all(|user| body.faces[user.face].patch.polygon().is_some()) {
         return steps(segments).collect();
     }

@@ -1,23 +1,22 @@
 //! Converted patches as faces that share their edges and vertices.
 
 use super::{Arrangement, Conversion, NurbsSurface};
+use crate::geometry::{Carrier, Geometry, Trimmed, Window};
 use crate::math::{Curve, Vec2, Vec3, largest};
-use crate::network::{Body, BodyEdge, BodyFace, Shell};
-use crate::part::{Color, Window};
-use crate::patch::PolygonPatch;
-use crate::spline::{Carrier, Trimmed};
-use crate::surface::Geometry;
+use crate::model::Color;
+use crate::schemes::PolygonPatch;
+use crate::solve::{Body, BodyEdge, BodyFace, Shell};
 
 /// Cuts of an edge that are nearer than this are one.
 const SAME_CUT: f64 = 1e-8;
 /// The tolerance of a body whose faces hold their edges exactly, in millimetres: Open CASCADE's finest.
-const LEAST_TOLERANCE: f64 = 1e-7;
+const MIN_TOLERANCE: f64 = 1e-7;
 /// Gaps are measured at points, and can be this much wider between them.
 const GAP_MARGIN: f64 = 1.25;
 
 /// A part's own gaps raise the tolerance no further than this, the most that CAD programs declare. Readers take it as
 /// their resolution, and blur small faces under a coarser one; each finds a wide gap for itself.
-const MOST_PART_TOLERANCE: f64 = 0.02;
+const MAX_PART_TOLERANCE: f64 = 0.02;
 
 pub struct BrepEdge {
     pub ends: [usize; 2],
@@ -27,14 +26,14 @@ pub struct BrepEdge {
 }
 
 /// An edge as one face uses it.
-pub struct Coedge {
+pub struct BrepCoedge {
     pub edge: usize,
     pub forward: bool,
     /// The edge's image in the surface's parameters, as x and y, with the edge's own direction and parameter.
     pub trim: Option<Curve>,
 }
 
-impl Coedge {
+impl BrepCoedge {
     /// One that runs evenly along a line in the surface's parameters.
     pub(super) fn straight(edge: usize, forward: bool, ends: Option<[Vec2; 2]>) -> Self {
         Self { edge, forward, trim: ends.map(|ends| Curve::bezier(ends.map(|at| at.push(0.0)).into())) }
@@ -66,7 +65,7 @@ pub struct BrepFace {
     pub surface: BrepSurface,
     /// The outside is against S_u × S_v. Only a fixed surface is ever so, since any other can be turned over.
     pub flipped: bool,
-    pub loops: Vec<Vec<Coedge>>,
+    pub loops: Vec<Vec<BrepCoedge>>,
 }
 
 impl BrepFace {
@@ -103,14 +102,14 @@ impl Brep {
     pub fn new(body: &Body, conversions: Vec<Conversion>) -> Self {
         let gap = |face: &BodyFace| {
             let gap = GAP_MARGIN * face.patch.trimmed()?.solved.reached.gap.amount;
-            Some(if face.patch.window().is_some() { gap.min(MOST_PART_TOLERANCE) } else { gap })
+            Some(if face.patch.window().is_some() { gap.min(MAX_PART_TOLERANCE) } else { gap })
         };
         let gaps = body
             .faces
             .iter()
             .filter_map(gap)
             .chain(conversions.iter().map(|conversion| GAP_MARGIN * conversion.edge_gap));
-        let tolerance = largest(gaps).max(LEAST_TOLERANCE);
+        let tolerance = largest(gaps).max(MIN_TOLERANCE);
         let mut brep = Self { vertices: body.vertices.clone(), tolerance, ..Self::default() };
         let cut = |edge: &BodyEdge| {
             let kited = edge.users.iter().filter(|user| conversions[user.face].surfaces.len() > 1);
@@ -165,7 +164,7 @@ impl Brep {
     }
 
     fn add_face(&mut self, face: &BodyFace, conversion: Conversion, parts: &[EdgeParts]) {
-        let loops: Vec<Vec<Vec<Coedge>>> = match &face.patch.geometry {
+        let loops: Vec<Vec<Vec<BrepCoedge>>> = match &face.patch.geometry {
             Geometry::Trimmed(patch) => vec![trimmed_loops(face, patch.surface(), parts)],
             Geometry::Polygon(patch) if conversion.surfaces.len() == 1 => {
                 vec![vec![polygon_loop(face, patch, &conversion, parts)]]
@@ -195,7 +194,7 @@ impl Brep {
         surfaces: &[NurbsSurface],
         fans: bool,
         parts: &[EdgeParts],
-    ) -> Vec<Vec<Coedge>> {
+    ) -> Vec<Vec<BrepCoedge>> {
         // The corner, the middle of the side ahead, the center, the middle of the side behind, and the corner again.
         let stops = if fans {
             [(0., 0.), (1., 0.), (1., 0.5), (1., 1.), (0., 1.)]
@@ -205,7 +204,7 @@ impl Brep {
         let [start, ahead, center, behind, end] = stops.map(|(u, v)| Vec2::new(u, v));
         let n = surfaces.len();
         let middle = self.add_vertex(surfaces[0].point(center));
-        let first_halves: Vec<Vec<Coedge>> =
+        let first_halves: Vec<Vec<BrepCoedge>> =
             (0..n).map(|side| along_side(face, side, parts, [0.0, 0.5], Some([start, ahead]))).collect();
         let spoke = |i: usize| {
             let last = &first_halves[i][first_halves[i].len() - 1];
@@ -213,10 +212,10 @@ impl Brep {
             self.add_edge([foot, middle], surfaces[i].far_border().trimmed(0.0, center.y))
         };
         let spokes: Vec<usize> = (0..n).map(spoke).collect();
-        let close = |(i, mut coedges): (usize, Vec<Coedge>)| {
+        let close = |(i, mut coedges): (usize, Vec<BrepCoedge>)| {
             let previous = (i + n - 1) % n;
-            coedges.push(Coedge::straight(spokes[i], true, Some([ahead, center])));
-            coedges.push(Coedge::straight(spokes[previous], false, Some([behind, center])));
+            coedges.push(BrepCoedge::straight(spokes[i], true, Some([ahead, center])));
+            coedges.push(BrepCoedge::straight(spokes[previous], false, Some([behind, center])));
             coedges.extend(along_side(face, previous, parts, [0.5, 1.0], Some([behind, end])));
             coedges
         };
@@ -224,20 +223,25 @@ impl Brep {
     }
 }
 
-fn polygon_loop(face: &BodyFace, patch: &PolygonPatch, conversion: &Conversion, parts: &[EdgeParts]) -> Vec<Coedge> {
+fn polygon_loop(
+    face: &BodyFace,
+    patch: &PolygonPatch,
+    conversion: &Conversion,
+    parts: &[EdgeParts],
+) -> Vec<BrepCoedge> {
     let domain = patch.blend.domain();
     let outline = conversion.outline(domain);
     let line = |side: usize| outline.as_ref().map(|outline| [outline[domain.before(side)], outline[side]]);
     (0..patch.sides()).flat_map(|side| along_side(face, side, parts, [0.0, 1.0], line(side))).collect()
 }
 
-fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[EdgeParts]) -> Vec<Vec<Coedge>> {
+fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[EdgeParts]) -> Vec<Vec<BrepCoedge>> {
     let mut uses = face.edges.iter().zip(&face.patch.spans);
     let coedges = |trims: &Vec<Curve>| {
         let mut coedges = vec![];
         for (trim, (&edge, span)) in trims.iter().zip(uses.by_ref()) {
             let forward = !span.is_reversed();
-            let whole = Coedge { edge, forward, trim: Some(if forward { trim.clone() } else { trim.reversed() }) };
+            let whole = BrepCoedge { edge, forward, trim: Some(if forward { trim.clone() } else { trim.reversed() }) };
             coedges.extend(whole.in_parts(&parts[edge]));
         }
         coedges
@@ -252,15 +256,16 @@ fn along_side(
     parts: &[EdgeParts],
     [from, to]: [f64; 2],
     line: Option<[Vec2; 2]>,
-) -> Vec<Coedge> {
+) -> Vec<BrepCoedge> {
     let mut coedges = vec![];
     for (&whole, span) in face.edges.iter().zip(&face.patch.spans).filter(|(_, span)| span.side == side) {
         let first = coedges.len();
         for &(range, edge) in &parts[whole] {
-            let shares = range.map(|t| (span.side_parameter(t) - from) / (to - from));
-            if (0.0..1.0).contains(&((shares[0] + shares[1]) / 2.0)) {
-                let parameters = line.map(|[start, end]| shares.map(|share| start.lerp(&end, share.clamp(0.0, 1.0))));
-                coedges.push(Coedge::straight(edge, !span.is_reversed(), parameters));
+            let fractions = range.map(|t| (span.side_parameter(t) - from) / (to - from));
+            if (0.0..1.0).contains(&((fractions[0] + fractions[1]) / 2.0)) {
+                let parameters =
+                    line.map(|[start, end]| fractions.map(|fraction| start.lerp(&end, fraction.clamp(0.0, 1.0))));
+                coedges.push(BrepCoedge::straight(edge, !span.is_reversed(), parameters));
             }
         }
         if span.is_reversed() {

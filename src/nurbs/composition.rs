@@ -4,11 +4,11 @@ use nalgebra::DVector;
 
 use super::DomainPlacement;
 use crate::error::{Result, bail, ensure};
+use crate::geometry::Patch;
 use crate::math::Vec2;
 use crate::math::bernstein::{self, binomial};
-use crate::patch::labels::{Label, Labels, with};
-use crate::patch::{PolygonPatch, Scheme};
-use crate::surface::Patch;
+use crate::schemes::labels::{Label, Labels, with};
+use crate::schemes::{PolygonPatch, Scheme};
 
 /// Algorithm 1 visits every multiset of the inner simplex's control points; beyond this many it takes hours.
 const MAX_MULTISETS: f64 = 1e9;
@@ -165,7 +165,7 @@ impl Composer<'_> {
                 sources
                     .iter()
                     .zip(&self.inner.points[slot])
-                    .for_each(|(&source, &share)| point.axpy(share, &done[k].0.column(source), 1.0));
+                    .for_each(|(&source, &fraction)| point.axpy(fraction, &done[k].0.column(source), 1.0));
             }
             let sum = std::array::from_fn(|i| sum[i] + self.inner.labels.labels[slot][i]);
             self.recurse(k + 1, slot, sum, factor * self.inner.labels.factors[slot] / multiplicity, multiplicity + 1.0);
@@ -180,8 +180,8 @@ fn tensor_product(quad: &Simplex) -> RationalBezier {
     let mut control_points = vec![[0.0; 4]; (d + 1) * (d + 1)];
     for ((label, factor), point) in quad.labels.labels.iter().zip(&quad.labels.factors).zip(&quad.points) {
         let (i, j) = (usize::from(label[1] + label[2]), usize::from(label[2] + label[3]));
-        let share = factor / (binomial(d, i) * binomial(d, j));
-        control_points[i * (d + 1) + j].iter_mut().zip(point).for_each(|(sum, value)| *sum += value * share);
+        let fraction = factor / (binomial(d, i) * binomial(d, j));
+        control_points[i * (d + 1) + j].iter_mut().zip(point).for_each(|(sum, value)| *sum += value * fraction);
     }
     RationalBezier { degree: d, control_points }
 }

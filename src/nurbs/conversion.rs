@@ -3,12 +3,11 @@
 use rayon::prelude::*;
 
 use super::{DomainPlacement, NurbsSurface};
-use crate::domain::{Domain, Grid};
+use crate::geometry::{Carrier, Patch, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Vec2, Vec3, largest, scattered, short};
-use crate::patch::{PolygonPatch, Scheme};
-use crate::spline::{Carrier, Trimmed};
-use crate::surface::Patch;
+use crate::schemes::domain::{Domain, Grid};
+use crate::schemes::{PolygonPatch, Scheme};
 
 /// Open CASCADE's limit.
 pub const HIGHEST_PORTABLE_DEGREE: usize = 25;
@@ -16,7 +15,7 @@ pub const HIGHEST_PORTABLE_DEGREE: usize = 25;
 const JUST_WITHIN: f64 = 0.999;
 /// A climb ends when its step has shrunk by this factor, or after so many.
 const FINEST_CLIMB: f64 = 30.0;
-const MOST_CLIMBS: usize = 40;
+const MAX_CLIMBS: usize = 40;
 
 /// Kite i belongs to the corner where side i starts; its u runs along side i, and its v back along side i − 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +52,7 @@ pub struct Quality {
     pub smallest_weight: f64,
     /// The largest distance found from the true surface; for a spline, which is its own NURBS, from its edges.
     pub deviation: f64,
-    /// How far the trim curves reach out of the parameter square, as a share of its side.
+    /// How far the trim curves reach out of the parameter square, as a fraction of its side.
     pub overhang: f64,
 }
 
@@ -195,7 +194,7 @@ const PEAKS: usize = 24;
 fn climb(height: impl Fn(Vec2) -> f64, mut at: Vec2, first_step: f64) -> f64 {
     let mut top = height(at);
     let mut step = first_step;
-    for _ in 0..MOST_CLIMBS {
+    for _ in 0..MAX_CLIMBS {
         let around = [Vec2::x(), Vec2::y(), -Vec2::x(), -Vec2::y()].map(|way| at + way * step);
         match around.into_iter().map(|next| (height(next), next)).find(|(higher, _)| *higher > top) {
             Some(higher) => (top, at) = higher,

@@ -4,7 +4,7 @@
 //! take a face that is not G1 for a fault, so such a knot line becomes an edge. Only untrimmed faces have them: their
 //! trim curves run evenly along the borders of the square, and the surface falls apart at such a knot as it is.
 
-use super::{Brep, BrepEdge, BrepFace, BrepSurface, Coedge, NurbsSurface};
+use super::{Brep, BrepCoedge, BrepEdge, BrepFace, BrepSurface, NurbsSurface};
 use crate::math::precision::{ROUNDING, SAME_PARAMETER};
 use crate::math::{Basis, Curve, Vec2, angle};
 
@@ -31,7 +31,7 @@ fn creased_knots(surface: &NurbsSurface) -> Vec<f64> {
 
 fn cuts_of(face: &BrepFace) -> Option<Cuts> {
     let BrepSurface::Spline(surface) = &face.surface else { return None };
-    let is_on_border = |coedge: &Coedge| {
+    let is_on_border = |coedge: &BrepCoedge| {
         let ends = coedge.trim.as_ref().map(|trim| &trim.points[..]);
         matches!(ends, Some([a, b]) if (0..2).any(|axis| a[axis] == b[axis] && a[axis].fract() == 0.0))
     };
@@ -54,7 +54,7 @@ fn strip(surface: &NurbsSurface, [from, to]: [f64; 2]) -> NurbsSurface {
 }
 
 /// Where a coedge starts and ends in its surface's parameters, in the direction of its loop.
-fn ends_of(coedge: &Coedge) -> [Vec2; 2] {
+fn ends_of(coedge: &BrepCoedge) -> [Vec2; 2] {
     let [start, end] = coedge.trim.as_ref().map_or([Vec2::zeros(); 2], |trim| [trim.start().xy(), trim.end().xy()]);
     if coedge.forward { [start, end] } else { [end, start] }
 }
@@ -133,7 +133,7 @@ impl Brep {
                     let [first, last] = [from, to].map(|(i, j)| places[index(i, j)]);
                     let along = rim.iter().cycle().skip(first).take((last + rim.len() - first) % rim.len());
                     let moved = |trim: &Curve| trim.mapped(|at| local(at.xy()).push(0.0));
-                    coedges.extend(along.map(|coedge| Coedge { trim: coedge.trim.as_ref().map(moved), ..*coedge }));
+                    coedges.extend(along.map(|coedge| BrepCoedge { trim: coedge.trim.as_ref().map(moved), ..*coedge }));
                     continue;
                 }
                 // A cell makes the edges on its far sides, and its neighbours come later.
@@ -142,7 +142,7 @@ impl Brep {
                     let curve = if side == 1 { piece.far_border() } else { piece.transposed().far_border() };
                     self.add_edge(ends.map(|(i, j)| vertices[index(i, j)]), curve)
                 });
-                coedges.push(Coedge::straight(edge, from < to, Some(ends.map(|(i, j)| local(node(i, j))))));
+                coedges.push(BrepCoedge::straight(edge, from < to, Some(ends.map(|(i, j)| local(node(i, j))))));
             }
             let surface = BrepSurface::Spline(piece);
             pieces.push(BrepFace {

@@ -9,7 +9,7 @@ use super::rational::{self, Quad};
 use super::{Arrangement, Conversion, NurbsSurface, fitted, toric};
 use crate::error::{Error, Result};
 use crate::math::{Basis, Vec2, min_by_score};
-use crate::patch::{PolygonPatch, Scheme};
+use crate::schemes::{PolygonPatch, Scheme};
 
 /// Where the parameter square lies in the domain's plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +127,7 @@ pub fn over_square(patch: &PolygonPatch, placement: DomainPlacement) -> NurbsSur
     }
     // On three sides this is a Bézier triangle, as the S-patch is; the side opposite vertex i is side i + 2.
     let mut triangle = patch.clone();
-    let labels = crate::patch::s_patch::labels(3, patch.blend.degree);
+    let labels = crate::schemes::s_patch::labels(3, patch.blend.degree);
     triangle.blend.scheme = Scheme::SPatch;
     triangle.controls.points = vec![crate::math::Vec3::zeros(); labels.count()];
     for (slot, turned) in labels.turned().into_iter().enumerate() {

@@ -13,19 +13,20 @@ mod single;
 mod tests;
 mod toric;
 
-pub use brep::{Brep, BrepEdge, BrepFace, BrepSurface, Coedge};
+pub use brep::{Brep, BrepCoedge, BrepEdge, BrepFace, BrepSurface};
 pub use composition::RationalBezier;
 pub use conversion::{Arrangement, Conversion, Quality};
 pub use exact::{DomainPlacement, degree as exact_degree};
 use rayon::prelude::*;
 
 use crate::error::{Result, ensure};
-pub use crate::math::NurbsSurface;
-use crate::network::Body;
+use crate::geometry::{Geometry, Patch};
 use crate::progress::Progress;
-use crate::surface::{Geometry, Patch};
+use crate::solve::{Body, BodyFace};
 
-/// The default tolerance, as a share of the model's diagonal.
+pub use crate::math::NurbsSurface;
+
+/// The default tolerance, as a fraction of the model's diagonal.
 pub const DEFAULT_TOLERANCE: f64 = 1e-5;
 
 /// How patches become NURBS surfaces.
@@ -79,7 +80,7 @@ impl Converter {
     /// Each face's conversion with its quality, or the reason why it has none.
     pub fn convert_all(&self, body: &Body, progress: &Progress) -> Vec<Result<(Conversion, Quality)>> {
         progress.start(body.faces.len());
-        let convert = |face: &crate::network::BodyFace| {
+        let convert = |face: &BodyFace| {
             progress.check()?;
             let conversion = self.convert(&face.patch).map_err(|error| error.about(&face.name))?;
             let quality = conversion.quality(&face.patch);

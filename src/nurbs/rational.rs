@@ -9,7 +9,7 @@ use crate::error::{Result, bail, ensure};
 use crate::math::bernstein::binomial;
 use crate::math::precision::{ROUNDING, SLIGHT_ROUNDING};
 use crate::math::{Vec2, Vec3, Vec4, short};
-use crate::patch::{BezierFrame, PolygonPatch, Scheme};
+use crate::schemes::{BezierFrame, PolygonPatch, Scheme};
 
 /// The domain points at the parameters (0, 0), (0, 1), (1, 0) and (1, 1).
 pub type Quad = [Vec2; 4];
@@ -28,7 +28,7 @@ pub fn check(patch: &PolygonPatch) -> Result<()> {
         return Ok(());
     }
     let mut faults = vec![];
-    let sides = |fault: &dyn Fn(&crate::patch::Ribbon) -> bool| {
+    let sides = |fault: &dyn Fn(&crate::schemes::Ribbon) -> bool| {
         let sides: Vec<String> =
             (0..patch.sides()).filter(|&i| fault(&patch.ribbons[i])).map(|i| i.to_string()).collect();
         (!sides.is_empty()).then(|| format!("(side{} {})", if sides.len() > 1 { "s" } else { "" }, sides.join(", ")))

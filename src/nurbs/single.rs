@@ -5,26 +5,26 @@
 //! tolerance is missed. The edges stay the network's own curves, so they lie as far from the face as the patch does.
 
 use super::{Arrangement, Conversion, DomainPlacement, NurbsSurface};
-use crate::domain::Grid;
 use crate::error::{Result, bail};
 use crate::math::{BandMatrix, Basis, Vec2, Vec3, largest, lerp, steps};
-use crate::patch::PolygonPatch;
+use crate::schemes::PolygonPatch;
+use crate::schemes::domain::Grid;
 
 const DEGREE: usize = 5;
 const FIRST_SPANS: usize = 2;
 /// Each way. Past this a fit takes seconds, and what it still misses is a crease or a corner that no knots follow.
-const MOST_POLES: usize = 56;
+const MAX_POLES: usize = 56;
 /// Samples across each span, and how much more a point on the boundary counts than one within.
 const SAMPLES_PER_SPAN: usize = 3;
 const BOUNDARY_WEIGHT: f64 = 3.0;
 /// The weight of second differences, per tolerance over size, so that their bias stays well under the tolerance.
 const SMOOTHING: f64 = 1.0;
 /// With less, poles outside the trim are left undetermined; with more, the surface flattens.
-const LEAST_SMOOTHING: f64 = 1e-7;
-const MOST_SMOOTHING: f64 = 1e-2;
-/// The error is only sampled, so it is held to this share of the tolerance; spans with this share of the worst are halved.
-const SHARE_OF_TOLERANCE: f64 = 0.6;
-const SHARE_OF_WORST: f64 = 0.2;
+const MIN_SMOOTHING: f64 = 1e-7;
+const MAX_SMOOTHING: f64 = 1e-2;
+/// The error is only sampled, so it is held to this fraction of the tolerance; spans with this fraction of the worst are halved.
+const FRACTION_OF_TOLERANCE: f64 = 0.6;
+const FRACTION_OF_WORST: f64 = 0.2;
 /// Leaves a little of the square round the polygon.
 const PLACEMENT: DomainPlacement = DomainPlacement { rotation: 0.0, enlargement: 0.98 };
 
@@ -39,18 +39,18 @@ pub fn convert(patch: &PolygonPatch, tolerance: f64) -> Result<Conversion> {
     let mut bases = [(); 2].map(|()| Basis::uniform(DEGREE, FIRST_SPANS));
     loop {
         let targets = targets(patch, &bases);
-        let smoothing = (SMOOTHING * tolerance / patch.size).clamp(LEAST_SMOOTHING, MOST_SMOOTHING);
+        let smoothing = (SMOOTHING * tolerance / patch.size).clamp(MIN_SMOOTHING, MAX_SMOOTHING);
         let Some(surface) = fit(patch, &bases, &targets, smoothing) else {
             bail!("no single surface could be fitted to it")
         };
         let miss = |target: &Target| (surface.point(target.at) - patch.origin - target.point).norm();
         let misses: Vec<f64> = targets.iter().map(miss).collect();
-        let least = (SHARE_OF_TOLERANCE * tolerance).max(SHARE_OF_WORST * largest(misses.iter().copied()));
+        let least = (FRACTION_OF_TOLERANCE * tolerance).max(FRACTION_OF_WORST * largest(misses.iter().copied()));
         let finer = [0, 1].map(|axis| {
             let missed = targets.iter().zip(&misses).filter(|(_, miss)| **miss > least);
             bases[axis].halved_at(missed.map(|(target, _)| target.at[axis]))
         });
-        if finer == bases || finer.iter().any(|basis| basis.count() > MOST_POLES) {
+        if finer == bases || finer.iter().any(|basis| basis.count() > MAX_POLES) {
             return Ok(Conversion {
                 arrangement: Arrangement::Single(PLACEMENT),
                 surfaces: vec![surface],
@@ -115,12 +115,12 @@ fn fit(patch: &PolygonPatch, [u, v]: &[Basis; 2], targets: &[Target], smoothing:
     for pole in 0..count {
         for (index, sites, stride) in [(pole / columns, &sites[0], columns), (pole % columns, &sites[1], 1)] {
             if let Some(&[a, b, c]) = sites.get(index..index + 3) {
-                let share = (b - a) / (c - a);
+                let fraction = (b - a) / (c - a);
                 add(
                     &[
-                        (pole, smoothing * (1.0 - share)),
+                        (pole, smoothing * (1.0 - fraction)),
                         (pole + stride, -smoothing),
-                        (pole + 2 * stride, smoothing * share),
+                        (pole + 2 * stride, smoothing * fraction),
                     ],
                     Vec3::zeros(),
                 );

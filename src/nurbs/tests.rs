@@ -1,11 +1,12 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::domain::Grid;
 use crate::math::{Vec2, Vec3, largest};
-use crate::network::FaceId;
-use crate::patch::tests::{jitter, random_frame};
-use crate::patch::{PolygonPatch, Scheme, Settings};
+use crate::model::FaceId;
+use crate::schemes::domain::Grid;
+use crate::schemes::tests::{jitter, random_frame};
+use crate::schemes::{PolygonPatch, Scheme, Settings};
+use crate::{fields, solve};
 
 fn patch(scheme: Scheme, sides: usize, degree: usize, settings: Settings) -> PolygonPatch {
     PolygonPatch::new(
@@ -190,7 +191,7 @@ fn what_rules_out_an_exact_form_is_named() {
     frame.rows[0][1][1] += jitter(rng, 0.1);
     assert!(refusal(frame.ribbons(), Scheme::Cb).contains("unequal twists"));
     assert!(
-        refusal(crate::network::tests::case("helical-strip").ribbons(FaceId(0)), Scheme::Cb)
+        refusal(fields::ribbons(&crate::model::tests::case("helical-strip"), FaceId(0)), Scheme::Cb)
             .contains("spline boundaries")
     );
 }
@@ -204,7 +205,7 @@ fn fitted_surfaces_meet_the_tolerance_and_copy_the_boundary() {
         schemes.map(move |scheme| patch(scheme, sides, degree(scheme), Settings::default()))
     });
     let on_splines = ["sphere-network", "two-sided", "helical-strip"]
-        .map(|name| crate::network::tests::case(name).polygon_in(FaceId(0), Scheme::Mp).unwrap());
+        .map(|name| solve::polygon_in(&crate::model::tests::case(name), FaceId(0), Scheme::Mp).unwrap());
     for patch in on_frames.chain(on_splines) {
         let conversion =
             Converter { tolerance: 1e-5 * patch.size, ..converter(NurbsMode::Fitted) }.convert(&whole(&patch)).unwrap();

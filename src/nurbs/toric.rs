@@ -2,7 +2,7 @@
 
 use super::NurbsSurface;
 use super::polynomial::Polynomial;
-use crate::patch::{PolygonPatch, warren};
+use crate::schemes::{PolygonPatch, warren};
 
 /// Σ weight · point · Π factor_j^(exponent_j), for the exponents that `exponents` reads from each label.
 fn monomials<const N: usize>(

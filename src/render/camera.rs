@@ -1,9 +1,9 @@
 //! A view of the model, in `f64`: projecting points, and casting rays back.
 
-use crate::math::precision::{LEAST_DIVISOR, SIX_DIGITS};
+use crate::math::precision::{MIN_DIVISOR, SIX_DIGITS};
 use crate::math::{Bounds, Vec2, Vec3, unit};
 use crate::mesh::Triangle;
-use crate::patch::Sample;
+use crate::schemes::Sample;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -27,14 +27,14 @@ impl Camera {
         /// How much of the usual direction is kept, so that a sheet is not seen squarely and looks flat.
         const SLANT: f64 = 0.3;
         /// Level with the ground, the grid would be a mere line. So the eye is raised, unless the sheet faces down.
-        const LEAST_HEIGHT: f64 = 0.3;
+        const MIN_HEIGHT: f64 = 0.3;
         const FACING_DOWN: f64 = -0.6;
         let usual = unit(Vec3::new(0.55, -0.78, 0.55));
         if mean_normal.norm() < CLOSED || unit(mean_normal).dot(&usual) > WELL_SEEN {
             return usual;
         }
         let facing = unit(unit(mean_normal) + usual * SLANT);
-        unit(facing.xy().push(if facing.z > FACING_DOWN { facing.z.max(LEAST_HEIGHT) } else { facing.z }))
+        unit(facing.xy().push(if facing.z > FACING_DOWN { facing.z.max(MIN_HEIGHT) } else { facing.z }))
     }
 
     pub fn axes_toward(backward: Vec3) -> [Vec3; 3] {
@@ -97,7 +97,7 @@ impl Camera {
 /// The mean normal of some meshes, by area. It is zero on a closed body.
 pub fn facing<'a>(meshes: impl Iterator<Item = (&'a [Sample], &'a [[u32; 3]])>) -> Vec3 {
     let mut sum = Vec3::zeros();
-    let mut total = LEAST_DIVISOR;
+    let mut total = MIN_DIVISOR;
     for (vertices, triangles) in meshes {
         for corners in triangles.iter().map(|triangle| triangle.map(|k| &vertices[k as usize])) {
             let area = Triangle(corners.map(|corner| corner.position)).cross().norm();

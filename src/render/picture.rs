@@ -11,8 +11,8 @@ use crate::analysis::signed_distance;
 use crate::error::Result;
 use crate::math::{Bounds, Vec3, mean, unit};
 use crate::mesh::{Mesh, ReferenceMesh};
-use crate::network::Body;
-use crate::patch::Sample;
+use crate::schemes::Sample;
+use crate::solve::Body;
 
 /// Samples per pixel, in each direction.
 const OVERSAMPLING: usize = 2;
@@ -37,7 +37,7 @@ impl Shown {
         Self { values: vertices.iter().enumerate().map(value).collect(), vertices, triangles, paint: body_color(None) }
     }
 
-    pub fn colored(self, color: Option<crate::part::Color>) -> Self {
+    pub fn colored(self, color: Option<crate::model::Color>) -> Self {
         Self { paint: body_color(color), ..self }
     }
 
@@ -54,7 +54,7 @@ pub struct View {
 
 impl View {
     pub fn new(label: String, body: &Body, mode: Mode, reference: Option<&ReferenceMesh>) -> Result<Self> {
-        /// A fixed face needs this share of the points of a patch.
+        /// A fixed face needs this fraction of the points of a patch.
         const FIXED_LOAD: f64 = 0.1;
         /// The patches share the triangles that one would have at this resolution: about one for every few pixels.
         const SHARED: f64 = 256.0;
@@ -233,10 +233,10 @@ impl Picture {
             });
         }
         canvas.text(&legend.title, [right as f64, 28.0 * scale], 1.0, 19.0 * scale, self.ink());
-        for (share, text) in &legend.ticks {
+        for (fraction, text) in &legend.ticks {
             canvas.text(
                 text,
-                [left as f64 - 8.0 * scale, crate::math::lerp(bottom as f64, top as f64, *share)],
+                [left as f64 - 8.0 * scale, crate::math::lerp(bottom as f64, top as f64, *fraction)],
                 1.0,
                 18.0 * scale,
                 self.ink(),

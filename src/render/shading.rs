@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use crate::math::precision::{LEAST_DIVISOR, NEGLIGIBLE, SIX_DIGITS};
+use crate::math::precision::{MIN_DIVISOR, NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Vec3, lerp, short, unit};
 
 /// sRGB, from 0 to 1.
@@ -142,7 +142,7 @@ impl Default for Shading {
 }
 
 /// The colour that a face is lit in. A part's own is drawn toward grey, or a black one would show no shape.
-pub fn body_color(own: Option<crate::part::Color>) -> Color {
+pub fn body_color(own: Option<crate::model::Color>) -> Color {
     own.map_or(Color::new(0.50, 0.63, 0.80), |own| Color::from(own).lerp(&Color::repeat(0.62), 0.35))
 }
 
@@ -162,7 +162,7 @@ pub struct Fragment {
 
 pub struct Legend {
     pub title: String,
-    /// From the top down: the share of the bar's height from its bottom, and the text.
+    /// From the top down: the fraction of the bar's height from its bottom, and the text.
     pub ticks: Vec<(f64, String)>,
 }
 
@@ -177,13 +177,13 @@ impl Shading {
         if self.mode != Mode::Deviation {
             return self.map.color((value - low) / (high - low));
         }
-        let beyond = (value.abs() - self.tolerance) / (high - self.tolerance).max(LEAST_DIVISOR);
+        let beyond = (value.abs() - self.tolerance) / (high - self.tolerance).max(MIN_DIVISOR);
         self.map.color(if beyond <= 0.0 { 0.5 } else { 0.5 + (0.25 + 0.25 * beyond).copysign(value) })
     }
 
-    /// The colour at a share of the legend's height.
-    pub fn legend_color(&self, share: f64) -> Color {
-        self.value_color(lerp(self.range[0], self.range[1], share))
+    /// The colour at a fraction of the legend's height.
+    pub fn legend_color(&self, fraction: f64) -> Color {
+        self.value_color(lerp(self.range[0], self.range[1], fraction))
     }
 
     pub fn legend(&self) -> Option<Legend> {
@@ -193,7 +193,7 @@ impl Shading {
         let decimals = (2.0 - (high - low).log10().floor()).max(0.0) as usize;
         let tidy = |value: f64| if value.abs() < UNSHOWN * (high - low) { 0.0 } else { value };
         let label = |value: f64| if decimals <= 6 { format!("{:.decimals$}", tidy(value)) } else { short(tidy(value)) };
-        let ticks = crate::math::steps(4).rev().map(|share| (share, label(lerp(low, high, share))));
+        let ticks = crate::math::steps(4).rev().map(|fraction| (fraction, label(lerp(low, high, fraction))));
         Some(Legend { title: format!("{} ({})", self.mode.title(), self.mode.unit()?), ticks: ticks.collect() })
     }
 
@@ -250,29 +250,29 @@ fn studio(reflected: Vec3, cosine: f64) -> Color {
 /// A range that shows the bulk of the values; the few extremes at corners would otherwise take up the whole map.
 pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f64) -> [f64; 2] {
     /// The narrowest range of curvatures, in units of the model's size.
-    const LEAST_BEND: f64 = 1e-2;
+    const MIN_BEND: f64 = 1e-2;
     values.sort_by(f64::total_cmp);
     let percentile =
-        |share: f64| values.get((share * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0);
+        |fraction: f64| values.get((fraction * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0);
     match mode {
         Mode::Draft => [-10.0, 10.0],
         Mode::Deviation => [-1.0, 1.0]
             .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(NEGLIGIBLE * size)),
         Mode::Difference => [0.0, percentile(1.0).max(NEGLIGIBLE * size)],
         Mode::Blend => {
-            let beyond_rounding = |share: f64| Some(percentile(share)).filter(|weight| weight.abs() > SIX_DIGITS);
+            let beyond_rounding = |fraction: f64| Some(percentile(fraction)).filter(|weight| weight.abs() > SIX_DIGITS);
             [beyond_rounding(0.0).unwrap_or(0.0).min(0.0), beyond_rounding(1.0).unwrap_or(1.0)]
         }
         _ => {
-            /// The share of the values that is left out at each end.
+            /// The fraction of the values that is left out at each end.
             const EXTREMES: f64 = 0.03;
-            /// The narrowest half range, as a share of the values.
-            const LEAST_SPREAD: f64 = 0.05;
+            /// The narrowest half range, as a fraction of the values.
+            const MIN_SPREAD: f64 = 0.05;
             let [low, high] = [EXTREMES, 1.0 - EXTREMES].map(percentile);
             // On a sphere or a plane, rounding must not be blown up into a pattern.
-            let flat = if mode == Mode::Gaussian { LEAST_BEND / (size * size) } else { LEAST_BEND / size };
+            let flat = if mode == Mode::Gaussian { MIN_BEND / (size * size) } else { MIN_BEND / size };
             let middle = (low + high) / 2.0;
-            let half = ((high - low) / 2.0).max(LEAST_SPREAD * high.abs().max(low.abs())).max(flat);
+            let half = ((high - low) / 2.0).max(MIN_SPREAD * high.abs().max(low.abs())).max(flat);
             [middle - half, middle + half]
         }
     }

@@ -1,11 +1,12 @@
 use super::*;
 use crate::math::Vec3;
 use crate::mesh::{FaceMesh, Mesh};
-use crate::patch::Sample;
+use crate::schemes::Sample;
+use crate::solve;
 
 /// The network's triangles, drawn onto the true sphere with its exact normals and curvatures.
 fn sphere(radius: f64, mode: Mode) -> Vec<Shown> {
-    let body = crate::network::tests::case("sphere-network").body().unwrap();
+    let body = solve::body(&crate::model::tests::case("sphere-network")).unwrap();
     let vertex = |vertex: &Sample| Sample {
         position: vertex.position.normalize() * radius,
         normal: vertex.position.normalize(),

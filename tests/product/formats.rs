@@ -5,7 +5,7 @@ use polypatch::{Scene, Scheme};
 
 use crate::harness::*;
 
-/// The promise to users, as a share of the diagonal.
+/// The promise to users, as a fraction of the diagonal.
 const SAME_SHAPE: f64 = 1e-6;
 
 /// Holds the scenes that a table in tests/formats names against its rows, as opened and after saving them again.

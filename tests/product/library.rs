@@ -42,9 +42,9 @@ fn basis(knots: &[f64], index: usize, degree: usize, t: f64) -> f64 {
 }
 
 fn blended(points: &[[f64; 3]], weights: &[f64], blend: impl Fn(usize) -> f64) -> Point {
-    let shares: Vec<f64> = (0..points.len()).map(|k| blend(k) * weights.get(k).unwrap_or(&1.0)).collect();
-    points.iter().zip(&shares).map(|(&point, share)| Point::from(point) * *share).sum::<Point>()
-        / shares.iter().sum::<f64>()
+    let fractions: Vec<f64> = (0..points.len()).map(|k| blend(k) * weights.get(k).unwrap_or(&1.0)).collect();
+    points.iter().zip(&fractions).map(|(&point, fraction)| Point::from(point) * *fraction).sum::<Point>()
+        / fractions.iter().sum::<f64>()
 }
 
 fn on_curve(curve: &NurbsCurve, t: f64) -> Point {

@@ -10,8 +10,8 @@ fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or(f64::NAN)
 }
 
-fn is_within(found: &Value, expected: &Value, share: f64) -> bool {
-    (number(found) - number(expected)).abs() <= share * number(expected).abs()
+fn is_within(found: &Value, expected: &Value, fraction: f64) -> bool {
+    (number(found) - number(expected)).abs() <= fraction * number(expected).abs()
 }
 
 fn reports(verb: &str, files: &[String]) -> Vec<Value> {

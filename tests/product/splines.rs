@@ -84,8 +84,9 @@ fn faired_hybrid_patches_come_close_to_the_sphere() {
     write_known_shapes(&folder, 0);
     folder.succeed("fair", "sphere-cells.obj", "--scheme hybrid -o faired.ron");
     folder.succeed("export", "faired.ron", "--resolution 24 -o faired.obj");
-    let share = farthest_from_sphere(&vertices(&folder, "faired.obj"), Point::zeros(), 100.0) / (200.0 * 3f64.sqrt());
-    assert!(share < 1e-3, "{share}");
+    let fraction =
+        farthest_from_sphere(&vertices(&folder, "faired.obj"), Point::zeros(), 100.0) / (200.0 * 3f64.sqrt());
+    assert!(fraction < 1e-3, "{fraction}");
 }
 
 #[test]
@@ -163,7 +164,11 @@ fn continuity_is_as_asked_and_info_says_what_was_reached() {
         let spline = &info["patches"][0]["spline"];
         assert_eq!(info["continuity"][level], 12, "{info}");
         assert_eq!(spline["g1_error_degrees"].as_f64().is_some_and(|degrees| degrees < 0.025), level != "g0", "{info}");
-        assert_eq!(spline["curvature_error"].as_f64().is_some_and(|share| share < 0.015), level == "g2", "{info}");
+        assert_eq!(
+            spline["curvature_error"].as_f64().is_some_and(|fraction| fraction < 0.015),
+            level == "g2",
+            "{info}"
+        );
     }
 }
 

@@ -10,16 +10,16 @@ use super::purpose::Purpose;
 use crate::app::shell::commands::{Command, StandardView};
 use crate::app::shell::dispatch::{Offers, OnCommand, Run};
 use crate::app::state::edits::Edits;
-use crate::app::state::model::{Model, Reference};
 use crate::app::state::phase::Phase;
 use crate::app::state::stage::Stage;
 use crate::app::state::tasks::{RunningTask, Tasks};
+use crate::app::state::workspace::{Reference, Workspace};
 use crate::app::view::backdrop::read_picture;
 use crate::app::view::navigation::Framing;
 use crate::app::view::pane::Panes;
 use crate::app::view::reference::MeshIsHidden;
+use crate::document::{Backdrop, Edit};
 use crate::mesh::ReferenceMesh;
-use crate::scene::{Backdrop, Edit};
 
 pub fn plugin(app: &mut App) {
     ask_on(app, Command::LoadMesh, Purpose::Mesh);
@@ -32,8 +32,8 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, follow_scene.in_set(Phase::FollowUp));
 }
 
-fn offer(model: Res<Model>, mut offers: ResMut<Offers>) {
-    offers.require(&[Command::RemoveMesh], model.scene().reference.is_some(), "There is no reference mesh");
+fn offer(workspace: Res<Workspace>, mut offers: ResMut<Offers>) {
+    offers.require(&[Command::RemoveMesh], workspace.scene().reference.is_some(), "There is no reference mesh");
 }
 
 struct LoadedMesh {
@@ -43,16 +43,22 @@ struct LoadedMesh {
     was_chosen: bool,
 }
 
-fn load_mesh(tasks: &mut Tasks, model: &Model, path: PathBuf, was_chosen: bool) {
-    let up = model.scene().up_of(&path);
+fn load_mesh(tasks: &mut Tasks, workspace: &Workspace, path: PathBuf, was_chosen: bool) {
+    let up = workspace.scene().up_of(&path);
     let load = move |_: &_| Ok(LoadedMesh { mesh: ReferenceMesh::open_with(&path, up)?, path, was_chosen });
     tasks.start("Loading the mesh", load, show_mesh);
 }
 
-fn load_chosen(chosen: On<PathChosen>, model: Res<Model>, stage: Res<Stage>, panes: Res<Panes>, mut tasks: Tasks) {
+fn load_chosen(
+    chosen: On<PathChosen>,
+    workspace: Res<Workspace>,
+    stage: Res<Stage>,
+    panes: Res<Panes>,
+    mut tasks: Tasks,
+) {
     let path = std::path::absolute(&chosen.path).unwrap_or_else(|_| chosen.path.clone());
     match chosen.purpose {
-        Purpose::Mesh => load_mesh(&mut tasks, &model, path, true),
+        Purpose::Mesh => load_mesh(&mut tasks, &workspace, path, true),
         Purpose::Backdrop(axis) => {
             let center = panes.first().map_or(stage.center, |pane| pane.focus);
             let size = stage.size;
@@ -68,17 +74,17 @@ fn load_chosen(chosen: On<PathChosen>, model: Res<Model>, stage: Res<Stage>, pan
 }
 
 /// Opening a scene, undo and redo all change which mesh is wanted.
-fn follow_scene(mut model: ResMut<Model>, running: Res<RunningTask>, mut tasks: Tasks) {
-    let wanted = model.scene().reference.clone();
-    if model.reference.as_ref().map(|reference| &reference.path) != wanted.as_ref() && running.0.is_none() {
-        model.reference = wanted.clone().map(|path| Reference { path, mesh: None });
-        wanted.filter(|path| path.exists()).into_iter().for_each(|path| load_mesh(&mut tasks, &model, path, false));
+fn follow_scene(mut workspace: ResMut<Workspace>, running: Res<RunningTask>, mut tasks: Tasks) {
+    let wanted = workspace.scene().reference.clone();
+    if workspace.reference.as_ref().map(|reference| &reference.path) != wanted.as_ref() && running.0.is_none() {
+        workspace.reference = wanted.clone().map(|path| Reference { path, mesh: None });
+        wanted.filter(|path| path.exists()).into_iter().for_each(|path| load_mesh(&mut tasks, &workspace, path, false));
     }
 }
 
 fn show_mesh(
     In(LoadedMesh { path, mesh, was_chosen }): In<LoadedMesh>,
-    mut model: ResMut<Model>,
+    mut workspace: ResMut<Workspace>,
     mut is_hidden: ResMut<MeshIsHidden>,
     mut edits: Edits,
     mut framings: MessageWriter<Framing>,
@@ -87,8 +93,8 @@ fn show_mesh(
         edits.apply(Edit::SetReference(Some(path.clone())));
         is_hidden.0 = false;
     }
-    model.reference = Some(Reference { path, mesh: Some(Arc::new(mesh)) });
-    framings.write_batch(model.network().edges().is_empty().then_some(Framing::Everything));
+    workspace.reference = Some(Reference { path, mesh: Some(Arc::new(mesh)) });
+    framings.write_batch(workspace.model().edges().is_empty().then_some(Framing::Everything));
 }
 
 /// The view turns to it, unless one shows it already.

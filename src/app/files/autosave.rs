@@ -12,14 +12,14 @@ use crate::app::shell::layout::Screen;
 use crate::app::shell::questions::{answer, ask};
 use crate::app::state::edits::{Edits, Request};
 use crate::app::state::jobs::Job;
-use crate::app::state::model::{Model, Origin, State};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::folders;
 use crate::app::state::status::Status;
+use crate::app::state::workspace::{Origin, State, Workspace};
+use crate::document::Scene;
 use crate::error::{Error, Result};
-use crate::io::ExportOptions;
-use crate::scene::Scene;
+use crate::formats::ExportOptions;
 
 const INTERVAL: Duration = Duration::from_secs(2);
 
@@ -78,8 +78,8 @@ impl Autosave {
         self.own.take().into_iter().for_each(Copy::discard);
     }
 
-    fn write(&mut self, model: &Model) -> Result<()> {
-        self.written = Some((model.state(), Instant::now()));
+    fn write(&mut self, workspace: &Workspace) -> Result<()> {
+        self.written = Some((workspace.state(), Instant::now()));
         let copy = match self.own.take() {
             Some(copy) => copy,
             None => {
@@ -89,8 +89,8 @@ impl Autosave {
             }
         };
         let path = self.own.insert(copy).scene.clone();
-        let scene = model.scene().clone();
-        let name = model.name();
+        let scene = workspace.scene().clone();
+        let name = workspace.name();
         self.writing = Some(Job::start(move |_| {
             std::fs::write(path.with_extension("name"), name)?;
             scene.export(&path, &ExportOptions::default()).map(drop)
@@ -102,7 +102,7 @@ impl Autosave {
 pub fn plugin(app: &mut App) {
     let entries = folder().ok().and_then(|folder| std::fs::read_dir(folder).ok()).into_iter().flatten().flatten();
     let mut scenes: Vec<PathBuf> =
-        entries.map(|entry| entry.path()).filter(|path| crate::io::extension(path) == "ron").collect();
+        entries.map(|entry| entry.path()).filter(|path| crate::formats::extension(path) == "ron").collect();
     scenes.sort();
     let abandoned = scenes.into_iter().filter_map(|scene| Copy::claim(scene).ok()).collect();
     app.insert_resource(Autosave { abandoned, ..default() })
@@ -149,21 +149,27 @@ fn offer_recovery(screen: Res<Screen>, mut autosave: ResMut<Autosave>, mut edits
     }
 }
 
-fn keep_copy(mut autosave: ResMut<Autosave>, model: Res<Model>, mut pace: ResMut<Pace>, mut status: ResMut<Status>) {
+fn keep_copy(
+    mut autosave: ResMut<Autosave>,
+    workspace: Res<Workspace>,
+    mut pace: ResMut<Pace>,
+    mut status: ResMut<Status>,
+) {
     let mut result = Ok(());
     if let Some(finished) = autosave.writing.as_mut().and_then(Job::finished) {
         autosave.writing = None;
         result = finished;
     }
-    let behind = model.saved != Some(model.state()) && autosave.written.is_none_or(|(state, _)| state != model.state());
+    let behind = workspace.saved != Some(workspace.state())
+        && autosave.written.is_none_or(|(state, _)| state != workspace.state());
     if behind || autosave.writing.is_some() {
         pace.look_in_soon();
     }
     let due = autosave.writing.is_none() && autosave.written.is_none_or(|(_, time)| time.elapsed() >= INTERVAL);
-    if !model.is_modified() && autosave.writing.is_none() {
+    if !workspace.is_modified() && autosave.writing.is_none() {
         autosave.discard();
-    } else if behind && due && !model.document.is_previewing() {
-        result = autosave.write(&model);
+    } else if behind && due && !workspace.document.is_previewing() {
+        result = autosave.write(&workspace);
     }
     if let Err(error) = result {
         status.complain(error.about("Autosave failed"));

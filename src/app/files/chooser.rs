@@ -7,7 +7,7 @@ use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
 
 use super::purpose::Purpose;
-use crate::app::state::model::file_name;
+use crate::app::state::workspace::file_name;
 
 /// rfd reports a dialog that failed as cancelled, but no person cancels this fast.
 const FASTER_THAN_A_PERSON: Duration = Duration::from_millis(400);

@@ -7,17 +7,18 @@ use bevy::prelude::*;
 use super::paths::{PathChosen, ask_on};
 use super::purpose::Purpose;
 use crate::app::shell::commands::Command;
-use crate::app::state::model::{Model, file_name};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
+use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::app::view::pane::Panes;
-use crate::io::{ExportOptions, write_atomically};
-use crate::patch::Scheme;
+use crate::formats::{ExportOptions, write_atomically};
 use crate::render::{Picture, Shown, View};
+use crate::schemes::Scheme;
+use crate::solve;
 
 const PICTURE_SIZE: [usize; 2] = [1920, 1200];
 
@@ -44,10 +45,10 @@ pub fn plugin(app: &mut App) {
     app.insert_resource(ExportSettings { format: "step", options: default() }).add_observer(export).add_observer(draw);
 }
 
-fn export(chosen: On<PathChosen>, model: Res<Model>, settings: Res<ExportSettings>, mut tasks: Tasks) {
+fn export(chosen: On<PathChosen>, workspace: Res<Workspace>, settings: Res<ExportSettings>, mut tasks: Tasks) {
     if let Purpose::Export(_) = chosen.purpose {
         let path = chosen.path.clone();
-        let scene = model.scene().clone();
+        let scene = workspace.scene().clone();
         let options = settings.options.clone();
         let write =
             move |progress: &_| Ok(Written { warnings: scene.export_with_progress(&path, &options, progress)?, path });
@@ -68,22 +69,22 @@ fn draw(
     if chosen.purpose != Purpose::Picture {
         return;
     }
-    let network = shown.network();
+    let model = shown.model();
     let view = |scheme: Option<Scheme>| {
         let mut view = View { label: scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), parts: vec![] };
-        for id in comparison.shown_faces(network).into_iter().filter(|&id| !network.face(id).hidden) {
+        for id in comparison.shown_faces(model).into_iter().filter(|&id| !model.face(id).hidden) {
             let Some(shape) = shown.surface(id, scheme) else { continue };
             let mesh = shape.tessellation;
             let values = shape.values.values.clone();
             let part = Shown::new(mesh.samples.clone(), mesh.layout.triangles.clone(), look.shading.mode, values)
-                .colored(network.face(id).color);
-            view.parts.extend(network.mirror().map(|axis| part.reflected(axis)).into_iter().chain([part]));
+                .colored(model.face(id).color);
+            view.parts.extend(model.mirror().map(|axis| part.reflected(axis)).into_iter().chain([part]));
         }
         view
     };
     let picture = Picture {
         views: comparison.views().into_iter().map(view).collect(),
-        curves: network.polylines(),
+        curves: solve::polylines(model),
         shading: look.shading,
         automatic_range: false,
         camera: panes.iter().find(|pane| !pane.is_fixed).map(|pane| pane.camera),

@@ -8,11 +8,11 @@ use super::paths::{PathChosen, ask_on};
 use super::purpose::Purpose;
 use crate::app::shell::commands::Command;
 use crate::app::state::edits::{Choice, Edits, Then};
-use crate::app::state::model::{Model, file_name};
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
+use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::view::navigation::Framing;
-use crate::scene::Scene;
+use crate::document::Scene;
 
 pub fn plugin(app: &mut App) {
     ask_on(app, Command::Import, Purpose::Import);
@@ -28,7 +28,7 @@ fn read(chosen: On<PathChosen>, mut tasks: Tasks) {
 
 fn add(
     In((scene, path)): In<(Scene, PathBuf)>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut edits: Edits,
     mut status: ResMut<Status>,
     mut framings: MessageWriter<Framing>,
@@ -37,6 +37,6 @@ fn add(
     if !scene.notes.is_empty() {
         status.alert(format!("Read {}, with warnings", file_name(&path)), &scene.notes);
     }
-    edits.apply_then(model.scene().importing(scene), Then::leave_with(Choice::Added));
+    edits.apply_then(workspace.scene().importing(scene), Then::leave_with(Choice::Added));
     framings.write(Framing::Everything);
 }

@@ -12,15 +12,15 @@ use crate::app::shell::dispatch::{OnCommand, Run};
 use crate::app::shell::layout::Screen;
 use crate::app::shell::questions::{answer, ask};
 use crate::app::state::edits::{Edits, Request};
-use crate::app::state::model::{Model, Origin, State};
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::{Preferences, folders};
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
+use crate::app::state::workspace::{Origin, State, Workspace};
+use crate::document::Scene;
 use crate::error::Result;
-use crate::io::samples::{SAMPLES, SampleScene};
-use crate::io::{Reading, Up, extension, write_atomically};
-use crate::scene::Scene;
+use crate::formats::samples::{SAMPLES, SampleScene};
+use crate::formats::{Reading, Up, extension, write_atomically};
 
 /// A step that replaces the open scene.
 #[derive(Event, Clone, Debug, PartialEq)]
@@ -58,8 +58,8 @@ fn open_chosen(chosen: On<PathChosen>, mut commands: Commands) {
     }
 }
 
-fn depart(leaving: On<Leaving>, model: Res<Model>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
-    if model.is_modified() {
+fn depart(leaving: On<Leaving>, workspace: Res<Workspace>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
+    if workspace.is_modified() {
         *waiting = Waiting::ForAnswer(leaving.clone());
     } else {
         commands.run_system_cached_with(go, leaving.clone());
@@ -73,14 +73,19 @@ enum Changes {
     Stay,
 }
 
-fn ask_about_changes(screen: Res<Screen>, model: Res<Model>, mut waiting: ResMut<Waiting>, mut commands: Commands) {
+fn ask_about_changes(
+    screen: Res<Screen>,
+    workspace: Res<Workspace>,
+    mut waiting: ResMut<Waiting>,
+    mut commands: Commands,
+) {
     let Waiting::ForAnswer(leaving) = &*waiting else { return };
     let answers = [
         answer(Changes::Save, "Save", "Save, and then go on"),
         answer(Changes::Lose, "Don't save", "Go on, and lose the changes"),
         answer(Changes::Stay, "Cancel", "Stay with this scene"),
     ];
-    let text = format!("{} has changes that are not saved.", model.name());
+    let text = format!("{} has changes that are not saved.", workspace.name());
     *waiting = match ask(&screen.context, "Save your changes?", &answers, |ui| _ = ui.label(text)) {
         None => return,
         Some(Changes::Save) => {
@@ -103,7 +108,7 @@ fn go_once_saved(saved: On<Saved>, mut waiting: ResMut<Waiting>, mut commands: C
 
 fn go(
     In(leaving): In<Leaving>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut edits: Edits,
     mut tasks: Tasks,
     mut status: ResMut<Status>,
@@ -118,7 +123,7 @@ fn go(
             Err(error) => status.complain(error),
         },
         Leaving::Open(path, up) => {
-            let left = model.state();
+            let left = workspace.state();
             let read =
                 move |_: &_| Ok(Read { scene: Scene::open_with(&path, Reading { up, ..default() })?, path, up, left });
             tasks.start("Opening", read, show);
@@ -136,13 +141,13 @@ struct Read {
 
 fn show(
     In(Read { scene, path, up, left }): In<Read>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut edits: Edits,
     mut preferences: ResMut<Preferences>,
     mut status: ResMut<Status>,
     mut commands: Commands,
 ) {
-    if left != model.state() && model.is_modified() {
+    if left != workspace.state() && workspace.is_modified() {
         return commands.trigger(Leaving::Open(path, up));
     }
     if up == Up::Z && extension(&path) == "obj" {

@@ -14,12 +14,12 @@ use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::layout::Screen;
 use crate::app::shell::questions::{answer, ask};
 use crate::app::shell::widgets::{focus, note_ui, warning_ui};
-use crate::app::state::model::Model;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
-use crate::io::{MESHES, READABLE, extension};
+use crate::app::state::workspace::Workspace;
+use crate::formats::{MESHES, READABLE, extension};
 
 #[derive(Event)]
 pub struct AskForPath(pub Purpose);
@@ -53,12 +53,12 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, type_path.in_set(Phase::Dialogs));
 }
 
-fn suggested_path(purpose: Purpose, model: &Model, preferences: &Preferences) -> PathBuf {
-    let last_file = model.file().or(preferences.recent_files.first().map(PathBuf::as_path));
+fn suggested_path(purpose: Purpose, workspace: &Workspace, preferences: &Preferences) -> PathBuf {
+    let last_file = workspace.file().or(preferences.recent_files.first().map(PathBuf::as_path));
     let near = last_file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
     let folder = near.filter(|folder| folder.is_dir()).or_else(|| std::env::current_dir().ok()).unwrap_or_default();
     folder.join(if purpose.writes() {
-        Path::new(&model.name()).with_extension(purpose.extensions()[0])
+        Path::new(&workspace.name()).with_extension(purpose.extensions()[0])
     } else {
         "".into()
     })
@@ -67,12 +67,12 @@ fn suggested_path(purpose: Purpose, model: &Model, preferences: &Preferences) ->
 fn begin(
     request: On<AskForPath>,
     mut asking: ResMut<Asking>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     _main_thread: NonSendMarker,
 ) {
     let purpose = request.0;
-    let suggested = suggested_path(purpose, &model, &preferences);
+    let suggested = suggested_path(purpose, &workspace, &preferences);
     if asking.lacks_dialogs || preferences.typed_paths || !Chooser::may_be_available() {
         asking.typed = Some((purpose, suggested.display().to_string()));
     } else if asking.dialog.is_none() {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::{MESHES, READABLE, WRITABLE, extension};
+use crate::formats::{MESHES, READABLE, WRITABLE, extension};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Purpose {

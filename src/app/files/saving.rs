@@ -6,10 +6,10 @@ use super::paths::{AskForPath, PathChosen, ask_on};
 use super::purpose::Purpose;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::OnCommand;
-use crate::app::state::model::{Model, Origin};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
-use crate::io::{ExportOptions, Up, extension};
+use crate::app::state::workspace::{Origin, Workspace};
+use crate::formats::{ExportOptions, Up, extension};
 
 #[derive(Event)]
 pub struct Saved {
@@ -21,8 +21,8 @@ pub fn plugin(app: &mut App) {
     app.on_command(Command::Save, save).add_observer(write);
 }
 
-fn save(model: Res<Model>, mut commands: Commands) {
-    match model.file().filter(|file| extension(file) == "ron") {
+fn save(workspace: Res<Workspace>, mut commands: Commands) {
+    match workspace.file().filter(|file| extension(file) == "ron") {
         Some(file) => commands.trigger(PathChosen { purpose: Purpose::Save, path: file.into() }),
         None => commands.trigger(AskForPath(Purpose::Save)),
     }
@@ -30,14 +30,14 @@ fn save(model: Res<Model>, mut commands: Commands) {
 
 fn write(
     chosen: On<PathChosen>,
-    mut model: ResMut<Model>,
+    mut workspace: ResMut<Workspace>,
     mut preferences: ResMut<Preferences>,
     mut status: ResMut<Status>,
     mut commands: Commands,
 ) {
     let PathChosen { purpose: Purpose::Save, path } = &*chosen else { return };
-    model.document.commit();
-    let result = model.scene().export(path, &ExportOptions::default());
+    workspace.document.commit();
+    let result = workspace.scene().export(path, &ExportOptions::default());
     commands.trigger(Saved { succeeded: result.is_ok() });
     if let Err(error) = result {
         let comfort = "It is still open, and any old file is as it was.";
@@ -45,6 +45,6 @@ fn write(
     }
     preferences.remember(path);
     status.say(format!("Saved {}", path.display()));
-    model.saved = Some(model.state());
-    model.origin = Origin::File(path.clone(), Up::Z);
+    workspace.saved = Some(workspace.state());
+    workspace.origin = Origin::File(path.clone(), Up::Z);
 }

@@ -9,17 +9,17 @@ use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, length, note_ui, point_ui, row_ui, section_ui, warning_ui};
 use crate::app::state::edits::Edits;
 use crate::app::state::goals::Goals;
-use crate::app::state::model::{Model, file_name};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::tasks::RunningTask;
+use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::surfaces::values::Look;
 use crate::app::view::backdrop::Pictures;
 use crate::app::view::pane::Panes;
 use crate::app::view::reference::MeshIsHidden;
+use crate::document::Edit;
 use crate::math::precision::NEGLIGIBLE;
 use crate::render::Mode;
-use crate::scene::Edit;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, mesh_ui).add_panel(Slot::Inspector, backdrops_ui);
@@ -27,23 +27,23 @@ pub fn plugin(app: &mut App) {
 
 #[derive(SystemParam)]
 struct Setting<'w> {
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     stage: Res<'w, Stage>,
     preferences: Res<'w, Preferences>,
 }
 
 fn mesh_ui(
     InMut(ui): InMut<Ui>,
-    Setting { model, stage, preferences }: Setting,
+    Setting { workspace, stage, preferences }: Setting,
     running: Res<RunningTask>,
     mut is_hidden: ResMut<MeshIsHidden>,
     mut look: ResMut<Look>,
     mut goals: ResMut<Goals>,
     mut buttons: Buttons,
 ) {
-    let Some(name) = model.scene().reference.as_deref().map(file_name) else { return };
+    let Some(name) = workspace.scene().reference.as_deref().map(file_name) else { return };
     section_ui(ui, "Reference mesh", |ui| {
-        if model.reference_mesh().is_none() && running.0.is_none() {
+        if workspace.reference_mesh().is_none() && running.0.is_none() {
             warning_ui(ui, &format!("{name} is missing, or cannot be read."));
             return buttons.row(ui, &[Command::LoadMesh, Command::RemoveMesh]);
         }
@@ -66,7 +66,7 @@ fn mesh_ui(
 /// For those that are in sight.
 fn backdrops_ui(
     InMut(ui): InMut<Ui>,
-    Setting { model, stage, preferences }: Setting,
+    Setting { workspace, stage, preferences }: Setting,
     panes: Res<Panes>,
     pictures: Res<Pictures>,
     mut edits: Edits,
@@ -74,7 +74,7 @@ fn backdrops_ui(
     let size = stage.size;
     let unit = preferences.unit;
     for backdrop in
-        model.scene().backdrops.iter().filter(|backdrop| panes.iter().any(|pane| pane.axis == Some(backdrop.axis)))
+        workspace.scene().backdrops.iter().filter(|backdrop| panes.iter().any(|pane| pane.axis == Some(backdrop.axis)))
     {
         let axis = backdrop.axis;
         let mut wanted = backdrop.clone();

@@ -72,7 +72,7 @@ fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
         let axes = [(Vec3::x(), "X"), (Vec3::y(), "Y"), (Vec3::z(), "Z")];
         shading.axis = choice_row_ui(ui, label, tip, shading.axis, axes).unwrap_or(shading.axis);
     };
-    let share =
+    let fraction =
         |distance: f64| format!("{}, {}% of the diagonal", unit.length(distance), short(100.0 * distance / size));
     match shading.mode {
         Mode::Isophotes | Mode::Zebra => direction_ui(ui, &mut shading.light),
@@ -82,7 +82,9 @@ fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
             note_ui(ui, format!("A slice every {}", unit.length(size / (2.0 * shading.density))));
         }
         Mode::Deviation if deviation.count == 0 => note_ui(ui, "The mesh does not overlap the surface."),
-        Mode::Deviation => note_ui(ui, format!("Largest {}\nRMS {}", share(deviation.max()), share(deviation.rms()))),
+        Mode::Deviation => {
+            note_ui(ui, format!("Largest {}\nRMS {}", fraction(deviation.max()), fraction(deviation.rms())))
+        }
         Mode::Blend if look.blended.is_none() => note_ui(ui, "Click a control point to see how far its pull reaches."),
         _ => {}
     }

@@ -11,21 +11,21 @@ use crate::app::shell::layout::{AddPanel, Screen, Slot};
 use crate::app::shell::widgets::{Buttons, note_ui, warning_ui};
 use crate::app::state::edits::{Edits, Opened};
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::{Model, State};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::tool::Tool;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::navigation::Framing;
 use crate::app::view::pane::Panes;
-use crate::network::FaceId;
-use crate::patch::Scheme;
+use crate::document::compare::Figures;
+use crate::document::{Edit, Setting};
+use crate::model::FaceId;
 use crate::progress::Progress;
 use crate::render::Mode;
-use crate::scene::compare::Figures;
-use crate::scene::{Edit, Setting};
+use crate::schemes::Scheme;
 
 pub fn plugin(app: &mut App) {
     // The schemes are under the table, so that their buttons stay under the pointer as it grows.
@@ -38,14 +38,19 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Opened>, mut comparison: ResMut<Comparison>| comparison.active = false);
 }
 
-fn offer(model: Res<Model>, selection: Res<Selection>, comparison: Res<Comparison>, mut offers: ResMut<Offers>) {
+fn offer(
+    workspace: Res<Workspace>,
+    selection: Res<Selection>,
+    comparison: Res<Comparison>,
+    mut offers: ResMut<Offers>,
+) {
     offers.switch(Command::Compare, comparison.active);
     if !comparison.active {
-        let network = model.network();
-        let has_patch = selection.faces_or_all(network).iter().any(|&id| !network.face(id).is_fixed());
+        let model = workspace.model();
+        let has_patch = selection.faces_or_all(model).iter().any(|&id| !model.face(id).is_fixed());
         offers.require(
             &[Command::Compare],
-            !network.faces().is_empty(),
+            !model.faces().is_empty(),
             "There is no patch yet: draw a closed loop, and fill it",
         );
         offers.require(
@@ -56,15 +61,19 @@ fn offer(model: Res<Model>, selection: Res<Selection>, comparison: Res<Compariso
     }
 }
 
-fn switch(model: Res<Model>, selection: Res<Selection>, mut comparison: ResMut<Comparison>, mut tool: ResMut<Tool>) {
+fn switch(
+    workspace: Res<Workspace>,
+    selection: Res<Selection>,
+    mut comparison: ResMut<Comparison>,
+    mut tool: ResMut<Tool>,
+) {
     // A patch in a part is judged by how it runs on into the faces round it.
-    let network = model.network();
+    let model = workspace.model();
     let selected = selection.faces.iter().copied();
-    let around =
-        selected.clone().flat_map(|id| network.face(id).edges()).filter_map(|edge| network.fixed_face_on(edge));
+    let around = selected.clone().flat_map(|id| model.face(id).edges()).filter_map(|edge| model.fixed_face_on(edge));
     comparison.faces = selected.chain(around).collect::<BTreeSet<_>>().into_iter().collect();
     comparison.active ^= true;
-    if comparison.shown_faces(network).iter().any(|&id| network.face(id).scheme == Scheme::Spline) {
+    if comparison.shown_faces(model).iter().any(|&id| model.face(id).scheme == Scheme::Spline) {
         comparison.take_in_spline();
     }
     *tool = Tool::Select;
@@ -78,8 +87,8 @@ fn frame_anew(panes: Res<Panes>, mut framings: MessageWriter<Framing>, mut last:
     }
 }
 
-fn end_with_its_faces(model: Res<Model>, mut comparison: ResMut<Comparison>) {
-    let faces = model.network().faces();
+fn end_with_its_faces(workspace: Res<Workspace>, mut comparison: ResMut<Comparison>) {
+    let faces = workspace.model().faces();
     if faces.is_empty() || comparison.faces.iter().any(|id| !faces.contains_key(id)) {
         comparison.active = false;
         comparison.faces.clear();
@@ -93,11 +102,11 @@ fn label_views(
     comparison: Res<Comparison>,
     mut edits: Edits,
 ) {
-    let network = shown.network();
+    let model = shown.model();
     for (pane, scheme) in panes.iter().filter_map(|pane| Some((pane, pane.scheme?))) {
-        let faces = comparison.shown_faces(network);
+        let faces = comparison.shown_faces(model);
         let failure = faces.iter().find_map(|&id| shown.surface(id, Some(scheme))?.built.0.as_ref().err());
-        let mut patches = faces.iter().map(|&id| network.face(id)).filter(|face| !face.is_fixed());
+        let mut patches = faces.iter().map(|&id| model.face(id)).filter(|face| !face.is_fixed());
         let is_in_use = patches.clone().all(|face| face.scheme == scheme);
         // Adopting makes the cuts that such a loop needs.
         let lacks_cuts = scheme != Scheme::Spline && patches.any(|face| face.needs_cuts());
@@ -154,21 +163,21 @@ type Table = Vec<(Scheme, crate::error::Result<Figures>)>;
 
 fn figures_ui(
     InMut(ui): InMut<Ui>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     comparison: Res<Comparison>,
     mut pace: ResMut<Pace>,
     mut table: Local<Derived<Compared, Table>>,
 ) {
-    let faces = comparison.shown_faces(model.network());
-    let has_mesh = model.reference_mesh().is_some();
-    let compared = Compared { state: model.state(), faces, schemes: comparison.schemes.clone(), has_mesh };
-    if !model.document.is_previewing() {
+    let faces = comparison.shown_faces(workspace.model());
+    let has_mesh = workspace.reference_mesh().is_some();
+    let compared = Compared { state: workspace.state(), faces, schemes: comparison.schemes.clone(), has_mesh };
+    if !workspace.document.is_previewing() {
         table.want(compared.clone(), &mut pace, || {
-            let network = model.network().clone();
-            let mesh = model.reference_mesh().cloned();
+            let model = workspace.model().clone();
+            let mesh = workspace.reference_mesh().cloned();
             move |_: &Progress| {
                 let row =
-                    |&scheme: &Scheme| (scheme, Figures::measure(&network, &compared.faces, scheme, mesh.as_deref()));
+                    |&scheme: &Scheme| (scheme, Figures::measure(&model, &compared.faces, scheme, mesh.as_deref()));
                 Ok(compared.schemes.iter().map(row).collect())
             }
         });

@@ -6,21 +6,21 @@ use bevy_egui::egui::Color32;
 use crate::app::files::exporting::ExportSettings;
 use crate::app::state::edits::Opened;
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::{Model, State};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
 use crate::app::state::tool::Exporting;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::lines::OwnLines;
 use crate::app::view::pane::Panes;
-use crate::io::ExportOptions;
-use crate::network::{Body, BodyFace};
+use crate::formats::ExportOptions;
+use crate::model::{Body, BodyFace};
 use crate::nurbs::{Conversion, Quality};
 use crate::progress::Progress;
 
-const MOST_NET_LINES: usize = 30_000;
+const MAX_NET_LINES: usize = 30_000;
 const TRIM_CURVE: Color = Color::srgb(1.0, 0.43, 0.78);
 
 pub struct ExportPreview {
@@ -48,7 +48,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn convert(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     exporting: Res<Exporting>,
     settings: Res<ExportSettings>,
     mut previewed: ResMut<Previewed>,
@@ -57,8 +57,8 @@ fn convert(
     if !exporting.0 || !settings.is_nurbs() {
         return *previewed = default();
     }
-    previewed.0.want((model.state(), settings.options.clone()), &mut pace, || {
-        let scene = model.scene().clone();
+    previewed.0.want((workspace.state(), settings.options.clone()), &mut pace, || {
+        let scene = workspace.scene().clone();
         let options = settings.options.clone();
         move |progress: &Progress| {
             let body = scene.body_within(options.tolerance)?;
@@ -72,16 +72,16 @@ fn paint_nets(
     previewed: Res<Previewed>,
     panes: Res<Panes>,
     selection: Res<Selection>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     mut status: ResMut<Status>,
 ) {
     let (Some(preview), Some(pane)) = (previewed.0.value(), panes.main()) else { return };
-    let faces = selection.active_faces(model.network());
+    let faces = selection.active_faces(workspace.model());
     let ink = if preferences.light_theme { Color32::from_rgb(150, 70, 0) } else { Color32::from_rgb(255, 226, 150) };
     let selected = preview.converted_patches().filter(|(_, face)| faces.contains(&face.id));
     let mut lines = selected.flat_map(|(conversion, _)| &conversion.surfaces).flat_map(|surface| surface.net_lines());
-    lines.by_ref().take(MOST_NET_LINES).for_each(|ends| pane.line(ends, 1.0, ink));
+    lines.by_ref().take(MAX_NET_LINES).for_each(|ends| pane.line(ends, 1.0, ink));
     if lines.next().is_some() {
         status.hint = "There are too many control points to draw them all.".into();
     } else if faces.is_empty() {

@@ -8,11 +8,11 @@ use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, note_ui, row_ui, section_ui};
 use crate::app::state::goals::Goals;
-use crate::app::state::model::Model;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::counted;
-use crate::scene::REBUILT_POINTS;
+use crate::app::state::workspace::Workspace;
+use crate::document::REBUILT_POINTS;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, curves_ui);
@@ -20,20 +20,20 @@ pub fn plugin(app: &mut App) {
 
 fn curves_ui(
     InMut(ui): InMut<Ui>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     selection: Res<Selection>,
     preferences: Res<Preferences>,
     mut goals: ResMut<Goals>,
     mut continuities: Continuities,
     mut buttons: Buttons,
 ) {
-    let network = model.network();
+    let model = workspace.model();
     let edges = selection.edge_list();
     let summary = match edges[..] {
         [] => return,
         [id] => {
-            let label = network.edge(id).label(id);
-            let curve = &network.edge(id).curve;
+            let label = model.edge(id).label(id);
+            let curve = &model.edge(id).curve;
             let length = preferences.unit.length(curve.to_piecewise().length_between(0.0, 1.0));
             format!("{label}: degree {}, {} points, {length} long", curve.degree(), curve.points.len())
         }

@@ -4,12 +4,12 @@ use std::f64::consts::{PI, TAU};
 
 use bevy_egui::egui::{self, Color32, Painter, Pos2, Sense, Stroke, Ui};
 
-use crate::domain::{Domain, Grid, fullness};
 use crate::math::Vec2;
 use crate::math::precision::NEGLIGIBLE;
 use crate::nurbs::DomainPlacement;
-use crate::patch::Scheme;
-use crate::patch::blend::Blend;
+use crate::schemes::Scheme;
+use crate::schemes::blend::Blend;
+use crate::schemes::domain::{Domain, Grid, fullness};
 
 struct Plot {
     painter: Painter,

@@ -18,13 +18,13 @@ use crate::app::shell::widgets::{choice_ui, length, note_ui, row_ui, section_ui,
 use crate::app::state::edits::Edits;
 use crate::app::state::goals::Goals;
 use crate::app::state::health::Health;
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::state::tool::{Exporting, Tool};
+use crate::app::state::workspace::Workspace;
 use crate::math::short;
 use crate::nurbs::{Arrangement, DEFAULT_TOLERANCE, DomainPlacement, NurbsMode};
 
@@ -38,7 +38,7 @@ const FORMATS: [(&str, &str); 8] = [
     ("gbp", "GBP"),
     ("sp", "SP"),
 ];
-const MOST_ROWS: usize = 60;
+const MAX_ROWS: usize = 60;
 
 pub fn plugin(app: &mut App) {
     app.add_plugins(conversion::plugin)
@@ -51,8 +51,8 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, write_on_enter.in_set(Phase::Keys));
 }
 
-fn offer(model: Res<Model>, exporting: Res<Exporting>, mut offers: ResMut<Offers>) {
-    let is_possible = exporting.0 || !model.network().faces().is_empty();
+fn offer(workspace: Res<Workspace>, exporting: Res<Exporting>, mut offers: ResMut<Offers>) {
+    let is_possible = exporting.0 || !workspace.model().faces().is_empty();
     offers.require(&[Command::Export], is_possible, "There is no patch yet: draw a closed loop, and fill it");
     offers.switch(Command::Export, exporting.0);
 }
@@ -148,7 +148,7 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
         note_ui(ui, "Splines are written as they are, one trimmed face each.");
     }
     if matches!(options.nurbs, NurbsMode::Fitted | NurbsMode::Single) {
-        /// As shares of the scene's size: what dragging the field changes by, and the least and most that a fit can follow.
+        /// As fractions of the scene's size: what dragging the field changes by, and the least and most that a fit can follow.
         const DRAG_STEP: f64 = 1e-4;
         const FINEST: f64 = 1e-8;
         const COARSEST: f64 = 0.1;
@@ -262,7 +262,7 @@ fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
         ];
         columns.into_iter().for_each(|(heading, tip)| drop(ui.strong(heading).on_hover_text(tip)));
         ui.end_row();
-        for &(k, face) in patches.iter().take(MOST_ROWS) {
+        for &(k, face) in patches.iter().take(MAX_ROWS) {
             ui.label(face.id.0.to_string()).on_hover_text(&face.name);
             let quality = preview.conversions[k].as_ref().ok().map(|converted| converted.1);
             let cells = quality.map_or(["-"; 4].map(String::from), |quality| {
@@ -290,7 +290,7 @@ fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
             ui.end_row();
         }
     });
-    if patches.len() > MOST_ROWS {
-        note_ui(ui, format!("and {} more patches", patches.len() - MOST_ROWS));
+    if patches.len() > MAX_ROWS {
+        note_ui(ui, format!("and {} more patches", patches.len() - MAX_ROWS));
     }
 }

@@ -3,8 +3,8 @@
 use bevy_egui::egui::{self, Ui};
 
 use crate::app::state::edits::Edits;
-use crate::network::FaceId;
-use crate::scene::Edit;
+use crate::document::Edit;
+use crate::model::FaceId;
 
 pub fn frame_ui(ui: &mut Ui, faces: &[FaceId], degree: &mut usize, edits: &mut Edits) {
     ui.horizontal(|ui| {

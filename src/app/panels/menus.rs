@@ -7,14 +7,14 @@ use crate::app::files::opening::Leaving;
 use crate::app::shell::commands::Command::{self, *};
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, choice_ui};
-use crate::app::state::model::{Model, file_name};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::tool::Tool;
+use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::surfaces::detail::Zoom;
-use crate::io::Up;
+use crate::formats::Up;
 
 /// A fixed resolution is offered while the scene would have fewer vertices than this.
-const MOST_VERTICES: usize = 3_000_000;
+const MAX_VERTICES: usize = 3_000_000;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Menus, menus_ui);
@@ -25,7 +25,7 @@ fn menus_ui(
     mut buttons: Buttons,
     mut preferences: ResMut<Preferences>,
     mut zoom: ResMut<Zoom>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut commands: Commands,
 ) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -55,7 +55,7 @@ fn menus_ui(
         let shadings = Command::all(|command| matches!(command, Shade(_)));
         menu("Analyse", &[&[Use(Tool::Measure), Section], &shadings, &[Combs, Continuity], &[Compare]]);
         ui.menu_button("View", |ui| {
-            view_ui(ui, &mut buttons, &mut preferences, &mut zoom, model.network().faces().len())
+            view_ui(ui, &mut buttons, &mut preferences, &mut zoom, workspace.model().faces().len())
         });
         ui.menu_button("Help", |ui| buttons.list(ui, &[Search, Help]));
     });
@@ -87,7 +87,7 @@ fn view_ui(ui: &mut Ui, buttons: &mut Buttons, preferences: &mut Preferences, zo
     ui.menu_button("Resolution", |ui| {
         let choices = [(None, "Follow the zoom"), (Some(4usize), "4"), (Some(16), "16"), (Some(64), "64")];
         let affordable =
-            choices.into_iter().filter(|(segments, _)| segments.unwrap_or(0).pow(2) * faces < MOST_VERTICES);
+            choices.into_iter().filter(|(segments, _)| segments.unwrap_or(0).pow(2) * faces < MAX_VERTICES);
         zoom.resolution =
             choice_ui(ui, zoom.resolution, affordable, "Segments along each edge").unwrap_or(zoom.resolution);
     });

@@ -9,16 +9,16 @@ use bevy_egui::egui::{self, RichText, Ui};
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{focus, note_ui};
 use crate::app::state::edits::{Edits, Opened};
-use crate::app::state::model::{Model, State};
 use crate::app::state::selection::{Item, Selection};
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::marks::Lit;
-use crate::network::{EdgeId, FaceId, Network};
-use crate::scene::{Edit, Setting};
+use crate::document::{Edit, Setting};
+use crate::model::{EdgeId, FaceId, Model};
 
 const ROW_HEIGHT: f32 = 19.0;
 const INDENT: f32 = 10.0;
 /// With more bodies than this, they start folded.
-const MOST_UNFOLDED: usize = 3;
+const MAX_UNFOLDED: usize = 3;
 const NAME_FIELD: &str = "new name";
 
 /// A group keeps its key through most edits.
@@ -60,16 +60,16 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Opened>, mut outline: ResMut<OutlinerState>| *outline = default());
 }
 
-fn groups(network: &Network) -> Vec<Group> {
+fn groups(model: &Model) -> Vec<Group> {
     let mut groups = vec![];
     let mut grouped = BTreeSet::new();
-    for (&first, face) in network.faces() {
+    for (&first, face) in model.faces() {
         if grouped.contains(&first) {
             continue;
         }
-        let faces = network.shell_of(first);
-        let edges: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| network.face(id).edges()).collect();
-        let kind = if edges.iter().all(|&edge| network.is_shared(edge)) { "Body" } else { "Sheet" };
+        let faces = model.shell_of(first);
+        let edges: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| model.face(id).edges()).collect();
+        let kind = if edges.iter().all(|&edge| model.is_shared(edge)) { "Body" } else { "Sheet" };
         let given = face.source.iter().flat_map(|source| [&source.name, &source.product]).find(|name| !name.is_empty());
         let title = given.cloned().unwrap_or_else(|| format!("{kind} {}", groups.len() / 2 + 1));
         groups.push(Group { key: Key::Body(first), title, items: faces.iter().copied().map(Item::Face).collect() });
@@ -81,36 +81,36 @@ fn groups(network: &Network) -> Vec<Group> {
         grouped.extend(faces);
     }
     let bare: Vec<Item> =
-        network.edges().keys().copied().filter(|&id| network.faces_on(id).is_empty()).map(Item::Edge).collect();
+        model.edges().keys().copied().filter(|&id| model.faces_on(id).is_empty()).map(Item::Edge).collect();
     groups.extend((!bare.is_empty()).then(|| Group { key: Key::BareCurves, title: "Curves".into(), items: bare }));
     groups
 }
 
 /// An item's name, and what kind it is.
-fn describe(network: &Network, item: Item) -> Option<(String, String)> {
+fn describe(model: &Model, item: Item) -> Option<(String, String)> {
     match item {
         Item::Face(id) => {
-            let face = network.faces().get(&id)?;
+            let face = model.faces().get(&id)?;
             let fixed_kind =
                 face.solved.as_ref().and_then(|solved| solved.surface.window()).map(|window| window.surface().kind());
             Some((face.label(id), fixed_kind.map_or(face.scheme.to_string(), String::from)))
         }
         Item::Edge(id) => {
-            network.edges().get(&id).map(|edge| (edge.label(id), if edge.is_sharp() { "sharp" } else { "" }.into()))
+            model.edges().get(&id).map(|edge| (edge.label(id), if edge.is_sharp() { "sharp" } else { "" }.into()))
         }
         Item::Handle(_) => None,
     }
 }
 
 impl OutlinerState {
-    fn rows(&self, network: &Network) -> Vec<OutlinerRow> {
+    fn rows(&self, model: &Model) -> Vec<OutlinerRow> {
         let filter = self.filter.trim().to_lowercase();
         let matches = |text: &str| text.to_lowercase().contains(&filter);
         let mut rows = vec![];
         let mut body_is_open = true;
         for (index, group) in self.groups.iter().enumerate() {
             let by_default = match group.key {
-                Key::Body(_) => self.groups.len() / 2 <= MOST_UNFOLDED,
+                Key::Body(_) => self.groups.len() / 2 <= MAX_UNFOLDED,
                 Key::EdgesOf(_) => false,
                 Key::BareCurves => true,
             };
@@ -121,7 +121,7 @@ impl OutlinerState {
             }
             let takes_all = filter.is_empty() || matches(&group.title);
             let is_found = |&item: &Item| {
-                takes_all || describe(network, item).is_some_and(|(name, kind)| matches(&name) || matches(&kind))
+                takes_all || describe(model, item).is_some_and(|(name, kind)| matches(&name) || matches(&kind))
             };
             let mut items = group.items.iter().copied().filter(is_found).peekable();
             if items.peek().is_some() {
@@ -136,21 +136,21 @@ impl OutlinerState {
 #[derive(SystemParam)]
 struct Outliner<'w> {
     outline: ResMut<'w, OutlinerState>,
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     selection: Res<'w, Selection>,
     lit: ResMut<'w, Lit>,
     edits: Edits<'w>,
 }
 
 fn outliner_ui(InMut(ui): InMut<Ui>, mut outliner: Outliner) {
-    let Outliner { outline, model, .. } = &mut outliner;
-    if outline.state.replace(model.state()) != Some(model.state()) {
-        outline.groups = groups(model.network());
+    let Outliner { outline, workspace, .. } = &mut outliner;
+    if outline.state.replace(workspace.state()) != Some(workspace.state()) {
+        outline.groups = groups(workspace.model());
     }
     ui.add_space(5.0);
     let filter = egui::TextEdit::singleline(&mut outline.filter).hint_text("Filter").desired_width(f32::INFINITY);
     ui.add(filter).on_hover_text("List only what has this in its name or its kind");
-    let rows = outline.rows(model.network());
+    let rows = outline.rows(workspace.model());
     if rows.is_empty() {
         return note_ui(ui, if outline.groups.is_empty() { "The scene is empty." } else { "Nothing has that name." });
     }
@@ -201,11 +201,11 @@ impl Outliner<'_> {
     }
 
     fn item_ui(&mut self, ui: &mut Ui, item: Item) {
-        let network = self.model.network();
-        let Some((name, kind)) = describe(network, item) else { return };
+        let model = self.workspace.model();
+        let Some((name, kind)) = describe(model, item) else { return };
         ui.add_space(INDENT);
         if let Item::Face(id) = item {
-            let mut is_shown = !network.face(id).hidden;
+            let mut is_shown = !model.face(id).hidden;
             if ui.checkbox(&mut is_shown, ()).on_hover_text("Show this patch").changed() {
                 self.edits.apply(Edit::Set(vec![id], Setting::Hidden(!is_shown)));
             }
@@ -227,7 +227,7 @@ impl Outliner<'_> {
         let response = row_ui(ui, self.selection.contains(item), name.replace(char::is_control, " ").into(), kind)
             .on_hover_text("Click to select, with Shift to add; double-click to rename");
         match item {
-            Item::Face(id) if response.hovered() => self.lit.0.extend(network.face(id).edges()),
+            Item::Face(id) if response.hovered() => self.lit.0.extend(model.face(id).edges()),
             Item::Edge(id) if response.hovered() => self.lit.0.push(id),
             _ => {}
         }

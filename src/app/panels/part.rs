@@ -6,10 +6,10 @@ use bevy_egui::egui::Ui;
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, note_ui, section_ui, value_ui};
-use crate::app::state::model::Model;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
-use crate::scene::report::carrier_text;
+use crate::app::state::workspace::Workspace;
+use crate::verdict::report::carrier_text;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, faces_ui);
@@ -17,17 +17,17 @@ pub fn plugin(app: &mut App) {
 
 fn faces_ui(
     InMut(ui): InMut<Ui>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     selection: Res<Selection>,
     preferences: Res<Preferences>,
     mut buttons: Buttons,
 ) {
-    let network = model.network();
-    let faces = selection.active_faces(model.network());
-    if faces.is_empty() || !network.without_fixed(&faces).is_empty() {
+    let model = workspace.model();
+    let faces = selection.active_faces(workspace.model());
+    if faces.is_empty() || !model.without_fixed(&faces).is_empty() {
         return;
     }
-    let face = network.face(faces[0]);
+    let face = model.face(faces[0]);
     section_ui(ui, "Face", |ui| {
         match face.solved.as_ref().filter(|_| faces.len() == 1) {
             Some(solved) => {

@@ -17,12 +17,12 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::surfaces::shown::ShownModel;
-use crate::domain::fullness::monotone_range;
+use crate::document::{Edit, Fullness, Setting};
 use crate::math::precision::SIX_DIGITS;
-use crate::network::{Face, FaceId, Network};
-use crate::patch::{Center, PolygonPatch, Scheme};
-use crate::scene::report::{ignored_pins, patch_warnings, rim_warnings};
-use crate::scene::{Edit, Fullness, Setting};
+use crate::model::{Face, FaceId, Model};
+use crate::schemes::domain::fullness::monotone_range;
+use crate::schemes::{Center, PolygonPatch, Scheme};
+use crate::verdict::report::{ignored_pins, patch_warnings, rim_warnings};
 
 /// Four of these fill the inspector's width. The spline's button takes a whole row.
 const SCHEME_BUTTON_WIDTH: f32 = 63.0;
@@ -41,7 +41,7 @@ struct Tools<'w, 's> {
 
 struct Inspector<'a, 'w, 's> {
     tools: Tools<'w, 's>,
-    network: &'a Network,
+    model: &'a Model,
     faces: &'a [FaceId],
     first: &'a Face,
 }
@@ -51,17 +51,17 @@ pub fn plugin(app: &mut App) {
 }
 
 fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>, mut tools: Tools) {
-    let network = shown.network();
-    let faces = &network.without_fixed(&selection.active_faces(network));
+    let model = shown.model();
+    let faces = &model.without_fixed(&selection.active_faces(model));
     if *tools.former_splines != *faces {
         tools.former_splines.clear();
     }
     let Some(&id) = faces.first() else { return };
-    let first = network.face(id);
+    let first = model.face(id);
     let patch = shown.patch(id, None).filter(|patch| patch.scheme() == first.scheme);
     let failure = shown.surface(id, None).and_then(|shape| shape.built.0.as_ref().err());
     let folded = shown.tessellation(id, None).is_some_and(|shown| shown.folded);
-    let mut inspector = Inspector { tools, network, faces, first };
+    let mut inspector = Inspector { tools, model, faces, first };
     section_ui(ui, "Patch", |ui| {
         let summary = if faces.len() == 1 {
             format!("{}, {}", first.label(id), boundary_text(first))
@@ -71,10 +71,10 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
         note_ui(ui, summary);
         inspector.schemes_ui(ui);
         // A warning that came and went during a drag would move the controls under the pointer.
-        let is_draft = shown.model.document.is_previewing() && first.scheme == Scheme::Spline;
+        let is_draft = shown.workspace.document.is_previewing() && first.scheme == Scheme::Spline;
         let mut warnings: Vec<String> = failure.iter().map(ToString::to_string).collect();
         if let Some(patch) = patch.filter(|_| faces.len() == 1 && !is_draft) {
-            warnings.extend(rim_warnings(network, id, patch.size()));
+            warnings.extend(rim_warnings(model, id, patch.size()));
             warnings.extend(patch_warnings(patch, folded, inspector.tools.stage.size));
         }
         warnings.into_iter().chain(ignored_pins(first)).for_each(|warning| warning_ui(ui, &warning));
@@ -82,8 +82,8 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
             inspector.tools.buttons.one(ui, Command::Unfold);
         }
         inspector.variants_ui(ui);
-        let edges = faces.iter().flat_map(|&id| network.face(id).edges());
-        let rim: Vec<_> = edges.filter(|&edge| network.fixed_face_on(edge).is_some()).collect();
+        let edges = faces.iter().flat_map(|&id| model.face(id).edges());
+        let rim: Vec<_> = edges.filter(|&edge| model.fixed_face_on(edge).is_some()).collect();
         if !rim.is_empty() {
             inspector.tools.continuities.explained_row_ui(ui, "Rim", rim);
         }
@@ -115,7 +115,7 @@ impl Inspector<'_, '_, '_> {
     /// The edit for those of the faces that have the setting.
     fn edit(&self, setting: Setting) -> Edit {
         let has_it = |id: &FaceId| {
-            let face = self.network.face(*id);
+            let face = self.model.face(*id);
             match setting {
                 Setting::Weight(..) | Setting::Falloff(_) => face.scheme.blends_ribbons(),
                 Setting::Fullness(_) => face.scheme.has_fullness(),
@@ -155,12 +155,12 @@ impl Inspector<'_, '_, '_> {
     }
 
     fn schemes_ui(&mut self, ui: &mut Ui) {
-        let network = self.network;
+        let model = self.model;
         let common =
-            Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| network.face(id).scheme == scheme));
-        let suits = |scheme: Scheme| self.faces.iter().all(|&id| scheme.takes_sides(network.face(id).sides.len()));
+            Some(self.first.scheme).filter(|&scheme| self.faces.iter().all(|&id| model.face(id).scheme == scheme));
+        let suits = |scheme: Scheme| self.faces.iter().all(|&id| scheme.takes_sides(model.face(id).sides.len()));
         let of_the_papers: Vec<Scheme> = Scheme::of_the_papers().collect();
-        let has_spline = self.faces.iter().any(|&id| network.face(id).scheme == Scheme::Spline);
+        let has_spline = self.faces.iter().any(|&id| model.face(id).scheme == Scheme::Spline);
         for row in [&[Scheme::Spline][..]].into_iter().chain(of_the_papers.chunks(SCHEMES_PER_ROW)) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
@@ -292,11 +292,11 @@ impl Inspector<'_, '_, '_> {
             let mut weight = self.first.sides[side.unwrap_or(0)].weight;
             let label = side.map_or("Weights".into(), |side| format!("Weight {side}"));
             let tip = "How strongly this side's ribbon carries its direction into the patch";
-            let field = |ui: &mut Ui| ui.add(slider(&mut weight, crate::patch::SOUND_WEIGHTS));
+            let field = |ui: &mut Ui| ui.add(slider(&mut weight, crate::schemes::SOUND_WEIGHTS));
             let row = ui.scope(|ui| row_ui(ui, &label, tip, lacking.as_deref(), field));
             self.tweak(&row.inner, Setting::Weight(side, weight));
             if let Some(side) = side.filter(|_| ui.rect_contains_pointer(row.response.rect) || row.inner.dragged()) {
-                self.tools.continuities.lit.0.extend(self.first.sides[side].uses.iter().map(|edge_use| edge_use.edge));
+                self.tools.continuities.lit.0.extend(self.first.sides[side].coedges.iter().map(|coedge| coedge.edge));
             }
         }
         let mut falloff = self.first.settings().falloff.unwrap_or(self.first.scheme.traits().default_falloff);

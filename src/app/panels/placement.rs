@@ -11,14 +11,14 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::sentence;
 use crate::app::view::handles::{ShownHandles, style};
+use crate::document::{about, translation};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Vec3, mean};
-use crate::network::Network;
-use crate::scene::{about, translation};
+use crate::model::Model;
 
 const TYPE_OR_DRAG: &str = "Click a number to type it, or drag it sideways";
 /// A selection of more curves than this is not measured every frame.
-const MOST_CURVES: usize = 2000;
+const MAX_CURVES: usize = 2000;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, points_ui).add_panel(Slot::Inspector, parts_ui);
@@ -52,9 +52,9 @@ struct PlacementFields {
 }
 
 impl PlacementFields {
-    fn of(selection: &Selection, network: &Network) -> Option<Self> {
-        let edges = Some(selection.all_edges(network)).filter(|edges| (1..=MOST_CURVES).contains(&edges.len()))?;
-        let curves: Vec<_> = edges.iter().map(|&id| network.edge(id).curve.to_piecewise()).collect();
+    fn of(selection: &Selection, model: &Model) -> Option<Self> {
+        let edges = Some(selection.all_edges(model)).filter(|edges| (1..=MAX_CURVES).contains(&edges.len()))?;
+        let curves: Vec<_> = edges.iter().map(|&id| model.edge(id).curve.to_piecewise()).collect();
         let bounds = Bounds::of(curves.iter().flat_map(|curve| curve.extremes()));
         Some(Self { center: bounds.center(), size: bounds.max - bounds.min })
     }
@@ -78,10 +78,10 @@ fn parts_ui(
     mut placing: Local<Placing>,
 ) {
     let control = egui::Id::new("placement");
-    let model = &controls.shown.model;
-    let key = Some((controls.selection.clone(), model.revision));
+    let workspace = &controls.shown.workspace;
+    let key = Some((controls.selection.clone(), workspace.revision));
     if tweaked.0 != Some(control) && placing.measured_for != key {
-        let before = PlacementFields::of(&controls.selection, model.network());
+        let before = PlacementFields::of(&controls.selection, workspace.model());
         *placing = Placing { measured_for: key, before, wanted: before };
     }
     let Placing { before: Some(before), wanted: Some(wanted), measured_for } = &mut *placing else { return };

@@ -10,22 +10,22 @@ use crate::app::shell::widgets::{Buttons, choice_row_ui, length, note_ui, row_ui
 use crate::app::state::edits::Edits;
 use crate::app::state::goals::Goals;
 use crate::app::state::health::Health;
-use crate::app::state::model::{Model, Origin};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::counted;
 use crate::app::state::tool::Tool;
-use crate::io::{DRAWINGS, Up, extension};
+use crate::app::state::workspace::{Origin, Workspace};
+use crate::document::Edit;
+use crate::formats::{DRAWINGS, Up, extension};
 use crate::math::precision::SIX_DIGITS;
-use crate::network::Network;
-use crate::scene::Edit;
+use crate::model::Model;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, scene_ui).add_panel(Slot::Inspector, part_ui).add_panel(Slot::Inspector, up_axis_ui);
 }
 
-fn next_step(network: &Network) -> &'static str {
-    match (network.edges().is_empty(), network.faces().is_empty()) {
+fn next_step(model: &Model) -> &'static str {
+    match (model.edges().is_empty(), model.faces().is_empty()) {
         (true, _) => "Draw curves that meet in loops, or sections to loft.",
         (_, true) => "Fill all puts a patch into every loop of curves. Close makes a solid of them.",
         _ => "Click a patch to shape it, or a curve to see its points.",
@@ -34,38 +34,38 @@ fn next_step(network: &Network) -> &'static str {
 
 fn scene_ui(
     InMut(ui): InMut<Ui>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     stage: Res<Stage>,
     preferences: Res<Preferences>,
     mut goals: ResMut<Goals>,
     mut edits: Edits,
     mut buttons: Buttons,
 ) {
-    let network = model.network();
+    let model = workspace.model();
     let size = stage.size;
-    if network.has_fixed_faces() {
+    if model.has_fixed_faces() {
         return;
     }
     section_ui(ui, "Scene", |ui| {
-        note_ui(ui, next_step(network));
+        note_ui(ui, next_step(model));
         let planes = [(None, "Off"), (Some(0), "X"), (Some(1), "Y"), (Some(2), "Z")];
         let tip = "Model one half; the other follows, smooth across the plane where this coordinate is zero";
-        choice_row_ui(ui, "Mirror", tip, network.mirror(), planes)
+        choice_row_ui(ui, "Mirror", tip, model.mirror(), planes)
             .into_iter()
             .for_each(|axis| edits.apply(Edit::SetMirror(axis)));
         row_ui(ui, "Tidy by", "The farthest that Tidy curves may move any point of a curve", None, |ui| {
-            let mut distance = goals.tidy_share * size;
+            let mut distance = goals.tidy_fraction * size;
             let response =
                 ui.add(length(&mut distance, 0.1 * size, preferences.unit).range(SIX_DIGITS * size..=0.2 * size));
-            goals.tidy_share = distance / size;
+            goals.tidy_fraction = distance / size;
             response
         });
         buttons.row(ui, &[Command::FillAll, Command::Close, Command::Tidy]);
     });
 }
 
-fn part_ui(InMut(ui): InMut<Ui>, model: Res<Model>, health: Res<Health>, mut buttons: Buttons) {
-    if !model.network().has_fixed_faces() {
+fn part_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, health: Res<Health>, mut buttons: Buttons) {
+    if !workspace.model().has_fixed_faces() {
         return;
     }
     section_ui(ui, "Scene", |ui| match health.value().map(|findings| findings.holes) {
@@ -79,8 +79,8 @@ fn part_ui(InMut(ui): InMut<Ui>, model: Res<Model>, health: Res<Health>, mut but
 }
 
 /// For a drawing that has not been saved as a scene yet.
-fn up_axis_ui(InMut(ui): InMut<Ui>, model: Res<Model>, mut commands: Commands) {
-    let Origin::File(file, up) = &model.origin else { return };
+fn up_axis_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, mut commands: Commands) {
+    let Origin::File(file, up) = &workspace.origin else { return };
     if DRAWINGS.contains(&extension(file).as_str()) {
         let tip = "The axis that points up in the file; choosing one reads the file again";
         let chosen = choice_row_ui(ui, "Up axis", tip, *up, [(Up::Y, "Y"), (Up::Z, "Z")]);

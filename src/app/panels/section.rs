@@ -5,10 +5,10 @@ use bevy_egui::egui::{self, Ui};
 
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{AXES, choice_row_ui, length, row_ui, section_ui};
-use crate::app::state::model::{Model, State};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::section::Section;
 use crate::app::state::stage::Stage;
+use crate::app::state::workspace::{State, Workspace};
 use crate::math::{Bounds, reflect};
 
 pub fn plugin(app: &mut App) {
@@ -18,7 +18,7 @@ pub fn plugin(app: &mut App) {
 fn settings_ui(
     InMut(ui): InMut<Ui>,
     mut section: ResMut<Section>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     stage: Res<Stage>,
     preferences: Res<Preferences>,
     mut extent: Local<Option<(State, Bounds)>>,
@@ -26,16 +26,16 @@ fn settings_ui(
     if !section.is_on {
         return;
     }
-    extent.take_if(|(state, _)| *state != model.state());
+    extent.take_if(|(state, _)| *state != workspace.state());
     let (_, bounds) = *extent.get_or_insert_with(|| {
-        let own = model.network().bounds();
+        let own = workspace.model().bounds();
         let ends = if own.is_empty() {
-            [-0.5, 0.5].map(|share| stage.center.add_scalar(share * stage.size))
+            [-0.5, 0.5].map(|fraction| stage.center.add_scalar(fraction * stage.size))
         } else {
             [own.min, own.max]
         };
-        let images = model.network().mirror().into_iter().flat_map(|axis| ends.map(|end| reflect(end, axis)));
-        (model.state(), Bounds::of(ends.into_iter().chain(images)))
+        let images = workspace.model().mirror().into_iter().flat_map(|axis| ends.map(|end| reflect(end, axis)));
+        (workspace.state(), Bounds::of(ends.into_iter().chain(images)))
     });
     let mut wanted = *section;
     section_ui(ui, "Section plane", |ui| {

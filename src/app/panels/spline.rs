@@ -7,20 +7,20 @@ use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, note_ui, point_ui, row_ui, section_ui, value_ui};
 use crate::app::state::edits::Edits;
-use crate::app::state::model::Model;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::tool::Tool;
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::shown::ShownModel;
+use crate::document::{Edit, Setting};
+use crate::fairing::Reached;
 use crate::math::Miss;
 use crate::math::short;
-use crate::network::FaceId;
-use crate::patch::{Center, Scheme};
-use crate::scene::report::carrier_text;
-use crate::scene::{Edit, Setting};
-use crate::spline::Reached;
+use crate::model::FaceId;
+use crate::schemes::{Center, Scheme};
+use crate::verdict::report::carrier_text;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, splines_ui);
@@ -35,12 +35,12 @@ fn splines_ui(
     mut edits: Edits,
     mut buttons: Buttons,
 ) {
-    let network = shown.network();
-    let faces = network.without_fixed(&selection.active_faces(network));
-    let Some(&first) = faces.first().filter(|&&id| network.face(id).scheme == Scheme::Spline) else { return };
+    let model = shown.model();
+    let faces = model.without_fixed(&selection.active_faces(model));
+    let Some(&first) = faces.first().filter(|&&id| model.face(id).scheme == Scheme::Spline) else { return };
     section_ui(ui, "Interior", |ui| {
         if let Some(patch) = shown.patch(first, None).filter(|_| faces.len() == 1) {
-            let mut center = network.face(first).spline_center().unwrap_or(patch.middle());
+            let mut center = model.face(first).spline_center().unwrap_or(patch.middle());
             let field = |ui: &mut Ui| point_ui(ui, &mut center, stage.size, preferences.unit);
             let response = row_ui(ui, "Center", "Moving it swells the whole patch", None, field);
             edits.tweak(&response, || Edit::Set(vec![first], Setting::Center(Center::Surface(center))));
@@ -60,12 +60,12 @@ fn splines_ui(
             }
         });
     });
-    section_ui(ui, "Reached", |ui| reached_ui(ui, &shown.model, &faces, preferences.unit));
+    section_ui(ui, "Reached", |ui| reached_ui(ui, &shown.workspace, &faces, preferences.unit));
 }
 
 /// The worst of the faces.
-fn reached_ui(ui: &mut Ui, model: &Model, faces: &[FaceId], unit: Unit) {
-    let solved: Vec<_> = faces.iter().filter_map(|&id| model.network().face(id).solved.as_ref()).collect();
+fn reached_ui(ui: &mut Ui, workspace: &Workspace, faces: &[FaceId], unit: Unit) {
+    let solved: Vec<_> = faces.iter().filter_map(|&id| workspace.model().face(id).solved.as_ref()).collect();
     if let [only] = solved[..] {
         value_ui(ui, "Surface", "What is exported", carrier_text(&only.surface));
     }
@@ -74,7 +74,7 @@ fn reached_ui(ui: &mut Ui, model: &Model, faces: &[FaceId], unit: Unit) {
     };
     let gap = worst(|reached| Some(reached.gap)).map(|gap| unit.length(gap));
     let angle = worst(|reached| reached.degrees).map(|degrees| short(degrees) + "°");
-    let curvature = worst(|reached| reached.curvature).map(|share| short((100.0 * share).min(f64::MAX)) + "%");
+    let curvature = worst(|reached| reached.curvature).map(|fraction| short((100.0 * fraction).min(f64::MAX)) + "%");
     let points = worst(|reached| reached.through).map(|distance| unit.length(distance));
     for (label, tip, figure) in [
         ("Gap", "The largest distance from an edge", gap),
@@ -84,7 +84,7 @@ fn reached_ui(ui: &mut Ui, model: &Model, faces: &[FaceId], unit: Unit) {
     ] {
         figure.into_iter().for_each(|figure| value_ui(ui, label, tip, figure));
     }
-    if model.document.is_previewing() {
+    if workspace.document.is_previewing() {
         note_ui(ui, "A draft; it is refined on release.");
     }
 }

@@ -11,15 +11,16 @@ use crate::app::shell::layout::Screen;
 use crate::app::shell::widgets::{Buttons, note_ui};
 use crate::app::state::edits::Opened;
 use crate::app::state::jobs::Job;
-use crate::app::state::model::{Model, file_name};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
+use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::view::pane::Panes;
 use crate::error::Result;
-use crate::io::Up;
-use crate::io::samples::{SAMPLES, SampleScene};
+use crate::formats::Up;
+use crate::formats::samples::{SAMPLES, SampleScene};
 use crate::render::{Picture, View};
+use crate::solve;
 
 /// In points. Five fit into the smallest window.
 const THUMBNAIL: [usize; 2] = [136, 102];
@@ -39,7 +40,9 @@ struct StartPage {
 pub fn plugin(app: &mut App) {
     app.init_resource::<StartPage>()
         .on_command(Command::StartPage, |mut page: ResMut<StartPage>| page.is_open = true)
-        .add_systems(Startup, |model: Res<Model>, mut page: ResMut<StartPage>| page.is_open = model.file().is_none())
+        .add_systems(Startup, |workspace: Res<Workspace>, mut page: ResMut<StartPage>| {
+            page.is_open = workspace.file().is_none()
+        })
         .add_systems(
             Update,
             (draw_thumbnails, show).chain().run_if(|page: Res<StartPage>| page.is_open).in_set(Phase::Navigate),
@@ -49,11 +52,11 @@ pub fn plugin(app: &mut App) {
 }
 
 fn thumbnail(sample: &SampleScene, light_theme: bool, size: [usize; 2]) -> Result<egui::ColorImage> {
-    let network = sample.scene()?.network;
-    let view = View::at_resolution(&network.body()?, RESOLUTION, default(), None)?;
+    let model = sample.scene()?.model;
+    let view = View::at_resolution(&solve::body(model)?, RESOLUTION, default(), None)?;
     let picture = Picture {
         views: vec![view],
-        curves: network.polylines(),
+        curves: solve::polylines(model),
         shading: default(),
         automatic_range: false,
         camera: None,

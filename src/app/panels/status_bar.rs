@@ -12,8 +12,8 @@ use crate::app::state::health::Health;
 use crate::app::state::status::{Remark, Status, counted, sentence};
 use crate::app::state::tasks::RunningTask;
 use crate::app::view::navigation::Framing;
-use crate::scene::Edit;
-use crate::scene::report::{Remedy, Warning};
+use crate::document::Edit;
+use crate::verdict::report::{Remedy, Warning};
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Status, status_ui);

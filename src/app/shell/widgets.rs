@@ -134,7 +134,7 @@ pub fn slider(value: &mut f64, range: RangeInclusive<f64>) -> egui::Slider<'_> {
 }
 
 pub fn number(value: &mut f64, speed: f64) -> egui::DragValue<'_> {
-    let finite = |text: &str| crate::io::parse_number(text.trim()).ok();
+    let finite = |text: &str| crate::formats::parse_number(text.trim()).ok();
     egui::DragValue::new(value)
         .speed(speed)
         .custom_formatter(|value, _| short(value))
@@ -150,7 +150,7 @@ fn coordinate(value: &mut f64, size: f64, unit: Unit) -> egui::DragValue<'_> {
         // Nothing is shown as minus zero.
         format!("{:.decimals$}", if value.abs() < 0.5 * 0.1f64.powi(decimals as i32) { 0.0 } else { value })
     };
-    let parse = move |text: &str| Some(crate::io::parse_number(text.trim()).ok()? * unit.millimetres());
+    let parse = move |text: &str| Some(crate::formats::parse_number(text.trim()).ok()? * unit.millimetres());
     number(value, size / 1000.0).custom_formatter(format).custom_parser(parse)
 }
 

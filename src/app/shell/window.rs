@@ -11,10 +11,10 @@ use super::commands::Command;
 use super::dispatch::Run;
 use super::input::{FrameState, InputQueue};
 use super::layout::Screen;
-use crate::app::state::model::Model;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
+use crate::app::state::workspace::Workspace;
 
 pub fn plugin(app: &mut App) {
     app.add_plugins(EguiPlugin::default())
@@ -65,8 +65,8 @@ fn ask_before_closing(mut closings: MessageReader<WindowCloseRequested>, mut run
     runs.write_batch(closings.read().last().map(|_| Run(Command::Quit)));
 }
 
-fn show_title(model: Res<Model>, mut window: Single<&mut Window>, mut pace: ResMut<Pace>) {
-    let title = format!("{}{} - Polypatch", model.name(), if model.is_modified() { " *" } else { "" });
+fn show_title(workspace: Res<Workspace>, mut window: Single<&mut Window>, mut pace: ResMut<Pace>) {
+    let title = format!("{}{} - Polypatch", workspace.name(), if workspace.is_modified() { " *" } else { "" });
     if window.title != title {
         window.title = title;
         pace.keep_drawing();

@@ -5,14 +5,14 @@ use bevy::prelude::*;
 use bevy_egui::egui;
 
 use super::jobs::contained;
-use super::model::{Model, Origin};
 use super::phase::Phase;
 use super::selection::Selection;
 use super::status::Status;
 use super::tool::{Exporting, Tool};
+use super::workspace::{Origin, Workspace};
+use crate::document::{Edit, Scene};
 use crate::error::Result;
-use crate::network::Network;
-use crate::scene::{Edit, Scene};
+use crate::model::Model;
 
 #[derive(Message)]
 pub enum Request {
@@ -107,7 +107,7 @@ pub fn plugin(app: &mut App) {
 
 #[derive(SystemParam)]
 struct Editor<'w> {
-    model: ResMut<'w, Model>,
+    workspace: ResMut<'w, Workspace>,
     selection: ResMut<'w, Selection>,
     status: ResMut<'w, Status>,
     tool: ResMut<'w, Tool>,
@@ -121,42 +121,42 @@ fn carry_out(mut requests: ResMut<Messages<Request>>, mut editor: Editor, mut co
             Request::Preview(edit) => editor.preview(edit),
             Request::Tweak(control, edit) => {
                 if editor.tweaked.0.replace(control) != Some(control) {
-                    editor.model.document.commit();
+                    editor.workspace.document.commit();
                 }
                 editor.preview(edit);
             }
             Request::Commit => {
                 editor.tweaked.0 = None;
-                editor.model.document.commit();
+                editor.workspace.document.commit();
             }
-            Request::Cancel => editor.model.document.cancel(),
-            Request::Undo => editor.model.document.undo(),
-            Request::Redo => editor.model.document.redo(),
+            Request::Cancel => editor.workspace.document.cancel(),
+            Request::Undo => editor.workspace.document.undo(),
+            Request::Redo => editor.workspace.document.redo(),
             Request::Select(selection) => {
                 *editor.selection = selection;
                 editor.status.remark = None;
             }
             Request::Open(scene, origin) => {
-                editor.model.replace(*scene, origin);
+                editor.workspace.replace(*scene, origin);
                 *editor.selection = default();
                 commands.trigger(Opened);
             }
         }
-        editor.selection.forget_missing(editor.model.network());
+        editor.selection.forget_missing(editor.workspace.model());
     }
 }
 
 impl Editor<'_> {
     /// Says what there is to say, and whether the edit went through.
-    fn attempt(&mut self, edit: impl FnOnce(&mut Model) -> Result<Vec<String>>) -> bool {
+    fn attempt(&mut self, edit: impl FnOnce(&mut Workspace) -> Result<Vec<String>>) -> bool {
         let mut has_returned = false;
         let result = contained(|| {
-            let result = edit(&mut self.model);
+            let result = edit(&mut self.workspace);
             has_returned = true;
             result
         });
         if !has_returned {
-            self.model.document.cancel();
+            self.workspace.document.cancel();
         }
         self.status.remark = None;
         match &result {
@@ -167,16 +167,16 @@ impl Editor<'_> {
     }
 
     fn preview(&mut self, edit: Edit) {
-        self.attempt(|model| model.document.preview(edit));
+        self.attempt(|workspace| workspace.document.preview(edit));
     }
 
     fn apply(&mut self, edit: &Edit, then: Then) {
-        let before = matches!(then.select, Choice::NewPatches | Choice::Added).then(|| self.model.network().clone());
-        if !self.attempt(|model| model.document.apply(edit)) {
+        let before = matches!(then.select, Choice::NewPatches | Choice::Added).then(|| self.workspace.model().clone());
+        if !self.attempt(|workspace| workspace.document.apply(edit)) {
             return;
         }
         let before = before.unwrap_or_default();
-        let after = self.model.network();
+        let after = self.workspace.model();
         match then.select {
             Choice::Same => {}
             Choice::These(selection) => *self.selection = selection,
@@ -189,14 +189,14 @@ impl Editor<'_> {
 }
 
 /// A patch may take over the number of the face that it replaces.
-fn new_patches(before: &Network, after: &Network) -> Selection {
+fn new_patches(before: &Model, after: &Model) -> Selection {
     let patches = after.faces().iter().filter(|(_, face)| !face.is_fixed());
     let new = patches
         .filter(|(id, face)| before.faces().get(id).is_none_or(|old| old.is_fixed() || !old.edges().eq(face.edges())));
     Selection { faces: new.map(|(&id, _)| id).collect(), ..default() }
 }
 
-fn added(before: &Network, after: &Network) -> Selection {
+fn added(before: &Model, after: &Model) -> Selection {
     let is_bare_and_new = |id: &_| !before.edges().contains_key(id) && after.faces_on(*id).is_empty();
     Selection {
         faces: after.faces().keys().copied().filter(|id| !before.faces().contains_key(id)).collect(),

@@ -4,11 +4,12 @@ use bevy::prelude::*;
 
 use super::edits::Opened;
 use super::jobs::Derived;
-use super::model::{Model, State};
 use super::pace::Pace;
 use super::phase::Phase;
+use super::workspace::{State, Workspace};
 use crate::progress::Progress;
-use crate::scene::report::Report;
+use crate::regions;
+use crate::verdict::report::Report;
 
 pub struct Findings {
     pub report: Report,
@@ -25,15 +26,15 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Opened>, mut health: ResMut<Health>| *health = default());
 }
 
-fn examine(model: Res<Model>, mut health: ResMut<Health>, mut pace: ResMut<Pace>) {
-    if model.document.is_previewing() {
+fn examine(workspace: Res<Workspace>, mut health: ResMut<Health>, mut pace: ResMut<Pace>) {
+    if workspace.document.is_previewing() {
         return;
     }
-    health.0.want(model.state(), &mut pace, || {
-        let scene = model.scene().clone();
+    health.0.want(workspace.state(), &mut pace, || {
+        let scene = workspace.scene().clone();
         move |_: &Progress| {
-            let holes = if scene.network.has_fixed_faces() { scene.network.holes().len() } else { 0 };
-            let report = if scene.network.faces().is_empty() { Report::before_filling(&scene) } else { scene.report() };
+            let holes = if scene.model.has_fixed_faces() { regions::holes(&scene.model).len() } else { 0 };
+            let report = if scene.model.faces().is_empty() { Report::before_filling(&scene) } else { scene.report() };
             Ok(Findings { report, holes })
         }
     });

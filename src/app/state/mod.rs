@@ -4,7 +4,6 @@ pub mod edits;
 pub mod goals;
 pub mod health;
 pub mod jobs;
-pub mod model;
 pub mod pace;
 pub mod phase;
 pub mod preferences;
@@ -15,6 +14,7 @@ pub mod status;
 pub mod tasks;
 pub mod tool;
 pub mod units;
+pub mod workspace;
 
 pub fn plugin(app: &mut bevy::app::App) {
     app.add_plugins((phase::plugin, edits::plugin, health::plugin, tasks::plugin))

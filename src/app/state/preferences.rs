@@ -65,7 +65,7 @@ impl Preferences {
     pub fn store(&self) {
         if let Some((file, folder)) = file().and_then(|file| Some((file.clone(), file.parent()?.to_owned()))) {
             let _ = std::fs::create_dir_all(folder);
-            let _ = crate::io::write_atomically(&file, |out| {
+            let _ = crate::formats::write_atomically(&file, |out| {
                 serde_json::to_writer_pretty(out, self).map_err(crate::Error::new)
             });
         }

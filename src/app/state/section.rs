@@ -30,8 +30,8 @@ impl Section {
 
     /// Where a segment passes through the plane.
     pub fn crossing(&self, from: Vec3, to: Vec3) -> Option<Vec3> {
-        let share = self.height(from) / (self.height(from) - self.height(to));
-        (self.keeps(from) != self.keeps(to)).then(|| from.lerp(&to, share))
+        let fraction = self.height(from) / (self.height(from) - self.height(to));
+        (self.keeps(from) != self.keeps(to)).then(|| from.lerp(&to, fraction))
     }
 
     /// The stretches of a polyline that are kept.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use bevy::prelude::Resource;
 
-use crate::network::{EdgeId, FaceId, Network};
-use crate::scene::Handle;
+use crate::document::Handle;
+use crate::model::{EdgeId, FaceId, Model};
 
 #[derive(Resource, Default, Clone, Debug, PartialEq)]
 pub struct Selection {
@@ -30,18 +30,18 @@ fn toggle<T: Ord>(set: &mut BTreeSet<T>, item: T) {
 
 impl Selection {
     /// The faces that the inspector is about. A scene's only face always is.
-    pub fn active_faces(&self, network: &Network) -> Vec<FaceId> {
-        if network.faces().len() == 1 {
-            network.faces().keys().copied().collect()
+    pub fn active_faces(&self, model: &Model) -> Vec<FaceId> {
+        if model.faces().len() == 1 {
+            model.faces().keys().copied().collect()
         } else {
             self.faces.iter().copied().collect()
         }
     }
 
     /// The faces that a command works on: all, if none is selected.
-    pub fn faces_or_all(&self, network: &Network) -> Vec<FaceId> {
+    pub fn faces_or_all(&self, model: &Model) -> Vec<FaceId> {
         if self.faces.is_empty() {
-            network.faces().keys().copied().collect()
+            model.faces().keys().copied().collect()
         } else {
             self.faces.iter().copied().collect()
         }
@@ -61,8 +61,8 @@ impl Selection {
     }
 
     /// The selected curves, and those of the selected faces.
-    pub fn all_edges(&self, network: &Network) -> BTreeSet<EdgeId> {
-        self.faces.iter().flat_map(|&id| network.face(id).edges()).chain(self.edges.iter().copied()).collect()
+    pub fn all_edges(&self, model: &Model) -> BTreeSet<EdgeId> {
+        self.faces.iter().flat_map(|&id| model.face(id).edges()).chain(self.edges.iter().copied()).collect()
     }
 
     pub fn contains(&self, item: Item) -> bool {
@@ -97,16 +97,16 @@ impl Selection {
         picked
     }
 
-    pub fn forget_missing(&mut self, network: &Network) {
-        self.faces.retain(|id| network.faces().contains_key(id));
-        self.edges.retain(|id| network.edges().contains_key(id));
+    pub fn forget_missing(&mut self, model: &Model) {
+        self.faces.retain(|id| model.faces().contains_key(id));
+        self.edges.retain(|id| model.edges().contains_key(id));
         self.handles.retain(|handle| match *handle {
-            Handle::Vertex(id) => network.vertices().contains_key(&id),
+            Handle::Vertex(id) => model.vertices().contains_key(&id),
             Handle::CurvePoint(id, index) => {
-                network.edges().get(&id).is_some_and(|edge| index + 1 < edge.curve.points.len())
+                model.edges().get(&id).is_some_and(|edge| index + 1 < edge.curve.points.len())
             }
-            Handle::Pin(id, index) => network.faces().get(&id).is_some_and(|face| index < face.through.pins.len()),
-            _ => handle.face().is_some_and(|id| network.faces().contains_key(&id)),
+            Handle::Pin(id, index) => model.faces().get(&id).is_some_and(|face| index < face.through.pins.len()),
+            _ => handle.face().is_some_and(|id| model.faces().contains_key(&id)),
         });
     }
 }

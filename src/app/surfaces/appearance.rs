@@ -13,14 +13,14 @@ use super::entities::{CurveRole, ShownCurve, Surface};
 use super::lines::Lines;
 use super::tessellate::Tessellation;
 use super::values::Look;
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::section::Section;
 use crate::app::state::stage::{Stage, single};
+use crate::app::state::workspace::Workspace;
 use crate::math::reflect;
-use crate::patch::Scheme;
 use crate::render::Shading;
+use crate::schemes::Scheme;
 
 const SHADER: Handle<Shader> = uuid_handle!("5c1f6f0e-8a53-4c0b-9a7e-2f4d1b7c9e31");
 const MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46");
@@ -153,22 +153,22 @@ struct SurfaceStyle {
 /// Each surface is drawn by children: its mesh, the mirror image of that, and its wireframe.
 fn show_surfaces(
     mut commands: Commands,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     surfaces: Query<SurfaceParts>,
     mut lines: Lines,
     mut last: Local<SurfaceStyle>,
 ) {
     // Hiding a face and setting a mirror are commits, not steps of a drag.
-    let now = SurfaceStyle { revision: model.revision, wireframe: preferences.wireframe };
+    let now = SurfaceStyle { revision: workspace.revision, wireframe: preferences.wireframe };
     let everything =
-        lines.are_stale() || (!model.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
+        lines.are_stale() || (!workspace.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
     let stage = *lines.stage;
     for SurfacePartsItem { entity, surface, tessellation, drawn } in
         surfaces.iter().filter(|parts| everything || parts.tessellation.is_changed())
     {
-        let mesh = tessellation.mesh.clone().filter(|_| !model.network().face(surface.face).hidden);
-        let wanted = Drawn { mesh, mirror: model.network().mirror(), wireframe: preferences.wireframe };
+        let mesh = tessellation.mesh.clone().filter(|_| !workspace.model().face(surface.face).hidden);
+        let wanted = Drawn { mesh, mirror: workspace.model().mirror(), wireframe: preferences.wireframe };
         if drawn == Some(&wanted) && !(wanted.wireframe && (tessellation.is_changed() || lines.are_stale())) {
             continue;
         }
@@ -217,13 +217,13 @@ struct CurveStyle {
 
 fn show_curves(
     mut commands: Commands,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     curves: Query<CurveParts>,
     mut lines: Lines,
     mut last: Local<CurveStyle>,
 ) {
-    let mirror = model.network().mirror();
+    let mirror = workspace.model().mirror();
     let style = CurveStyle { mirror, light_theme: preferences.light_theme };
     let everything = std::mem::replace(&mut *last, style) != style || lines.are_stale();
     for CurvePartsItem { entity, curve, gizmo } in curves.iter().filter(|parts| everything || parts.curve.is_changed())

@@ -2,8 +2,8 @@
 
 use bevy::prelude::Resource;
 
-use crate::network::{FaceId, Network};
-use crate::patch::Scheme;
+use crate::model::{FaceId, Model};
+use crate::schemes::Scheme;
 
 #[derive(Resource, Clone, PartialEq)]
 pub struct Comparison {
@@ -44,7 +44,7 @@ impl Comparison {
         !self.active || self.faces.is_empty() || self.faces.contains(&face)
     }
 
-    pub fn shown_faces(&self, network: &Network) -> Vec<FaceId> {
-        network.faces().keys().copied().filter(|&id| self.shows(id)).collect()
+    pub fn shown_faces(&self, model: &Model) -> Vec<FaceId> {
+        model.faces().keys().copied().filter(|&id| self.shows(id)).collect()
     }
 }

@@ -6,11 +6,11 @@ use bevy::prelude::*;
 
 use super::comparison::Comparison;
 use super::entities::{Built, Design, EdgeNeighbours, Surface};
-use crate::app::state::model::Model;
+use crate::app::state::workspace::Workspace;
+use crate::geometry::{Span, Triangulation};
 use crate::math::steps;
-use crate::network::{EdgeId, Network};
-use crate::patch::Scheme;
-use crate::surface::{Span, Triangulation};
+use crate::model::{EdgeId, Model};
+use crate::schemes::Scheme;
 
 /// About as many vertices as the whole scene may have.
 const VERTEX_BUDGET: f64 = 6e5;
@@ -23,11 +23,11 @@ const FINEST_WITH_MANY_BLENDS: usize = 32;
 const COARSEST_SPLINE: usize = 32;
 const FINEST_SPLINE: usize = 64;
 /// No segment is longer than this many pixels.
-const MOST_PIXELS: f64 = 40.0;
+const MAX_PIXELS: f64 = 40.0;
 /// Segments for the root of pixels times radians. A chord then strays by about a twentieth of a pixel.
 const SEGMENTS_FOR_BEND: f64 = 1.5;
 /// The radians that even a straight edge counts for, since the surface can twist along it.
-const LEAST_TURNING: f64 = 0.3;
+const MIN_TURNING: f64 = 0.3;
 
 #[derive(Resource, Clone, Copy, PartialEq, Default)]
 pub struct Zoom {
@@ -46,15 +46,15 @@ pub struct Detail {
     pub divisions: Vec<Vec<f64>>,
 }
 
-fn segments(network: &Network, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
+fn segments(model: &Model, id: EdgeId, zoom: Zoom, finest: usize) -> usize {
     if let Some(resolution) = zoom.resolution {
         return resolution;
     }
-    let curve = network.edge(id).curve.to_piecewise();
+    let curve = model.edge(id).curve.to_piecewise();
     let pixels = curve.length() / f64::from(zoom.pixel).exp2();
     let turning = curve.turning();
     // The error of a chord, and of an interpolated normal, falls with the square of the step.
-    let wanted = (pixels / MOST_PIXELS).max(SEGMENTS_FOR_BEND * (pixels * (turning + LEAST_TURNING)).sqrt());
+    let wanted = (pixels / MAX_PIXELS).max(SEGMENTS_FOR_BEND * (pixels * (turning + MIN_TURNING)).sqrt());
     (wanted as usize).clamp(2, finest).next_power_of_two()
 }
 
@@ -68,13 +68,13 @@ pub struct Divided {
 }
 
 pub fn choose(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     zoom: Res<Zoom>,
     comparison: Res<Comparison>,
     mut surfaces: Query<Divided>,
     mut last: Local<Option<(Zoom, usize)>>,
 ) {
-    let network = model.network();
+    let model = workspace.model();
     let count = surfaces.iter().len();
     let affordable = (VERTEX_BUDGET / (2.0 * count.max(1) as f64)).sqrt() as usize;
     let finest =
@@ -88,16 +88,16 @@ pub fn choose(
         }
         let mut divisions = vec![];
         let mut by_side = vec![0; design.spans.len()];
-        for (use_index, edge) in network.face(surface.face).edges().enumerate() {
-            let segments = segments(network, edge, *zoom, finest);
-            by_side[design.spans[use_index].side] += segments;
-            let curve = || network.edge(edge).curve.to_piecewise();
-            divisions.push(match design.neighbours[use_index] {
+        for (coedge_index, edge) in model.face(surface.face).edges().enumerate() {
+            let segments = segments(model, edge, *zoom, finest);
+            by_side[design.spans[coedge_index].side] += segments;
+            let curve = || model.edge(edge).curve.to_piecewise();
+            divisions.push(match design.neighbours[coedge_index] {
                 EdgeNeighbours::Polygons => steps(segments).collect(),
                 EdgeNeighbours::FixedFaces => Triangulation::part_division(&curve(), part_resolution),
                 EdgeNeighbours::Mixed => Triangulation::division(
                     &curve(),
-                    if network.fixed_face_on(edge).is_some() { segments.max(part_resolution / 2) } else { segments },
+                    if model.fixed_face_on(edge).is_some() { segments.max(part_resolution / 2) } else { segments },
                 ),
             });
         }

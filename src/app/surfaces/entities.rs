@@ -8,11 +8,11 @@ use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 use crate::error::Result;
+use crate::geometry::{Patch, Span};
 use crate::math::{EllipticArc, Vec3};
-use crate::network::{Edge, EdgeId, FaceId, VertexId};
-use crate::part::Color;
-use crate::patch::{Ribbon, Scheme, Settings};
-use crate::surface::{Patch, Span};
+use crate::model::Color;
+use crate::model::{Edge, EdgeId, FaceId, VertexId};
+use crate::schemes::{Ribbon, Scheme, Settings};
 
 /// The element of the network that an entity stands for.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash)]

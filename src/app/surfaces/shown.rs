@@ -7,11 +7,11 @@ use bevy::prelude::*;
 use super::entities::{Built, Directory, Element, ShownCurve, Surface, Surfaces};
 use super::tessellate::Tessellation;
 use super::values::VertexValues;
-use crate::app::state::model::Model;
+use crate::app::state::workspace::Workspace;
+use crate::geometry::Patch;
 use crate::math::{Bounds, Vec3};
-use crate::network::{EdgeId, FaceId, Network};
-use crate::patch::Scheme;
-use crate::surface::Patch;
+use crate::model::{EdgeId, FaceId, Model};
+use crate::schemes::Scheme;
 
 #[derive(QueryData)]
 pub struct ShownSurface {
@@ -24,7 +24,7 @@ pub struct ShownSurface {
 /// The model, with its curves and surfaces as they were last worked out.
 #[derive(SystemParam)]
 pub struct ShownModel<'w, 's> {
-    pub model: Res<'w, Model>,
+    pub workspace: Res<'w, Workspace>,
     directory: Res<'w, Directory>,
     faces: Query<'w, 's, &'static Surfaces>,
     pub surfaces: Query<'w, 's, ShownSurface>,
@@ -32,8 +32,8 @@ pub struct ShownModel<'w, 's> {
 }
 
 impl<'s> ShownModel<'_, 's> {
-    pub fn network(&self) -> &Network {
-        self.model.network()
+    pub fn model(&self) -> &Model {
+        self.workspace.model()
     }
 
     pub fn surface(&self, face: FaceId, view: Option<Scheme>) -> Option<ShownSurfaceItem<'_, 's>> {
@@ -43,7 +43,7 @@ impl<'s> ShownModel<'_, 's> {
 
     /// The surface, if the face still has that kind of surface and that many sides and edges.
     pub fn patch(&self, id: FaceId, view: Option<Scheme>) -> Option<&Patch> {
-        let face = self.network().faces().get(&id)?;
+        let face = self.model().faces().get(&id)?;
         let patch = self.surface(id, view)?.built.0.as_ref().ok()?;
         let scheme = view.unwrap_or(face.scheme);
         let is_current = match patch.polygon() {

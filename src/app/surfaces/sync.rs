@@ -18,39 +18,40 @@ use super::index::{Indexed, PickIndex};
 use super::tessellate::Tessellation;
 use super::values::VertexValues;
 use crate::app::state::jobs::contained;
-use crate::app::state::model::{Model, State};
 use crate::app::state::stage::Stage;
+use crate::app::state::workspace::{State, Workspace};
 use crate::error::Result;
+use crate::geometry::{Geometry, Patch};
 use crate::math::{Bounds, EllipticArc, reflect};
-use crate::network::{Change, EdgeId, Face, FaceId, Network, VertexId};
-use crate::patch::{PolygonPatch, Ribbon, Scheme};
-use crate::surface::{Geometry, Patch};
+use crate::model::{Change, EdgeId, Face, FaceId, Model, VertexId};
+use crate::schemes::{PolygonPatch, Ribbon, Scheme};
+use crate::{fields, solve};
 
 /// A curve's polyline has this many segments for each radian that it turns.
 const SEGMENTS_PER_RADIAN: f64 = 48.0;
 /// It has at most so many for each span, and fewer in a scene of many curves.
-const MOST_SEGMENTS_PER_SPAN: usize = 96;
+const MAX_SEGMENTS_PER_SPAN: usize = 96;
 const MANY_CURVES: usize = 2000;
-const MOST_SEGMENTS_AMONG_MANY: usize = 8;
+const MAX_SEGMENTS_AMONG_MANY: usize = 8;
 
 /// A new scene gets a new stage, and so does one that has outgrown its own. All entities are then made anew.
 pub fn set_stage(
     mut commands: Commands,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut stage: ResMut<Stage>,
     mut index: ResMut<PickIndex>,
     entities: Query<Entity, With<Element>>,
     mut seen: Local<Option<State>>,
 ) {
-    let before = seen.replace(model.state());
-    if before == Some(model.state()) {
+    let before = seen.replace(workspace.state());
+    if before == Some(workspace.state()) {
         return;
     }
-    let mut bounds = model.network().bounds();
-    if let Some(axis) = model.network().mirror().filter(|_| !bounds.is_empty()) {
+    let mut bounds = workspace.model().bounds();
+    if let Some(axis) = workspace.model().mirror().filter(|_| !bounds.is_empty()) {
         bounds = bounds.union(Bounds::of([bounds.min, bounds.max].map(|corner| reflect(corner, axis))));
     }
-    let is_new = before.is_none_or(|(generation, _)| generation != model.generation);
+    let is_new = before.is_none_or(|(generation, _)| generation != workspace.generation);
     if is_new || !stage.holds(bounds) {
         *stage = Stage::around(bounds);
         *index = default();
@@ -68,8 +69,8 @@ pub(super) struct FaceState {
 
 impl FaceState {
     /// `ribbons` is called only if they are needed. If it fails, that is why the surfaces cannot be built.
-    pub fn new(network: &Network, id: FaceId, views: &[Option<Scheme>], ribbons: impl FnOnce() -> Vec<Ribbon>) -> Self {
-        let mut designs: Vec<_> = views.iter().map(|&view| (view, design(network, id, view))).collect();
+    pub fn new(model: &Model, id: FaceId, views: &[Option<Scheme>], ribbons: impl FnOnce() -> Vec<Ribbon>) -> Self {
+        let mut designs: Vec<_> = views.iter().map(|&view| (view, design(model, id, view))).collect();
         let needs_ribbons = designs.iter().any(|(_, design)| design.finished.is_none());
         let ribbons = contained(|| Ok(if needs_ribbons { ribbons() } else { vec![] }));
         if let Err(error) = &ribbons {
@@ -79,12 +80,12 @@ impl FaceState {
     }
 }
 
-fn design(network: &Network, id: FaceId, view: Option<Scheme>) -> Design {
+fn design(model: &Model, id: FaceId, view: Option<Scheme>) -> Design {
     let scheme_of = |face: &Face| view.filter(|_| !face.is_fixed()).unwrap_or(face.scheme);
-    let face = network.face(id);
+    let face = model.face(id);
     let scheme = scheme_of(face);
     let neighbours_of = |edge: EdgeId| {
-        let mut schemes = network.faces_on(edge).iter().map(|&id| scheme_of(network.face(id)));
+        let mut schemes = model.faces_on(edge).iter().map(|&id| scheme_of(model.face(id)));
         if schemes.clone().all(Scheme::is_polygonal) {
             EdgeNeighbours::Polygons
         } else if schemes.all(|scheme| scheme == Scheme::Fixed) {
@@ -94,33 +95,33 @@ fn design(network: &Network, id: FaceId, view: Option<Scheme>) -> Design {
         }
     };
     let finished = match scheme {
-        Scheme::Spline | Scheme::Fixed => Some(contained(|| network.draft_spline(id))),
-        _ => face.needs_cuts().then(|| network.patch_in(id, scheme)),
+        Scheme::Spline | Scheme::Fixed => Some(contained(|| solve::draft_spline(model, id))),
+        _ => face.needs_cuts().then(|| solve::patch_in(model, id, scheme)),
     };
     Design {
         scheme,
         settings: face.settings_for(scheme),
         flipped: face.flipped,
-        spans: network.spans(id),
+        spans: model.spans(id),
         color: face.color,
         neighbours: face.edges().map(neighbours_of).collect(),
         finished,
     }
 }
 
-fn shown_vertex(network: &Network, id: VertexId) -> Option<ShownVertex> {
-    Some(ShownVertex { id, position: *network.vertices().get(&id)?, valence: network.exits(id).count() })
+fn shown_vertex(model: &Model, id: VertexId) -> Option<ShownVertex> {
+    Some(ShownVertex { id, position: *model.vertices().get(&id)?, valence: model.exits(id).count() })
 }
 
-fn shown_curve(network: &Network, id: EdgeId) -> Option<ShownCurve> {
-    let edge = network.edges().get(&id)?.clone();
+fn shown_curve(model: &Model, id: EdgeId) -> Option<ShownCurve> {
+    let edge = model.edges().get(&id)?.clone();
     let curve = edge.curve.to_piecewise();
-    let per_span = if network.edges().len() > MANY_CURVES { MOST_SEGMENTS_AMONG_MANY } else { MOST_SEGMENTS_PER_SPAN };
+    let per_span = if model.edges().len() > MANY_CURVES { MAX_SEGMENTS_AMONG_MANY } else { MAX_SEGMENTS_PER_SPAN };
     let finest = curve.spans().len() * per_span;
-    let role = match network.faces_on(id) {
-        _ if network.is_seam(id) => CurveRole::Seam,
-        _ if network.is_sewn(id) => CurveRole::Sewn,
-        &[only] if network.face(only).is_fixed() && !network.is_shared(id) => CurveRole::Rim,
+    let role = match model.faces_on(id) {
+        _ if model.is_seam(id) => CurveRole::Seam,
+        _ if model.is_sewn(id) => CurveRole::Sewn,
+        &[only] if model.face(only).is_fixed() && !model.is_shared(id) => CurveRole::Rim,
         _ => CurveRole::Curve,
     };
     let polyline = curve.polyline(((curve.turning() * SEGMENTS_PER_RADIAN) as usize).clamp(2, finest));
@@ -136,19 +137,19 @@ struct Stale {
 }
 
 impl Stale {
-    fn after(replaced: &[Change], network: &Network) -> Self {
-        let mut stale = Self { faces: network.faces_affected_by(replaced), ..default() };
+    fn after(replaced: &[Change], model: &Model) -> Self {
+        let mut stale = Self { faces: model.faces_affected_by(replaced), ..default() };
         for change in replaced {
             match change {
                 Change::Vertex(id, _) => _ = stale.vertices.insert(*id),
                 Change::Edge(id, old) => {
                     stale.edges.insert(*id);
-                    stale.vertices.extend(old.iter().chain(network.edges().get(id)).flat_map(|edge| edge.ends));
+                    stale.vertices.extend(old.iter().chain(model.edges().get(id)).flat_map(|edge| edge.ends));
                 }
                 Change::Face(id, old) => {
                     stale.faces.insert(*id);
                     // An edge's role follows its faces.
-                    let new = network.faces().get(id);
+                    let new = model.faces().get(id);
                     if old.as_ref().map(|face| face.is_fixed()) != new.map(|face| face.is_fixed()) {
                         stale.edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
                     }
@@ -178,39 +179,39 @@ pub struct NetworkEntities<'w, 's> {
 }
 
 pub fn follow_document(
-    mut model: ResMut<Model>,
+    mut workspace: ResMut<Workspace>,
     comparison: Res<Comparison>,
     stage: Res<Stage>,
     mut entities: NetworkEntities,
     mut shown: Local<Comparison>,
 ) {
-    let replaced = model.document.take_replaced();
+    let replaced = workspace.document.take_replaced();
     let has_other_views = *shown != *comparison;
     if replaced.is_empty() && !stage.is_changed() && !has_other_views {
         return;
     }
-    model.revision += 1;
+    workspace.revision += 1;
     *shown = comparison.clone();
-    let network = model.network();
-    let mut stale = Stale::after(&replaced, network);
+    let model = workspace.model();
+    let mut stale = Stale::after(&replaced, model);
     if stage.is_changed() {
-        stale.vertices.extend(network.vertices().keys());
-        stale.edges.extend(network.edges().keys());
+        stale.vertices.extend(model.vertices().keys());
+        stale.edges.extend(model.edges().keys());
     }
     if stage.is_changed() || has_other_views {
-        stale.faces.extend(network.faces().keys());
+        stale.faces.extend(model.faces().keys());
     }
     let NetworkEntities { commands, directory, vertices, curves, .. } = &mut entities;
     for id in stale.vertices {
-        update(commands, directory, vertices, Element::Vertex(id), shown_vertex(network, id));
+        update(commands, directory, vertices, Element::Vertex(id), shown_vertex(model, id));
     }
     for id in stale.edges {
-        update(commands, directory, curves, Element::Curve(id), shown_curve(network, id));
+        update(commands, directory, curves, Element::Curve(id), shown_curve(model, id));
     }
     let state = |id: FaceId| {
         let compared = comparison.views().into_iter().filter(|view| view.is_some() && comparison.shows(id));
         let views: Vec<Option<Scheme>> = [None].into_iter().chain(compared).collect();
-        (id, network.faces().contains_key(&id).then(|| FaceState::new(network, id, &views, || network.ribbons(id))))
+        (id, model.faces().contains_key(&id).then(|| FaceState::new(model, id, &views, || fields::ribbons(model, id))))
     };
     for (id, state) in stale.faces.into_par_iter().map(state).collect::<Vec<_>>() {
         entities.update_face(id, state);

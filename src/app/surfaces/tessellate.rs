@@ -11,10 +11,10 @@ use rayon::prelude::*;
 use super::detail::Detail;
 use super::entities::{Built, Design};
 use crate::app::state::stage::{Stage, single};
+use crate::geometry::{Patch, Triangulation};
 use crate::math::Bounds;
-use crate::patch::{Sample, Sampler, folded_share};
 use crate::render::body_color;
-use crate::surface::{Patch, Triangulation};
+use crate::schemes::{Sample, Sampler, folded_fraction};
 
 /// A drag touches about this many surfaces. A sampler keeps its sums for the next step, which only theirs will have.
 const KEPT_SAMPLERS: usize = 24;
@@ -56,14 +56,14 @@ impl Tessellation {
         // A spline's rim is drawn on the edges' own curves, or its gap would show as sparks.
         if let Some(trimmed) = patch.trimmed() {
             for rim in &self.layout.rim {
-                let t = detail.divisions[rim.use_index][rim.step];
-                let along_loop = if patch.spans[rim.use_index].is_reversed() { 1.0 - t } else { t };
-                self.samples[rim.vertex as usize].position = trimmed.rim[rim.use_index].point(along_loop);
+                let t = detail.divisions[rim.coedge_index][rim.step];
+                let along_loop = if patch.spans[rim.coedge_index].is_reversed() { 1.0 - t } else { t };
+                self.samples[rim.vertex as usize].position = trimmed.rim[rim.coedge_index].point(along_loop);
             }
         }
         self.bounds = Some(Bounds::of(self.samples.iter().map(|sample| sample.position)));
-        self.folded =
-            patch.window().is_none() && folded_share(&self.layout.triangles, |index| self.samples[index].normal) > 0.0;
+        self.folded = patch.window().is_none()
+            && folded_fraction(&self.layout.triangles, |index| self.samples[index].normal) > 0.0;
     }
 }
 
@@ -91,7 +91,7 @@ pub struct Sampled {
 
 type InputsChanged = Or<(Changed<Built>, Changed<Detail>)>;
 
-/// One surface's share of a frame's work.
+/// One surface's fraction of a frame's work.
 struct Retessellation<'a> {
     entity: Entity,
     patch: Option<&'a Patch>,

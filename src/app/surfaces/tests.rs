@@ -7,14 +7,18 @@ use super::entities::{Directory, Element, ShownCurve, ShownVertex, Surface, Surf
 use super::index::Faulty;
 use super::sync::FaceState;
 use super::tessellate::Tessellation;
-use crate::app::state::model::Model;
 use crate::app::state::phase::{self, Phase};
 use crate::app::state::stage::Stage;
-use crate::io::Reading;
+use crate::app::state::workspace::Workspace;
+use crate::document::{Edit, Scene};
+use crate::formats::Reading;
 use crate::math::Vec3;
-use crate::network::{EdgeId, FaceId, VertexId};
-use crate::patch::Scheme;
-use crate::scene::{Edit, Handle, Scene, Setting};
+use crate::model::{EdgeId, FaceId, VertexId};
+use crate::operations::handles::Handle;
+use crate::operations::shaping::Setting;
+use crate::schemes::Scheme;
+use crate::solve;
+use crate::solve;
 
 #[derive(Resource, Default)]
 struct Redone(BTreeSet<u32>);
@@ -31,7 +35,7 @@ fn sheet(scheme: Scheme) -> App {
         Scene::from_bytes(vertices.chain(faces).collect::<String>().as_bytes(), "obj", Reading::in_scheme(scheme))
             .unwrap();
     let mut app = App::new();
-    app.insert_resource(Model::new(scene, None))
+    app.insert_resource(Workspace::new(scene, None))
         .init_resource::<Assets<Mesh>>()
         .init_resource::<Redone>()
         .add_plugins((phase::plugin, super::plugin));
@@ -41,7 +45,7 @@ fn sheet(scheme: Scheme) -> App {
 }
 
 fn redone_by(app: &mut App, edit: Edit) -> Vec<u32> {
-    app.world_mut().resource_mut::<Model>().document.apply(&edit).unwrap();
+    app.world_mut().resource_mut::<Workspace>().document.apply(&edit).unwrap();
     app.update();
     app.world().resource::<Redone>().0.iter().copied().collect()
 }
@@ -52,19 +56,19 @@ fn surface_of(app: &App, face: FaceId) -> Entity {
 }
 
 fn assert_up_to_date(app: &mut App) {
-    let network = app.world().resource::<Model>().network().clone();
+    let model = app.world().resource::<Workspace>().model().clone();
     let mut vertices = app.world_mut().query::<&ShownVertex>();
     let vertices = vertices.iter(app.world()).map(|vertex| (vertex.id, vertex.position));
-    assert_eq!(&vertices.collect::<std::collections::BTreeMap<_, _>>(), network.vertices());
-    assert_eq!(app.world_mut().query::<&ShownCurve>().iter(app.world()).count(), network.edges().len());
+    assert_eq!(&vertices.collect::<std::collections::BTreeMap<_, _>>(), model.vertices());
+    assert_eq!(app.world_mut().query::<&ShownCurve>().iter(app.world()).count(), model.edges().len());
     let mut surfaces = app.world_mut().query::<(&Surface, &Tessellation)>();
     assert_eq!(
         surfaces.iter(app.world()).filter(|(surface, _)| surface.compared.is_none()).count(),
-        network.faces().len()
+        model.faces().len()
     );
     for (surface, shown) in surfaces.iter(app.world()) {
         let patch =
-            network.patch_in(surface.face, surface.compared.unwrap_or(network.face(surface.face).scheme)).unwrap();
+            solve::patch_in(&model, surface.face, surface.compared.unwrap_or(model.face(surface.face).scheme)).unwrap();
         let mesh = app.world().resource::<Assets<Mesh>>().get(shown.mesh.as_ref().unwrap()).unwrap();
         let buffer = mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
         let stage = app.world().resource::<Stage>();
@@ -85,24 +89,24 @@ fn assert_up_to_date(app: &mut App) {
 fn an_edit_tessellates_again_only_the_patches_that_depend_on_it() {
     let mut app = sheet(Scheme::Mp);
     let middle = FaceId(24);
-    let network = app.world().resource::<Model>().network().clone();
+    let model = app.world().resource::<Workspace>().model().clone();
     assert_eq!(redone_by(&mut app, Edit::Move(vec![(Handle::Center(middle), Vec3::new(3.5, 3.5, 0.4))])), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Weight(Some(1), 1.3))), [24]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![middle], Setting::Name("roof".into()))), [0; 0]);
-    let edge = network.face(middle).sides[0].uses[0].edge;
+    let edge = model.face(middle).sides[0].coedges[0].edge;
     // A crease parts the faces round both its ends, whose curvature is then estimated anew.
-    let sharpen = Edit::SetContinuity(vec![edge], crate::spline::Continuity::G0);
+    let sharpen = Edit::SetContinuity(vec![edge], crate::fairing::Continuity::G0);
     assert_eq!(redone_by(&mut app, sharpen), [16, 17, 18, 23, 24, 25]);
-    let corner: VertexId = network.edge(edge).ends[0];
-    let before = app.world().resource::<Model>().network().clone();
+    let corner: VertexId = model.edge(edge).ends[0];
+    let before = app.world().resource::<Workspace>().model().clone();
     let around =
-        redone_by(&mut app, Edit::Move(vec![(Handle::Vertex(corner), network.vertices()[&corner] + Vec3::z() * 0.1)]));
+        redone_by(&mut app, Edit::Move(vec![(Handle::Vertex(corner), model.vertices()[&corner] + Vec3::z() * 0.1)]));
     // Its own four, and of those round them the ones whose edges' fields have changed.
     let is_near = |face: &u32| (1..=4).contains(&(face / 7)) && (1..=4).contains(&(face % 7));
     assert!([16, 17, 23, 24].iter().all(|face| around.contains(face)) && around.iter().all(is_near), "{around:?}");
-    let after = app.world().resource::<Model>().network();
+    let after = app.world().resource::<Workspace>().model();
     for &id in before.faces().keys() {
-        let has_moved = before.patch(id).unwrap().landmarks() != after.patch(id).unwrap().landmarks();
+        let has_moved = solve::patch(&before, id).unwrap().landmarks() != solve::patch(after, id).unwrap().landmarks();
         assert_eq!(around.contains(&id.0), has_moved, "{id:?}");
     }
     assert_up_to_date(&mut app);
@@ -123,7 +127,7 @@ fn entities_follow_structural_edits_undo_and_the_comparison() {
         redone_by(&mut app, edit);
         assert_up_to_date(&mut app);
     }
-    (0..4).for_each(|_| app.world_mut().resource_mut::<Model>().document.undo());
+    (0..4).for_each(|_| app.world_mut().resource_mut::<Workspace>().document.undo());
     app.update();
     assert_up_to_date(&mut app);
     assert_eq!(app.world_mut().query::<&Surface>().iter(app.world()).count(), 5 * 49);
@@ -132,9 +136,9 @@ fn entities_follow_structural_edits_undo_and_the_comparison() {
 #[test]
 fn a_patch_that_cannot_be_built_is_marked_and_the_rest_go_on() {
     let mut app = sheet(Scheme::Mp);
-    let mut faulty = app.world().resource::<Model>().network().face(FaceId(5)).clone();
+    let mut faulty = app.world().resource::<Workspace>().model().face(FaceId(5)).clone();
     faulty.scheme = Scheme::Warren;
-    redone_by(&mut app, Edit::Replace(vec![crate::network::Change::Face(FaceId(5), Some(faulty.into()))]));
+    redone_by(&mut app, Edit::Replace(vec![crate::model::Change::Face(FaceId(5), Some(faulty.into()))]));
     let marked: Vec<Entity> = app.world_mut().query_filtered::<Entity, With<Faulty>>().iter(app.world()).collect();
     assert_eq!(marked, [surface_of(&app, FaceId(5))]);
     assert_eq!(redone_by(&mut app, Edit::Set(vec![FaceId(6)], Setting::Falloff(1.0))), [6]);
@@ -149,13 +153,13 @@ fn a_pin_redraws_its_own_spline_alone_and_neighbours_of_both_kinds_share_their_r
     assert_up_to_date(&mut app);
     let rim_on = |face: FaceId, edge: EdgeId| {
         let shown = app.world().get::<Tessellation>(surface_of(&app, face)).unwrap();
-        let place = app.world().resource::<Model>().network().face(face).use_index(edge).unwrap();
-        let inner = shown.layout.rim.iter().filter(|rim| rim.use_index == place).skip(1);
+        let place = app.world().resource::<Workspace>().model().face(face).coedge_index(edge).unwrap();
+        let inner = shown.layout.rim.iter().filter(|rim| rim.coedge_index == place).skip(1);
         inner.map(|rim| shown.samples[rim.vertex as usize].position).collect::<Vec<_>>()
     };
-    let network = app.world().resource::<Model>().network();
-    for edge in network.face(middle).edges() {
-        let [ours, theirs] = [0, 1].map(|k| rim_on(network.faces_on(edge)[k], edge));
+    let model = app.world().resource::<Workspace>().model();
+    for edge in model.face(middle).edges() {
+        let [ours, theirs] = [0, 1].map(|k| rim_on(model.faces_on(edge)[k], edge));
         assert!(!ours.is_empty() && ours.len() == theirs.len());
         assert!(ours.iter().zip(theirs.iter().rev()).all(|(a, b)| (a - b).norm() < 1e-12));
     }
@@ -164,7 +168,7 @@ fn a_pin_redraws_its_own_spline_alone_and_neighbours_of_both_kinds_share_their_r
 #[test]
 fn a_bug_in_the_ribbons_is_shown_as_one() {
     let app = sheet(Scheme::Mp);
-    let state = FaceState::new(app.world().resource::<Model>().network(), FaceId(0), &[None], || panic!("a bug"));
+    let state = FaceState::new(app.world().resource::<Workspace>().model(), FaceId(0), &[None], || panic!("a bug"));
     let error = state.designs[0].1.finished.clone().unwrap().unwrap_err();
     assert_eq!(error.to_string(), "an internal error occurred (a bug)");
 }

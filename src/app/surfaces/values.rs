@@ -11,18 +11,19 @@ use super::comparison::Comparison;
 use super::entities::{Built, Surface, SurfaceOf, Surfaces};
 use super::tessellate::{Tessellation, refill};
 use crate::analysis::{Deviation, signed_distance};
-use crate::app::state::model::Model;
 use crate::app::state::stage::Stage;
+use crate::app::state::workspace::Workspace;
+use crate::document::{Edit, Handle};
+use crate::geometry::Patch;
 use crate::math::{Vec2, Vec3};
-use crate::network::FaceId;
-use crate::patch::{PolygonPatch, Sample, Scheme};
+use crate::model::FaceId;
 use crate::render::{Mode, Shading, automatic_range};
-use crate::scene::{Edit, Handle};
-use crate::surface::Patch;
+use crate::schemes::{PolygonPatch, Sample, Scheme};
+use crate::solve;
 
 /// About as many values as the automatic range is taken from.
 const RANGE_SAMPLES: usize = 20_000;
-/// How far a handle is moved to find its blend function: as a share of a spline's size, and of the scene's otherwise.
+/// How far a handle is moved to find its blend function: as a fraction of a spline's size, and of the scene's otherwise.
 const SPLINE_NUDGE: f64 = 1e-2;
 const POLYGON_NUDGE: f64 = 1e-4;
 /// A unit vector along no axis, and in no plane that a model is likely to have.
@@ -69,12 +70,12 @@ pub struct ValueInputs {
 
 /// The move by which a handle's blend function is found. The papers' patches are nearly linear in their points, so a
 /// tiny one in any direction will do. A spline only feels a move along its normal, and one well above its tolerance.
-fn nudge(model: &Model, (handle, at): (Handle, Vec3), size: f64) -> Vec3 {
-    let network = model.network();
+fn nudge(workspace: &Workspace, (handle, at): (Handle, Vec3), size: f64) -> Vec3 {
+    let model = workspace.model();
     let spline = handle
-        .face_beside(network)
-        .filter(|&id| network.faces().get(&id).is_some_and(|face| face.scheme == Scheme::Spline));
-    match spline.and_then(|id| network.patch(id).ok()) {
+        .face_beside(model)
+        .filter(|&id| model.faces().get(&id).is_some_and(|face| face.scheme == Scheme::Spline));
+    match spline.and_then(|id| solve::patch(model, id).ok()) {
         Some(patch) => patch.sample(patch.closest(at, &patch.landmarks())).normal * (SPLINE_NUDGE * patch.size()),
         None => ANY_DIRECTION * (POLYGON_NUDGE * size),
     }
@@ -82,21 +83,22 @@ fn nudge(model: &Model, (handle, at): (Handle, Vec3), size: f64) -> Vec3 {
 
 /// The surfaces after a handle has moved by `step`; the difference is its blend function.
 fn nudged(
-    model: &Model,
+    workspace: &Workspace,
     (handle, at): (Handle, Vec3),
     step: Vec3,
     views: &[Option<Scheme>],
 ) -> HashMap<(FaceId, Option<Scheme>), Patch> {
     let mut patches = HashMap::new();
     for &view in views {
-        let mut document = crate::scene::Document::new(model.scene().clone());
+        let mut document = crate::document::Document::new(workspace.scene().clone());
         let moves = vec![(handle, at + step)];
         if document.apply(&view.map_or(Edit::Move(moves.clone()), |scheme| Edit::MoveIn(vec![scheme], moves))).is_ok() {
             let replaced = document.take_replaced();
-            let network = &document.scene().network;
-            let build =
-                |id: FaceId| Some(((id, view), network.patch_in(id, view.unwrap_or(network.face(id).scheme)).ok()?));
-            patches.extend(network.faces_affected_by(&replaced).into_iter().filter_map(build));
+            let model = &document.scene().model;
+            let build = |id: FaceId| {
+                Some(((id, view), solve::patch_in(model, id, view.unwrap_or(model.face(id).scheme)).ok()?))
+            };
+            patches.extend(model.faces_affected_by(&replaced).into_iter().filter_map(build));
         }
     }
     patches
@@ -168,7 +170,7 @@ pub struct Measured {
 /// What a surface is measured against.
 #[derive(SystemParam)]
 pub struct Baselines<'w, 's> {
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     comparison: Res<'w, Comparison>,
     stage: Res<'w, Stage>,
     faces: Query<'w, 's, &'static Surfaces>,
@@ -192,9 +194,9 @@ pub fn measure(
     mut meshes: ResMut<Assets<Mesh>>,
     mut last: Local<Option<ValueInputs>>,
 ) {
-    let Baselines { model, comparison, stage, .. } = &baselines;
+    let Baselines { workspace, comparison, stage, .. } = &baselines;
     let mode = look.shading.mode;
-    let mesh = model.reference_mesh();
+    let mesh = workspace.reference_mesh();
     let blended = look.blended.filter(|_| mode == Mode::Blend);
     let mesh_address = mesh.map(|mesh| std::sync::Arc::as_ptr(mesh) as usize);
     let inputs = ValueInputs { mode, mesh_address, comparison: Comparison::clone(comparison), blended };
@@ -206,8 +208,8 @@ pub fn measure(
     if !matches!(mode, Mode::Deviation | Mode::Difference | Mode::Blend) {
         return;
     }
-    let step = blended.map_or(Vec3::z(), |blended| nudge(model, blended, stage.size));
-    let moved = blended.map(|blended| nudged(model, blended, step, &comparison.views())).unwrap_or_default();
+    let step = blended.map_or(Vec3::z(), |blended| nudge(workspace, blended, stage.size));
+    let moved = blended.map(|blended| nudged(workspace, blended, step, &comparison.views())).unwrap_or_default();
     look.deviation = Deviation::default();
     for MeasuredItem { surface, of, built, tessellation, mut values } in &mut surfaces {
         let Ok(patch) = built.0.as_ref() else { continue };
@@ -240,7 +242,7 @@ pub fn measure(
 
 /// The scale holds still during a drag, so that what changes colour is the surface.
 pub fn choose_range(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     comparison: Res<Comparison>,
     stage: Res<Stage>,
     mut look: ResMut<Look>,
@@ -250,7 +252,7 @@ pub fn choose_range(
     let mode = look.shading.mode;
     let settings = (look.automatic_range, look.shading.tolerance);
     look.range_is_stale |= std::mem::replace(&mut *last, settings) != settings;
-    if !look.range_is_stale || !look.automatic_range || mode.unit().is_none() || model.document.is_previewing() {
+    if !look.range_is_stale || !look.automatic_range || mode.unit().is_none() || workspace.document.is_previewing() {
         return;
     }
     look.range_is_stale = false;

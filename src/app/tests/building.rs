@@ -14,8 +14,8 @@ fn number(text: &str) -> f64 {
 }
 
 fn counts(modeler: &Modeler) -> [usize; 3] {
-    let network = modeler.network();
-    [network.vertices().len(), network.edges().len(), network.faces().len()]
+    let model = modeler.model();
+    [model.vertices().len(), model.edges().len(), model.faces().len()]
 }
 
 fn square() -> Modeler {
@@ -73,20 +73,20 @@ fn mirrored_copies_and_arrays_join_what_they_touch() {
     let mut modeler = square();
     modeler.keys("shift+M");
     modeler.one_step("mirroring", |modeler| modeler.keys("Enter"));
-    assert!(counts(&modeler) == [6, 7, 2] && modeler.network().bounds().min == Vec3::new(-20.0, 0.0, 0.0));
+    assert!(counts(&modeler) == [6, 7, 2] && modeler.model().bounds().min == Vec3::new(-20.0, 0.0, 0.0));
 
     let mut modeler = square();
     modeler.keys("shift+A");
     modeler.set("Count", 0, "5");
     modeler.set("Step", 0, "20");
     modeler.one_step("the row", |modeler| modeler.click_on("Make copies"));
-    assert!(counts(&modeler) == [12, 16, 5] && (modeler.network().bounds().max.x - 100.0).abs() < 1e-9);
+    assert!(counts(&modeler) == [12, 16, 5] && (modeler.model().bounds().max.x - 100.0).abs() < 1e-9);
 
     let mut modeler = square();
     modeler.keys("shift+P");
     modeler.click_near([20.0, 20.0, 0.0]);
     modeler.one_step("the ring", |modeler| modeler.keys("Enter"));
-    assert!(counts(&modeler) == [9, 12, 4] && (modeler.network().bounds().max.y - 40.0).abs() < 1e-9);
+    assert!(counts(&modeler) == [9, 12, 4] && (modeler.model().bounds().max.y - 40.0).abs() < 1e-9);
 }
 
 #[test]

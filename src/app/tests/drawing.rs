@@ -6,10 +6,12 @@ use super::harness::{Modeler, sample};
 use crate::app::state::stage::Stage;
 use crate::app::view::pane::Panes;
 use crate::math::{Bounds, Piecewise, Vec3};
-use crate::network::FaceId;
+use crate::model::FaceId;
+use crate::operations::copies;
+use crate::regions;
 
 fn curves(modeler: &Modeler) -> Vec<Piecewise> {
-    modeler.network().edges().values().map(|edge| edge.curve.to_piecewise()).collect()
+    modeler.model().edges().values().map(|edge| edge.curve.to_piecewise()).collect()
 }
 
 fn points(modeler: &Modeler) -> Vec<Vec3> {
@@ -17,7 +19,7 @@ fn points(modeler: &Modeler) -> Vec<Vec3> {
 }
 
 fn has_vertex(modeler: &Modeler, point: [f64; 3]) -> bool {
-    modeler.network().vertices().values().any(|vertex| (vertex - Vec3::from(point)).norm() < 1e-7)
+    modeler.model().vertices().values().any(|vertex| (vertex - Vec3::from(point)).norm() < 1e-7)
 }
 
 #[test]
@@ -55,7 +57,7 @@ fn a_rectangle_has_four_straight_sides_in_the_plane_of_its_view() {
     let mut modeler = Modeler::empty();
     modeler.keys("ctrl+1");
     modeler.draw("Rectangle", "5,10 @40,-25");
-    assert_eq!(modeler.network().edges().len(), 4);
+    assert_eq!(modeler.model().edges().len(), 4);
     assert!(
         [[5.0, 0.0, 10.0], [45.0, 0.0, 10.0], [45.0, 0.0, -15.0], [5.0, 0.0, -15.0]]
             .into_iter()
@@ -132,7 +134,7 @@ fn a_curve_is_clicked_closed_and_rebuilt() {
     let ring = (0..9).map(|k| f64::from(k) * PI / 4.0).map(|angle| [40.0 * angle.cos(), 40.0 * angle.sin(), 0.0]);
     modeler.one_step("the ring", |modeler| ring.for_each(|point| modeler.click_near(point)));
     assert!(
-        modeler.network().open_loops().len() == 1
+        regions::open_loops(modeler.model()).len() == 1
             && points(&modeler).iter().all(|point| (point.norm() - 40.0).abs() < 3.0)
     );
 
@@ -143,7 +145,7 @@ fn a_curve_is_clicked_closed_and_rebuilt() {
     let before = curves(&modeler);
     modeler.set("Points", 0, "5");
     modeler.one_step("rebuilding", |modeler| modeler.click_on("Rebuild"));
-    assert_eq!(modeler.network().edges().values().map(|edge| edge.curve.points.len()).collect::<Vec<_>>(), [5]);
+    assert_eq!(modeler.model().edges().values().map(|edge| edge.curve.points.len()).collect::<Vec<_>>(), [5]);
     assert!(points(&modeler).iter().all(|&point| (before[0].point(before[0].closest(point)) - point).norm() < 0.05));
 }
 
@@ -161,8 +163,8 @@ fn a_blend_joins_two_ends_or_leaves_a_patch_across_its_edge() {
     assert!((blend.tangent(1.0) - arc.tangent(0.0)).norm() < 1e-9 && (blend.bend(1.0).norm() - 0.05).abs() < 1e-9);
 
     let mut scene = sample("Sphere");
-    scene.network = scene.network.piece(&[], &[FaceId(0)]);
-    let start = scene.network.edges().values().next().unwrap().curve.point(0.3);
+    scene.model = copies::piece(&scene.model, &[], &[FaceId(0)]);
+    let start = scene.model.edges().values().next().unwrap().curve.point(0.3);
     let mut modeler = Modeler::with(scene);
     modeler.draw("Line", "-80,-80,0 -80,-80,40");
     modeler.keys("F shift+B");

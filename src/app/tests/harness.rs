@@ -5,17 +5,17 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape};
 
 use crate::app::headless::Headless;
-use crate::app::state::model::Model;
+use crate::app::state::workspace::Workspace;
 
 use crate::app::state::status::{Remark, Status};
 
 use crate::app::view::handles::ShownHandles;
 use crate::app::view::pane::Panes;
 
-use crate::io::samples::SAMPLES;
+use crate::document::{Handle, Scene};
+use crate::formats::samples::SAMPLES;
 use crate::math::Vec3;
-use crate::network::Network;
-use crate::scene::{Handle, Scene};
+use crate::model::Model;
 
 #[derive(Deref, DerefMut)]
 pub struct Modeler {
@@ -42,11 +42,11 @@ impl Modeler {
     }
 
     pub fn scene(&self) -> &Scene {
-        self.get::<Model>().scene()
+        self.get::<Workspace>().scene()
     }
 
-    pub fn network(&self) -> &Network {
-        &self.scene().network
+    pub fn model(&self) -> &Model {
+        &self.scene().model
     }
 
     pub fn frame(&mut self) {

@@ -4,7 +4,7 @@ use bevy_egui::egui::PointerButton::Primary;
 
 use super::harness::{Modeler, sample};
 use crate::app::state::selection::Selection;
-use crate::network::FaceId;
+use crate::model::FaceId;
 
 fn slow(name: &str) -> Modeler {
     let mut modeler = Modeler::with(sample(name));
@@ -15,7 +15,7 @@ fn slow(name: &str) -> Modeler {
 #[test]
 fn shift_clicks_and_double_clicks_survive_slow_frames() {
     let mut modeler = slow("Vertex blend");
-    let names = [0, 1, 2].map(|k| modeler.network().face(FaceId(k)).label(FaceId(k)));
+    let names = [0, 1, 2].map(|k| modeler.model().face(FaceId(k)).label(FaceId(k)));
     let rows = names.map(|name| modeler.find(&name));
     for (k, row) in rows.into_iter().enumerate() {
         modeler.queue.held.shift = k > 0;
@@ -27,7 +27,7 @@ fn shift_clicks_and_double_clicks_survive_slow_frames() {
 
     (0..2).for_each(|_| modeler.queue_click(rows[1], Primary));
     modeler.enter("roof");
-    assert_eq!(modeler.network().face(FaceId(1)).name, "roof");
+    assert_eq!(modeler.model().face(FaceId(1)).name, "roof");
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn keys_and_clicks_that_pile_up_keep_their_order() {
     modeler.press("L");
     modeler.queue_click(modeler.near([0.0; 3]), Primary);
     modeler.settle();
-    assert_eq!([modeler.network().edges().len(), modeler.network().faces().len()], [3, 1]);
+    assert_eq!([modeler.model().edges().len(), modeler.model().faces().len()], [3, 1]);
 }
 
 #[test]

@@ -5,30 +5,30 @@ use bevy::prelude::*;
 use bevy_egui::egui::PointerButton;
 
 use super::harness::{Modeler, sample};
-use crate::app::state::model::Model;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::Workspace;
 use crate::app::view::marks::Lit;
 use crate::app::view::pane::Panes;
 use crate::app::view::picking::Picker;
 use crate::math::Vec3;
-use crate::network::FaceId;
+use crate::model::FaceId;
 
 #[test]
 fn a_weight_and_an_edges_continuity_light_their_side() {
     let mut modeler = Modeler::with(sample("Five-sided patch"));
     modeler.point(modeler.find("Weight 3"));
-    assert_eq!(modeler.get::<Lit>().0, [modeler.network().face(FaceId(0)).sides[3].uses[0].edge]);
+    assert_eq!(modeler.get::<Lit>().0, [modeler.model().face(FaceId(0)).sides[3].coedges[0].edge]);
 
     let mut modeler = Modeler::with(sample("Sphere"));
-    modeler.click_on(&modeler.network().face(FaceId(0)).label(FaceId(0)));
-    let edge = modeler.network().face(FaceId(0)).edges().nth(1).unwrap();
-    let sharp = modeler.beside(&modeler.network().edge(edge).label(edge))[0].1;
+    modeler.click_on(&modeler.model().face(FaceId(0)).label(FaceId(0)));
+    let edge = modeler.model().face(FaceId(0)).edges().nth(1).unwrap();
+    let sharp = modeler.beside(&modeler.model().edge(edge).label(edge))[0].1;
     modeler.point(sharp);
     assert_eq!(modeler.get::<Lit>().0, [edge]);
     modeler.one_step("the continuity", |modeler| modeler.click(sharp));
-    assert!(modeler.network().edge(edge).is_sharp());
+    assert!(modeler.model().edge(edge).is_sharp());
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn the_outliner_groups_by_body_folds_and_filters() {
     modeler.keys("shift+L");
     modeler.draw("Line", "0,100 0,150");
     assert_eq!(["Body 1", "Sheet 2", "Curves"].map(|group| modeler.value(group)), ["8", "1", "1"]);
-    let [first, last] = [0, 8].map(|k| modeler.network().face(FaceId(k)).label(FaceId(k)));
+    let [first, last] = [0, 8].map(|k| modeler.model().face(FaceId(k)).label(FaceId(k)));
     modeler.click_on("Body 1");
     assert_eq!(modeler.get::<Selection>().faces.len(), 8);
     modeler.click([15.0, modeler.find("Body 1").y].into());
@@ -82,7 +82,7 @@ fn a_right_click_offers_what_applies_to_the_thing_under_it() {
     modeler.settle();
     assert!(modeler.shows("Duplicate") && !modeler.shows("Sharp edge"));
     modeler.one_step("deleting", |modeler| modeler.click_on("Delete"));
-    assert!(modeler.network().faces().is_empty() && !modeler.shows("Duplicate"));
+    assert!(modeler.model().faces().is_empty() && !modeler.shows("Duplicate"));
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn the_start_page_opens_a_sample() {
     let mut modeler = Modeler::empty();
     modeler.run("Samples");
     modeler.click_on("Pocket");
-    assert!(modeler.get::<Model>().name() == "Pocket" && !modeler.shows("Car body"));
+    assert!(modeler.get::<Workspace>().name() == "Pocket" && !modeler.shows("Car body"));
 }
 
 #[test]

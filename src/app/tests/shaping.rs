@@ -3,7 +3,7 @@
 use bevy_egui::egui::{PointerButton, Shape, vec2};
 
 use super::harness::{Modeler, sample};
-use crate::scene::Handle;
+use crate::document::Handle;
 
 #[test]
 fn every_kind_of_edit_is_one_undo_step() {
@@ -26,7 +26,7 @@ fn every_kind_of_edit_is_one_undo_step() {
     modeler.one_step("a nudge", |modeler| modeler.keys("PageUp"));
     modeler.one_step("a typed coordinate", |modeler| modeler.set("X, Y, Z", 2, "3.5"));
     modeler.one_step("fairing", |modeler| modeler.keys("Escape R N ctrl+F"));
-    let on_curve = |modeler: &Modeler| modeler.network().edges().values().next().unwrap().curve.point(0.3).into();
+    let on_curve = |modeler: &Modeler| modeler.model().edges().values().next().unwrap().curve.point(0.3).into();
     modeler.keys("I");
     modeler.one_step("an inserted point", |modeler| modeler.click_near(on_curve(modeler)));
     modeler.one_step("a sharp edge", |modeler| modeler.keys("S"));
@@ -60,9 +60,9 @@ fn another_loop_takes_the_place_of_the_patches_in_its_way() {
     modeler.draw("Rectangle", "-20,-20 @40,40");
     modeler.draw("Rectangle", "-10,-10,30 @20,20");
     modeler.keys("shift+T shift+C");
-    assert_eq!(modeler.network().faces().len(), 6);
+    assert_eq!(modeler.model().faces().len(), 6);
     modeler.click_near([0.0, -20.0, 0.0]);
     // The first two loops on a curve are its own patches, and the third spans two of them.
     modeler.one_step("overruling", |modeler| modeler.keys("J J J Enter"));
-    assert!(modeler.network().faces().len() < 6);
+    assert!(modeler.model().faces().len() < 6);
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::harness::Modeler;
 use crate::app::shell::commands::{Command, ENTRIES};
 use crate::app::shell::dispatch::{Handlers, Run};
-use crate::app::state::model::Model;
+use crate::app::state::workspace::Workspace;
 
 const LAYERS: [&str; 7] = ["state", "surfaces", "shell", "view", "files", "tools", "panels"];
 
@@ -84,11 +84,11 @@ fn every_command_is_listed_once_with_its_own_keys_and_a_handler() {
 fn a_command_without_a_handler_says_so_and_does_nothing() {
     let mut modeler = Modeler::empty();
     modeler.draw("Circle", "0 20");
-    let state = modeler.get::<Model>().state();
+    let state = modeler.get::<Workspace>().state();
     modeler.app.world_mut().resource_mut::<Handlers>().0.remove(&Command::Grid);
     modeler.app.world_mut().write_message(Run(Command::Grid));
     modeler.settle();
-    assert!(modeler.failure().unwrap().contains("nothing handles Grid") && modeler.get::<Model>().state() == state);
+    assert!(modeler.failure().unwrap().contains("nothing handles Grid") && modeler.get::<Workspace>().state() == state);
 }
 
 #[test]

@@ -13,9 +13,9 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::snapping::Snapper;
-use crate::network::{DEFAULT_JOIN_TOLERANCE, EdgeUse};
-use crate::scene::{BlendEnd, Edit, blend_curve};
-use crate::spline::Continuity;
+use crate::document::{BlendEnd, Edit, blend_curve};
+use crate::fairing::Continuity;
+use crate::model::{Coedge, DEFAULT_JOIN_TOLERANCE};
 
 /// The length of the stroke that shows which way a blend leaves, in points on the screen.
 const POINTER: f64 = 36.0;
@@ -48,16 +48,16 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut blending: ResMut<Blendi
 /// Across the free edge of a face, or else past the nearer end of the curve.
 fn end_at(pane: &Pane, at: Pos2, snapper: &Snapper) -> Option<(BlendEnd, &'static str)> {
     let hit = snapper.picker.curve_at(pane, at)?;
-    let network = snapper.picker.shown.network();
-    let edge = network.edge(hit.edge);
+    let model = snapper.picker.shown.model();
+    let edge = model.edge(hit.edge);
     let middle = snapper.special_point(pane, at).filter(|snap| snap.name == "Midpoint");
     let t = middle.map_or(hit.parameter, |snap| edge.curve.to_piecewise().closest(snap.point));
     let across =
-        BlendEnd::across_edge(network, hit.edge, t).ok().filter(|_| snapper.picker.vertex_at(pane, at).is_none());
+        BlendEnd::across_edge(model, hit.edge, t).ok().filter(|_| snapper.picker.vertex_at(pane, at).is_none());
     let reversed = (edge.curve.start() - hit.point).norm() < (edge.curve.end() - hit.point).norm();
     Some(match across {
         Some(end) => (end, middle.map_or("Edge", |snap| snap.name)),
-        None => (BlendEnd::past_end(network, EdgeUse { edge: hit.edge, reversed }), "End"),
+        None => (BlendEnd::past_end(model, Coedge { edge: hit.edge, reversed }), "End"),
     })
 }
 
@@ -95,7 +95,7 @@ fn point(
             blending.first = None;
             edits.apply(Edit::AddCurve(
                 curve,
-                DEFAULT_JOIN_TOLERANCE * snapper.picker.shown.network().bounds().diagonal(),
+                DEFAULT_JOIN_TOLERANCE * snapper.picker.shown.model().bounds().diagonal(),
             ));
         }
     }

@@ -10,15 +10,16 @@ use nalgebra::Affine3;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::{Choice, Edits, Then};
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::{Status, counted};
-use crate::network::Network;
-use crate::scene::{Copies, Edit, Scene};
+use crate::app::state::workspace::Workspace;
+use crate::document::{Copies, Edit, Scene};
+use crate::model::Model;
+use crate::operations::copies;
 
 struct Clipping {
-    piece: Arc<Network>,
+    piece: Arc<Model>,
     text: String,
     /// The generation of the document that has the piece in it already. A copy there must not be joined to it.
     lies_in: Option<u64>,
@@ -48,7 +49,7 @@ fn offer(selection: Res<Selection>, mut offers: ResMut<Offers>) {
 
 #[derive(SystemParam)]
 struct Clipboard<'w> {
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     selection: Res<'w, Selection>,
     clipped: ResMut<'w, Clipped>,
     desktop: Option<ResMut<'w, EguiClipboard>>,
@@ -56,13 +57,13 @@ struct Clipboard<'w> {
 }
 
 impl Clipboard<'_> {
-    fn piece(&self) -> Arc<Network> {
-        self.model.network().piece(&self.selection.edge_list(), &self.selection.face_list()).into()
+    fn piece(&self) -> Arc<Model> {
+        copies::piece(self.workspace.model(), &self.selection.edge_list(), &self.selection.face_list()).into()
     }
 
     fn take_selection(&mut self) -> Option<&mut Clipping> {
         let piece = self.piece();
-        let text = Scene { network: Network::clone(&piece), ..default() }
+        let text = Scene { model: Model::clone(&piece), ..default() }
             .to_text()
             .map_err(|error| self.status.complain(error))
             .ok()?;
@@ -72,7 +73,7 @@ impl Clipboard<'_> {
             counted(piece.faces().len(), "face"),
             counted(piece.edges().len(), "curve")
         ));
-        Some(self.clipped.0.insert(Clipping { piece, text, lies_in: Some(self.model.generation) }))
+        Some(self.clipped.0.insert(Clipping { piece, text, lies_in: Some(self.workspace.generation) }))
     }
 }
 
@@ -80,10 +81,10 @@ impl Clipboard<'_> {
 fn cut(mut clipboard: Clipboard, mut edits: Edits) {
     let Some(clipping) = clipboard.take_selection() else { return };
     clipping.lies_in = None;
-    let network = clipboard.model.network();
+    let model = clipboard.workspace.model();
     let selection = &clipboard.selection;
-    let is_unneeded = |&edge: &_| network.faces_on(edge).iter().all(|face| selection.faces.contains(face));
-    let edges: Vec<_> = selection.all_edges(network).into_iter().filter(is_unneeded).collect();
+    let is_unneeded = |&edge: &_| model.faces_on(edge).iter().all(|face| selection.faces.contains(face));
+    let edges: Vec<_> = selection.all_edges(model).into_iter().filter(is_unneeded).collect();
     if edges.is_empty() && selection.faces.is_empty() {
         return clipboard.status.complain("Copied, but not removed: patches end on these curves.");
     }
@@ -91,18 +92,18 @@ fn cut(mut clipboard: Clipboard, mut edits: Edits) {
 }
 
 fn paste(mut clipboard: Clipboard, mut edits: Edits) {
-    let Clipboard { model, clipped, desktop, status, .. } = &mut clipboard;
+    let Clipboard { workspace, clipped, desktop, status, .. } = &mut clipboard;
     let outside = desktop.as_mut().and_then(|desktop| desktop.get_text()).filter(|text| !text.is_empty());
     if let Some(text) = outside.filter(|text| clipped.0.as_ref().is_none_or(|own| own.text != *text)) {
         let scene = Scene::from_bytes(text.as_bytes(), "ron", default()).ok();
-        clipped.0 = scene.map(|scene| Clipping { piece: scene.network.into(), text, lies_in: None });
+        clipped.0 = scene.map(|scene| Clipping { piece: scene.model.into(), text, lies_in: None });
     }
     let Some(clipping) = &mut clipped.0 else { return status.complain("The clipboard holds no curves or patches.") };
-    let is_there_already = clipping.lies_in.replace(model.generation) == Some(model.generation);
+    let is_there_already = clipping.lies_in.replace(workspace.generation) == Some(workspace.generation);
     add(&mut edits, clipping.piece.clone(), !is_there_already);
 }
 
-fn add(edits: &mut Edits, piece: Arc<Network>, joins: bool) {
+fn add(edits: &mut Edits, piece: Arc<Model>, joins: bool) {
     let note =
         (!joins).then(|| "The copy lies on its original. Drag an arrow, or type its position on the right.".into());
     let copies = Copies { piece, places: vec![Affine3::identity()], joins };

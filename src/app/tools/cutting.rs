@@ -11,8 +11,8 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::Tool;
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::Snapper;
-use crate::network::EdgeId;
-use crate::scene::Edit;
+use crate::document::Edit;
+use crate::model::EdgeId;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, point.in_set(Phase::Point));
@@ -35,7 +35,7 @@ fn point(
     let Some((pane, at)) = panes.pointed() else { return };
     let Some(hit) = snapper.picker.curve_at(pane, at) else { return };
     let snap = snapper.special_point(pane, at).filter(|snap| matches!(snap.name, "Midpoint" | "Quadrant"));
-    let curve = snapper.picker.shown.network().edge(hit.edge).curve.to_piecewise();
+    let curve = snapper.picker.shown.model().edge(hit.edge).curve.to_piecewise();
     let parameter = snap.map_or(hit.parameter, |snap| curve.closest(snap.point));
     pane.label(curve.point(parameter), snap.map_or(name, |snap| snap.name), HIGHLIGHT);
     status.readout = preferences.unit.point(curve.point(parameter));

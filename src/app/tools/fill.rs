@@ -12,19 +12,20 @@ use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::shell::widgets::Buttons;
 use crate::app::state::edits::{Choice, Edits, Then};
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::{Model, State};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
-use crate::app::view::marks::MOST_MARKS;
+use crate::app::state::workspace::{State, Workspace};
+use crate::app::view::marks::MAX_MARKS;
 use crate::app::view::pane::{Pane, Panes, nearest_on_segment};
 use crate::app::view::picking::PICK_RADIUS;
+use crate::document::{Edit, HoleFill, Holes};
 use crate::math::{Vec3, mean, min_by_score};
-use crate::network::{EdgeId, Loop, Network, Rim};
+use crate::model::{EdgeId, Loop, Model, Rim};
 use crate::progress::Progress;
-use crate::scene::{Edit, HoleFill, Holes};
+use crate::regions;
 
 /// How far from a rim a click still picks it, in points on the screen. Nothing else can be meant.
 const RIM_REACH: f32 = 40.0;
@@ -47,21 +48,22 @@ struct Openings {
 }
 
 impl Openings {
-    fn of(network: &Network) -> Self {
-        let outline = |uses: &Loop| uses.iter().flat_map(|&edge_use| network.curve_of(edge_use).polyline(24)).collect();
-        let loops = network.open_loops();
+    fn of(model: &Model) -> Self {
+        let outline = |coedges: &Loop| coedges.iter().flat_map(|&coedge| model.curve_of(coedge).polyline(24)).collect();
+        let loops = regions::open_loops(model);
         // A hole that curves were drawn across is filled piece by piece.
-        let taken: HashSet<EdgeId> = loops.iter().flatten().map(|edge_use| edge_use.edge).collect();
-        let holes = if network.has_fixed_faces() { network.holes() } else { vec![] };
+        let taken: HashSet<EdgeId> = loops.iter().flatten().map(|coedge| coedge.edge).collect();
+        let holes = if model.has_fixed_faces() { regions::holes(model) } else { vec![] };
         let holes =
             holes.into_iter().filter(|rims| !rims.iter().flat_map(Rim::edges).any(|edge| taken.contains(&edge)));
         let of_holes = holes.map(|rims| Opening {
-            outlines: rims.iter().map(|rim| outline(&rim.uses)).collect(),
-            edit: Edit::FillHoles(HoleFill::of(Holes::These(vec![rims.into_iter().map(|rim| rim.uses).collect()]))),
+            outlines: rims.iter().map(|rim| outline(&rim.coedges)).collect(),
+            edit: Edit::FillHoles(HoleFill::of(Holes::These(vec![rims.into_iter().map(|rim| rim.coedges).collect()]))),
         });
-        let of_loops = loops.into_iter().map(|uses| Opening { outlines: vec![outline(&uses)], edit: Edit::Fill(uses) });
-        let outlined = |rim: &Rim| OutlinedRim { edges: rim.edges().collect(), outline: outline(&rim.uses) };
-        Self { offered: of_loops.chain(of_holes).collect(), rims: network.rims().iter().map(outlined).collect() }
+        let of_loops =
+            loops.into_iter().map(|coedges| Opening { outlines: vec![outline(&coedges)], edit: Edit::Fill(coedges) });
+        let outlined = |rim: &Rim| OutlinedRim { edges: rim.edges().collect(), outline: outline(&rim.coedges) };
+        Self { offered: of_loops.chain(of_holes).collect(), rims: regions::rims(model).iter().map(outlined).collect() }
     }
 }
 
@@ -82,10 +84,10 @@ pub fn plugin(app: &mut App) {
         });
 }
 
-fn offer(model: Res<Model>, selection: Res<Selection>, mut offers: ResMut<Offers>) {
-    let network = model.network();
-    offers.require(&[Command::FillAll, Command::Close], !network.edges().is_empty(), "There are no curves yet");
-    offers.require(&[Command::Close], network.edges().keys().any(|&id| !network.is_shared(id)), "Nothing is open");
+fn offer(workspace: Res<Workspace>, selection: Res<Selection>, mut offers: ResMut<Offers>) {
+    let model = workspace.model();
+    offers.require(&[Command::FillAll, Command::Close], !model.edges().is_empty(), "There are no curves yet");
+    offers.require(&[Command::Close], model.edges().keys().any(|&id| !model.is_shared(id)), "Nothing is open");
     offers.require(&[Command::FillSelected], !selection.edges.is_empty(), "Select curves first");
     offers.require(&[Command::Replace], !selection.faces.is_empty(), "Select faces or patches first");
 }
@@ -114,7 +116,7 @@ fn distance_to(pane: &Pane, outline: &[Vec3], at: Pos2) -> f32 {
 
 fn point(
     panes: Res<Panes>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     selection: Res<Selection>,
     mut status: ResMut<Status>,
     mut edits: Edits,
@@ -123,16 +125,16 @@ fn point(
 ) {
     status.hint = "Click a loop or a hole to fill it; Shift+L fills all. Shift-click two rims to blend them.".into();
     let prepare = || {
-        let network = model.network().clone();
-        move |_: &Progress| Ok(Openings::of(&network))
+        let model = workspace.model().clone();
+        move |_: &Progress| Ok(Openings::of(&model))
     };
-    openings.want(model.state(), &mut pace, prepare);
+    openings.want(workspace.state(), &mut pace, prepare);
     let pointed = panes.pointed();
     // A click must not be lost because it came before the search was done.
     if pointed.is_some_and(|(pane, _)| pane.response.clicked()) {
-        openings.wait_for(model.state(), &mut pace, prepare);
+        openings.wait_for(workspace.state(), &mut pace, prepare);
     }
-    let Some(openings) = openings.value().filter(|_| openings.is_for(&model.state())) else { return };
+    let Some(openings) = openings.value().filter(|_| openings.is_for(&workspace.state())) else { return };
     let is_second = openings.rims.iter().any(|rim| rim.edges == selection.edges);
     if is_second || panes.first().is_some_and(|pane| pane.modifiers().shift) {
         status.hint = if is_second {
@@ -148,7 +150,7 @@ fn point(
         status.hint = "No loop is open. To fill one that is not offered, select its curves and choose Model > Fill selected curves.".into();
     }
     for pane in panes.iter() {
-        let outlines = openings.offered.iter().take(MOST_MARKS).flat_map(|opening| &opening.outlines);
+        let outlines = openings.offered.iter().take(MAX_MARKS).flat_map(|opening| &opening.outlines);
         outlines.for_each(|outline| pane.line(outline.iter().copied(), 1.5, HIGHLIGHT.gamma_multiply(0.45)));
     }
     pointed.into_iter().for_each(|(pane, at)| point_at_opening(pane, at, &openings.offered, &mut edits));

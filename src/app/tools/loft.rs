@@ -12,15 +12,15 @@ use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::shell::widgets::Buttons;
 use crate::app::state::edits::{Choice, Edits, Then};
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
+use crate::app::state::workspace::Workspace;
 use crate::app::view::pane::Panes;
 use crate::app::view::picking::Picker;
-use crate::network::{EdgeId, EdgeUse, Network};
-use crate::scene::Edit;
+use crate::document::Edit;
+use crate::model::{Coedge, EdgeId, Model};
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::ToolOptions, options_ui)
@@ -29,8 +29,8 @@ pub fn plugin(app: &mut App) {
         .on_command(Command::Loft, |selection: Res<Selection>, mut edits: Edits| loft(&selection, &mut edits));
 }
 
-fn offer(model: Res<Model>, mut offers: ResMut<Offers>) {
-    offers.require(&[Command::Loft], !model.network().edges().is_empty(), "There are no curves yet");
+fn offer(workspace: Res<Workspace>, mut offers: ResMut<Offers>) {
+    offers.require(&[Command::Loft], !workspace.model().edges().is_empty(), "There are no curves yet");
 }
 
 fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut buttons: Buttons) {
@@ -44,15 +44,15 @@ fn loft(selection: &Selection, edits: &mut Edits) {
 }
 
 /// The curve that an edge is part of: on through every vertex where it is the only way, or the smooth one.
-fn whole_section(network: &Network, edge: EdgeId) -> BTreeSet<EdgeId> {
+fn whole_section(model: &Model, edge: EdgeId) -> BTreeSet<EdgeId> {
     let mut edges = BTreeSet::from([edge]);
     for reversed in [false, true] {
-        let onward = |last: &EdgeUse| {
-            let others: Vec<EdgeUse> =
-                network.exits(network.end_of(*last)).filter(|exit| *exit != last.opposite()).collect();
-            if let [only] = others[..] { Some(only) } else { network.onward(*last) }
+        let onward = |last: &Coedge| {
+            let others: Vec<Coedge> =
+                model.exits(model.end_of(*last)).filter(|exit| *exit != last.opposite()).collect();
+            if let [only] = others[..] { Some(only) } else { model.onward(*last) }
         };
-        let mut way = std::iter::successors(Some(EdgeUse { edge, reversed }), onward).skip(1);
+        let mut way = std::iter::successors(Some(Coedge { edge, reversed }), onward).skip(1);
         while way.next().is_some_and(|next| edges.insert(next.edge)) {}
     }
     edges
@@ -79,7 +79,7 @@ fn point(
     let Some((pane, hit)) = panes.pointed().and_then(|(pane, at)| Some((pane, picker.curve_at(pane, at)?))) else {
         return;
     };
-    let section = whole_section(picker.shown.network(), hit.edge);
+    let section = whole_section(picker.shown.model(), hit.edge);
     section.iter().for_each(|&edge| pane.line(picker.shown.polyline(edge), 4.0, HIGHLIGHT.gamma_multiply(0.6)));
     if pane.response.clicked() {
         let edges =

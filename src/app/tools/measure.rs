@@ -14,7 +14,6 @@ use crate::app::shell::widgets::{length, note_ui, row_ui, section_ui, value_ui, 
 use crate::app::state::edits::Edits;
 use crate::app::state::health::Health;
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::{Model, State};
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
@@ -22,13 +21,15 @@ use crate::app::state::selection::Selection;
 use crate::app::state::status::{Status, counted};
 use crate::app::state::tool::{Tool, using};
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::{Snap, Snapper};
+use crate::document::Edit;
 use crate::error::Result;
 use crate::math::{Piecewise, Vec3};
-use crate::network::{FaceId, Network};
+use crate::model::{FaceId, Model};
 use crate::progress::Progress;
-use crate::scene::Edit;
+use crate::solve;
 
 /// A curve whose radius is more than this many times its length is straight.
 const STRAIGHT: f64 = 1e9;
@@ -67,8 +68,8 @@ struct Sizes {
 }
 
 impl Sizes {
-    fn of(network: &Network) -> Result<Self> {
-        let body = network.body()?;
+    fn of(model: &Model) -> Result<Self> {
+        let body = solve::body(model)?;
         let areas: BTreeMap<_, _> =
             body.originals().par_iter().map(|face| (face.id, Measures::of(&face.patch).area)).collect();
         let closed = body.shells.iter().filter(|shell| shell.closed);
@@ -90,10 +91,10 @@ fn forget(mut measuring: ResMut<Measuring>) {
     *measuring = default();
 }
 
-fn work_out_sizes(model: Res<Model>, mut measuring: ResMut<Measuring>, mut pace: ResMut<Pace>) {
-    measuring.sizes.want(model.state(), &mut pace, || {
-        let network = model.network().clone();
-        move |_: &Progress| Sizes::of(&network)
+fn work_out_sizes(workspace: Res<Workspace>, mut measuring: ResMut<Measuring>, mut pace: ResMut<Pace>) {
+    measuring.sizes.want(workspace.state(), &mut pace, || {
+        let model = workspace.model().clone();
+        move |_: &Progress| Sizes::of(&model)
     });
 }
 
@@ -115,7 +116,7 @@ fn point(
     if let Some((pane, at)) = panes.pointed() {
         let hit = snapper.picker.curve_at(pane, at);
         let curve = hit.map(|hit| {
-            CurveFigures::of(&snapper.picker.shown.network().edge(hit.edge).curve.to_piecewise(), hit.parameter)
+            CurveFigures::of(&snapper.picker.shown.model().edge(hit.edge).curve.to_piecewise(), hit.parameter)
         });
         measuring.curve = curve.or(measuring.curve);
         measuring.face = snapper.picker.surface_at(pane, at).map(|hit| hit.face).or(measuring.face);
@@ -152,7 +153,7 @@ fn figures_ui(
     InMut(ui): InMut<Ui>,
     tool: Res<Tool>,
     measuring: Res<Measuring>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     selection: Res<Selection>,
     health: Res<Health>,
     preferences: Res<Preferences>,
@@ -174,7 +175,7 @@ fn figures_ui(
             or_dash(curve.and_then(|curve| curve.radius)),
         );
         value_ui(ui, "Length", "Of the curve last pointed at", or_dash(curve.map(|curve| curve.length)));
-        match measuring.sizes.latest().as_deref().filter(|_| measuring.sizes.is_for(&model.state())) {
+        match measuring.sizes.latest().as_deref().filter(|_| measuring.sizes.is_for(&workspace.state())) {
             Some(Ok(sizes)) => sizes_ui(ui, sizes, measuring.face, &selection, unit),
             Some(Err(error)) => warning_ui(ui, &error.to_string()),
             None => note_ui(ui, "Measuring..."),
@@ -211,11 +212,11 @@ fn sizes_ui(ui: &mut Ui, sizes: &Sizes, pointed: Option<FaceId>, selection: &Sel
 fn scale_backdrop_ui(
     InMut(ui): InMut<Ui>,
     mut measuring: ResMut<Measuring>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     mut edits: Edits,
 ) {
-    let backdrop = model.scene().backdrops.iter().find(|backdrop| Some(backdrop.axis) == measuring.axis);
+    let backdrop = workspace.scene().backdrops.iter().find(|backdrop| Some(backdrop.axis) == measuring.axis);
     let (Some(backdrop), &[from, to]) = (backdrop, &measuring.ends[..]) else { return };
     let measured = crate::math::reject(to - from, Vec3::ith(backdrop.axis, 1.0)).norm();
     let mut wanted = measured;

@@ -7,19 +7,19 @@ use crate::app::shell::commands::Command::{self, *};
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::{Edits, Then};
 use crate::app::state::goals::Goals;
-use crate::app::state::model::{Model, State};
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::{Status, sentence};
 use crate::app::state::tasks::Tasks;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::values::Look;
+use crate::document::optimise::{self, Outcome};
+use crate::document::{Edit, Scene, onto_mesh};
 use crate::error::Result;
 use crate::fit::FitGoal;
-use crate::network::{EdgeId, FaceId};
+use crate::model::{EdgeId, FaceId};
 use crate::progress::Progress;
-use crate::scene::optimise::{self, Outcome};
-use crate::scene::{Edit, Scene, onto_mesh};
 
 const ON_PATCHES: [Command; 5] = [Fair, MatchSpline, Unfold, Fit, TakeNormals];
 
@@ -28,41 +28,43 @@ pub fn plugin(app: &mut App) {
         .on_command(Rebuild, |selection: Res<Selection>, goals: Res<Goals>, mut edits: Edits| {
             edits.apply(Edit::Rebuild(selection.edge_list(), goals.rebuilt_points))
         })
-        .on_command(Unfold, |model: Res<Model>, selection: Res<Selection>, mut edits: Edits| {
-            edits.apply(Edit::Unfold(selection.faces_or_all(model.network())))
+        .on_command(Unfold, |workspace: Res<Workspace>, selection: Res<Selection>, mut edits: Edits| {
+            edits.apply(Edit::Unfold(selection.faces_or_all(workspace.model())))
         })
         .on_command(Tidy, |mut work: Work, goals: Res<Goals>, stage: Res<Stage>| {
-            let edit = Edit::Tidy(goals.tidy_share * stage.size);
+            let edit = Edit::Tidy(goals.tidy_fraction * stage.size);
             work.start("Tidying", move |scene, _, _| optimise::worked_out(scene, &edit))
         })
         .on_command(Fair, |mut work: Work| {
-            work.start("Fairing", |scene, faces, progress| optimise::fair(&scene.network, faces, progress))
+            work.start("Fairing", |scene, faces, progress| optimise::fair(&scene.model, faces, progress))
         })
         .on_command(MatchSpline, |mut work: Work| {
-            work.start("Matching", |scene, faces, progress| {
-                optimise::match_fair_surface(&scene.network, faces, progress)
-            })
+            work.start("Matching", |scene, faces, progress| optimise::match_fair_surface(&scene.model, faces, progress))
         })
         .on_command(Fit, fit)
         .on_command(SnapToMesh, snap_curves)
         .on_command(
             TakeNormals,
-            |model: Res<Model>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits| {
-                lay_onto_mesh(&model, &[], &selection.faces_or_all(model.network()), status, edits)
+            |workspace: Res<Workspace>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits| {
+                lay_onto_mesh(&workspace, &[], &selection.faces_or_all(workspace.model()), status, edits)
             },
         );
 }
 
-fn offer(model: Res<Model>, selection: Res<Selection>, mut offers: ResMut<Offers>) {
-    let network = model.network();
-    let faces = selection.faces_or_all(network);
-    let mut faces = faces.iter().map(|&id| network.face(id));
-    offers.require(&[Tidy], !network.edges().is_empty(), "There are no curves yet");
+fn offer(workspace: Res<Workspace>, selection: Res<Selection>, mut offers: ResMut<Offers>) {
+    let model = workspace.model();
+    let faces = selection.faces_or_all(model);
+    let mut faces = faces.iter().map(|&id| model.face(id));
+    offers.require(&[Tidy], !model.edges().is_empty(), "There are no curves yet");
     offers.require(&[Rebuild], !selection.edges.is_empty(), "Select curves first");
-    offers.require(&ON_PATCHES, !network.faces().is_empty(), "There is no patch yet: draw a closed loop, and fill it");
+    offers.require(&ON_PATCHES, !model.faces().is_empty(), "There is no patch yet: draw a closed loop, and fill it");
     let fixed = "The faces of a part keep their shape: fill a hole, or Replace a face, first";
     offers.require(&ON_PATCHES, faces.clone().any(|face| !face.is_fixed()), fixed);
-    offers.require(&[Fit, TakeNormals, SnapToMesh], model.reference_mesh().is_some(), "Load a reference mesh first");
+    offers.require(
+        &[Fit, TakeNormals, SnapToMesh],
+        workspace.reference_mesh().is_some(),
+        "Load a reference mesh first",
+    );
     offers.require(
         &[Fair, MatchSpline],
         faces.any(|face| face.scheme.is_polygonal()),
@@ -72,7 +74,7 @@ fn offer(model: Res<Model>, selection: Res<Selection>, mut offers: ResMut<Offers
 
 #[derive(SystemParam)]
 struct Work<'w, 's> {
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     selection: Res<'w, Selection>,
     tasks: Tasks<'w, 's>,
 }
@@ -84,9 +86,9 @@ impl Work<'_, '_> {
         label: &'static str,
         work: impl FnOnce(Scene, &[FaceId], &Progress) -> Result<Outcome> + Send + 'static,
     ) {
-        let scene = self.model.scene().clone();
-        let state = self.model.state();
-        let faces = self.selection.faces_or_all(&scene.network);
+        let scene = self.workspace.scene().clone();
+        let state = self.workspace.state();
+        let faces = self.selection.faces_or_all(&scene.model);
         self.tasks.start(label, move |progress| Ok((work(scene, &faces, progress)?, state)), take_outcome);
     }
 }
@@ -94,11 +96,11 @@ impl Work<'_, '_> {
 /// The outcome comes with the state that it was worked out for.
 fn take_outcome(
     In((outcome, state)): In<(Outcome, State)>,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     mut status: ResMut<Status>,
     mut edits: Edits,
 ) {
-    if state != model.state() || model.document.is_previewing() {
+    if state != workspace.state() || workspace.document.is_previewing() {
         return status.complain("The scene was edited in the meantime, so the result was not applied.");
     }
     let warnings: String =
@@ -110,24 +112,30 @@ fn take_outcome(
 }
 
 fn fit(mut work: Work, goals: Res<Goals>, look: Res<Look>) {
-    let Some(mesh) = work.model.reference_mesh().cloned() else { return };
+    let Some(mesh) = work.workspace.reference_mesh().cloned() else { return };
     let goal = FitGoal { tolerance: look.shading.tolerance, max_degree: goals.max_degree };
     work.start("Fitting", move |scene, faces, progress| {
-        optimise::fit_to_mesh(&scene.network, faces, &mesh, goal, progress)
+        optimise::fit_to_mesh(&scene.model, faces, &mesh, goal, progress)
     });
 }
 
-fn snap_curves(model: Res<Model>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits) {
+fn snap_curves(workspace: Res<Workspace>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits) {
     let edges = if selection.edges.is_empty() {
-        model.network().edges().keys().copied().collect()
+        workspace.model().edges().keys().copied().collect()
     } else {
         selection.edge_list()
     };
-    lay_onto_mesh(&model, &edges, &[], status, edits);
+    lay_onto_mesh(&workspace, &edges, &[], status, edits);
 }
 
-fn lay_onto_mesh(model: &Model, edges: &[EdgeId], faces: &[FaceId], mut status: ResMut<Status>, mut edits: Edits) {
-    match model.reference_mesh().map(|mesh| onto_mesh(model.scene(), edges, faces, mesh)) {
+fn lay_onto_mesh(
+    workspace: &Workspace,
+    edges: &[EdgeId],
+    faces: &[FaceId],
+    mut status: ResMut<Status>,
+    mut edits: Edits,
+) {
+    match workspace.reference_mesh().map(|mesh| onto_mesh(workspace.scene(), edges, faces, mesh)) {
         Some(Ok(edit)) => edits.apply(edit),
         Some(Err(error)) => status.complain(error),
         None => {}

@@ -9,14 +9,15 @@ use crate::app::shell::keys::Keys;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::state::edits::Edits;
-use crate::app::state::model::{Model, State};
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::pane::Panes;
-use crate::network::{EdgeId, Loop};
-use crate::scene::Edit;
+use crate::document::Edit;
+use crate::model::{EdgeId, Loop};
+use crate::regions;
 
 /// The loops on one curve, and the one that is on show. It goes when the selection or the scene changes.
 #[derive(Resource)]
@@ -46,7 +47,7 @@ fn offer(selection: Res<Selection>, mut offers: ResMut<Offers>) {
 }
 
 fn show_next(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     selection: Res<Selection>,
     choice: Option<ResMut<Choice>>,
     mut status: ResMut<Status>,
@@ -56,9 +57,9 @@ fn show_next(
         return choice.index = (choice.index + 1) % choice.loops.len();
     }
     let Some(&edge) = selection.edges.first() else { return };
-    match model.network().loops_on(edge) {
+    match regions::loops_on(workspace.model(), edge) {
         loops if loops.is_empty() => status.complain("No loop runs along this curve."),
-        loops => commands.insert_resource(Choice { edge, state: model.state(), loops, index: 0 }),
+        loops => commands.insert_resource(Choice { edge, state: workspace.state(), loops, index: 0 }),
     }
 }
 
@@ -86,11 +87,11 @@ fn paint(
     mut status: ResMut<Status>,
     mut commands: Commands,
 ) {
-    if choice.state != shown.model.state() || selection.edge_list() != [choice.edge] {
+    if choice.state != shown.workspace.state() || selection.edge_list() != [choice.edge] {
         return commands.remove_resource::<Choice>();
     }
     for pane in panes.iter() {
-        choice.loops[choice.index].iter().for_each(|edge_use| pane.line(shown.polyline(edge_use.edge), 4.0, HIGHLIGHT));
+        choice.loops[choice.index].iter().for_each(|coedge| pane.line(shown.polyline(coedge.edge), 4.0, HIGHLIGHT));
     }
     let number = choice.index + 1;
     let count = choice.loops.len();

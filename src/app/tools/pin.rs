@@ -11,8 +11,8 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::view::pane::Panes;
 use crate::app::view::picking::Picker;
+use crate::document::{Edit, Handle};
 use crate::math::reflect;
-use crate::scene::{Edit, Handle};
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, point.run_if(using(Tool::Pin)).in_set(Phase::Point));
@@ -31,13 +31,13 @@ fn point(
         return;
     };
     let place = hit.sample.position;
-    let network = picker.shown.network();
+    let model = picker.shown.model();
     pane.label(place, "Pin", HIGHLIGHT);
     status.readout = preferences.unit.point(place);
     if pane.response.clicked() {
-        let pin = Handle::Pin(hit.face, network.face(hit.face).through.pins.len());
+        let pin = Handle::Pin(hit.face, model.face(hit.face).through.pins.len());
         let selection = Selection { faces: [hit.face].into(), handles: [pin].into(), ..default() };
-        let on_original = network.mirror().filter(|_| hit.mirrored).map_or(place, |axis| reflect(place, axis));
+        let on_original = model.mirror().filter(|_| hit.mirrored).map_or(place, |axis| reflect(place, axis));
         edits.apply_then(Edit::AddPin(hit.face, on_original), Then::leave_with(Choice::These(selection)));
     }
 }

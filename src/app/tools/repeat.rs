@@ -17,12 +17,13 @@ use crate::app::state::stage::Stage;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Repetition, Tool};
 use crate::app::surfaces::shown::ShownModel;
-use crate::app::view::marks::MOST_MARKS;
+use crate::app::view::marks::MAX_MARKS;
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::Snapper;
+use crate::document::{Copies, Edit, Pattern};
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{Bounds, Vec3};
-use crate::scene::{Copies, Edit, Pattern};
+use crate::operations::copies;
 
 const COUNTS: std::ops::RangeInclusive<usize> = 2..=1000;
 
@@ -57,7 +58,7 @@ fn begin(
     mut repeating: ResMut<Repeating>,
 ) {
     let Tool::Repeat(repetition) = *tool else { return repeating.pattern = None };
-    let Bounds { min, max } = shown.bounds_of(selection.all_edges(shown.network()));
+    let Bounds { min, max } = shown.bounds_of(selection.all_edges(shown.model()));
     let grid = stage.grid_step(preferences.unit);
     let slack = SIX_DIGITS * stage.size;
     let is_beside_plane = |&axis: &usize| (min[axis] > -slack) != (max[axis] < slack);
@@ -138,13 +139,13 @@ fn point(
             _ if !pane.response.clicked() => {}
             Pattern::Mirror { axis, at } => *at = snap.point[*axis],
             Pattern::Linear { step, .. } => {
-                *step = snap.point - shown.bounds_of(selection.all_edges(shown.network())).center()
+                *step = snap.point - shown.bounds_of(selection.all_edges(shown.model())).center()
             }
             Pattern::Polar { center, .. } => *center = snap.point,
         }
     }
     if std::mem::take(is_confirmed) || keys.take(Key::Enter) {
-        let piece = shown.network().piece(&selection.edge_list(), &selection.face_list()).into();
+        let piece = copies::piece(shown.model(), &selection.edge_list(), &selection.face_list()).into();
         let copies = Copies { piece, places: pattern.places(), joins: true };
         edits.apply_then(Edit::AddCopies(copies), Then::leave_with(Choice::These(default())));
     }
@@ -152,11 +153,11 @@ fn point(
 
 fn paint(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, repeating: Res<Repeating>) {
     let Some(pattern) = repeating.pattern else { return };
-    let edges = selection.all_edges(shown.network());
+    let edges = selection.all_edges(shown.model());
     let places = pattern.places();
     for pane in panes.iter() {
         for (place, &edge) in
-            places.iter().flat_map(|place| edges.iter().map(move |edge| (place, edge))).take(4 * MOST_MARKS)
+            places.iter().flat_map(|place| edges.iter().map(move |edge| (place, edge))).take(4 * MAX_MARKS)
         {
             let points = shown.polyline(edge).map(|point| place.transform_point(&point.into()).coords);
             pane.line(points, 1.5, HIGHLIGHT.gamma_multiply(0.7));

@@ -12,11 +12,11 @@ use super::grid::{GroundGrid, behind};
 use super::pane::Panes;
 use super::rig::axes_along;
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::Model;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::{Stage, single};
+use crate::app::state::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::render::{BACKGROUND, to_bytes};
@@ -61,9 +61,9 @@ fn faded(source: &PictureSource) -> Result<image::RgbaImage> {
     let mut picture = if is_large { picture.thumbnail(LARGEST, LARGEST) } else { picture }.into_rgba8();
     let background = to_bytes(BACKGROUND[usize::from(source.is_light)]).map(f32::from);
     for pixel in picture.pixels_mut() {
-        let share = STRENGTH * f32::from(pixel[3]) / 255.0;
+        let fraction = STRENGTH * f32::from(pixel[3]) / 255.0;
         let [red, green, blue] =
-            [0, 1, 2].map(|k| (background[k] + share * (f32::from(pixel[k]) - background[k])) as u8);
+            [0, 1, 2].map(|k| (background[k] + fraction * (f32::from(pixel[k]) - background[k])) as u8);
         pixel.0 = [red, green, blue, 255];
     }
     Ok(picture)
@@ -73,9 +73,14 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Pictures>().add_systems(Update, (load, hang, place).chain().in_set(Phase::Display));
 }
 
-fn load(model: Res<Model>, preferences: Res<Preferences>, mut pictures: ResMut<Pictures>, mut pace: ResMut<Pace>) {
+fn load(
+    workspace: Res<Workspace>,
+    preferences: Res<Preferences>,
+    mut pictures: ResMut<Pictures>,
+    mut pace: ResMut<Pace>,
+) {
     for (axis, picture) in pictures.0.iter_mut().enumerate() {
-        let Some(backdrop) = model.scene().backdrops.iter().find(|backdrop| backdrop.axis == axis) else {
+        let Some(backdrop) = workspace.scene().backdrops.iter().find(|backdrop| backdrop.axis == axis) else {
             *picture = default();
             continue;
         };
@@ -113,9 +118,9 @@ fn hang(mut commands: Commands, pictures: Res<Pictures>, quads: Query<(Entity, &
     }
 }
 
-fn place(model: Res<Model>, stage: Res<Stage>, panes: Res<Panes>, mut quads: Query<(&Quad, &mut Transform)>) {
+fn place(workspace: Res<Workspace>, stage: Res<Stage>, panes: Res<Panes>, mut quads: Query<(&Quad, &mut Transform)>) {
     for (quad, mut transform) in &mut quads {
-        let backdrop = model.scene().backdrops.iter().find(|backdrop| backdrop.axis == quad.axis);
+        let backdrop = workspace.scene().backdrops.iter().find(|backdrop| backdrop.axis == quad.axis);
         let Some((backdrop, pane)) = backdrop.zip(panes.first()) else { continue };
         let mut center = backdrop.center;
         center[quad.axis] = behind(quad.axis, pane.focus, &stage, 0.95);

@@ -17,8 +17,8 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::single;
 use crate::app::surfaces::appearance::layer_of;
-use crate::patch::Scheme;
 use crate::render::{self, BACKGROUND};
+use crate::schemes::Scheme;
 
 /// With the number of its pane.
 #[derive(Component)]

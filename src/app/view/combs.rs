@@ -14,7 +14,7 @@ use crate::math::{Piecewise, Vec3, largest, steps};
 
 const COLOR: Color32 = Color32::from_rgb(255, 110, 200);
 const TEETH: usize = 32;
-/// The longest tooth at scale 1, as a share of the scene's size.
+/// The longest tooth at scale 1, as a fraction of the scene's size.
 const LONGEST: f64 = 0.08;
 
 #[derive(Resource)]
@@ -38,7 +38,7 @@ pub fn plugin(app: &mut App) {
 fn mark(combs: Res<Combs>, panes: Res<Panes>, controls: ShownHandles, stage: Res<Stage>) {
     for pane in panes.iter().filter(|_| combs.is_on) {
         let edges = controls.edges(pane.scheme).into_iter();
-        let curves: Vec<Piecewise> = edges.map(|id| controls.shown.network().edge(id).curve.to_piecewise()).collect();
+        let curves: Vec<Piecewise> = edges.map(|id| controls.shown.model().edge(id).curve.to_piecewise()).collect();
         paint(pane, &curves, LONGEST * stage.size * combs.scale);
     }
 }

@@ -11,19 +11,20 @@ use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::theme::{color32, line_color};
 use crate::app::state::edits::Opened;
 use crate::app::state::jobs::Derived;
-use crate::app::state::model::Model;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::lines::OwnLines;
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{min_by_score, short};
-use crate::network::BodyEdge;
+use crate::model::BodyEdge;
 use crate::progress::Progress;
 use crate::render::ColorMap;
+use crate::solve;
 
 const SEGMENTS: usize = 24;
 
@@ -108,21 +109,21 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Opened>, mut map: ResMut<ContinuityMap>| map.edges = default());
 }
 
-fn measure(model: Res<Model>, mut map: ResMut<ContinuityMap>, mut pace: ResMut<Pace>) {
+fn measure(workspace: Res<Workspace>, mut map: ResMut<ContinuityMap>, mut pace: ResMut<Pace>) {
     if !map.is_on {
         return;
     }
-    map.edges.want(model.revision, &mut pace, || {
-        let network = model.network().clone();
+    map.edges.want(workspace.revision, &mut pace, || {
+        let model = workspace.model().clone();
         move |_: &Progress| {
-            let body = network.body()?;
+            let body = solve::body(model)?;
             let measured = |edge: &BodyEdge| {
                 Some(SharedEdge {
                     is_sharp: edge.sharp,
                     joints: EdgeContinuity::measure(&body, edge, SEGMENTS)?.joints,
                 })
             };
-            Ok(body.edges.par_iter().filter(|edge| !network.is_seam(edge.id)).filter_map(measured).collect())
+            Ok(body.edges.par_iter().filter(|edge| !model.is_seam(edge.id)).filter_map(measured).collect())
         }
     });
 }

@@ -6,9 +6,9 @@ use super::pane::Panes;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::Opened;
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::section::Section;
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::lines::OwnLines;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::tessellate::Tessellation;
@@ -25,10 +25,10 @@ pub fn plugin(app: &mut App) {
 }
 
 /// It starts through the middle of the model, and takes away the half toward the eye.
-fn switch(model: Res<Model>, panes: Res<Panes>, mut section: ResMut<Section>) {
+fn switch(workspace: Res<Workspace>, panes: Res<Panes>, mut section: ResMut<Section>) {
     let backward = panes.iter().find(|pane| !pane.is_fixed).map_or(Vec3::z(), |pane| pane.camera.axes[2]);
     let axis = backward.iamax();
-    let at = if model.network().mirror() == Some(axis) { 0.0 } else { model.network().bounds().center()[axis] };
+    let at = if workspace.model().mirror() == Some(axis) { 0.0 } else { workspace.model().bounds().center()[axis] };
     *section = Section { is_on: !section.is_on, axis, at, keeps_above: backward[axis] < 0.0 };
 }
 
@@ -37,14 +37,14 @@ fn outline(shown: ShownModel, changed: Query<(), Changed<Tessellation>>, mut own
     if !section.is_on {
         return own.clear();
     }
-    let is_edited = std::mem::replace(&mut *revision, shown.model.revision) != shown.model.revision;
+    let is_edited = std::mem::replace(&mut *revision, shown.workspace.revision) != shown.workspace.revision;
     if !is_edited && changed.is_empty() && !own.lines.are_stale() {
         return;
     }
     let mut lines = GizmoAsset::default();
-    let visible = shown.network().faces().iter().filter(|(_, face)| !face.hidden);
+    let visible = shown.model().faces().iter().filter(|(_, face)| !face.hidden);
     for mesh in visible.filter_map(|(&id, _)| shown.tessellation(id, None)) {
-        for mirror in [None].into_iter().chain(shown.network().mirror().map(Some)) {
+        for mirror in [None].into_iter().chain(shown.model().mirror().map(Some)) {
             let placed = |point: Vec3| mirror.map_or(point, |axis| reflect(point, axis));
             for triangle in &mesh.layout.triangles {
                 let [a, b, c] = triangle.map(|k| placed(mesh.samples[k as usize].position));

@@ -8,11 +8,11 @@ use super::rig::{STEP_BACK, axes_along};
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::theme::{AXIS_COLORS, line_color};
-use crate::app::state::model::{Model, State};
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::{Stage, single};
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::lines::Lines;
 use crate::math::Vec3;
 use crate::math::precision::SIX_DIGITS;
@@ -48,9 +48,9 @@ impl GroundGrid {
     }
 }
 
-/// The coordinate along a view's axis at which something is behind the model, by a share of the depth that is in sight.
-pub fn behind(axis: usize, focus: Vec3, stage: &Stage, share: f64) -> f64 {
-    focus[axis] - axes_along(axis)[2][axis] * share * STEP_BACK * stage.size
+/// The coordinate along a view's axis at which something is behind the model, by a fraction of the depth that is in sight.
+pub fn behind(axis: usize, focus: Vec3, stage: &Stage, fraction: f64) -> f64 {
+    focus[axis] - axes_along(axis)[2][axis] * fraction * STEP_BACK * stage.size
 }
 
 pub fn plugin(app: &mut App) {
@@ -121,16 +121,17 @@ fn draw(
 }
 
 fn place(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     stage: Res<Stage>,
     panes: Res<Panes>,
     mut grids: Query<(&GroundGrid, &mut Transform)>,
     mut floor: Local<Option<(State, f64)>>,
 ) {
-    /// As a share of the scene: a face that lies on the floor is drawn above the grid.
+    /// As a fraction of the scene: a face that lies on the floor is drawn above the grid.
     const CLEARANCE: f64 = 1e-3;
-    if floor.is_none_or(|(state, _)| state != model.state()) {
-        *floor = Some((model.state(), model.network().bounds().min.z.min(stage.center.z) - CLEARANCE * stage.size));
+    if floor.is_none_or(|(state, _)| state != workspace.state()) {
+        *floor =
+            Some((workspace.state(), workspace.model().bounds().min.z.min(stage.center.z) - CLEARANCE * stage.size));
     }
     let focus = panes.first().map_or(stage.center, |pane| pane.focus);
     for (grid, mut transform) in &mut grids {

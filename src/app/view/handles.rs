@@ -17,14 +17,14 @@ use crate::app::state::selection::Selection;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
+use crate::document::{Edit, Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons};
+use crate::geometry::Patch;
 use crate::math::{Vec3, steps};
-use crate::network::{EdgeId, FaceId};
-use crate::patch::{PolygonPatch, Scheme};
-use crate::scene::{Edit, Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons};
-use crate::surface::Patch;
+use crate::model::{EdgeId, FaceId};
+use crate::schemes::{PolygonPatch, Scheme};
 
 /// More selected faces or curves than this show no handles: they could not be told apart.
-const MOST_WITH_HANDLES: usize = 48;
+const MAX_WITH_HANDLES: usize = 48;
 /// The number of lines from which a control net counts as dense.
 const DENSE_NET: usize = 200;
 const RUNGS: usize = 32;
@@ -89,18 +89,17 @@ impl ShownHandles<'_, '_> {
     }
 
     fn faces(&self, view: Option<Scheme>) -> Vec<(FaceId, &Patch)> {
-        let network = self.shown.network();
-        let faces = self.selection.active_faces(network);
-        let shown = faces
-            .iter()
-            .filter(|&&id| faces.len() <= MOST_WITH_HANDLES && !network.face(id).hidden && !self.exporting.0);
+        let model = self.shown.model();
+        let faces = self.selection.active_faces(model);
+        let shown =
+            faces.iter().filter(|&&id| faces.len() <= MAX_WITH_HANDLES && !model.face(id).hidden && !self.exporting.0);
         shown.filter_map(|&id| Some((id, self.shown.patch(id, view)?))).collect()
     }
 
     pub fn edges(&self, view: Option<Scheme>) -> BTreeSet<EdgeId> {
-        let of_faces = self.faces(view).into_iter().flat_map(|(id, _)| self.shown.network().face(id).edges());
+        let of_faces = self.faces(view).into_iter().flat_map(|(id, _)| self.shown.model().face(id).edges());
         let own = &self.selection.edges;
-        of_faces.chain(own.iter().copied().filter(|_| own.len() <= 4 * MOST_WITH_HANDLES)).collect()
+        of_faces.chain(own.iter().copied().filter(|_| own.len() <= 4 * MAX_WITH_HANDLES)).collect()
     }
 
     pub fn selected(&self, view: Option<Scheme>) -> Vec<(Handle, Vec3)> {
@@ -124,13 +123,13 @@ impl ShownHandles<'_, '_> {
     }
 
     pub fn handles(&self, view: Option<Scheme>) -> Handles {
-        let network = self.shown.network();
+        let model = self.shown.model();
         let net = self.preferences.control_net;
-        let of_curves = self.edges(view).into_iter().flat_map(|id| curve_handles(network, id));
+        let of_curves = self.edges(view).into_iter().flat_map(|id| curve_handles(model, id));
         let mut handles: Handles = of_curves.filter(|(handle, _)| net || matches!(handle, Handle::Vertex(_))).collect();
         for (id, patch) in self.faces(view) {
             let in_net = net && matches!(patch.scheme(), Scheme::Gb | Scheme::Hybrid);
-            handles.extend(patch_handles(network, id, patch).into_iter().filter(|(handle, _)| match handle {
+            handles.extend(patch_handles(model, id, patch).into_iter().filter(|(handle, _)| match handle {
                 Handle::Ribbon(..) => self.preferences.ribbons || in_net,
                 Handle::Tilt(..) | Handle::Weight(..) => self.preferences.ribbons,
                 Handle::Interior(..) => net,
@@ -138,7 +137,7 @@ impl ShownHandles<'_, '_> {
             }));
         }
         let vertex = |&handle: &Handle| {
-            if let Handle::Vertex(id) = handle { Some((handle, network.vertices()[&id])) } else { None }
+            if let Handle::Vertex(id) = handle { Some((handle, model.vertices()[&id])) } else { None }
         };
         handles.extend(self.selection.handles.iter().filter_map(vertex));
         handles
@@ -166,20 +165,20 @@ impl ShownHandles<'_, '_> {
             }
         }
         let has_points =
-            |&id: &EdgeId| self.preferences.control_net && !curve_handles(self.shown.network(), id).is_empty();
+            |&id: &EdgeId| self.preferences.control_net && !curve_handles(self.shown.model(), id).is_empty();
         for id in self.edges(pane.scheme).into_iter().filter(has_points) {
-            pane.line(self.shown.network().edge(id).curve.points.iter().copied(), 1.0, ink);
+            pane.line(self.shown.model().edge(id).curve.points.iter().copied(), 1.0, ink);
         }
     }
 
     /// A spline's poles are no handles, so its net is shown only for export.
     fn paint_spline_controls(&self, pane: &Pane, id: FaceId) {
-        let network = self.shown.network();
-        for curve in &network.face(id).through.curves {
+        let model = self.shown.model();
+        for curve in &model.face(id).through.curves {
             pane.line(curve.to_piecewise().polyline(48), 1.8, PIN);
         }
         if self.preferences.ribbons {
-            for ribbon in spline_ribbons(network, id) {
+            for ribbon in spline_ribbons(model, id) {
                 paint_strip(pane, &steps(RUNGS).map(|t| ribbon.rung(t)).collect::<Vec<_>>());
             }
         }
@@ -235,7 +234,7 @@ fn paint_ribbons(pane: &Pane, patch: &PolygonPatch) {
         paint_strip(pane, &rungs);
         pane.line(row, 1.0, RIBBON.gamma_multiply(0.35));
         if patch.scheme().blends_ribbons() {
-            pane.line([ribbon.curve.point(0.5), crate::scene::weight_point(ribbon)], 1.0, WEIGHT);
+            pane.line([ribbon.curve.point(0.5), weight_point(ribbon)], 1.0, WEIGHT);
         }
     }
 }

@@ -58,18 +58,18 @@ fn paint(painter: &Painter, bar: Rect, legend: &Legend, color: impl Fn(f64) -> C
     let corner = pos2(bar.max.x - 78.0, bar.min.y - 12.0 - title.size().y);
     painter.rect_filled(Rect::from_min_max(corner, bar.max + vec2(0.0, 5.0)).expand(5.0), 4.0, plate);
     painter.galley(corner, title, ink);
-    let height = |share: f64| bar.max.y - bar.height() * share as f32;
+    let height = |fraction: f64| bar.max.y - bar.height() * fraction as f32;
     let mut strip = egui::Mesh::default();
-    for share in steps(64) {
+    for fraction in steps(64) {
         [bar.min.x, bar.max.x]
             .into_iter()
-            .for_each(|x| strip.colored_vertex(pos2(x, height(share)), color32(color(share))));
+            .for_each(|x| strip.colored_vertex(pos2(x, height(fraction)), color32(color(fraction))));
     }
     (2..strip.vertices.len() as u32).for_each(|k| strip.add_triangle(k - 2, k - 1, k));
     painter.add(strip);
-    for (share, text) in &legend.ticks {
+    for (fraction, text) in &legend.ticks {
         painter.text(
-            pos2(bar.min.x - 5.0, height(*share)),
+            pos2(bar.min.x - 5.0, height(*fraction)),
             Align2::RIGHT_CENTER,
             text,
             FontId::proportional(12.0),
@@ -100,7 +100,7 @@ fn paint_scales(
     };
     if let Some(Legend { title, ticks }) = in_unit.legend() {
         let legend = Legend { title: title.replace("mm", unit.symbol()), ticks };
-        paint(&painter, bar, &legend, |share| look.shading.legend_color(share));
+        paint(&painter, bar, &legend, |fraction| look.shading.legend_color(fraction));
         bar = bar.translate(vec2(0.0, height + 74.0));
     }
     if continuity.is_on && panes.main().is_some() {
@@ -108,8 +108,8 @@ fn paint_scales(
         let top = continuity.top(&stage) * factor;
         let legend = Legend {
             title: format!("{} at edges ({})", continuity.mismatch.name(), symbol.trim()),
-            ticks: steps(2).map(|share| (share, short(share * top))).collect(),
+            ticks: steps(2).map(|fraction| (fraction, short(fraction * top))).collect(),
         };
-        paint(&painter, bar, &legend, |share| preferences.color_map.color(share));
+        paint(&painter, bar, &legend, |fraction| preferences.color_map.color(fraction));
     }
 }

@@ -18,15 +18,15 @@ use crate::app::state::units::Unit;
 use crate::app::surfaces::index::Faulty;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
-use crate::network::{EdgeId, FaceId};
+use crate::document::faults::FaultKind;
+use crate::model::{EdgeId, FaceId};
 use crate::render::Mode;
-use crate::scene::faults::FaultKind;
-use crate::scene::report::shortfalls;
+use crate::verdict::report::shortfalls;
 
 /// No overlay draws more than this many of its kind, so that a huge scene stays quick.
-pub const MOST_MARKS: usize = 400;
-const MOST_LABELS: usize = 12;
-const MOST_LABELS_OF_A_KIND: usize = 5;
+pub const MAX_MARKS: usize = 400;
+const MAX_LABELS: usize = 12;
+const MAX_LABELS_OF_A_KIND: usize = 5;
 const UNFINISHED: Color32 = Color32::from_rgb(200, 130, 255);
 const LIT: Color32 = Color32::from_rgb(60, 240, 200);
 
@@ -42,29 +42,29 @@ pub fn plugin(app: &mut App) {
 }
 
 fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
-    let edges = shown.network().faces().get(&face).into_iter().flat_map(|face| face.edges());
+    let edges = shown.model().faces().get(&face).into_iter().flat_map(|face| face.edges());
     edges.for_each(|edge| pane.line(shown.polyline(edge), 2.2, color));
 }
 
 fn mark_selection(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, lit: Res<Lit>) {
     for pane in panes.iter() {
-        for &face in selection.faces.iter().take(MOST_MARKS) {
+        for &face in selection.faces.iter().take(MAX_MARKS) {
             outline(pane, &shown, face, HIGHLIGHT.gamma_multiply(0.85));
         }
-        selection.edges.iter().take(2 * MOST_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 3.0, HIGHLIGHT));
-        lit.0.iter().take(MOST_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 5.0, LIT));
+        selection.edges.iter().take(2 * MAX_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 3.0, HIGHLIGHT));
+        lit.0.iter().take(MAX_MARKS).for_each(|&edge| pane.line(shown.polyline(edge), 5.0, LIT));
     }
 }
 
 fn mark_faulty_surfaces(panes: Res<Panes>, shown: ShownModel, faulty: Query<Entity, With<Faulty>>) {
     for pane in panes.iter() {
         let in_pane = shown.surfaces.iter_many(&faulty).filter(|shape| shape.surface.compared == pane.scheme);
-        for shape in in_pane.take(MOST_LABELS) {
+        for shape in in_pane.take(MAX_LABELS) {
             outline(pane, &shown, shape.surface.face, ALARM);
-            match (&shape.built.0, shown.network().face(shape.surface.face).edges().next()) {
+            match (&shape.built.0, shown.model().face(shape.surface.face).edges().next()) {
                 (Ok(patch), _) => pane.label(patch.middle(), "Folded", ALARM),
                 (Err(error), Some(edge)) if pane.scheme.is_none() => {
-                    pane.label(shown.network().edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
+                    pane.label(shown.model().edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
                 }
                 _ => {}
             }
@@ -81,18 +81,18 @@ fn mark_faults(
 ) {
     // While curves are being drawn or picked, their open ends are no fault yet.
     let is_at_work = matches!(*tool, Tool::Draw(_) | Tool::Blend | Tool::Loft | Tool::Repeat(_) | Tool::Measure);
-    let Some(findings) = health.value().filter(|_| !is_at_work && !shown.model.document.is_previewing()) else {
+    let Some(findings) = health.value().filter(|_| !is_at_work && !shown.workspace.document.is_previewing()) else {
         return;
     };
     for pane in panes.iter().filter(|pane| pane.scheme.is_none()) {
         for alike in findings.report.faults.chunk_by(|a, b| a.kind.plural() == b.kind.plural()) {
-            for (k, fault) in alike.iter().enumerate().take(MOST_MARKS) {
+            for (k, fault) in alike.iter().enumerate().take(MAX_MARKS) {
                 let (label, color) = mark_of(fault.kind, preferences.unit);
                 fault.edges.iter().for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
                 if let FaultKind::Gap(gap) = fault.kind {
                     pane.line(gap.ends, 2.5, color);
                 }
-                if k < MOST_LABELS_OF_A_KIND && !pane.is_fixed {
+                if k < MAX_LABELS_OF_A_KIND && !pane.is_fixed {
                     pane.label(fault.place, label, color);
                 }
             }
@@ -115,10 +115,10 @@ fn mark_of(kind: FaultKind, unit: Unit) -> (String, Color32) {
 
 /// Where the selected splines miss their tolerances. A drag's drafts are not expected to meet them.
 fn mark_shortfalls(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, stage: Res<Stage>) {
-    let Some(pane) = panes.main().filter(|_| !shown.model.document.is_previewing()) else { return };
-    let faces = selection.active_faces(shown.network()).into_iter().map(|id| shown.network().face(id));
+    let Some(pane) = panes.main().filter(|_| !shown.workspace.document.is_previewing()) else { return };
+    let faces = selection.active_faces(shown.model()).into_iter().map(|id| shown.model().face(id));
     let solved = faces.filter(|face| !face.is_fixed()).filter_map(|face| face.solved.as_ref());
-    for miss in solved.filter_map(|solved| shortfalls(&solved.reached, stage.size).into_iter().next()).take(MOST_LABELS)
+    for miss in solved.filter_map(|solved| shortfalls(&solved.reached, stage.size).into_iter().next()).take(MAX_LABELS)
     {
         pane.label(miss.place, format!("Misses {}", miss.text), ALARM);
     }

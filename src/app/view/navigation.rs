@@ -24,7 +24,7 @@ const RADIANS_PER_POINT: f32 = 0.007;
 const ZOOM_PER_POINT: f32 = 0.004;
 /// What is framed is seen from this much further than it must be.
 const MARGIN: f64 = 1.12;
-/// A mere spot is framed with this share of the scene round it, so that one can tell where it is.
+/// A mere spot is framed with this fraction of the scene round it, so that one can tell where it is.
 const SURROUNDINGS: f64 = 0.05;
 
 /// Fits something into the views, after the edits of this frame.
@@ -101,9 +101,9 @@ fn steer(pane: &Pane, rig: &mut Rig, picker: &Picker, is_trackpad: bool) {
 
 /// The direction of the three-quarter view.
 fn angled(shown: &ShownModel) -> Vec3 {
-    let meshes = shown.network().faces().keys().filter_map(|&id| shown.tessellation(id, None));
+    let meshes = shown.model().faces().keys().filter_map(|&id| shown.tessellation(id, None));
     let normal = facing(meshes.map(|mesh| (&mesh.samples[..], &mesh.layout.triangles[..])));
-    Camera::good_direction(shown.network().mirror().map_or(normal, |axis| (normal + reflect(normal, axis)) / 2.0))
+    Camera::good_direction(shown.model().mirror().map_or(normal, |axis| (normal + reflect(normal, axis)) / 2.0))
 }
 
 #[derive(SystemParam)]
@@ -123,17 +123,17 @@ fn corners(Bounds { min, max }: Bounds) -> Vec<Vec3> {
 impl Framer<'_, '_> {
     fn points_of(&self, selection: Option<&Selection>) -> Vec<Vec3> {
         let shown = &self.shown;
-        let network = self.shown.network();
-        let faces = selection.map_or_else(|| network.faces().keys().copied().collect(), Selection::face_list);
-        let edges = selection.map_or_else(|| network.edges().keys().copied().collect(), Selection::edge_list);
+        let model = self.shown.model();
+        let faces = selection.map_or_else(|| model.faces().keys().copied().collect(), Selection::face_list);
+        let edges = selection.map_or_else(|| model.edges().keys().copied().collect(), Selection::edge_list);
         let samples = faces.iter().filter_map(|&id| shown.tessellation(id, None)).flat_map(|shown| &shown.samples);
         let on_faces = samples.step_by(5).map(|sample| sample.position);
         let mut points: Vec<Vec3> = edges.iter().flat_map(|&id| shown.polyline(id)).chain(on_faces).collect();
-        if let Some(axis) = network.mirror().filter(|_| selection.is_none() || self.comparison.active) {
+        if let Some(axis) = model.mirror().filter(|_| selection.is_none() || self.comparison.active) {
             points.extend(points.clone().into_iter().map(|point| reflect(point, axis)));
         }
         let Stage { center, size } = *self.rig.stage;
-        match shown.model.reference_mesh() {
+        match shown.workspace.reference_mesh() {
             _ if !points.is_empty() => points,
             Some(mesh) => mesh.triangles().step_by(11).map(|triangle| triangle.0[0]).collect(),
             None => [Vec3::x(), Vec3::y(), -Vec3::x(), -Vec3::y()].map(|way| center + way * (size / 2.0)).into(),
@@ -167,7 +167,7 @@ fn frame(mut framings: MessageReader<Framing>, mut framer: Framer) {
 
 /// A scene that is opened is framed. One that has only outgrown its stage stays where it is on the screen.
 fn follow_stage(mut framer: Framer, mut last: Local<Option<(u64, Stage)>>) {
-    let generation = framer.shown.model.generation;
+    let generation = framer.shown.workspace.generation;
     let stage = *framer.rig.stage;
     match last.replace((generation, stage)) {
         Some(same) if same == (generation, stage) => return,

@@ -7,8 +7,8 @@ use bevy_egui::egui::{self, Color32, LayerId, Modifiers, Painter, Pos2, Rect, Re
 
 use super::rig::{Aim, Rig};
 use crate::math::{Vec2, Vec3};
-use crate::patch::Scheme;
 use crate::render::Camera;
+use crate::schemes::Scheme;
 
 /// The views of this frame.
 #[derive(Resource, Default, Deref)]
@@ -140,8 +140,8 @@ impl Pane {
     }
 }
 
-/// The share of the way from `a` to `b` that is nearest to `at`, and the distance from there.
+/// The fraction of the way from `a` to `b` that is nearest to `at`, and the distance from there.
 pub fn nearest_on_segment(at: Pos2, a: Pos2, b: Pos2) -> (f32, f32) {
-    let share = ((at - a).dot(b - a) / (b - a).length_sq().max(f32::EPSILON)).clamp(0.0, 1.0);
-    (share, a.lerp(b, share).distance(at))
+    let fraction = ((at - a).dot(b - a) / (b - a).length_sq().max(f32::EPSILON)).clamp(0.0, 1.0);
+    (fraction, a.lerp(b, fraction).distance(at))
 }

@@ -12,8 +12,8 @@ use crate::app::surfaces::index::PickIndex;
 use crate::app::surfaces::shown::ShownModel;
 use crate::math::{Bounds, Vec2, Vec3, min_by_score, reflect};
 use crate::mesh::Triangle;
-use crate::network::{EdgeId, FaceId};
-use crate::patch::Sample;
+use crate::model::{EdgeId, FaceId};
+use crate::schemes::Sample;
 
 /// In points on the screen.
 pub const PICK_RADIUS: f32 = 8.0;
@@ -62,7 +62,7 @@ pub struct Picker<'w, 's> {
 impl Picker<'_, '_> {
     /// The exact surface point under the cursor.
     pub fn surface_at(&self, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
-        let mirrors = [None].into_iter().chain(self.shown.network().mirror().map(Some));
+        let mirrors = [None].into_iter().chain(self.shown.model().mirror().map(Some));
         let hits = mirrors.filter_map(|mirror| self.surface_behind(pane, at, mirror));
         min_by_score(hits, |hit| pane.camera.depth(hit.sample.position))
     }
@@ -72,7 +72,7 @@ impl Picker<'_, '_> {
         let image = |vector: Vec3| mirror.map_or(vector, |axis| reflect(vector, axis));
         let (origin, direction) = pane.ray(at);
         let (origin, direction) = (image(origin), image(direction));
-        let faces = self.shown.network().faces();
+        let faces = self.shown.model().faces();
         let near = self.shown.surfaces.iter_many(self.index.find(|bounds| bounds.meets_ray(origin, direction)));
         let shown = near.filter(|shape| {
             shape.surface.compared == pane.scheme && faces.get(&shape.surface.face).is_some_and(|face| !face.hidden)
@@ -122,8 +122,8 @@ impl Picker<'_, '_> {
         };
         let passage = |curve: &ShownCurve| {
             let on_segment = |pair: &[Vec3]| {
-                let (share, distance) = nearest_on_segment(at, pane.project(pair[0])?, pane.project(pair[1])?);
-                let point = pair[0].lerp(&pair[1], share.into());
+                let (fraction, distance) = nearest_on_segment(at, pane.project(pair[0])?, pane.project(pair[1])?);
+                let point = pair[0].lerp(&pair[1], fraction.into());
                 (distance <= radius && in_sight(point)).then_some(Passage { edge: curve.id, point, distance })
             };
             min_by_score(curve.polyline.windows(2).filter_map(on_segment), nearness)
@@ -132,7 +132,7 @@ impl Picker<'_, '_> {
             self.shown.curves.iter_many(self.entities_near(pane, at, radius)).filter_map(passage).collect();
         passages.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
         let exact = |Passage { edge, point, .. }| {
-            let curve = self.shown.network().edges().get(&edge)?.curve.to_piecewise();
+            let curve = self.shown.model().edges().get(&edge)?.curve.to_piecewise();
             let parameter = curve.closest(point);
             Some(CurveHit { edge, parameter, point: curve.point(parameter) })
         };
@@ -163,14 +163,14 @@ impl Picker<'_, '_> {
 
     /// The curves and faces that lie wholly in a box on the screen.
     pub fn parts_within(&self, pane: &Pane, frame: Rect) -> Selection {
-        let network = self.shown.network();
+        let model = self.shown.model();
         let is_inside = |edge: EdgeId| {
             self.shown.polyline(edge).all(|point| pane.project(point).is_some_and(|at| frame.contains(at)))
         };
-        let faces = network.faces().iter().filter(|(_, face)| !face.hidden && face.edges().all(is_inside));
+        let faces = model.faces().iter().filter(|(_, face)| !face.hidden && face.edges().all(is_inside));
         Selection {
             faces: faces.map(|(&id, _)| id).collect(),
-            edges: network.edges().keys().copied().filter(|&edge| is_inside(edge)).collect(),
+            edges: model.edges().keys().copied().filter(|&edge| is_inside(edge)).collect(),
             ..default()
         }
     }

@@ -7,9 +7,9 @@ use bevy::camera::visibility::NoFrustumCulling;
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::stage::{Stage, single};
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::appearance::SurfaceMaterial;
 use crate::app::surfaces::values::Look;
 use crate::math::unit;
@@ -28,19 +28,20 @@ pub fn plugin(app: &mut App) {
 
 fn follow_model(
     mut commands: Commands,
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     stage: Res<Stage>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<SurfaceMaterial>>,
     shown: Query<(Entity, &Showing)>,
 ) {
     let old = shown.iter().next();
-    if !stage.is_changed() && old.map(|(_, showing)| Arc::as_ptr(&showing.0)) == model.reference_mesh().map(Arc::as_ptr)
+    if !stage.is_changed()
+        && old.map(|(_, showing)| Arc::as_ptr(&showing.0)) == workspace.reference_mesh().map(Arc::as_ptr)
     {
         return;
     }
     old.into_iter().for_each(|(entity, _)| commands.entity(entity).despawn());
-    let Some(reference) = model.reference_mesh() else { return };
+    let Some(reference) = workspace.reference_mesh() else { return };
     let corners = reference.triangles().flat_map(|triangle| triangle.0);
     let positions: Vec<[f32; 3]> = corners.map(|corner| stage.stage_from_world(corner).into()).collect();
     let normals: Vec<[f32; 3]> =

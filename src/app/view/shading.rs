@@ -6,10 +6,10 @@ use super::handles::ShownHandles;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::Opened;
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::detail::Zoom;
 use crate::app::surfaces::values::Look;
@@ -40,7 +40,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn offer(
-    model: Res<Model>,
+    workspace: Res<Workspace>,
     comparison: Res<Comparison>,
     look: Res<Look>,
     preferences: Res<Preferences>,
@@ -50,21 +50,30 @@ fn offer(
         offers
             .switch(command, [Command::Shade(look.shading.mode), Command::ShowIn(preferences.unit)].contains(&command));
     }
-    offers.require(&[Command::Shade(Mode::Deviation)], model.reference_mesh().is_some(), "Load a reference mesh first");
+    offers.require(
+        &[Command::Shade(Mode::Deviation)],
+        workspace.reference_mesh().is_some(),
+        "Load a reference mesh first",
+    );
     offers.require(&[Command::Shade(Mode::Difference)], comparison.active, "Compare schemes first");
 }
 
 fn keep_mode_possible(controls: ShownHandles, mut look: ResMut<Look>) {
     match look.shading.mode {
-        Mode::Deviation if controls.shown.model.scene().reference.is_none() => look.shading.mode = Mode::Shaded,
+        Mode::Deviation if controls.shown.workspace.scene().reference.is_none() => look.shading.mode = Mode::Shaded,
         Mode::Difference if !controls.comparison.active => look.shading.mode = Mode::Shaded,
         Mode::Blend => look.blended = controls.selected(controls.first_view()).first().copied(),
         _ => {}
     }
 }
 
-fn set_tolerance(model: Res<Model>, stage: Res<Stage>, mut look: ResMut<Look>, mut generation: Local<Option<u64>>) {
-    if generation.replace(model.generation) != Some(model.generation) {
+fn set_tolerance(
+    workspace: Res<Workspace>,
+    stage: Res<Stage>,
+    mut look: ResMut<Look>,
+    mut generation: Local<Option<u64>>,
+) {
+    if generation.replace(workspace.generation) != Some(workspace.generation) {
         look.shading.tolerance = SCAN_TOLERANCES * DEFAULT_TOLERANCE * stage.size;
     }
 }

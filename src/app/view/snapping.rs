@@ -9,13 +9,13 @@ use bevy_egui::egui::{Pos2, Rect};
 use super::pane::Pane;
 use super::picking::{CurveHit, Picker};
 use super::reference::MeshIsHidden;
-use crate::math::precision::LEAST_DIVISOR;
+use crate::math::precision::MIN_DIVISOR;
 use crate::math::{EllipticArc, Piecewise, Vec3, min_by_score};
 
 /// In points on the screen.
 pub const SNAP_RADIUS: f32 = 12.0;
 /// Only this many of the curves under the pointer are searched for crossings.
-const MOST_CURVES: usize = 6;
+const MAX_CURVES: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Snap {
@@ -46,8 +46,8 @@ impl Snapper<'_, '_> {
         }
         let shown = &self.picker.shown;
         let hits = self.picker.curves_near(pane, at, SNAP_RADIUS);
-        let hits = &hits[..hits.len().min(MOST_CURVES)];
-        let curve_of = |hit: &CurveHit| shown.network().edge(hit.edge).curve.to_piecewise();
+        let hits = &hits[..hits.len().min(MAX_CURVES)];
+        let curve_of = |hit: &CurveHit| shown.model().edge(hit.edge).curve.to_piecewise();
         let named = |name: &'static str| move |point: Vec3| Snap { point, name };
         let vertex = self.picker.vertex_at(pane, at);
         let end = vertex.map(|vertex| named(if vertex.valence >= 4 { "Crossing" } else { "End" })(vertex.position));
@@ -75,7 +75,7 @@ impl Snapper<'_, '_> {
             return None;
         }
         let (origin, direction) = pane.ray(at);
-        let mesh = self.picker.shown.model.reference_mesh().filter(|_| !self.mesh_is_hidden.0);
+        let mesh = self.picker.shown.workspace.reference_mesh().filter(|_| !self.mesh_is_hidden.0);
         let on_curve = self.picker.curve_at(pane, at).map(|hit| Snap { point: hit.point, name: "Curve" });
         on_curve.or_else(|| Some(Snap { point: mesh?.hit(origin, direction)?, name: "Mesh" })).or_else(|| {
             let hit = self.picker.surface_at(pane, at).filter(|hit| !hit.mirrored)?;
@@ -97,7 +97,7 @@ fn quadrants(arc: EllipticArc) -> impl Iterator<Item = Vec3> {
 fn midpoint(curve: &Piecewise) -> Vec3 {
     let correct = |t: f64, _| {
         let excess = (curve.length_between(0.0, t) - curve.length_between(t, 1.0)) / 2.0;
-        (t - (excess / curve.velocity(t).norm().max(LEAST_DIVISOR)).clamp(-0.2, 0.2)).clamp(0.0, 1.0)
+        (t - (excess / curve.velocity(t).norm().max(MIN_DIVISOR)).clamp(-0.2, 0.2)).clamp(0.0, 1.0)
     };
     curve.point((0..8).fold(0.5, correct))
 }
@@ -105,13 +105,13 @@ fn midpoint(curve: &Piecewise) -> Vec3 {
 /// Where two curves cross as the eye sees them, by Newton's method from parameters nearby; on the one in front.
 fn crossing(pane: &Pane, [a, b]: [&Piecewise; 2], [mut s, mut t]: [f64; 2]) -> Option<Vec3> {
     /// Curves that meet at a smaller sine have no one crossing that could be pointed at.
-    const LEAST_SINE: f64 = 0.05;
+    const MIN_SINE: f64 = 0.05;
     for _ in 0..12 {
         let sight = pane.camera.toward_eye(a.point(s));
         let apart = b.point(t) - a.point(s);
         let [along_a, along_b] = [a.velocity(s), b.velocity(t)];
         let determinant = along_a.cross(&along_b).dot(&sight);
-        if determinant.abs() <= LEAST_SINE * along_a.norm() * along_b.norm() {
+        if determinant.abs() <= MIN_SINE * along_a.norm() * along_b.norm() {
             return None;
         }
         s += apart.cross(&along_b).dot(&sight) / determinant;

@@ -3,7 +3,7 @@
 use super::piece::{Piece, SideStretch};
 use crate::math::precision::SLIGHT_ROUNDING;
 use crate::math::{Basis, Piecewise};
-use crate::patch::PolygonPatch;
+use crate::schemes::PolygonPatch;
 
 /// Knots nearer to each other than this are one.
 const SAME_KNOT: f64 = 1e-9;

@@ -6,18 +6,18 @@
 use super::piece::{Piece, oriented};
 use crate::math::tensor::BasisValues;
 use crate::math::{Basis, NurbsSurface, Vec2, angle, project};
-use crate::patch::{PolygonPatch, Sample};
+use crate::schemes::{PolygonPatch, Sample};
 
 /// The narrowest span that is halved for the sake of positions.
 const NARROWEST_SPAN: f64 = 1.0 / 4096.0;
 /// This near to a corner of the patch, in the piece's parameter, tangent planes are left unchecked: the blends are
 /// singular there.
 const AT_A_CORNER: f64 = 0.01;
-/// A tilt at the Greville points of more than this share of what is allowed comes from across the border.
+/// A tilt at the Greville points of more than this fraction of what is allowed comes from across the border.
 const TILT_FROM_ACROSS: f64 = 0.5;
 /// It comes from along the border if it is this many times as large between two of them,
 const PEAKED: f64 = 1.2;
-/// or if the one has less than this share of the other's.
+/// or if the one has less than this fraction of the other's.
 const LOPSIDED: f64 = 0.3;
 
 /// What a fit is held to.

@@ -16,25 +16,25 @@ use self::piece::Piece;
 use super::{Arrangement, Conversion, NurbsSurface};
 use crate::math::precision::ROUNDING;
 use crate::math::{Basis, Piecewise, Vec2, largest, project, scattered};
-use crate::patch::PolygonPatch;
+use crate::schemes::PolygonPatch;
 
 const DEGREE: usize = 5;
 /// Two neighbours may each be off by this much, and still meet well within 0.1°.
 const TANGENT_TOLERANCE: f64 = 0.035_f64.to_radians();
 /// The errors of the two directions add up, and each is only sampled.
-const SHARE_OF_TOLERANCE: f64 = 0.35;
+const FRACTION_OF_TOLERANCE: f64 = 0.35;
 /// The poles that halving may add in each direction. What is still missed then is a fold or a crease.
-const MOST_ADDED_POLES: usize = 80;
+const MAX_ADDED_POLES: usize = 80;
 /// Boundaries that would need more poles than this in one direction are followed within the tolerance instead, since each
 /// of their knots costs a whole row.
-const MOST_POLES_FOR_EXACT: usize = 72;
+const MAX_POLES_FOR_EXACT: usize = 72;
 /// From this many times the default tolerance on, only a ribbon's kinks get knots of their own.
 const LOOSE: f64 = 5.0;
 /// The narrowest span that is halved for the sake of tangent planes.
 const NARROWEST_FOR_TANGENTS: f64 = 1.0 / 256.0;
 /// The same on a patch with creases or folds of its own, where no span would be narrow enough.
 const NARROWEST_ON_ROUGH_PATCH: f64 = 1.0 / 8.0;
-/// A jump in a ribbon's derivative of more than this share of the patch's size is a kink; less is rounding in a file.
+/// A jump in a ribbon's derivative of more than this fraction of the patch's size is a kink; less is rounding in a file.
 const KINK: f64 = 2e-3;
 
 /// `looseness` is how many times the default the tolerance is.
@@ -42,13 +42,13 @@ pub fn convert(patch: &PolygonPatch, tolerance: f64, looseness: f64) -> Conversi
     let pieces = Piece::all_of(patch);
     let is_rough = is_creased(patch) || patch.is_folded();
     let allowed = Allowed {
-        distance: SHARE_OF_TOLERANCE * tolerance,
+        distance: FRACTION_OF_TOLERANCE * tolerance,
         angle: TANGENT_TOLERANCE * looseness.max(1.0).sqrt(),
         narrowest_for_angle: if is_rough { NARROWEST_ON_ROUGH_PATCH } else { NARROWEST_FOR_TANGENTS },
     };
 
     let keeping = |of_boundaries, of_ribbons| first_bases(patch, &pieces, DEGREE, of_boundaries, of_ribbons);
-    let is_light = |bases: &Vec<Basis>| bases.iter().all(|basis| basis.count() <= MOST_POLES_FOR_EXACT);
+    let is_light = |bases: &Vec<Basis>| bases.iter().all(|basis| basis.count() <= MAX_POLES_FOR_EXACT);
     let of_ribbons = if looseness < LOOSE { KeptKnots::CurvatureJumps } else { KeptKnots::Kinks };
     let exact = [of_ribbons, KeptKnots::None].into_iter().map(|kept| keeping(KeptKnots::All, kept)).find(is_light);
     let holds_boundaries = exact.is_some();
@@ -66,7 +66,7 @@ pub fn convert(patch: &PolygonPatch, tolerance: f64, looseness: f64) -> Conversi
 
 /// Adds knots until no piece asks for more. A new knot has both pieces on its basis interpolated again.
 fn refined(patch: &PolygonPatch, pieces: &[Piece], mut bases: Vec<Basis>, allowed: Allowed) -> Vec<NurbsSurface> {
-    let most_poles: Vec<usize> = bases.iter().map(|basis| basis.count() + MOST_ADDED_POLES).collect();
+    let most_poles: Vec<usize> = bases.iter().map(|basis| basis.count() + MAX_ADDED_POLES).collect();
     let mut surfaces: Vec<Option<NurbsSurface>> = vec![None; pieces.len()];
     while surfaces.contains(&None) {
         let unfitted = pieces.par_iter().zip(&mut surfaces).filter(|(_, surface)| surface.is_none());

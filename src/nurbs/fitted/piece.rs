@@ -3,7 +3,7 @@
 //! A kite is laid out by the two side parameters of its corner, so that the boundaries' knots run along parameter lines.
 
 use crate::math::{Basis, NurbsSurface, Vec2, Vec4, homogeneous, largest, lerp, steps};
-use crate::patch::PolygonPatch;
+use crate::schemes::PolygonPatch;
 
 /// Points for each pole at which a border is held against its curve.
 const GAP_PROBES_PER_POLE: usize = 8;
@@ -59,8 +59,8 @@ impl Piece {
     }
 
     pub fn domain_point(&self, patch: &PolygonPatch, at: Vec2) -> Vec2 {
-        let share_of_sides = if self.is_whole { 1.0 } else { 0.5 };
-        patch.blend.domain().corner_point(self.corner, at.x * share_of_sides, at.y * share_of_sides)
+        let fraction_of_sides = if self.is_whole { 1.0 } else { 0.5 };
+        patch.blend.domain().corner_point(self.corner, at.x * fraction_of_sides, at.y * fraction_of_sides)
     }
 
     /// Weights that are the boundaries' own along the boundaries, and 1 on the borders between kites. Each boundary's

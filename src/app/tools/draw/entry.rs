@@ -3,7 +3,7 @@
 use super::figures::DrawingPlane;
 use crate::app::state::units::Unit;
 use crate::error::{Result, bail, ensure};
-use crate::io::parse_number;
+use crate::formats::parse_number;
 use crate::limits::MAX_COORDINATE;
 use crate::math::Vec3;
 

@@ -14,22 +14,23 @@ use crate::app::shell::layout::{AddPanel, Screen, Slot};
 use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::shell::widgets::{choice_ui, focus};
 use crate::app::state::edits::Edits;
-use crate::app::state::model::Model;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Figure, Tool};
+use crate::app::state::workspace::Workspace;
 use crate::app::view::grid::WorkPlane;
 use crate::app::view::navigation::Framing;
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::PICK_RADIUS;
 use crate::app::view::rig::axes_along;
 use crate::app::view::snapping::{Snap, Snapper, catch};
+use crate::document::Edit;
 use crate::error::Result;
 use crate::math::{Bounds, Vec3};
-use crate::network::DEFAULT_JOIN_TOLERANCE;
-use crate::scene::Edit;
+use crate::model::DEFAULT_JOIN_TOLERANCE;
+use crate::operations::imprint;
 
 /// By the axis at right angles to them; `None` faces the eye.
 const PLANES: [(Option<usize>, &str); 4] = [(Some(2), "XY"), (Some(1), "XZ"), (Some(0), "YZ"), (None, "View")];
@@ -103,7 +104,7 @@ fn follow_tool(tool: Res<Tool>, panes: Res<Panes>, mut drawing: ResMut<Drawing>,
 struct Pen<'w> {
     tool: Res<'w, Tool>,
     drawing: ResMut<'w, Drawing>,
-    model: Res<'w, Model>,
+    workspace: Res<'w, Workspace>,
     preferences: Res<'w, Preferences>,
     status: ResMut<'w, Status>,
     edits: Edits<'w>,
@@ -127,12 +128,12 @@ impl Pen<'_> {
     /// If the points make no figure, the last is given back.
     fn finish(&mut self, figure: Figure) {
         let points = &self.drawing.points;
-        let network = self.model.network();
+        let model = self.workspace.model();
         match figure.curve(points, self.drawing.plane) {
             Ok(curve) => {
-                let tolerance = DEFAULT_JOIN_TOLERANCE * curve.bounds().union(network.bounds()).diagonal();
+                let tolerance = DEFAULT_JOIN_TOLERANCE * curve.bounds().union(model.bounds()).diagonal();
                 let is_free = matches!(figure, Figure::Curve | Figure::Line);
-                let curve = if is_free { network.laid_on_part(curve, points, tolerance) } else { curve };
+                let curve = if is_free { imprint::laid_on_part(model, curve, points, tolerance) } else { curve };
                 self.edits.apply(Edit::AddCurve(curve, tolerance));
                 self.drawing.points.clear();
             }
@@ -187,7 +188,7 @@ impl Pen<'_> {
         let follows_axes = !points.is_empty() && !matches!(figure, Figure::Rectangle | Figure::Circle);
         for held in (0..3).filter(|&held| held != axis && !pane.modifiers().command) {
             let free = snap.point[held];
-            (snap.point[held], snap.name) = if self.model.network().mirror() == Some(held) && free.abs() < reach {
+            (snap.point[held], snap.name) = if self.workspace.model().mirror() == Some(held) && free.abs() < reach {
                 (0.0, "Mirror")
             } else if self.drawing.snaps_to_grid {
                 ((free / step).round() * step, "Grid")
@@ -249,7 +250,7 @@ fn take_keys(
                 };
                 if !panes.iter().all(is_in_sight) {
                     let with_origin = Bounds::of(extent.into_iter().chain([Vec3::zeros()]));
-                    framings.write(Framing::Place(with_origin.union(pen.model.network().bounds())));
+                    framings.write(Framing::Place(with_origin.union(pen.workspace.model().bounds())));
                 }
                 pen.add(figure, point);
             }

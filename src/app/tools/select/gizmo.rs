@@ -8,13 +8,13 @@ use nalgebra::{Affine3, Matrix3, Rotation3, Unit};
 use crate::app::shell::theme::{AXIS_COLORS, HIGHLIGHT};
 use crate::app::view::pane::{Pane, nearest_on_segment};
 use crate::app::view::picking::PICK_RADIUS;
+use crate::document::{about, translation};
 use crate::math::{Vec3, min_by_score, signed_angle, steps};
-use crate::scene::{about, translation};
 
 /// The length of an arrow on the screen.
 const REACH: f64 = 90.0;
 /// Dragging a square through the center shrinks no further, and does not mirror.
-const LEAST_SCALE: f64 = 0.01;
+const MIN_SCALE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Grip {
@@ -123,10 +123,10 @@ impl Grip {
                 .into_inner()
             }
             Self::Scale(Some(axis)) => along(axis).map(|(from, to)| {
-                Matrix3::from_diagonal(&(unit_axis(axis) * ((to / from).max(LEAST_SCALE) - 1.0)).add_scalar(1.0))
+                Matrix3::from_diagonal(&(unit_axis(axis) * ((to / from).max(MIN_SCALE) - 1.0)).add_scalar(1.0))
             })?,
             Self::Scale(None) => pane.project(center).map(|middle| {
-                Matrix3::identity() * f64::from(middle.distance(to) / middle.distance(from)).max(LEAST_SCALE)
+                Matrix3::identity() * f64::from(middle.distance(to) / middle.distance(from)).max(MIN_SCALE)
             })?,
         };
         Some(about(center, linear))

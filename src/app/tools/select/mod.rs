@@ -24,8 +24,8 @@ use crate::app::state::tool::{Tool, using};
 use crate::app::view::handles::{Handles, Hovered, ShownHandles, style};
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::{PICK_RADIUS, Picker};
+use crate::document::{Handle, translation};
 use crate::math::{Bounds, Vec3, min_by_score, short};
-use crate::scene::{Handle, translation};
 
 #[derive(Resource, Default)]
 struct Selecting {
@@ -80,14 +80,14 @@ impl Reachable<'_, '_> {
         shown.filter(|found| distance(found) <= PICK_RADIUS).or_else(|| {
             let vertex = self.picker.vertex_at(pane, at)?;
             let handle = Handle::Vertex(vertex.id);
-            (!handle.is_fixed(self.picker.shown.network())).then_some((handle, vertex.position))
+            (!handle.is_fixed(self.picker.shown.model())).then_some((handle, vertex.position))
         })
     }
 
     fn gizmo_center(&self, pane: &Pane, selecting: &Selecting) -> Option<Vec3> {
         let ShownHandles { shown, selection, .. } = Some(&self.controls).filter(|_| selecting.has_gizmo)?;
         let bounds = match &self.controls.selected(pane.scheme)[..] {
-            [] => shown.bounds_of(selection.all_edges(shown.network())),
+            [] => shown.bounds_of(selection.all_edges(shown.model())),
             handles => Bounds::of(handles.iter().map(|(_, point)| *point)),
         };
         (!bounds.is_empty()).then(|| bounds.center())
@@ -96,11 +96,11 @@ impl Reachable<'_, '_> {
     /// Lights up the curve or the face under the cursor, and tells the status bar.
     fn describe(&self, pane: &Pane, at: Pos2, status: &mut Status) -> Option<Item> {
         let ShownHandles { shown, selection, preferences, .. } = &self.controls;
-        let network = shown.network();
+        let model = shown.model();
         let unit = preferences.unit;
         if let Some(hit) = self.picker.curve_at(pane, at) {
             pane.line(shown.polyline(hit.edge), 3.0, HIGHLIGHT.gamma_multiply(0.6));
-            status.hint = format!("Click to select {}, and show its points.", network.edge(hit.edge).label(hit.edge));
+            status.hint = format!("Click to select {}, and show its points.", model.edge(hit.edge).label(hit.edge));
             status.readout = unit.point(hit.point);
             return Some(Item::Edge(hit.edge));
         }
@@ -108,16 +108,16 @@ impl Reachable<'_, '_> {
         let [mean, gauss] =
             [hit.sample.mean * unit.millimetres(), hit.sample.gauss * unit.millimetres().powi(2)].map(short);
         status.readout = format!("{}   mean {mean}   Gaussian {gauss}", unit.point(hit.sample.position));
-        if !selection.active_faces(network).contains(&hit.face) {
+        if !selection.active_faces(model).contains(&hit.face) {
             status.hint =
-                format!("Click to select {}; Shift adds to the selection.", network.face(hit.face).label(hit.face));
+                format!("Click to select {}; Shift adds to the selection.", model.face(hit.face).label(hit.face));
         }
         Some(Item::Face(hit.face))
     }
 
     fn normal_near(&self, pane: &Pane, handle: Handle, point: Vec3) -> Option<Vec3> {
         let shown = &self.picker.shown;
-        let samples = &shown.tessellation(handle.face_beside(shown.network())?, pane.scheme)?.samples;
+        let samples = &shown.tessellation(handle.face_beside(shown.model())?, pane.scheme)?.samples;
         min_by_score(samples, |sample| (sample.position - point).norm()).map(|sample| sample.normal)
     }
 
@@ -153,7 +153,7 @@ fn hover_and_click(
     mut status: ResMut<Status>,
     mut edits: Edits,
 ) {
-    status.hint = if reach.picker.shown.network().edges().is_empty() {
+    status.hint = if reach.picker.shown.model().edges().is_empty() {
         "Choose a curve, a line or a circle above, to draw. Or drop a file on the window."
     } else {
         "Click to select. Right-drag orbits, Shift+right-drag pans, the wheel zooms; a right click opens a menu."
@@ -256,9 +256,9 @@ fn nudge(mut keys: ResMut<Keys>, screen: Res<Screen>, controls: ShownHandles, st
     let pairs = [[Key::ArrowRight, Key::ArrowLeft], [Key::ArrowUp, Key::ArrowDown], [Key::PageUp, Key::PageDown]];
     let way = Vec3::from(pairs.map(|[more, less]| f64::from(keys.take(more)) - f64::from(keys.take(less))));
     if way != Vec3::zeros() && *controls.selection != default() {
-        let share = if screen.context.input(|input| input.modifiers.shift) { FINE_STEP } else { STEP };
+        let fraction = if screen.context.input(|input| input.modifiers.shift) { FINE_STEP } else { STEP };
         let view = controls.first_view();
-        let shift = way * share * stage.grid_step(controls.preferences.unit);
+        let shift = way * fraction * stage.grid_step(controls.preferences.unit);
         edits.apply(controls.transformation(&controls.selected(view), view, &translation(shift)));
     }
 }

@@ -1,0 +1,101 @@
+//! The open document, and where it came from.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bevy::prelude::Resource;
+
+use crate::document::{Document, Scene};
+use crate::formats::Up;
+use crate::mesh::ReferenceMesh;
+use crate::model::Model;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Origin {
+    /// With the axis that was taken to point up in it.
+    File(PathBuf, Up),
+    /// A sample or a new scene, by its title.
+    Untitled(String),
+    /// A copy of unsaved work, by the name of its scene.
+    Recovered(String),
+}
+
+/// The reference mesh that was last asked for.
+pub struct Reference {
+    pub path: PathBuf,
+    /// `None` until it is loaded.
+    pub mesh: Option<Arc<ReferenceMesh>>,
+}
+
+/// Names a committed state of the document that is open.
+pub type State = (u64, u64);
+
+#[derive(Resource)]
+pub struct Workspace {
+    pub document: Document,
+    /// What was opened, or last saved.
+    pub origin: Origin,
+    /// Counts the documents that have been open.
+    pub generation: u64,
+    /// Counts every change, previews included.
+    pub revision: u64,
+    /// The state that is on disk.
+    pub saved: Option<State>,
+    pub reference: Option<Reference>,
+}
+
+impl Workspace {
+    pub fn new(scene: Scene, file: Option<PathBuf>) -> Self {
+        let sample = || Origin::Untitled(crate::formats::samples::SAMPLES[0].name.into());
+        Self {
+            document: Document::new(scene),
+            origin: file.map_or_else(sample, |file| Origin::File(file, Up::Z)),
+            generation: 0,
+            revision: 0,
+            saved: Some((0, 0)),
+            reference: None,
+        }
+    }
+
+    pub fn replace(&mut self, scene: Scene, origin: Origin) {
+        let generation = self.generation + 1;
+        let saved = (!matches!(origin, Origin::Recovered(_))).then_some((generation, 0));
+        *self = Self { origin, generation, revision: self.revision + 1, saved, ..Self::new(scene, None) };
+    }
+
+    pub fn scene(&self) -> &Scene {
+        self.document.scene()
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.scene().model
+    }
+
+    pub fn state(&self) -> State {
+        (self.generation, self.document.state())
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.saved != Some(self.state()) || self.document.is_previewing()
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        if let Origin::File(path, _) = &self.origin { Some(path) } else { None }
+    }
+
+    pub fn name(&self) -> String {
+        match &self.origin {
+            Origin::File(path, _) => file_name(path),
+            Origin::Untitled(title) => title.clone(),
+            Origin::Recovered(name) => format!("Recovered {name}"),
+        }
+    }
+
+    pub fn reference_mesh(&self) -> Option<&Arc<ReferenceMesh>> {
+        self.reference.as_ref()?.mesh.as_ref()
+    }
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}

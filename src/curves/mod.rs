@@ -1,0 +1,22 @@
+//! Making a network of curves: joining and tidying loose ones, and building them from cages and sections.
+
+mod arches;
+mod blunt;
+mod cage;
+mod contacts;
+mod gaps;
+mod join;
+mod kinks;
+mod loft;
+mod ordered;
+mod tidy;
+
+pub use arches::{agreeing_arches, arch};
+pub use blunt::{add_line, close_blunt_edges};
+pub use cage::{Cage, CagePolygon, add_cage};
+pub use gaps::{Gap, gaps};
+pub use join::{DEFAULT_JOIN_TOLERANCE, TWIN_DISTANCE, TWIN_PROBES, add_curves, join_curves};
+pub use kinks::polyline_curves;
+pub use loft::{edge_between, loft, lone_sections, threaded_sections};
+pub use ordered::add_ordered_loop;
+pub use tidy::{Tidied, tidy};

@@ -1,0 +1,225 @@
+//! Everything that a designer can do to a scene. Mouse, keyboard, panels and command line all send these.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::{Backdrop, Scene};
+use crate::curves::Gap;
+use crate::error::{Result, bail, ensure};
+use crate::fairing::{Continuity, Goal};
+use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
+use crate::math::{Curve, Vec3};
+use crate::model::{Change, EdgeId, FaceId, Loop, Model};
+use crate::operations::copying::Copies;
+use crate::operations::handles::Handle;
+use crate::operations::holes::HoleFill;
+use crate::operations::shaping::Setting;
+use crate::operations::{mending, moving, rebuilding, shaping, structure, symmetry, through};
+use crate::schemes::Scheme;
+use crate::solve;
+
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "most are sent only by the window"))]
+pub enum Edit {
+    /// Takes each handle to a place.
+    Move(Vec<(Handle, Vec3)>),
+    /// Moves handles as they are in each of these schemes, which is what a drag among compared views does.
+    MoveIn(Vec<Scheme>, Vec<(Handle, Vec3)>),
+    /// Maps whole curves, and whole patches with their curves.
+    Transform(Vec<EdgeId>, Vec<FaceId>, nalgebra::Affine3<f64>),
+    Set(Vec<FaceId>, Setting),
+    /// Brings patches into the form that exact conversion needs, at this degree.
+    MakeFrame(Vec<FaceId>, usize),
+    /// Joins a curve to the network, within a tolerance, and splits the patches that it runs across.
+    AddCurve(Curve, f64),
+    AddCopies(Copies),
+    /// Gives curves this many control points.
+    Rebuild(Vec<EdgeId>, usize),
+    InsertPoint(EdgeId, f64),
+    DeletePoint(EdgeId, usize),
+    SplitEdge(EdgeId, f64),
+    Delete(Vec<EdgeId>, Vec<FaceId>),
+    Fill(Loop),
+    /// Fills the loop that these curves form; of several loops, the largest, with the others as holes.
+    FillCurves(Vec<EdgeId>),
+    FillAll,
+    /// Fills a loop whatever is in its way.
+    Overrule(Loop),
+    /// Fills the last openings too.
+    Close,
+    /// Skins the sections that these curves form; without any, all sections that touch nothing.
+    Loft(Vec<EdgeId>),
+    /// Moves curves by at most this distance, so that they can carry a smooth surface.
+    Tidy(f64),
+    CloseGap(Gap),
+    FillHoles(HoleFill),
+    Unfold(Vec<FaceId>),
+    Flip(Vec<FaceId>),
+    SetContinuity(Vec<EdgeId>, Continuity),
+    AddPin(FaceId, Vec3),
+    DeletePins(Vec<(FaceId, usize)>),
+    /// Makes the nearest patches pass through points and curves.
+    PassThrough(Vec<Vec3>, Vec<Curve>),
+    RenameEdge(EdgeId, String),
+    /// Mirrors in the plane through the origin at right angles to an axis.
+    SetMirror(Option<usize>),
+    SetReference(Option<PathBuf>),
+    /// Takes the place of the one on its axis.
+    SetBackdrop(Backdrop),
+    RemoveBackdrop {
+        axis: usize,
+    },
+    /// Changes that were worked out elsewhere, as by a fit in the background.
+    Replace(Vec<Change>),
+}
+
+impl Edit {
+    /// Leaves its changes in the network's journal, and none if it fails. Returns what it has to say.
+    pub(crate) fn apply(&self, scene: &mut Scene, goal: Goal) -> Result<Vec<String>> {
+        match self {
+            Self::SetReference(path) => scene.reference.clone_from(path),
+            Self::SetBackdrop(new) => {
+                new.check()?;
+                scene.backdrops.retain(|old| old.axis != new.axis);
+                scene.backdrops.insert(scene.backdrops.partition_point(|old| old.axis < new.axis), new.clone());
+            }
+            Self::RemoveBackdrop { axis } => scene.backdrops.retain(|old| old.axis != *axis),
+            _ => {}
+        }
+        let model = &mut scene.model;
+        let mut notes = vec![];
+        let start = model.journal().len();
+        let result = self
+            .check_parts(model)
+            .and_then(|()| self.change(model, &mut notes))
+            .and_then(|()| check_curves(model, start))
+            .and_then(|()| check_orientation(model, start));
+        if result.is_err() {
+            model.roll_back(start);
+        } else if !self.leaves_network_settled() {
+            solve::settle(model, start, goal);
+        }
+        result.map(|()| notes)
+    }
+
+    /// Whether the edit itself sees to the fields and splines that it affects.
+    fn leaves_network_settled(&self) -> bool {
+        matches!(
+            self,
+            Self::AddCopies(_)
+                | Self::Fill(_)
+                | Self::FillCurves(_)
+                | Self::FillAll
+                | Self::Overrule(_)
+                | Self::Close
+                | Self::Loft(_)
+                | Self::Tidy(_)
+                | Self::CloseGap(_)
+                | Self::FillHoles(_)
+                | Self::Flip(_)
+                | Self::Replace(_)
+        )
+    }
+
+    fn check_parts(&self, model: &Model) -> Result<()> {
+        let (edges, faces): (&[EdgeId], &[FaceId]) = match self {
+            Self::Set(faces, _) | Self::MakeFrame(faces, _) | Self::Unfold(faces) | Self::Flip(faces) => (&[], faces),
+            Self::InsertPoint(edge, _)
+            | Self::DeletePoint(edge, _)
+            | Self::SplitEdge(edge, _)
+            | Self::RenameEdge(edge, _) => (std::slice::from_ref(edge), &[]),
+            Self::FillCurves(edges) | Self::Loft(edges) | Self::Rebuild(edges, _) | Self::SetContinuity(edges, _) => {
+                (edges, &[])
+            }
+            Self::FillHoles(fill) => (&[], &fill.replaced),
+            Self::AddPin(face, _) => (&[], std::slice::from_ref(face)),
+            Self::Delete(edges, faces) | Self::Transform(edges, faces, _) => (edges, faces),
+            Self::Fill(coedges) | Self::Overrule(coedges) => {
+                (&coedges.iter().map(|coedge| coedge.edge).collect::<Vec<_>>(), &[])
+            }
+            _ => (&[], &[]),
+        };
+        ensure!(edges.iter().all(|id| model.edges().contains_key(id)), NotFound: "that curve is no longer there");
+        ensure!(faces.iter().all(|id| model.faces().contains_key(id)), NotFound: "that patch is no longer there");
+        Ok(())
+    }
+
+    fn change(&self, model: &mut Model, notes: &mut Vec<String>) -> Result<()> {
+        match self {
+            Self::Move(moves) => moving::apply(model, moves, notes)?,
+            Self::MoveIn(schemes, moves) => moving::apply_in(model, schemes, moves, notes)?,
+            Self::Transform(edges, faces, map) => moving::transform(model, edges, faces, map)?,
+            Self::Set(faces, setting) => shaping::set_all(model, faces, setting, notes)?,
+            Self::MakeFrame(faces, degree) => {
+                shaping::make_frames(model, &shaping::shapeable(model, faces)?, *degree, notes)?
+            }
+            Self::AddCurve(curve, tolerance) => structure::add_curve(model, curve, *tolerance, notes)?,
+            Self::AddCopies(copies) => copies.apply(model)?,
+            Self::Rebuild(edges, count) => rebuilding::rebuild(model, edges, *count, notes)?,
+            Self::InsertPoint(id, t) => structure::insert_point(model, *id, *t)?,
+            Self::DeletePoint(id, index) => moving::delete_point(model, *id, *index)?,
+            Self::SplitEdge(id, t) => structure::split_edge(model, *id, *t)?,
+            Self::Delete(edges, faces) => structure::delete(model, edges, faces),
+            Self::Fill(coedges) => structure::fill_loop(model, coedges, notes)?,
+            Self::FillCurves(edges) => structure::fill_curves(model, edges, notes)?,
+            Self::FillAll => structure::fill_all(model, notes)?,
+            Self::Overrule(coedges) => mending::overrule(model, coedges, notes)?,
+            Self::Close => mending::close(model, notes)?,
+            Self::Loft(edges) => mending::loft(model, edges, notes)?,
+            Self::Tidy(distance) => mending::tidy(model, *distance, notes)?,
+            Self::CloseGap(gap) => mending::close_gap(model, *gap, notes)?,
+            Self::FillHoles(fill) => fill.apply(model, notes)?,
+            Self::Unfold(faces) => structure::unfold(model, faces)?,
+            Self::Flip(faces) => structure::flip(model, faces),
+            Self::SetContinuity(edges, continuity) => structure::set_continuities(model, edges, *continuity, notes)?,
+            Self::AddPin(id, point) => through::add_pin(model, *id, *point)?,
+            Self::DeletePins(pins) => through::delete_pins(model, pins)?,
+            Self::PassThrough(points, curves) => through::pass_through(model, points, curves)?,
+            Self::RenameEdge(id, name) => model.change_edge(*id, |edge| edge.name.clone_from(name)),
+            Self::SetMirror(axis) => symmetry::set_mirror(model, *axis, notes),
+            Self::SetReference(_) | Self::SetBackdrop(_) | Self::RemoveBackdrop { .. } => {}
+            Self::Replace(changes) => changes.iter().for_each(|change| model.set(change.clone())),
+        }
+        Ok(())
+    }
+}
+
+/// No edit may leave a face that disagrees with its neighbour about the outside: the scene could not be opened again.
+fn check_orientation(model: &Model, journal_start: usize) -> Result<()> {
+    for change in &model.journal()[journal_start..] {
+        if let Change::Face(id, old) = change
+            && let Some(face) = model.faces().get(id)
+            && old.as_ref().is_none_or(|old| old.flipped != face.flipped)
+        {
+            let agrees = face.edges().all(|edge| model.is_oriented_across(edge));
+            ensure!(agrees, "that would make the surface one-sided at {}", face.label(*id));
+        }
+    }
+    Ok(())
+}
+
+/// No edit may leave a curve that the scene could not be saved and opened with, or take one off its fixed face.
+fn check_curves(model: &Model, journal_start: usize) -> Result<()> {
+    let changes = &model.journal()[journal_start..];
+    let changed_faces: BTreeSet<FaceId> =
+        changes.iter().filter_map(|change| if let Change::Face(id, _) = change { Some(*id) } else { None }).collect();
+    for change in changes {
+        if let Change::Edge(id, old) = change
+            && let Some(edge) = model.edges().get(id)
+        {
+            // A fixed face that has followed its edge has a new surface, or new trim curves.
+            let is_reshaped = old.as_ref().is_some_and(|old| old.curve != edge.curve);
+            if let Some(face) = model.fixed_face_on(*id).filter(|face| is_reshaped && !changed_faces.contains(face)) {
+                bail!(Unsupported: "{} is an edge of {}, which is fixed", edge.label(*id), model.face(face).label(face));
+            }
+            let in_range = edge.curve.points.iter().chain(&edge.tilt).flatten().all(|x| x.abs() <= MAX_COORDINATE);
+            ensure!(in_range, "that would take {} out of range", edge.label(*id));
+            ensure!(
+                edge.curve.bounds().diagonal() > MIN_LENGTH,
+                "that would leave {} with zero length",
+                edge.label(*id)
+            );
+        }
+    }
+    Ok(())
+}

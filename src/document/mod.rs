@@ -1,0 +1,128 @@
+//! The saved document, and the edits on it.
+
+mod backdrop;
+mod edit;
+#[cfg(any(test, feature = "gui"))]
+mod history;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use crate::error::{Result, bail};
+use crate::fairing::Goal;
+use crate::geometry::Patch;
+use crate::model::{FaceId, Model};
+use crate::operations::shaping::Setting;
+use crate::schemes::Scheme;
+use crate::solve::Body;
+use crate::verdict::report::Report;
+use crate::{curves, solve};
+
+pub use backdrop::Backdrop;
+pub use edit::Edit;
+#[cfg(any(test, feature = "gui"))]
+pub use history::Document;
+
+/// A network of curves with the patches that fill it. Lengths are in millimetres.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scene {
+    pub(crate) model: Model,
+    /// The mesh that the model is held against.
+    pub(crate) reference: Option<PathBuf>,
+    /// That same path, if the mesh has Y up.
+    pub(crate) y_up_mesh: Option<PathBuf>,
+    /// At most one for each axis.
+    pub(crate) backdrops: Vec<Backdrop>,
+    /// What opening the file had to say.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Scene {
+    /// The surfaces, without mirror images.
+    ///
+    /// # Errors
+    /// If a patch's settings do not suit its loop.
+    pub fn patches(&self) -> Result<Vec<Patch>> {
+        self.model.faces().keys().map(|&id| solve::patch(&self.model, id)).collect()
+    }
+
+    /// Switches every patch to a scheme, keeping boundaries and ribbons. A spline whose loop the scheme cannot fill in
+    /// one piece, such as a circle or a ring, becomes several patches.
+    ///
+    /// The faces of a CAD part stay as they are, unless there is nothing else: one of the papers' schemes then fills
+    /// the part anew from its edges.
+    ///
+    /// # Errors
+    /// If the scheme cannot fill one of the loops. The scene then stays as it was.
+    pub fn set_scheme(&mut self, scheme: Scheme) -> Result<()> {
+        if scheme.is_polygonal() && self.model.has_fixed_faces() && self.shapeable_faces().is_empty() {
+            let mut refilled = self.refilled(Scheme::Mp)?;
+            refilled.set_scheme(scheme)?;
+            self.model = refilled.model;
+            self.notes = refilled.notes;
+            return Ok(());
+        }
+        self.edit(&Edit::Set(self.shapeable_faces(), Setting::Scheme(scheme))).map(drop)
+    }
+
+    /// What a user should know before relying on the model: skipped input, gaps, openings, folds, clashes, creases and
+    /// approximations.
+    pub fn warnings(&self) -> Vec<String> {
+        self.report().texts()
+    }
+
+    pub(crate) fn report(&self) -> Report {
+        match solve::body(&self.model) {
+            Ok(body) => Report::new(self, &body),
+            Err(error) => Report { warnings: vec![error.to_string().into()], faults: vec![] },
+        }
+    }
+
+    /// The body, for commands that are pointless without a surface.
+    pub(crate) fn filled_body(&self) -> Result<Body> {
+        if self.model.faces().is_empty() {
+            match curves::gaps(&self.model).first() {
+                Some(gap) => bail!("no loop could be filled: {gap}"),
+                None => bail!("there is no patch, and no closed loop of curves was filled"),
+            }
+        }
+        solve::body(&self.model)
+    }
+
+    pub(crate) fn face_ids(&self) -> Vec<FaceId> {
+        self.model.faces().keys().copied().collect()
+    }
+
+    /// The faces that are not fixed.
+    pub(crate) fn shapeable_faces(&self) -> Vec<FaceId> {
+        self.model.without_fixed(&self.face_ids())
+    }
+
+    /// Applies an edit for good, or not at all, and returns what it has to say.
+    pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Vec<String>> {
+        self.transaction(|scene| scene.edit_within(edit))
+    }
+
+    /// The same for several edits together.
+    pub(crate) fn edit_all(&mut self, edits: &[Edit]) -> Result<Vec<String>> {
+        self.transaction(|scene| {
+            edits.iter().try_fold(vec![], |notes, edit| Ok([notes, scene.edit_within(edit)?].concat()))
+        })
+    }
+
+    /// Keeps the edits that `work` makes with [`Self::edit_within`] only if all of it succeeds.
+    pub(crate) fn transaction<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let start = self.model.journal().len();
+        let result = work(self);
+        if result.is_err() {
+            self.model.roll_back(start);
+        }
+        self.model.take_journal();
+        result
+    }
+
+    pub(crate) fn edit_within(&mut self, edit: &Edit) -> Result<Vec<String>> {
+        edit.apply(self, Goal::default())
+    }
+}

@@ -1,0 +1,155 @@
+//! What a fair spline is asked to do.
+
+use serde::{Deserialize, Serialize};
+
+use super::Sweep;
+use crate::math::precision::MIN_DIVISOR;
+use crate::math::{Bounds, Piecewise, Vec3, largest, signed_angle};
+
+/// The step each way over which the normal is differenced.
+const TWIST_STEP: f64 = 1e-4;
+
+/// How closely two surfaces agree along an edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Continuity {
+    /// They only meet, in a crease
+    G0,
+    /// They share their tangent planes
+    G1,
+    /// They share their curvature too
+    #[default]
+    G2,
+}
+
+impl std::fmt::Display for Continuity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self:?}")
+    }
+}
+
+/// What the surface does at a point of a curve, besides passing through it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contact {
+    /// The unit normal, along S_u × S_v; zero where nothing is known about it.
+    pub normal: Vec3,
+    pub mean: f64,
+}
+
+/// How well founded the tangent planes are that were estimated along a free or sharp edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Guess {
+    /// Nothing fixes a plane anywhere along it, as on a circle.
+    Idle,
+    /// Its ends are corners. It chooses among surfaces that are about equally fair.
+    Rough,
+    /// Smooth curves run into both its ends and tell the curvature there too, as the rulings of a cone do for its rim.
+    Informed,
+}
+
+/// A curve that the surface must hold. In a loop, it has the surface on its left.
+pub struct Border {
+    pub curve: Piecewise,
+    /// How much of `contact` is binding.
+    pub continuity: Continuity,
+    /// How well founded `contact` is at G0, where it binds nothing and only helps to choose among fair surfaces.
+    pub guess: Guess,
+    pub contact: Box<dyn Fn(f64) -> Contact + Send + Sync>,
+}
+
+impl Border {
+    /// A curve with nothing known about the surface along it.
+    pub fn bare(curve: Piecewise) -> Self {
+        Self { curve, continuity: Continuity::G0, guess: Guess::Idle, contact: Box::new(|_| Contact::default()) }
+    }
+
+    /// The rate τ at which the normal turns about the curve, per length.
+    fn twist_rate(&self, t: f64) -> f64 {
+        let [from, to] = [(t - TWIST_STEP).max(0.0), (t + TWIST_STEP).min(1.0)];
+        let [first, second] = [from, to].map(|t| (self.contact)(t).normal);
+        first.cross(&second).dot(&self.curve.tangent(t))
+            / (self.curve.point(to) - self.curve.point(from)).norm().max(MIN_DIVISOR)
+    }
+}
+
+/// Points of a reference mesh, which the surface follows as far as its edges and its fairness let it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scan {
+    pub points: Vec<Vec3>,
+    /// The distance that is near enough.
+    pub tolerance: f64,
+}
+
+#[derive(Default)]
+pub struct Problem {
+    /// The outer loop, and then the holes.
+    pub loops: Vec<Vec<Border>>,
+    /// Curves within the patch.
+    pub curves: Vec<Border>,
+    pub pins: Vec<Vec3>,
+    pub scan: Option<Scan>,
+    /// For a blend between two rims: the index of the border that leads from the first to the second. The last leads back.
+    pub seam: Option<usize>,
+    /// For a loop of two sections and two guides.
+    pub sweep: Option<Sweep>,
+    /// The gap to aim for in millimetres, where that is not what [`tolerance::GAP`] gives.
+    pub gap: Option<f64>,
+}
+
+impl Problem {
+    pub fn rim(&self) -> impl Iterator<Item = &Border> {
+        self.loops.iter().flatten()
+    }
+
+    /// The borders of the loops, and then the inner curves.
+    pub fn borders(&self) -> impl Iterator<Item = &Border> {
+        self.rim().chain(&self.curves)
+    }
+
+    /// Whether at some corner the two borders ask for twists that no surface with a curvature there can have. With
+    /// their normal curvatures κ and an angle α between them, it needs (τ₁ + τ₂) sin α = (κ₂ − κ₁) cos α.
+    pub fn contradicts_itself(&self) -> bool {
+        /// A smaller error of that equation, times the shorter border's length, is absorbed by a few more knots.
+        const ABSORBED: f64 = 0.05;
+        let contradicts = |(arriving, leaving): (&Border, &Border)| {
+            let normal = (leaving.contact)(0.0).normal;
+            let first = leaving.curve.tangent(0.0);
+            let second = -arriving.curve.tangent(1.0);
+            let (sin, cos) = signed_angle(first, second, normal).sin_cos();
+            let jump = (arriving.curve.bend(1.0) - leaving.curve.bend(0.0)).dot(&normal);
+            let error = (leaving.twist_rate(0.0) + arriving.twist_rate(1.0)) * sin - jump * cos;
+            arriving.continuity.min(leaving.continuity) > Continuity::G0
+                && error.abs() * leaving.curve.length().min(arriving.curve.length()) > ABSORBED
+        };
+        self.loops.iter().any(|borders| borders.iter().zip(borders.iter().cycle().skip(1)).any(contradicts))
+    }
+
+    /// Whether the border at an index of [`Self::rim`] is a seam, which follows the surface and asks nothing of it.
+    pub fn is_seam(&self, index: usize) -> bool {
+        self.seam.is_some_and(|seam| index == seam || index + 1 == self.loops[0].len())
+    }
+
+    /// The most by which a border misses the end of the one before it.
+    pub fn widest_joint(&self) -> f64 {
+        let joints = self.loops.iter().flat_map(|borders| borders.iter().zip(borders.iter().cycle().skip(1)));
+        largest(joints.map(|(arriving, leaving)| (arriving.curve.point(1.0) - leaving.curve.point(0.0)).norm()))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of_curves(self.rim().map(|border| &border.curve))
+    }
+}
+
+/// What each patch aims for.
+pub mod tolerance {
+    /// The gap to its curves and pins, as a fraction of its own diagonal.
+    pub const GAP: f64 = 1e-5;
+    /// The same for a patch in a CAD part. The parts that kernels write are tighter than hand-drawn curves need to be.
+    pub const PART_GAP: f64 = 1.5e-6;
+    /// The angle to its edges' tangent planes. Two neighbours then meet within 0.05°, which CAD programs call smooth.
+    pub const DEGREES: f64 = 0.025;
+    /// The error of its mean curvature on an edge, as a fraction of the largest there. Two neighbours then agree to 3%.
+    pub const CURVATURE: f64 = 0.015;
+    /// On an edge that is nearly flat, that largest curvature counts as this much over the patch's diagonal.
+    pub const MIN_CURVATURE: f64 = 0.15;
+}

@@ -1,0 +1,329 @@
+//! A sweep as a quintic whose four borders are the loop, bent to hold the edges' fields and the pins.
+//!
+//! The sweep is interpolated at Greville points. Each side then adds what its cross-derivatives lack, times a Hermite
+//! function that fades toward the opposite side, as in a Coons patch. Spans are halved where a tolerance is missed.
+
+use nalgebra::DMatrix;
+
+use super::{SidePlace, Sweep, on_side};
+use crate::error::{Result, bail};
+use crate::fairing::{Border, Continuity, Effort, Problem, tolerance, trim};
+use crate::geometry::functions::{DEGREE, Functions, spans};
+use crate::geometry::{Carrier, Quintic, Trimmed};
+use crate::math::precision::MIN_DIVISOR;
+use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
+use crate::schemes::{Sample, mean_curvature_factors};
+
+/// Along the sections and along the guides. With fewer than two, the rows that hold opposite sides would leave no
+/// room for a pin.
+const FIRST_SPANS: [usize; 2] = [4, 2];
+/// Rounds of halving in which the borders come to follow the curves, and in all. A draft has only the first kind.
+const CURVE_HALVINGS: usize = 6;
+const MAX_HALVINGS: usize = 12;
+const MAX_POLES: usize = 1300;
+/// Joints that are nearer than this in the parameter are one, and a side with more than so many is a smooth spline.
+const NEAREST_JOINTS: f64 = 2e-3;
+const MAX_JOINTS: usize = 8;
+/// Errors between the sites are held to this fraction of the tolerances, and those at the corners, which stay, to less.
+const FRACTION_OF_TOLERANCE: f64 = 0.6;
+const FRACTION_AT_CORNERS: f64 = 0.3;
+/// Refinement follows only those that have this fraction of the worst, so that the poles go where they are needed.
+const FRACTION_OF_WORST: f64 = 0.05;
+/// A second derivative that is lacking is given up beyond this many radii of curvature. Round a tight nose, the least error
+/// in the section's curvature would otherwise be made good by a bulge along the whole span.
+const MAX_BEND: f64 = 1.0;
+/// A pin's pull fades over about this much of the parameters.
+const PIN_REACH: f64 = 0.35;
+const PIN_SLACK: f64 = 1e-9;
+
+struct Skin<'a> {
+    sweep: &'a Sweep,
+    borders: &'a [Border],
+    net: Quintic,
+    allowed_gap: f64,
+    diagonal: f64,
+}
+
+/// A place between two sites, and how many times too far the surface is off there.
+struct Excess {
+    axis: usize,
+    parameter: f64,
+    factor: f64,
+}
+
+/// A net, and how many times too far it is off at worst.
+struct Attempt {
+    worst: f64,
+    net: Quintic,
+}
+
+/// Where a line runs into a blend, the third derivative jumps, which simple knots follow only slowly. If they miss, a
+/// second attempt starts from threefold knots at such joints.
+fn best_net(problem: &Problem, sweep: &Sweep, effort: Effort, allowed_gap: f64) -> Quintic {
+    let even = FIRST_SPANS.map(|spans| Basis::uniform(DEGREE, spans));
+    let plain = refined(problem, sweep, even.clone(), effort, allowed_gap);
+    let jointed = [0, 1].map(|axis| jointed_basis(sweep, axis).unwrap_or_else(|| even[axis].clone()));
+    if plain.worst * FRACTION_OF_TOLERANCE <= 1.0 || effort == Effort::Draft || jointed == even {
+        return plain.net;
+    }
+    let second = refined(problem, sweep, jointed, effort, allowed_gap);
+    if second.worst < plain.worst { second.net } else { plain.net }
+}
+
+/// `None` if the two sides along an axis have no joints, or too many.
+fn jointed_basis(sweep: &Sweep, axis: usize) -> Option<Basis> {
+    let mut joints = vec![];
+    for side in [axis, axis + 2] {
+        let run = &sweep.sides[side];
+        for (index, curve) in run.curves.iter().enumerate() {
+            joints.extend(curve.breaks().iter().map(|&t| on_side(side, run.fraction(index, t))[axis]));
+        }
+    }
+    joints.sort_by(f64::total_cmp);
+    joints.retain(|joint| (NEAREST_JOINTS..1.0 - NEAREST_JOINTS).contains(joint));
+    joints.dedup_by(|a, b| *a - *b < NEAREST_JOINTS);
+    (1..=MAX_JOINTS)
+        .contains(&joints.len())
+        .then(|| Basis::clamped(DEGREE, joints.iter().flat_map(|&joint| [joint; 3])))
+}
+
+/// The net that misses least. Where a corner contradicts itself, more knots only sharpen the wrinkle there.
+fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effort, allowed_gap: f64) -> Attempt {
+    let borders = &problem.loops[0];
+    let diagonal = problem.bounds().diagonal();
+    let mut nets: Vec<Attempt> = vec![];
+    for halvings in 0..=MAX_HALVINGS {
+        let mut skin = Skin { allowed_gap, diagonal, sweep, borders, net: interpolating(sweep, bases.clone()) };
+        let mut excesses: Vec<Excess> = (0..4).flat_map(|side| skin.curve_excesses(side)).collect();
+        // Until its neighbours have their own tangents and curvatures, no knots along a side can mend its corners.
+        let follows_curves = halvings >= CURVE_HALVINGS || excesses.iter().all(|excess| excess.factor <= 1.0);
+        let for_curves = finer(&bases, &excesses).filter(|_| !follows_curves);
+        if let Some(finer) = for_curves {
+            bases = finer;
+            continue;
+        }
+        // The guides are held first, and the sections then leave them as they are.
+        [1, 3, 0, 2].into_iter().for_each(|side| skin.hold(side));
+        excesses = (0..4).flat_map(|side| skin.excesses(side, Continuity::G2)).collect();
+        let worst = largest(excesses.iter().map(|excess| excess.factor));
+        let has_stalled = nets.len() > 1 && nets[nets.len() - 2].worst < worst;
+        nets.push(Attempt { worst, net: skin.net });
+        match finer(&bases, &excesses) {
+            Some(finer) if effort == Effort::Full && !has_stalled => bases = finer,
+            _ => break,
+        }
+    }
+    min_by_score(nets, |net| net.worst).unwrap_or_else(|| Attempt { worst: f64::MAX, net: interpolating(sweep, bases) })
+}
+
+/// With the spans halved that have excesses. `None` if none has, or there is no room for more poles.
+fn finer(bases: &[Basis; 2], excesses: &[Excess]) -> Option<[Basis; 2]> {
+    let finer = [0, 1].map(|axis| {
+        let along = || excesses.iter().filter(|excess| excess.axis == axis);
+        let least = (FRACTION_OF_WORST * largest(along().map(|excess| excess.factor))).max(1.0);
+        bases[axis].halved_at(along().filter(|excess| excess.factor > least).map(|excess| excess.parameter))
+    });
+    (finer != *bases && finer[0].count() * finer[1].count() <= MAX_POLES).then_some(finer)
+}
+
+pub fn solve(problem: &Problem, sweep: &Sweep, effort: Effort, allowed_gap: f64) -> Result<Trimmed> {
+    let borders = &problem.loops[0];
+    let mut net = best_net(problem, sweep, effort, allowed_gap);
+    if !problem.pins.is_empty() {
+        let held_rows = [0, 1, 2, 3].map(|side| held_rows(sweep, borders, side));
+        pull_to_pins(&mut net, &problem.pins, held_rows)?;
+    }
+    if !net.poles.iter().flatten().all(|x| x.is_finite()) {
+        bail!("its loop encloses no surface");
+    }
+    let trim = |(index, border): (usize, &Border)| {
+        let side = sweep.side_place(index).side;
+        let foot = |t: f64| foot_on_side(&net, side, border.curve.point(t), sweep.site(index, t));
+        trim::following(&net, &border.curve, foot, allowed_gap)
+    };
+    let trims = borders.iter().enumerate().map(trim).collect();
+    Ok(Trimmed::new(Carrier::Spline(net), vec![trims]))
+}
+
+/// The nearest point of one of the net's borders, from close by.
+fn foot_on_side(net: &Quintic, side: usize, point: Vec3, mut at: Vec2) -> Vec2 {
+    const NEWTON_STEPS: usize = 3;
+    let axis = side % 2;
+    for _ in 0..NEWTON_STEPS {
+        let jet = net.jet(at);
+        let along = [jet.u, jet.v][axis];
+        at[axis] = (at[axis] + (point - jet.value).dot(&along) / along.norm_squared().max(MIN_DIVISOR)).clamp(0.0, 1.0);
+    }
+    at
+}
+
+/// How many rows of poles it takes to keep a side's continuity.
+fn held_rows(sweep: &Sweep, borders: &[Border], side: usize) -> usize {
+    let continuity = |curve: usize| borders[sweep.loop_index(SidePlace { side, curve })].continuity;
+    1 + (0..sweep.sides[side].curves.len()).map(continuity).max().map_or(0, |most| most as usize)
+}
+
+/// The coefficients of the function with these values at the Greville points.
+fn coefficients<T: crate::math::bernstein::Coefficient>(basis: &Basis, mut values: Vec<T>) -> Vec<T> {
+    basis.interpolator(&basis.grevilles()).solve(&mut values);
+    values
+}
+
+fn interpolating(sweep: &Sweep, [u, v]: [Basis; 2]) -> Quintic {
+    let (along_u, along_v) = (u.grevilles(), v.grevilles());
+    let mut poles = sweep.points(&along_u, &along_v);
+    let in_u = u.interpolator(&along_u);
+    let in_v = v.interpolator(&along_v);
+    poles.chunks_mut(v.count()).for_each(|row| in_v.solve(row));
+    for j in 0..v.count() {
+        let mut column: Vec<Vec3> = poles[j..].iter().step_by(v.count()).copied().collect();
+        in_u.solve(&mut column);
+        poles[j..].iter_mut().step_by(v.count()).zip(column).for_each(|(pole, solved)| *pole = solved);
+    }
+    Quintic::new(u, v, poles)
+}
+
+impl<'a> Skin<'a> {
+    /// The border and its parameter, where the net's own parameter along a side is this.
+    fn border_at(&self, side: usize, parameter: f64) -> (&'a Border, f64, Vec2) {
+        let fraction = if side < 2 { parameter } else { 1.0 - parameter };
+        let (curve, t) = self.sweep.sides[side].place(fraction);
+        (&self.borders[self.sweep.loop_index(SidePlace { side, curve })], t, on_side(side, fraction))
+    }
+
+    /// Mends the first cross-derivative along a side, and then the second.
+    fn hold(&mut self, side: usize) {
+        let axis = side % 2;
+        let is_far = side == 1 || side == 2;
+        let [along, across] = [axis, 1 - axis].map(|axis| self.net.bases()[axis].clone());
+        let kept = if axis == 0 { [3, 1].map(|guide| held_rows(self.sweep, self.borders, guide)) } else { [1, 1] };
+        for (order, continuity) in [(1, Continuity::G1), (2, Continuity::G2)] {
+            let lack = |parameter: f64| {
+                let (border, t, at) = self.border_at(side, parameter);
+                let jet = self.net.jet(at);
+                let contact = (border.contact)(t);
+                let Some(sample) = Sample::from_jet(&jet).filter(|_| border.continuity >= continuity) else {
+                    return Vec3::zeros();
+                };
+                if order == 1 {
+                    let inward = [jet.v, jet.u][axis] * if is_far { -1.0 } else { 1.0 };
+                    return contact.normal * -inward.dot(&contact.normal);
+                }
+                let factors = mean_curvature_factors(&jet, &sample);
+                let by_bend = [factors.vv, factors.uu][axis];
+                let bend = by_bend * ((contact.mean - sample.mean) / by_bend.norm_squared().max(MIN_DIVISOR));
+                bend / (1.0 + (bend.norm() * sample.mean / MAX_BEND).powi(4))
+            };
+            let lacks = coefficients(&along, along.grevilles().into_iter().map(lack).collect());
+            // The quintic whose derivative of this order is 1 at the side, and whose others are zero at both ends.
+            let hermite = |w: f64| (1.0 - w).powi(3) * if order == 1 { w * (1.0 + 3.0 * w) } else { w * w / 2.0 };
+            let depths = across.grevilles().into_iter().map(|w| if is_far { 1.0 - w } else { w });
+            let fades = coefficients(&across, depths.map(hermite).collect());
+            let columns = self.net.v.count();
+            for (k, lack) in lacks.iter().enumerate().take(lacks.len() - kept[1]).skip(kept[0]) {
+                for (row, fade) in fades.iter().enumerate() {
+                    self.net.poles[if axis == 0 { k * columns + row } else { row * columns + k }] += lack * *fade;
+                }
+            }
+        }
+    }
+
+    /// The gaps along a side, and the errors at its ends that the sides beyond would feel.
+    fn curve_excesses(&self, side: usize) -> Vec<Excess> {
+        let axis = side % 2;
+        let at_end = |end: usize| {
+            let parameter = if side < 2 { end as f64 } else { 1.0 - end as f64 };
+            let (border, t, at) = self.border_at(side, parameter);
+            let jet = self.net.jet(at);
+            let [velocity, acceleration] = [[jet.u, jet.uu], [jet.v, jet.vv]][axis];
+            let bend = reject(acceleration, unit(velocity)) / velocity.norm_squared();
+            let wanted = border.curve.bend(t);
+            let factors = [
+                0.0,
+                unit(velocity).cross(&border.curve.tangent(t)).norm().to_degrees() / tolerance::DEGREES,
+                (bend - wanted).norm() / (tolerance::CURVATURE * wanted.norm().max(1.0 / self.diagonal)),
+            ];
+            let held = held_rows(self.sweep, self.borders, (side + 3 + 2 * end) % 4);
+            Excess { axis, parameter, factor: largest(factors[..held].iter().copied()) / FRACTION_AT_CORNERS }
+        };
+        self.excesses(side, Continuity::G0).into_iter().chain([0, 1].map(at_end)).collect()
+    }
+
+    /// As far as `most` of each border's continuity.
+    fn excesses(&self, side: usize, most: Continuity) -> Vec<Excess> {
+        let Self { allowed_gap, diagonal, .. } = *self;
+        let axis = side % 2;
+        let sites = self.net.bases()[axis].grevilles();
+        let mean = |parameter: f64| {
+            let (border, t, _) = self.border_at(side, parameter);
+            if border.continuity == Continuity::G2 { (border.contact)(t).mean.abs() } else { 0.0 }
+        };
+        let curvature = largest(steps(8).map(mean)).max(tolerance::MIN_CURVATURE / diagonal);
+        let excess = |pair: &[f64]| {
+            let parameter = (pair[0] + pair[1]) / 2.0;
+            let (border, t, at) = self.border_at(side, parameter);
+            let point = border.curve.point(t);
+            let sample = Sample::from_jet(&self.net.jet(foot_on_side(&self.net, side, point, at))).unwrap_or_default();
+            let contact = (border.contact)(t);
+            let factors = [
+                (sample.position - point).norm() / allowed_gap,
+                angle(sample.normal, contact.normal).to_degrees() / tolerance::DEGREES,
+                (sample.mean - contact.mean).abs() / (tolerance::CURVATURE * curvature),
+            ];
+            let factor =
+                largest(factors[..=border.continuity.min(most) as usize].iter().copied()) / FRACTION_OF_TOLERANCE;
+            Excess { axis, parameter, factor }
+        };
+        sites.windows(2).map(excess).collect()
+    }
+}
+
+/// Adds a bump for each pin, which leaves the rows that hold each side alone.
+fn pull_to_pins(net: &mut Quintic, pins: &[Vec3], held_rows: [usize; 4]) -> Result<()> {
+    /// Enough for a bump to have its shape.
+    const MIN_POLES: usize = 12;
+    const MAX_PINS: usize = 400;
+    crate::error::ensure!(pins.len() <= MAX_PINS, "a patch between two sections follows at most {MAX_PINS} points");
+    while net.bases().iter().any(|basis| basis.count() < MIN_POLES) {
+        let middles = |basis: &Basis| {
+            let spans = spans(basis).filter(|_| basis.count() < MIN_POLES);
+            spans.map(|[low, high]| (low + high) / 2.0).collect()
+        };
+        *net = net.with_knots(&net.bases().map(middles));
+    }
+    let mut candidates = net.lattice(24);
+    candidates.retain(|(at, _)| at.min() > 0.0 && at.max() < 1.0);
+    let feet: Vec<Vec2> = pins.iter().map(|&pin| net.project_among(pin, &candidates)).collect();
+    let bump = |foot: &Vec2, axis: usize| {
+        let basis = net.bases()[axis];
+        let [near, far] = [[3, 1], [0, 2]][axis].map(|side| held_rows[side]);
+        let height =
+            |x: f64| x.powi(near as i32) * (1.0 - x).powi(far as i32) * (-((x - foot[axis]) / PIN_REACH).powi(2)).exp();
+        let mut heights = coefficients(
+            basis,
+            basis.grevilles().into_iter().map(|x| height(x) / height(0.5).max(height(foot[axis]))).collect(),
+        );
+        heights[..near].fill(0.0);
+        heights[basis.count() - far..].fill(0.0);
+        heights
+    };
+    let bumps: Vec<[Vec<f64>; 2]> = feet.iter().map(|foot| [bump(foot, 0), bump(foot, 1)]).collect();
+    let felt = |pin: usize, by: usize| {
+        let along = |axis: usize| {
+            let functions = Functions::<1>::new(net.bases()[axis], feet[pin][axis]);
+            functions.derivatives[0].iter().zip(&bumps[by][axis][functions.first..]).map(|(a, b)| a * b).sum::<f64>()
+        };
+        along(0) * along(1) + if pin == by { PIN_SLACK } else { 0.0 }
+    };
+    let misses = DMatrix::from_fn(pins.len(), 3, |k, axis| (pins[k] - net.jet(feet[k]).value)[axis]);
+    let Some(forces) = DMatrix::from_fn(pins.len(), pins.len(), felt).lu().solve(&misses) else {
+        bail!("its pins contradict each other")
+    };
+    let columns = net.v.count();
+    for ([in_u, in_v], force) in bumps.iter().zip(forces.row_iter()) {
+        for (k, pole) in net.poles.iter_mut().enumerate() {
+            *pole += Vec3::new(force[0], force[1], force[2]) * (in_u[k / columns] * in_v[k % columns]);
+        }
+    }
+    Ok(())
+}

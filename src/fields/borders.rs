@@ -1,0 +1,201 @@
+//! What a face asks of its spline: its edges with the planes along them, and what it is to pass through.
+
+use super::{Coedge, Estimator, FaceId, Model, given_ribbons, outline};
+use crate::fairing::{Border, Contact, Continuity, Guess, Problem, Sweep, tolerance};
+use crate::geometry::Plane;
+use crate::math::precision::NEGLIGIBLE;
+use crate::math::{Piecewise, Vec3, signed_angle, unit};
+use crate::model::{EdgeId, Field, Side, TangentPlanes};
+
+/// A corner with a smaller sine is too flat for its two tangents to dictate the plane there.
+const MIN_CORNER_SINE: f64 = 0.1;
+/// The fraction of an edge over which a corner's own plane gives way to the edge's.
+const CORNER_REACH: f64 = 0.5;
+
+/// A sweep knows nothing of its mirror image, and wrinkles where it is bent to meet it. Sides that turn by fewer radians
+/// than this have no shape that fairing would lose.
+const GENTLE_TURNING: f64 = 1.2;
+
+/// As a fraction of the diagonal: less than any gap that is asked for.
+const MIN_GAP: f64 = 1e-9;
+
+type ContactAlong = Box<dyn Fn(f64) -> Contact + Send + Sync>;
+
+pub fn problem(model: &Model, id: FaceId) -> Problem {
+    // A flat face with nothing to meet is a plane, and needs no guesses along its edges, which may be thousands.
+    let face = model.face(id);
+    let is_free = face.edges().all(|edge| !model.is_smooth(edge)) && face.leans.is_empty();
+    let bare = is_free.then(|| problem_with(model, id, None));
+    let flat =
+        bare.filter(|bare| bare.gap.is_none() && Plane::solving(bare, MIN_GAP * bare.bounds().diagonal()).is_some());
+    flat.unwrap_or_else(|| problem_with(model, id, Some(&Estimator::new(model))))
+}
+
+/// Without an `estimator`, normals that are only guessed are left out. That is enough to measure a surface by.
+pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) -> Problem {
+    let face = model.face(id);
+    if face.is_fixed() {
+        let bare =
+            |coedges: Vec<Coedge>| coedges.into_iter().map(|coedge| Border::bare(model.curve_of(coedge))).collect();
+        return Problem { loops: face.loops().map(bare).collect(), ..Problem::default() };
+    }
+    let borders = |coedges: Vec<Coedge>| {
+        let borders: Vec<Border> = coedges.iter().map(|&coedge| border(model, id, coedge, estimator)).collect();
+        let tangents: Vec<[Vec3; 2]> =
+            borders.iter().map(|border| [0.0, 1.0].map(|t| border.curve.tangent(t))).collect();
+        let met = |(k, border): (usize, Border)| {
+            let beside = [tangents[(k + coedges.len() - 1) % coedges.len()][1], tangents[(k + 1) % coedges.len()][0]];
+            // A ring's seam follows its surface, and so makes no corner.
+            if face.ring_seam().is_some() { border } else { meeting_corners(border, beside) }
+        };
+        borders.into_iter().enumerate().map(met).collect()
+    };
+    let problem = Problem {
+        loops: face.loops().map(borders).collect(),
+        curves: face.through.curves.iter().map(|curve| Border::bare(curve.to_piecewise())).collect(),
+        pins: face.spline_center().into_iter().chain(face.through.pins.iter().copied()).collect(),
+        scan: face.through.scan.as_deref().cloned(),
+        seam: face.ring_seam(),
+        sweep: estimator.and_then(|_| sweep_of(model, id)),
+        gap: None,
+    };
+    let is_in_part = face.edges().any(|edge| model.fixed_face_on(edge).is_some());
+    // No surface can hold a rim more closely than it closes.
+    let gap = is_in_part.then(|| (tolerance::PART_GAP * problem.bounds().diagonal()).max(problem.widest_joint()));
+    Problem { gap, ..problem }
+}
+
+/// The sweep that a face is, if it lies between two sections and has only points to pass through. A patch in a part
+/// follows the faces round it instead.
+pub fn sweep_of(model: &Model, id: FaceId) -> Option<Sweep> {
+    let face = model.face(id);
+    let sides: &[Side; 4] = face.sides[..].try_into().ok()?;
+    let is_plain = !face.needs_cuts() && face.through.curves.is_empty() && face.through.scan.is_none();
+    if !is_plain || face.edges().any(|edge| model.fixed_face_on(edge).is_some()) {
+        return None;
+    }
+    let curves = |side: &Side| side.coedges.iter().map(|&coedge| model.curve_of(coedge)).collect();
+    let sides: [Vec<Piecewise>; 4] = sides.each_ref().map(curves);
+    let meets_its_image = |edge| model.is_smooth(edge) && model.faces_on(edge).len() == 1;
+    let is_gentle = |side: &Vec<Piecewise>| side.iter().map(Piecewise::turning).sum::<f64>() < GENTLE_TURNING;
+    if face.edges().any(meets_its_image) && sides.iter().all(is_gentle) {
+        return None;
+    }
+    Sweep::new(sides)
+}
+
+/// The tangent planes that a face's spline has along an edge, if it reads them from a field: the edge's own where
+/// it is smooth, and otherwise the face's, as the designer has tilted it or as the curves suggest.
+pub fn planes(model: &Model, id: FaceId, coedge: Coedge, estimator: &Estimator) -> TangentPlanes {
+    let face = model.face(id);
+    let edge = model.edge(coedge.edge);
+    let guess = || estimator.field_beside(face.outward(coedge));
+    let (field, tilt): (Field, _) = match face.leans.get(&coedge.edge) {
+        _ if model.is_smooth(coedge.edge) => {
+            (edge.field.clone().or_else(|| estimator.shared_field(coedge.edge)).unwrap_or_else(guess), edge.tilt)
+        }
+        Some(lean) => (lean.field.clone().unwrap_or_else(guess), lean.tilt),
+        None => (guess(), [Vec3::zeros(); 2]),
+    };
+    field.along(edge.curve.to_piecewise(), tilt)
+}
+
+fn border(model: &Model, id: FaceId, coedge: Coedge, estimator: Option<&Estimator>) -> Border {
+    let face = model.face(id);
+    let curve = model.curve_of(coedge);
+    let along_use =
+        move |outward: Contact, sign: f64| Contact { normal: outward.normal * sign, mean: outward.mean * sign };
+    let sign = if face.flipped { -1.0 } else { 1.0 };
+    let on_edge = move |t: f64| if coedge.reversed { 1.0 - t } else { t };
+    if let Some(fixed_border) = model.fixed_border(coedge.edge).filter(|_| model.is_smooth(coedge.edge)) {
+        let fixed_border = fixed_border.along_the_face();
+        let curve = fixed_border.curve.clone().reversed_if(coedge.reversed);
+        let contact = Box::new(move |t: f64| along_use(fixed_border.contact(on_edge(t)), sign));
+        return Border { curve, continuity: model.edge(coedge.edge).continuity, guess: Guess::Idle, contact };
+    }
+    if let Some(contact) = stored_ribbon_contact(model, id, coedge) {
+        return Border { curve, continuity: Continuity::G1, guess: Guess::Idle, contact };
+    }
+    let asked = match model.is_smooth(coedge.edge) {
+        true => model.edge(coedge.edge).continuity,
+        false if face.leans.contains_key(&coedge.edge) => Continuity::G1,
+        false => Continuity::G0,
+    };
+    // A ring makes no use of guesses.
+    let estimator = estimator.filter(|_| face.ring_seam().is_none());
+    let planes = match estimator {
+        Some(estimator) => planes(model, id, coedge, estimator),
+        None if asked == Continuity::G0 => return Border::bare(curve),
+        None => planes(model, id, coedge, &Estimator::new(model)),
+    };
+    let continuity = if planes.allows_g2() { asked } else { asked.min(Continuity::G1) };
+    let guess =
+        estimator.filter(|_| asked == Continuity::G0).map(|estimator| estimator.trust(face.outward(coedge), &planes));
+    let contact = move |t: f64| along_use(planes.contact(on_edge(t)), sign);
+    Border { curve, continuity, guess: guess.unwrap_or(Guess::Idle), contact: Box::new(contact) }
+}
+
+/// The face and side of the stored ribbon that sets a face's planes along an edge: its own, or the one across a
+/// smooth edge.
+pub fn binding_ribbon(model: &Model, id: FaceId, edge: EdgeId) -> Option<(FaceId, usize)> {
+    let binding = given_ribbons(model, edge).into_iter().filter(|&(owner, _)| owner == id || model.is_smooth(edge));
+    binding.min_by_key(|&(owner, _)| owner != id)
+}
+
+fn stored_ribbon_contact(model: &Model, id: FaceId, coedge: Coedge) -> Option<ContactAlong> {
+    let (owner, side) = binding_ribbon(model, id, coedge.edge)?;
+    let cross = outline(model, owner).given[side].clone()?;
+    let span = model.spans(owner)[model.face(owner).coedge_index(coedge.edge)?];
+    let curve = model.curve_of(coedge);
+    let inward = if owner == id { 1.0 } else { -1.0 };
+    Some(Box::new(move |t: f64| {
+        let across = cross.point(span.side_parameter(if coedge.reversed { 1.0 - t } else { t }));
+        Contact { normal: crate::math::across(curve.tangent(t).cross(&across) * inward, curve.tangent(t)), mean: 0.0 }
+    }))
+}
+
+/// The continuity that an edge has, which is less than was asked for where its curves or its faces allow no more.
+pub fn continuity_of(model: &Model, id: EdgeId) -> Continuity {
+    let edge = model.edge(id);
+    let is_trimmed = |&face: &FaceId| !model.face(face).scheme.is_polygonal();
+    let has_curvature = edge.field.as_ref().is_some_and(|field| !field.curvature.is_empty());
+    let allows_g2 = model.faces_on(id).iter().all(is_trimmed)
+        && given_ribbons(model, id).is_empty()
+        && (has_curvature || model.fixed_face_on(id).is_some());
+    if model.is_sewn(id) || model.is_seam(id) {
+        edge.continuity
+    } else if !model.is_smooth(id) {
+        Continuity::G0
+    } else if allows_g2 {
+        edge.continuity
+    } else {
+        Continuity::G1
+    }
+}
+
+/// A surface that holds two curves has their plane at their corner. Where the curves round a vertex are not coplanar
+/// that is not the edge's plane, so the one fades into the other, and the crease stays near the vertex.
+fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
+    if border.continuity == Continuity::G0 {
+        return border;
+    }
+    let Border { curve, continuity, guess, contact } = border;
+    let turns = [(0.0, arriving), (1.0, leaving)].map(|(t, other): (f64, Vec3)| {
+        let tangent = curve.tangent(t);
+        let normal = contact(t).normal;
+        let own = other.cross(&tangent);
+        let turn = signed_angle(normal, unit(own) * own.dot(&normal).signum(), tangent);
+        if own.norm() > MIN_CORNER_SINE && turn.abs() > NEGLIGIBLE { turn } else { 0.0 }
+    });
+    if turns == [0.0; 2] {
+        return Border { curve, continuity, guess, contact };
+    }
+    let along = curve.clone();
+    let turned = move |t: f64| {
+        let fade = |distance: f64| crate::schemes::hermite((distance / CORNER_REACH).min(1.0));
+        let (sin, cos) = (turns[0] * fade(t) + turns[1] * fade(1.0 - t)).sin_cos();
+        let Contact { normal, mean } = contact(t);
+        Contact { normal: normal * cos + along.tangent(t).cross(&normal) * sin, mean }
+    };
+    Border { curve, continuity, guess, contact: Box::new(turned) }
+}

@@ -1,0 +1,227 @@
+//! Writing a scene in the format that a path's extension names.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
+use crate::document::Scene;
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
+use crate::fairing::Goal;
+use crate::geometry::Patch;
+use crate::math::{largest, short};
+use crate::mesh::Mesh;
+use crate::model::FaceId;
+use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, NurbsMode};
+use crate::progress::Progress;
+use crate::schemes::{PolygonPatch, Scheme};
+use crate::solve;
+use crate::solve::Body;
+use crate::verdict::report;
+
+pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
+
+type MeshWriter = fn(&Mesh, &mut dyn Write) -> Result<()>;
+
+/// How [`Scene::export`] converts the surfaces. Start from the default, and set what should differ.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// For STEP and IGES.
+    pub nurbs: NurbsMode,
+    /// How far fitted NURBS may be from the true surface, in millimetres; by default 1e-5 of the diagonal.
+    pub tolerance: Option<f64>,
+    /// For meshes: the segments along a side.
+    pub resolution: usize,
+    /// For trimmed NURBS: the domain's rotation in degrees; by default the one with the smoothest control net.
+    pub rotation: Option<f64>,
+    /// For trimmed NURBS: the domain's size relative to the parameter square.
+    pub enlargement: f64,
+    /// Writes even what CAD programs will refuse.
+    pub force: bool,
+}
+
+impl Default for ExportOptions {
+    fn default() -> Self {
+        Self {
+            nurbs: NurbsMode::Fitted,
+            tolerance: None,
+            resolution: 32,
+            rotation: None,
+            enlargement: 1.0,
+            force: false,
+        }
+    }
+}
+
+impl ExportOptions {
+    pub(crate) fn converter(&self, body: &Body) -> Converter {
+        let default = DEFAULT_TOLERANCE * body.bounds().diagonal();
+        let tolerance = self.tolerance.unwrap_or(default);
+        Converter {
+            mode: self.nurbs,
+            tolerance,
+            looseness: tolerance / default,
+            rotation: self.rotation.map(f64::to_radians),
+            enlargement: self.enlargement,
+        }
+    }
+}
+
+impl Scene {
+    /// Writes the scene in the format that the extension names: `.step`, `.iges`, `.stl`, `.obj`, `.ply`, `.glb`,
+    /// `.ron`, `.gbp` or `.sp`. Returns warnings about the conversion; see also [`Self::warnings`].
+    ///
+    /// # Errors
+    /// If the surfaces have no such form, or the file cannot be written. An existing file then stays as it was.
+    pub fn export(&self, path: impl AsRef<Path>, options: &ExportOptions) -> Result<Vec<String>> {
+        self.export_with_progress(path.as_ref(), options, &Progress::default())
+    }
+
+    pub(crate) fn export_with_progress(
+        &self,
+        path: &Path,
+        options: &ExportOptions,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let extension = extension(path);
+        let mut warnings = vec![];
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let write = |write: &dyn Fn(&mut dyn Write) -> Result<()>| write_atomically(path, |out| write(out));
+        match extension.as_str() {
+            "ron" => write(&|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
+            "gbp" => {
+                let patch = self.only_patch(Scheme::Gb, &mut warnings)?;
+                warnings.extend(write_atomically(path, |out| gbp::write(&patch, out))?);
+            }
+            "sp" => {
+                self.only_patch(Scheme::SPatch, &mut warnings).and_then(|patch| write(&|out| sp::write(&patch, out)))?
+            }
+            "step" | "stp" | "iges" | "igs" => {
+                let brep = self.brep(options, progress, &mut warnings)?;
+                write(&|out| {
+                    if extension.starts_with('s') {
+                        step::write(&brep, &name, out)
+                    } else {
+                        iges::write(&brep, &name, out)
+                    }
+                })?;
+            }
+            "stl" | "obj" | "ply" | "glb" => {
+                let body = self.filled_body()?;
+                let mesh = Mesh::new(&body, options.resolution)?.watched_by(progress);
+                let bounds = body.bounds();
+                let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
+                if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
+                    warnings.push(format!(
+                        "this far from the origin, .{extension} rounds points by up to {}; OBJ keeps all digits",
+                        short(rounding)
+                    ));
+                }
+                // PLY and glTF go over the faces twice.
+                let (format, passes): (MeshWriter, usize) = match extension.as_str() {
+                    "stl" => (stl::write, 1),
+                    "obj" => (obj::write, 1),
+                    "ply" => (ply::write, 2),
+                    _ => (glb::write, 2),
+                };
+                progress.start(passes * body.faces.len());
+                write(&|out| format(&mesh, out).and_then(|()| progress.check()))?;
+            }
+            _ => {
+                let error = Error::new(format!("the extension is none of {}", listed(&WRITABLE)));
+                return Err(error.of_kind(ErrorKind::Unsupported).in_file(path));
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// The faces as NURBS that share their edges, and the curves that bound none.
+    pub(crate) fn brep(
+        &self,
+        options: &ExportOptions,
+        progress: &Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<Brep> {
+        let faces = converted(&self.body_within(options.tolerance)?, options, progress, warnings)?;
+        Ok(Brep { curves: solve::bare_curves(&self.model), ..faces })
+    }
+
+    /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
+    pub(crate) fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
+        let is_wide = |id: &FaceId| {
+            let gap = self.model.face(*id).solved.as_ref().map(|solved| solved.reached.gap.amount);
+            gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)
+        };
+        let wide: Vec<FaceId> = self.shapeable_faces().into_iter().filter(is_wide).collect();
+        if wide.is_empty() {
+            return self.filled_body();
+        }
+        let mut model = self.model.clone();
+        solve::solve_faces(&mut model, &wide, Goal { gap: tolerance, ..Goal::default() });
+        solve::body(&model)
+    }
+
+    /// The scene's one patch, in the one scheme that a research format holds.
+    fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<PolygonPatch> {
+        let body = self.filled_body()?;
+        ensure!(body.faces.len() == 1, Unsupported: "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
+        let own = &body.faces[0].patch;
+        let patch = solve::polygon_in(&self.model, body.faces[0].id, scheme)?;
+        if own.scheme() != scheme {
+            let moved = match own.polygon() {
+                Some(own) => largest(
+                    own.samples(16).into_iter().zip(patch.samples(16)).map(|(a, b)| (a.position - b.position).norm()),
+                ),
+                None => Patch::of_polygon(patch.clone()).distance_from(own),
+            };
+            warnings.push(format!(
+                "the {} patch was written as {scheme}, which moves its points by up to {}",
+                own.scheme(),
+                short(moved)
+            ));
+            warnings.extend(report::polygon_warnings(&patch));
+        }
+        Ok(patch)
+    }
+}
+
+fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mut Vec<String>) -> Result<Brep> {
+    let converter = options.converter(body);
+    let mut conversions = vec![];
+    let mut cautions = vec![];
+    let mut deviations = vec![];
+    for (face, converted) in body.faces.iter().zip(converter.convert_all(body, progress)) {
+        let (conversion, quality) = converted?;
+        if let Some(refusal) = quality.refusal().filter(|_| !options.force) {
+            let other = if converter.mode == NurbsMode::Trimmed && face.patch.scheme() != Scheme::Kato {
+                "exact or fitted"
+            } else {
+                "fitted"
+            };
+            bail!(Unsupported: "{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
+        }
+        // A spline that misses the default tolerance is among the scene's own warnings.
+        let is_news = face.patch.polygon().is_some() || (options.tolerance.is_some() && face.patch.window().is_none());
+        let missed = (quality.deviation > converter.tolerance && is_news).then(|| {
+            format!(
+                "the NURBS deviate by {}, more than the tolerance of {}",
+                short(quality.deviation),
+                short(converter.tolerance)
+            )
+        });
+        cautions.extend(
+            [quality.refusal(), quality.caution(), missed]
+                .into_iter()
+                .flatten()
+                .map(|caution| format!("{}: {caution}", face.name)),
+        );
+        conversions.push(conversion);
+        deviations.extend(face.patch.polygon().map(|_| quality.deviation));
+    }
+    if converter.mode == NurbsMode::Single && !deviations.is_empty() {
+        warnings
+            .push(format!("the single faces deviate by at most {} mm from the patches", short(largest(deviations))));
+    }
+    warnings.extend(report::shortened(cautions, "warnings about the conversion"));
+    Ok(Brep::new(body, conversions))
+}

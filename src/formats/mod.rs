@@ -1,0 +1,170 @@
+//! Files: one module per format, and here the choice between them by extension.
+
+mod atomic;
+mod dxf;
+mod export;
+mod gbp;
+mod glb;
+mod iges;
+mod import;
+mod lop;
+mod mp;
+mod numbers;
+mod obj;
+pub mod part;
+mod ply;
+pub mod ron;
+pub mod samples;
+mod sp;
+mod step;
+mod stl;
+#[cfg(test)]
+mod tests;
+pub mod text;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
+pub use export::{ExportOptions, WRITABLE};
+pub use import::{Import, Reading, Up, Wanted};
+pub use numbers::parse_number;
+
+use crate::document::{Edit, Scene};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
+use crate::limits::MAX_FILE_BYTES;
+use crate::mesh::ReferenceMesh;
+
+pub const READABLE: [&str; 11] = ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "step", "stp", "iges", "igs"];
+pub const DRAWINGS: [&str; 6] = ["obj", "dxf", "step", "stp", "iges", "igs"];
+pub const MESHES: [&str; 3] = ["stl", "obj", "ply"];
+
+/// The extension in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn listed(extensions: &[&str]) -> String {
+    extensions.iter().map(|extension| format!(".{extension}")).collect::<Vec<_>>().join(", ")
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let metadata = std::fs::metadata(path)?;
+    ensure!(metadata.is_file(), Io(IsADirectory): "this is not a file");
+    ensure!(metadata.len() <= MAX_FILE_BYTES, InvalidFile: "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    Ok(std::fs::read(path)?)
+}
+
+fn read_text<'a>(bytes: &'a [u8], extension: &str) -> Result<Cow<'a, str>> {
+    let spelled_out = (extension == "dxf").then(|| dxf::spelled_out(bytes)).flatten();
+    Ok(spelled_out.transpose()?.map_or_else(|| text::decode(bytes), Cow::Owned))
+}
+
+fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<Import> {
+    let mut import = match extension {
+        "obj" => obj::read_curves(text),
+        "dxf" => dxf::read(text),
+        "step" | "stp" => step::read(text, wanted),
+        "iges" | "igs" => iges::read(text, wanted),
+        _ => bail!(Unsupported: "the extension of a drawing is one of {}", listed(&DRAWINGS)),
+    }?;
+    import.stand_up(up);
+    Ok(import)
+}
+
+/// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.
+pub fn read_through(path: &Path, up: Up) -> Result<(Edit, Vec<String>)> {
+    let extension = extension(path);
+    let read =
+        || read_drawing(&read_text(&read_file(path)?, &extension)?, &extension, Wanted::Edges, up)?.into_through();
+    read().map_err(|error: Error| error.in_file(path))
+}
+
+impl Scene {
+    /// Opens a scene, a patch, a CAD part or curves, by the file's extension. A part keeps its faces. Bare curves are
+    /// joined, and their loops filled with fair splines.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is faulty. The message names the file, the place and the cause.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path.as_ref(), Reading::default())
+    }
+
+    /// As a scene file in the current folder has it.
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) fn to_text(&self) -> Result<String> {
+        ron::write(self, Path::new("scene.ron"))
+    }
+
+    /// The up axis of a mesh file, as far as the scene has been told.
+    pub(crate) fn up_of(&self, mesh: &Path) -> Up {
+        if self.y_up_mesh.as_deref() == Some(mesh) { Up::Y } else { Up::Z }
+    }
+
+    pub(crate) fn open_with(path: &Path, reading: Reading) -> Result<Self> {
+        let read = || {
+            let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), reading)?;
+            let pictures = scene.backdrops.iter_mut().map(|backdrop| &mut backdrop.picture);
+            for file in scene.reference.iter_mut().chain(&mut scene.y_up_mesh).chain(pictures) {
+                *file = ron::resolved(file, path);
+            }
+            Ok(scene)
+        };
+        read().map_err(|error: Error| error.in_file(path))
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
+        if MESHES.contains(&extension) && !READABLE.contains(&extension) {
+            bail!(Unsupported: "a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
+        }
+        ensure!(READABLE.contains(&extension), Unsupported: "the extension is none of {}", listed(&READABLE));
+        Self::read(bytes, extension, reading).map_err(|error| error.of_kind(ErrorKind::InvalidFile))
+    }
+
+    fn read(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
+        let text = read_text(bytes, extension)?;
+        ensure!(!text.trim().is_empty(), InvalidFile: "the file is empty");
+        let mut scene = match extension {
+            "ron" => ron::read(&text),
+            "gbp" => gbp::read(&text),
+            "sp" => sp::read(&text),
+            "lop" => lop::read(&text, reading.join_tolerance),
+            "mp" => mp::read(&text, reading.join_tolerance),
+            _ => read_drawing(&text, extension, reading.wanted, reading.up)?.into_scene(reading),
+        }?;
+        if !DRAWINGS.contains(&extension) {
+            reading.apply_to(&mut scene)?;
+        }
+        scene.model.take_journal();
+        Ok(scene)
+    }
+}
+
+impl ReferenceMesh {
+    /// Opens an STL, OBJ or PLY file with Z up.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is faulty, or has no triangles.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path.as_ref(), Up::Z)
+    }
+
+    pub(crate) fn open_with(path: &Path, up: Up) -> Result<Self> {
+        let read = || Self::from_bytes(read_file(path)?, &extension(path), up);
+        read().map_err(|error| error.in_file(path))
+    }
+
+    pub(crate) fn from_bytes(bytes: Vec<u8>, extension: &str, up: Up) -> Result<Self> {
+        let in_the_file = |error: Error| error.of_kind(ErrorKind::InvalidFile);
+        let mut triangles = match extension {
+            "stl" => stl::read(&bytes),
+            "ply" => ply::read(&bytes),
+            "obj" => obj::read_mesh(&text::decode(&bytes)),
+            _ => bail!(Unsupported: "the extension of a mesh is one of {}", listed(&MESHES)),
+        }
+        .map_err(in_the_file)?;
+        drop(bytes);
+        triangles.iter_mut().for_each(|triangle| triangle.0 = triangle.0.map(|corner| up.to_z(corner)));
+        Self::new(triangles).map_err(in_the_file)
+    }
+}

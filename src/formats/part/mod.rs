@@ -1,0 +1,228 @@
+//! CAD parts: faces on [fixed surfaces](surface), with the edges and vertices between them.
+//!
+//! A reader gives a [`Part`] as the file has it. Loose faces are then [sewn](sew), edges carried into their surfaces'
+//! parameters ([`trail`]), missing [`seams`] added, and each face given a [`layout`]. It knows nothing of networks.
+
+mod layout;
+mod lines;
+mod loops;
+mod placing;
+mod seams;
+mod sew;
+mod sheets;
+#[cfg(test)]
+mod tests;
+mod trail;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result, ensure};
+use crate::geometry::{Chart, Surface};
+use crate::math::precision::SAME_PARAMETER;
+use crate::math::{Curve, DisjointSets, Miss, Piecewise, Vec3};
+use crate::model::{Color, Source};
+
+pub use layout::FaceLayout;
+pub use loops::{chain_order, in_order};
+pub use placing::add_part;
+
+/// A curve is plainly backward if, turned round, it misses its vertices by this fraction of what it does now.
+const PLAINLY_BACKWARD: f64 = 0.1;
+
+#[derive(Clone, Debug)]
+pub struct PartEdge {
+    /// The curve's ends may miss these vertices, within the part's tolerance.
+    pub ends: [usize; 2],
+    pub curve: Curve,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PartCoedge {
+    pub edge: usize,
+    pub reversed: bool,
+}
+
+impl PartCoedge {
+    pub fn opposite(self) -> Self {
+        Self { reversed: !self.reversed, ..self }
+    }
+}
+
+pub fn reverse(coedges: &mut [PartCoedge]) {
+    coedges.reverse();
+    coedges.iter_mut().for_each(|coedge| coedge.reversed ^= true);
+}
+
+#[derive(Clone, Debug)]
+pub struct PartFace {
+    pub name: String,
+    pub color: Option<Color>,
+    pub source: Arc<Source>,
+    /// What the file calls it, and the line that it is on, for messages.
+    pub label: String,
+    pub line: usize,
+    pub surface: Surface,
+    /// With the face on their left, seen against S_u × S_v.
+    pub loops: Vec<Vec<PartCoedge>>,
+    /// Whether the file says so, and does not just list the loops' curves.
+    pub is_oriented: bool,
+    /// The outside is against S_u × S_v.
+    pub flipped: bool,
+}
+
+/// In millimetres.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    pub vertices: Vec<Vec3>,
+    pub edges: Vec<PartEdge>,
+    pub faces: Vec<PartFace>,
+}
+
+/// A part that is ready for a scene.
+pub struct LaidOut {
+    pub part: Part,
+    /// For each face.
+    pub layouts: Vec<FaceLayout>,
+    /// Why the faces that it no longer has could not be used.
+    pub failures: Vec<Error>,
+    /// The widest gap that sewing closed, and its place.
+    pub sewn_gap: Option<Miss>,
+}
+
+#[derive(Clone, Copy)]
+struct FaceOnEdge {
+    face: usize,
+    /// Whether its loop runs against the edge.
+    reversed: bool,
+}
+
+impl Part {
+    pub fn add_vertex(&mut self, position: Vec3) -> usize {
+        self.vertices.push(position);
+        self.vertices.len() - 1
+    }
+
+    /// A curve that runs from the second vertex to the first is turned round, whatever the file's flags say.
+    pub fn add_edge(&mut self, ends: [usize; 2], curve: Curve) -> usize {
+        let miss = |from: usize| {
+            (curve.start() - self.vertices[ends[from]]).norm() + (curve.end() - self.vertices[ends[1 - from]]).norm()
+        };
+        let curve = if miss(1) < PLAINLY_BACKWARD * miss(0) { curve.reversed() } else { curve };
+        self.edges.push(PartEdge { ends, curve });
+        self.edges.len() - 1
+    }
+
+    pub fn start_of(&self, coedge: PartCoedge) -> usize {
+        self.edges[coedge.edge].ends[usize::from(coedge.reversed)]
+    }
+
+    pub fn curve_of(&self, coedge: PartCoedge) -> Piecewise {
+        self.edges[coedge.edge].curve.to_piecewise().reversed_if(coedge.reversed)
+    }
+
+    /// Cuts an edge at a parameter in the direction of its use, in every face that has it.
+    fn split(&mut self, coedge: PartCoedge, t: f64) -> Result<()> {
+        ensure!(t > SAME_PARAMETER && t < 1.0 - SAME_PARAMETER, "no seam could be found for it");
+        let second = self.split_alone(coedge.edge, if coedge.reversed { 1.0 - t } else { t });
+        for coedges in self.faces.iter_mut().flat_map(|face| &mut face.loops) {
+            insert_second_half(coedges, coedge.edge, second);
+        }
+        Ok(())
+    }
+
+    /// The edge keeps its first half, and the index of the second is returned. The loops are left to the caller.
+    fn split_alone(&mut self, edge: usize, t: f64) -> usize {
+        let PartEdge { ends: [start, end], curve } = self.edges[edge].clone();
+        let vertex = self.add_vertex(curve.point(t));
+        self.edges[edge] = PartEdge { ends: [start, vertex], curve: curve.trimmed(0.0, t) };
+        self.edges.push(PartEdge { ends: [vertex, end], curve: curve.trimmed(t, 1.0) });
+        self.edges.len() - 1
+    }
+
+    /// For each edge.
+    fn users(&self) -> Vec<Vec<FaceOnEdge>> {
+        let mut users = vec![vec![]; self.edges.len()];
+        for (index, face) in self.faces.iter().enumerate() {
+            face.loops
+                .iter()
+                .flatten()
+                .for_each(|coedge| users[coedge.edge].push(FaceOnEdge { face: index, reversed: coedge.reversed }));
+        }
+        users
+    }
+
+    /// `join_tolerance` is the widest gap that is sewn.
+    pub fn laid_out(mut self, join_tolerance: Option<f64>) -> LaidOut {
+        self.weld_loops();
+        self.part_crowded_edges(|_, users| users.len() > 2);
+        let sewn_gap = self.sew(join_tolerance);
+        let charts: Vec<Result<Chart>> =
+            (0..self.faces.len()).into_par_iter().map(|face| self.chart_of(face)).collect();
+        let repair =
+            |(face, chart): (usize, Result<Chart>)| chart.and_then(|chart| self.repair(face, &chart).map(|()| chart));
+        let charts: Vec<Result<Chart>> = charts.into_iter().enumerate().map(repair).collect();
+        let layouts: Vec<Result<FaceLayout>> = charts
+            .into_par_iter()
+            .enumerate()
+            .map(|(face, chart)| self.lay_out(&self.faces[face].loops, chart?))
+            .collect();
+        let faces = std::mem::take(&mut self.faces);
+        let mut laid_out = LaidOut { part: self, layouts: vec![], failures: vec![], sewn_gap };
+        for (face, layout) in faces.into_iter().zip(layouts) {
+            match layout {
+                Ok(layout) => {
+                    laid_out.layouts.push(layout);
+                    laid_out.part.faces.push(face);
+                }
+                Err(error) => laid_out.failures.push(error.about(face.label).at_line(face.line)),
+            }
+        }
+        laid_out.part.orient();
+        laid_out
+    }
+
+    /// Turns faces over until neighbours agree about the outside. In each shell, most keep the side that they had.
+    fn orient(&mut self) {
+        let agree = |faces: &[PartFace], [a, b]: [FaceOnEdge; 2]| {
+            (a.reversed != faces[a.face].flipped) != (b.reversed != faces[b.face].flipped)
+        };
+        let mut shells = DisjointSets::new(self.faces.len());
+        for users in self.users() {
+            if let [a, b] = users[..] {
+                shells.join_oriented(a.face, b.face, !agree(&self.faces, [a, b]));
+            }
+        }
+        for shell in shells.groups() {
+            let (opposed, others): (Vec<usize>, Vec<usize>) = shell.iter().partition(|&&face| shells.is_opposed(face));
+            let fewer = if opposed.len() <= others.len() { opposed } else { others };
+            fewer.into_iter().for_each(|face| self.faces[face].flipped ^= true);
+        }
+        // What still disagrees is one-sided, and stays open.
+        self.part_crowded_edges(|faces, users| matches!(*users, [a, b] if !agree(faces, [a, b])));
+    }
+
+    /// Gives each face on such an edge a copy of its own.
+    fn part_crowded_edges(&mut self, is_crowded: impl Fn(&[PartFace], &[FaceOnEdge]) -> bool) {
+        for (edge, users) in self.users().into_iter().enumerate() {
+            if !is_crowded(&self.faces, &users) {
+                continue;
+            }
+            for &FaceOnEdge { face, .. } in &users[1..] {
+                if let Some(coedge) = self.faces[face].loops.iter_mut().flatten().rfind(|coedge| coedge.edge == edge) {
+                    coedge.edge = self.edges.len();
+                    self.edges.push(self.edges[edge].clone());
+                }
+            }
+        }
+    }
+}
+
+/// Follows up [`Part::split_alone`] in a loop.
+fn insert_second_half(coedges: &mut Vec<PartCoedge>, edge: usize, second: usize) {
+    for k in (0..coedges.len()).rev().filter(|&k| coedges[k].edge == edge).collect::<Vec<_>>() {
+        let reversed = coedges[k].reversed;
+        coedges.insert(k + usize::from(!reversed), PartCoedge { edge: second, reversed });
+    }
+}

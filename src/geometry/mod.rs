@@ -1,0 +1,20 @@
+//! Surfaces: evaluating them, projecting onto them, and the patch of one that a face covers.
+
+mod chart;
+pub mod functions;
+mod patch;
+mod plane;
+mod project;
+mod quintic;
+mod solved;
+mod surface;
+mod trimmed;
+
+pub use chart::{Chart, Pole, Window, on_line};
+pub use patch::{Geometry, Patch, Span, Triangulation, TrimmedPatch};
+pub use plane::Plane;
+pub use project::ChartProjector;
+pub use quintic::Quintic;
+pub use solved::{Reached, Solved};
+pub use surface::{Axes, Surface};
+pub use trimmed::{Carrier, Trimmed, joints};

@@ -1,0 +1,141 @@
+//! Finding a point's parameters on a fixed surface: by formula where there is one, and otherwise by Gauss-Newton steps
+//! from the nearest of some landmarks.
+
+use super::{Chart, Surface};
+use crate::math::precision::MIN_DIVISOR;
+use crate::math::{Basis, Vec2, Vec3, lerp, min_by_score, steps};
+
+/// Landmarks in one direction of a spline: so many a span, within these bounds.
+const LANDMARKS_PER_SPAN: usize = 2;
+const MIN_LANDMARKS: usize = 8;
+const MAX_LANDMARKS: usize = 160;
+/// The nearest landmark can be on the wrong side of a thin wall, so several are tried.
+const STARTS: usize = 5;
+const MAX_STEPS: usize = 40;
+/// A step that does not gain is tried again, shorter by this factor.
+const BACKTRACKING: f64 = 8.0;
+
+pub struct ChartProjector<'a> {
+    pub chart: &'a Chart,
+    /// The surface under an offset, on which a point has the same foot.
+    base: Chart,
+    /// Empty where there is a formula.
+    landmarks: Vec<(Vec2, Vec3)>,
+}
+
+impl<'a> ChartProjector<'a> {
+    pub fn new(chart: &'a Chart) -> Self {
+        let is_offset = matches!(*chart.surface, Surface::Offset { .. });
+        let base = if is_offset { Chart::new(chart.surface.base().clone()) } else { chart.clone() };
+        let [along_u, along_v] = match &*base.surface {
+            Surface::Revolution { profile, .. } => [vec![0.0], stations(&profile.curve.basis, 4)],
+            Surface::Extrusion { profile, .. } => [stations(&profile.curve.basis, 4), vec![0.0]],
+            Surface::Nurbs(surface) => [stations(&surface.u, 1), stations(&surface.v, 1)],
+            _ => [vec![], vec![]],
+        };
+        let sites = along_u.iter().flat_map(|&u| along_v.iter().map(move |&v| Vec2::new(u, v)));
+        Self { chart, landmarks: sites.map(|at| (at, base.jet(at).value)).collect(), base }
+    }
+
+    pub fn distance(&self, point: Vec3, at: Vec2) -> f64 {
+        (self.chart.jet(at).value - point).norm()
+    }
+
+    /// The parameters of the nearest point.
+    pub fn foot(&self, point: Vec3) -> Vec2 {
+        self.by_formula(point).unwrap_or_else(|| {
+            let mut starts: Vec<(f64, Vec2)> =
+                self.landmarks.iter().map(|landmark| self.swept_toward(landmark, point)).collect();
+            starts.select_nth_unstable_by(STARTS, |a, b| a.0.total_cmp(&b.0));
+            let feet = starts[..STARTS].iter().map(|start| self.downhill(point, start.1));
+            min_by_score(feet, |&at| self.distance(point, at)).unwrap_or_default()
+        })
+    }
+
+    /// The same in the neighbourhood of `near`, and on its turn of the surface.
+    pub fn foot_near(&self, point: Vec3, near: Vec2) -> Vec2 {
+        let foot = self.by_formula(point).unwrap_or_else(|| self.downhill(point, near));
+        foot + self.chart.turns_toward(foot, near)
+    }
+
+    fn by_formula(&self, point: Vec3) -> Option<Vec2> {
+        let local = self.base.surface.axes()?.local(point);
+        let bearing = local.y.atan2(local.x);
+        let reach = local.xy().norm();
+        Some(self.clamped(match *self.base.surface {
+            Surface::Plane(_) => local.xy(),
+            Surface::Cylinder { .. } => Vec2::new(bearing, local.z),
+            Surface::Cone { radius, angle, .. } => {
+                Vec2::new(bearing, ((reach - radius) * angle.sin() + local.z * angle.cos()) * angle.cos())
+            }
+            Surface::Sphere { .. } => Vec2::new(bearing, local.z.atan2(reach)),
+            Surface::Torus { major, .. } => Vec2::new(bearing, local.z.atan2(reach - major)),
+            _ => return None,
+        }))
+    }
+
+    /// How near a landmark comes to a point, and where, if it may follow the surface's sweep.
+    fn swept_toward(&self, &(at, landmark): &(Vec2, Vec3), point: Vec3) -> (f64, Vec2) {
+        match &*self.base.surface {
+            Surface::Revolution { axes, .. } => {
+                let [from, to] = [landmark, point].map(|point| axes.local(point));
+                let turn = from.xy().perp(&to.xy()).atan2(from.xy().dot(&to.xy()));
+                ((to.xy().norm() - from.xy().norm()).hypot(to.z - from.z), Vec2::new(turn, at.y))
+            }
+            Surface::Extrusion { direction, .. } => {
+                let travel = (point - landmark).dot(direction);
+                ((landmark + direction * travel - point).norm(), Vec2::new(at.x, travel))
+            }
+            _ => ((landmark - point).norm(), at),
+        }
+    }
+
+    fn clamped(&self, at: Vec2) -> Vec2 {
+        let Chart { ranges, periods, .. } = &self.base;
+        Vec2::from_fn(|axis, _| {
+            if periods[axis].is_some() { at[axis] } else { at[axis].max(ranges[axis][0]).min(ranges[axis][1]) }
+        })
+    }
+
+    fn downhill(&self, point: Vec3, mut at: Vec2) -> Vec2 {
+        /// A step this short, in the parameters, has found the foot.
+        const SETTLED: f64 = 1e-11;
+        let mut jet = self.base.jet(at);
+        let mut fraction = 1.0;
+        for _ in 0..MAX_STEPS {
+            let mut step = jet.step_toward(point);
+            // At a border that stops one parameter, the other slides along it.
+            for (stopped, along) in [(0, jet.v), (1, jet.u)] {
+                if step[stopped] != 0.0 && self.clamped(at + step)[stopped] == at[stopped] {
+                    step[1 - stopped] = (point - jet.value).dot(&along) / along.norm_squared().max(MIN_DIVISOR);
+                    break;
+                }
+            }
+            let next = self.clamped(at + step * fraction);
+            if (next - at).amax() < SETTLED {
+                break;
+            }
+            let there = self.base.jet(next);
+            if (there.value - point).norm_squared() < (jet.value - point).norm_squared() {
+                at = next;
+                jet = there;
+                fraction = 1.0;
+            } else {
+                fraction /= BACKTRACKING;
+            }
+        }
+        at
+    }
+}
+
+/// Parameters that are spread like a basis's knots, and keep off its ends, where a pole would mislead.
+fn stations(basis: &Basis, crowding: usize) -> Vec<f64> {
+    let breaks: Vec<f64> = basis.breaks().iter().map(|knot| knot.0).filter(|knot| (0.0..=1.0).contains(knot)).collect();
+    let spans = breaks.len() - 1;
+    let count = crowding * (LANDMARKS_PER_SPAN * spans + basis.degree).clamp(MIN_LANDMARKS, MAX_LANDMARKS);
+    let station = |fraction: f64| {
+        let place = (fraction - 0.5 / count as f64) * spans as f64;
+        lerp(breaks[place as usize], breaks[place as usize + 1], place.fract())
+    };
+    steps(count).skip(1).map(station).collect()
+}

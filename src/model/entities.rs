@@ -1,0 +1,285 @@
+//! What a network is made of.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::field::Field;
+use crate::fairing::{Continuity, Scan};
+use crate::geometry::Solved;
+use crate::math::{Curve, Vec3};
+use crate::schemes::{Center, Scheme, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VertexId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EdgeId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FaceId(pub u32);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    /// Empty until the designer gives one.
+    pub name: String,
+    pub ends: [VertexId; 2],
+    /// The edge of a CAD part can miss its vertices by a little; any other ends on them.
+    pub curve: Curve,
+    /// The most that its faces are to agree; [`super::Model::continuity_of`] tells how far they can.
+    pub continuity: Continuity,
+    /// The tangent planes and curvature across a smooth edge, as last estimated.
+    pub field: Option<Field>,
+    /// The designer's change to those planes: two inner Bernstein coefficients that are added to the vector across the
+    /// edge, for the face that has it running forward around its outward normal.
+    pub tilt: [Vec3; 2],
+    /// Two of the papers' patches ignore the field here, and twist evenly from end to end, as in scene version 1.
+    pub even_twist: bool,
+}
+
+impl Edge {
+    pub fn is_sharp(&self) -> bool {
+        self.continuity == Continuity::G0
+    }
+
+    pub fn label(&self, id: EdgeId) -> String {
+        if self.name.is_empty() { format!("Curve {}", id.0) } else { self.name.clone() }
+    }
+
+    /// Whether the curve lies in the coordinate plane at right angles to `axis`.
+    pub fn lies_in_plane(&self, axis: usize) -> bool {
+        self.curve.points.iter().all(|point| point[axis] == 0.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Coedge {
+    pub edge: EdgeId,
+    pub reversed: bool,
+}
+
+impl Coedge {
+    pub fn opposite(self) -> Self {
+        Self { reversed: !self.reversed, ..self }
+    }
+}
+
+/// Edges end to end, all the way round.
+pub type Loop = Vec<Coedge>;
+
+/// The run of a loop from one corner to the next, with what the designer has set for its ribbon.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Side {
+    /// More than one where the side runs through T-junctions.
+    pub coedges: Vec<Coedge>,
+    /// The cross-derivative as a polynomial spline of vectors, or `None` to build it from the curves.
+    pub cross: Option<Curve>,
+    pub weight: f64,
+}
+
+impl Side {
+    pub fn new(coedges: Vec<Coedge>) -> Self {
+        Self { coedges, cross: None, weight: 1.0 }
+    }
+
+    pub fn find(sides: &[Self], edge: EdgeId) -> Option<OnSide> {
+        let index = |side: &Self| side.coedges.iter().position(|other| other.edge == edge);
+        sides.iter().enumerate().find_map(|(k, side)| Some(OnSide { side: k, index: index(side)? }))
+    }
+}
+
+/// Where an edge lies in an outer loop.
+#[derive(Clone, Copy)]
+pub struct OnSide {
+    pub side: usize,
+    /// Among that side's edges.
+    pub index: usize,
+}
+
+/// What a spline is to pass through, besides its edges.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Through {
+    pub pins: Vec<Vec3>,
+    pub curves: Vec<Curve>,
+    /// What Fit has taken from the reference mesh.
+    pub scan: Option<Arc<Scan>>,
+}
+
+impl Through {
+    /// Keeps what lies at the places that pass the test; a curve goes by its middle.
+    pub fn retain(&mut self, keep: impl Fn(&Vec3) -> bool) {
+        self.pins.retain(&keep);
+        self.curves.retain(|curve| keep(&curve.point(0.5)));
+        let kept = |scan: &Scan| Scan { points: scan.points.iter().copied().filter(&keep).collect(), ..*scan };
+        self.scan = self.scan.as_deref().map(kept).filter(|scan| !scan.points.is_empty()).map(Arc::new);
+    }
+
+    /// The image under an affine map.
+    pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        let images = |points: &[Vec3]| points.iter().copied().map(&map).collect();
+        Self {
+            pins: images(&self.pins),
+            curves: self.curves.iter().map(|curve| curve.mapped(&map)).collect(),
+            scan: self.scan.as_ref().map(|scan| Arc::new(Scan { points: images(&scan.points), ..**scan })),
+        }
+    }
+}
+
+/// Tangent planes that the designer has given a spline along a free or sharp edge.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Lean {
+    /// What the curves suggest, as last estimated.
+    pub field: Option<Field>,
+    /// As [`Edge::tilt`].
+    pub tilt: [Vec3; 2],
+}
+
+/// Loops of edges, and the geometry that fills them. The loops are the same whatever the geometry.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Face {
+    /// Empty until the designer gives one.
+    pub name: String,
+    pub hidden: bool,
+    /// The outside is against S_u × S_v.
+    pub flipped: bool,
+    /// The outer loop, counter-clockwise about S_u × S_v, in 1 to 12 runs.
+    pub sides: Vec<Side>,
+    /// Clockwise.
+    pub holes: Vec<Loop>,
+    pub through: Through,
+    pub leans: BTreeMap<EdgeId, Lean>,
+    pub scheme: Scheme,
+    /// Kept for every scheme, so that switching back restores them.
+    pub settings: BTreeMap<Scheme, Settings>,
+    /// The surface, where it is stored and not a formula of the ribbons.
+    pub solved: Option<Arc<Solved>>,
+    pub color: Option<Color>,
+    /// The body that a fixed face came with.
+    pub source: Option<Arc<Source>>,
+}
+
+impl Face {
+    pub fn new(sides: Vec<Side>, scheme: Scheme) -> Self {
+        Self {
+            name: String::new(),
+            hidden: false,
+            flipped: false,
+            sides,
+            holes: vec![],
+            through: Through::default(),
+            leans: BTreeMap::new(),
+            scheme,
+            settings: BTreeMap::new(),
+            solved: None,
+            color: None,
+            source: None,
+        }
+    }
+
+    pub fn label(&self, id: FaceId) -> String {
+        let kind = if self.is_fixed() { "Face" } else { "Patch" };
+        if self.name.is_empty() { format!("{kind} {}", id.0) } else { self.name.clone() }
+    }
+
+    pub fn outer(&self) -> impl Iterator<Item = Coedge> + '_ {
+        self.sides.iter().flat_map(|side| side.coedges.iter().copied())
+    }
+
+    /// The outer loop, and then the holes.
+    pub fn loops(&self) -> impl Iterator<Item = Loop> + '_ {
+        std::iter::once(self.outer().collect()).chain(self.holes.iter().cloned())
+    }
+
+    /// Of all loops in turn.
+    pub fn coedges(&self) -> impl Iterator<Item = Coedge> + '_ {
+        self.outer().chain(self.holes.iter().flatten().copied())
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
+        self.coedges().map(|coedge| coedge.edge)
+    }
+
+    /// An edge's index among [`Self::uses`].
+    pub fn coedge_index(&self, edge: EdgeId) -> Option<usize> {
+        self.edges().position(|other| other == edge)
+    }
+
+    /// `None` unless the edge is in the outer loop.
+    pub fn find(&self, edge: EdgeId) -> Option<OnSide> {
+        Side::find(&self.sides, edge)
+    }
+
+    /// For a blend between two rims, the index among its uses of the seam that leads from the first to the second.
+    pub fn ring_seam(&self) -> Option<usize> {
+        let [first, out, _, back] = &self.sides[..] else { return None };
+        matches!((&out.coedges[..], &back.coedges[..]), ([out], [back]) if out.edge == back.edge)
+            .then_some(first.coedges.len())
+    }
+
+    /// Whether the papers' schemes can fill it only after it has been cut up.
+    pub fn needs_cuts(&self) -> bool {
+        self.sides.len() < 3 || !self.holes.is_empty() || self.ring_seam().is_some()
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.settings_for(self.scheme)
+    }
+
+    /// GB and hybrid have the same net, so until one is set it follows the other's.
+    pub fn settings_for(&self, scheme: Scheme) -> Settings {
+        let twin = match scheme {
+            Scheme::Gb => self.settings.get(&Scheme::Hybrid),
+            Scheme::Hybrid => self.settings.get(&Scheme::Gb),
+            _ => None,
+        };
+        let inherited = || twin.map(|twin| Settings { falloff: None, ..twin.clone() });
+        self.settings.get(&scheme).cloned().or_else(inherited).unwrap_or_default()
+    }
+
+    pub fn settings_mut(&mut self) -> &mut Settings {
+        let current = self.settings();
+        self.settings.entry(self.scheme).or_insert(current)
+    }
+}
+
+/// Red, green and blue from 0 to 1, as files give them.
+pub type Color = [f64; 3];
+
+/// The body that a fixed face came with.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Source {
+    /// The name of the part, and which of the file's placed parts it is.
+    pub product: String,
+    pub occurrence: u32,
+    /// The name of the body, and which of the part's bodies it is.
+    pub name: String,
+    pub number: u32,
+    /// Whether the face bounds a cavity within the body.
+    pub is_void: bool,
+}
+
+impl Face {
+    /// The point that the designer has made the spline's center.
+    pub fn spline_center(&self) -> Option<Vec3> {
+        match self.settings.get(&Scheme::Spline)?.center {
+            Center::Automatic => None,
+            Center::Control(point) | Center::Surface(point) => Some(point),
+        }
+    }
+
+    /// The use as a half-edge: with the face on its left, seen from outside.
+    pub fn outward(&self, coedge: Coedge) -> Coedge {
+        if self.flipped { coedge.opposite() } else { coedge }
+    }
+}
+
+impl Face {
+    pub fn is_fixed(&self) -> bool {
+        self.scheme == Scheme::Fixed
+    }
+
+    /// A fixed face has no sides to speak of, so its outer loop is one.
+    pub fn set_loops(&mut self, mut loops: Vec<Loop>) {
+        self.sides = vec![Side::new(loops.remove(0))];
+        self.holes = loops;
+    }
+}

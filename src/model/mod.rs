@@ -1,0 +1,309 @@
+//! The curve network: vertices, the edges between them, and the faces that fill their loops.
+//!
+//! A *use* is an edge with a direction. A *half-edge* is a use that has its face on the left, seen from outside. An *exit* is a
+//! use that starts at a given vertex. A *side* is the run of uses from one corner of a face to the next, and a *rim* is a loop
+//! of edges that have a face on one side only.
+
+mod drafts;
+mod entities;
+mod exact;
+mod field;
+mod loops;
+mod orientation;
+#[cfg(test)]
+pub mod tests;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use crate::fairing::Continuity;
+use crate::math::{Bounds, Curve, Vec3};
+use crate::schemes::Scheme;
+
+pub use entities::{Coedge, Color, Edge, EdgeId, Face, FaceId, Lean, Loop, OnSide, Side, Source, Through, VertexId};
+pub use field::{Field, TangentPlanes};
+pub use loops::MIN_CORNER_TURN;
+
+/// The new state of one part; `None` removes it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Change {
+    Vertex(VertexId, Option<Vec3>),
+    Edge(EdgeId, Option<Arc<Edge>>),
+    Face(FaceId, Option<Arc<Face>>),
+    /// The axis at right angles to the mirror plane, which passes through the origin.
+    Mirror(Option<usize>),
+}
+
+/// Every mutation is a [`Change`] whose inverse goes into a journal. That gives undo, rollback of a failed edit,
+/// trial edits, and the list of what to update in the window.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    vertices: BTreeMap<VertexId, Vec3>,
+    edges: BTreeMap<EdgeId, Arc<Edge>>,
+    faces: BTreeMap<FaceId, Arc<Face>>,
+    mirror: Option<usize>,
+    edges_at: HashMap<VertexId, Vec<EdgeId>>,
+    faces_on: HashMap<EdgeId, Vec<FaceId>>,
+    journal: Vec<Change>,
+    pub followers: drafts::Followers,
+}
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.vertices, &self.edges, &self.faces, self.mirror)
+            == (&other.vertices, &other.edges, &other.faces, other.mirror)
+    }
+}
+
+fn replace<K: Ord, V>(map: &mut BTreeMap<K, V>, key: K, value: Option<V>) -> Option<V> {
+    match value {
+        Some(value) => map.insert(key, value),
+        None => map.remove(&key),
+    }
+}
+
+/// Moves `item` from the lists of the `old` keys to those of the `new`, once for each time that a key occurs. Lists stay sorted, so that results do not
+/// depend on the order of edits.
+fn relink<K: std::hash::Hash + Eq, T: Ord + Copy>(lists: &mut HashMap<K, Vec<T>>, item: T, old: Vec<K>, new: Vec<K>) {
+    for key in old {
+        lists.entry(key).or_default().retain(|&other| other != item);
+    }
+    for key in new {
+        let list = lists.entry(key).or_default();
+        list.insert(list.partition_point(|&other| other < item), item);
+    }
+}
+
+impl Model {
+    pub fn vertices(&self) -> &BTreeMap<VertexId, Vec3> {
+        &self.vertices
+    }
+
+    pub fn edges(&self) -> &BTreeMap<EdgeId, Arc<Edge>> {
+        &self.edges
+    }
+
+    pub fn faces(&self) -> &BTreeMap<FaceId, Arc<Face>> {
+        &self.faces
+    }
+
+    pub fn mirror(&self) -> Option<usize> {
+        self.mirror
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[&id]
+    }
+
+    pub fn face(&self, id: FaceId) -> &Face {
+        &self.faces[&id]
+    }
+
+    pub fn edges_at(&self, vertex: VertexId) -> &[EdgeId] {
+        self.edges_at.get(&vertex).map_or(&[], Vec::as_slice)
+    }
+
+    /// A face is there twice if the edge is its seam.
+    pub fn faces_on(&self, edge: EdgeId) -> &[FaceId] {
+        self.faces_on.get(&edge).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether the edge has surface on both sides, counting mirror images.
+    pub fn is_shared(&self, edge: EdgeId) -> bool {
+        match self.faces_on(edge).len() {
+            1 => self.mirror.is_some_and(|axis| self.edge(edge).lies_in_plane(axis)),
+            count => count > 1,
+        }
+    }
+
+    /// Whether the patches on an edge are held to tangent planes there.
+    pub fn is_smooth(&self, edge: EdgeId) -> bool {
+        self.is_shared(edge) && !self.edge(edge).is_sharp() && !self.is_sewn(edge) && !self.is_seam(edge)
+    }
+
+    /// Every way out of a vertex; a closed edge gives two.
+    pub fn exits(&self, vertex: VertexId) -> impl Iterator<Item = Coedge> + '_ {
+        let both = |&edge: &EdgeId| [false, true].map(|reversed| Coedge { edge, reversed });
+        self.edges_at(vertex).iter().flat_map(both).filter(move |&exit| self.start_of(exit) == vertex)
+    }
+
+    pub fn start_of(&self, coedge: Coedge) -> VertexId {
+        self.edge(coedge.edge).ends[usize::from(coedge.reversed)]
+    }
+
+    pub fn end_of(&self, coedge: Coedge) -> VertexId {
+        self.start_of(coedge.opposite())
+    }
+
+    /// The edge's curve in the direction of use.
+    pub fn curve_of(&self, coedge: Coedge) -> crate::math::Piecewise {
+        self.edge(coedge.edge).curve.to_piecewise().reversed_if(coedge.reversed)
+    }
+
+    /// The same with its ends moved onto its vertices, so that a loop of them closes.
+    pub fn closed_curve_of(&self, coedge: Coedge) -> crate::math::Piecewise {
+        let Edge { ends, curve, .. } = self.edge(coedge.edge);
+        let [start, end] = ends.map(|end| self.vertices[&end]);
+        let misses = (curve.start(), curve.end()) != (start, end);
+        if misses { curve.with_ends(start, end).to_piecewise() } else { curve.to_piecewise() }
+            .reversed_if(coedge.reversed)
+    }
+
+    /// The box around the curves and the fixed faces, without their mirror images.
+    pub fn bounds(&self) -> Bounds {
+        // A ball has but one curve, so fixed faces count too.
+        let fixed = self.faces.values().filter_map(|face| face.solved.as_ref()?.surface.bulge());
+        fixed.fold(Bounds::of_curves(self.edges.values().map(|edge| edge.curve.to_piecewise())), Bounds::union)
+    }
+
+    pub fn set(&mut self, change: Change) {
+        let inverse = self.swap(change);
+        self.journal.push(inverse);
+    }
+
+    fn swap(&mut self, change: Change) -> Change {
+        match change {
+            Change::Vertex(id, position) => Change::Vertex(id, replace(&mut self.vertices, id, position)),
+            Change::Edge(id, edge) => {
+                let ends = |edge: &Option<Arc<Edge>>| {
+                    edge.iter()
+                        .flat_map(|edge| &edge.ends[usize::from(edge.ends[0] == edge.ends[1])..])
+                        .copied()
+                        .collect()
+                };
+                let old = replace(&mut self.edges, id, edge.clone());
+                relink(&mut self.edges_at, id, ends(&old), ends(&edge));
+                Change::Edge(id, old)
+            }
+            Change::Face(id, face) => {
+                let edges = |face: &Option<Arc<Face>>| face.iter().flat_map(|face| face.edges()).collect();
+                let old = replace(&mut self.faces, id, face.clone());
+                relink(&mut self.faces_on, id, edges(&old), edges(&face));
+                Change::Face(id, old)
+            }
+            Change::Mirror(axis) => Change::Mirror(std::mem::replace(&mut self.mirror, axis)),
+        }
+    }
+
+    /// The inverses of all changes since the last call, oldest first.
+    pub fn take_journal(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.journal)
+    }
+
+    pub fn journal(&self) -> &[Change] {
+        &self.journal
+    }
+
+    /// Undoes all that the journal has recorded since it had this length, and returns what that replaced.
+    pub fn roll_back(&mut self, length: usize) -> Vec<Change> {
+        self.journal.split_off(length).into_iter().rev().map(|change| self.swap(change)).collect()
+    }
+
+    pub fn add_vertex(&mut self, position: Vec3) -> VertexId {
+        let id = VertexId(self.vertices.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        self.set(Change::Vertex(id, Some(position)));
+        id
+    }
+
+    /// Adds a curve between two vertices, moving its ends onto them.
+    pub fn add_edge(&mut self, ends: [VertexId; 2], curve: &Curve) -> EdgeId {
+        self.add_tolerant_edge(ends, curve.with_ends(self.vertices[&ends[0]], self.vertices[&ends[1]]), Continuity::G2)
+    }
+
+    /// The same, leaving the curve as it is.
+    pub fn add_tolerant_edge(&mut self, ends: [VertexId; 2], curve: Curve, continuity: Continuity) -> EdgeId {
+        let id = EdgeId(self.edges.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        let tilt = [Vec3::zeros(); 2];
+        let edge = Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false };
+        self.set(Change::Edge(id, Some(Arc::new(edge))));
+        id
+    }
+
+    pub fn add_face(&mut self, face: Face) -> FaceId {
+        let id = FaceId(self.faces.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        self.set(Change::Face(id, Some(Arc::new(face))));
+        id
+    }
+
+    pub fn change_edge(&mut self, id: EdgeId, change: impl FnOnce(&mut Edge)) {
+        let mut edge = self.edge(id).clone();
+        change(&mut edge);
+        self.set(Change::Edge(id, Some(Arc::new(edge))));
+    }
+
+    /// Makes an edge a crease, or gives one that was as much continuity as it can have.
+    pub fn set_sharp(&mut self, id: EdgeId, sharp: bool) {
+        if sharp != self.edge(id).is_sharp() {
+            self.change_edge(id, |edge| edge.continuity = if sharp { Continuity::G0 } else { Continuity::G2 });
+        }
+    }
+
+    pub fn change_face(&mut self, id: FaceId, change: impl FnOnce(&mut Face)) {
+        let mut face = self.face(id).clone();
+        change(&mut face);
+        self.set(Change::Face(id, Some(Arc::new(face))));
+    }
+
+    /// Removes an edge with the faces on it, and the vertices that it leaves bare.
+    pub fn remove_edge(&mut self, id: EdgeId) {
+        for face in self.faces_on(id).to_vec() {
+            self.set(Change::Face(face, None));
+        }
+        let ends = self.edge(id).ends;
+        self.set(Change::Edge(id, None));
+        for vertex in ends {
+            if self.edges_at(vertex).is_empty() {
+                self.set(Change::Vertex(vertex, None));
+            }
+        }
+    }
+
+    /// The faces whose surfaces can depend on the parts that these changes replaced. A ribbon is settled between the
+    /// faces around its ends, so that is every face that shares a vertex with a face on a changed part.
+    pub fn faces_affected_by(&self, inverses: &[Change]) -> BTreeSet<FaceId> {
+        let mut edges = BTreeSet::new();
+        let mut affected = BTreeSet::new();
+        for inverse in inverses {
+            match inverse {
+                Change::Vertex(..) => {}
+                Change::Edge(id, _) => {
+                    edges.extend(self.faces_on(*id).iter().flat_map(|&face| self.face(face).edges()))
+                }
+                Change::Face(id, old) => {
+                    let new = self.faces.get(id);
+                    affected.extend(new.map(|_| *id));
+                    // A ribbon depends on whether its neighbour is a spline.
+                    let seen_from_outside =
+                        |face: &Arc<Face>| (face.sides.clone(), face.holes.clone(), face.scheme == Scheme::Spline);
+                    if old.as_ref().map(seen_from_outside) != new.map(seen_from_outside) {
+                        edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
+                    }
+                }
+                Change::Mirror(_) => return self.faces.keys().copied().collect(),
+            }
+        }
+        let vertices = edges.iter().filter_map(|id| self.edges.get(id)).flat_map(|edge| edge.ends);
+        affected.extend(vertices.flat_map(|vertex| self.edges_at(vertex)).flat_map(|&edge| self.faces_on(edge)));
+        affected
+    }
+}
+
+impl Model {
+    /// Whether an edge has the same face on both sides.
+    pub fn is_seam(&self, edge: EdgeId) -> bool {
+        matches!(*self.faces_on(edge), [a, b] if a == b)
+    }
+
+    /// Removes faces, and the edges of parts that this leaves without any: those were no curves of the designer's.
+    pub fn remove_faces(&mut self, faces: &[FaceId]) {
+        let goes_with_its_face = |&edge: &EdgeId| self.fixed_face_on(edge).is_some() || self.is_seam(edge);
+        let of_parts: std::collections::BTreeSet<EdgeId> =
+            faces.iter().flat_map(|&id| self.face(id).edges()).filter(goes_with_its_face).collect();
+        faces.iter().for_each(|&id| self.set(Change::Face(id, None)));
+        for edge in of_parts {
+            if self.faces_on(edge).is_empty() {
+                self.remove_edge(edge);
+            }
+        }
+    }
+}

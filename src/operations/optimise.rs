@@ -1,0 +1,210 @@
+//! Fitting, fairing and matching the faces of a network. Each works out changes, to be applied as one edit.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+#[cfg(feature = "gui")]
+use super::{Edit, Scene};
+use crate::analysis::{Deviation, Measures};
+use crate::error::{Result, bail, ensure};
+use crate::fit::{self, FitGoal, PatchDesign};
+use crate::geometry::{Patch, Solved};
+#[cfg(any(test, feature = "gui"))]
+use crate::math::largest;
+use crate::math::short;
+use crate::mesh::ReferenceMesh;
+use crate::model::{Change, Face, FaceId, Model};
+use crate::progress::Progress;
+use crate::schemes::Scheme;
+use crate::verdict::report;
+use crate::{fields, solve};
+
+pub const DEFAULT_MAX_DEGREE: usize = 9;
+/// How often a spline takes the mesh points under it. The second time it is already near, and finds the right ones.
+const SCANS: usize = 2;
+
+/// What fitting or fairing has achieved.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// The measure that was minimised, as it was: for a fit the largest distance from the mesh, in millimetres, and for
+    /// fairing the variation of mean curvature.
+    pub before: f64,
+    /// The same, as it is now.
+    pub after: f64,
+    /// Both in a sentence.
+    pub summary: String,
+    /// Patches that were left as they are, and a tolerance that was missed.
+    pub warnings: Vec<String>,
+}
+
+/// Changes that are yet to be applied, with what they will achieve.
+pub struct Outcome {
+    pub changes: Vec<Change>,
+    pub improvement: Improvement,
+}
+
+/// What an edit would change, for one that is too slow to make at once.
+#[cfg(feature = "gui")]
+pub fn worked_out(mut scene: Scene, edit: &Edit) -> Result<Outcome> {
+    let start = scene.model.journal().len();
+    let mut warnings = edit.apply(&mut scene, Default::default())?;
+    let summary = if warnings.is_empty() { String::new() } else { warnings.remove(0) + "." };
+    let changes = scene.model.roll_back(start).into_iter().rev().collect();
+    Ok(Outcome { changes, improvement: Improvement { summary, warnings, ..Improvement::default() } })
+}
+
+/// The patches that were worked on, in the order of the outcome's changes.
+struct Worked {
+    before: Vec<Patch>,
+    after: Vec<Patch>,
+    outcome: Outcome,
+}
+
+/// Runs `improve` on every face. Those that it fails on stay as they are, with a warning, unless that is all of them.
+fn each_face(
+    model: &Model,
+    faces: &[FaceId],
+    progress: &Progress,
+    improve: impl Fn(FaceId) -> Result<Face> + Sync,
+) -> Result<Worked> {
+    let faces = super::shaping::shapeable(model, faces)?;
+    ensure!(!faces.is_empty(), InvalidValue: "there is no patch to work on");
+    progress.start(faces.len());
+    let run = |&id: &FaceId| {
+        let improved = improve(id).map_err(|error| error.about(model.face(id).label(id)));
+        progress.advance()?;
+        Ok((id, improved?))
+    };
+    let results: Vec<Result<(FaceId, Face)>> = faces.par_iter().map(run).collect();
+    progress.check()?;
+    if let Some(Err(error)) = results.first().filter(|_| results.iter().all(Result::is_err)) {
+        return Err(error.clone());
+    }
+    let failures = results.iter().filter_map(|result| result.as_ref().err());
+    let warnings = report::shortened(
+        failures.map(|error| format!("{error}; it was left as it is")).collect(),
+        "patches were left",
+    );
+    let (faces, changes): (Vec<FaceId>, Vec<Change>) =
+        results.into_iter().flatten().map(|(id, face)| (id, Change::Face(id, Some(Arc::new(face))))).unzip();
+    let mut changed = model.clone();
+    changes.iter().for_each(|change| changed.set(change.clone()));
+    let patches = |model: &Model| faces.par_iter().map(|&id| solve::patch(model, id)).collect::<Result<_>>();
+    let before = patches(model)?;
+    let after = patches(&changed)?;
+    Ok(Worked {
+        before,
+        after,
+        outcome: Outcome { changes, improvement: Improvement { warnings, ..Improvement::default() } },
+    })
+}
+
+fn design_of(model: &Model, id: FaceId) -> PatchDesign {
+    PatchDesign {
+        scheme: model.face(id).scheme,
+        ribbons: fields::ribbons(model, id),
+        settings: model.face(id).settings(),
+    }
+}
+
+fn with_design(face: &Face, shape: PatchDesign) -> Face {
+    let mut face = face.clone();
+    face.sides.iter_mut().zip(&shape.ribbons).for_each(|(side, ribbon)| side.weight = ribbon.weight);
+    *face.settings_mut() = shape.settings;
+    face
+}
+
+pub fn fit_to_mesh(
+    model: &Model,
+    faces: &[FaceId],
+    mesh: &ReferenceMesh,
+    goal: FitGoal,
+    progress: &Progress,
+) -> Result<Outcome> {
+    let Worked { before, after, mut outcome } = each_face(model, faces, progress, |id| {
+        let fitted = match model.face(id).scheme {
+            Scheme::Spline => fitted_spline(model, id, mesh, goal.tolerance)?,
+            _ => fit::fit(design_of(model, id), mesh, goal, progress)?.map(|shape| with_design(model.face(id), shape)),
+        };
+        let Some(face) = fitted else { bail!("the mesh does not overlap it") };
+        Ok(face)
+    })?;
+    let [before, after] = [before, after].map(|patches| Deviation::of_patches(&patches, mesh));
+    let fraction = |distance: f64| {
+        format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / model.bounds().diagonal()))
+    };
+    outcome.improvement.summary = format!(
+        "The largest deviation is {}, from {} mm; the RMS is {} mm.",
+        fraction(after.max()),
+        short(before.max()),
+        short(after.rms())
+    );
+    outcome.improvement.before = before.max();
+    outcome.improvement.after = after.max();
+    if after.max() > goal.tolerance {
+        outcome.improvement.warnings.push(format!(
+            "the tolerance of {} mm was not met; the best result, {} mm, was kept",
+            short(goal.tolerance),
+            short(after.max())
+        ));
+    }
+    Ok(outcome)
+}
+
+/// The face keeps the points that it follows, so that it still does after its curves are edited.
+fn fitted_spline(model: &Model, id: FaceId, mesh: &ReferenceMesh, tolerance: f64) -> Result<Option<Face>> {
+    let mut face = model.face(id).clone();
+    let mut problem = fields::problem(model, id);
+    let mut patch = solve::patch(model, id)?;
+    for _ in 0..SCANS {
+        let Some(scan) = fit::scan_under(&patch, mesh, tolerance) else { return Ok(None) };
+        problem.scan = Some(scan.clone());
+        let solved = Arc::new(Solved::new(&problem, Default::default())?);
+        patch = solve::stored_patch(model, id, solved.clone());
+        face.through.scan = Some(Arc::new(scan));
+        face.solved = Some(solved);
+    }
+    Ok(Some(face))
+}
+
+/// A face in one of the papers' schemes, with its weights, center and interior fitted to a spline on its loop.
+pub fn matched(model: &Model, id: FaceId, spline: &Patch, progress: &Progress) -> Result<Face> {
+    Ok(with_design(model.face(id), fit::match_surface(design_of(model, id), spline, progress)?))
+}
+
+#[cfg(any(test, feature = "gui"))]
+pub fn match_fair_surface(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
+    let faces: Vec<FaceId> = faces.iter().copied().filter(|&id| model.face(id).scheme.is_polygonal()).collect();
+    ensure!(!faces.is_empty(), Unsupported: "a spline is the fair surface already");
+    let Worked { before, after, mut outcome } =
+        each_face(model, &faces, progress, |id| matched(model, id, &solve::draft_spline(model, id)?, progress))?;
+    let distances = |(k, change): (usize, &Change)| {
+        let &Change::Face(id, _) = change else { return [0.0; 2] };
+        solve::draft_spline(model, id)
+            .map_or([0.0; 2], |spline| [before[k].distance_from(&spline), after[k].distance_from(&spline)])
+    };
+    let distances: Vec<[f64; 2]> = outcome.changes.par_iter().enumerate().map(distances).collect();
+    let [from, to] = [0, 1].map(|k| short(largest(distances.iter().map(|pair| pair[k]))));
+    outcome.improvement.summary = format!("The largest distance from the fair surface went from {from} to {to} mm.");
+    Ok(outcome)
+}
+
+/// Splines are as fair as they can be, and stay as they are.
+pub fn fair(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
+    let Worked { before, after, mut outcome } = each_face(model, faces, progress, |id| {
+        if model.face(id).scheme == Scheme::Spline {
+            return Ok(model.face(id).clone());
+        }
+        // Ribbon weights alone have no better start to offer, and matching would take most of the time.
+        let scheme = model.face(id).scheme;
+        let spline = (scheme.has_center() || scheme.has_net()).then(|| solve::draft_spline(model, id).ok()).flatten();
+        Ok(with_design(model.face(id), fit::fair(design_of(model, id), spline.as_ref(), progress)?))
+    })?;
+    let [before, after] =
+        [before, after].map(|patches| patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum());
+    let summary = format!("The variation of mean curvature went from {} to {}.", short(before), short(after));
+    outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
+    Ok(outcome)
+}

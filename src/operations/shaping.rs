@@ -1,0 +1,258 @@
+//! Edits of a patch's scheme and settings.
+
+use super::unfold;
+use crate::error::{Result, bail, ensure};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
+use crate::math::{Curve, check_coordinates, largest, short};
+use crate::model::{Face, FaceId, Model};
+use crate::schemes::blend::Blend;
+use crate::schemes::domain::Grid;
+use crate::schemes::{BezierFrame, Center, MIN_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
+use crate::{fields, solve};
+
+/// The distance parameter at the center of an MP, GB or hybrid patch, which sets how much weight the center has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fullness {
+    /// The one that the polygon's own coordinates give.
+    Natural,
+    /// The one at which the center has no weight.
+    ZeroDeficiency,
+    /// Between 0 and 1.
+    Value(f64),
+}
+
+/// A change to one patch that leaves the network's structure alone.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "some are sent only by the window"))]
+pub enum Setting {
+    Name(String),
+    Hidden(bool),
+    Scheme(Scheme),
+    /// The weight of one side's ribbon, or of all.
+    Weight(Option<usize>, f64),
+    Fullness(Fullness),
+    Falloff(f64),
+    Center(Center),
+    LowDegree(bool),
+    Quadratic(bool),
+    /// Elevates the control net step by step; a lower degree starts from the default interior.
+    Degree(usize),
+    ResetInterior,
+    ResetRibbons,
+}
+
+/// Those of the faces that have a shape to set. It is an error if all are fixed.
+pub fn shapeable(model: &Model, faces: &[FaceId]) -> Result<Vec<FaceId>> {
+    let patches = model.without_fixed(faces);
+    if let Some(&id) = faces.first().filter(|_| patches.is_empty()) {
+        bail!(
+            Unsupported: "{} is the face of a part, and keeps its shape; Replace it with a patch first",
+            model.face(id).label(id)
+        );
+    }
+    Ok(patches)
+}
+
+pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+    let faces = if matches!(setting, Setting::Name(_) | Setting::Hidden(_)) {
+        faces.to_vec()
+    } else {
+        shapeable(model, faces)?
+    };
+    match setting {
+        Setting::Scheme(Scheme::Fixed) => bail!(Unsupported: "only the faces of a CAD part are fixed"),
+        Setting::Scheme(scheme) => set_scheme(model, &faces, *scheme, notes),
+        _ => faces.iter().try_for_each(|&id| set(model, id, setting, notes)),
+    }
+}
+
+fn set_scheme(model: &mut Model, faces: &[FaceId], scheme: Scheme, notes: &mut Vec<String>) -> Result<()> {
+    let mut pieces = faces.to_vec();
+    if scheme != Scheme::Spline {
+        pieces = unfold::take_polygon_scheme(model, faces, scheme)?;
+    }
+    if pieces.len() > faces.len() {
+        notes.push(format!("Inner curves were added where a single {scheme} patch could not fill the loop."));
+    }
+    pieces.into_iter().try_for_each(|id| set(model, id, &Setting::Scheme(scheme), notes))
+}
+
+/// Fails unless the scheme has the setting, and the patch can be built with it.
+pub fn set(model: &mut Model, id: FaceId, setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+    let mut face = model.face(id).clone();
+    let ribbons = if face.scheme.is_polygonal() { fields::ribbons(model, id) } else { vec![] };
+    let label = face.label(id);
+    let changed = change(&mut face, &ribbons, setting, notes).and_then(|()| match setting {
+        Setting::Name(_) | Setting::Hidden(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
+        _ if face.scheme == Scheme::Spline => Ok(()),
+        _ => PolygonPatch::new(ribbons, face.scheme, &face.settings()).map(drop),
+    });
+    changed.map_err(|error| error.about(label))?;
+    if *setting == Setting::ResetRibbons {
+        for edge in face.edges() {
+            model.change_edge(edge, |edge| (edge.tilt, edge.even_twist) = (Default::default(), false));
+        }
+    }
+    model.change_face(id, |old| *old = face);
+    Ok(())
+}
+
+fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+    let scheme = face.scheme;
+    let has = |has: bool, what: &str| -> Result<()> {
+        ensure!(has, Unsupported: "{scheme} has no {what}");
+        Ok(())
+    };
+    let build = |settings: &Settings| PolygonPatch::new(ribbons.to_vec(), scheme, settings);
+    let blend =
+        |face: &Face| build(&Settings { center: Center::Automatic, ..face.settings() }).map(|patch| patch.blend);
+    match setting {
+        Setting::Name(name) => face.name.clone_from(name),
+        Setting::Hidden(hidden) => face.hidden = *hidden,
+        Setting::Scheme(scheme) => face.scheme = *scheme,
+        &Setting::Weight(side, weight) => {
+            has(scheme.blends_ribbons(), "ribbon weights")?;
+            ensure!(
+                (MIN_RIBBON_WEIGHT..=MAX_RIBBON_WEIGHT).contains(&weight),
+                InvalidValue: "a ribbon weight is {weight}, not {MIN_RIBBON_WEIGHT} to {MAX_RIBBON_WEIGHT}"
+            );
+            face.sides
+                .iter_mut()
+                .enumerate()
+                .filter(|(i, _)| side.is_none_or(|side| side == *i))
+                .for_each(|(_, side)| side.weight = weight);
+        }
+        Setting::Fullness(fullness) => {
+            has(scheme.has_fullness(), "fullness")?;
+            let old = blend(face)?;
+            let fullness = match *fullness {
+                Fullness::Natural => None,
+                Fullness::ZeroDeficiency => Some(old.fullness_for(0.0)),
+                Fullness::Value(value) => Some(value),
+            };
+            let new =
+                Blend { fullness: fullness.unwrap_or(crate::schemes::domain::fullness::natural(old.sides)), ..old };
+            if matches!(face.settings().center, Center::Surface(_)) && new.deficiency().abs() < MIN_DEFICIENCY {
+                face.settings_mut().center =
+                    build(&face.settings())?.central_control().map_or(Center::Automatic, Center::Control);
+                notes.push(
+                    "At this fullness the center has no weight, so the surface no longer passes through it.".into(),
+                );
+            }
+            face.settings_mut().fullness = fullness;
+        }
+        &Setting::Falloff(falloff) => {
+            has(scheme.blends_ribbons(), "falloff")?;
+            face.settings_mut().falloff = Some(falloff);
+        }
+        &Setting::Center(center) if scheme == Scheme::Spline => {
+            if let Center::Control(point) | Center::Surface(point) = center {
+                check_coordinates([&point])?;
+            }
+            face.settings_mut().center = center;
+        }
+        &Setting::Center(center) => {
+            has(scheme.has_center(), "center")?;
+            if let Some(fullness) = blend(face)?.fullness_to_move_center().filter(|_| center != Center::Automatic) {
+                face.settings_mut().fullness = Some(fullness);
+                notes.push(format!("The center had no weight, so the fullness was moved to {}.", short(fullness)));
+            }
+            face.settings_mut().center = center;
+        }
+        &Setting::LowDegree(on) => {
+            ensure!(scheme == Scheme::Cb && ribbons.len() == 3, Unsupported: "only CB on three sides has a low-degree variant");
+            face.settings_mut().low_degree = on;
+        }
+        &Setting::Quadratic(on) => {
+            has(scheme == Scheme::Kato, "quadratic ribbons")?;
+            face.settings_mut().quadratic = on;
+        }
+        &Setting::Degree(degree) => {
+            has(scheme.has_net(), "degree")?;
+            ensure!(degree <= MAX_NET_DEGREE, InvalidValue: "the degree is {degree}; the limit is {MAX_NET_DEGREE}");
+            let mut patch = build(&face.settings())?;
+            if degree < patch.blend.degree || scheme == Scheme::Warren {
+                if face.settings().interior.is_some() && degree != patch.blend.degree {
+                    notes.push("The interior points were reset for the new degree.".into());
+                    face.settings_mut().interior = None;
+                }
+                face.settings_mut().degree = Some(degree);
+                return Ok(());
+            }
+            while patch.blend.degree < degree {
+                *face.settings_mut() = patch.elevated(&face.settings())?;
+                patch = build(&face.settings())?;
+            }
+        }
+        Setting::ResetInterior => {
+            if scheme == Scheme::Spline {
+                face.through = Default::default();
+            }
+            let settings = face.settings_mut();
+            settings.interior = None;
+            settings.center = Center::Automatic;
+            if settings.free_panels {
+                *settings = Settings::default();
+            }
+        }
+        Setting::ResetRibbons => {
+            face.sides.iter_mut().for_each(|side| (side.cross, side.weight) = (None, 1.0));
+            face.leans.clear();
+        }
+    }
+    Ok(())
+}
+
+/// All frames are taken from the ribbons as they are now, since each changes its neighbours' curves.
+pub fn make_frames(model: &mut Model, faces: &[FaceId], degree: usize, notes: &mut Vec<String>) -> Result<()> {
+    ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
+    let polygon = |model: &Model, id: FaceId| {
+        let face = model.face(id);
+        ensure!(
+            face.scheme != Scheme::Spline,
+            Unsupported: "{}: a spline has no Bézier frame; choose another scheme first",
+            face.label(id)
+        );
+        solve::polygon_in(model, id, face.scheme)
+    };
+    let before: Vec<PolygonPatch> = faces.iter().map(|&id| polygon(model, id)).collect::<Result<_>>()?;
+    for (&id, patch) in faces.iter().zip(&before) {
+        let face = model.face(id).clone();
+        ensure!(
+            face.sides.iter().all(|side| side.coedges.len() == 1),
+            "{}: a side that runs through a T-junction cannot become one Bézier curve",
+            face.label(id)
+        );
+        let weighted = |ribbon: &Ribbon| {
+            Ribbon::new(
+                ribbon.curve.clone(),
+                if face.scheme.blends_ribbons() { ribbon.weighted_cross() } else { ribbon.cross.clone() },
+            )
+        };
+        let frame =
+            BezierFrame::new(&patch.ribbons.iter().map(weighted).collect::<Vec<_>>(), degree).with_equal_twists();
+        for (coedge, rows) in face.coedges().zip(&frame.rows) {
+            let curve = Curve::bezier(rows[0].clone());
+            let curve = if coedge.reversed { curve.reversed() } else { curve };
+            model.change_edge(coedge.edge, |edge| edge.curve = curve.with_ends(edge.curve.start(), edge.curve.end()));
+        }
+        model.change_face(id, |face| {
+            for (i, side) in face.sides.iter_mut().enumerate() {
+                side.cross = Some(Curve::bezier(frame.cross(i)));
+                side.weight = 1.0;
+            }
+            if matches!(face.scheme, Scheme::Cb | Scheme::Kato) {
+                face.settings_mut().falloff = None;
+            }
+        });
+    }
+    let mut moved: f64 = 0.0;
+    for (&id, before) in faces.iter().zip(&before) {
+        let after = polygon(model, id)?;
+        let distance = |at| (before.position(before.closest_from(after.position(at), at)) - after.position(at)).norm();
+        moved = moved.max(largest(Grid::new(after.sides(), 8).points().into_iter().map(distance)));
+    }
+    notes.push(format!("The Bézier frame of degree {degree} moved the surface by up to {} mm.", short(moved)));
+    Ok(())
+}

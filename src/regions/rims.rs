@@ -1,0 +1,373 @@
+//! The holes of a surface: the loops of its free edges, told apart from where a sheet simply ends, and grouped where
+//! one face is to span several.
+//!
+//! All is read from the way that the surface runs into each rim. It heads into a hole, along the axis at the end of a
+//! pipe, and away at a sheet's outer border.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::error::{Result, bail};
+use crate::fairing::tolerance;
+use crate::geometry::{Patch, Plane};
+use crate::math::{Bounds, Miss, Vec3, angle, largest, min_by_score, polygon, shapes, short_point, unit, vector_area};
+use crate::model::{Coedge, EdgeId, Face, FaceId, Loop, Model, Side, VertexId};
+use crate::schemes::Scheme;
+use crate::solve;
+
+/// A rim whose mean normal has a smaller cosine to its axis overhangs: a tangent fill would have to turn back on
+/// itself. Unless it is flat and can take a lid, it is no hole.
+const OVERHANG: f64 = -0.5;
+/// Below this the surface lies in that lid's own plane.
+const SHEET: f64 = -0.97;
+/// The same for a rim in no plane, whose lid would be as curved as the surface.
+const WARPED_SHEET: f64 = -0.8;
+/// Two rims face each other if all along both the other lies ahead, by at least this cosine,
+const AHEAD: f64 = 0.2;
+/// or at least this one where one rim lies within the other, as at the end of a tube with a wall.
+const BESIDE: f64 = -0.2;
+/// The sine of the steepest way between two rims that are about level,
+const LEVEL: f64 = 0.5;
+/// and the cosine of the steepest tangent plane at which a fair spline still follows a hole in it well.
+const SHALLOW: f64 = 0.8;
+/// Rims further apart than this many times their size are two holes, and not the ends of one blend.
+const FARTHEST_BLEND: f64 = 2.0;
+/// A vertex this near to where a seam would end, as a fraction of its edge, is taken instead.
+const SEAM_SNAP: f64 = 0.02;
+/// Points looked at on each edge.
+const STEPS: usize = 8;
+
+#[derive(Clone, Copy)]
+struct RimPoint {
+    point: Vec3,
+    /// Of the surface that ends here: its outward normal, and the way that it would go on.
+    normal: Vec3,
+    heading: Vec3,
+}
+
+/// A face that rims run along, kept because it may have thousands of their edges.
+struct RimFace {
+    patch: Patch,
+    /// Of its edges, in its loops.
+    indices: HashMap<EdgeId, usize>,
+}
+
+/// The point of a loop that is nearest to another.
+#[derive(Default)]
+struct Foot {
+    /// Among the loop's uses, and in the direction of that one.
+    index: usize,
+    t: f64,
+    distance: f64,
+}
+
+/// A loop of free edges.
+#[derive(Clone)]
+pub struct Rim {
+    /// As a face that fills it has them: with the hole on their left, seen from outside.
+    pub coedges: Loop,
+    points: Vec<RimPoint>,
+    /// The plane that it runs counter-clockwise in, if it is flat.
+    pub plane: Option<Plane>,
+}
+
+/// What one face is to fill: a rim, or several with the longest first.
+pub type Hole = Vec<Loop>;
+
+impl Rim {
+    pub fn outline(&self) -> Vec<Vec3> {
+        self.points.iter().map(|at| at.point).collect()
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
+        self.coedges.iter().map(|coedge| coedge.edge)
+    }
+
+    /// From the nearest of its points, or from its middle.
+    pub fn distance(&self, point: Vec3) -> f64 {
+        let on_segments =
+            self.points.windows(2).map(|pair| polygon::nearest_on_segment([pair[0].point, pair[1].point], point));
+        on_segments
+            .chain([Bounds::of(self.outline()).center()])
+            .map(|there| (there - point).norm())
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn size(&self) -> f64 {
+        Bounds::of(self.outline()).diagonal()
+    }
+
+    fn axis(&self) -> Vec3 {
+        unit(vector_area(&self.outline()))
+    }
+
+    /// 1 for a hole in a plate, 0 at the end of a pipe, and −1 round the outside of a plate.
+    fn facing(&self) -> f64 {
+        let lengths = self.points.windows(2).map(|pair| (pair[1].point - pair[0].point).norm());
+        let normal: Vec3 = self.points.iter().zip(lengths.clone()).map(|(at, length)| at.normal * length).sum();
+        normal.dot(&self.axis()) / lengths.sum::<f64>()
+    }
+
+    pub fn overhangs(&self) -> bool {
+        self.facing() < OVERHANG
+    }
+
+    /// Whether it can be filled at all.
+    pub fn is_fillable(&self) -> bool {
+        self.plane.is_none() || self.facing() > SHEET
+    }
+
+    /// Whether a patch with sharp edges would shut it, and not just lie back on the surface.
+    pub fn takes_a_lid(&self) -> bool {
+        self.facing() > if self.plane.is_some() { SHEET } else { WARPED_SHEET }
+    }
+
+    pub fn is_hole(&self) -> bool {
+        !self.overhangs() || (self.plane.is_some() && self.is_fillable())
+    }
+
+    /// The largest angle between the normals of two faces that meet on the rim.
+    pub fn worst_crease(&self, counts: impl Fn(EdgeId) -> bool) -> Option<Miss> {
+        let crease = |k: usize| {
+            let before = (k + self.coedges.len() - 1) % self.coedges.len();
+            let arriving = self.points[before * (STEPS + 1) + STEPS];
+            let leaving = self.points[k * (STEPS + 1)];
+            (counts(self.coedges[before].edge) && counts(self.coedges[k].edge))
+                .then(|| Miss { amount: angle(arriving.normal, leaving.normal), place: leaving.point })
+        };
+        Miss::worst((0..self.coedges.len()).filter_map(crease))
+    }
+
+    /// The edges along which the surface does not lie in a plane with this normal.
+    pub fn edges_across(&self, normal: Vec3) -> impl Iterator<Item = EdgeId> + '_ {
+        let leaves = move |points: &[RimPoint]| {
+            points.iter().any(|at| angle(at.normal, normal).to_degrees() > tolerance::DEGREES)
+        };
+        self.coedges
+            .iter()
+            .zip(self.points.chunks(STEPS + 1))
+            .filter(move |(_, points)| leaves(points))
+            .map(|(coedge, _)| coedge.edge)
+    }
+
+    /// From each of its points to the nearest of another rim.
+    fn ways_to<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (&'a RimPoint, Vec3)> {
+        self.points.iter().map(|here| {
+            let on_segments = other
+                .points
+                .windows(2)
+                .map(|pair| polygon::nearest_on_segment([pair[0].point, pair[1].point], here.point));
+            (
+                here,
+                min_by_score(on_segments.map(|there| there - here.point), |way| way.norm_squared()).unwrap_or_default(),
+            )
+        })
+    }
+
+    /// Whether the way to another rim is everywhere across this one's axis more than along it.
+    fn is_level_with(&self, other: &Self) -> bool {
+        let axis = self.axis();
+        self.ways_to(other).all(|(_, way)| unit(way).dot(&axis).abs() < LEVEL)
+    }
+
+    /// Whether one shallow surface spans this rim with the other as a hole in it, given the edges that are smooth.
+    pub fn lies_round(&self, other: &Self, is_smooth: impl Fn(EdgeId) -> bool) -> bool {
+        let axis = self.axis();
+        let edges = [self, other].into_iter().flat_map(|rim| rim.edges().zip(rim.points.chunks(STEPS + 1)));
+        let mut normals = edges.filter(|(edge, _)| is_smooth(*edge)).flat_map(|(_, points)| points).map(|at| at.normal);
+        self.is_level_with(other) && normals.all(|normal| normal.dot(&axis).abs() > SHALLOW)
+    }
+
+    /// The greatest distance to another rim, if the two face each other across a gap that a blend would span.
+    fn gap_facing(&self, other: &Self) -> Option<f64> {
+        let [own, theirs] = [self, other].map(|rim| Bounds::of(rim.outline()));
+        let size = own.diagonal().max(theirs.diagonal());
+        if (own.center() - theirs.center()).norm() > FARTHEST_BLEND * size
+            || self.axis().dot(&other.axis()).abs() < AHEAD
+        {
+            return None;
+        }
+        let ways: Vec<(&RimPoint, Vec3)> = self.ways_to(other).chain(other.ways_to(self)).collect();
+        let least = if self.is_level_with(other) { BESIDE } else { AHEAD };
+        ways.iter()
+            .all(|(here, way)| here.heading.dot(&unit(*way)) > least)
+            .then(|| largest(ways.iter().map(|(_, way)| way.norm())))
+    }
+
+    /// Whether another rim lies in this one's plane, and within it.
+    pub fn surrounds(&self, other: &Self) -> bool {
+        self.plane.as_ref().is_some_and(|plane| {
+            let outline = [self.points.iter().map(|at| plane.parameters(at.point)).collect()];
+            let is_within = |at: &RimPoint| {
+                (at.point - plane.origin).dot(&plane.normal()).abs() <= tolerance::GAP * self.size()
+                    && polygon::contains(&outline, plane.parameters(at.point))
+            };
+            other.size() < self.size() && other.points.iter().all(is_within)
+        })
+    }
+}
+
+/// The half-edge on which a free edge lacks a face.
+fn open_side(model: &Model, edge: EdgeId) -> Option<Coedge> {
+    let &[id] = model.faces_on(edge) else { return None };
+    let face = model.face(id);
+    face.coedges().find(|coedge| coedge.edge == edge && !model.is_shared(edge)).map(|own| face.outward(own).opposite())
+}
+
+/// A loop in the direction that makes it a rim, if either does.
+pub fn as_rim(model: &Model, coedges: &[Coedge]) -> Option<Loop> {
+    let ways: [Loop; 2] = [coedges.to_vec(), coedges.iter().rev().map(|coedge| coedge.opposite()).collect()];
+    ways.into_iter().find(|coedges| coedges.iter().all(|&coedge| open_side(model, coedge.edge) == Some(coedge)))
+}
+
+/// All loops of free edges. Two that touch at a vertex stay two.
+pub fn rims(model: &Model) -> Vec<Rim> {
+    let is_free = |own: &Coedge| model.faces_on(own.edge).len() == 1 && !model.is_shared(own.edge);
+    let open_sides =
+        model.faces().values().flat_map(|face| face.coedges().filter(is_free).map(|own| face.outward(own).opposite()));
+    let mut unused: BTreeSet<Coedge> = open_sides.collect();
+    let mut loops = vec![];
+    while let Some(first) = unused.pop_first() {
+        let mut path: Loop = vec![];
+        let mut indices: HashMap<VertexId, usize> = HashMap::new();
+        let mut next = Some(first);
+        while let Some(coedge) = next {
+            indices.insert(model.start_of(coedge), path.len());
+            path.push(coedge);
+            let here = model.end_of(coedge);
+            if let Some(&index) = indices.get(&here) {
+                loops.push(path.split_off(index));
+                indices.retain(|_, other| *other < index);
+            }
+            next = model.exits(here).find(|exit| unused.remove(exit));
+        }
+    }
+    let mut faces = HashMap::new();
+    loops.into_iter().filter_map(|coedges| rim_along(model, coedges, &mut faces)).collect()
+}
+
+/// `None` unless every edge of the loop is free, and lacks its face on that side.
+pub fn rim(model: &Model, coedges: Loop) -> Option<Rim> {
+    let is_open =
+        |&coedge: &Coedge| model.edges().contains_key(&coedge.edge) && open_side(model, coedge.edge) == Some(coedge);
+    coedges.iter().all(is_open).then(|| rim_along(model, coedges, &mut HashMap::new()))?
+}
+
+/// The same rim as it runs now, since its shell may have been turned over to agree with another.
+pub fn reoriented(model: &Model, old: &Rim) -> Rim {
+    let turned = as_rim(model, &old.coedges).filter(|coedges| *coedges != old.coedges);
+    turned.and_then(|coedges| rim(model, coedges)).unwrap_or_else(|| old.clone())
+}
+
+fn rim_face(model: &Model, id: FaceId) -> Option<RimFace> {
+    Some(RimFace { patch: solve::patch(model, id).ok()?, indices: model.face(id).edges().zip(0..).collect() })
+}
+
+fn rim_along(model: &Model, coedges: Loop, faces: &mut HashMap<FaceId, Option<RimFace>>) -> Option<Rim> {
+    let mut points = vec![];
+    for &coedge in &coedges {
+        let id = model.faces_on(coedge.edge)[0];
+        let curve = model.curve_of(coedge);
+        let RimFace { patch, indices } = faces.entry(id).or_insert_with(|| rim_face(model, id)).as_ref()?;
+        let face = model.face(id);
+        let coedge_index = *indices.get(&coedge.edge)?;
+        for t in crate::math::steps(STEPS) {
+            let normal = patch.sample(patch.rim_site(coedge_index, if coedge.reversed { 1.0 - t } else { t })).normal;
+            let normal = if face.flipped { -normal } else { normal };
+            points.push(RimPoint { point: curve.point(t), normal, heading: unit(normal.cross(&curve.tangent(t))) });
+        }
+    }
+    let curves: Vec<_> = coedges.iter().map(|&coedge| model.curve_of(coedge)).collect();
+    let plane = Plane::of_loop(curves.iter(), tolerance::GAP * Bounds::of_curves(&curves).diagonal());
+    Some(Rim { coedges, points, plane })
+}
+
+/// The rims that ask to be filled. Those within a flat one go with it, and two that face each other make a pair.
+pub fn holes(model: &Model) -> Vec<Vec<Rim>> {
+    let mut rims = rims(model);
+    rims.retain(Rim::is_fillable);
+    rims.sort_by(|a, b| b.size().total_cmp(&a.size()));
+    let mut groups: Vec<Vec<Rim>> = vec![];
+    for rim in rims {
+        let takes = |group: &&mut Vec<Rim>| {
+            group[0].is_hole() && group[0].surrounds(&rim) && !group[1..].iter().any(|inner| inner.surrounds(&rim))
+        };
+        match groups.iter_mut().find(takes) {
+            Some(group) => group.push(rim),
+            None => groups.push(vec![rim]),
+        }
+    }
+    let mut holes = vec![];
+    while !groups.is_empty() {
+        let mut hole = groups.remove(0);
+        let facing = (0..groups.len())
+            .filter(|&k| hole.len() + groups[k].len() == 2)
+            .filter_map(|k| Some((hole[0].gap_facing(&groups[k][0])?, k)))
+            .filter(|&(_, k)| !lie_side_by_side(model, &hole[0], &groups[k][0]));
+        if let Some((_, partner)) = min_by_score(facing, |&(gap, _)| gap) {
+            hole.extend(groups.remove(partner));
+        }
+        holes.extend((hole.len() > 1 || hole[0].is_hole()).then_some(hole));
+    }
+    holes
+}
+
+/// Whether two rims run the same way round in one shell, as holes do that meet at a corner. One face on both would make
+/// the surface one-sided.
+fn lie_side_by_side(model: &Model, first: &Rim, second: &Rim) -> bool {
+    let face_on = |rim: &Rim| model.faces_on(rim.coedges[0].edge)[0];
+    first.axis().dot(&second.axis()) > 0.0 && model.shell_of(face_on(second)).contains(&face_on(first))
+}
+
+/// Makes the shell on the second rim agree with that on the first about the outside, as one face between them
+/// must. The two then run opposite ways round.
+pub fn align_rims(model: &mut Model, first: &Rim, second: &Rim) -> Result<Loop> {
+    let second = &reoriented(model, second);
+    if first.axis().dot(&second.axis()) <= 0.0 {
+        return Ok(second.coedges.clone());
+    }
+    if lie_side_by_side(model, first, second) {
+        let [one, other] = [first, second].map(|rim| short_point(rim.points[0].point));
+        bail!("one patch on the rims at {one} and {other} would make the surface one-sided");
+    }
+    model.turn_over(&model.shell_of(model.faces_on(second.coedges[0].edge)[0]));
+    Ok(second.coedges.iter().rev().map(|coedge| coedge.opposite()).collect())
+}
+
+/// Adds a spline, yet to be solved, on an outer rim and those within it.
+pub fn add_lid(model: &mut Model, mut rims: Hole) -> FaceId {
+    let inner = rims.split_off(1);
+    model.add_face(Face { holes: inner, ..Face::new(model.sides_of(&rims[0]), Scheme::Spline) })
+}
+
+/// Adds a spline, yet to be solved, that blends one rim into another. Its seam goes straight across, and joins two
+/// vertices if any lie opposite each other.
+pub fn add_ring(model: &mut Model, [mut first, mut second]: [Loop; 2]) -> Result<FaceId> {
+    let foot = |point: Vec3| {
+        let on_edge = |(index, coedge): (usize, &Coedge)| {
+            let curve = model.curve_of(*coedge);
+            let t = curve.closest(point);
+            Foot { index, t, distance: (curve.point(t) - point).norm() }
+        };
+        min_by_score(second.iter().enumerate().map(on_edge), |foot| foot.distance).unwrap_or_default()
+    };
+    let feet = first.iter().map(|&coedge| foot(model.vertices()[&model.start_of(coedge)])).enumerate();
+    let Some((start, Foot { index: k, t, .. })) = min_by_score(feet, |(_, foot)| foot.t.min(1.0 - foot.t)) else {
+        bail!("a rim has no edge")
+    };
+    first.rotate_left(start);
+    if t.min(1.0 - t) > SEAM_SNAP {
+        let Coedge { edge, reversed } = second[k];
+        let half = solve::split_edge(model, edge, if reversed { 1.0 - t } else { t }).second;
+        second.insert(k + usize::from(!reversed), Coedge { edge: half, reversed });
+    }
+    let count = second.len();
+    second.rotate_left((k + usize::from(t > SEAM_SNAP)) % count);
+    let ends = [model.start_of(first[0]), model.start_of(second[0])];
+    let chord = shapes::line(model.vertices()[&ends[0]], model.vertices()[&ends[1]])?;
+    if ends[0] == ends[1] {
+        bail!("the two rims touch, so no blend fits between them");
+    }
+    let seam = Coedge { edge: model.add_edge(ends, &chord), reversed: false };
+    let sides = [first, vec![seam], second, vec![seam.opposite()]].map(Side::new);
+    Ok(model.add_face(Face::new(sides.into(), Scheme::Spline)))
+}

@@ -1,0 +1,4 @@
+//! What a user should be told about a model.
+
+pub mod faults;
+pub mod report;
