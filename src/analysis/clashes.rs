@@ -94,7 +94,7 @@ impl<'a> Facets<'a> {
 
     fn nearest(&self, point: Vec3) -> Sample {
         let all = || self.sites.iter().copied().zip(self.samples.iter().map(|sample| sample.position)).collect();
-        self.face.patch.sample(self.face.patch.closest(point, self.landmarks.get_or_init(all)))
+        self.face.patch.sample(self.face.patch.foot(point, self.landmarks.get_or_init(all)))
     }
 
     /// How far a point is above the surface, if it lies over it and clear of it.
@@ -173,7 +173,7 @@ pub fn clashes(body: &Body, facets: &[Facets]) -> Vec<Clash> {
     let is_finite = |facets: &Facets| facets.bounds.diagonal().is_finite() && facets.size > 0.0;
     let boxes = facets.iter().enumerate().filter(|(_, facets)| is_finite(facets));
     let tree = RTree::bulk_load(boxes.map(|(index, facets)| GeomWithData::new(envelope(facets), index)).collect());
-    let is_fixed = |index: usize| body.faces[index].patch.window().is_some();
+    let is_fixed = |index: usize| body.faces[index].patch.is_fixed();
     let vertices = |index: usize| body.faces[index].edges.iter().flat_map(|&edge| body.edges[edge].ends);
     let of_face = |own: usize| {
         let near = tree.locate_in_envelope_intersecting(&rstar::RTreeObject::envelope(&envelope(&facets[own])));

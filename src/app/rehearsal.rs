@@ -10,11 +10,14 @@ use super::state::workspace::Workspace;
 use super::surfaces;
 use super::surfaces::detail::Zoom;
 use super::surfaces::tessellate::Tessellation;
-use crate::document::{Edit, Fullness, Handle, Scene, Setting, curve_handles, patch_handles};
+use crate::document::{Edit, Scene};
 use crate::error::{Result, bail};
 use crate::library::PatchId;
 use crate::math::{Vec3, min_by_score};
 use crate::model::FaceId;
+use crate::operations::handles::Handle;
+use crate::operations::offered::{curve_handles, patch_handles};
+use crate::operations::shaping::{Fullness, Setting};
 use crate::solve;
 
 /// What is dragged, on or beside one patch.

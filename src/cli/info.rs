@@ -81,7 +81,7 @@ impl SplineInfo {
         let [g1_error_degrees, curvature_error, through_distance] =
             [reached.degrees, reached.curvature, reached.through].map(|miss| miss.map(|miss| miss.amount));
         let poles = surface.pole_counts();
-        let text = format!("{}, {}", report::carrier_text(surface), report::reached_text(reached));
+        let text = format!("{}, {}", surface.window.surface().description(), report::reached_text(reached));
         Self { plane: poles.is_none(), poles, g1_error_degrees, curvature_error, through_distance, text }
     }
 }
@@ -149,8 +149,8 @@ fn describe(scene: &Scene) -> Info {
             folded: patch.is_folded(),
             holes: scene.model.face(face.id).holes.len(),
             spline: patch.trimmed().filter(|_| scheme == Scheme::Spline).map(|patch| SplineInfo::new(&patch.solved)),
-            surface: patch.window().map(|window| window.surface().kind()),
-            fixed_text: patch.window().map(|window| window.surface().description()),
+            surface: patch.fixed_window().map(|window| window.surface().kind()),
+            fixed_text: patch.fixed_window().map(|window| window.surface().description()),
         }
     };
     let shared = scene.model.edges().keys().filter(|&&id| scene.model.is_shared(id));

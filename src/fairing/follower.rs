@@ -10,7 +10,7 @@ use super::refine::SECOND_FIRMNESS;
 use super::residuals::Grip;
 use super::start::Start;
 use super::{Problem, in_loops, tolerance};
-use crate::geometry::{Carrier, Plane, Quintic, Reached, Trimmed};
+use crate::geometry::{Plane, Quintic, Reached, Surface, Trimmed, Window};
 use crate::math::{Basis, Curve, Vec2, Vec3, largest};
 
 /// With more, a draft from scratch is quicker.
@@ -46,7 +46,7 @@ fn is_faired(problem: &Problem) -> bool {
 impl Follower {
     /// From the surface of a problem like this one. `None` if that is no start for it.
     pub fn new(problem: &Problem, surface: &Trimmed) -> Option<Self> {
-        let Carrier::Spline(net) = &surface.carrier else { return None };
+        let net = surface.quintic()?;
         let has_simple_knots = |basis: &Basis| basis.breaks().len() + basis.degree == basis.count() + 1;
         let fits = surface.loops.iter().map(Vec::len).eq(problem.loops.iter().map(Vec::len));
         if !(fits
@@ -102,7 +102,7 @@ impl Follower {
             return None;
         }
         let surface = Trimmed {
-            carrier: Carrier::Spline(net.mapped(|pole| anchors.scale.restore(pole))),
+            window: Window::whole(Surface::Quintic(net.mapped(|pole| anchors.scale.restore(pole)))),
             loops: in_loops(problem, anchors.chains.iter().map(through_feet).collect()),
             outlines: anchors.outlines(),
         };

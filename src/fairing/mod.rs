@@ -31,8 +31,9 @@ mod trim;
 use anchors::Anchors;
 
 use crate::error::{Result, bail, ensure};
-use crate::geometry::{Carrier, Plane, Reached, Solved, Trimmed};
+use crate::geometry::{Plane, Reached, Solved, Trimmed};
 use crate::math::{Curve, Vec3};
+
 pub use follower::Follower;
 pub use problem::{Border, Contact, Continuity, Guess, Problem, Scan, tolerance};
 pub use sweep::Sweep;
@@ -73,7 +74,7 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     if let Some(plane) = Plane::solving(problem, allowed_gap) {
         let image = |border: &Border| border.curve.to_curve().mapped(|point| plane.parameters(point).push(0.0));
         let loops = in_loops(problem, problem.rim().map(image).collect());
-        return Ok(Trimmed::new(Carrier::Plane(plane), loops));
+        return Ok(Trimmed::new(plane.into(), loops));
     }
     let Some(sweep) = &problem.sweep else { return faired(problem, goal.effort, allowed_gap) };
     let swept = sweep::solve(problem, sweep, goal.effort, allowed_gap)?;
@@ -107,7 +108,7 @@ fn faired(problem: &Problem, effort: Effort, allowed_gap: f64) -> Result<Trimmed
     let Anchors { chains, scale, .. } = &solved.anchors;
     let rim = &chains[..problem.rim().count()];
     let trims = rim.iter().map(|chain| trim::trim_curve(&solved.net, chain, *scale, allowed_gap / diagonal)).collect();
-    Ok(Trimmed::new(Carrier::Spline(solved.net.mapped(|pole| scale.restore(pole))), in_loops(problem, trims)))
+    Ok(Trimmed::of_quintic(solved.net.mapped(|pole| scale.restore(pole)), in_loops(problem, trims)))
 }
 
 impl Solved {

@@ -4,7 +4,7 @@
 use super::fairing::Iterate;
 use super::problem::{Continuity, Problem, tolerance};
 use super::survey::Spot;
-use crate::geometry::{Carrier, Reached, Trimmed};
+use crate::geometry::{Reached, Trimmed};
 use crate::math::{Miss, Vec3, angle, largest, lerp};
 use crate::schemes::Sample;
 
@@ -25,7 +25,7 @@ impl Reached {
     pub fn measure(problem: &Problem, surface: &Trimmed) -> Self {
         let mut reached = Self::default();
         let diagonal = problem.bounds().diagonal();
-        let spans = if let Carrier::Spline(net) = &surface.carrier { net.u.count().max(net.v.count()) } else { 1 };
+        let spans = surface.pole_counts().map_or(1, |[u, v]| u.max(v));
         let density = |length: f64, turning: f64| PER_SPAN * (spans as f64 * length / diagonal + turning);
         for (_, (border, trim)) in problem.rim().zip(surface.trims()).enumerate().filter(|(k, _)| !problem.is_seam(*k))
         {

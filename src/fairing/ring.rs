@@ -12,7 +12,7 @@ use super::problem::{Border, Continuity, Problem};
 use super::trim;
 use crate::error::{Result, bail, ensure};
 use crate::geometry::functions::{DEGREE, Functions};
-use crate::geometry::{Carrier, Quintic, Trimmed};
+use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, bernstein, min_by_score, shapes, steps, unit};
 
@@ -262,7 +262,7 @@ pub fn solve(problem: &Problem, seam: usize, allowed_gap: f64) -> Result<Trimmed
 
     let side = |u: f64, from: f64| vec![Curve::bezier(vec![Vec3::new(u, from, 0.0), Vec3::new(u, 1.0 - from, 0.0)])];
     let [first, second] = [0, 1].map(|end| rim_trims(&net, &rims[end], end, &pairing, allowed_gap));
-    Ok(Trimmed::new(Carrier::Spline(net), vec![[first, side(1.0, 0.0), second, side(0.0, 1.0)].concat()]))
+    Ok(Trimmed::of_quintic(net, vec![[first, side(1.0, 0.0), second, side(0.0, 1.0)].concat()]))
 }
 
 /// The trim curves of one rim, which lie on the border v = `end`.

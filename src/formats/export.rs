@@ -201,7 +201,7 @@ fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings
             bail!(Unsupported: "{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
         }
         // A spline that misses the default tolerance is among the scene's own warnings.
-        let is_news = face.patch.polygon().is_some() || (options.tolerance.is_some() && face.patch.window().is_none());
+        let is_news = face.patch.polygon_surface().is_some() || (options.tolerance.is_some() && !face.patch.is_fixed());
         let missed = (quality.deviation > converter.tolerance && is_news).then(|| {
             format!(
                 "the NURBS deviate by {}, more than the tolerance of {}",
@@ -216,7 +216,7 @@ fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings
                 .map(|caution| format!("{}: {caution}", face.name)),
         );
         conversions.push(conversion);
-        deviations.extend(face.patch.polygon().map(|_| quality.deviation));
+        deviations.extend(face.patch.polygon_surface().map(|_| quality.deviation));
     }
     if converter.mode == NurbsMode::Single && !deviations.is_empty() {
         warnings

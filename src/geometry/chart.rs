@@ -1,9 +1,9 @@
-//! How a fixed surface's parameters cover it: which of them go round, where they collapse to a pole, and the
+//! How a surface's parameters cover it: which of them go round, where they collapse to a pole, and the
 //! rectangle of them that one face uses.
 
 use std::sync::Arc;
 
-use super::Surface;
+use super::{Axes, Surface};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Jet3, Vec2, Vec3, largest, lerp, steps};
 
@@ -33,7 +33,11 @@ pub struct Chart {
 }
 
 impl Chart {
+    /// Finds the seams and poles. A faired spline and a polygon patch have none that a face crosses.
     pub fn new(surface: Surface) -> Self {
+        if matches!(surface, Surface::Plane(_) | Surface::Quintic(_) | Surface::Polygon(_)) {
+            return Self::plain(surface);
+        }
         let ranges = surface.ranges();
         // Any stretch of an endless range tells as much as another.
         let finite = ranges.map(|[low, high]| {
@@ -63,6 +67,10 @@ impl Chart {
                 Some(range[1] - range[0]).filter(|period| period.is_finite() && width <= allowed && !is_point[0]);
         }
         Self { surface: Arc::new(surface), ranges, periods, poles }
+    }
+
+    fn plain(surface: Surface) -> Self {
+        Self { ranges: surface.ranges(), surface: Arc::new(surface), periods: [None; 2], poles: vec![] }
     }
 
     /// The parameters may be any number of turns from the range.
@@ -101,7 +109,7 @@ pub fn on_line(axis: usize, value: f64, along: f64) -> Vec2 {
     if axis == 0 { Vec2::new(value, along) } else { Vec2::new(along, value) }
 }
 
-/// A rectangle of a fixed surface's parameters, as the unit square.
+/// A rectangle of a surface's parameters, as the unit square.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Window {
     pub chart: Chart,
@@ -110,6 +118,13 @@ pub struct Window {
 }
 
 impl Window {
+    /// All of a spline or a polygon patch, without regard to seams and poles.
+    pub fn whole(surface: Surface) -> Self {
+        let chart = Chart::plain(surface);
+        let [corner, far] = [0, 1].map(|end| Vec2::from(chart.ranges.map(|range| range[end])));
+        Self { chart, corner, size: far - corner }
+    }
+
     pub fn surface(&self) -> &Surface {
         &self.chart.surface
     }
@@ -146,6 +161,16 @@ impl Window {
             at[pole.axis] = (pole.value - self.corner[pole.axis]) / self.size[pole.axis] + inward;
         }
         at
+    }
+
+    /// The same window with u and v swapped, which turns it over. Only a plane and a NURBS surface have such a form.
+    pub fn transposed(&self) -> Option<Self> {
+        let surface = match self.surface() {
+            &Surface::Plane(axes) => Surface::Plane(Axes { x: axes.y, y: axes.x, z: -axes.z, ..axes }),
+            Surface::Nurbs(surface) => Surface::Nurbs(surface.transposed()),
+            _ => return None,
+        };
+        Some(Self { chart: Chart::plain(surface), corner: self.corner.yx(), size: self.size.yx() })
     }
 
     /// The image under a rigid motion or a reflection.

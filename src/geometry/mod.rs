@@ -2,6 +2,8 @@
 
 mod chart;
 pub mod functions;
+mod nearest;
+mod nurbs_form;
 mod patch;
 mod plane;
 mod project;
@@ -17,4 +19,4 @@ pub use project::ChartProjector;
 pub use quintic::Quintic;
 pub use solved::{Reached, Solved};
 pub use surface::{Axes, Surface};
-pub use trimmed::{Carrier, Trimmed, joints};
+pub use trimmed::{Trimmed, joints};

@@ -1,5 +1,6 @@
 //! The rectangle of a plane that lies round a flat loop.
 
+use super::{Axes, Chart, Surface, Window};
 use crate::math::{Bounds, Piecewise, Vec2, Vec3, any_perpendicular, unit, vector_area};
 
 /// Room around the loops in the parameter square, as a fraction of their diagonal.
@@ -33,12 +34,15 @@ impl Plane {
         unit(self.x.cross(&self.y))
     }
 
-    pub fn point(&self, at: Vec2) -> Vec3 {
-        self.origin + self.x * at.x + self.y * at.y
-    }
-
     /// Of a point's foot.
     pub fn parameters(&self, point: Vec3) -> Vec2 {
         Vec2::from([self.x, self.y].map(|axis| (point - self.origin).dot(&axis) / axis.norm_squared()))
+    }
+}
+
+impl From<Plane> for Window {
+    fn from(Plane { origin, x, y }: Plane) -> Self {
+        let axes = Axes { origin, x: unit(x), y: unit(y), z: unit(x.cross(&y)) };
+        Self { chart: Chart::new(Surface::Plane(axes)), corner: Vec2::zeros(), size: Vec2::new(x.norm(), y.norm()) }
     }
 }

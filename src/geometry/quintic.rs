@@ -2,7 +2,7 @@
 //! constant u, and on a grid.
 
 use super::functions::{DEGREE, Functions, ORDER, Polynomials};
-use crate::math::{Basis, Jet3, Vec2, Vec3, min_by_score, polygon, run_at, steps, unit};
+use crate::math::{Basis, Jet3, NurbsSurface, Vec2, Vec3, min_by_score, polygon, run_at, steps, unit};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quintic {
@@ -211,6 +211,11 @@ impl Quintic {
         }
         let polynomials = [self.polynomials[0].clone(), Polynomials::new(&v)];
         Self { polynomials, u: self.u.clone(), v, poles: rows.concat() }
+    }
+
+    pub fn to_nurbs(&self) -> NurbsSurface {
+        let poles = self.poles.iter().map(|pole| pole.push(1.0)).collect();
+        NurbsSurface { u: self.u.clone(), v: self.v.clone(), poles, origin: Vec3::zeros() }
     }
 
     /// With u and v swapped.

@@ -1,12 +1,16 @@
-//! The surfaces that CAD parts are made of, in the parameters that STEP gives them: angles in radians, lengths in
-//! millimetres, and splines over [0, 1].
+//! The one surface type. Every face lies on one of these, and several faces can share it.
+//!
+//! Parameters are those that STEP gives: angles in radians, lengths in millimetres, and splines over [0, 1]. A polygon
+//! patch has the coordinates of its domain, the regular polygon in the unit circle.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::Quintic;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
 use crate::math::precision::{MIN_NORM, NEGLIGIBLE, ROUNDING, SIX_DIGITS};
 use crate::math::{Curve, Jet3, NurbsSurface, Piecewise, Vec2, Vec3, any_perpendicular, reject, short, unit};
+use crate::schemes::PolygonPatch;
 
 /// The step over which an offset surface's second derivatives are differenced; exact ones would need third derivatives.
 const OFFSET_STEP: f64 = 1e-6;
@@ -107,6 +111,10 @@ pub enum Surface {
         base: Box<Surface>,
         distance: f64,
     },
+    /// What fairing gives: a B-spline of one degree and without weights, which is far quicker to evaluate.
+    Quintic(Quintic),
+    /// A patch in one of the papers' schemes. Beyond its polygon it runs on along its tangent planes.
+    Polygon(Box<PolygonPatch>),
 }
 
 impl Surface {
@@ -158,7 +166,7 @@ impl Surface {
                 ensure!((direction.norm() - 1.0).abs() < SIX_DIGITS, "the extrusion has no direction")
             }
             Self::Offset { distance, .. } => ensure!(distance.abs() <= MAX_COORDINATE, "the offset is no length"),
-            Self::Plane(_) | Self::Revolution { .. } | Self::Nurbs(_) => {}
+            Self::Plane(_) | Self::Revolution { .. } | Self::Nurbs(_) | Self::Quintic(_) | Self::Polygon(_) => {}
         }
         Ok(self)
     }
@@ -172,7 +180,8 @@ impl Surface {
             Self::Torus { .. } => "torus",
             Self::Revolution { .. } => "revolution",
             Self::Extrusion { .. } => "extrusion",
-            Self::Nurbs(_) => "b-spline",
+            Self::Nurbs(_) | Self::Quintic(_) => "b-spline",
+            Self::Polygon(_) => "polygon patch",
             Self::Offset { .. } => "offset",
         }
     }
@@ -191,6 +200,8 @@ impl Surface {
             Self::Revolution { .. } => "a revolved curve".into(),
             Self::Extrusion { .. } => "an extruded curve".into(),
             Self::Nurbs(surface) => format!("{} × {} poles", surface.u.count(), surface.v.count()),
+            Self::Quintic(net) => format!("{} × {} poles", net.u.count(), net.v.count()),
+            Self::Polygon(patch) => format!("a {}-sided {} patch", patch.sides(), patch.scheme()),
             Self::Offset { base, distance } => format!("{}, offset by {}", base.description(), short(distance.abs())),
         }
     }
@@ -203,7 +214,7 @@ impl Surface {
             | Self::Sphere { axes, .. }
             | Self::Torus { axes, .. }
             | Self::Revolution { axes, .. } => Some(axes),
-            Self::Extrusion { .. } | Self::Nurbs(_) | Self::Offset { .. } => None,
+            Self::Extrusion { .. } | Self::Nurbs(_) | Self::Offset { .. } | Self::Quintic(_) | Self::Polygon(_) => None,
         }
     }
 
@@ -221,7 +232,8 @@ impl Surface {
             Self::Torus { major, minor, .. } => [turn, [-1.0, 1.0].map(|sign| sign * (-major / minor).acos())],
             Self::Revolution { .. } => [turn, spline],
             Self::Extrusion { .. } => [spline, endless],
-            Self::Nurbs(_) => [spline; 2],
+            Self::Nurbs(_) | Self::Quintic(_) => [spline; 2],
+            Self::Polygon(_) => [[-1.0, 1.0]; 2],
             Self::Offset { base, .. } => base.ranges(),
         }
     }
@@ -252,6 +264,12 @@ impl Surface {
                 Jet3 { value: point + direction * at.y, u, v: *direction, uu, uv: zero, vv: zero }
             }
             Self::Nurbs(surface) => surface.jet(at),
+            Self::Quintic(net) => net.jet(at),
+            Self::Polygon(patch) => {
+                let within = patch.blend.domain().clamp(at);
+                let (jet, beyond) = (patch.jet(within), at - within);
+                Jet3 { value: jet.value + jet.u * beyond.x + jet.v * beyond.y, ..jet }
+            }
             Self::Offset { base, distance } => {
                 let [here, after_u, after_v] = [Vec2::zeros(), Vec2::x(), Vec2::y()]
                     .map(|way| offset(&base.jet(at + way * OFFSET_STEP), *distance));
@@ -285,6 +303,8 @@ impl Surface {
                 direction: unit(map(*direction) - map(Vec3::zeros())),
             },
             Self::Nurbs(surface) => Self::Nurbs(surface.mapped(map)),
+            Self::Quintic(net) => Self::Quintic(net.mapped(map)),
+            Self::Polygon(patch) => Self::Polygon(Box::new(patch.mapped(map))),
             Self::Offset { base, distance } => {
                 // S_u × S_v changes sides in a mirror.
                 let distance = distance * scale * x.cross(&y).dot(&z).signum();

@@ -1,8 +1,10 @@
-//! A trimmed surface: a carrier over the unit square, and the loops in that square that bound the part in use.
+//! A trimmed surface: a window on a surface, and the loops in its unit square that bound the part in use.
 
+use super::functions::DEGREE;
+use super::nearest::{nearest_along, nearest_landmark};
 use super::quintic::Isoline;
-use super::{Plane, Quintic, Surface, Window};
-use crate::math::{Bounds, Curve, Jet3, Piecewise, Vec2, Vec3, integral, min_by_score, polygon, project_onto};
+use super::{Quintic, Surface, Window};
+use crate::math::{Basis, Bounds, Curve, Jet3, Piecewise, Vec2, Vec3, integral, min_by_score, polygon, project_onto};
 use crate::schemes::Sample;
 
 /// Steps of an outline for each radian that its trim curve turns, and for a length of 1. A chord then strays by about
@@ -16,16 +18,9 @@ const SEARCH_STEPS: usize = 16;
 const AREA_STEPS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Carrier {
-    Plane(Plane),
-    Spline(Quintic),
-    /// The surface of a face of a CAD part.
-    Fixed(Window),
-}
-
-#[derive(Clone, Debug, PartialEq)]
 pub struct Trimmed {
-    pub carrier: Carrier,
+    /// Faces that were cut from one have the same window, and share its surface.
+    pub window: Window,
     /// The outer loop, counter-clockwise, and then the holes. Each curve has (u, v) as its x and y, and the parameter
     /// of the edge that it is the image of, taken in the loop's direction.
     pub loops: Vec<Vec<Curve>>,
@@ -34,7 +29,7 @@ pub struct Trimmed {
 }
 
 impl Trimmed {
-    pub fn new(carrier: Carrier, loops: Vec<Vec<Curve>>) -> Self {
+    pub fn new(window: Window, loops: Vec<Vec<Curve>>) -> Self {
         let outline = |trims: &Vec<Curve>| {
             let mut points = vec![];
             for (trim, [end, start]) in trims.iter().zip(joints(trims)) {
@@ -46,7 +41,19 @@ impl Trimmed {
             points
         };
         let outlines = loops.iter().map(outline).collect();
-        Self { carrier, loops, outlines }
+        Self { window, loops, outlines }
+    }
+
+    pub fn of_quintic(net: Quintic, loops: Vec<Vec<Curve>>) -> Self {
+        Self::new(Window::whole(Surface::Quintic(net)), loops)
+    }
+
+    pub fn quintic(&self) -> Option<&Quintic> {
+        if let Surface::Quintic(net) = self.window.surface() { Some(net) } else { None }
+    }
+
+    pub fn is_plane(&self) -> bool {
+        matches!(self.window.surface(), Surface::Plane(_))
     }
 
     pub fn trims(&self) -> impl Iterator<Item = &Curve> {
@@ -54,15 +61,7 @@ impl Trimmed {
     }
 
     pub fn jet(&self, at: Vec2) -> Jet3 {
-        match &self.carrier {
-            Carrier::Plane(plane) => Jet3 { value: plane.point(at), u: plane.x, v: plane.y, ..Jet3::default() },
-            Carrier::Spline(net) => net.jet(at),
-            Carrier::Fixed(window) => window.jet(at),
-        }
-    }
-
-    pub fn window(&self) -> Option<&Window> {
-        if let Carrier::Fixed(window) = &self.carrier { Some(window) } else { None }
+        self.window.jet(at)
     }
 
     pub fn sample(&self, at: Vec2) -> Sample {
@@ -74,12 +73,13 @@ impl Trimmed {
     pub fn try_sample(&self, at: Vec2) -> Option<Sample> {
         /// Of the way to the middle of the parameters.
         const LIMIT_INSET: f64 = 1e-3;
+        if let Surface::Polygon(patch) = self.window.surface() {
+            return patch.try_sample(patch.blend.domain().clamp(self.window.parameters(at)));
+        }
         let jet = self.jet(at);
         let beside = |at: Vec2| Sample::from_jet(&self.jet(at));
-        let sample = match self.window().map(|window| window.off_pole(at)).filter(|&clear| clear != at) {
-            Some(clear) => beside(clear),
-            None => Sample::from_jet(&jet),
-        };
+        let clear = self.window.off_pole(at);
+        let sample = if clear == at { Sample::from_jet(&jet) } else { beside(clear) };
         let sample = sample.or_else(|| beside(at.lerp(&Vec2::repeat(0.5), LIMIT_INSET)))?;
         Some(Sample { position: jet.value, ..sample })
     }
@@ -88,7 +88,7 @@ impl Trimmed {
     pub fn sample_all(&self, sites: &[Vec2], samples: &mut [Sample]) {
         /// Fewer sites do not repay working out their line.
         const SHORTEST_ROW: usize = 4;
-        let turned = if let Carrier::Spline(net) = &self.carrier { Some(net.transposed()) } else { None };
+        let turned = self.quintic().map(Quintic::transposed);
         let mut line = Isoline::default();
         let mut samples = samples.iter_mut();
         for row in sites.chunk_by(|a, b| a.y == b.y) {
@@ -112,7 +112,16 @@ impl Trimmed {
 
     /// The parameters of the point nearest to `target`, searching downhill from `near`.
     pub fn closest_from(&self, target: Vec3, near: Vec2) -> Vec2 {
-        self.clamp(project_onto(|at| self.jet(at), target, near))
+        let foot = project_onto(|at| self.jet(at), target, near);
+        let within = self.clamp(foot);
+        if within == foot && foot.min() > 0.0 && foot.max() < 1.0 {
+            return foot;
+        }
+        let position = |at: Vec2| self.jet(at).value;
+        let trims: Vec<Piecewise> = self.trims().map(Curve::to_piecewise).collect();
+        // The window's border is no trim curve at a pole.
+        let candidates = nearest_along(&trims, position, target).into_iter().chain([within]);
+        min_by_score(candidates, |&at| (position(at) - target).norm_squared()).unwrap_or(within)
     }
 
     /// The nearest parameters within the loops. Close to them, the trim curves decide and not their outlines.
@@ -151,7 +160,7 @@ impl Trimmed {
         let rim =
             self.outlines.iter().flat_map(|outline| outline.iter().step_by(outline.len().div_ceil(4 * SEARCH_STEPS)));
         let sites: Vec<Vec2> = steps().flat_map(row).chain(rim.copied()).collect();
-        if self.window().is_some() {
+        if self.quintic().is_none() {
             return sites.into_iter().map(|at| (at, self.jet(at).value)).collect();
         }
         let mut samples = vec![Sample::default(); sites.len()];
@@ -159,19 +168,21 @@ impl Trimmed {
         sites.into_iter().zip(samples).map(|(at, sample)| (at, sample.position)).collect()
     }
 
-    /// The box around a fixed face that can reach beyond the box around its edges.
+    /// The box around a face that can reach beyond the box around its edges.
     pub fn bulge(&self) -> Option<Bounds> {
-        let is_ruled = matches!(
-            self.window()?.surface(),
-            Surface::Plane(_) | Surface::Cylinder { .. } | Surface::Extrusion { .. }
-        );
+        let is_ruled =
+            matches!(self.window.surface(), Surface::Plane(_) | Surface::Cylinder { .. } | Surface::Extrusion { .. });
         (!is_ruled).then(|| Bounds::of(self.landmarks().into_iter().map(|landmark| landmark.1)))
     }
 
     /// The parameters of the point nearest to `target`.
     pub fn closest(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
-        let nearest = min_by_score(landmarks, |(_, point)| (point - target).norm_squared());
-        self.closest_from(target, nearest.map_or(Vec2::repeat(0.5), |(at, _)| *at))
+        self.closest_from(target, nearest_landmark(landmarks, target))
+    }
+
+    /// The parameters of a point's foot anywhere in the window, within the loops or not.
+    pub fn foot(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
+        project_onto(|at| self.jet(at), target, nearest_landmark(landmarks, target))
     }
 
     pub fn area(&self) -> f64 {
@@ -197,27 +208,17 @@ impl Trimmed {
 
     /// The image under a rigid motion or a reflection.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
-        let carrier = match &self.carrier {
-            Carrier::Plane(Plane { origin, x, y }) => {
-                let vector = |vector: &Vec3| map(*vector) - map(Vec3::zeros());
-                Carrier::Plane(Plane { origin: map(*origin), x: vector(x), y: vector(y) })
-            }
-            Carrier::Spline(net) => Carrier::Spline(net.mapped(map)),
-            Carrier::Fixed(window) => Carrier::Fixed(window.mapped(&map)),
-        };
-        Self { carrier, loops: self.loops.clone(), outlines: self.outlines.clone() }
+        Self { window: self.window.mapped(&map), ..self.clone() }
     }
 
+    /// Of a face that fairing gave: a quintic, or a plane.
     pub fn degree(&self) -> usize {
-        if self.pole_counts().is_some() { super::functions::DEGREE } else { 1 }
+        if self.is_plane() { 1 } else { DEGREE }
     }
 
-    /// The poles of a spline, in u and in v.
+    /// The poles of a faired spline, in u and in v.
     pub fn pole_counts(&self) -> Option<[usize; 2]> {
-        match &self.carrier {
-            Carrier::Plane(_) | Carrier::Fixed(_) => None,
-            Carrier::Spline(net) => Some([net.u.count(), net.v.count()]),
-        }
+        self.quintic().map(|net| net.bases().map(Basis::count))
     }
 }
 

@@ -1,12 +1,15 @@
 //! Meshes and NURBS as plain data. Like exports, they include mirror images.
 
+use rayon::prelude::*;
+
 use super::{NurbsCurve, PatchId};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::ExportOptions;
 use crate::math;
+use crate::math::Curve;
 use crate::mesh::{FaceMesh, Mesh};
-use crate::nurbs::{BrepCoedge, BrepEdge, BrepFace, BrepSurface};
+use crate::nurbs::{BrepCoedge, BrepEdge, BrepFace};
 use crate::progress::Progress;
 use crate::solve::BodyFace;
 
@@ -49,7 +52,7 @@ pub struct Trim {
     /// Whether the loop runs the way that the edge does.
     pub forward: bool,
     /// The edge in the surface's parameters, as x and y, with the edge's own direction and parameter. There is none on
-    /// the face of a part, nor on Warren's triangle in one piece.
+    /// Warren's triangle in one piece.
     pub curve: Option<NurbsCurve>,
 }
 
@@ -59,7 +62,8 @@ pub struct Trim {
 pub struct NurbsFace {
     /// That of its patch. One of the papers' patches can be several faces.
     pub name: String,
-    /// `None` for the face of a CAD part, which is not converted; [`Scene::export`] writes it as what it is.
+    /// Every face has one. That of a CAD part's face is exact, or for an offset within [`NurbsModel::tolerance`];
+    /// [`Scene::export`] writes such a face as the kind of surface that it is.
     pub surface: Option<NurbsSurface>,
     /// The outer loop, counter-clockwise seen from outside, and then the holes, clockwise.
     pub loops: Vec<Vec<Trim>>,
@@ -118,7 +122,7 @@ impl Scene {
         Ok(NurbsModel {
             vertices: brep.vertices.iter().map(|&vertex| vertex.into()).collect(),
             edges: brep.edges.iter().map(edge).collect(),
-            faces: brep.faces.iter().map(NurbsFace::of).collect(),
+            faces: brep.faces.par_iter().map(|face| NurbsFace::of(face, brep.tolerance)).collect(),
             tolerance: brep.tolerance,
             warnings,
         })
@@ -126,22 +130,22 @@ impl Scene {
 }
 
 impl NurbsFace {
-    fn of(face: &BrepFace) -> Self {
-        let surface = match &face.surface {
-            BrepSurface::Spline(surface) | BrepSurface::Plane(surface) => Some(NurbsSurface::of(surface)),
-            BrepSurface::Fixed(_) => None,
-        };
+    fn of(face: &BrepFace, tolerance: f64) -> Self {
+        let form = face.window.to_nurbs(tolerance);
+        // The outside is to be along S_u × S_v, and swapping u and v turns a surface over.
+        let outward = |trim: Curve| if face.flipped { trim.mapped(|at| at.yxz()) } else { trim };
         let trim = |coedge: &BrepCoedge| Trim {
             edge: coedge.edge,
             forward: coedge.forward != face.flipped,
-            curve: coedge.trim.as_ref().filter(|_| surface.is_some()).map(NurbsCurve::of),
+            curve: coedge.trim.as_ref().map(|trim| NurbsCurve::of(&outward(form.trim(trim)))),
         };
         let seen_from_outside = |coedges: &Vec<BrepCoedge>| match face.flipped {
             true => coedges.iter().rev().map(trim).collect(),
             false => coedges.iter().map(trim).collect(),
         };
         let loops = face.loops.iter().map(seen_from_outside).collect();
-        Self { name: face.name.clone(), surface, loops }
+        let surface = if face.flipped { form.surface.transposed() } else { form.surface };
+        Self { name: face.name.clone(), surface: Some(NurbsSurface::of(&surface)), loops }
     }
 }
 

@@ -176,7 +176,7 @@ fn outward_triangles(face: &BodyFace, mesh: Triangulation, numbers: &[u32]) -> V
 
 /// An edge gets its fraction of the segments of the side that it is most of.
 fn division(body: &Body, edge: &BodyEdge, resolution: usize) -> Vec<f64> {
-    if edge.users.iter().all(|user| body.faces[user.face].patch.window().is_some()) {
+    if edge.users.iter().all(|user| body.faces[user.face].patch.is_fixed()) {
         return Triangulation::part_division(&edge.curve.to_piecewise(), resolution);
     }
     let fraction = largest(edge.users.iter().map(|&user| body.span(user).fraction()));

@@ -152,7 +152,8 @@ impl Model {
     /// The box around the curves and the fixed faces, without their mirror images.
     pub fn bounds(&self) -> Bounds {
         // A ball has but one curve, so fixed faces count too.
-        let fixed = self.faces.values().filter_map(|face| face.solved.as_ref()?.surface.bulge());
+        let fixed =
+            self.faces.values().filter(|face| face.is_fixed()).filter_map(|face| face.solved.as_ref()?.surface.bulge());
         fixed.fold(Bounds::of_curves(self.edges.values().map(|edge| edge.curve.to_piecewise())), Bounds::union)
     }
 

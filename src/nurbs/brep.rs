@@ -1,7 +1,7 @@
 //! Converted patches as faces that share their edges and vertices.
 
 use super::{Arrangement, Conversion, NurbsSurface};
-use crate::geometry::{Carrier, Geometry, Trimmed, Window};
+use crate::geometry::{Geometry, Surface, Trimmed, TrimmedPatch, Window};
 use crate::math::{Curve, Vec2, Vec3, largest};
 use crate::model::Color;
 use crate::schemes::PolygonPatch;
@@ -50,30 +50,33 @@ impl BrepCoedge {
     }
 }
 
-pub enum BrepSurface {
-    Spline(NurbsSurface),
-    /// A flat rectangle.
-    Plane(NurbsSurface),
-    /// The trim curves on it are in the window's unit square.
-    Fixed(Window),
-}
-
 /// The first loop runs counter-clockwise about S_u × S_v, and the others, its holes, clockwise.
 pub struct BrepFace {
     pub name: String,
     pub color: Option<Color>,
-    pub surface: BrepSurface,
+    /// The trim curves are in its unit square.
+    pub window: Window,
+    /// Whether it is the face of a part, and so is to be written with the kind of surface that it came with.
+    pub is_fixed: bool,
     /// The outside is against S_u × S_v. Only a fixed surface is ever so, since any other can be turned over.
     pub flipped: bool,
     pub loops: Vec<Vec<BrepCoedge>>,
 }
 
 impl BrepFace {
+    /// The surface, if it is a spline of our own making.
+    pub fn own_spline(&self) -> Option<&NurbsSurface> {
+        match self.window.surface() {
+            Surface::Nurbs(surface) if !self.is_fixed => Some(surface),
+            _ => None,
+        }
+    }
+
     fn turned_over(mut self) -> Self {
-        let (BrepSurface::Spline(surface) | BrepSurface::Plane(surface)) = &mut self.surface else {
+        let Some(window) = self.window.transposed().filter(|_| !self.is_fixed) else {
             return Self { flipped: true, ..self };
         };
-        *surface = surface.transposed();
+        self.window = window;
         self.loops.iter_mut().for_each(|coedges| coedges.reverse());
         for coedge in self.loops.iter_mut().flatten() {
             coedge.forward ^= true;
@@ -102,7 +105,7 @@ impl Brep {
     pub fn new(body: &Body, conversions: Vec<Conversion>) -> Self {
         let gap = |face: &BodyFace| {
             let gap = GAP_MARGIN * face.patch.trimmed()?.solved.reached.gap.amount;
-            Some(if face.patch.window().is_some() { gap.min(MAX_PART_TOLERANCE) } else { gap })
+            Some(if face.patch.is_fixed() { gap.min(MAX_PART_TOLERANCE) } else { gap })
         };
         let gaps = body
             .faces
@@ -114,7 +117,7 @@ impl Brep {
         let cut = |edge: &BodyEdge| {
             let kited = edge.users.iter().filter(|user| conversions[user.face].surfaces.len() > 1);
             let middles = kited.map(|&user| body.span(user).edge_parameter(0.5)).collect();
-            let is_fixed = edge.users.iter().any(|user| body.faces[user.face].patch.window().is_some());
+            let is_fixed = edge.users.iter().any(|user| body.faces[user.face].patch.is_fixed());
             brep.add_cut_edge(edge.ends, &edge.curve, middles, is_fixed)
         };
         let parts: Vec<EdgeParts> = body.edges.iter().map(cut).collect();
@@ -165,7 +168,7 @@ impl Brep {
 
     fn add_face(&mut self, face: &BodyFace, conversion: Conversion, parts: &[EdgeParts]) {
         let loops: Vec<Vec<Vec<BrepCoedge>>> = match &face.patch.geometry {
-            Geometry::Trimmed(patch) => vec![trimmed_loops(face, patch.surface(), parts)],
+            Geometry::Trimmed(patch) => vec![trimmed_loops(face, patch.surface(), &conversion, parts)],
             Geometry::Polygon(patch) if conversion.surfaces.len() == 1 => {
                 vec![vec![polygon_loop(face, patch, &conversion, parts)]]
             }
@@ -175,15 +178,15 @@ impl Brep {
                 kites.into_iter().map(|coedges| vec![coedges]).collect()
             }
         };
-        let surfaces = match face.patch.trimmed().map(|patch| &patch.surface().carrier) {
-            Some(Carrier::Fixed(window)) => vec![BrepSurface::Fixed(window.clone())],
-            Some(Carrier::Plane(_)) => conversion.surfaces.into_iter().map(BrepSurface::Plane).collect(),
-            _ => conversion.surfaces.into_iter().map(BrepSurface::Spline).collect::<Vec<_>>(),
+        let is_fixed = face.patch.is_fixed();
+        let windows = match face.patch.trimmed().map(TrimmedPatch::surface) {
+            Some(trimmed) if is_fixed || trimmed.is_plane() => vec![trimmed.window.clone()],
+            _ => conversion.surfaces.into_iter().map(|surface| Window::whole(Surface::Nurbs(surface))).collect(),
         };
         // A part's face that came without a name leaves without one.
-        let name = if face.is_named || face.patch.window().is_none() { face.name.clone() } else { String::new() };
-        for (surface, loops) in surfaces.into_iter().zip(loops) {
-            let piece = BrepFace { name: name.clone(), color: face.color, surface, flipped: false, loops };
+        let name = if face.is_named || !face.patch.is_fixed() { face.name.clone() } else { String::new() };
+        for (window, loops) in windows.into_iter().zip(loops) {
+            let piece = BrepFace { name: name.clone(), color: face.color, window, is_fixed, flipped: false, loops };
             self.faces.push(if face.flipped { piece.turned_over() } else { piece });
         }
     }
@@ -235,13 +238,19 @@ fn polygon_loop(
     (0..patch.sides()).flat_map(|side| along_side(face, side, parts, [0.0, 1.0], line(side))).collect()
 }
 
-fn trimmed_loops(face: &BodyFace, surface: &Trimmed, parts: &[EdgeParts]) -> Vec<Vec<BrepCoedge>> {
+fn trimmed_loops(
+    face: &BodyFace,
+    surface: &Trimmed,
+    conversion: &Conversion,
+    parts: &[EdgeParts],
+) -> Vec<Vec<BrepCoedge>> {
     let mut uses = face.edges.iter().zip(&face.patch.spans);
     let coedges = |trims: &Vec<Curve>| {
         let mut coedges = vec![];
         for (trim, (&edge, span)) in trims.iter().zip(uses.by_ref()) {
             let forward = !span.is_reversed();
-            let whole = BrepCoedge { edge, forward, trim: Some(if forward { trim.clone() } else { trim.reversed() }) };
+            let trim = conversion.trim(surface, trim);
+            let whole = BrepCoedge { edge, forward, trim: Some(if forward { trim } else { trim.reversed() }) };
             coedges.extend(whole.in_parts(&parts[edge]));
         }
         coedges

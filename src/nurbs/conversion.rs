@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::{DomainPlacement, NurbsSurface};
-use crate::geometry::{Carrier, Patch, Trimmed};
+use crate::geometry::{Patch, Surface, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Basis, Vec2, Vec3, largest, scattered, short};
+use crate::math::{Curve, Vec2, largest, scattered, short};
 use crate::schemes::domain::{Domain, Grid};
 use crate::schemes::{PolygonPatch, Scheme};
 
@@ -33,7 +33,7 @@ pub enum Arrangement {
     Single(DomainPlacement),
     /// Warren's triangle, whose cut sides are single points of the parameter square.
     CutTriangle,
-    /// A trimmed patch as it is, with its own trim curves. A fixed face is not converted, and has no surface here.
+    /// A trimmed patch as it is, with its own trim curves. A fixed face is written as it is, and has no surface here.
     Own,
 }
 
@@ -90,20 +90,6 @@ impl Conversion {
         Self { arrangement, surfaces, edge_gap: 0.0 }
     }
 
-    pub fn of_trimmed(trimmed: &Trimmed) -> Self {
-        let (u, v, points) = match &trimmed.carrier {
-            Carrier::Fixed(_) => return Self::new(Arrangement::Own, vec![]),
-            Carrier::Spline(net) => (net.u.clone(), net.v.clone(), net.poles.clone()),
-            Carrier::Plane(plane) => {
-                let corners =
-                    [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| plane.point(Vec2::new(u, v)));
-                (Basis::uniform(1, 1), Basis::uniform(1, 1), corners.into())
-            }
-        };
-        let poles = points.iter().map(|point| point.push(1.0)).collect();
-        Self::new(Arrangement::Own, vec![NurbsSurface { u, v, poles, origin: Vec3::zeros() }])
-    }
-
     /// Where the domain's vertices lie in the parameter square of a single surface.
     pub fn outline(&self, domain: &Domain) -> Option<Vec<Vec2>> {
         match self.arrangement {
@@ -115,6 +101,20 @@ impl Conversion {
             }
             _ => None,
         }
+    }
+
+    /// A trim curve of a face in the parameters of the one surface that the face has become.
+    pub fn trim(&self, trimmed: &Trimmed, trim: &Curve) -> Curve {
+        let Surface::Polygon(patch) = trimmed.window.surface() else { return trim.clone() };
+        let domain = patch.blend.domain();
+        let Some(outline) = self.outline(domain) else { return trim.clone() };
+        // The map is affine, so three vertices of the polygon fix it.
+        let [a, b] = [1, 2].map(|k| domain.vertex(k) - domain.vertex(0));
+        trim.mapped(|at| {
+            let offset = trimmed.window.parameters(at.xy()) - domain.vertex(0);
+            let [along_a, along_b] = [offset.perp(&b), a.perp(&offset)].map(|area| area / a.perp(&b));
+            (outline[0] + (outline[1] - outline[0]) * along_a + (outline[2] - outline[0]) * along_b).push(0.0)
+        })
     }
 
     /// The domain point of a surface's parameters; for Warren's patch, only one near it.
@@ -176,12 +176,12 @@ impl Conversion {
     }
 
     pub fn quality(&self, patch: &Patch) -> Quality {
-        let outline = patch.polygon().and_then(|patch| self.outline(patch.blend.domain())).unwrap_or_default();
+        let outline = patch.polygon_surface().and_then(|patch| self.outline(patch.blend.domain())).unwrap_or_default();
         Quality {
             degree: self.surfaces.iter().map(NurbsSurface::degree).max().unwrap_or(0),
             poles: self.surfaces.iter().map(|surface| surface.poles.len()).sum(),
             smallest_weight: self.surfaces.iter().map(NurbsSurface::smallest_weight).reduce(f64::min).unwrap_or(1.0),
-            deviation: patch.polygon().map_or_else(|| patch.boundary_gap(), |patch| self.deviation(patch)),
+            deviation: patch.polygon_surface().map_or_else(|| patch.boundary_gap(), |patch| self.deviation(patch)),
             overhang: largest(outline.iter().map(|at| at.add_scalar(-0.5).amax() - 0.5)),
         }
     }

@@ -4,7 +4,8 @@
 //! take a face that is not G1 for a fault, so such a knot line becomes an edge. Only untrimmed faces have them: their
 //! trim curves run evenly along the borders of the square, and the surface falls apart at such a knot as it is.
 
-use super::{Brep, BrepCoedge, BrepEdge, BrepFace, BrepSurface, NurbsSurface};
+use super::{Brep, BrepCoedge, BrepEdge, BrepFace, NurbsSurface};
+use crate::geometry::{Surface, Window};
 use crate::math::precision::{ROUNDING, SAME_PARAMETER};
 use crate::math::{Basis, Curve, Vec2, angle};
 
@@ -30,7 +31,7 @@ fn creased_knots(surface: &NurbsSurface) -> Vec<f64> {
 }
 
 fn cuts_of(face: &BrepFace) -> Option<Cuts> {
-    let BrepSurface::Spline(surface) = &face.surface else { return None };
+    let surface = face.own_spline()?;
     let is_on_border = |coedge: &BrepCoedge| {
         let ends = coedge.trim.as_ref().map(|trim| &trim.points[..]);
         matches!(ends, Some([a, b]) if (0..2).any(|axis| a[axis] == b[axis] && a[axis].fract() == 0.0))
@@ -98,7 +99,7 @@ impl Brep {
 
     /// `None` if a crease does not end on a vertex.
     fn pieces(&mut self, face: &BrepFace, cuts: &Cuts) -> Option<Vec<BrepFace>> {
-        let BrepSurface::Spline(surface) = &face.surface else { return None };
+        let surface = face.own_spline()?;
         let (rows, columns) = (cuts[0].len() - 1, cuts[1].len() - 1);
         let node = |i: usize, j: usize| Vec2::new(cuts[0][i], cuts[1][j]);
         let rim = &face.loops[0];
@@ -144,11 +145,11 @@ impl Brep {
                 });
                 coedges.push(BrepCoedge::straight(edge, from < to, Some(ends.map(|(i, j)| local(node(i, j))))));
             }
-            let surface = BrepSurface::Spline(piece);
             pieces.push(BrepFace {
                 name: face.name.clone(),
                 color: face.color,
-                surface,
+                window: Window::whole(Surface::Nurbs(piece)),
+                is_fixed: false,
                 flipped: face.flipped,
                 loops: vec![coedges],
             });

@@ -13,15 +13,16 @@ mod single;
 mod tests;
 mod toric;
 
-pub use brep::{Brep, BrepCoedge, BrepEdge, BrepFace, BrepSurface};
+pub use brep::{Brep, BrepCoedge, BrepEdge, BrepFace};
 pub use composition::RationalBezier;
 pub use conversion::{Arrangement, Conversion, Quality};
 pub use exact::{DomainPlacement, degree as exact_degree};
 use rayon::prelude::*;
 
 use crate::error::{Result, ensure};
-use crate::geometry::{Geometry, Patch};
+use crate::geometry::{Geometry, Patch, Surface};
 use crate::progress::Progress;
+use crate::schemes::PolygonPatch;
 use crate::solve::{Body, BodyFace};
 
 pub use crate::math::NurbsSurface;
@@ -67,13 +68,32 @@ impl Converter {
         ensure!(self.rotation.is_none_or(f64::is_finite), InvalidValue: "the rotation is not a number");
         let patch = match &patch.geometry {
             Geometry::Polygon(patch) => patch,
-            Geometry::Trimmed(patch) => return Ok(Conversion::of_trimmed(patch.surface())),
+            Geometry::Trimmed(_) if patch.is_fixed() => return Ok(Conversion::new(Arrangement::Own, vec![])),
+            Geometry::Trimmed(patch) => match patch.surface().window.surface() {
+                Surface::Polygon(whole) => return self.convert_in_one_piece(whole),
+                _ => {
+                    let form = patch.surface().window.to_nurbs(self.tolerance);
+                    return Ok(Conversion::new(Arrangement::Own, vec![form.surface]));
+                }
+            },
         };
         match self.mode {
             NurbsMode::Fitted => Ok(fitted::convert(patch, self.tolerance, self.looseness)),
             NurbsMode::Single => single::convert(patch, self.tolerance),
             NurbsMode::Exact => exact::kites(patch),
             NurbsMode::Trimmed => exact::trimmed(patch, self.rotation, self.enlargement),
+        }
+    }
+
+    /// For a face that covers only a part of a polygon patch, and so cannot be kites.
+    fn convert_in_one_piece(&self, patch: &PolygonPatch) -> Result<Conversion> {
+        match self.mode {
+            NurbsMode::Fitted | NurbsMode::Single => single::convert(patch, self.tolerance),
+            NurbsMode::Exact | NurbsMode::Trimmed => {
+                let conversion = exact::trimmed(patch, self.rotation, self.enlargement)?;
+                ensure!(conversion.arrangement != Arrangement::CutTriangle, Unsupported: "a part of Warren's patch has no exact form; use fitted NURBS");
+                Ok(conversion)
+            }
         }
     }
 

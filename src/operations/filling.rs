@@ -161,7 +161,9 @@ fn cut_up_sharply(model: &mut Model, id: FaceId) -> bool {
 pub fn breakage(model: &Model, id: FaceId) -> Option<String> {
     let Some(solved) = &model.face(id).solved else { return Some("no spline spans its loop".into()) };
     // No other scheme does better on a flat loop than its plane.
-    solved.surface.pole_counts()?;
+    if solved.surface.is_plane() {
+        return None;
+    }
     let patch = solve::patch(model, id).ok()?;
     if patch.is_folded() {
         return Some("a spline would fold over".into());

@@ -113,7 +113,7 @@ fn loops_beside(model: &Model, id: FaceId, edge: EdgeId, projector: &Projector) 
 
 /// A fixed face's surface within other loops.
 fn laid_out_like(model: &Model, id: FaceId, loops: &[Loop]) -> Result<Trimmed> {
-    let Some(window) = model.face(id).solved.as_ref().and_then(|solved| solved.surface.window()) else {
+    let Some(window) = model.face(id).solved.as_ref().map(|solved| &solved.surface.window) else {
         bail!("the face has no surface")
     };
     let mut edges: Vec<EdgeId> = loops.iter().flatten().map(|coedge| coedge.edge).collect();

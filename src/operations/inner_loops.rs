@@ -10,7 +10,7 @@ use super::split;
 use crate::error::{Result, bail};
 use crate::fairing::Goal;
 use crate::geometry::Trimmed;
-use crate::math::{Bounds, DisjointSets, Vec2, Vec3, largest, min_by_score, polygon, project_onto, shapes, steps};
+use crate::math::{Bounds, DisjointSets, Vec2, Vec3, largest, min_by_score, polygon, shapes, steps};
 use crate::model::{Change, Coedge, EdgeId, FaceId, Loop, Model, VertexId};
 use crate::schemes::Scheme;
 use crate::{fields, regions, solve};
@@ -40,7 +40,7 @@ impl<'a> Projector<'a> {
     }
 
     pub fn foot(&self, point: Vec3) -> Vec2 {
-        project_onto(|at| self.surface.jet(at), point, self.surface.closest(point, &self.landmarks))
+        self.surface.foot(point, &self.landmarks)
     }
 
     /// From the trimmed part.
@@ -157,7 +157,7 @@ fn punch_host(model: &mut Model, host: FaceId, diagonal: f64, mut inner: Vec<Fac
     inner.retain(|&id| {
         let face = model.face(id);
         let is_lone = face.edges().all(|edge| model.faces_on(edge).len() == 1);
-        let allowed = if is_lone && surface.pole_counts().is_some() { NEAR_A_CURVED_FACE } else { ON_THE_FACE };
+        let allowed = if is_lone && !surface.is_plane() { NEAR_A_CURVED_FACE } else { ON_THE_FACE };
         projector.height_of(model, &face.outer().collect::<Loop>()).is_some_and(|height| height <= allowed * diagonal)
     });
     let mut islands: Vec<Island> = vec![];
@@ -303,11 +303,8 @@ fn cut_along_bridges(
     for ([from, to], ends) in bridges.into_iter().zip(vertices.chunks(2)) {
         let points: Vec<Vec3> =
             steps(4).map(|fraction| projector.surface.jet(from.at.lerp(&to.at, fraction)).value).collect();
-        let curve = if projector.surface.pole_counts().is_some() {
-            shapes::through(&points)
-        } else {
-            shapes::line(points[0], points[4])
-        };
+        let curve =
+            if !projector.surface.is_plane() { shapes::through(&points) } else { shapes::line(points[0], points[4]) };
         edges.push(model.add_edge([ends[0], ends[1]], &curve?));
     }
     let mut face = model.face(id).clone();

@@ -32,7 +32,7 @@ pub fn weight_point(ribbon: &Ribbon) -> Vec3 {
 pub fn patch_handles(model: &Model, id: FaceId, patch: &Patch) -> Vec<(Handle, Vec3)> {
     let mut handles = match patch.polygon() {
         Some(polygon) => polygon_handles(model, id, polygon, &patch.spans),
-        None if patch.window().is_some() => vec![],
+        None if patch.is_fixed() => vec![],
         None => spline_handles(model, id),
     };
     let center = || patch.trimmed().and_then(|patch| patch.center).unwrap_or_else(|| patch.middle());

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-#[cfg(feature = "gui")]
-use super::{Edit, Scene};
 use crate::analysis::{Deviation, Measures};
+use crate::document::{Edit, Scene};
 use crate::error::{Result, bail, ensure};
 use crate::fit::{self, FitGoal, PatchDesign};
 use crate::geometry::{Patch, Solved};

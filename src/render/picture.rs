@@ -60,8 +60,7 @@ impl View {
         const SHARED: f64 = 256.0;
         const COARSEST: usize = 4;
         const FINEST: usize = 96;
-        let load: f64 =
-            body.faces.iter().map(|face| if face.patch.window().is_some() { FIXED_LOAD } else { 1.0 }).sum();
+        let load: f64 = body.faces.iter().map(|face| if face.patch.is_fixed() { FIXED_LOAD } else { 1.0 }).sum();
         let resolution = ((SHARED / load.sqrt()) as usize).clamp(COARSEST, FINEST);
         Ok(Self { label, ..Self::at_resolution(body, resolution, mode, reference)? })
     }

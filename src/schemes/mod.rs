@@ -194,21 +194,23 @@ impl PolygonPatch {
         largest(self.side_gaps.iter().zip(&self.ribbons).filter(|(_, ribbon)| !ribbon.shared).map(|(&gap, _)| gap))
     }
 
-    /// The mirror image in a coordinate plane. Its normals point to the other side.
-    pub(crate) fn reflected(&self, axis: usize) -> Self {
-        let image = |vector| crate::math::reflect(vector, axis);
-        let images = |splines: &[Piecewise]| splines.iter().map(|spline| spline.mapped(image)).collect();
+    /// The image under a rigid motion or a reflection.
+    pub(crate) fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        let vector = |vector: Vec3| map(vector) - map(Vec3::zeros());
         let ribbon = |ribbon: &Ribbon| Ribbon {
-            curve: ribbon.curve.mapped(image),
-            cross: ribbon.cross.mapped(image),
+            curve: ribbon.curve.mapped(&map),
+            cross: ribbon.cross.mapped(vector),
             ..*ribbon
         };
-        let points = self.controls.points.iter().copied().map(image).collect();
+        let controls = Controls {
+            points: self.controls.points.iter().copied().map(vector).collect(),
+            splines: self.controls.splines.iter().map(|spline| spline.mapped(vector)).collect(),
+        };
         Self {
-            origin: image(self.origin),
-            controls: Controls { points, splines: images(&self.controls.splines) },
+            origin: map(self.origin),
+            controls,
             ribbons: self.ribbons.iter().map(ribbon).collect(),
-            boundary: images(&self.boundary),
+            boundary: self.boundary.iter().map(|side| side.mapped(&map)).collect(),
             ..self.clone()
         }
     }

@@ -238,7 +238,7 @@ impl Body {
         let faces = || faces.iter().map(|&face| &self.faces[face]);
         let sides = Bounds::of_curves(faces().flat_map(|face| face.patch.boundary()));
         let within = |face: &BodyFace| match face.patch.trimmed().map(|patch| (patch.surface(), patch.center)) {
-            Some((fixed, _)) if fixed.window().is_some() => fixed.bulge(),
+            Some((fixed, _)) if face.patch.is_fixed() => fixed.bulge(),
             Some((spline, center)) => Some(Bounds::of([center.unwrap_or_else(|| spline.inner_point())])),
             None => Some(Bounds::of([face.patch.middle()])),
         };

@@ -56,8 +56,13 @@ fn spline_patch(model: &Model, id: FaceId, goal: Goal) -> Result<Patch> {
 /// A face with this trimmed surface.
 pub fn stored_patch(model: &Model, id: FaceId, solved: Arc<Solved>) -> Patch {
     let face = model.face(id);
+    // A spline can also be asked of a face in one of the papers' schemes, for comparison.
+    let scheme = if face.is_fixed() { Scheme::Fixed } else { Scheme::Spline };
     let rim = face.coedges().map(|coedge| model.closed_curve_of(coedge)).collect();
-    Patch { geometry: Geometry::Trimmed(TrimmedPatch::new(solved, rim, face.spline_center())), spans: model.spans(id) }
+    Patch {
+        geometry: Geometry::Trimmed(TrimmedPatch::new(solved, rim, face.spline_center(), scheme)),
+        spans: model.spans(id),
+    }
 }
 
 /// What a surface has reached is always measured, so that a file that was edited by hand cannot hide a gap.

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::fairing::{Effort, Follower, Goal};
 use crate::fields;
 use crate::fields::Estimator;
-use crate::geometry::{Carrier, Solved};
+use crate::geometry::Solved;
 use crate::math::Curve;
 use crate::model::{Change, Coedge, Edge, EdgeId, Face, FaceId, Lean, Model};
 use crate::schemes::Scheme;
@@ -188,7 +188,7 @@ fn follow(model: &Model, id: FaceId, follower: &mut Option<Follower>) -> Result<
 fn settle_seam(model: &mut Model, id: FaceId) {
     let face = model.face(id);
     if let Some(seam) = face.ring_seam().and_then(|seam| face.coedges().nth(seam))
-        && let Some(Carrier::Spline(net)) = face.solved.as_ref().map(|solved| &solved.surface.carrier)
+        && let Some(net) = face.solved.as_ref().and_then(|solved| solved.surface.quintic())
     {
         let curve = Curve::polynomial(net.v.clone(), net.poles[..net.v.count()].to_vec());
         let curve = if seam.reversed { curve.reversed() } else { curve };

@@ -28,7 +28,7 @@ fn with_split_trims(face: &Face, edge: EdgeId, t: f64) -> Option<Trimmed> {
         .loops()
         .zip(&solved.surface.loops)
         .map(|(coedges, trims)| coedges.into_iter().zip(trims).flat_map(halves).collect());
-    Some(Trimmed::new(solved.surface.carrier.clone(), loops.collect()))
+    Some(Trimmed::new(solved.surface.window.clone(), loops.collect()))
 }
 
 /// Cuts an edge at a parameter inside it. The first part keeps the id, and the faces on it keep their sides.

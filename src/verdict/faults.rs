@@ -67,7 +67,7 @@ pub fn faults(model: &Model, body: &Body) -> Vec<Fault> {
     let gap =
         |&gap: &Gap| Fault { kind: FaultKind::Gap(gap), text: gap.to_string(), place: gap.ends[0], edges: vec![] };
     let mut faults: Vec<Fault> = gaps.iter().map(gap).collect();
-    if body.faces.iter().any(|face| face.patch.window().is_none()) {
+    if body.faces.iter().any(|face| !face.patch.is_fixed()) {
         let facets: Vec<Facets> = body.faces.par_iter().map(Facets::new).collect();
         faults.extend(body.shells.iter().filter_map(|shell| without_volume(body, shell, &facets)));
         faults.extend(clashing(body, &facets));
@@ -182,8 +182,7 @@ fn is_shaped(face: &Face) -> bool {
 
 fn straying(model: &Model, facets: &Facets) -> Option<Fault> {
     let is_plane = |face: &Face| {
-        face.scheme == crate::Scheme::Spline
-            && face.solved.as_ref().is_some_and(|solved| solved.surface.pole_counts().is_none())
+        face.scheme == crate::Scheme::Spline && face.solved.as_ref().is_some_and(|solved| solved.surface.is_plane())
     };
     let face = Some(facets.face).filter(|face| !is_shaped(model.face(face.id)) && !is_plane(model.face(face.id)))?;
     let Miss { amount: distance, place } = stray(&face.patch, facets.samples.iter().map(|sample| sample.position))?;

@@ -8,7 +8,7 @@ use crate::curves::Gap;
 use crate::document::Scene;
 use crate::fairing::tolerance;
 use crate::fields;
-use crate::geometry::{Geometry, Patch, Reached, Trimmed};
+use crate::geometry::{Geometry, Patch, Reached};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Miss, Vec2, Vec3, angle, largest, max_by_score, short, short_point};
 use crate::model::{Coedge, Face, FaceId, Model};
@@ -130,12 +130,12 @@ pub fn shortened<W: From<String>>(mut warnings: Vec<W>, kind: &str) -> Vec<W> {
 pub fn patch_warnings(patch: &Patch, folded: bool, size: f64) -> Vec<String> {
     let mut warnings: Vec<String> = folded.then(|| "the surface folds over itself".into()).into_iter().collect();
     let middle = if patch.polygon().is_some() { Vec2::zeros() } else { Vec2::repeat(0.5) };
-    if patch.window().is_none() && patch.try_sample(middle).is_none() {
+    if !patch.is_fixed() && patch.try_sample(middle).is_none() {
         warnings.push("the surface has no area in its middle".into());
     }
     match &patch.geometry {
         Geometry::Polygon(patch) => warnings.extend(polygon_warnings(patch)),
-        Geometry::Trimmed(_) if patch.window().is_some() => {}
+        Geometry::Trimmed(_) if patch.is_fixed() => {}
         Geometry::Trimmed(patch) => {
             let located = |miss: Shortfall| format!("the spline misses {} at {}", miss.text, short_point(miss.place));
             warnings.extend(shortfalls(&patch.solved.reached, size).into_iter().map(located));
@@ -198,14 +198,6 @@ pub fn shortfalls(reached: &Reached, size: f64) -> Vec<Shortfall> {
         beyond(reached.curvature, tolerance::CURVATURE, "the curvature", 100.0, "%"),
     ];
     all.into_iter().flatten().collect()
-}
-
-pub fn carrier_text(surface: &Trimmed) -> String {
-    match (surface.window(), surface.pole_counts()) {
-        (Some(window), _) => window.surface().description(),
-        (None, Some([u, v])) => format!("{u} × {v} poles"),
-        (None, None) => "a plane".into(),
-    }
 }
 
 /// What a spline has reached, in a line.

@@ -16,9 +16,9 @@ use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::lines::OwnLines;
 use crate::app::view::pane::Panes;
 use crate::formats::ExportOptions;
-use crate::model::{Body, BodyFace};
 use crate::nurbs::{Conversion, Quality};
 use crate::progress::Progress;
+use crate::solve::{Body, BodyFace};
 
 const MAX_NET_LINES: usize = 30_000;
 const TRIM_CURVE: Color = Color::srgb(1.0, 0.43, 0.78);
@@ -31,7 +31,7 @@ pub struct ExportPreview {
 impl ExportPreview {
     /// Without the faces of parts, which are written as they came.
     fn converted_patches(&self) -> impl Iterator<Item = (&Conversion, &BodyFace)> {
-        let patches = self.conversions.iter().zip(&self.body.faces).filter(|(_, face)| face.patch.window().is_none());
+        let patches = self.conversions.iter().zip(&self.body.faces).filter(|(_, face)| !face.patch.is_fixed());
         patches.filter_map(|(result, face)| Some((&result.as_ref().ok()?.0, face)))
     }
 }

@@ -12,7 +12,7 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::counted;
 use crate::app::state::workspace::Workspace;
-use crate::document::REBUILT_POINTS;
+use crate::operations::rebuilding::REBUILT_POINTS;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, curves_ui);

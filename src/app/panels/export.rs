@@ -244,8 +244,7 @@ fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
     if !framable.is_empty() {
         frame_ui(ui, &framable, &mut panel.goals.frame_degree, &mut panel.edits);
     }
-    let patches: Vec<_> =
-        body.originals().iter().enumerate().filter(|(_, face)| face.patch.window().is_none()).collect();
+    let patches: Vec<_> = body.originals().iter().enumerate().filter(|(_, face)| !face.patch.is_fixed()).collect();
     if patches.is_empty() {
         return;
     }

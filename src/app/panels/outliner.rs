@@ -12,8 +12,9 @@ use crate::app::state::edits::{Edits, Opened};
 use crate::app::state::selection::{Item, Selection};
 use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::marks::Lit;
-use crate::document::{Edit, Setting};
+use crate::document::Edit;
 use crate::model::{EdgeId, FaceId, Model};
+use crate::operations::shaping::Setting;
 
 const ROW_HEIGHT: f32 = 19.0;
 const INDENT: f32 = 10.0;
@@ -92,7 +93,7 @@ fn describe(model: &Model, item: Item) -> Option<(String, String)> {
         Item::Face(id) => {
             let face = model.faces().get(&id)?;
             let fixed_kind =
-                face.solved.as_ref().and_then(|solved| solved.surface.window()).map(|window| window.surface().kind());
+                face.solved.as_ref().filter(|_| face.is_fixed()).map(|solved| solved.surface.window.surface().kind());
             Some((face.label(id), fixed_kind.map_or(face.scheme.to_string(), String::from)))
         }
         Item::Edge(id) => {

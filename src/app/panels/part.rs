@@ -9,7 +9,6 @@ use crate::app::shell::widgets::{Buttons, note_ui, section_ui, value_ui};
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::workspace::Workspace;
-use crate::verdict::report::carrier_text;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, faces_ui);
@@ -31,7 +30,7 @@ fn faces_ui(
     section_ui(ui, "Face", |ui| {
         match face.solved.as_ref().filter(|_| faces.len() == 1) {
             Some(solved) => {
-                note_ui(ui, format!("{}: {}", face.label(faces[0]), carrier_text(&solved.surface)));
+                note_ui(ui, format!("{}: {}", face.label(faces[0]), solved.surface.window.surface().description()));
                 let names = face.source.iter().flat_map(|source| [("Part", &source.product), ("Body", &source.name)]);
                 for (label, name) in names.filter(|(_, name)| !name.is_empty()) {
                     value_ui(ui, label, "As the file names it", name.replace(char::is_control, " "));

@@ -11,10 +11,10 @@ use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::sentence;
 use crate::app::view::handles::{ShownHandles, style};
-use crate::document::{about, translation};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Vec3, mean};
 use crate::model::Model;
+use crate::operations::patterns::{about, translation};
 
 const TYPE_OR_DRAG: &str = "Click a number to type it, or drag it sideways";
 /// A selection of more curves than this is not measured every frame.

@@ -14,13 +14,12 @@ use crate::app::state::tool::Tool;
 use crate::app::state::units::Unit;
 use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::shown::ShownModel;
-use crate::document::{Edit, Setting};
-use crate::fairing::Reached;
-use crate::math::Miss;
-use crate::math::short;
+use crate::document::Edit;
+use crate::geometry::Reached;
+use crate::math::{Miss, short};
 use crate::model::FaceId;
+use crate::operations::shaping::Setting;
 use crate::schemes::{Center, Scheme};
-use crate::verdict::report::carrier_text;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Inspector, splines_ui);
@@ -67,7 +66,7 @@ fn splines_ui(
 fn reached_ui(ui: &mut Ui, workspace: &Workspace, faces: &[FaceId], unit: Unit) {
     let solved: Vec<_> = faces.iter().filter_map(|&id| workspace.model().face(id).solved.as_ref()).collect();
     if let [only] = solved[..] {
-        value_ui(ui, "Surface", "What is exported", carrier_text(&only.surface));
+        value_ui(ui, "Surface", "What is exported", only.surface.window.surface().description());
     }
     let worst = |of: fn(&Reached) -> Option<Miss>| {
         solved.iter().filter_map(|solved| of(&solved.reached)).map(|miss| miss.amount).reduce(f64::max)

@@ -53,10 +53,10 @@ pub fn plugin(app: &mut App) {
 
 fn thumbnail(sample: &SampleScene, light_theme: bool, size: [usize; 2]) -> Result<egui::ColorImage> {
     let model = sample.scene()?.model;
-    let view = View::at_resolution(&solve::body(model)?, RESOLUTION, default(), None)?;
+    let view = View::at_resolution(&solve::body(&model)?, RESOLUTION, default(), None)?;
     let picture = Picture {
         views: vec![view],
-        curves: solve::polylines(model),
+        curves: solve::polylines(&model),
         shading: default(),
         automatic_range: false,
         camera: None,

@@ -2,7 +2,7 @@
 
 use bevy::prelude::Resource;
 
-use crate::document::optimise::DEFAULT_MAX_DEGREE;
+use crate::operations::optimise::DEFAULT_MAX_DEGREE;
 
 #[derive(Resource)]
 pub struct Goals {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use bevy::prelude::Resource;
 
-use crate::document::Handle;
 use crate::model::{EdgeId, FaceId, Model};
+use crate::operations::handles::Handle;
 
 #[derive(Resource, Default, Clone, Debug, PartialEq)]
 pub struct Selection {

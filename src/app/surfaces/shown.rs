@@ -48,8 +48,8 @@ impl<'s> ShownModel<'_, 's> {
         let scheme = view.unwrap_or(face.scheme);
         let is_current = match patch.polygon() {
             Some(polygon) => scheme.is_polygonal() && !face.is_fixed() && polygon.sides() == face.sides.len(),
-            None if face.is_fixed() => patch.window().is_some(),
-            None => scheme == Scheme::Spline && patch.window().is_none(),
+            None if face.is_fixed() => patch.is_fixed(),
+            None => scheme == Scheme::Spline && !patch.is_fixed(),
         };
         (is_current && patch.spans.len() == face.edges().count()).then_some(patch)
     }

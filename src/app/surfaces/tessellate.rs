@@ -62,8 +62,8 @@ impl Tessellation {
             }
         }
         self.bounds = Some(Bounds::of(self.samples.iter().map(|sample| sample.position)));
-        self.folded = patch.window().is_none()
-            && folded_fraction(&self.layout.triangles, |index| self.samples[index].normal) > 0.0;
+        self.folded =
+            !patch.is_fixed() && folded_fraction(&self.layout.triangles, |index| self.samples[index].normal) > 0.0;
     }
 }
 

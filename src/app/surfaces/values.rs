@@ -13,10 +13,11 @@ use super::tessellate::{Tessellation, refill};
 use crate::analysis::{Deviation, signed_distance};
 use crate::app::state::stage::Stage;
 use crate::app::state::workspace::Workspace;
-use crate::document::{Edit, Handle};
+use crate::document::Edit;
 use crate::geometry::Patch;
 use crate::math::{Vec2, Vec3};
 use crate::model::FaceId;
+use crate::operations::handles::Handle;
 use crate::render::{Mode, Shading, automatic_range};
 use crate::schemes::{PolygonPatch, Sample, Scheme};
 use crate::solve;
@@ -225,7 +226,7 @@ pub fn measure(
         let other = if mode == Mode::Difference { base } else { moved }.map(|other| OtherSurface::beside(patch, other));
         let value = |(sample, &at): (&Sample, &Vec2)| match mode {
             Mode::Deviation => signed_distance(mesh?, sample.position, sample.normal),
-            _ if patch.window().is_some() => None,
+            _ if patch.is_fixed() => None,
             Mode::Difference => Some((other.as_ref()?.nearest(sample.position, at) - sample.position).norm()),
             _ => Influence { handle: blended?.0, step, moved: other.as_ref() }.on(surface.face, patch, sample, at),
         };

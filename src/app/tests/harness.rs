@@ -5,17 +5,15 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape};
 
 use crate::app::headless::Headless;
-use crate::app::state::workspace::Workspace;
-
 use crate::app::state::status::{Remark, Status};
-
+use crate::app::state::workspace::Workspace;
 use crate::app::view::handles::ShownHandles;
 use crate::app::view::pane::Panes;
-
-use crate::document::{Handle, Scene};
+use crate::document::Scene;
 use crate::formats::samples::SAMPLES;
 use crate::math::Vec3;
 use crate::model::Model;
+use crate::operations::handles::Handle;
 
 #[derive(Deref, DerefMut)]
 pub struct Modeler {

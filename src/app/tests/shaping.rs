@@ -3,7 +3,7 @@
 use bevy_egui::egui::{PointerButton, Shape, vec2};
 
 use super::harness::{Modeler, sample};
-use crate::document::Handle;
+use crate::operations::handles::Handle;
 
 #[test]
 fn every_kind_of_edit_is_one_undo_step() {

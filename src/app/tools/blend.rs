@@ -13,9 +13,11 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::snapping::Snapper;
-use crate::document::{BlendEnd, Edit, blend_curve};
+use crate::curves::DEFAULT_JOIN_TOLERANCE;
+use crate::document::Edit;
 use crate::fairing::Continuity;
-use crate::model::{Coedge, DEFAULT_JOIN_TOLERANCE};
+use crate::model::Coedge;
+use crate::operations::blending::{BlendEnd, blend_curve};
 
 /// The length of the stroke that shows which way a blend leaves, in points on the screen.
 const POINTER: f64 = 36.0;

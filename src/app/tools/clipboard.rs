@@ -14,9 +14,10 @@ use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::{Status, counted};
 use crate::app::state::workspace::Workspace;
-use crate::document::{Copies, Edit, Scene};
+use crate::document::{Edit, Scene};
 use crate::model::Model;
 use crate::operations::copies;
+use crate::operations::copying::Copies;
 
 struct Clipping {
     piece: Arc<Model>,

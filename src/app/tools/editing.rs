@@ -9,9 +9,11 @@ use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
 use crate::app::state::status::Status;
 use crate::app::state::workspace::Workspace;
-use crate::document::{Edit, Handle, Setting};
+use crate::document::Edit;
 use crate::fairing::Continuity;
 use crate::model::Model;
+use crate::operations::handles::Handle;
+use crate::operations::shaping::Setting;
 use crate::schemes::Scheme;
 
 pub fn plugin(app: &mut App) {

@@ -21,11 +21,13 @@ use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::marks::MAX_MARKS;
 use crate::app::view::pane::{Pane, Panes, nearest_on_segment};
 use crate::app::view::picking::PICK_RADIUS;
-use crate::document::{Edit, HoleFill, Holes};
+use crate::document::Edit;
 use crate::math::{Vec3, mean, min_by_score};
-use crate::model::{EdgeId, Loop, Model, Rim};
+use crate::model::{EdgeId, Loop, Model};
+use crate::operations::holes::{HoleFill, Holes};
 use crate::progress::Progress;
 use crate::regions;
+use crate::regions::Rim;
 
 /// How far from a rim a click still picks it, in points on the screen. Nothing else can be meant.
 const RIM_REACH: f32 = 40.0;

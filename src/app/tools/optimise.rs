@@ -3,7 +3,8 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use crate::app::shell::commands::Command::{self, *};
+use crate::app::shell::commands::Command;
+use crate::app::shell::commands::Command::*;
 use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::{Edits, Then};
 use crate::app::state::goals::Goals;
@@ -14,11 +15,13 @@ use crate::app::state::status::{Status, sentence};
 use crate::app::state::tasks::Tasks;
 use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::values::Look;
-use crate::document::optimise::{self, Outcome};
-use crate::document::{Edit, Scene, onto_mesh};
+use crate::document::{Edit, Scene};
 use crate::error::Result;
 use crate::fit::FitGoal;
 use crate::model::{EdgeId, FaceId};
+use crate::operations::optimise;
+use crate::operations::optimise::Outcome;
+use crate::operations::snap::onto_mesh;
 use crate::progress::Progress;
 
 const ON_PATCHES: [Command; 5] = [Fair, MatchSpline, Unfold, Fit, TakeNormals];

@@ -11,8 +11,9 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::view::pane::Panes;
 use crate::app::view::picking::Picker;
-use crate::document::{Edit, Handle};
+use crate::document::Edit;
 use crate::math::reflect;
+use crate::operations::handles::Handle;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, point.run_if(using(Tool::Pin)).in_set(Phase::Point));

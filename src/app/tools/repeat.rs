@@ -20,10 +20,12 @@ use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::marks::MAX_MARKS;
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::Snapper;
-use crate::document::{Copies, Edit, Pattern};
+use crate::document::Edit;
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{Bounds, Vec3};
 use crate::operations::copies;
+use crate::operations::copying::Copies;
+use crate::operations::patterns::Pattern;
 
 const COUNTS: std::ops::RangeInclusive<usize> = 2..=1000;
 

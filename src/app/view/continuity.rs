@@ -21,10 +21,10 @@ use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::lines::OwnLines;
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{min_by_score, short};
-use crate::model::BodyEdge;
 use crate::progress::Progress;
 use crate::render::ColorMap;
 use crate::solve;
+use crate::solve::BodyEdge;
 
 const SEGMENTS: usize = 24;
 
@@ -116,7 +116,7 @@ fn measure(workspace: Res<Workspace>, mut map: ResMut<ContinuityMap>, mut pace: 
     map.edges.want(workspace.revision, &mut pace, || {
         let model = workspace.model().clone();
         move |_: &Progress| {
-            let body = solve::body(model)?;
+            let body = solve::body(&model)?;
             let measured = |edge: &BodyEdge| {
                 Some(SharedEdge {
                     is_sharp: edge.sharp,

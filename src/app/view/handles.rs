@@ -17,10 +17,12 @@ use crate::app::state::selection::Selection;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
-use crate::document::{Edit, Handle, curve_handles, patch_handles, ribbon_row, spline_ribbons};
+use crate::document::Edit;
 use crate::geometry::Patch;
 use crate::math::{Vec3, steps};
 use crate::model::{EdgeId, FaceId};
+use crate::operations::handles::{Handle, ribbon_row, spline_ribbons};
+use crate::operations::offered::{curve_handles, patch_handles, weight_point};
 use crate::schemes::{PolygonPatch, Scheme};
 
 /// More selected faces or curves than this show no handles: they could not be told apart.
@@ -147,7 +149,7 @@ impl ShownHandles<'_, '_> {
         let ink = Color32::from_gray(if self.preferences.light_theme { 70 } else { 200 });
         for (id, patch) in self.faces(pane.scheme) {
             let Some(patch) = patch.polygon() else {
-                if patch.window().is_none() {
+                if !patch.is_fixed() {
                     self.paint_spline_controls(pane, id);
                 }
                 continue;

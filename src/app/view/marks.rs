@@ -18,9 +18,9 @@ use crate::app::state::units::Unit;
 use crate::app::surfaces::index::Faulty;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
-use crate::document::faults::FaultKind;
 use crate::model::{EdgeId, FaceId};
 use crate::render::Mode;
+use crate::verdict::faults::FaultKind;
 use crate::verdict::report::shortfalls;
 
 /// No overlay draws more than this many of its kind, so that a huge scene stays quick.

@@ -9,7 +9,7 @@ use super::{SidePlace, Sweep, on_side};
 use crate::error::{Result, bail};
 use crate::fairing::{Border, Continuity, Effort, Problem, tolerance, trim};
 use crate::geometry::functions::{DEGREE, Functions, spans};
-use crate::geometry::{Carrier, Quintic, Trimmed};
+use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::MIN_DIVISOR;
 use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
 use crate::schemes::{Sample, mean_curvature_factors};
@@ -142,7 +142,7 @@ pub fn solve(problem: &Problem, sweep: &Sweep, effort: Effort, allowed_gap: f64)
         trim::following(&net, &border.curve, foot, allowed_gap)
     };
     let trims = borders.iter().enumerate().map(trim).collect();
-    Ok(Trimmed::new(Carrier::Spline(net), vec![trims]))
+    Ok(Trimmed::of_quintic(net, vec![trims]))
 }
 
 /// The nearest point of one of the net's borders, from close by.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{FaceLayout, LaidOut, PartCoedge};
 use crate::fairing::Continuity;
-use crate::geometry::{Carrier, Trimmed};
+use crate::geometry::Trimmed;
 use crate::math::{Vec3, angle, largest};
 use crate::model::{Coedge, EdgeId, Face, FaceId, Model, Source};
 use crate::schemes::Scheme;
@@ -20,7 +20,7 @@ const CREASE_PROBES: [f64; 3] = [0.1, 0.5, 0.9];
 
 impl From<FaceLayout> for Trimmed {
     fn from(FaceLayout { window, trims }: FaceLayout) -> Self {
-        Self::new(Carrier::Fixed(window), trims)
+        Self::new(window, trims)
     }
 }
 

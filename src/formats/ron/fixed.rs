@@ -8,14 +8,15 @@ use crate::geometry::{Axes, Chart, Surface, Window};
 use crate::limits::MAX_COORDINATE;
 use crate::math::{Basis, NurbsSurface, Vec2};
 
-pub fn record(surface: &Surface) -> FixedRecord {
+/// `None` for the surfaces that patches are filled with, which are stored in other ways.
+pub fn record(surface: &Surface) -> Option<FixedRecord> {
     let axes = |axes: &Axes| AxesRecord {
         origin: point_record(&axes.origin),
         x: point_record(&axes.x),
         y: point_record(&axes.y),
         z: point_record(&axes.z),
     };
-    match surface {
+    Some(match surface {
         Surface::Plane(own) => FixedRecord::Plane { axes: axes(own) },
         &Surface::Cylinder { axes: ref own, radius } => FixedRecord::Cylinder { axes: axes(own), radius },
         &Surface::Cone { axes: ref own, radius, angle } => FixedRecord::Cone { axes: axes(own), radius, angle },
@@ -40,8 +41,11 @@ pub fn record(surface: &Surface) -> FixedRecord {
                 .filter(|_| surface.poles.iter().any(|pole| pole.w != 1.0))
                 .collect(),
         },
-        Surface::Offset { base, distance } => FixedRecord::Offset { base: Box::new(record(base)), distance: *distance },
-    }
+        Surface::Offset { base, distance } => {
+            FixedRecord::Offset { base: Box::new(record(base)?), distance: *distance }
+        }
+        Surface::Quintic(_) | Surface::Polygon(_) => return None,
+    })
 }
 
 pub fn window(record: FixedRecord, corner: (f64, f64), size: (f64, f64)) -> Result<Window> {

@@ -6,7 +6,7 @@ use super::records::{FieldRecord, Point, ScanRecord, SplineRecord, SurfaceRecord
 use crate::error::{Result, ensure};
 use crate::fairing::Scan;
 use crate::geometry::functions::DEGREE;
-use crate::geometry::{Carrier, Plane, Quintic, Trimmed};
+use crate::geometry::{Plane, Quintic, Surface, Trimmed, Window};
 use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_PINS, MAX_SPLINE_POLES, MAX_TRIM_COORDINATE};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Vec3};
@@ -78,19 +78,17 @@ pub fn trimmed(surface: SurfaceRecord, trims: Vec<Vec<SplineRecord<(f64, f64)>>>
         spline(record.degree, record.inner_knots, points, record.weights)
     };
     let loops = trims.into_iter().map(|trims| trims.into_iter().map(trim).collect()).collect::<Result<_>>()?;
-    Ok(Trimmed::new(carrier(surface)?, loops))
+    Ok(Trimmed::new(window(surface)?, loops))
 }
 
-fn carrier(record: SurfaceRecord) -> Result<Carrier> {
+fn window(record: SurfaceRecord) -> Result<Window> {
     match record {
         SurfaceRecord::Plane { origin, x, y } => {
             let (x, y) = (point(x)?, point(y)?);
             ensure!(x.dot(&y).abs() < NEGLIGIBLE * x.cross(&y).norm(), "the plane's axes are not at right angles");
-            Ok(Carrier::Plane(Plane { origin: point(origin)?, x, y }))
+            Ok(Plane { origin: point(origin)?, x, y }.into())
         }
-        SurfaceRecord::Fixed { surface, corner, size } => {
-            super::fixed::window(*surface, corner, size).map(Carrier::Fixed)
-        }
+        SurfaceRecord::Fixed { surface, corner, size } => super::fixed::window(*surface, corner, size),
         SurfaceRecord::Quintic { u_knots, v_knots, poles } => {
             let [u, v] = [u_knots, v_knots].map(|knots| Basis::clamped(DEGREE, knots));
             let rises = |basis: &Basis| {
@@ -105,7 +103,7 @@ fn carrier(record: SurfaceRecord) -> Result<Carrier> {
             let needed = u.count() * v.count();
             ensure!(needed <= MAX_SPLINE_POLES, "the surface has {needed} poles; the limit is {MAX_SPLINE_POLES}");
             ensure!(poles.len() == needed, "the surface's knots need {needed} poles, not {}", poles.len());
-            Ok(Carrier::Spline(Quintic::new(u, v, points(poles)?)))
+            Ok(Window::whole(Surface::Quintic(Quintic::new(u, v, points(poles)?))))
         }
     }
 }

@@ -151,7 +151,11 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
         "only a spline has holes, or a stored surface"
     );
     let has_fixed_surface = matches!(record.surface, Some(SurfaceRecord::Fixed { .. }));
-    ensure!(has_fixed_surface == (scheme == Scheme::Fixed), "a fixed face has a fixed surface, and no other face has");
+    let is_plane = matches!(&record.surface, Some(SurfaceRecord::Fixed { surface, .. }) if matches!(**surface, FixedRecord::Plane { .. }));
+    ensure!(
+        is_plane || has_fixed_surface == (scheme == Scheme::Fixed),
+        "a fixed face has a fixed surface, and a spline a plane or a quintic"
+    );
     let color = record.color.map(<[f64; 3]>::from);
     ensure!(color.iter().flatten().all(|part| (0.0..=1.0).contains(part)), "a colour is three numbers from 0 to 1");
     let source = |SourceRecord { product, occurrence, name, number, void }| {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::fairing::Continuity;
 use crate::schemes::Scheme;
 
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 pub type Point = (f64, f64, f64);
 
@@ -162,23 +162,12 @@ pub struct LeanRecord {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum SurfaceRecord {
-    Plane {
-        origin: Point,
-        x: Point,
-        y: Point,
-    },
+    /// Versions 2 and 3 store a flat spline so; later ones as a fixed plane.
+    Plane { origin: Point, x: Point, y: Point },
     /// With the inner knots, and the poles with v running fastest.
-    Quintic {
-        u_knots: Vec<f64>,
-        v_knots: Vec<f64>,
-        poles: Vec<Point>,
-    },
+    Quintic { u_knots: Vec<f64>, v_knots: Vec<f64>, poles: Vec<Point> },
     /// With the rectangle of its own parameters that the square stands for.
-    Fixed {
-        surface: Box<FixedRecord>,
-        corner: (f64, f64),
-        size: (f64, f64),
-    },
+    Fixed { surface: Box<FixedRecord>, corner: (f64, f64), size: (f64, f64) },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::records::*;
 use crate::document::{Backdrop, Scene};
 use crate::error::{Error, Result};
-use crate::geometry::Carrier;
+use crate::geometry::{Surface, Window};
 use crate::math::{Basis, Curve, Vec3};
 use crate::model::{Coedge, Edge, Face, Field, Lean, Side, Source};
 use crate::schemes::{Center, Settings};
@@ -107,22 +107,20 @@ pub fn spline<P>(curve: &Curve, point: fn(&Vec3) -> P) -> SplineRecord<P> {
     }
 }
 
-fn surface(carrier: &Carrier) -> SurfaceRecord {
-    match carrier {
-        Carrier::Plane(plane) => {
-            SurfaceRecord::Plane { origin: point(&plane.origin), x: point(&plane.x), y: point(&plane.y) }
-        }
-        Carrier::Fixed(window) => SurfaceRecord::Fixed {
-            surface: Box::new(super::fixed::record(window.surface())),
-            corner: (window.corner.x, window.corner.y),
-            size: (window.size.x, window.size.y),
-        },
-        Carrier::Spline(net) => SurfaceRecord::Quintic {
+/// `None` for a polygon patch, which is built from its ribbons.
+fn surface(window: &Window) -> Option<SurfaceRecord> {
+    Some(match window.surface() {
+        Surface::Quintic(net) => SurfaceRecord::Quintic {
             u_knots: inner_knots(&net.u),
             v_knots: inner_knots(&net.v),
             poles: net.poles.iter().map(point).collect(),
         },
-    }
+        surface => SurfaceRecord::Fixed {
+            surface: Box::new(super::fixed::record(surface)?),
+            corner: (window.corner.x, window.corner.y),
+            size: (window.size.x, window.size.y),
+        },
+    })
 }
 
 fn patch(id: u32, face: &Face) -> PatchRecord {
@@ -166,7 +164,7 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
             .as_ref()
             .map(|scan| ScanRecord { tolerance: scan.tolerance, points: scan.points.iter().map(point).collect() }),
         leans: face.leans.iter().map(|(edge, own)| (edge.0, lean(own))).collect(),
-        surface: trimmed.map(|trimmed| surface(&trimmed.carrier)),
+        surface: trimmed.and_then(|trimmed| surface(&trimmed.window)),
         trims: trimmed.iter().flat_map(|trimmed| &trimmed.loops).map(trims).collect(),
     }
 }

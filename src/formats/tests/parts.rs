@@ -72,7 +72,7 @@ pub fn iges_faces() -> Vec<(String, f64, &'static str)> {
 }
 
 fn kinds(scene: &Scene) -> Vec<&'static str> {
-    scene.patches().unwrap().iter().map(|patch| patch.window().unwrap().surface().kind()).collect()
+    scene.patches().unwrap().iter().map(|patch| patch.fixed_window().unwrap().surface().kind()).collect()
 }
 
 #[test]

@@ -13,8 +13,9 @@ use std::sync::{Arc, OnceLock};
 
 use polygon_map::PolygonMap;
 
-use super::{Carrier, Solved, Trimmed, Window};
-use crate::math::{Bounds, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, reflect};
+use super::nearest::{nearest_along, nearest_landmark};
+use super::{Quintic, Solved, Surface, Trimmed, Window};
+use crate::math::{Bounds, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, project_onto, reflect};
 use crate::schemes::domain::{Domain, Grid};
 use crate::schemes::{PolygonPatch, Sample, Scheme, SurfacePoint};
 
@@ -23,6 +24,8 @@ pub use triangulation::Triangulation;
 /// The resolution at which a trimmed patch is searched for folds.
 const FOLD_RESOLUTION: usize = 16;
 const FOLD_HALVINGS: usize = 2;
+/// A search on a polygon that ends within this fraction of the way to its boundary may have been stopped by that.
+const NEAR_THE_BOUNDARY: f64 = 0.02;
 
 /// Where one of a face's edges lies on its boundary.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,18 +62,20 @@ pub struct TrimmedPatch {
     pub rim: Vec<Piecewise>,
     /// The point that the designer has made its center.
     pub center: Option<Vec3>,
+    /// What decided its surface.
+    pub scheme: Scheme,
     chart: OnceLock<PolygonMap>,
 }
 
 impl PartialEq for TrimmedPatch {
     fn eq(&self, other: &Self) -> bool {
-        (&self.solved, &self.rim, self.center) == (&other.solved, &other.rim, other.center)
+        (&self.solved, &self.rim, self.center, self.scheme) == (&other.solved, &other.rim, other.center, other.scheme)
     }
 }
 
 impl TrimmedPatch {
-    pub fn new(solved: Arc<Solved>, rim: Vec<Piecewise>, center: Option<Vec3>) -> Self {
-        Self { solved, rim, center, chart: OnceLock::new() }
+    pub fn new(solved: Arc<Solved>, rim: Vec<Piecewise>, center: Option<Vec3>, scheme: Scheme) -> Self {
+        Self { solved, rim, center, scheme, chart: OnceLock::new() }
     }
 
     pub fn surface(&self) -> &Trimmed {
@@ -78,9 +83,12 @@ impl TrimmedPatch {
     }
 }
 
+/// How much of its surface a patch covers.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
+    /// All of a polygon patch, which can then be sampled from tables.
     Polygon(PolygonPatch),
+    /// The part of any surface within loops.
     Trimmed(TrimmedPatch),
 }
 
@@ -103,15 +111,17 @@ impl Patch {
     pub fn sides(&self) -> usize {
         match &self.geometry {
             Geometry::Polygon(patch) => patch.sides(),
-            Geometry::Trimmed(_) if self.window().is_some() => 4,
+            Geometry::Trimmed(_) if self.is_fixed() => 4,
             Geometry::Trimmed(patch) => polygon_map::side_count(patch, &self.spans),
         }
     }
 
     /// The scheme that fills the loop, or [`Scheme::Fixed`] for the face of a CAD part.
     pub fn scheme(&self) -> Scheme {
-        self.polygon()
-            .map_or(if self.window().is_some() { Scheme::Fixed } else { Scheme::Spline }, PolygonPatch::scheme)
+        match &self.geometry {
+            Geometry::Polygon(patch) => patch.scheme(),
+            Geometry::Trimmed(patch) => patch.scheme,
+        }
     }
 
     /// Evaluates the patch at a point of the regular polygon with vertex 0 at (1, 0).
@@ -153,20 +163,32 @@ impl Patch {
         if let Geometry::Polygon(patch) = &self.geometry { Some(patch) } else { None }
     }
 
+    /// The polygon patch that it is all or a part of.
+    pub(crate) fn polygon_surface(&self) -> Option<&PolygonPatch> {
+        match self.trimmed().map(|patch| patch.surface().window.surface()) {
+            Some(Surface::Polygon(whole)) => Some(whole),
+            _ => self.polygon(),
+        }
+    }
+
     pub(crate) fn trimmed(&self) -> Option<&TrimmedPatch> {
         if let Geometry::Trimmed(patch) = &self.geometry { Some(patch) } else { None }
     }
 
-    /// The surface of a fixed face.
-    pub(crate) fn window(&self) -> Option<&Window> {
-        self.trimmed()?.surface().window()
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.scheme() == Scheme::Fixed
+    }
+
+    /// The window of a fixed face on its surface.
+    pub(crate) fn fixed_window(&self) -> Option<&Window> {
+        self.trimmed().filter(|_| self.is_fixed()).map(|patch| &patch.surface().window)
     }
 
     /// The point of the patch's own domain that a point of the regular polygon stands for.
     pub(crate) fn site_of(&self, at: Vec2) -> Vec2 {
         match &self.geometry {
             Geometry::Polygon(_) => at,
-            Geometry::Trimmed(patch) if self.window().is_some() => {
+            Geometry::Trimmed(patch) if self.is_fixed() => {
                 patch.surface().clamp(Vec2::new(1.0 + at.x + at.y, 1.0 - at.x + at.y) / 2.0)
             }
             Geometry::Trimmed(patch) => {
@@ -220,9 +242,27 @@ impl Patch {
 
     /// The domain point nearest to `target`, searching downhill from `near`.
     pub(crate) fn closest_from(&self, target: Vec3, near: Vec2) -> Vec2 {
+        let patch = match &self.geometry {
+            Geometry::Polygon(patch) => patch,
+            Geometry::Trimmed(patch) => return patch.surface().closest_from(target, near),
+        };
+        let (foot, domain) = (patch.closest_from(target, near), patch.blend.domain());
+        if domain.gauge(foot) < 1.0 - NEAR_THE_BOUNDARY {
+            return foot;
+        }
+        let side = |side: usize| Piecewise::bezier(&[0.0, 1.0].map(|s| domain.side_point(side, s).push(0.0)));
+        let sides: Vec<Piecewise> = (0..patch.sides()).map(side).collect();
+        let candidates = [foot].into_iter().chain(nearest_along(&sides, |at| patch.position(at), target));
+        min_by_score(candidates, |&at| (patch.position(at) - target).norm_squared()).unwrap_or(foot)
+    }
+
+    /// The foot of a point that lies over the patch. Any other gets a point on the boundary, which need not be the
+    /// nearest: that is the slow part of [`Self::closest`].
+    pub(crate) fn foot(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
+        let near = nearest_landmark(landmarks, target);
         match &self.geometry {
             Geometry::Polygon(patch) => patch.closest_from(target, near),
-            Geometry::Trimmed(patch) => patch.surface().closest_from(target, near),
+            Geometry::Trimmed(patch) => patch.surface().clamp(project_onto(|at| self.jet(at), target, near)),
         }
     }
 
@@ -236,9 +276,9 @@ impl Patch {
         }
     }
 
+    /// The domain point nearest to `target`.
     pub(crate) fn closest(&self, target: Vec3, landmarks: &[(Vec2, Vec3)]) -> Vec2 {
-        let nearest = min_by_score(landmarks, |(_, point)| (point - target).norm_squared());
-        self.closest_from(target, nearest.map_or(Vec2::zeros(), |(at, _)| *at))
+        self.closest_from(target, nearest_landmark(landmarks, target))
     }
 
     /// About the farthest that any of its points lies from another surface.
@@ -273,10 +313,10 @@ impl Patch {
     pub(crate) fn is_folded(&self) -> bool {
         match &self.geometry {
             Geometry::Polygon(patch) => patch.is_folded(),
-            Geometry::Trimmed(_) if self.window().is_some() => false,
+            Geometry::Trimmed(_) if self.is_fixed() => false,
             Geometry::Trimmed(patch) => {
                 let may_turn_over =
-                    matches!(&patch.surface().carrier, Carrier::Spline(net) if !net.lies_over_a_plane());
+                    !patch.surface().is_plane() && !patch.surface().quintic().is_some_and(Quintic::lies_over_a_plane);
                 polygon::self_crossing(&patch.surface().outlines).is_some() || (may_turn_over && self.mesh_turns_over())
             }
         }
@@ -306,11 +346,11 @@ impl Patch {
     pub(crate) fn reflected(&self, axis: usize) -> Self {
         let image = |point| reflect(point, axis);
         let geometry = match &self.geometry {
-            Geometry::Polygon(patch) => Geometry::Polygon(patch.reflected(axis)),
+            Geometry::Polygon(patch) => Geometry::Polygon(patch.mapped(image)),
             Geometry::Trimmed(patch) => {
                 let solved = Solved { surface: patch.surface().mapped(image), reached: patch.solved.reached.clone() };
                 let rim = patch.rim.iter().map(|curve| curve.mapped(image)).collect();
-                Geometry::Trimmed(TrimmedPatch::new(Arc::new(solved), rim, patch.center.map(image)))
+                Geometry::Trimmed(TrimmedPatch::new(Arc::new(solved), rim, patch.center.map(image), patch.scheme))
             }
         };
         Self { geometry, spans: self.spans.clone() }

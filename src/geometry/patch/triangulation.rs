@@ -120,7 +120,7 @@ impl Patch {
             }
             Geometry::Trimmed(patch) => patch,
         };
-        let warped = self.window().map(|window| (window, WarpedLattice::new(window, resolution)));
+        let warped = self.fixed_window().map(|window| (window, WarpedLattice::new(window, resolution)));
         let mut rim = vec![];
         let mut loops = vec![];
         let mut coedges = self.spans.iter().enumerate();
@@ -147,7 +147,7 @@ impl Patch {
             None => delaunay::triangulate(&loops, Lattice::for_spline(resolution)),
         };
         let point = |vertex: u32| rim.get(vertex as usize).map(|on| (on.coedge_index, on.step)).ok_or(vertex);
-        if self.window().is_some() {
+        if self.is_fixed() {
             triangles.retain(|&[a, b, c]| point(a) != point(b) && point(b) != point(c) && point(c) != point(a));
             return Triangulation { sites, triangles, rim, ..Triangulation::default() };
         }
@@ -164,7 +164,7 @@ impl Patch {
             Geometry::Trimmed(patch) => {
                 let divide = |(curve, span): (&Piecewise, &Span)| {
                     let curve = curve.clone().reversed_if(span.is_reversed());
-                    match self.window() {
+                    match self.fixed_window() {
                         Some(_) => Triangulation::part_division(&curve, resolution),
                         None => Triangulation::division(
                             &curve,

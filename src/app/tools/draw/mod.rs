@@ -26,10 +26,10 @@ use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::PICK_RADIUS;
 use crate::app::view::rig::axes_along;
 use crate::app::view::snapping::{Snap, Snapper, catch};
+use crate::curves::DEFAULT_JOIN_TOLERANCE;
 use crate::document::Edit;
 use crate::error::Result;
 use crate::math::{Bounds, Vec3};
-use crate::model::DEFAULT_JOIN_TOLERANCE;
 use crate::operations::imprint;
 
 /// By the axis at right angles to them; `None` faces the eye.

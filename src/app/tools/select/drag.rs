@@ -7,8 +7,9 @@ use super::gizmo::Grip;
 use crate::app::shell::keys::Keys;
 use crate::app::shell::theme::{AXIS_COLORS, HIGHLIGHT};
 use crate::app::view::pane::Pane;
-use crate::document::{Handle, translation};
 use crate::math::Vec3;
+use crate::operations::handles::Handle;
+use crate::operations::patterns::translation;
 
 /// The fraction of the pointer's motion that is left with Shift.
 const FINE: f32 = 0.1;

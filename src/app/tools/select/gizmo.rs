@@ -8,8 +8,8 @@ use nalgebra::{Affine3, Matrix3, Rotation3, Unit};
 use crate::app::shell::theme::{AXIS_COLORS, HIGHLIGHT};
 use crate::app::view::pane::{Pane, nearest_on_segment};
 use crate::app::view::picking::PICK_RADIUS;
-use crate::document::{about, translation};
 use crate::math::{Vec3, min_by_score, signed_angle, steps};
+use crate::operations::patterns::{about, translation};
 
 /// The length of an arrow on the screen.
 const REACH: f64 = 90.0;

@@ -24,8 +24,9 @@ use crate::app::state::tool::{Tool, using};
 use crate::app::view::handles::{Handles, Hovered, ShownHandles, style};
 use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::{PICK_RADIUS, Picker};
-use crate::document::{Handle, translation};
 use crate::math::{Bounds, Vec3, min_by_score, short};
+use crate::operations::handles::Handle;
+use crate::operations::patterns::translation;
 
 #[derive(Resource, Default)]
 struct Selecting {

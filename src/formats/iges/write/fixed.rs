@@ -12,7 +12,12 @@ pub type Parameters = Box<dyn Fn(Vec2) -> Vec2>;
 
 impl Writer {
     /// The entity, and its parameters unless it has none that the face's loops stay within.
-    pub(super) fn fixed_surface(&mut self, window: &Window, flipped: bool) -> (usize, Option<Parameters>) {
+    pub(super) fn fixed_surface(
+        &mut self,
+        window: &Window,
+        flipped: bool,
+        tolerance: f64,
+    ) -> (usize, Option<Parameters>) {
         /// A face's window has a margin, which may reach this far past its spline.
         const OVERSHOOT: f64 = 1e-3;
         let sign = if flipped { -1.0 } else { 1.0 };
@@ -39,6 +44,7 @@ impl Writer {
                     (fits(0) && fits(1)).then(|| Box::new(move |at| if flipped { own(at).yx() } else { own(at) }) as _),
                 )
             }
+            Surface::Quintic(_) | Surface::Polygon(_) => self.as_nurbs(window, flipped, tolerance),
             Surface::Extrusion { profile, direction } => {
                 let [from, to] = [flipped, !flipped].map(|is_far| direction * own(Vec2::repeat(f64::from(is_far))).y);
                 let directrix = self.curve(&profile.curve.mapped(|point| point + from), DEPENDENT);
@@ -62,7 +68,7 @@ impl Writer {
                 } else {
                     base.jet(Vec2::repeat(0.5))
                 };
-                let (id, parameters) = self.fixed_surface(&base, flipped);
+                let (id, parameters) = self.fixed_surface(&base, flipped, tolerance);
                 let normal = coordinates([unit(middle.u.cross(&middle.v)) * sign].into_iter());
                 (self.entity(140, 0, DEPENDENT, &[normal, reals([distance * sign]), integers(&[id])]), parameters)
             }
@@ -82,6 +88,13 @@ impl Writer {
                 (id, (size.x < (1.0 + OVERSHOOT) * sweep && (!is_spline || fits(1))).then(|| Box::new(parameters) as _))
             }
         }
+    }
+
+    /// For a window on all of a spline, or on a plane, whose NURBS form has the window's own parameters.
+    pub(super) fn as_nurbs(&mut self, window: &Window, flipped: bool, tolerance: f64) -> (usize, Option<Parameters>) {
+        let surface = window.to_nurbs(tolerance).surface;
+        let id = self.surface(&if flipped { surface.transposed() } else { surface });
+        (id, Some(Box::new(move |at| if flipped { at.yx() } else { at })))
     }
 
     fn line(&mut self, ends: [Vec3; 2]) -> usize {

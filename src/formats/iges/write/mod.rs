@@ -14,7 +14,7 @@ use crate::formats::text::{Real, time_stamp};
 use crate::geometry::joints;
 use crate::math::{Curve, Vec3, largest};
 use crate::model::Color;
-use crate::nurbs::{Brep, BrepCoedge, BrepFace, BrepSurface, NurbsSurface};
+use crate::nurbs::{Brep, BrepCoedge, BrepFace, NurbsSurface};
 use crate::solve::Shell;
 
 /// Status numbers: independent; part of another entity; part of another, in its parameter space.
@@ -181,8 +181,7 @@ impl Writer {
             coedges.iter().map(|coedge| directed(&brep.edges[coedge.edge].curve, coedge)).collect();
         let spatial = self.composite(&spatial, DEPENDENT);
         // Readers pair the two loops curve by curve, unless told that one is to be preferred. A collapsed border is in one only.
-        let has_collapsed_border =
-            closed(&trims).count() > trims.len() && !matches!(face.surface, BrepSurface::Fixed(_));
+        let has_collapsed_border = closed(&trims).count() > trims.len() && !face.is_fixed;
         let preferred = if flat == 0 || has_collapsed_border { IN_SPACE } else { EITHER };
         self.entity(142, 0, DEPENDENT, &[integers(&[0, *surface, flat, spatial, preferred])])
     }
@@ -202,11 +201,10 @@ impl Writer {
     }
 
     fn face(&mut self, brep: &Brep, face: &BrepFace, status: &str) -> usize {
-        let surface = match &face.surface {
-            BrepSurface::Spline(surface) | BrepSurface::Plane(surface) => {
-                (self.surface(surface), Some(Box::new(|at| at) as _))
-            }
-            BrepSurface::Fixed(window) => self.fixed_surface(window, face.flipped),
+        let surface = if face.is_fixed {
+            self.fixed_surface(&face.window, face.flipped, brep.tolerance)
+        } else {
+            self.as_nurbs(&face.window, face.flipped, brep.tolerance)
         };
         // A loop of nothing but seams goes round the whole surface, and readers lose it if it is spelled out.
         let is_whole = |coedges: &[BrepCoedge]| {

@@ -1,7 +1,7 @@
 //! Points, curves and surfaces.
 
 use super::{Id, Writer, entity, list};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::formats::text::Real;
 use crate::geometry::Surface;
 use crate::math::precision::NEGLIGIBLE;
@@ -66,13 +66,6 @@ impl Writer<'_> {
     pub(super) fn direction(&mut self, vector: Vec3) -> Result<Id> {
         let [x, y, z] = unit(vector).map(|x| x + 0.0).into();
         Ok(entity!(self, "DIRECTION('',({},{},{}))", Real(x), Real(y), Real(z)))
-    }
-
-    /// Of a surface that is a flat rectangle.
-    pub(super) fn plane(&mut self, surface: &NurbsSurface) -> Result<Id> {
-        let [origin, along_v, along_u] = [0, 1, 2].map(|index| surface.control_point(index));
-        let placement = self.placement(origin, (along_u - origin).cross(&(along_v - origin)), along_u - origin)?;
-        Ok(entity!(self, "PLANE('',{placement})"))
     }
 
     /// `point` writes the control points, in space or in a surface's parameters.
@@ -166,7 +159,7 @@ impl Writer<'_> {
     }
 
     /// The entity, and whether its normal is against S_u × S_v. STEP's axes are right-handed, so it is in a mirror image.
-    pub(super) fn fixed_surface(&mut self, surface: &Surface) -> Result<(Id, bool)> {
+    pub(super) fn any_surface(&mut self, surface: &Surface) -> Result<(Id, bool)> {
         let (kind, axes, numbers) = match surface {
             Surface::Plane(axes) => ("PLANE", axes, vec![]),
             Surface::Cylinder { axes, radius } => ("CYLINDRICAL_SURFACE", axes, vec![*radius]),
@@ -197,8 +190,10 @@ impl Writer<'_> {
                 return Ok((entity!(self, "SURFACE_OF_LINEAR_EXTRUSION('',{curve},{vector})"), false));
             }
             Surface::Nurbs(surface) => return Ok((self.surface(surface)?, false)),
+            Surface::Quintic(net) => return Ok((self.surface(&net.to_nurbs())?, false)),
+            Surface::Polygon(_) => bail!(Unsupported: "a polygon patch has to be converted before it is written"),
             Surface::Offset { base, distance } => {
-                let (base, is_reversed) = self.fixed_surface(base)?;
+                let (base, is_reversed) = self.any_surface(base)?;
                 let distance = Real(if is_reversed { -distance } else { *distance });
                 return Ok((entity!(self, "OFFSET_SURFACE('',{base},{distance},.F.)"), is_reversed));
             }

@@ -10,7 +10,7 @@ use geometry::EdgeForm;
 
 use crate::error::Result;
 use crate::formats::text::{escaped_ascii, time_stamp};
-use crate::nurbs::{Brep, BrepEdge, BrepFace, BrepSurface};
+use crate::nurbs::{Brep, BrepEdge, BrepFace};
 
 #[derive(Clone, Copy, PartialEq)]
 struct Id(usize);
@@ -88,14 +88,11 @@ impl Writer<'_> {
         let mut surfaces = vec![];
         let mut images = vec![vec![]; brep.edges.len()];
         for face in &brep.faces {
-            let (surface, is_reversed) = match &face.surface {
-                BrepSurface::Spline(surface) => (self.surface(surface)?, false),
-                BrepSurface::Plane(surface) => (self.plane(surface)?, false),
-                BrepSurface::Fixed(window) => self.fixed_surface(window.surface())?,
-            };
+            let (surface, is_reversed) = self.any_surface(face.window.surface())?;
             // A reader projects onto a plane without error, and onto a part's surfaces as it did before.
-            for coedge in face.loops.iter().flatten().filter(|_| matches!(face.surface, BrepSurface::Spline(_))) {
-                if let Some(trim) = &coedge.trim {
+            let needs_trims = face.own_spline().is_some();
+            for coedge in face.loops.iter().flatten() {
+                if needs_trims && let Some(trim) = &coedge.trim {
                     let trim = forms[coedge.edge].trim(&brep.edges[coedge.edge].curve, trim);
                     images[coedge.edge].push((surface, self.parameter_curve(surface, &trim, plane)?));
                 }
