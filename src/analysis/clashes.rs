@@ -21,15 +21,15 @@ const TOUCHING: f64 = 1e-4;
 /// The way from a point to the nearest on a patch is along its normal, to this cosine, unless that is on its edge.
 const OVER_THE_PATCH: f64 = 0.99;
 /// Touching surfaces with normals this near to parallel lie on each other,
-const PARALLEL: f64 = 0.999;
+pub(super) const PARALLEL: f64 = 0.999;
 /// if they touch this far within the boundary, as a fraction of the size.
-const WELL_WITHIN: f64 = 2e-3;
+pub(super) const WELL_WITHIN: f64 = 2e-3;
 /// Two neighbours whose normals all lie within this many radians of one direction are a single sheet.
 const ONE_SHEET: f64 = 1.2;
 /// Suspect places that are looked at on the true surfaces, for each pair.
-const MAX_PROBES: usize = 24;
+pub(super) const MAX_PROBES: usize = 24;
 /// The part of a triangle's side that counts when it meets another mesh.
-const WITHIN_A_SIDE: std::ops::Range<f64> = 1e-3..0.999;
+pub(super) const WITHIN_A_SIDE: std::ops::Range<f64> = 1e-3..0.999;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClashKind {
@@ -48,15 +48,15 @@ pub struct Clash {
 /// A face as a coarse mesh.
 pub struct Facets<'a> {
     pub face: &'a BodyFace,
-    sites: Vec<Vec2>,
+    pub(super) sites: Vec<Vec2>,
     pub samples: Vec<Sample>,
     pub triangles: Vec<[usize; 3]>,
     /// With room for the surface to bulge from the mesh.
     bounds: Bounds,
     /// The mean outward normal, and the largest angle that any makes with it.
     axis: Vec3,
-    spread: f64,
-    size: f64,
+    pub(super) spread: f64,
+    pub(super) size: f64,
     landmarks: OnceLock<Vec<(Vec2, Vec3)>>,
 }
 
@@ -84,6 +84,10 @@ impl<'a> Facets<'a> {
 
     pub fn triangle(&self, corners: [usize; 3]) -> Triangle {
         Triangle(corners.map(|k| self.samples[k].position))
+    }
+
+    pub fn area(&self) -> f64 {
+        self.triangles.iter().map(|&corners| self.triangle(corners).cross().norm() / 2.0).sum()
     }
 
     /// The triangles that reach into a box, each with its own.
@@ -168,6 +172,11 @@ impl<'a> Facets<'a> {
 
 /// Once for each pair of faces. Two fixed faces are as their maker meant them, and are not looked at.
 pub fn clashes(body: &Body, facets: &[Facets]) -> Vec<Clash> {
+    clashes_of(body, facets, 0..facets.len())
+}
+
+/// Those that one of the first `faces` has a part in.
+pub fn clashes_of(body: &Body, facets: &[Facets], faces: std::ops::Range<usize>) -> Vec<Clash> {
     let envelope =
         |facets: &Facets| Rectangle::<[f64; 3]>::from_corners(facets.bounds.min.into(), facets.bounds.max.into());
     let is_finite = |facets: &Facets| facets.bounds.diagonal().is_finite() && facets.size > 0.0;
@@ -186,9 +195,5 @@ pub fn clashes(body: &Body, facets: &[Facets]) -> Vec<Clash> {
             Some(Clash { kind, faces: [own, other], place })
         })
     };
-    (0..facets.len())
-        .into_par_iter()
-        .filter(|&own| !is_fixed(own) && is_finite(&facets[own]))
-        .flat_map_iter(of_face)
-        .collect()
+    faces.into_par_iter().filter(|&own| !is_fixed(own) && is_finite(&facets[own])).flat_map_iter(of_face).collect()
 }

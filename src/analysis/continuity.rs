@@ -1,9 +1,14 @@
 //! How well patches meet each other, and their own ribbons.
 
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Jet3, Vec3, angle, largest, unit};
-use crate::schemes::PolygonPatch;
+use crate::math::{Jet3, Miss, Vec3, angle, largest, unit};
+use crate::schemes::{PolygonPatch, Sample};
 use crate::solve::{Body, BodyEdge, FaceCoedge};
+
+/// Smaller creases pass for smooth in CAD programs.
+pub const VISIBLE_CREASE_DEGREES: f64 = 0.1;
+/// A smaller jump of mean curvature, as a fraction of the largest on the edge, does not show in zebra stripes.
+pub const VISIBLE_CURVATURE_JUMP: f64 = 0.03;
 
 const SAMPLES: usize = 24;
 
@@ -21,6 +26,8 @@ pub struct Joint {
     pub degrees: f64,
     /// The jump of the normal curvature across the edge.
     pub curvature_jump: f64,
+    /// The mean curvature of each patch, seen from outside.
+    pub means: [f64; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -36,20 +43,33 @@ impl EdgeContinuity {
         let side_view = |user: FaceCoedge, t: f64| {
             let face = &body.faces[user.face];
             let at = face.patch.rim_site(user.coedge_index, t);
-            let normal = face.patch.sample(at).normal * if face.flipped { -1.0 } else { 1.0 };
             let jet = face.patch.jet(at);
-            (jet.value, normal, normal_curvature(&jet, normal, normal.cross(&curve.tangent(t))))
+            // Beside a pole, only the patch knows where to take the limit.
+            let regular = Sample::from_jet(&jet).filter(|_| !face.patch.is_fixed());
+            let sample = regular.unwrap_or_else(|| face.patch.sample(at));
+            let sample = if face.flipped { sample.flipped() } else { sample };
+            (sample, normal_curvature(&jet, sample.normal, sample.normal.cross(&curve.tangent(t))))
         };
         let joint = |t: f64| {
-            let (a, b) = (side_view(a, t), side_view(b, t));
+            let ((a, across_a), (b, across_b)) = (side_view(a, t), side_view(b, t));
             Joint {
-                point: a.0,
-                gap: (a.0 - b.0).norm(),
-                degrees: angle(a.1, b.1).to_degrees(),
-                curvature_jump: (a.2 - b.2).abs(),
+                point: a.position,
+                gap: (a.position - b.position).norm(),
+                degrees: angle(a.normal, b.normal).to_degrees(),
+                curvature_jump: (across_a - across_b).abs(),
+                means: [a.mean, b.mean],
             }
         };
         Some(Self { joints: inner_parameters(samples).map(joint).collect() })
+    }
+
+    /// The largest jump of mean curvature, as a fraction of the largest mean curvature on the edge. On a flat edge,
+    /// that counts as the curvature of a ball with the model's `size` for its radius.
+    pub fn relative_curvature_jump(&self, size: f64) -> Miss {
+        let jump = |joint: &Joint| (joint.means[0] - joint.means[1]).abs();
+        let scale = largest(self.joints.iter().flat_map(|joint| joint.means).map(f64::abs)).max(1.0 / size);
+        let worst = self.worst(jump);
+        Miss { amount: jump(&worst) / scale, place: worst.point }
     }
 
     pub fn worst(&self, measure: impl Fn(&Joint) -> f64) -> Joint {

@@ -1,15 +1,19 @@
-//! Measuring surfaces: curvature, continuity, deviation and clashes.
+//! Measuring surfaces: curvature, continuity, deviation, volume and clashes.
 
 mod clashes;
 mod continuity;
 mod deviation;
 mod measures;
-#[cfg(any(test, feature = "gui"))]
+mod self_crossing;
+mod stray;
 mod volume;
 
-pub use clashes::{ClashKind, Facets, clashes};
-pub use continuity::{EdgeContinuity, tangent_plane_error};
+pub use clashes::{Clash, ClashKind, Facets, clashes, clashes_of};
+#[cfg(any(test, feature = "gui"))]
+pub use continuity::Joint;
+pub use continuity::{EdgeContinuity, VISIBLE_CREASE_DEGREES, VISIBLE_CURVATURE_JUMP, tangent_plane_error};
 pub use deviation::{Deviation, signed_distance};
 pub use measures::{Measures, Variation};
-#[cfg(any(test, feature = "gui"))]
-pub use {continuity::Joint, volume::volume};
+pub use self_crossing::self_crossing;
+pub use stray::stray;
+pub use volume::volume;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::overrides::Overrides;
+use super::reporting::print_diagnostics;
 use crate::error::Result;
 use crate::operations::compare::Figures;
 use crate::schemes::Scheme;
@@ -55,7 +56,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
             progress.advance()
         })
     })?;
-    super::warn(&scene.notes);
+    print_diagnostics(&scene.log.diagnostics);
     if arguments.json { super::print_json(&table) } else { super::print(&text(&table, mesh.is_some())) }
 }
 

@@ -4,13 +4,14 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::overrides::Overrides;
+use super::reporting::print_diagnostics;
 use crate::error::{Result, bail, ensure};
 use crate::formats::parse_number;
 use crate::geometry::Patch;
 use crate::math::Vec2;
 use crate::schemes::SurfacePoint;
 use crate::schemes::domain::Domain;
-use crate::verdict::report;
+use crate::verdict::check_surface;
 
 /// Points that were rounded to a few digits may lie this fraction outside the polygon.
 const OVERHANG: f64 = 1e-3;
@@ -40,10 +41,8 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
         scene.patch(patches[arguments.patch])
     };
     let patch = patch().map_err(|error| error.in_file(&arguments.file))?;
-    super::warn(
-        &[scene.notes.clone(), report::patch_warnings(&patch, patch.is_folded(), scene.model.bounds().diagonal())]
-            .concat(),
-    );
+    let about_patch = check_surface(&patch, patch.is_folded(), scene.model.bounds().diagonal());
+    print_diagnostics(&[scene.log.diagnostics, about_patch].concat());
     let mut input = BufReader::with_capacity(1 << 16, std::io::stdin());
     let mut line = vec![];
     let mut answers = String::new();

@@ -1,12 +1,15 @@
 //! `export`, and the options of the output that `fill` shares.
 
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use super::overrides::{Overrides, positive};
+use super::reporting::Reporting;
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::ExportOptions;
 use crate::nurbs::NurbsMode;
+use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,6 +42,8 @@ pub struct Output {
     /// Write even weights that are not positive, and trims outside the surface
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    pub reporting: Reporting,
 }
 
 impl Output {
@@ -49,20 +54,15 @@ impl Output {
     }
 
     /// `source` is the file that the scene was read from.
-    pub fn write(&self, scene: &Scene, source: &Path) -> Result<()> {
+    pub fn write(&self, scene: &Scene, verdict: Verdict, done: &str, source: &Path) -> Result<ExitCode> {
         let &Self { nurbs, tolerance, rotation, enlarge: enlargement, force, .. } = self;
         let options =
             ExportOptions { nurbs, tolerance, resolution: self.resolution.into(), rotation, enlargement, force };
-        let converted = super::with_progress_bar("Exporting", |progress| {
-            scene.export_with_progress(&self.output, &options, progress)
-        });
-        let warnings = converted.map_err(|error| error.in_file(source))?;
-        super::warn(&[scene.warnings(), warnings].concat());
-        Ok(())
+        self.reporting.export(scene, verdict, done, &self.output, &options).map_err(|error| error.in_file(source))
     }
 }
 
-pub fn run(Arguments { file, output }: &Arguments, overrides: &Overrides) -> Result<()> {
+pub fn run(Arguments { file, output }: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     let scene = super::open(file, &Overrides { needs_polygons: output.needs_polygons(), ..overrides.clone() }, None)?;
-    output.write(&scene, file)
+    output.write(&scene, output.reporting.verdict(&scene), &format!("Wrote {}", output.output.display()), file)
 }

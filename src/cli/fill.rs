@@ -1,11 +1,17 @@
 //! `fill`: closing the holes of a part.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use super::export::Output;
 use super::overrides::{Overrides, point};
+use crate::diagnostics::{Diagnostic, Finding, Nothing, Severity, counted, sort_by_harm};
 use crate::error::Result;
 use crate::formats::Reading;
+use crate::library::PatchId;
+use crate::math::checked_point;
+use crate::operations::fill::FAR_POINT;
+use crate::operations::through;
 use crate::{FillOptions, HoleChoice, Scene};
 
 #[derive(clap::Args)]
@@ -22,26 +28,51 @@ pub struct Arguments {
     output: Output,
 }
 
-pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
+pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     let overrides = Overrides { needs_polygons: arguments.output.needs_polygons(), ..overrides.clone() };
     let reading = Reading { wanted: overrides.asked_for(), ..overrides.reading() };
     let mut scene = Scene::open_with(&arguments.file, reading)?;
     let filled = fill(&mut scene, arguments, &overrides)
         .and_then(|()| Overrides { continuity: None, ..overrides }.apply(&mut scene, None));
     filled.map_err(|error| error.in_file(&arguments.file))?;
-    arguments.output.write(&scene, &arguments.file)
+
+    let mut verdict = arguments.output.reporting.verdict(&scene);
+    let mut left = 0;
+    if arguments.at.is_empty() {
+        // Every hole was to be filled, so one that is still open is a failure.
+        for diagnostic in verdict.diagnostics.iter_mut().filter(|own| matches!(own.finding, Finding::Opening { .. })) {
+            diagnostic.severity = Severity::Error;
+            left += 1;
+        }
+        sort_by_harm(&mut verdict.diagnostics);
+    } else if verdict.free_edges > 0 {
+        left = scene.list_holes().len();
+    }
+    let filled = scene.log.holes.len();
+    let done = format!("Filled {filled} of {}", counted(filled + left, "hole"));
+    arguments.output.write(&scene, verdict, &done, &arguments.file)
 }
 
 fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Result<()> {
-    let replace = arguments.replace.iter().map(|&point| scene.patch_near(point)).collect::<Result<Vec<_>>>()?;
+    let replace = arguments.replace.iter().map(|&point| face_named_by(scene, point)).collect::<Result<Vec<_>>>()?;
     let names_no_place = replace.is_empty() && arguments.at.is_empty();
     let holes = if arguments.at.is_empty() { HoleChoice::All } else { HoleChoice::Nearest(arguments.at.clone()) };
     let options = FillOptions { holes, replace, continuity: overrides.continuity, scheme: overrides.reading().scheme };
-    let notes = match scene.fill_holes(&options) {
+    match scene.fill_holes_with_log(&options) {
         // A part that is closed already is written as it is.
-        Err(_) if names_no_place && scene.list_holes().is_empty() => vec!["there is no hole to fill".into()],
-        filled => filled?,
-    };
-    scene.notes.extend(notes);
+        Err(_) if names_no_place && scene.list_holes().is_empty() => {
+            scene.log.report(Finding::NothingToDo(Nothing::ToFill))
+        }
+        filled => scene.log.append(filled?),
+    }
     Ok(())
+}
+
+fn face_named_by(scene: &mut Scene, point: [f64; 3]) -> Result<PatchId> {
+    let point = checked_point(point)?;
+    let (id, distance) = through::face_nearest(&scene.model, point)?;
+    if distance > FAR_POINT * scene.model.bounds().diagonal() {
+        scene.log.report(Diagnostic { faces: vec![id], ..Finding::FarPoint { distance, target: "face" }.at(point) });
+    }
+    Ok(PatchId(id))
 }

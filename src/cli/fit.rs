@@ -1,8 +1,11 @@
 //! `fit` and `fair`.
 
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use super::overrides::{Overrides, positive};
+use super::reporting::Reporting;
+use crate::diagnostics::{Finding, counted};
 use crate::error::{Result, ensure};
 use crate::formats::{ExportOptions, Up, WRITABLE, extension};
 use crate::operations::optimise::DEFAULT_MAX_DEGREE;
@@ -31,21 +34,24 @@ pub struct FairArguments {
     /// The scene to write, .ron
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    reporting: Reporting,
 }
 
-pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<()> {
+pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<ExitCode> {
     let mut scene = arguments.files.open(overrides)?;
     let mesh = ReferenceMesh::open_with(&arguments.mesh, overrides.up)?;
     let options = FitOptions { tolerance: arguments.tolerance, max_degree: arguments.max_degree.into() };
+    scene.remember_source(&arguments.mesh);
     scene.reference = Some(arguments.mesh.clone());
     scene.y_up_mesh = scene.reference.clone().filter(|_| overrides.up == Up::Y);
-    arguments.files.improve(scene, "Fitting", |scene, progress| {
+    arguments.files.improve(scene, ["Fitting", "Fitted"], |scene, progress| {
         scene.fit_with_progress(&scene.patch_ids(), &mesh, &options, progress)
     })
 }
 
-pub fn fair(arguments: &FairArguments, overrides: &Overrides) -> Result<()> {
-    arguments.improve(arguments.open(overrides)?, "Fairing", |scene, progress| {
+pub fn fair(arguments: &FairArguments, overrides: &Overrides) -> Result<ExitCode> {
+    arguments.improve(arguments.open(overrides)?, ["Fairing", "Faired"], |scene, progress| {
         scene.fair_with_progress(&scene.patch_ids(), progress)
     })
 }
@@ -63,14 +69,20 @@ impl FairArguments {
     fn improve(
         &self,
         mut scene: Scene,
-        doing: &'static str,
+        [doing, done]: [&'static str; 2],
         work: impl FnOnce(&mut Scene, &Progress) -> Result<Improvement>,
-    ) -> Result<()> {
+    ) -> Result<ExitCode> {
         let improvement = super::with_progress_bar(doing, |progress| work(&mut scene, progress))
             .map_err(|error| error.in_file(&self.file))?;
-
-        let written = scene.export(&self.output, &ExportOptions::default())?;
-        super::warn(&[scene.warnings(), improvement.warnings, written].concat());
-        super::print(&format!("{}\n", improvement.summary))
+        let left = improvement.diagnostics.iter().filter(|own| matches!(own.finding, Finding::LeftAsItIs(_))).count();
+        let patches = scene.shapeable_faces().len();
+        let done = format!("{done} {} of {}", patches - left, counted(patches, "patch"));
+        scene.log.diagnostics.extend(improvement.diagnostics);
+        let verdict = self.reporting.verdict(&scene);
+        let code = self.reporting.export(&scene, verdict, &done, &self.output, &ExportOptions::default())?;
+        if !self.reporting.json {
+            super::print(&format!("{}\n", improvement.summary))?;
+        }
+        Ok(code)
     }
 }

@@ -7,6 +7,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::overrides::Overrides;
+use super::reporting::{VerdictRecord, print_diagnostics};
+use crate::diagnostics::sentences;
 use crate::document::Scene;
 use crate::error::{Error, Result};
 use crate::fairing::Continuity;
@@ -15,7 +17,7 @@ use crate::math::short;
 use crate::model::FaceId;
 use crate::schemes::Scheme;
 use crate::solve::BodyFace;
-use crate::verdict::report;
+use crate::verdict::{Inspection, reached_text};
 use crate::{fields, solve};
 
 #[derive(clap::Args)]
@@ -31,13 +33,13 @@ pub struct Arguments {
 struct Info {
     vertices: usize,
     curves: usize,
-    free_edges: usize,
     closed: bool,
-    /// Whether no patches overlap or pass through each other, and every closed body has a volume.
-    sound: bool,
+    #[serde(flatten)]
+    verdict: VerdictRecord,
     diagonal: f64,
+    /// The diagnostics as sentences.
     warnings: Vec<String>,
-    /// How many of the edges between two patches have each continuity.
+    /// How many of the edges between two patches have reached each continuity.
     continuity: BTreeMap<&'static str, usize>,
     patches: Vec<PatchEntry>,
 }
@@ -81,21 +83,23 @@ impl SplineInfo {
         let [g1_error_degrees, curvature_error, through_distance] =
             [reached.degrees, reached.curvature, reached.through].map(|miss| miss.map(|miss| miss.amount));
         let poles = surface.pole_counts();
-        let text = format!("{}, {}", surface.window.surface().description(), report::reached_text(reached));
+        let text = format!("{}, {}", surface.window.surface().description(), reached_text(reached));
         Self { plane: poles.is_none(), poles, g1_error_degrees, curvature_error, through_distance, text }
     }
 }
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
-    let info = describe(&super::open(&arguments.file, overrides, None)?);
+    let scene = super::open(&arguments.file, overrides, None)?;
     if arguments.json {
-        return super::print_json(&info);
+        return super::print_json(&describe(&scene, &scene.inspect().with_volume()));
     }
-    super::warn(&info.warnings);
-    let shape = match (info.closed, info.sound) {
+    let inspection = scene.inspect();
+    let (info, verdict) = (describe(&scene, &inspection), &inspection.verdict);
+    print_diagnostics(&verdict.diagnostics);
+    let shape = match (info.closed, verdict.is_sound()) {
         (true, true) => "closed".into(),
         (true, false) => "no free edges, but not a sound solid".into(),
-        (false, _) => format!("{} free edges", info.free_edges),
+        (false, _) => format!("{} free edges", verdict.free_edges),
     };
     let patches = if info.patches.len() == 1 { "patch" } else { "patches" };
     let mut text = format!(
@@ -128,12 +132,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     super::print(&(text + &edges))
 }
 
-/// A patch that cannot be built is a warning, so that the rest is still described.
-fn describe(scene: &Scene) -> Info {
-    let built: Vec<Result<(FaceId, crate::Patch)>> =
-        scene.face_ids().into_par_iter().map(|id| Ok((id, solve::patch(&scene.model, id)?))).collect();
-    let failures: Vec<String> = built.iter().filter_map(|patch| patch.as_ref().err()).map(Error::to_string).collect();
-    let body = solve::body_of(&scene.model, built.into_iter().flatten().collect());
+fn describe(scene: &Scene, Inspection { body, edges, verdict }: &Inspection) -> Info {
     let patch = |face: &BodyFace| {
         let patch = &face.patch;
         let scheme = face.patch.scheme();
@@ -154,20 +153,18 @@ fn describe(scene: &Scene) -> Info {
         }
     };
     let shared = scene.model.edges().keys().filter(|&&id| scene.model.is_shared(id));
-    let shared: Vec<Continuity> = shared.map(|&id| fields::continuity_of(&scene.model, id)).collect();
+    let shared: Vec<Continuity> = shared.map(|&id| edges.continuity_of(&scene.model, id)).collect();
     let count = |kind: Continuity| shared.iter().filter(|&&other| other == kind).count();
-    let report = report::Report::new(scene, &body);
     Info {
-        sound: report.is_sound(),
+        verdict: VerdictRecord::new(verdict, &scene.log.holes),
         vertices: scene.model.vertices().len(),
         curves: scene.model.edges().len(),
-        free_edges: body.free_edges(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,
         diagonal: scene.model.bounds().union(body.bounds()).diagonal(),
         continuity: [("g0", Continuity::G0), ("g1", Continuity::G1), ("g2", Continuity::G2)]
             .map(|(key, kind)| (key, count(kind)))
             .into(),
         patches: body.originals().par_iter().map(patch).collect(),
-        warnings: [failures, report.texts()].concat(),
+        warnings: sentences(&verdict.diagnostics),
     }
 }

@@ -9,6 +9,7 @@ mod info;
 mod modeler;
 mod overrides;
 mod render;
+mod reporting;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -77,25 +78,26 @@ pub fn run() -> ExitCode {
             .exit();
     }
     crate::formats::abandon_writes_on_signals();
+    let success = |()| ExitCode::SUCCESS;
     let result = match command {
-        None => modeler::run(file, &overrides),
-        Some(Command::Info(arguments)) => info::run(&arguments, &overrides),
-        Some(Command::Eval(arguments)) => eval::run(&arguments, &overrides),
+        None => modeler::run(file, &overrides).map(success),
+        Some(Command::Info(arguments)) => info::run(&arguments, &overrides).map(success),
+        Some(Command::Eval(arguments)) => eval::run(&arguments, &overrides).map(success),
         Some(Command::Export(arguments)) => export::run(&arguments, &overrides),
         Some(Command::Fill(arguments)) => fill::run(&arguments, &overrides),
         Some(Command::Render(arguments)) => render::run(&arguments, &overrides),
-        Some(Command::Compare(arguments)) => compare::run(&arguments, &overrides),
+        Some(Command::Compare(arguments)) => compare::run(&arguments, &overrides).map(success),
         Some(Command::Fit(arguments)) => fit::fit(&arguments, &overrides),
         Some(Command::Fair(arguments)) => fit::fair(&arguments, &overrides),
         Some(Command::Completions { shell }) => {
             let mut script = vec![];
             clap_complete::generate(shell, &mut Arguments::command(), "polypatch", &mut script);
-            print(&String::from_utf8_lossy(&script))
+            print(&String::from_utf8_lossy(&script)).map(success)
         }
     };
     // The window can close in the middle of an export.
     let _ = crate::formats::abandon_writes();
-    result.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
+    result.unwrap_or_else(|error| fail(&error))
 }
 
 fn fail(error: &Error) -> ExitCode {
@@ -132,12 +134,6 @@ fn print(text: &str) -> Result<()> {
 
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&(serde_json::to_string_pretty(value).map_err(Error::new)? + "\n"))
-}
-
-fn warn(warnings: &[String]) {
-    for warning in warnings {
-        let _ = writeln!(std::io::stderr(), "warning: {warning}");
-    }
 }
 
 /// Shows a bar on a terminal once the work has lasted long enough to need one.

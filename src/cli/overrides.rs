@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use crate::document::Edit;
 use crate::error::{Result, ensure};
 use crate::formats::{Reading, Up, Wanted, read_through};
+use crate::math::checked_point;
 use crate::operations::shaping::Setting;
+use crate::schemes::Center;
 use crate::{Continuity, CurveId, Fullness, PatchId, Scene, Scheme};
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -128,18 +130,19 @@ impl Overrides {
     /// `only` is the one patch that the command is about, if it is about one; it takes the center and the weights.
     pub fn apply(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
         if self.close {
-            noting(scene, |scene| scene.edit(&Edit::Close))?;
+            scene.edit_and_log(&Edit::Close)?;
         }
         // These come first, since a change of scheme can cut a patch into several.
         self.apply_continuity(scene)?;
         self.apply_scheme(scene)?;
         self.apply_settings(scene, only)?;
         for file in &self.through {
-            let (edit, notes) = read_through(file, self.up)?;
-            scene.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", file.display())));
-            noting(scene, |scene| scene.edit(&edit))?;
+            let (edit, skipped) = read_through(file, self.up)?;
+            scene.remember_source(file);
+            scene.log.diagnostics.extend(skipped.map(|skipped| skipped.about(file.display())));
+            scene.edit_and_log(&edit)?;
         }
-        scene.notes.dedup();
+        scene.log.diagnostics.dedup();
         Ok(())
     }
 
@@ -150,8 +153,8 @@ impl Overrides {
         let differing = model.edges().iter().filter(|&(&id, edge)| {
             !edge.is_sharp() && edge.continuity != most && !model.is_sewn(id) && !model.is_seam(id)
         });
-        let curves: Vec<CurveId> = differing.map(|(&id, _)| CurveId(id)).collect();
-        noting(scene, |scene| scene.set_continuity(&curves, most))
+        let edit = Edit::SetContinuity(differing.map(|(&id, _)| id).collect(), most);
+        scene.edit_and_log(&edit)
     }
 
     fn apply_scheme(&self, scene: &mut Scene) -> Result<()> {
@@ -160,8 +163,7 @@ impl Overrides {
         if self.implies_mp() {
             faces.retain(|&id| scene.model.face(id).scheme == Scheme::Spline);
         }
-        let patches: Vec<PatchId> = faces.into_iter().map(PatchId).collect();
-        noting(scene, |scene| scene.set_patch_scheme(&patches, scheme))
+        scene.edit_and_log(&Edit::Set(faces, Setting::Scheme(scheme)))
     }
 
     fn apply_settings(&self, scene: &mut Scene, only: Option<usize>) -> Result<()> {
@@ -181,28 +183,22 @@ impl Overrides {
             self.low_degree.then_some(Edit::Set(triangles, Setting::LowDegree(true))),
             self.quadratic.then(|| Edit::Set(faces.clone(), Setting::Quadratic(true))),
             self.falloff.map(|falloff| Edit::Set(faces.clone(), Setting::Falloff(falloff))),
+            self.fullness.map(|fullness| Edit::Set(faces.clone(), Setting::Fullness(fullness))),
         ];
-        noting(scene, |scene| scene.edit_all(&variants.into_iter().flatten().collect::<Vec<_>>()))?;
-        if let Some(fullness) = self.fullness {
-            noting(scene, |scene| scene.set_fullness(&all, fullness))?;
+        for edit in variants.into_iter().flatten() {
+            scene.edit_and_log(&edit)?;
         }
         if !self.ribbon_weights.is_empty() {
-            let weighted = noting(scene, |scene| scene.set_weights(&chosen, &self.ribbon_weights));
-            weighted.map_err(|error| error.about("--ribbon-weights"))?;
+            let weighted = scene.set_weights_with_log(&chosen, &self.ribbon_weights);
+            scene.log.append(weighted.map_err(|error| error.about("--ribbon-weights"))?);
         }
         if let Some(degree) = self.bezier_frame {
-            noting(scene, |scene| scene.edit(&Edit::MakeFrame(faces, degree)))?;
+            scene.edit_and_log(&Edit::MakeFrame(faces, degree))?;
         }
-        match (self.center, chosen.first()) {
-            (Some(point), Some(&patch)) => noting(scene, |scene| scene.set_center(patch, Some(point))),
-            _ => Ok(()),
+        if let Some((point, &PatchId(id))) = self.center.zip(chosen.first()) {
+            let center = Center::Surface(checked_point(point)?);
+            scene.edit_and_log(&Edit::Set(vec![id], Setting::Center(center)))?;
         }
+        Ok(())
     }
-}
-
-/// Keeps what an edit has to say among the scene's warnings.
-fn noting(scene: &mut Scene, edit: impl FnOnce(&mut Scene) -> Result<Vec<String>>) -> Result<()> {
-    let notes = edit(scene)?;
-    scene.notes.extend(notes);
-    Ok(())
 }

@@ -1,8 +1,10 @@
 //! `render`: a picture, without a window.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use super::overrides::{Overrides, positive};
+use super::reporting::Reporting;
 use crate::error::{Result, ensure};
 use crate::formats::{extension, write_atomically};
 use crate::nurbs::DEFAULT_TOLERANCE;
@@ -36,6 +38,8 @@ pub struct Arguments {
     /// In pixels
     #[arg(long, value_name = "WxH", default_value = "1280x900", value_parser = size)]
     size: [usize; 2],
+    #[command(flatten)]
+    reporting: Reporting,
 }
 
 fn size(text: &str) -> Result<[usize; 2], String> {
@@ -45,7 +49,7 @@ fn size(text: &str) -> Result<[usize; 2], String> {
         .ok_or("a size is like 1280x900, each from 64 to 4096".into())
 }
 
-pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
+pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     ensure!(extension(&arguments.output) == "png", "{}: a picture's extension is .png", arguments.output.display());
     ensure!(arguments.compare.len() <= Scheme::all().len(), "at most {} schemes can be compared", Scheme::all().len());
     let scene = super::open(&arguments.file, overrides, None)?;
@@ -70,7 +74,10 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
         size: arguments.size,
         light_theme: false,
     };
-    write_atomically(&arguments.output, |out| picture.write_png(out))?;
-    super::warn(&scene.warnings());
-    Ok(())
+    let Arguments { output, reporting, .. } = arguments;
+    let verdict = reporting.verdict(&scene);
+    if reporting.accepts(&verdict.diagnostics) {
+        write_atomically(output, |out| picture.write_png(out))?;
+    }
+    reporting.conclude(&scene, &verdict, &format!("Wrote {}", output.display()), output)
 }

@@ -5,16 +5,20 @@ use std::path::PathBuf;
 
 use super::{Backdrop, Scene};
 use crate::curves::Gap;
+use crate::diagnostics::Log;
 use crate::error::{Result, bail, ensure};
 use crate::fairing::{Continuity, Goal};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
 use crate::math::{Curve, Vec3};
 use crate::model::{Change, EdgeId, FaceId, Loop, Model};
 use crate::operations::copying::Copies;
+use crate::operations::fill::HoleFill;
 use crate::operations::handles::Handle;
-use crate::operations::holes::HoleFill;
+#[cfg(feature = "gui")]
+use crate::operations::optimise::{Improvement, Outcome};
 use crate::operations::shaping::Setting;
-use crate::operations::{mending, moving, rebuilding, shaping, structure, symmetry, through};
+use crate::operations::{Context, fill, mending, moving, rebuilding, shaping, structure, symmetry, through};
+use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve;
 
@@ -74,8 +78,8 @@ pub enum Edit {
 }
 
 impl Edit {
-    /// Leaves its changes in the network's journal, and none if it fails. Returns what it has to say.
-    pub(crate) fn apply(&self, scene: &mut Scene, goal: Goal) -> Result<Vec<String>> {
+    /// Leaves its changes in the model's journal, and none if it fails. Returns what it has to say.
+    pub(super) fn apply(&self, scene: &mut Scene, goal: Goal, progress: &Progress) -> Result<Log> {
         match self {
             Self::SetReference(path) => scene.reference.clone_from(path),
             Self::SetBackdrop(new) => {
@@ -87,23 +91,36 @@ impl Edit {
             _ => {}
         }
         let model = &mut scene.model;
-        let mut notes = vec![];
+        let mut context = Context::new(progress);
         let start = model.journal().len();
         let result = self
             .check_parts(model)
-            .and_then(|()| self.change(model, &mut notes))
+            .and_then(|()| self.change(model, &mut context))
             .and_then(|()| check_curves(model, start))
             .and_then(|()| check_orientation(model, start));
         if result.is_err() {
             model.roll_back(start);
-        } else if !self.leaves_network_settled() {
+        } else if !self.leaves_model_settled() {
             solve::settle(model, start, goal);
         }
-        result.map(|()| notes)
+        #[cfg(any(test, debug_assertions))]
+        assert_eq!(model.validate(), Ok(()), "after {self:?}");
+        result.map(|()| context.log)
+    }
+
+    /// What it would change, for an edit that is too slow to make at once.
+    #[cfg(feature = "gui")]
+    pub fn worked_out(&self, mut scene: Scene, progress: &Progress) -> Result<Outcome> {
+        let start = scene.model.journal().len();
+        let mut diagnostics = self.apply(&mut scene, Goal::default(), progress)?.diagnostics.into_iter();
+        let summary = diagnostics.next().map(|first| format!("{first}.")).unwrap_or_default();
+        let mut improvement = Improvement { summary, ..Improvement::default() };
+        improvement.report(diagnostics);
+        Ok(Outcome { changes: scene.model.take_back(start), improvement })
     }
 
     /// Whether the edit itself sees to the fields and splines that it affects.
-    fn leaves_network_settled(&self) -> bool {
+    fn leaves_model_settled(&self) -> bool {
         matches!(
             self,
             Self::AddCopies(_)
@@ -144,41 +161,41 @@ impl Edit {
         Ok(())
     }
 
-    fn change(&self, model: &mut Model, notes: &mut Vec<String>) -> Result<()> {
+    fn change(&self, model: &mut Model, context: &mut Context) -> Result<()> {
         match self {
-            Self::Move(moves) => moving::apply(model, moves, notes)?,
-            Self::MoveIn(schemes, moves) => moving::apply_in(model, schemes, moves, notes)?,
+            Self::Move(moves) => moving::apply(model, moves, context)?,
+            Self::MoveIn(schemes, moves) => moving::apply_in(model, schemes, moves, context)?,
             Self::Transform(edges, faces, map) => moving::transform(model, edges, faces, map)?,
-            Self::Set(faces, setting) => shaping::set_all(model, faces, setting, notes)?,
+            Self::Set(faces, setting) => shaping::set_all(model, faces, setting, context)?,
             Self::MakeFrame(faces, degree) => {
-                shaping::make_frames(model, &shaping::shapeable(model, faces)?, *degree, notes)?
+                shaping::make_frames(model, &shaping::shapeable(model, faces)?, *degree, context)?
             }
-            Self::AddCurve(curve, tolerance) => structure::add_curve(model, curve, *tolerance, notes)?,
+            Self::AddCurve(curve, tolerance) => structure::add_curve(model, curve, *tolerance, context)?,
             Self::AddCopies(copies) => copies.apply(model)?,
-            Self::Rebuild(edges, count) => rebuilding::rebuild(model, edges, *count, notes)?,
+            Self::Rebuild(edges, count) => rebuilding::rebuild(model, edges, *count, context)?,
             Self::InsertPoint(id, t) => structure::insert_point(model, *id, *t)?,
             Self::DeletePoint(id, index) => moving::delete_point(model, *id, *index)?,
             Self::SplitEdge(id, t) => structure::split_edge(model, *id, *t)?,
             Self::Delete(edges, faces) => structure::delete(model, edges, faces),
-            Self::Fill(coedges) => structure::fill_loop(model, coedges, notes)?,
-            Self::FillCurves(edges) => structure::fill_curves(model, edges, notes)?,
-            Self::FillAll => structure::fill_all(model, notes)?,
-            Self::Overrule(coedges) => mending::overrule(model, coedges, notes)?,
-            Self::Close => mending::close(model, notes)?,
-            Self::Loft(edges) => mending::loft(model, edges, notes)?,
-            Self::Tidy(distance) => mending::tidy(model, *distance, notes)?,
-            Self::CloseGap(gap) => mending::close_gap(model, *gap, notes)?,
-            Self::FillHoles(fill) => fill.apply(model, notes)?,
+            Self::Fill(coedges) => fill::fill_loop(model, coedges, context)?,
+            Self::FillCurves(edges) => fill::fill_curves(model, edges, context)?,
+            Self::FillAll => fill::fill_all(model, context)?,
+            Self::Overrule(coedges) => fill::overrule(model, coedges, context)?,
+            Self::Close => fill::close(model, context)?,
+            Self::Loft(edges) => fill::loft(model, edges, context)?,
+            Self::Tidy(distance) => mending::tidy(model, *distance, context)?,
+            Self::CloseGap(gap) => mending::close_gap(model, *gap, context)?,
+            Self::FillHoles(holes) => fill::fill_holes(model, holes, context)?,
             Self::Unfold(faces) => structure::unfold(model, faces)?,
             Self::Flip(faces) => structure::flip(model, faces),
-            Self::SetContinuity(edges, continuity) => structure::set_continuities(model, edges, *continuity, notes)?,
+            Self::SetContinuity(edges, continuity) => structure::set_continuities(model, edges, *continuity, context)?,
             Self::AddPin(id, point) => through::add_pin(model, *id, *point)?,
             Self::DeletePins(pins) => through::delete_pins(model, pins)?,
             Self::PassThrough(points, curves) => through::pass_through(model, points, curves)?,
             Self::RenameEdge(id, name) => model.change_edge(*id, |edge| edge.name.clone_from(name)),
-            Self::SetMirror(axis) => symmetry::set_mirror(model, *axis, notes),
+            Self::SetMirror(axis) => symmetry::set_mirror(model, *axis, context),
             Self::SetReference(_) | Self::SetBackdrop(_) | Self::RemoveBackdrop { .. } => {}
-            Self::Replace(changes) => changes.iter().for_each(|change| model.set(change.clone())),
+            Self::Replace(changes) => model.apply(changes.iter().cloned()),
         }
         Ok(())
     }

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use super::{Backdrop, Edit, Scene};
+use crate::diagnostics::Log;
 use crate::error::Result;
 use crate::fairing::Goal;
 use crate::model::Change;
+use crate::progress::Progress;
 
 /// What an edit can change in a scene, besides its network.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -78,25 +80,28 @@ impl Document {
     }
 
     /// Applies an edit as one undo step.
-    pub fn apply(&mut self, edit: &Edit) -> Result<Vec<String>> {
+    pub fn apply(&mut self, edit: &Edit) -> Result<Log> {
         self.commit();
-        let notes = edit.apply(&mut self.scene, Goal::default())?;
+        let log = edit.apply(&mut self.scene, Goal::default(), &Progress::default())?;
         self.replaced.extend_from_slice(self.scene.model.journal());
         self.record();
-        Ok(notes)
+        Ok(log)
     }
 
     /// Applies an edit in place of the one previewed before, which stays if this one fails. Splines are only drafted.
-    pub fn preview(&mut self, edit: Edit) -> Result<Vec<String>> {
+    pub fn preview(&mut self, edit: Edit) -> Result<Log> {
         self.replace_preview(edit, Goal::DRAFT)
     }
 
-    fn replace_preview(&mut self, edit: Edit, goal: Goal) -> Result<Vec<String>> {
+    fn replace_preview(&mut self, edit: Edit, goal: Goal) -> Result<Log> {
         let previous = self.previewed.clone();
         self.take_back_preview();
-        let result = edit.apply(&mut self.scene, goal);
-        self.previewed =
-            if result.is_ok() { Some(edit) } else { previous.filter(|edit| edit.apply(&mut self.scene, goal).is_ok()) };
+        let result = edit.apply(&mut self.scene, goal, &Progress::default());
+        self.previewed = if result.is_ok() {
+            Some(edit)
+        } else {
+            previous.filter(|edit| edit.apply(&mut self.scene, goal, &Progress::default()).is_ok())
+        };
         self.replaced.extend_from_slice(self.scene.model.journal());
         result
     }

@@ -9,14 +9,16 @@ mod tests;
 
 use std::path::PathBuf;
 
+use crate::diagnostics::{Finding, Log, sentences};
 use crate::error::{Result, bail};
 use crate::fairing::Goal;
 use crate::geometry::Patch;
 use crate::model::{FaceId, Model};
 use crate::operations::shaping::Setting;
+use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve::Body;
-use crate::verdict::report::Report;
+use crate::verdict::{Inspection, Verdict};
 use crate::{curves, solve};
 
 pub use backdrop::Backdrop;
@@ -35,7 +37,19 @@ pub struct Scene {
     /// At most one for each axis.
     pub(crate) backdrops: Vec<Backdrop>,
     /// What opening the file had to say.
-    pub(crate) notes: Vec<String>,
+    pub(crate) log: Log,
+    pub(crate) sources: Sources,
+}
+
+/// The files that a scene's curves were read from, which a mesh must not replace.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources(pub Vec<PathBuf>);
+
+/// Where its curves came from is no part of what a scene is.
+impl PartialEq for Sources {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Scene {
@@ -60,23 +74,27 @@ impl Scene {
             let mut refilled = self.refilled(Scheme::Mp)?;
             refilled.set_scheme(scheme)?;
             self.model = refilled.model;
-            self.notes = refilled.notes;
+            self.log = refilled.log;
             return Ok(());
         }
         self.edit(&Edit::Set(self.shapeable_faces(), Setting::Scheme(scheme))).map(drop)
     }
 
     /// What a user should know before relying on the model: skipped input, gaps, openings, folds, clashes, creases and
-    /// approximations.
+    /// approximations. These are the diagnostics of [`Self::verdict`] as sentences, with long runs of one kind cut short.
     pub fn warnings(&self) -> Vec<String> {
-        self.report().texts()
+        sentences(&self.inspect().verdict.diagnostics)
     }
 
-    pub(crate) fn report(&self) -> Report {
-        match solve::body(&self.model) {
-            Ok(body) => Report::new(self, &body),
-            Err(error) => Report { warnings: vec![error.to_string().into()], faults: vec![] },
-        }
+    /// How many solids and free edges the model has, its volume, and all that is wrong with it.
+    pub fn verdict(&self) -> Verdict {
+        self.inspect().with_volume().verdict
+    }
+
+    pub(crate) fn inspect(&self) -> Inspection {
+        let missing = self.reference.iter().filter(|path| !path.exists());
+        let missing = missing.map(|path| Finding::MissingReference(path.clone()).into());
+        Inspection::new(&self.model, self.log.diagnostics.iter().cloned().chain(missing).collect())
     }
 
     /// The body, for commands that are pointless without a surface.
@@ -100,14 +118,25 @@ impl Scene {
     }
 
     /// Applies an edit for good, or not at all, and returns what it has to say.
-    pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Vec<String>> {
+    pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Log> {
         self.transaction(|scene| scene.edit_within(edit))
     }
 
-    /// The same for several edits together.
-    pub(crate) fn edit_all(&mut self, edits: &[Edit]) -> Result<Vec<String>> {
+    /// The same for an edit that is a part of opening the scene, whose words are kept for its verdict.
+    pub(crate) fn edit_and_log(&mut self, edit: &Edit) -> Result<()> {
+        let log = self.edit(edit)?;
+        self.log.append(log);
+        Ok(())
+    }
+
+    /// Applies several edits together, or none.
+    pub(crate) fn edit_all(&mut self, edits: &[Edit]) -> Result<Log> {
         self.transaction(|scene| {
-            edits.iter().try_fold(vec![], |notes, edit| Ok([notes, scene.edit_within(edit)?].concat()))
+            let mut log = Log::default();
+            for edit in edits {
+                log.append(scene.edit_within(edit)?);
+            }
+            Ok(log)
         })
     }
 
@@ -122,7 +151,7 @@ impl Scene {
         result
     }
 
-    pub(crate) fn edit_within(&mut self, edit: &Edit) -> Result<Vec<String>> {
-        edit.apply(self, Goal::default())
+    pub(crate) fn edit_within(&mut self, edit: &Edit) -> Result<Log> {
+        edit.apply(self, Goal::default(), &Progress::default())
     }
 }

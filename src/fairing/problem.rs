@@ -148,6 +148,8 @@ pub mod tolerance {
     pub const PART_GAP: f64 = 1.5e-6;
     /// The angle to its edges' tangent planes. Two neighbours then meet within 0.05°, which CAD programs call smooth.
     pub const DEGREES: f64 = 0.025;
+    /// With a larger angle than this, it runs back over its neighbour.
+    pub const TURNED_BACK: f64 = 90.0;
     /// The error of its mean curvature on an edge, as a fraction of the largest there. Two neighbours then agree to 3%.
     pub const CURVATURE: f64 = 0.015;
     /// On an edge that is nearly flat, that largest curvature counts as this much over the patch's diagonal.

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
+use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::document::Scene;
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::fairing::Goal;
@@ -16,7 +17,7 @@ use crate::progress::Progress;
 use crate::schemes::{PolygonPatch, Scheme};
 use crate::solve;
 use crate::solve::Body;
-use crate::verdict::report;
+use crate::verdict::check_polygon;
 
 pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
 
@@ -74,31 +75,37 @@ impl Scene {
     /// # Errors
     /// If the surfaces have no such form, or the file cannot be written. An existing file then stays as it was.
     pub fn export(&self, path: impl AsRef<Path>, options: &ExportOptions) -> Result<Vec<String>> {
-        self.export_with_progress(path.as_ref(), options, &Progress::default())
+        Ok(self.export_if(path.as_ref(), options, &Progress::default(), |_| true)?.sentences())
     }
 
-    pub(crate) fn export_with_progress(
+    /// Converts the scene, and writes it only if `is_wanted` accepts what the conversion had to say.
+    pub(crate) fn export_if(
         &self,
         path: &Path,
         options: &ExportOptions,
         progress: &Progress,
-    ) -> Result<Vec<String>> {
+        is_wanted: impl Fn(&Log) -> bool,
+    ) -> Result<Log> {
         let extension = extension(path);
-        let mut warnings = vec![];
+        let mut log = Log::default();
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let write = |write: &dyn Fn(&mut dyn Write) -> Result<()>| write_atomically(path, |out| write(out));
+        let write = |log: &Log, write: &dyn Fn(&mut dyn Write) -> Result<()>| {
+            if is_wanted(log) { write_atomically(path, |out| write(out)) } else { Ok(()) }
+        };
         match extension.as_str() {
-            "ron" => write(&|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
+            "ron" => write(&log, &|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
             "gbp" => {
-                let patch = self.only_patch(Scheme::Gb, &mut warnings)?;
-                warnings.extend(write_atomically(path, |out| gbp::write(&patch, out))?);
+                let patch = self.only_patch(Scheme::Gb, &mut log)?;
+                gbp::losses(&patch).into_iter().for_each(|loss| log.report(loss));
+                write(&log, &|out| gbp::write(&patch, out))?;
             }
             "sp" => {
-                self.only_patch(Scheme::SPatch, &mut warnings).and_then(|patch| write(&|out| sp::write(&patch, out)))?
+                let patch = self.only_patch(Scheme::SPatch, &mut log)?;
+                write(&log, &|out| sp::write(&patch, out))?;
             }
             "step" | "stp" | "iges" | "igs" => {
-                let brep = self.brep(options, progress, &mut warnings)?;
-                write(&|out| {
+                let brep = self.brep(options, progress, &mut log)?;
+                write(&log, &|out| {
                     if extension.starts_with('s') {
                         step::write(&brep, &name, out)
                     } else {
@@ -107,15 +114,17 @@ impl Scene {
                 })?;
             }
             "stl" | "obj" | "ply" | "glb" => {
+                if path.canonicalize().is_ok_and(|target| self.sources.0.contains(&target)) {
+                    let error =
+                        Error::new("the mesh would replace the file that it is made from; give it another name");
+                    return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
+                }
                 let body = self.filled_body()?;
                 let mesh = Mesh::new(&body, options.resolution)?.watched_by(progress);
                 let bounds = body.bounds();
                 let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
                 if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
-                    warnings.push(format!(
-                        "this far from the origin, .{extension} rounds points by up to {}; OBJ keeps all digits",
-                        short(rounding)
-                    ));
+                    log.report(Finding::RoundedPoints { extension: extension.clone(), distance: rounding });
                 }
                 // PLY and glTF go over the faces twice.
                 let (format, passes): (MeshWriter, usize) = match extension.as_str() {
@@ -125,24 +134,19 @@ impl Scene {
                     _ => (glb::write, 2),
                 };
                 progress.start(passes * body.faces.len());
-                write(&|out| format(&mesh, out).and_then(|()| progress.check()))?;
+                write(&log, &|out| format(&mesh, out).and_then(|()| progress.check()))?;
             }
             _ => {
                 let error = Error::new(format!("the extension is none of {}", listed(&WRITABLE)));
                 return Err(error.of_kind(ErrorKind::Unsupported).in_file(path));
             }
         }
-        Ok(warnings)
+        Ok(log)
     }
 
     /// The faces as NURBS that share their edges, and the curves that bound none.
-    pub(crate) fn brep(
-        &self,
-        options: &ExportOptions,
-        progress: &Progress,
-        warnings: &mut Vec<String>,
-    ) -> Result<Brep> {
-        let faces = converted(&self.body_within(options.tolerance)?, options, progress, warnings)?;
+    pub(crate) fn brep(&self, options: &ExportOptions, progress: &Progress, log: &mut Log) -> Result<Brep> {
+        let faces = converted(&self.body_within(options.tolerance)?, options, progress, log)?;
         Ok(Brep { curves: solve::bare_curves(&self.model), ..faces })
     }
 
@@ -162,7 +166,7 @@ impl Scene {
     }
 
     /// The scene's one patch, in the one scheme that a research format holds.
-    fn only_patch(&self, scheme: Scheme, warnings: &mut Vec<String>) -> Result<PolygonPatch> {
+    fn only_patch(&self, scheme: Scheme, log: &mut Log) -> Result<PolygonPatch> {
         let body = self.filled_body()?;
         ensure!(body.faces.len() == 1, Unsupported: "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
         let own = &body.faces[0].patch;
@@ -174,21 +178,16 @@ impl Scene {
                 ),
                 None => Patch::of_polygon(patch.clone()).distance_from(own),
             };
-            warnings.push(format!(
-                "the {} patch was written as {scheme}, which moves its points by up to {}",
-                own.scheme(),
-                short(moved)
-            ));
-            warnings.extend(report::polygon_warnings(&patch));
+            log.report(Finding::SchemeChanged { from: own.scheme(), to: scheme, distance: moved });
+            log.diagnostics.extend(check_polygon(&patch));
         }
         Ok(patch)
     }
 }
 
-fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings: &mut Vec<String>) -> Result<Brep> {
+fn converted(body: &Body, options: &ExportOptions, progress: &Progress, log: &mut Log) -> Result<Brep> {
     let converter = options.converter(body);
     let mut conversions = vec![];
-    let mut cautions = vec![];
     let mut deviations = vec![];
     for (face, converted) in body.faces.iter().zip(converter.convert_all(body, progress)) {
         let (conversion, quality) = converted?;
@@ -202,26 +201,17 @@ fn converted(body: &Body, options: &ExportOptions, progress: &Progress, warnings
         }
         // A spline that misses the default tolerance is among the scene's own warnings.
         let is_news = face.patch.polygon_surface().is_some() || (options.tolerance.is_some() && !face.patch.is_fixed());
-        let missed = (quality.deviation > converter.tolerance && is_news).then(|| {
-            format!(
-                "the NURBS deviate by {}, more than the tolerance of {}",
-                short(quality.deviation),
-                short(converter.tolerance)
-            )
-        });
-        cautions.extend(
-            [quality.refusal(), quality.caution(), missed]
-                .into_iter()
-                .flatten()
-                .map(|caution| format!("{}: {caution}", face.name)),
-        );
+        let missed = (quality.deviation > converter.tolerance && is_news)
+            .then(|| Finding::ToleranceMissed { deviation: quality.deviation, tolerance: converter.tolerance }.into());
+        for caution in [quality.refusal(), quality.caution(), missed].into_iter().flatten() {
+            let place = Some(face.patch.middle());
+            log.report(Diagnostic { faces: vec![face.id], place, ..caution.about(&face.name) });
+        }
         conversions.push(conversion);
         deviations.extend(face.patch.polygon_surface().map(|_| quality.deviation));
     }
     if converter.mode == NurbsMode::Single && !deviations.is_empty() {
-        warnings
-            .push(format!("the single faces deviate by at most {} mm from the patches", short(largest(deviations))));
+        log.report(Finding::SingleFaces { deviation: largest(deviations) });
     }
-    warnings.extend(report::shortened(cautions, "warnings about the conversion"));
     Ok(Brep::new(body, conversions))
 }

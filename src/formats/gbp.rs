@@ -5,11 +5,13 @@ use std::io::Write;
 use super::numbers::Numbers;
 use super::text::point_text;
 use crate::curves;
+use crate::diagnostics::Finding;
 use crate::document::Scene;
 use crate::error::Result;
 use crate::limits::MAX_NET_DEGREE;
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Curve, short};
+use crate::schemes::domain::fullness;
 use crate::schemes::net::{Net, NetLayout};
 use crate::schemes::{Center, PolygonPatch, Scheme, Settings};
 
@@ -39,27 +41,26 @@ pub fn read(text: &str) -> Result<Scene> {
     Ok(scene)
 }
 
-/// Writes a GB patch, and says what the format could not hold.
-pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<Vec<String>> {
+/// What the format cannot hold of a GB patch.
+pub fn losses(patch: &PolygonPatch) -> Vec<Finding> {
+    let mut losses = vec![];
+    let distance = patch.net().frame().twist_gap();
+    if distance > NEGLIGIBLE * patch.size {
+        losses.push(Finding::TwistsAveraged { distance });
+    }
+    if patch.blend.fullness != fullness::natural(patch.sides()) {
+        losses.push(Finding::FullnessLost(patch.blend.fullness));
+    }
+    losses
+}
+
+pub fn write(patch: &PolygonPatch, out: &mut dyn Write) -> Result<()> {
     let net = patch.net();
-    let mut warnings = vec![];
     let frame = net.frame();
-    if frame.twist_gap() > NEGLIGIBLE * patch.size {
-        warnings.push(format!(
-            "a .gbp file has one twist point per corner, so points up to {} apart were averaged",
-            short(frame.twist_gap())
-        ));
-    }
-    if patch.blend.fullness != crate::schemes::domain::fullness::natural(patch.sides()) {
-        warnings.push(format!(
-            "a .gbp file has no fullness; open it with --fullness {} for the same surface",
-            patch.blend.fullness
-        ));
-    }
     let net = net.with_frame(&frame.with_equal_twists());
     writeln!(out, "{} {}\n{}", patch.sides(), net.layout.degree, point_text(net.center(), patch.size))?;
     for (i, j, k) in net.layout.distinct(0) {
         writeln!(out, "{}", point_text(net.points[net.layout.slot(i, j, k)], patch.size))?;
     }
-    Ok(warnings)
+    Ok(())
 }

@@ -6,6 +6,7 @@ use nalgebra::Isometry3;
 use rayon::prelude::*;
 
 use crate::curves::{Cage, DEFAULT_JOIN_TOLERANCE, polyline_curves};
+use crate::diagnostics::{Diagnostic, Finding};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, Result, ensure, ensure_extent};
 use crate::fairing::Continuity;
@@ -14,9 +15,9 @@ use crate::formats::part::{LaidOut, Part};
 use crate::limits::{MAX_COORDINATE, MAX_CURVES, MAX_FACES, MIN_LENGTH};
 use crate::math::{Bounds, Curve, Miss, Vec3, largest, short, short_point};
 use crate::model::{EdgeId, Model};
-use crate::operations::{filling, inner_loops, mending};
+use crate::operations::{Context, fill, mending};
+use crate::progress::Progress;
 use crate::schemes::Scheme;
-use crate::verdict::report;
 use crate::{curves, regions, solve};
 
 /// How bare curves become a scene. `None` is the default for each.
@@ -38,8 +39,7 @@ impl Reading {
     /// What is left to do on a scene or a part, which has its faces already.
     pub(super) fn apply_to(self, scene: &mut Scene) -> Result<()> {
         for edit in self.loft.then(|| Edit::Loft(vec![])).into_iter().chain(self.tidy.map(Edit::Tidy)) {
-            let notes = scene.edit(&edit)?;
-            scene.notes.extend(notes);
+            scene.edit_and_log(&edit)?;
         }
         Ok(())
     }
@@ -213,34 +213,27 @@ impl Import {
         let faces = scene.face_ids();
         solve::face_outward(&mut scene.model, &faces);
         if let Some(gap) = Miss::worst(gaps) {
-            scene.notes.push(format!(
-                "loose faces were sewn across gaps of up to {} mm, at {}",
-                short(gap.amount),
-                short_point(gap.place)
-            ));
+            scene.log.report(Finding::Sewn { gap: gap.amount }.at(gap.place));
         }
-        let lost = self.lost_faces.iter().map(|cause| format!("{cause}; it was left out"));
-        scene.notes.extend(report::shortened(lost.collect(), "faces were left out"));
+        self.lost_faces.iter().for_each(|cause| scene.log.report(Finding::FaceLeftOut(cause.clone())));
+    }
+
+    fn skipped(&self) -> Option<Diagnostic> {
+        (!self.skipped.is_empty()).then(|| Finding::Skipped(self.skipped.clone().into_iter().collect()).into())
+    }
+
+    fn unread_files(&self) -> Option<Diagnostic> {
+        (!self.other_files.is_empty()).then(|| Finding::OtherFiles(self.other_files.clone()).into())
     }
 
     /// Why there is nothing to open.
     fn emptiness(mut self) -> Error {
-        let why = self.skipped_note().map(|skipped| format!(" that can be read ({skipped})")).unwrap_or_default();
+        let why = self.skipped().map(|skipped| format!(" that can be read ({skipped})")).unwrap_or_default();
         let elsewhere = self
-            .other_files_note()
-            .map(|note| Error::new(format!("{note}; open those, or export the assembly as one file")));
+            .unread_files()
+            .map(|note| Error::new(format!("{note}. Open those, or export the assembly as one file")));
         let lost = self.lost_faces.drain(..).next();
         elsewhere.or(lost).or(self.empty).unwrap_or_else(|| Error::new(format!("the file holds no curves{why}")))
-    }
-
-    fn other_files_note(&self) -> Option<String> {
-        let names: Vec<String> = self.other_files.iter().map(|name| format!("{name:?}")).collect();
-        (!names.is_empty()).then(|| {
-            format!(
-                "the assembly refers to other files for its parts: {}",
-                report::shortened(names, "files").join(", ")
-            )
-        })
     }
 
     pub fn skip(&mut self, kind: &str) {
@@ -255,14 +248,8 @@ impl Import {
         runs.into_iter().try_for_each(|(line, run)| self.add_polyline(&run, line).map_err(|error| error.at_line(line)))
     }
 
-    fn skipped_note(&self) -> Option<String> {
-        let kinds: Vec<String> = self.skipped.iter().take(8).map(|(kind, count)| format!("{count} {kind}")).collect();
-        (!kinds.is_empty())
-            .then(|| format!("skipped {} in all: {}", self.skipped.values().sum::<usize>(), kinds.join(", ")))
-    }
-
     /// As things for patches to pass through. An OBJ file of nothing but vertices is taken for points.
-    pub fn into_through(mut self) -> Result<(Edit, Vec<String>)> {
+    pub fn into_through(mut self) -> Result<(Edit, Option<Diagnostic>)> {
         self.finish_runs()?;
         let mut points: Vec<Vec3> = self.points.iter().map(|&(point, _)| point).collect();
         if points.is_empty() && self.curves.is_empty() && self.cage.polygons.is_empty() {
@@ -270,8 +257,8 @@ impl Import {
         }
         ensure!(!points.is_empty() || !self.curves.is_empty(), "the file holds no points or curves to pass through");
         (0..self.cage.polygons.len()).for_each(|_| self.skip("polygon"));
-        let notes = self.skipped_note().into_iter().collect();
-        Ok((Edit::PassThrough(points, self.curves), notes))
+        let skipped = self.skipped();
+        Ok((Edit::PassThrough(points, self.curves), skipped))
     }
 
     pub fn into_scene(mut self, reading: Reading) -> Result<Scene> {
@@ -283,13 +270,9 @@ impl Import {
         if self.curves.is_empty() && self.cage.polygons.is_empty() && !is_part {
             return Err(self.emptiness());
         }
-        scene.notes.extend(self.other_files_note().map(|note| note + "; those were not read"));
-        scene.notes.extend(self.skipped_note());
+        scene.log.diagnostics.extend(self.unread_files().into_iter().chain(self.skipped()));
         if self.smoothed_polylines > 0 {
-            scene.notes.push(format!(
-                "{} polylines became smooth curves through their points, with corners kept",
-                self.smoothed_polylines
-            ));
+            scene.log.report(Finding::PolylinesSmoothed { count: self.smoothed_polylines });
         }
         let model = &mut scene.model;
         if is_part {
@@ -297,6 +280,8 @@ impl Import {
             reading.apply_to(&mut scene)?;
             return Ok(scene);
         }
+        let progress = Progress::default();
+        let mut context = Context::new(&progress);
         let is_spline = reading.scheme.is_none_or(|scheme| scheme == Scheme::Spline);
         curves::add_cage(model, &self.cage, if is_spline { Continuity::G2 } else { Continuity::G1 })?;
         if !self.curves.is_empty() {
@@ -306,36 +291,20 @@ impl Import {
                 &self.curves,
                 reading.join_tolerance.unwrap_or(DEFAULT_JOIN_TOLERANCE * bounds.diagonal()),
             );
-            scene.notes.extend(fill_curves(model, reading.loft)?);
+            fill::add_faces(model, reading.loft, &mut context)?;
         }
         if let Some(most) = reading.continuity {
             let edges: Vec<_> = model.edges().keys().copied().collect();
             edges.into_iter().for_each(|id| model.change_edge(id, |edge| edge.continuity = edge.continuity.min(most)));
         }
-        scene.notes.extend(reading.tidy.map(|allowed| mending::tidy_curves(model, allowed)).transpose()?);
+        if let Some(allowed) = reading.tidy {
+            mending::tidy_curves(model, allowed, &mut context)?;
+        }
         let faces = scene.face_ids();
-        scene.notes.extend(filling::finish(&mut scene.model, &faces, reading.scheme, 0)?);
+        fill::choose_surfaces(&mut scene.model, &faces, reading.scheme, 0, &mut context)?;
+        scene.log.append(context.log);
         Ok(scene)
     }
-}
-
-/// Adds the faces, yet to be solved. The ends of a loft stay open.
-fn fill_curves(model: &mut Model, loft: bool) -> Result<Vec<String>> {
-    let mut notes: Vec<String> = mending::close_blunt_edges(model).into_iter().collect();
-    let walls = match curves::lone_sections(model).len() {
-        _ if !loft => vec![],
-        0 | 1 => {
-            notes.push("nothing was lofted: that takes two or more sections that touch no other curve".into());
-            vec![]
-        }
-        _ => mending::add_loft(model, &[])?,
-    };
-    let lofted: BTreeSet<EdgeId> = walls.iter().flat_map(|&id| model.face(id).edges()).collect();
-    mending::add_threaded_tubes(model);
-    let mut loops = regions::open_loops(model);
-    loops.retain(|coedges| !lofted.contains(&coedges[0].edge));
-    inner_loops::fill(model, loops);
-    Ok(notes)
 }
 
 /// Curves beside a part are mostly its sketches, so they fill nothing unasked, and cut no edge that has two faces.

@@ -25,15 +25,16 @@ pub mod text;
 use std::borrow::Cow;
 use std::path::Path;
 
-pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
-pub use export::{ExportOptions, WRITABLE};
-pub use import::{Import, Reading, Up, Wanted};
-pub use numbers::parse_number;
-
+use crate::diagnostics::Diagnostic;
 use crate::document::{Edit, Scene};
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
 use crate::mesh::ReferenceMesh;
+
+pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
+pub use export::{ExportOptions, WRITABLE};
+pub use import::{Import, Reading, Up, Wanted};
+pub use numbers::parse_number;
 
 pub const READABLE: [&str; 11] = ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "step", "stp", "iges", "igs"];
 pub const DRAWINGS: [&str; 6] = ["obj", "dxf", "step", "stp", "iges", "igs"];
@@ -73,7 +74,7 @@ fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<I
 }
 
 /// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.
-pub fn read_through(path: &Path, up: Up) -> Result<(Edit, Vec<String>)> {
+pub fn read_through(path: &Path, up: Up) -> Result<(Edit, Option<Diagnostic>)> {
     let extension = extension(path);
     let read =
         || read_drawing(&read_text(&read_file(path)?, &extension)?, &extension, Wanted::Edges, up)?.into_through();
@@ -96,6 +97,10 @@ impl Scene {
         ron::write(self, Path::new("scene.ron"))
     }
 
+    pub(crate) fn remember_source(&mut self, path: &Path) {
+        self.sources.0.extend(path.canonicalize().ok());
+    }
+
     /// The up axis of a mesh file, as far as the scene has been told.
     pub(crate) fn up_of(&self, mesh: &Path) -> Up {
         if self.y_up_mesh.as_deref() == Some(mesh) { Up::Y } else { Up::Z }
@@ -104,6 +109,7 @@ impl Scene {
     pub(crate) fn open_with(path: &Path, reading: Reading) -> Result<Self> {
         let read = || {
             let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), reading)?;
+            scene.remember_source(path);
             let pictures = scene.backdrops.iter_mut().map(|backdrop| &mut backdrop.picture);
             for file in scene.reference.iter_mut().chain(&mut scene.y_up_mesh).chain(pictures) {
                 *file = ron::resolved(file, path);

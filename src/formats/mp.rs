@@ -2,6 +2,7 @@
 
 use super::lop::backwards;
 use super::numbers::Numbers;
+use crate::diagnostics::Finding;
 use crate::document::{Edit, Scene};
 use crate::error::Result;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
@@ -44,17 +45,13 @@ pub fn read(text: &str, join_tolerance: Option<f64>) -> Result<Scene> {
         .flat_map(|(i, cross)| [cross.start(), cross.end()].into_iter().zip(outline.end_crosses(i)));
     let miss = largest(misses.map(|(given, needed)| (given - needed).norm()));
     if miss > ROUNDED_MISS * scene.model.bounds().diagonal() {
-        scene.notes.push(format!(
-            "the ribbons' ends were moved by up to {} to match the neighbouring sides' tangents",
-            short(miss)
-        ));
+        scene.log.report(Finding::RibbonsMoved { distance: miss });
     }
     scene
         .model
         .change_face(id, |face| face.sides.iter_mut().zip(crosses).for_each(|(side, cross)| side.cross = Some(cross)));
     if let Some(center) = center {
-        let notes = scene.edit(&Edit::Set(vec![id], Setting::Center(Center::Surface(center))))?;
-        scene.notes.extend(notes);
+        scene.edit_and_log(&Edit::Set(vec![id], Setting::Center(Center::Surface(center))))?;
     }
     Ok(scene)
 }

@@ -7,6 +7,7 @@ use crate::fairing::Continuity;
 use crate::formats::{Import, Reading};
 use crate::limits::MAX_CURVE_POINTS;
 use crate::math::{Curve, shapes};
+use crate::operations::shaping::Setting;
 use crate::schemes::Scheme;
 
 /// A NURBS curve as plain data. Those that a scene gives out are clamped, and run from 0 to 1.
@@ -105,12 +106,10 @@ impl Scene {
         let mut scene = import.into_scene(reading)?;
         scene.model.take_journal();
         if close {
-            let notes = scene.edit(&Edit::Close)?;
-            scene.notes.extend(notes);
+            scene.edit_and_log(&Edit::Close)?;
         }
         if let Some(scheme) = scheme {
-            let notes = scene.set_patch_scheme(&scene.patch_ids(), scheme)?;
-            scene.notes.extend(notes);
+            scene.edit_and_log(&Edit::Set(scene.face_ids(), Setting::Scheme(scheme)))?;
         }
         Ok(scene)
     }

@@ -1,10 +1,11 @@
 //! Adding and removing patches.
 
 use super::{CurveId, HoleInfo, PatchId, checked_points};
+use crate::diagnostics::Log;
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::fairing::Continuity;
-use crate::operations::holes::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes};
 use crate::operations::shaping::Setting;
 use crate::schemes::Scheme;
 
@@ -42,6 +43,10 @@ impl Scene {
     /// # Errors
     /// If there is no hole, or a replaced face lies at the edge of the surface.
     pub fn fill_holes(&mut self, options: &FillOptions) -> Result<Vec<String>> {
+        Ok(self.fill_holes_with_log(options)?.sentences())
+    }
+
+    pub(crate) fn fill_holes_with_log(&mut self, options: &FillOptions) -> Result<Log> {
         ensure!(options.scheme != Some(Scheme::Fixed), Unsupported: "only the faces of a CAD part are fixed");
         let holes = match &options.holes {
             HoleChoice::All => Holes::All,
@@ -54,12 +59,12 @@ impl Scene {
         let scheme = options.scheme.map(Scheme::to_start_with);
         let fill = Edit::FillHoles(HoleFill { replaced, holes, continuity: options.continuity, scheme });
         self.transaction(|scene| {
-            let mut notes = scene.edit_within(&fill)?;
+            let mut log = scene.edit_within(&fill)?;
             if let Some(scheme) = options.scheme.filter(|&asked| Some(asked) != scheme) {
                 let new = scene.face_ids().into_iter().filter(|id| kept.binary_search(id).is_err()).collect();
-                notes.extend(scene.edit_within(&Edit::Set(new, Setting::Scheme(scheme)))?);
+                log.append(scene.edit_within(&Edit::Set(new, Setting::Scheme(scheme)))?);
             }
-            Ok(notes)
+            Ok(log)
         })
     }
 
@@ -68,7 +73,7 @@ impl Scene {
     /// # Errors
     /// If they form no closed loop, or one of them has two patches already.
     pub fn fill_loop(&mut self, curves: &[CurveId]) -> Result<Vec<String>> {
-        self.edit(&Edit::FillCurves(self.checked_edges(curves)?))
+        Ok(self.edit(&Edit::FillCurves(self.checked_edges(curves)?))?.sentences())
     }
 
     /// Removes patches, or faces of a part. The curves that bounded a patch stay.

@@ -12,7 +12,8 @@ use crate::model::{Coedge, EdgeId, FaceId};
 use crate::operations::through;
 use crate::regions::{Hole, Rim};
 use crate::schemes::Scheme;
-use crate::{fields, regions, solve};
+use crate::verdict::EdgeReport;
+use crate::{fields, regions, solve, verdict};
 
 /// A curve of a scene, from one vertex to the next.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,11 +74,13 @@ impl Scene {
     /// Every curve, whether or not it bounds a patch.
     pub fn list_curves(&self) -> Vec<CurveInfo> {
         let model = &self.model;
+        let (body, _) = verdict::built(model);
+        let reached = EdgeReport::measure(model, &body, body.bounds().diagonal());
         let describe = |&id: &EdgeId| CurveInfo {
             id: CurveId(id),
             name: model.edge(id).label(id),
             curve: NurbsCurve::of(&model.edge(id).curve),
-            continuity: fields::continuity_of(model, id),
+            continuity: reached.continuity_of(model, id),
             patches: model.faces_on(id).iter().copied().map(PatchId).collect(),
         };
         model.edges().keys().map(describe).collect()
@@ -135,6 +138,6 @@ impl Scene {
     /// # Errors
     /// If there is none.
     pub fn patch_near(&self, point: [f64; 3]) -> Result<PatchId> {
-        through::face_nearest(&self.model, checked_point(point)?).map(PatchId)
+        through::face_nearest(&self.model, checked_point(point)?).map(|(id, _)| PatchId(id))
     }
 }

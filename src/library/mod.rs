@@ -44,7 +44,7 @@ impl Scene {
     }
 
     fn edit_patches(&mut self, patches: &[PatchId], edit: impl FnOnce(Vec<FaceId>) -> Edit) -> Result<Vec<String>> {
-        self.edit(&edit(self.checked_faces(patches)?))
+        Ok(self.edit(&edit(self.checked_faces(patches)?))?.sentences())
     }
 }
 

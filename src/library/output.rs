@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{NurbsCurve, PatchId};
+use crate::diagnostics::Log;
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::ExportOptions;
@@ -116,15 +117,15 @@ impl Scene {
     /// # Errors
     /// If there is no patch, or one has no form of the kind that the options ask for.
     pub fn to_nurbs(&self, options: &ExportOptions) -> Result<NurbsModel> {
-        let mut warnings = vec![];
-        let brep = self.brep(options, &Progress::default(), &mut warnings)?;
+        let mut log = Log::default();
+        let brep = self.brep(options, &Progress::default(), &mut log)?;
         let edge = |edge: &BrepEdge| NurbsEdge { ends: edge.ends, curve: NurbsCurve::of(&edge.curve) };
         Ok(NurbsModel {
             vertices: brep.vertices.iter().map(|&vertex| vertex.into()).collect(),
             edges: brep.edges.iter().map(edge).collect(),
             faces: brep.faces.par_iter().map(|face| NurbsFace::of(face, brep.tolerance)).collect(),
             tolerance: brep.tolerance,
-            warnings,
+            warnings: log.sentences(),
         })
     }
 }

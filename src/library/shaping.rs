@@ -1,6 +1,7 @@
 //! Changing patches and edges.
 
 use super::{CurveId, PatchId, checked_point};
+use crate::diagnostics::Log;
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::fairing::Continuity;
@@ -43,6 +44,10 @@ impl Scene {
     /// # Errors
     /// Unless the patches are CB, MP, hybrid or Kato, the count suits them, and each weight is from 0.01 to 100.
     pub fn set_weights(&mut self, patches: &[PatchId], weights: &[f64]) -> Result<Vec<String>> {
+        Ok(self.set_weights_with_log(patches, weights)?.sentences())
+    }
+
+    pub(crate) fn set_weights_with_log(&mut self, patches: &[PatchId], weights: &[f64]) -> Result<Log> {
         let faces = self.checked_faces(patches)?;
         let count = weights.len();
         for id in self.model.without_fixed(&faces) {
@@ -68,6 +73,6 @@ impl Scene {
     /// # Errors
     /// If all the curves lie between faces of a part.
     pub fn set_continuity(&mut self, curves: &[CurveId], continuity: Continuity) -> Result<Vec<String>> {
-        self.edit(&Edit::SetContinuity(self.checked_edges(curves)?, continuity))
+        Ok(self.edit(&Edit::SetContinuity(self.checked_edges(curves)?, continuity))?.sentences())
     }
 }

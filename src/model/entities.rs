@@ -1,11 +1,12 @@
-//! What a network is made of.
+//! What a model is made of.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::field::Field;
+use crate::error::Error;
 use crate::fairing::{Continuity, Scan};
-use crate::geometry::Solved;
+use crate::geometry::{Solved, Trimmed};
 use crate::math::{Curve, Vec3};
 use crate::schemes::{Center, Scheme, Settings};
 
@@ -152,6 +153,8 @@ pub struct Face {
     pub settings: BTreeMap<Scheme, Settings>,
     /// The surface, where it is stored and not a formula of the ribbons.
     pub solved: Option<Arc<Solved>>,
+    /// Why a spline has none, so that it is not solved in vain whenever it is asked for.
+    pub failure: Option<Error>,
     pub color: Option<Color>,
     /// The body that a fixed face came with.
     pub source: Option<Arc<Source>>,
@@ -170,6 +173,7 @@ impl Face {
             scheme,
             settings: BTreeMap::new(),
             solved: None,
+            failure: None,
             color: None,
             source: None,
         }
@@ -196,6 +200,11 @@ impl Face {
 
     pub fn edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
         self.coedges().map(|coedge| coedge.edge)
+    }
+
+    /// Whether a surface has one trim curve for each of its coedges.
+    pub fn fits(&self, surface: &Trimmed) -> bool {
+        surface.loops.iter().map(Vec::len).eq(self.loops().map(|coedges| coedges.len()))
     }
 
     /// An edge's index among [`Self::uses`].
@@ -275,6 +284,14 @@ impl Face {
 impl Face {
     pub fn is_fixed(&self) -> bool {
         self.scheme == Scheme::Fixed
+    }
+
+    /// Whether its shape was given to it, and does not just follow from its curves.
+    pub fn is_shaped(&self) -> bool {
+        self.is_fixed()
+            || self.through != Through::default()
+            || self.spline_center().is_some()
+            || self.sides.iter().any(|side| side.cross.is_some())
     }
 
     /// A fixed face has no sides to speak of, so its outer loop is one.

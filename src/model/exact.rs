@@ -1,6 +1,7 @@
 //! Fixed faces: those of a CAD part. Their surfaces and edges never change, and an edge that one shares with a patch
 //! takes its tangent planes and curvature from it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
@@ -108,6 +109,19 @@ impl FixedBorder {
 impl Model {
     pub fn has_fixed_faces(&self) -> bool {
         self.faces.values().any(|face| face.is_fixed())
+    }
+
+    /// The edges of fixed faces, and all that are joined to those.
+    pub fn edges_in_parts(&self) -> BTreeSet<EdgeId> {
+        if !self.has_fixed_faces() {
+            return BTreeSet::new();
+        }
+        let groups = self.connected(&self.edges.keys().copied().collect::<Vec<_>>());
+        groups
+            .into_iter()
+            .filter(|edges| edges.iter().any(|&edge| self.fixed_face_on(edge).is_some()))
+            .flatten()
+            .collect()
     }
 
     pub fn without_fixed(&self, faces: &[FaceId]) -> Vec<FaceId> {

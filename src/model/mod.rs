@@ -1,17 +1,20 @@
-//! The curve network: vertices, the edges between them, and the faces that fill their loops.
+//! The model: vertices, the edges between them, and the faces that their loops bound. Curves that a designer drew, the
+//! patches on them and the faces of CAD parts are all kept here, and every operation works on this one topology.
 //!
-//! A *use* is an edge with a direction. A *half-edge* is a use that has its face on the left, seen from outside. An *exit* is a
-//! use that starts at a given vertex. A *side* is the run of uses from one corner of a face to the next, and a *rim* is a loop
-//! of edges that have a face on one side only.
+//! A *coedge* is an edge with a direction. A *half-edge* is a coedge that has its face on the left, seen from outside. An
+//! *exit* is a coedge that starts at a given vertex. A *side* is the run of coedges from one corner of a face to the next,
+//! and a *rim* is a loop of edges that have a face on one side only.
 
 mod drafts;
 mod entities;
 mod exact;
 mod field;
+mod journal;
 mod loops;
 mod orientation;
 #[cfg(test)]
 pub mod tests;
+mod validate;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
@@ -22,20 +25,10 @@ use crate::schemes::Scheme;
 
 pub use entities::{Coedge, Color, Edge, EdgeId, Face, FaceId, Lean, Loop, OnSide, Side, Source, Through, VertexId};
 pub use field::{Field, TangentPlanes};
+pub use journal::{Change, NextIds};
 pub use loops::MIN_CORNER_TURN;
 
-/// The new state of one part; `None` removes it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Change {
-    Vertex(VertexId, Option<Vec3>),
-    Edge(EdgeId, Option<Arc<Edge>>),
-    Face(FaceId, Option<Arc<Face>>),
-    /// The axis at right angles to the mirror plane, which passes through the origin.
-    Mirror(Option<usize>),
-}
-
-/// Every mutation is a [`Change`] whose inverse goes into a journal. That gives undo, rollback of a failed edit,
-/// trial edits, and the list of what to update in the window.
+/// Entities are shared between copies of a model, so a copy is cheap.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     vertices: BTreeMap<VertexId, Vec3>,
@@ -45,6 +38,9 @@ pub struct Model {
     edges_at: HashMap<VertexId, Vec<EdgeId>>,
     faces_on: HashMap<EdgeId, Vec<FaceId>>,
     journal: Vec<Change>,
+    next_ids: NextIds,
+    /// As they were when the journal was last taken.
+    committed_ids: NextIds,
     pub followers: drafts::Followers,
 }
 
@@ -52,25 +48,6 @@ impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         (&self.vertices, &self.edges, &self.faces, self.mirror)
             == (&other.vertices, &other.edges, &other.faces, other.mirror)
-    }
-}
-
-fn replace<K: Ord, V>(map: &mut BTreeMap<K, V>, key: K, value: Option<V>) -> Option<V> {
-    match value {
-        Some(value) => map.insert(key, value),
-        None => map.remove(&key),
-    }
-}
-
-/// Moves `item` from the lists of the `old` keys to those of the `new`, once for each time that a key occurs. Lists stay sorted, so that results do not
-/// depend on the order of edits.
-fn relink<K: std::hash::Hash + Eq, T: Ord + Copy>(lists: &mut HashMap<K, Vec<T>>, item: T, old: Vec<K>, new: Vec<K>) {
-    for key in old {
-        lists.entry(key).or_default().retain(|&other| other != item);
-    }
-    for key in new {
-        let list = lists.entry(key).or_default();
-        list.insert(list.partition_point(|&other| other < item), item);
     }
 }
 
@@ -106,6 +83,11 @@ impl Model {
     /// A face is there twice if the edge is its seam.
     pub fn faces_on(&self, edge: EdgeId) -> &[FaceId] {
         self.faces_on.get(&edge).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether an edge bounds nothing.
+    pub fn is_bare(&self, edge: EdgeId) -> bool {
+        self.faces_on(edge).is_empty()
     }
 
     /// Whether the edge has surface on both sides, counting mirror images.
@@ -157,51 +139,8 @@ impl Model {
         fixed.fold(Bounds::of_curves(self.edges.values().map(|edge| edge.curve.to_piecewise())), Bounds::union)
     }
 
-    pub fn set(&mut self, change: Change) {
-        let inverse = self.swap(change);
-        self.journal.push(inverse);
-    }
-
-    fn swap(&mut self, change: Change) -> Change {
-        match change {
-            Change::Vertex(id, position) => Change::Vertex(id, replace(&mut self.vertices, id, position)),
-            Change::Edge(id, edge) => {
-                let ends = |edge: &Option<Arc<Edge>>| {
-                    edge.iter()
-                        .flat_map(|edge| &edge.ends[usize::from(edge.ends[0] == edge.ends[1])..])
-                        .copied()
-                        .collect()
-                };
-                let old = replace(&mut self.edges, id, edge.clone());
-                relink(&mut self.edges_at, id, ends(&old), ends(&edge));
-                Change::Edge(id, old)
-            }
-            Change::Face(id, face) => {
-                let edges = |face: &Option<Arc<Face>>| face.iter().flat_map(|face| face.edges()).collect();
-                let old = replace(&mut self.faces, id, face.clone());
-                relink(&mut self.faces_on, id, edges(&old), edges(&face));
-                Change::Face(id, old)
-            }
-            Change::Mirror(axis) => Change::Mirror(std::mem::replace(&mut self.mirror, axis)),
-        }
-    }
-
-    /// The inverses of all changes since the last call, oldest first.
-    pub fn take_journal(&mut self) -> Vec<Change> {
-        std::mem::take(&mut self.journal)
-    }
-
-    pub fn journal(&self) -> &[Change] {
-        &self.journal
-    }
-
-    /// Undoes all that the journal has recorded since it had this length, and returns what that replaced.
-    pub fn roll_back(&mut self, length: usize) -> Vec<Change> {
-        self.journal.split_off(length).into_iter().rev().map(|change| self.swap(change)).collect()
-    }
-
     pub fn add_vertex(&mut self, position: Vec3) -> VertexId {
-        let id = VertexId(self.vertices.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        let id = VertexId(self.next_ids.vertex);
         self.set(Change::Vertex(id, Some(position)));
         id
     }
@@ -213,7 +152,7 @@ impl Model {
 
     /// The same, leaving the curve as it is.
     pub fn add_tolerant_edge(&mut self, ends: [VertexId; 2], curve: Curve, continuity: Continuity) -> EdgeId {
-        let id = EdgeId(self.edges.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        let id = EdgeId(self.next_ids.edge);
         let tilt = [Vec3::zeros(); 2];
         let edge = Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false };
         self.set(Change::Edge(id, Some(Arc::new(edge))));
@@ -221,7 +160,7 @@ impl Model {
     }
 
     pub fn add_face(&mut self, face: Face) -> FaceId {
-        let id = FaceId(self.faces.last_key_value().map_or(0, |(id, _)| id.0 + 1));
+        let id = FaceId(self.next_ids.face);
         self.set(Change::Face(id, Some(Arc::new(face))));
         id
     }
@@ -257,35 +196,6 @@ impl Model {
                 self.set(Change::Vertex(vertex, None));
             }
         }
-    }
-
-    /// The faces whose surfaces can depend on the parts that these changes replaced. A ribbon is settled between the
-    /// faces around its ends, so that is every face that shares a vertex with a face on a changed part.
-    pub fn faces_affected_by(&self, inverses: &[Change]) -> BTreeSet<FaceId> {
-        let mut edges = BTreeSet::new();
-        let mut affected = BTreeSet::new();
-        for inverse in inverses {
-            match inverse {
-                Change::Vertex(..) => {}
-                Change::Edge(id, _) => {
-                    edges.extend(self.faces_on(*id).iter().flat_map(|&face| self.face(face).edges()))
-                }
-                Change::Face(id, old) => {
-                    let new = self.faces.get(id);
-                    affected.extend(new.map(|_| *id));
-                    // A ribbon depends on whether its neighbour is a spline.
-                    let seen_from_outside =
-                        |face: &Arc<Face>| (face.sides.clone(), face.holes.clone(), face.scheme == Scheme::Spline);
-                    if old.as_ref().map(seen_from_outside) != new.map(seen_from_outside) {
-                        edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
-                    }
-                }
-                Change::Mirror(_) => return self.faces.keys().copied().collect(),
-            }
-        }
-        let vertices = edges.iter().filter_map(|id| self.edges.get(id)).flat_map(|edge| edge.ends);
-        affected.extend(vertices.flat_map(|vertex| self.edges_at(vertex)).flat_map(|&edge| self.faces_on(edge)));
-        affected
     }
 }
 

@@ -113,6 +113,17 @@ impl Model {
         }
     }
 
+    /// The faces of every shell that has one of these.
+    pub fn shells_of(&self, faces: &[FaceId]) -> Vec<FaceId> {
+        let mut found = BTreeSet::new();
+        for &id in faces {
+            if !found.contains(&id) {
+                found.extend(self.shell_of(id));
+            }
+        }
+        found.into_iter().collect()
+    }
+
     /// The faces that can be reached from one across edges.
     pub fn shell_of(&self, start: FaceId) -> Vec<FaceId> {
         let mut found = BTreeSet::from([start]);

@@ -7,7 +7,9 @@ use crate::curves::polyline_curves;
 use crate::document::Scene;
 use crate::math::{largest, shapes};
 use crate::mesh::Mesh;
-use crate::operations::{inner_loops, unfold};
+use crate::operations::fill::{choose_surfaces, inner_loops};
+use crate::operations::{Context, unfold};
+use crate::progress::Progress;
 use crate::{curves, regions, solve};
 
 /// Filled with MP patches.
@@ -55,7 +57,7 @@ fn filled(curves: &[Curve], tolerance: f64) -> Model {
     curves::add_curves(&mut model, curves, tolerance);
     let loops = regions::open_loops(&model);
     let faces = inner_loops::fill(&mut model, loops);
-    crate::operations::filling::finish(&mut model, &faces, Some(Scheme::Mp), 0).unwrap();
+    choose_surfaces(&mut model, &faces, Some(Scheme::Mp), 0, &mut Context::new(&Progress::default())).unwrap();
     model
 }
 

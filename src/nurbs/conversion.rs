@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{DomainPlacement, NurbsSurface};
+use crate::diagnostics::{Diagnostic, Finding};
 use crate::geometry::{Patch, Surface, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Curve, Vec2, largest, scattered, short};
@@ -58,29 +59,17 @@ pub struct Quality {
 
 impl Quality {
     /// Why no CAD program would take this.
-    pub fn refusal(&self) -> Option<String> {
+    pub fn refusal(&self) -> Option<Diagnostic> {
         if self.smallest_weight <= 0.0 {
-            return Some(format!(
-                "its smallest weight is {}, and STEP and IGES need positive weights",
-                short(self.smallest_weight)
-            ));
+            return Some(Finding::BadWeights { smallest: self.smallest_weight }.into());
         }
-        (self.overhang > NEGLIGIBLE).then(|| {
-            format!(
-                "its trim curves reach {}% outside the surface, which CAD programs reject",
-                short(100.0 * self.overhang)
-            )
-        })
+        (self.overhang > NEGLIGIBLE).then(|| Finding::TrimsOutside { fraction: self.overhang }.into())
     }
 
     /// Why some CAD programs would not.
-    pub fn caution(&self) -> Option<String> {
-        (self.degree > HIGHEST_PORTABLE_DEGREE).then(|| {
-            format!(
-                "degree {} is above {HIGHEST_PORTABLE_DEGREE}, the limit of Open CASCADE (FreeCAD, CadQuery, Gmsh)",
-                self.degree
-            )
-        })
+    pub fn caution(&self) -> Option<Diagnostic> {
+        let limit = HIGHEST_PORTABLE_DEGREE;
+        (self.degree > limit).then(|| Finding::HighDegree { degree: self.degree, limit }.into())
     }
 }
 

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::diagnostics::Finding;
 use crate::math::{Vec2, Vec3, largest};
 use crate::model::FaceId;
 use crate::schemes::domain::Grid;
@@ -132,8 +133,15 @@ fn enlarging_the_domain_tames_an_octagon_but_overhangs() {
         .convert(&whole(&patch))
         .unwrap()
         .quality(&whole(&patch));
-    assert!(quality(&patch, NurbsMode::Trimmed).refusal().unwrap().contains("positive weights"));
-    assert!(enlarged.smallest_weight > 0.0 && enlarged.refusal().unwrap().contains("outside the surface"));
+    assert!(
+        quality(&patch, NurbsMode::Trimmed)
+            .refusal()
+            .is_some_and(|refusal| matches!(refusal.finding, Finding::BadWeights { .. }))
+    );
+    assert!(
+        enlarged.smallest_weight > 0.0
+            && enlarged.refusal().is_some_and(|refusal| matches!(refusal.finding, Finding::TrimsOutside { .. }))
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Curves on fixed faces: laying one onto a face, and dividing the face along it. Both parts keep the surface.
 
-use super::inner_loops::Projector;
+use super::fill::inner_loops::Projector;
 use crate::error::{Result, bail};
 use crate::fairing::Continuity;
 use crate::formats::part::{Part, PartCoedge, PartEdge};

@@ -7,7 +7,7 @@ use nalgebra::{Affine3, Matrix3};
 use super::handles::{Handle, WEIGHT_REACH, ribbon_row, tilt_position};
 use super::shaping::Setting;
 use super::tangents::{end_tangents, settle_ends};
-use super::{shaping, symmetry};
+use super::{Context, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
 use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Vec3, check_coordinates};
@@ -15,7 +15,7 @@ use crate::model::{Change, EdgeId, FaceId, Model, VertexId};
 use crate::schemes::{Center, SOUND_WEIGHTS, Scheme};
 use crate::{fields, solve};
 
-pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], notes: &mut Vec<String>) -> Result<()> {
+pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], context: &mut Context) -> Result<()> {
     check_coordinates(moves.iter().map(|(_, target)| target))?;
     // Handles sort so that curves move before the ribbons and interiors that are measured from them.
     let mut moves = moves.to_vec();
@@ -53,7 +53,7 @@ pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], notes: &mut Vec<String
                     model,
                     id,
                     &Setting::Weight(Some(side), weight.clamp(*SOUND_WEIGHTS.start(), *SOUND_WEIGHTS.end())),
-                    notes,
+                    context,
                 )?;
             }
             Handle::Interior(id, index) => move_interior(model, id, index, target)?,
@@ -61,18 +61,13 @@ pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], notes: &mut Vec<String
                 ensure!(index < model.face(id).through.pins.len(), NotFound: "that pin is no longer there");
                 model.change_face(id, |face| face.through.pins[index] = target);
             }
-            Handle::Center(id) => shaping::set(model, id, &Setting::Center(Center::Surface(target)), notes)?,
+            Handle::Center(id) => shaping::set(model, id, &Setting::Center(Center::Surface(target)), context)?,
         }
     }
     Ok(())
 }
 
-pub fn apply_in(
-    model: &mut Model,
-    schemes: &[Scheme],
-    moves: &[(Handle, Vec3)],
-    notes: &mut Vec<String>,
-) -> Result<()> {
+pub fn apply_in(model: &mut Model, schemes: &[Scheme], moves: &[(Handle, Vec3)], context: &mut Context) -> Result<()> {
     let faces: BTreeMap<FaceId, Scheme> = moves
         .iter()
         .filter_map(|(handle, _)| handle.face())
@@ -84,7 +79,7 @@ pub fn apply_in(
             || faces.keys().all(|&id| !model.face(id).needs_cuts() && !model.face(id).is_fixed())
         {
             faces.keys().for_each(|&id| model.change_face(id, |face| face.scheme = scheme));
-            apply(model, moves, notes)?;
+            apply(model, moves, context)?;
         }
     }
     faces.into_iter().for_each(|(id, own)| model.change_face(id, |face| face.scheme = own));

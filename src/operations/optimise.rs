@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::analysis::{Deviation, Measures};
-use crate::document::{Edit, Scene};
+use crate::diagnostics::{Diagnostic, Finding, Nothing, sentences};
 use crate::error::{Result, bail, ensure};
 use crate::fit::{self, FitGoal, PatchDesign};
 use crate::geometry::{Patch, Solved};
@@ -16,7 +16,6 @@ use crate::mesh::ReferenceMesh;
 use crate::model::{Change, Face, FaceId, Model};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
-use crate::verdict::report;
 use crate::{fields, solve};
 
 pub const DEFAULT_MAX_DEGREE: usize = 9;
@@ -36,22 +35,21 @@ pub struct Improvement {
     pub summary: String,
     /// Patches that were left as they are, and a tolerance that was missed.
     pub warnings: Vec<String>,
+    /// The same as data.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+impl Improvement {
+    pub(crate) fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        self.diagnostics.extend(diagnostics);
+        self.warnings = sentences(&self.diagnostics);
+    }
 }
 
 /// Changes that are yet to be applied, with what they will achieve.
 pub struct Outcome {
     pub changes: Vec<Change>,
     pub improvement: Improvement,
-}
-
-/// What an edit would change, for one that is too slow to make at once.
-#[cfg(feature = "gui")]
-pub fn worked_out(mut scene: Scene, edit: &Edit) -> Result<Outcome> {
-    let start = scene.model.journal().len();
-    let mut warnings = edit.apply(&mut scene, Default::default())?;
-    let summary = if warnings.is_empty() { String::new() } else { warnings.remove(0) + "." };
-    let changes = scene.model.roll_back(start).into_iter().rev().collect();
-    Ok(Outcome { changes, improvement: Improvement { summary, warnings, ..Improvement::default() } })
 }
 
 /// The patches that were worked on, in the order of the outcome's changes.
@@ -82,10 +80,8 @@ fn each_face(
         return Err(error.clone());
     }
     let failures = results.iter().filter_map(|result| result.as_ref().err());
-    let warnings = report::shortened(
-        failures.map(|error| format!("{error}; it was left as it is")).collect(),
-        "patches were left",
-    );
+    let mut improvement = Improvement::default();
+    improvement.report(failures.map(|error| Finding::LeftAsItIs(error.clone()).into()));
     let (faces, changes): (Vec<FaceId>, Vec<Change>) =
         results.into_iter().flatten().map(|(id, face)| (id, Change::Face(id, Some(Arc::new(face))))).unzip();
     let mut changed = model.clone();
@@ -93,11 +89,7 @@ fn each_face(
     let patches = |model: &Model| faces.par_iter().map(|&id| solve::patch(model, id)).collect::<Result<_>>();
     let before = patches(model)?;
     let after = patches(&changed)?;
-    Ok(Worked {
-        before,
-        after,
-        outcome: Outcome { changes, improvement: Improvement { warnings, ..Improvement::default() } },
-    })
+    Ok(Worked { before, after, outcome: Outcome { changes, improvement } })
 }
 
 fn design_of(model: &Model, id: FaceId) -> PatchDesign {
@@ -143,11 +135,7 @@ pub fn fit_to_mesh(
     outcome.improvement.before = before.max();
     outcome.improvement.after = after.max();
     if after.max() > goal.tolerance {
-        outcome.improvement.warnings.push(format!(
-            "the tolerance of {} mm was not met; the best result, {} mm, was kept",
-            short(goal.tolerance),
-            short(after.max())
-        ));
+        outcome.improvement.report([Finding::FitMissed { tolerance: goal.tolerance, distance: after.max() }.into()]);
     }
     Ok(outcome)
 }
@@ -163,7 +151,7 @@ fn fitted_spline(model: &Model, id: FaceId, mesh: &ReferenceMesh, tolerance: f64
         let solved = Arc::new(Solved::new(&problem, Default::default())?);
         patch = solve::stored_patch(model, id, solved.clone());
         face.through.scan = Some(Arc::new(scan));
-        face.solved = Some(solved);
+        (face.solved, face.failure) = (Some(solved), None);
     }
     Ok(Some(face))
 }
@@ -205,5 +193,8 @@ pub fn fair(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outc
         [before, after].map(|patches| patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum());
     let summary = format!("The variation of mean curvature went from {} to {}.", short(before), short(after));
     outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
+    if faces.iter().all(|&id| !model.face(id).scheme.is_polygonal()) {
+        outcome.improvement.report([Finding::NothingToDo(Nothing::ToFair).into()]);
+    }
     Ok(outcome)
 }

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use super::Context;
+use crate::diagnostics::Finding;
 use crate::error::{Result, ensure};
 use crate::math::{Basis, Curve, Piecewise, Vec3, largest, short};
 use crate::model::{EdgeId, Model};
@@ -14,7 +16,7 @@ const ROUNDS: usize = 12;
 /// An end handle keeps this fraction of its even length at least, so that it cannot turn round.
 const SHORTEST_HANDLE: f64 = 0.1;
 
-pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, notes: &mut Vec<String>) -> Result<()> {
+pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, context: &mut Context) -> Result<()> {
     ensure!(!edges.is_empty(), "select the curves to rebuild first");
     ensure!(
         REBUILT_POINTS.contains(&count),
@@ -29,7 +31,7 @@ pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, notes: &mut Ve
         model.change_edge(id, |edge| edge.curve = curve.with_ends(edge.curve.start(), edge.curve.end()));
         farthest = farthest.max(distance);
     }
-    notes.push(format!("Rebuilt with {count} points, at most {} mm away.", short(farthest)));
+    context.report(Finding::Rebuilt { count, distance: farthest });
     Ok(())
 }
 

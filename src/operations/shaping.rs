@@ -1,6 +1,7 @@
 //! Edits of a patch's scheme and settings.
 
-use super::unfold;
+use super::{Context, unfold};
+use crate::diagnostics::Finding;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
 use crate::math::{Curve, check_coordinates, largest, short};
@@ -54,7 +55,7 @@ pub fn shapeable(model: &Model, faces: &[FaceId]) -> Result<Vec<FaceId>> {
     Ok(patches)
 }
 
-pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, context: &mut Context) -> Result<()> {
     let faces = if matches!(setting, Setting::Name(_) | Setting::Hidden(_)) {
         faces.to_vec()
     } else {
@@ -62,28 +63,28 @@ pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, notes: &m
     };
     match setting {
         Setting::Scheme(Scheme::Fixed) => bail!(Unsupported: "only the faces of a CAD part are fixed"),
-        Setting::Scheme(scheme) => set_scheme(model, &faces, *scheme, notes),
-        _ => faces.iter().try_for_each(|&id| set(model, id, setting, notes)),
+        Setting::Scheme(scheme) => set_scheme(model, &faces, *scheme, context),
+        _ => faces.iter().try_for_each(|&id| set(model, id, setting, context)),
     }
 }
 
-fn set_scheme(model: &mut Model, faces: &[FaceId], scheme: Scheme, notes: &mut Vec<String>) -> Result<()> {
+fn set_scheme(model: &mut Model, faces: &[FaceId], scheme: Scheme, context: &mut Context) -> Result<()> {
     let mut pieces = faces.to_vec();
     if scheme != Scheme::Spline {
         pieces = unfold::take_polygon_scheme(model, faces, scheme)?;
     }
     if pieces.len() > faces.len() {
-        notes.push(format!("Inner curves were added where a single {scheme} patch could not fill the loop."));
+        context.report(Finding::InnerCurvesAdded(scheme));
     }
-    pieces.into_iter().try_for_each(|id| set(model, id, &Setting::Scheme(scheme), notes))
+    pieces.into_iter().try_for_each(|id| set(model, id, &Setting::Scheme(scheme), context))
 }
 
 /// Fails unless the scheme has the setting, and the patch can be built with it.
-pub fn set(model: &mut Model, id: FaceId, setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+pub fn set(model: &mut Model, id: FaceId, setting: &Setting, context: &mut Context) -> Result<()> {
     let mut face = model.face(id).clone();
     let ribbons = if face.scheme.is_polygonal() { fields::ribbons(model, id) } else { vec![] };
     let label = face.label(id);
-    let changed = change(&mut face, &ribbons, setting, notes).and_then(|()| match setting {
+    let changed = change(&mut face, &ribbons, setting, context).and_then(|()| match setting {
         Setting::Name(_) | Setting::Hidden(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
         _ if face.scheme == Scheme::Spline => Ok(()),
         _ => PolygonPatch::new(ribbons, face.scheme, &face.settings()).map(drop),
@@ -98,7 +99,7 @@ pub fn set(model: &mut Model, id: FaceId, setting: &Setting, notes: &mut Vec<Str
     Ok(())
 }
 
-fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Vec<String>) -> Result<()> {
+fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, context: &mut Context) -> Result<()> {
     let scheme = face.scheme;
     let has = |has: bool, what: &str| -> Result<()> {
         ensure!(has, Unsupported: "{scheme} has no {what}");
@@ -136,9 +137,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             if matches!(face.settings().center, Center::Surface(_)) && new.deficiency().abs() < MIN_DEFICIENCY {
                 face.settings_mut().center =
                     build(&face.settings())?.central_control().map_or(Center::Automatic, Center::Control);
-                notes.push(
-                    "At this fullness the center has no weight, so the surface no longer passes through it.".into(),
-                );
+                context.report(Finding::CenterReleased);
             }
             face.settings_mut().fullness = fullness;
         }
@@ -156,7 +155,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             has(scheme.has_center(), "center")?;
             if let Some(fullness) = blend(face)?.fullness_to_move_center().filter(|_| center != Center::Automatic) {
                 face.settings_mut().fullness = Some(fullness);
-                notes.push(format!("The center had no weight, so the fullness was moved to {}.", short(fullness)));
+                context.report(Finding::FullnessMoved(fullness));
             }
             face.settings_mut().center = center;
         }
@@ -174,7 +173,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
             let mut patch = build(&face.settings())?;
             if degree < patch.blend.degree || scheme == Scheme::Warren {
                 if face.settings().interior.is_some() && degree != patch.blend.degree {
-                    notes.push("The interior points were reset for the new degree.".into());
+                    context.report(Finding::InteriorReset);
                     face.settings_mut().interior = None;
                 }
                 face.settings_mut().degree = Some(degree);
@@ -205,7 +204,7 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, notes: &mut Ve
 }
 
 /// All frames are taken from the ribbons as they are now, since each changes its neighbours' curves.
-pub fn make_frames(model: &mut Model, faces: &[FaceId], degree: usize, notes: &mut Vec<String>) -> Result<()> {
+pub fn make_frames(model: &mut Model, faces: &[FaceId], degree: usize, context: &mut Context) -> Result<()> {
     ensure!((3..=MAX_CURVE_DEGREE).contains(&degree), InvalidValue: "the degree is {degree}, not 3 to {MAX_CURVE_DEGREE}");
     let polygon = |model: &Model, id: FaceId| {
         let face = model.face(id);
@@ -253,6 +252,6 @@ pub fn make_frames(model: &mut Model, faces: &[FaceId], degree: usize, notes: &m
         let distance = |at| (before.position(before.closest_from(after.position(at), at)) - after.position(at)).norm();
         moved = moved.max(largest(Grid::new(after.sides(), 8).points().into_iter().map(distance)));
     }
-    notes.push(format!("The Bézier frame of degree {degree} moved the surface by up to {} mm.", short(moved)));
+    context.report(Finding::FrameMade { degree, distance: moved });
     Ok(())
 }

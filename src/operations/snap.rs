@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::handles::{Handle, tilt_parameter, tilt_position};
-use super::moving;
 use super::offered::patch_handles;
+use super::{Context, moving};
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::math::{Basis, Curve, Piecewise, Vec3, reject, steps, unit};
 use crate::mesh::ReferenceMesh;
-use crate::model::{Change, EdgeId, FaceId, Model};
+use crate::model::{Change, EdgeId, FaceId, Model, VertexId};
+use crate::progress::Progress;
 use crate::schemes::{Ribbon, Scheme};
 use crate::{fields, solve};
 
@@ -32,8 +33,8 @@ pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &Refer
     let vertices: BTreeSet<_> = edges.iter().flat_map(|&id| model.edge(id).ends).collect();
     let moves: Vec<_> =
         vertices.iter().map(|&id| (Handle::Vertex(id), mesh.nearest(model.vertices()[&id]).point)).collect();
-    moving::apply(&mut model, &moves, &mut vec![])?;
-    let normal = |&id: &crate::model::VertexId| {
+    moving::apply(&mut model, &moves, &mut Context::new(&Progress::default()))?;
+    let normal = |&id: &VertexId| {
         let shortest = model.exits(id).map(|exit| model.curve_of(exit).length()).fold(f64::INFINITY, f64::min);
         (id, mesh.smooth_normal(model.vertices()[&id], NORMAL_RADIUS * shortest))
     };
@@ -112,7 +113,7 @@ fn take_normals(model: &mut Model, id: FaceId, mesh: &ReferenceMesh) -> Result<(
             let curve = model.edge(edge).curve.to_piecewise();
             let t = tilt_parameter(index);
             let target = curve.point(t) + laid_on_mesh(point - curve.point(t), &curve, t, mesh);
-            moving::apply(model, &[(handle, target)], &mut vec![])?;
+            moving::apply(model, &[(handle, target)], &mut Context::new(&Progress::default()))?;
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Making faces from loops, and cutting edges and faces in two.
 
-use super::inner_loops;
-use super::inner_loops::Projector;
+use super::fill::inner_loops;
+use super::fill::inner_loops::Projector;
 use crate::math::{Vec3, min_by_score, polygon};
 use crate::model::{Change, Coedge, EdgeId, Face, FaceId, Loop, Model, Side, Through, VertexId};
 use crate::schemes::{Scheme, Settings};
@@ -82,6 +82,7 @@ pub fn divide(
             scheme,
             settings: (settings != Settings::default()).then_some((scheme, settings)).into_iter().collect(),
             solved: None,
+            failure: None,
             ..face.clone()
         };
         part.holes.retain(|hole| is_here(&model.vertices()[&model.start_of(hole[0])]));

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::holes::{HoleFill, Holes};
-use super::inner_loops::Projector;
-use super::{filling, imprint, inner_loops, mending, split, symmetry, unfold};
+use super::fill::inner_loops;
+use super::{Context, imprint, mending, split, symmetry, unfold};
+use crate::analysis::VISIBLE_CREASE_DEGREES;
+use crate::diagnostics::{Diagnostic, Finding};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::Continuity;
 use crate::geometry::Patch;
@@ -12,7 +13,6 @@ use crate::limits::MIN_LENGTH;
 use crate::math::{Curve, min_by_score, polygon, reject, shapes};
 use crate::model::{Coedge, EdgeId, FaceId, Loop, Model};
 use crate::regions::Hole;
-use crate::verdict::report;
 use crate::{curves, fields, regions, solve};
 
 /// A curve that stays within this fraction of its length from a patch was drawn across it.
@@ -26,21 +26,19 @@ const ON_THE_PART: f64 = 0.1;
 const MIN_KNOT_SPACING: f64 = 1e-4;
 const MIN_PIECE: f64 = 1e-3;
 
-pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, notes: &mut Vec<String>) -> Result<()> {
+pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, context: &mut Context) -> Result<()> {
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
     let added = curves::add_curves(model, std::slice::from_ref(curve), tolerance);
     ensure!(!added.is_empty(), "there already is a curve there");
     let mut halves = vec![];
     for edge in added {
         if imprint::imprint(model, edge, ON_THE_PART * tolerance)? {
-            notes.push("The curve divided the face. Either part can now be deleted, or replaced.".into());
+            context.report(Finding::Divided);
         } else if let Some((face, patch)) = crossed_face(model, edge) {
             lay_on_patch(model, edge, face, &patch);
             halves.extend(split::split_face(model, face, edge).into_iter().flatten());
         } else if is_lone_ring(model, edge) && cut_out(model, edge) {
-            notes.push(
-                "The curve was cut out as a hole. To fill that, select it and choose Fill selected curves.".into(),
-            );
+            context.report(Finding::CutOut);
         }
     }
     halves.sort_unstable();
@@ -142,87 +140,6 @@ pub fn delete(model: &mut Model, edges: &[EdgeId], faces: &[FaceId]) {
     }
 }
 
-pub fn fill_all(model: &mut Model, notes: &mut Vec<String>) -> Result<()> {
-    let start = model.journal().len();
-    notes.extend(mending::close_blunt_edges(model));
-    let walls = if model.has_fixed_faces() { vec![] } else { mending::add_threaded_tubes(model) };
-    let loops = regions::open_loops(model);
-    if model.has_fixed_faces() {
-        if !loops.is_empty() {
-            let faces = inner_loops::fill(model, loops);
-            finish(model, &faces, start, notes)?;
-        }
-        let is_done = model.journal().len() > start && regions::holes(model).is_empty();
-        return if is_done { Ok(()) } else { HoleFill::of(Holes::All).apply(model, notes) };
-    }
-    if loops.is_empty() && walls.is_empty() {
-        match curves::gaps(model).first() {
-            Some(gap) => bail!("there is no open loop to fill: {gap}"),
-            None => bail!("there is no open loop to fill"),
-        }
-    }
-    let faces = [walls, inner_loops::fill(model, loops)].concat();
-    finish(model, &faces, start, notes)
-}
-
-/// Other open loops that lie within it become its holes.
-pub fn fill_loop(model: &mut Model, coedges: &Loop, notes: &mut Vec<String>) -> Result<()> {
-    check_is_open(model, coedges)?;
-    let start = model.journal().len();
-    let face = inner_loops::fill_each(model, vec![coedges.clone()])[0];
-    inner_loops::take_in_holes(model, face);
-    finish(model, &[face], start, notes)
-}
-
-pub fn fill_curves(model: &mut Model, edges: &[EdgeId], notes: &mut Vec<String>) -> Result<()> {
-    ensure!(!edges.is_empty(), InvalidValue: "select the curves of one loop first");
-    let Some(mut loops) = model.loops_of(edges) else { bail!("the selected curves do not form one closed loop") };
-    loops.iter().try_for_each(|coedges| check_is_open(model, coedges))?;
-    // Rims are holes in a part, and two of them on any surface may be the ends of a blend.
-    let rims: Option<Hole> = loops.iter().map(|coedges| regions::as_rim(model, coedges)).collect();
-    if let Some(rims) = rims.filter(|rims| rims.len() == 2 || model.fixed_face_on(edges[0]).is_some()) {
-        return HoleFill::of(Holes::These(vec![rims])).apply(model, notes);
-    }
-    let size = |coedges: &Loop| {
-        crate::math::Bounds::of_curves(coedges.iter().map(|&coedge| model.curve_of(coedge))).diagonal()
-    };
-    loops.sort_by(|a, b| size(b).total_cmp(&size(a)));
-    let start = model.journal().len();
-    let holes = loops.split_off(1);
-    let face = inner_loops::fill_each(model, loops)[0];
-    if !holes.is_empty() {
-        let surface = inner_loops::spanning_surface(model, face)?;
-        let projector = Projector::new(&surface);
-        for hole in holes {
-            ensure!(
-                projector.height_of(model, &hole).is_some(),
-                "the smaller of the selected loops do not lie within the largest"
-            );
-            inner_loops::add_hole(model, face, &hole, polygon::signed_area(&projector.image(model, &hole)) > 0.0)?;
-        }
-    }
-    finish(model, &[face], start, notes)
-}
-
-fn check_is_open(model: &Model, coedges: &Loop) -> Result<()> {
-    ensure!(
-        coedges.iter().all(|coedge| model.faces_on(coedge.edge).len() < 2),
-        "a curve of this loop already has two patches"
-    );
-    let covers = |&face: &FaceId| coedges.iter().all(|coedge| model.face(face).find(coedge.edge).is_some());
-    ensure!(!model.faces_on(coedges[0].edge).iter().any(covers), "this loop is already filled");
-    Ok(())
-}
-
-pub fn finish(model: &mut Model, faces: &[FaceId], start: usize, notes: &mut Vec<String>) -> Result<()> {
-    for edge in faces.iter().flat_map(|&id| model.face(id).edges()).collect::<Vec<_>>() {
-        ensure!(model.is_oriented_across(edge), "filling this loop would make the surface one-sided");
-        model.edge(edge).ends.into_iter().for_each(|vertex| symmetry::square_up(model, vertex));
-    }
-    notes.extend(filling::finish(model, faces, None, start)?);
-    Ok(())
-}
-
 pub fn unfold(model: &mut Model, faces: &[FaceId]) -> Result<()> {
     let mut pieces = faces.to_vec();
     unfold::unfold_all(model, &mut pieces);
@@ -231,28 +148,22 @@ pub fn unfold(model: &mut Model, faces: &[FaceId]) -> Result<()> {
 }
 
 pub fn flip(model: &mut Model, faces: &[FaceId]) {
-    let mut shells = BTreeSet::new();
-    for &id in faces {
-        if !shells.contains(&id) {
-            shells.extend(model.shell_of(id));
-        }
-    }
-    model.turn_over(&shells.into_iter().collect::<Vec<_>>());
+    model.turn_over(&model.shells_of(faces));
 }
 
 pub fn set_continuities(
     model: &mut Model,
     edges: &[EdgeId],
     continuity: Continuity,
-    notes: &mut Vec<String>,
+    context: &mut Context,
 ) -> Result<()> {
     let free: Vec<EdgeId> = edges.iter().copied().filter(|&id| !model.is_sewn(id) && !model.is_seam(id)).collect();
     ensure!(edges.is_empty() || !free.is_empty(), Unsupported: "no patch ends on this edge, so its continuity is what it is");
-    free.into_iter().for_each(|id| set_continuity(model, id, continuity, notes));
+    free.into_iter().for_each(|id| set_continuity(model, id, continuity, context));
     Ok(())
 }
 
-fn set_continuity(model: &mut Model, id: EdgeId, continuity: Continuity, notes: &mut Vec<String>) {
+fn set_continuity(model: &mut Model, id: EdgeId, continuity: Continuity, context: &mut Context) {
     if model.edge(id).continuity != continuity {
         model.change_edge(id, |edge| edge.continuity = continuity);
     }
@@ -274,10 +185,7 @@ fn set_continuity(model: &mut Model, id: EdgeId, continuity: Continuity, notes: 
             .filter(|end| end.is_determined)
             .map(|end| end.angle.to_degrees()),
     );
-    if crease > report::VISIBLE_CREASE_DEGREES {
-        notes.push(format!(
-            "The curves at an end of this edge are not coplanar, so a crease of {}° remains there.",
-            crate::math::short(crease)
-        ));
+    if crease > VISIBLE_CREASE_DEGREES {
+        context.report(Diagnostic::from(Finding::CreaseRemains { degrees: crease }).on_edges([id]));
     }
 }

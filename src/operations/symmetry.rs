@@ -1,17 +1,19 @@
 //! Mirror symmetry. Half the model is stored; what lies in the mirror plane stays there, and is crossed smoothly.
 
+use super::Context;
 use super::tangents::{tangent, turn_handle};
 use crate::curves::DEFAULT_JOIN_TOLERANCE;
+use crate::diagnostics::Finding;
 use crate::math::{Vec3, unit};
 use crate::model::{Change, Coedge, Face, FaceId, Model, VertexId};
 
-pub fn set_mirror(model: &mut Model, axis: Option<usize>, notes: &mut Vec<String>) {
+pub fn set_mirror(model: &mut Model, axis: Option<usize>, context: &mut Context) {
     model.set(Change::Mirror(axis));
     let Some(axis) = axis else { return };
     let bounds = model.bounds();
     let tolerance = DEFAULT_JOIN_TOLERANCE * bounds.diagonal();
     if bounds.min[axis] < -tolerance && bounds.max[axis] > tolerance {
-        notes.push("The model lies on both sides of the mirror plane, so it overlaps its image.".into());
+        context.report(Finding::OverlapsMirrorImage);
     }
     let flattened = |mut point: Vec3| {
         point[axis] = 0.0;
@@ -31,26 +33,28 @@ pub fn set_mirror(model: &mut Model, axis: Option<usize>, notes: &mut Vec<String
             edge.curve = if in_plane { edge.curve.mapped(flattened) } else { edge.curve.with_ends(start, end) };
         });
     }
-    remove_lids(model, axis, notes);
+    remove_lids(model, axis, context);
     near.iter().for_each(|&(id, _)| square_up(model, id));
 }
 
 /// A patch that closed half a body in the mirror plane would be a wall inside the whole.
-fn remove_lids(model: &mut Model, axis: usize, notes: &mut Vec<String>) {
+fn remove_lids(model: &mut Model, axis: usize, context: &mut Context) {
     let is_lid = |face: &Face| {
         let closes = |edge| model.edge(edge).lies_in_plane(axis) && model.faces_on(edge).len() == 2;
         !face.is_fixed() && face.edges().all(closes)
     };
     let lids: Vec<FaceId> = model.faces().iter().filter(|(_, face)| is_lid(face)).map(|(&id, _)| id).collect();
     for id in lids {
-        notes.push(format!("{} lay in the mirror plane, and was removed.", model.face(id).label(id)));
+        context.report(Finding::LidRemoved { name: model.face(id).label(id) });
         model.remove_faces(&[id]);
     }
 }
 
 /// The target, drawn into the mirror plane if what moves belongs there.
 pub fn confined(model: &Model, in_plane: bool, mut target: Vec3) -> Vec3 {
-    model.mirror().filter(|_| in_plane).into_iter().for_each(|axis| target[axis] = 0.0);
+    if in_plane && let Some(axis) = model.mirror() {
+        target[axis] = 0.0;
+    }
     target
 }
 

@@ -50,6 +50,10 @@ struct Candidate {
 }
 
 impl Candidate {
+    fn distance(&self, point: Vec3) -> f64 {
+        (self.patch.position(self.patch.closest(point, &self.landmarks)) - point).norm()
+    }
+
     fn is_on_edge(&self, point: Vec3) -> bool {
         self.patch
             .boundary()
@@ -65,18 +69,17 @@ fn candidates(model: &Model, faces: &[FaceId]) -> Result<Vec<Candidate>> {
     faces.par_iter().map(candidate).collect::<Vec<_>>().into_iter().collect()
 }
 
-pub fn face_nearest(model: &Model, point: Vec3) -> Result<FaceId> {
+/// With its distance from the point.
+pub fn face_nearest(model: &Model, point: Vec3) -> Result<(FaceId, f64)> {
     let candidates = candidates(model, &model.faces().keys().copied().collect::<Vec<_>>())?;
     let Some(owner) = nearest(&candidates, point) else {
         bail!(NotFound: "there is no face near {}", short_point(point))
     };
-    Ok(owner.id)
+    Ok((owner.id, owner.distance(point)))
 }
 
 fn nearest(candidates: &[Candidate], point: Vec3) -> Option<&Candidate> {
-    min_by_score(candidates, |Candidate { patch, landmarks, .. }| {
-        (patch.position(patch.closest(point, landmarks)) - point).norm()
-    })
+    min_by_score(candidates, |candidate| candidate.distance(point))
 }
 
 /// Gives each point, and each stretch of each curve, to the patch that it is nearest to.

@@ -10,7 +10,8 @@ use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::{inner_loops, split};
+use super::fill::inner_loops;
+use super::split;
 use crate::error::{Result, ensure};
 use crate::fields::Outline;
 use crate::math::precision::SIX_DIGITS;

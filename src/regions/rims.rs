@@ -101,7 +101,7 @@ impl Rim {
     }
 
     /// 1 for a hole in a plate, 0 at the end of a pipe, and −1 round the outside of a plate.
-    fn facing(&self) -> f64 {
+    pub fn facing(&self) -> f64 {
         let lengths = self.points.windows(2).map(|pair| (pair[1].point - pair[0].point).norm());
         let normal: Vec3 = self.points.iter().zip(lengths.clone()).map(|(at, length)| at.normal * length).sum();
         normal.dot(&self.axis()) / lengths.sum::<f64>()

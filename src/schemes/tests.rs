@@ -184,7 +184,7 @@ fn a_patch_without_area_has_no_normal_and_says_so() {
     for at in Grid::new(4, 3).points() {
         assert_eq!(patch.evaluate(at.x, at.y).unwrap_err().kind(), crate::ErrorKind::Geometry);
     }
-    assert!(crate::verdict::report::patch_warnings(&patch, false, 1.0)[0].contains("has no area"));
+    assert_eq!(crate::verdict::check_surface(&patch, false, 1.0)[0].code(), "no-area");
 }
 
 #[test]

@@ -59,6 +59,29 @@ impl Shell {
     }
 }
 
+/// A closed shell with the cavities in it, all by their indices.
+pub struct Solid {
+    pub shell: usize,
+    pub cavities: Vec<usize>,
+}
+
+/// A cavity belongs to the body that it came with. If that is gone or open, it is a solid of its own.
+pub fn solids(shells: &[Shell]) -> Vec<Solid> {
+    let body_of = |shell: &Shell| shell.source.as_deref().map(|source| (source.occurrence, source.number));
+    let closed = shells.iter().enumerate().filter(|(_, shell)| shell.closed);
+    let (cavities, outer): (Vec<_>, Vec<_>) = closed.partition(|(_, shell)| shell.is_void());
+    let hosts: HashMap<_, usize> =
+        outer.iter().enumerate().map(|(solid, (_, shell))| (body_of(shell), solid)).collect();
+    let mut solids: Vec<Solid> = outer.iter().map(|&(shell, _)| Solid { shell, cavities: vec![] }).collect();
+    for (index, shell) in cavities {
+        match hosts.get(&body_of(shell)) {
+            Some(&host) => solids[host].cavities.push(index),
+            None => solids.push(Solid { shell: index, cavities: vec![] }),
+        }
+    }
+    solids
+}
+
 /// Vertices, edges and faces refer to each other by index. Closed shells face outward.
 #[derive(Clone, Debug, Default)]
 pub struct Body {
@@ -105,6 +128,13 @@ pub fn bare_curves(model: &Model) -> Vec<(String, Curve)> {
 
 /// The body of some of the faces, with these surfaces.
 pub fn body_of(model: &Model, patches: Vec<(FaceId, Patch)>) -> Body {
+    let mut body = open_body_of(model, patches);
+    body.find_shells();
+    body
+}
+
+/// The same without its shells, and so with every face turned as the model has it.
+pub fn open_body_of(model: &Model, patches: Vec<(FaceId, Patch)>) -> Body {
     let image = |axis| patches.iter().map(move |(id, patch)| (*id, patch.reflected(axis), Some(axis)));
     let images: Vec<_> = model.mirror().into_iter().flat_map(image).collect();
     let body = Body { images: images.len(), ..Body::default() };
@@ -112,7 +142,6 @@ pub fn body_of(model: &Model, patches: Vec<(FaceId, Patch)>) -> Body {
     for (id, patch, mirror) in patches.into_iter().map(|(id, patch)| (id, patch, None)).chain(images) {
         builder.add_face(id, patch, mirror);
     }
-    builder.body.find_shells();
     builder.body
 }
 
@@ -247,34 +276,5 @@ impl Body {
 
     pub fn free_edges(&self) -> usize {
         self.edges.iter().filter(|edge| edge.users.len() == 1).count()
-    }
-}
-
-/// Turns over the closed shells that face the wrong way, as loose faces that were sewn may. One that faces inward
-/// within another is a cavity, which IGES has no other way to say.
-pub fn face_outward(model: &mut Model, faces: &[FaceId]) {
-    let patches = faces.par_iter().filter_map(|&id| Some((id, patch(model, id).ok()?))).collect();
-    let body = body_of(model, patches);
-    let is_wrong =
-        |shell: &Shell| body.faces[shell.faces[0]].flipped != model.face(body.faces[shell.faces[0]].id).flipped;
-    let originals = body.shells.iter().filter(|shell| shell.closed && shell.faces[0] < body.originals().len());
-    let (wrong, right): (Vec<&Shell>, Vec<&Shell>) = originals.partition(|shell| is_wrong(shell));
-    for shell in wrong {
-        let own = body.bounds_of(&shell.faces);
-        let holds = |host: &&&Shell| {
-            Some(body.bounds_of(&host.faces)).is_some_and(|room| room.union(own) == room && room != own)
-        };
-        let host = right
-            .iter()
-            .filter(|host| !host.is_void() && !shell.is_void())
-            .find(holds)
-            .and_then(|host| host.source.as_deref());
-        let ids: Vec<FaceId> = shell.faces.iter().filter_map(|&face| Some(body.originals().get(face)?.id)).collect();
-        match host.map(|host| Arc::new(Source { is_void: true, ..host.clone() })) {
-            Some(source) => {
-                ids.into_iter().for_each(|id| model.change_face(id, |face| face.source = Some(source.clone())))
-            }
-            None => model.turn_over(&ids),
-        }
     }
 }

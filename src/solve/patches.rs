@@ -44,13 +44,12 @@ pub fn draft_spline(model: &Model, id: FaceId) -> Result<Patch> {
 fn spline_patch(model: &Model, id: FaceId, goal: Goal) -> Result<Patch> {
     let face = model.face(id);
     // In the middle of an edit, the loops may have outgrown what is stored.
-    let fits =
-        |solved: &&Arc<Solved>| solved.surface.loops.iter().map(Vec::len).eq(face.loops().map(|coedges| coedges.len()));
-    let solved = match face.solved.as_ref().filter(fits) {
-        Some(solved) => solved.clone(),
-        None => Arc::new(solve(model, id, goal).map_err(|error| error.about(face.label(id)))?),
+    let solved = match (face.solved.as_ref().filter(|solved| face.fits(&solved.surface)), &face.failure) {
+        (Some(solved), _) => Ok(solved.clone()),
+        (None, Some(failure)) => Err(failure.clone()),
+        (None, None) => solve(model, id, goal).map(Arc::new),
     };
-    Ok(stored_patch(model, id, solved))
+    Ok(stored_patch(model, id, solved.map_err(|error| error.about(face.label(id)))?))
 }
 
 /// A face with this trimmed surface.

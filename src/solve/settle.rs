@@ -143,12 +143,11 @@ pub fn solve_missing(model: &mut Model) {
     solve_faces(model, &faces, Goal::default());
 }
 
-/// Solves those of the faces that are splines. One that has no solution is left without, and says why when its
-/// patch is asked for.
+/// Solves those of the faces that are splines. One that has no solution is left without, and remembers why.
 pub fn solve_faces(model: &mut Model, faces: &[FaceId], goal: Goal) {
     let stale = |&&id: &&FaceId| {
         let face = model.face(id);
-        face.scheme == Scheme::Spline || (face.solved.is_some() && !face.is_fixed())
+        face.scheme == Scheme::Spline || ((face.solved.is_some() || face.failure.is_some()) && !face.is_fixed())
     };
     let faces: Vec<FaceId> = faces.iter().filter(stale).copied().collect();
     faces.iter().for_each(|&id| settle_leans(model, id));
@@ -156,12 +155,15 @@ pub fn solve_faces(model: &mut Model, faces: &[FaceId], goal: Goal) {
     let is_followed = goal.effort == Effort::Draft && faces.len() <= MAX_FOLLOWERS;
     let mut followers: Vec<Option<Follower>> = faces.iter().map(|id| earlier.remove(id)).collect();
     let solve = |(&id, follower): (&FaceId, &mut Option<Follower>)| match model.face(id).scheme {
-        Scheme::Spline if is_followed => follow(model, id, follower).ok(),
-        Scheme::Spline => solve(model, id, goal).ok(),
-        _ => None,
+        Scheme::Spline if is_followed => follow(model, id, follower).map(Some),
+        Scheme::Spline => solve(model, id, goal).map(Some),
+        _ => Ok(None),
     };
     for (&id, solved) in faces.iter().zip(faces.par_iter().zip(&mut followers).map(solve).collect::<Vec<_>>()) {
-        model.change_face(id, |face| face.solved = solved.map(Arc::new));
+        model.change_face(id, |face| {
+            face.failure = solved.as_ref().err().cloned();
+            face.solved = solved.unwrap_or_default().map(Arc::new);
+        });
         settle_seam(model, id);
     }
     if is_followed {

@@ -15,10 +15,12 @@ use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::app::view::pane::Panes;
+use crate::diagnostics::{Severity, sentences};
 use crate::formats::{ExportOptions, write_atomically};
 use crate::render::{Picture, Shown, View};
 use crate::schemes::Scheme;
 use crate::solve;
+use crate::verdict::Verdict;
 
 const PICTURE_SIZE: [usize; 2] = [1920, 1200];
 
@@ -37,7 +39,8 @@ impl ExportSettings {
 
 struct Written {
     path: PathBuf,
-    warnings: Vec<String>,
+    /// `None` for a picture.
+    verdict: Option<Verdict>,
 }
 
 pub fn plugin(app: &mut App) {
@@ -50,8 +53,14 @@ fn export(chosen: On<PathChosen>, workspace: Res<Workspace>, settings: Res<Expor
         let path = chosen.path.clone();
         let scene = workspace.scene().clone();
         let options = settings.options.clone();
-        let write =
-            move |progress: &_| Ok(Written { warnings: scene.export_with_progress(&path, &options, progress)?, path });
+        let write = move |progress: &_| {
+            let log = scene.export_if(&path, &options, progress, |_| true)?;
+            let mut verdict = scene.inspect().verdict;
+            // The scene's own warnings are in the status bar already, but an unsound file must not go unnoticed.
+            verdict.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+            verdict.add(log.diagnostics);
+            Ok(Written { path, verdict: Some(verdict) })
+        };
         tasks.start("Exporting", write, report);
     }
 }
@@ -93,13 +102,14 @@ fn draw(
     };
     let path = chosen.path.clone();
     let write =
-        move |_: &_| write_atomically(&path, |out| picture.write_png(out)).map(|()| Written { path, warnings: vec![] });
+        move |_: &_| write_atomically(&path, |out| picture.write_png(out)).map(|()| Written { path, verdict: None });
     tasks.start("Drawing the picture", write, report);
 }
 
-fn report(In(Written { path, warnings }): In<Written>, mut status: ResMut<Status>) {
-    status.say(format!("Wrote {}", path.display()));
-    if !warnings.is_empty() {
-        status.alert(format!("Wrote {}, with warnings", file_name(&path)), &warnings);
+fn report(In(Written { path, verdict }): In<Written>, mut status: ResMut<Status>) {
+    let Some(verdict) = verdict else { return status.say(format!("Wrote {}", path.display())) };
+    status.say(format!("Wrote {}: {verdict}", path.display()));
+    if !verdict.diagnostics.is_empty() {
+        status.alert(format!("Wrote {}, with remarks", file_name(&path)), &sentences(&verdict.diagnostics));
     }
 }

@@ -34,8 +34,8 @@ fn add(
     mut framings: MessageWriter<Framing>,
 ) {
     // What reading it had to say would otherwise be lost, since only the model is added.
-    if !scene.notes.is_empty() {
-        status.alert(format!("Read {}, with warnings", file_name(&path)), &scene.notes);
+    if !scene.log.diagnostics.is_empty() {
+        status.alert(format!("Read {}, with remarks", file_name(&path)), &scene.log.sentences());
     }
     edits.apply_then(workspace.scene().importing(scene), Then::leave_with(Choice::Added));
     framings.write(Framing::Everything);

@@ -10,8 +10,8 @@ use crate::app::shell::widgets::{Buttons, note_ui, row_ui, section_ui};
 use crate::app::state::goals::Goals;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
-use crate::app::state::status::counted;
 use crate::app::state::workspace::Workspace;
+use crate::diagnostics::counted;
 use crate::operations::rebuilding::REBUILT_POINTS;
 
 pub fn plugin(app: &mut App) {

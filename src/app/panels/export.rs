@@ -22,9 +22,9 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
-use crate::app::state::status::counted;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::state::workspace::Workspace;
+use crate::diagnostics::counted;
 use crate::math::short;
 use crate::nurbs::{Arrangement, DEFAULT_TOLERANCE, DomainPlacement, NurbsMode};
 
@@ -209,8 +209,8 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
 
 fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
     let body = &preview.body;
-    let faults = panel.health.value().into_iter().flat_map(|health| &health.report.faults);
-    let unsound = faults.filter(|fault| fault.kind.is_unsound()).map(|fault| fault.text.clone()).next();
+    let verdict = panel.health.value().map(|health| &health.verdict);
+    let unsound = verdict.filter(|verdict| !verdict.is_sound()).map(|verdict| verdict.diagnostics[0].to_string());
     unsound.iter().for_each(|text| warning_ui(ui, &format!("{text}.")));
     note_ui(
         ui,

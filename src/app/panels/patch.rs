@@ -15,15 +15,15 @@ use crate::app::state::goals::Goals;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
-use crate::app::state::status::counted;
 use crate::app::surfaces::shown::ShownModel;
+use crate::diagnostics::{counted, sentences};
 use crate::document::Edit;
 use crate::math::precision::SIX_DIGITS;
 use crate::model::{Face, FaceId, Model};
 use crate::operations::shaping::{Fullness, Setting};
 use crate::schemes::domain::fullness::monotone_range;
 use crate::schemes::{Center, PolygonPatch, Scheme};
-use crate::verdict::report::{ignored_pins, patch_warnings, rim_warnings};
+use crate::verdict::check_face;
 
 /// Four of these fill the inspector's width. The spline's button takes a whole row.
 const SCHEME_BUTTON_WIDTH: f32 = 63.0;
@@ -75,10 +75,9 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
         let is_draft = shown.workspace.document.is_previewing() && first.scheme == Scheme::Spline;
         let mut warnings: Vec<String> = failure.iter().map(ToString::to_string).collect();
         if let Some(patch) = patch.filter(|_| faces.len() == 1 && !is_draft) {
-            warnings.extend(rim_warnings(model, id, patch.size()));
-            warnings.extend(patch_warnings(patch, folded, inspector.tools.stage.size));
+            warnings.extend(sentences(&check_face(model, id, patch, folded, inspector.tools.stage.size)));
         }
-        warnings.into_iter().chain(ignored_pins(first)).for_each(|warning| warning_ui(ui, &warning));
+        warnings.iter().for_each(|warning| warning_ui(ui, warning));
         if folded {
             inspector.tools.buttons.one(ui, Command::Unfold);
         }

@@ -1,19 +1,23 @@
-//! The status bar: hints, the running task, and the scene's warnings.
+//! The status bar: hints, the running task, and the scene's verdict with its diagnostics.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Align, Layout, RichText, Ui};
+use bevy_egui::egui::{self, Align, Color32, Layout, RichText, Ui};
 
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, warning_ui};
 use crate::app::state::edits::Edits;
 use crate::app::state::health::Health;
-use crate::app::state::status::{Remark, Status, counted, sentence};
+use crate::app::state::status::{Remark, Status, sentence};
 use crate::app::state::tasks::RunningTask;
+use crate::app::state::workspace::Workspace;
 use crate::app::view::navigation::Framing;
+use crate::diagnostics::{Diagnostic, Finding, Line, Severity, counted, listed};
 use crate::document::Edit;
-use crate::verdict::report::{Remedy, Warning};
+use crate::math::Bounds;
+use crate::model::Model;
+use crate::verdict::Verdict;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Status, status_ui);
@@ -21,35 +25,75 @@ pub fn plugin(app: &mut App) {
 
 #[derive(SystemParam)]
 struct Reactions<'w> {
+    workspace: Res<'w, Workspace>,
     buttons: Buttons<'w>,
     edits: Edits<'w>,
     framings: MessageWriter<'w, Framing>,
 }
 
 impl Reactions<'_> {
-    fn warning_ui(&mut self, ui: &mut Ui, warning: &Warning) {
-        match warning.place {
+    fn line_ui(&mut self, ui: &mut Ui, line: &Line) {
+        let text = RichText::new(sentence(&line.text)).color(color_of(line.severity, ui));
+        match line.diagnostic.and_then(|diagnostic| extent(self.workspace.model(), diagnostic)) {
             Some(place) => {
-                let text = RichText::new(sentence(&warning.text)).color(ui.visuals().warn_fg_color);
                 if ui.add(egui::Button::new(text).wrap()).on_hover_text("Click to see the place").clicked() {
                     self.framings.write(Framing::Place(place));
                 }
             }
-            None => warning_ui(ui, &warning.text),
+            None => _ = ui.add(egui::Label::new(text).wrap()),
         }
-        match warning.remedy {
-            Some(Remedy::CloseGap(gap)) => {
+        match line.diagnostic.map(|diagnostic| &diagnostic.finding) {
+            Some(&Finding::Gap(gap)) => {
                 let button =
                     ui.button("Close the gap").on_hover_text("Draw the loose end onto the curve that it misses");
                 if button.clicked() {
                     self.edits.apply(Edit::CloseGap(gap));
                 }
             }
-            Some(Remedy::Close) => self.buttons.one(ui, Command::Close),
-            Some(Remedy::Tidy) => self.buttons.one(ui, Command::Tidy),
-            None => {}
+            Some(Finding::Opening { .. }) => self.buttons.one(ui, Command::Close),
+            Some(Finding::Creases { is_at_vertex: true, .. }) => self.buttons.one(ui, Command::Tidy),
+            _ => {}
         }
     }
+
+    fn verdict_ui(&mut self, ui: &mut Ui, verdict: &Verdict) {
+        if let Some(worst) = verdict.diagnostics.first() {
+            let severities = [Severity::Error, Severity::Warning, Severity::Note];
+            let counts = severities.into_iter().map(|severity| (verdict.count(severity), severity));
+            let counts: Vec<String> =
+                counts.filter(|(count, _)| *count > 0).map(|(count, kind)| counted(count, &kind.to_string())).collect();
+            ui.menu_button(RichText::new(counts.join(", ")).color(color_of(worst.severity, ui)), |ui| {
+                ui.set_width(460.0);
+                let list = egui::ScrollArea::vertical().max_height(0.7 * ui.ctx().content_rect().height());
+                list.show(ui, |ui| listed(&verdict.diagnostics).iter().for_each(|line| self.line_ui(ui, line)));
+            });
+        }
+        let color = if verdict.is_sound() { ui.visuals().text_color() } else { color_of(Severity::Error, ui) };
+        ui.label(RichText::new(verdict.to_string()).color(color))
+            .on_hover_text("The closed bodies, and the edges that have a face on one side only");
+        ui.separator();
+    }
+}
+
+fn color_of(severity: Severity, ui: &Ui) -> Color32 {
+    match severity {
+        Severity::Note => ui.visuals().text_color(),
+        Severity::Warning => ui.visuals().warn_fg_color,
+        Severity::Error => ui.visuals().error_fg_color,
+    }
+}
+
+/// A box round what a diagnostic is about, as far as that is still there.
+fn extent(model: &Model, diagnostic: &Diagnostic) -> Option<Bounds> {
+    let place = Bounds::of([diagnostic.place?]);
+    // One that sums up many edges is at the worst of them.
+    if matches!(diagnostic.finding, Finding::Creases { .. } | Finding::CurvatureJumps { .. } | Finding::Crossing { .. })
+    {
+        return Some(place);
+    }
+    let of_faces = diagnostic.faces.iter().filter_map(|id| model.faces().get(id)).flat_map(|face| face.edges());
+    let edges = diagnostic.edges.iter().copied().chain(of_faces).filter_map(|id| model.edges().get(&id));
+    Some(place.union(Bounds::of_curves(edges.map(|edge| edge.curve.to_piecewise()))))
 }
 
 fn status_ui(
@@ -60,12 +104,8 @@ fn status_ui(
     mut reactions: Reactions,
 ) {
     ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), 20.0), Layout::right_to_left(Align::Center), |ui| {
-        if let Some(warnings) = health.value().map(|findings| &findings.report.warnings).filter(|all| !all.is_empty()) {
-            ui.menu_button(RichText::new(counted(warnings.len(), "warning")).color(ui.visuals().warn_fg_color), |ui| {
-                ui.set_width(460.0);
-                let list = egui::ScrollArea::vertical().max_height(0.7 * ui.ctx().content_rect().height());
-                list.show(ui, |ui| warnings.iter().for_each(|warning| reactions.warning_ui(ui, warning)));
-            });
+        if let Some(findings) = health.value() {
+            reactions.verdict_ui(ui, &findings.verdict);
         }
         if let Some((label, fraction)) = running.0.as_ref().map(|task| (task.label, task.job.progress.fraction())) {
             if ui.button("Cancel").on_hover_text("Stop, and leave the scene as it is").clicked() {

@@ -1,5 +1,7 @@
 //! The way to change the document and the selection: tools and panels send requests, and one system carries them out.
 
+use std::cmp::Reverse;
+
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui;
@@ -10,6 +12,7 @@ use super::selection::Selection;
 use super::status::Status;
 use super::tool::{Exporting, Tool};
 use super::workspace::{Origin, Workspace};
+use crate::diagnostics::{Log, Severity};
 use crate::document::{Edit, Scene};
 use crate::error::Result;
 use crate::model::Model;
@@ -148,7 +151,7 @@ fn carry_out(mut requests: ResMut<Messages<Request>>, mut editor: Editor, mut co
 
 impl Editor<'_> {
     /// Says what there is to say, and whether the edit went through.
-    fn attempt(&mut self, edit: impl FnOnce(&mut Workspace) -> Result<Vec<String>>) -> bool {
+    fn attempt(&mut self, edit: impl FnOnce(&mut Workspace) -> Result<Log>) -> bool {
         let mut has_returned = false;
         let result = contained(|| {
             let result = edit(&mut self.workspace);
@@ -160,7 +163,11 @@ impl Editor<'_> {
         }
         self.status.remark = None;
         match &result {
-            Ok(notes) => notes.first().into_iter().for_each(|note| self.status.say(note)),
+            Ok(log) => match log.diagnostics.iter().min_by_key(|diagnostic| Reverse(diagnostic.severity)) {
+                Some(worst) if worst.severity > Severity::Note => self.status.complain(worst),
+                Some(first) => self.status.say(first.to_string()),
+                None => {}
+            },
             Err(error) => self.status.complain(error),
         }
         result.is_ok()
@@ -188,7 +195,7 @@ impl Editor<'_> {
     }
 }
 
-/// A patch may take over the number of the face that it replaces.
+/// A face that was cut up keeps its id for one of the pieces.
 fn new_patches(before: &Model, after: &Model) -> Selection {
     let patches = after.faces().iter().filter(|(_, face)| !face.is_fixed());
     let new = patches

@@ -1,4 +1,4 @@
-//! The scene's warnings, worked out in the background after every edit.
+//! The scene's verdict, worked out in the background after every edit.
 
 use bevy::prelude::*;
 
@@ -7,12 +7,13 @@ use super::jobs::Derived;
 use super::pace::Pace;
 use super::phase::Phase;
 use super::workspace::{State, Workspace};
+use crate::diagnostics::Finding;
 use crate::progress::Progress;
 use crate::regions;
-use crate::verdict::report::Report;
+use crate::verdict::Verdict;
 
 pub struct Findings {
-    pub report: Report,
+    pub verdict: Verdict,
     /// Of a part.
     pub holes: usize,
 }
@@ -34,8 +35,12 @@ fn examine(workspace: Res<Workspace>, mut health: ResMut<Health>, mut pace: ResM
         let scene = workspace.scene().clone();
         move |_: &Progress| {
             let holes = if scene.model.has_fixed_faces() { regions::holes(&scene.model).len() } else { 0 };
-            let report = if scene.model.faces().is_empty() { Report::before_filling(&scene) } else { scene.report() };
-            Ok(Findings { report, holes })
+            let mut verdict = scene.inspect().verdict;
+            // Before the first face, every curve would be said to bound nothing.
+            if scene.model.faces().is_empty() {
+                verdict.diagnostics.retain(|diagnostic| !matches!(diagnostic.finding, Finding::BareCurves { .. }));
+            }
+            Ok(Findings { verdict, holes })
         }
     });
 }

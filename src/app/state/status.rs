@@ -48,9 +48,3 @@ pub fn sentence(text: &str) -> String {
     let plain = text.split(' ').next().is_some_and(|word| word.chars().all(|character| character.is_ascii_lowercase()));
     if plain && text.starts_with(char::is_alphabetic) { text[..1].to_uppercase() + &text[1..] } else { text.into() }
 }
-
-/// As in "1 curve" and "2 curves".
-pub fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with("ch") { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
-}

@@ -18,7 +18,6 @@ use crate::operations::handles::Handle;
 use crate::operations::shaping::Setting;
 use crate::schemes::Scheme;
 use crate::solve;
-use crate::solve;
 
 #[derive(Resource, Default)]
 struct Redone(BTreeSet<u32>);

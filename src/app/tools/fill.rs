@@ -24,7 +24,7 @@ use crate::app::view::picking::PICK_RADIUS;
 use crate::document::Edit;
 use crate::math::{Vec3, mean, min_by_score};
 use crate::model::{EdgeId, Loop, Model};
-use crate::operations::holes::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes};
 use crate::progress::Progress;
 use crate::regions;
 use crate::regions::Rim;

@@ -18,12 +18,13 @@ use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
-use crate::app::state::status::{Status, counted};
+use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::state::units::Unit;
 use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::pane::Panes;
 use crate::app::view::snapping::{Snap, Snapper};
+use crate::diagnostics::counted;
 use crate::document::Edit;
 use crate::error::Result;
 use crate::math::{Piecewise, Vec3};
@@ -180,7 +181,7 @@ fn figures_ui(
             Some(Err(error)) => warning_ui(ui, &error.to_string()),
             None => note_ui(ui, "Measuring..."),
         }
-        if health.value().is_some_and(|findings| !findings.report.is_sound()) {
+        if health.value().is_some_and(|findings| !findings.verdict.is_sound()) {
             warning_ui(ui, "The model is not a sound solid, so its volume means little.");
         }
     });

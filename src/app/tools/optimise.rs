@@ -36,7 +36,7 @@ pub fn plugin(app: &mut App) {
         })
         .on_command(Tidy, |mut work: Work, goals: Res<Goals>, stage: Res<Stage>| {
             let edit = Edit::Tidy(goals.tidy_fraction * stage.size);
-            work.start("Tidying", move |scene, _, _| optimise::worked_out(scene, &edit))
+            work.start("Tidying", move |scene, _, progress| edit.worked_out(scene, progress))
         })
         .on_command(Fair, |mut work: Work| {
             work.start("Fairing", |scene, faces, progress| optimise::fair(&scene.model, faces, progress))

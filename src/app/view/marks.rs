@@ -18,10 +18,10 @@ use crate::app::state::units::Unit;
 use crate::app::surfaces::index::Faulty;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
+use crate::diagnostics::{Diagnostic, Finding, Severity};
 use crate::model::{EdgeId, FaceId};
 use crate::render::Mode;
-use crate::verdict::faults::FaultKind;
-use crate::verdict::report::shortfalls;
+use crate::verdict::misses;
 
 /// No overlay draws more than this many of its kind, so that a huge scene stays quick.
 pub const MAX_MARKS: usize = 400;
@@ -85,15 +85,17 @@ fn mark_faults(
         return;
     };
     for pane in panes.iter().filter(|pane| pane.scheme.is_none()) {
-        for alike in findings.report.faults.chunk_by(|a, b| a.kind.plural() == b.kind.plural()) {
-            for (k, fault) in alike.iter().enumerate().take(MAX_MARKS) {
-                let (label, color) = mark_of(fault.kind, preferences.unit);
-                fault.edges.iter().for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
-                if let FaultKind::Gap(gap) = fault.kind {
+        for alike in findings.verdict.diagnostics.chunk_by(|a, b| a.code() == b.code()) {
+            for (k, diagnostic) in alike.iter().enumerate().take(MAX_MARKS) {
+                let Some(((label, color), place)) = mark_of(diagnostic, preferences.unit).zip(diagnostic.place) else {
+                    continue;
+                };
+                diagnostic.edges.iter().for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
+                if let Finding::Gap(gap) = diagnostic.finding {
                     pane.line(gap.ends, 2.5, color);
                 }
                 if k < MAX_LABELS_OF_A_KIND && !pane.is_fixed {
-                    pane.label(fault.place, label, color);
+                    pane.label(place, label, color);
                 }
             }
         }
@@ -101,16 +103,20 @@ fn mark_faults(
 }
 
 /// What is only unfinished is marked more gently than what is wrong.
-fn mark_of(kind: FaultKind, unit: Unit) -> (String, Color32) {
-    match kind {
-        FaultKind::Gap(gap) => (format!("Gap {}", unit.length(gap.width())), ALARM),
-        FaultKind::BareCurve => ("Bounds nothing".into(), UNFINISHED),
-        FaultKind::Opening => ("Open".into(), UNFINISHED),
-        FaultKind::Clash(ClashKind::Crossing) => ("Patches cross".into(), ALARM),
-        FaultKind::Clash(ClashKind::Overlap) => ("Patches overlap".into(), ALARM),
-        FaultKind::NoVolume => ("No volume".into(), ALARM),
-        FaultKind::Stray => ("Strays".into(), ALARM),
-    }
+fn mark_of(diagnostic: &Diagnostic, unit: Unit) -> Option<(String, Color32)> {
+    Some(match diagnostic.finding {
+        _ if diagnostic.severity == Severity::Note => return None,
+        Finding::Gap(gap) => (format!("Gap {}", unit.length(gap.width())), ALARM),
+        Finding::BareCurves { .. } => ("Bounds nothing".into(), UNFINISHED),
+        Finding::Opening { .. } => ("Open".into(), UNFINISHED),
+        Finding::Crossing { .. } => ("Patches cross".into(), ALARM),
+        Finding::SelfCrossing => ("Crosses itself".into(), ALARM),
+        Finding::Overlap { .. } => ("Patches overlap".into(), ALARM),
+        Finding::TurnsBack { .. } => ("Turns back".into(), ALARM),
+        Finding::NoVolume => ("No volume".into(), ALARM),
+        Finding::Strays { .. } => ("Strays".into(), ALARM),
+        _ => return None,
+    })
 }
 
 /// Where the selected splines miss their tolerances. A drag's drafts are not expected to meet them.
@@ -118,9 +124,10 @@ fn mark_shortfalls(panes: Res<Panes>, shown: ShownModel, selection: Res<Selectio
     let Some(pane) = panes.main().filter(|_| !shown.workspace.document.is_previewing()) else { return };
     let faces = selection.active_faces(shown.model()).into_iter().map(|id| shown.model().face(id));
     let solved = faces.filter(|face| !face.is_fixed()).filter_map(|face| face.solved.as_ref());
-    for miss in solved.filter_map(|solved| shortfalls(&solved.reached, stage.size).into_iter().next()).take(MAX_LABELS)
-    {
-        pane.label(miss.place, format!("Misses {}", miss.text), ALARM);
+    for miss in solved.filter_map(|solved| misses(&solved.reached, stage.size).into_iter().next()).take(MAX_LABELS) {
+        if let (Finding::Miss(quantity, amount), Some(place)) = (miss.finding, miss.place) {
+            pane.label(place, format!("Misses {}", quantity.missed_by(amount)), ALARM);
+        }
     }
 }
 

@@ -29,7 +29,7 @@ const MARGIN: f64 = 0.98;
 const HELD_WEIGHT: f64 = 1e9;
 
 /// What tidying did.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tidied {
     pub curves: usize,
     pub farthest: f64,

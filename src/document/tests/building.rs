@@ -144,7 +144,7 @@ fn a_rebuilt_curve_has_fewer_points_its_end_tangents_and_the_distance_that_is_re
     let old: Curve = shapes::through(&points).unwrap();
     let mut document = Document::default();
     document.apply(&Edit::AddCurve(old.clone(), 1e-3)).unwrap();
-    let note = document.apply(&Edit::Rebuild(vec![EdgeId(0)], 8)).unwrap().remove(0);
+    let note = document.apply(&Edit::Rebuild(vec![EdgeId(0)], 8)).unwrap().sentences().remove(0);
     let new = &document.scene().model.edge(EdgeId(0)).curve;
     assert_eq!(new.points.len(), 8);
     let (old, new) = (old.to_piecewise(), new.to_piecewise());

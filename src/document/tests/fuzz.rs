@@ -10,7 +10,7 @@ use crate::model::tests::case_in;
 use crate::model::{EdgeId, FaceId, Model};
 use crate::operations::copies;
 use crate::operations::copying::Copies;
-use crate::operations::holes::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes};
 use crate::operations::offered::{curve_handles, patch_handles};
 use crate::operations::patterns::Pattern;
 use crate::operations::shaping::{Fullness, Setting};

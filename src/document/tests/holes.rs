@@ -2,9 +2,10 @@
 
 use super::*;
 use crate::analysis::Measures;
+use crate::diagnostics::{Diagnostic, LidReason, Severity};
 use crate::fairing::Continuity;
+use crate::operations::fill::{HoleFill, Holes};
 use crate::operations::handles::Handle;
-use crate::operations::holes::{HoleFill, Holes};
 use crate::operations::imprint;
 use crate::operations::shaping::Setting;
 use crate::{regions, solve};
@@ -124,7 +125,11 @@ fn a_rim_that_a_crease_runs_into_is_filled_with_a_warning() {
     let side = face_at(&document, Vec3::new(0.0, 36.0, 7.0));
     let fill = HoleFill { continuity: Some(Continuity::G1), ..HoleFill::replacing(vec![side]) };
     let notes = document.apply(&Edit::FillHoles(fill)).unwrap();
-    assert!(notes[0].contains("a crease of 90° runs into the rim at (") && notes[0].contains("flat lid"), "{notes:?}");
+    let [Diagnostic { finding: Finding::FlatLid(LidReason::Crease { degrees }), severity, .. }] = notes.diagnostics[..]
+    else {
+        panic!("{notes:?}")
+    };
+    assert!((degrees - 90.0).abs() < 1e-6 && severity == Severity::Warning, "{notes:?}");
     assert!(
         (area(&document) / whole - 1.0).abs() < 1e-9 && solve::body(&document.scene().model).unwrap().free_edges() == 0
     );

@@ -4,13 +4,12 @@ use std::f64::consts::{PI, TAU};
 
 use super::*;
 use crate::analysis::ClashKind;
+use crate::diagnostics::Diagnostic;
 use crate::formats::{Import, Reading};
 use crate::math::{Bounds, Curve, largest};
 use crate::model::Loop;
-use crate::operations::inner_loops;
+use crate::operations::fill::inner_loops;
 use crate::operations::shaping::Setting;
-use crate::verdict::faults::FaultKind;
-use crate::verdict::report::Remedy;
 use crate::{regions, solve};
 
 fn scene_of(curves: Vec<Curve>, reading: Reading) -> Scene {
@@ -64,14 +63,8 @@ fn assert_volume(scene: &Scene, expected: f64) {
     assert!((volume(scene) / expected - 1.0).abs() < 2e-3, "{} is not {expected}", volume(scene));
 }
 
-fn fault_kinds(scene: &Scene) -> Vec<FaultKind> {
-    let mut kinds: Vec<FaultKind> = scene.report().faults.iter().map(|fault| fault.kind).collect();
-    kinds.dedup();
-    kinds
-}
-
-fn remedies(scene: &Scene) -> Vec<Remedy> {
-    scene.report().warnings.iter().filter_map(|warning| warning.remedy).collect()
+fn faults(scene: &Scene) -> Vec<&'static str> {
+    codes(&scene.verdict().diagnostics)
 }
 
 /// Applies an edit, and checks that one undo step takes it back.
@@ -118,7 +111,7 @@ fn a_loft_does_not_twist_and_is_closed_on_request() {
     let squares = [square(10.0, 0.0), square(5.0, 30.0).into_iter().map(turned).collect()].concat();
     for (sections, exact) in [(circles, PI * 40.0 * 700.0 / 3.0), (squares, 7000.0)] {
         let open = scene_of(sections.clone(), Reading { loft: true, ..Reading::default() });
-        assert_eq!((fault_kinds(&open), remedies(&open)), (vec![FaultKind::Opening], vec![Remedy::Close; 2]));
+        assert_eq!(faults(&open), ["opening"; 2]);
         assert_volume(&edited(&open, Edit::Close), exact);
         // In the window, each section has been given a lid first.
         let closed = edited(&edited(&filled(sections), Edit::Loft(vec![])), Edit::Close);
@@ -131,7 +124,7 @@ fn a_loft_does_not_twist_and_is_closed_on_request() {
 fn a_loft_joins_a_square_to_a_circle_and_skins_open_sections() {
     let loft = Reading { loft: true, ..Reading::default() };
     let duct = edited(&scene_of([square(10.0, 0.0), vec![circle(10.0, 30.0, 0.4)]].concat(), loft), Edit::Close);
-    assert!(fault_kinds(&duct).is_empty() && (PI * 3000.0..12_000.0).contains(&volume(&duct)));
+    assert!(duct.warnings().is_empty() && (PI * 3000.0..12_000.0).contains(&volume(&duct)));
 
     let arc = |z: f64| shapes::arc(Vec3::z() * z, Vec3::x() * 10.0, Vec3::y() * 10.0, 0.0, 1.5).unwrap();
     let sheet = scene_of(vec![arc(0.0), arc(20.0), arc(10.0).reversed()], loft).patches().unwrap();
@@ -159,10 +152,12 @@ fn a_large_base_is_left_open_with_a_warning_until_it_is_closed() {
     assert!(closed.warnings().is_empty());
     let mut holed = closed.clone();
     holed.edit(&Edit::Delete(vec![], vec![FaceId(1)])).unwrap();
-    assert!(holed.warnings()[0].starts_with("an opening ") && fault_kinds(&holed) == [FaultKind::Opening]);
+    assert_eq!(faults(&holed), ["opening"]);
 
     let mut sheet = filled(square(10.0, 0.0));
-    assert!(sheet.edit(&Edit::Close).unwrap()[0].contains("was left open") && sheet.model.faces().len() == 1);
+    assert!(
+        codes(&sheet.edit(&Edit::Close).unwrap().diagnostics) == ["rim-left-open"] && sheet.model.faces().len() == 1
+    );
 }
 
 #[test]
@@ -194,42 +189,43 @@ fn a_wire_handle_bounds_nothing_and_disturbs_nothing() {
     let handle = shapes::through(&[[10.0, 0.0, 8.0], [22.0, 0.0, 15.0], [10.0, 0.0, 22.0]].map(Vec3::from)).unwrap();
     let stray = line([40.0, 0.0, 0.0], [40.0, 0.0, 5.0]);
     let scene = filled([&rulings[..], &[circle(10.0, 0.0, 0.0), circle(10.0, 30.0, 0.0), stray]].concat());
-    assert_eq!(scene.warnings(), ["Curve 6 bounds nothing, at (40, 0, 2.5)"]);
+    assert!(faults(&scene) == ["bare-curve"] && scene.verdict().diagnostics[0].place() == Some([40.0, 0.0, 2.5]));
     let cup = edited(&scene, Edit::AddCurve(handle, 0.01));
     assert_volume(&cup, PI * 3000.0);
-    assert_eq!(cup.report().faults.iter().filter(|fault| fault.kind == FaultKind::BareCurve).count(), 2);
+    assert_eq!(faults(&cup).iter().filter(|&&code| code == "bare-curve").count(), 2);
 }
 
 #[test]
 fn patches_that_cross_or_overlap_are_reported_with_their_place() {
     let upright = outline(&[[-5.0, 1.0, -5.0], [5.0, 1.0, -5.0], [5.0, 1.0, 5.0], [-5.0, 1.0, 5.0]]);
     let crossing = filled([square(10.0, 0.0), upright].concat());
-    let report = crossing.report();
-    let place = report.faults[0].place;
-    assert!(fault_kinds(&crossing) == [FaultKind::Clash(ClashKind::Crossing)] && !report.is_sound());
+    let verdict = crossing.verdict();
+    let place = verdict.diagnostics[0].place.unwrap();
+    assert!(faults(&crossing) == ["crossing"] && !verdict.is_sound());
     assert!(place.x.abs() <= 5.0 && (place.yz() - crate::math::Vec2::x()).norm() < 1e-6, "{place:?}");
 
     // Two faces on one loop make a closed body with nothing in it.
     let mut flat = filled(square(10.0, 0.0));
     let twin: Loop = flat.model.face(FaceId(0)).outer().collect();
     inner_loops::fill_each(&mut flat.model, vec![twin]);
-    assert_eq!(fault_kinds(&flat), [FaultKind::NoVolume, FaultKind::Clash(ClashKind::Overlap)]);
-    assert!(flat.warnings()[0].contains("at (0, 0, 0) has no volume"));
+    assert_eq!(faults(&flat), ["no-volume", "overlap"]);
+    assert!(flat.verdict().diagnostics[0].place.unwrap().norm() < 1e-9);
 }
 
 #[test]
 fn a_patch_that_strays_is_reported() {
     let mut scene = Scene { model: case("sphere-network"), ..Scene::default() };
     scene.edit(&Edit::Set(vec![FaceId(0)], Setting::Weight(None, 40.0))).unwrap();
-    let report = scene.report();
-    let stray = report.faults.iter().find(|fault| fault.kind == FaultKind::Stray).unwrap();
-    assert!(stray.text.starts_with("Patch 0 strays ") && stray.place.norm() > 100.0, "{stray:?}");
+    let stray = scene.verdict().diagnostics.into_iter().find(|fault| fault.code() == "stray").unwrap();
+    assert!(stray.faces == [FaceId(0)] && stray.place.unwrap().norm() > 100.0, "{stray:?}");
 }
 
 #[test]
 fn a_reported_gap_can_be_closed() {
     let scene = Scene { model: case("wide-gap"), ..Scene::default() };
-    let [Remedy::CloseGap(gap)] = remedies(&scene)[..] else { panic!("{:?}", scene.warnings()) };
+    let [Diagnostic { finding: Finding::Gap(gap), .. }] = scene.verdict().diagnostics[..] else {
+        panic!("{:?}", scene.warnings())
+    };
     let closed = edited(&scene, Edit::CloseGap(gap));
     assert!(closed.model.faces().len() == 1 && closed.warnings().is_empty());
 }
@@ -261,7 +257,8 @@ fn shaky_ball(rng: &mut Rng) -> Vec<Curve> {
 #[test]
 fn tidying_removes_creases_and_moves_no_curve_further_than_allowed() {
     let drawn = filled(shaky_ball(&mut Rng::with_seed(1)));
-    assert_eq!(remedies(&drawn), [Remedy::Tidy]);
+    let is_in_curves = |own: &Diagnostic| matches!(own.finding, Finding::Creases { is_at_vertex: true, .. });
+    assert!(drawn.verdict().diagnostics.iter().any(is_in_curves));
     for allowed in [0.01, 1.5] {
         let tidied = edited(&drawn, Edit::Tidy(allowed));
         let moved = |(id, edge): (&EdgeId, &std::sync::Arc<crate::model::Edge>)| {
@@ -276,7 +273,7 @@ fn tidying_removes_creases_and_moves_no_curve_further_than_allowed() {
         };
         let farthest = largest(tidied.model.edges().iter().take(12).map(moved));
         assert!(farthest > 0.0 && farthest <= allowed, "{farthest}");
-        assert!(allowed < 1.0 || (worst_crease(&tidied.model) < 0.1 && remedies(&tidied).is_empty()));
+        assert!(allowed < 1.0 || (worst_crease(&tidied.model) < 0.1 && !tidied.verdict().diagnostics.iter().any(is_in_curves)));
     }
 }
 
@@ -284,7 +281,7 @@ fn tidying_removes_creases_and_moves_no_curve_further_than_allowed() {
 fn tidying_leaves_exact_curves_alone() {
     let mut scene = Scene { model: case("sphere-network"), ..Scene::default() };
     let before = scene.model.clone();
-    assert!(scene.edit(&Edit::Tidy(1.0)).unwrap()[0].contains("none was moved") && scene.model == before);
+    assert!(codes(&scene.edit(&Edit::Tidy(1.0)).unwrap().diagnostics) == ["nothing-to-do"] && scene.model == before);
 }
 
 #[test]
@@ -315,7 +312,7 @@ fn rods_and_slabs_keep_their_proportions() {
         let points = |patch: &Patch| patch.landmarks().into_iter().map(|(_, point)| point);
         let Bounds { min, max } = Bounds::of(scene.patches().unwrap().iter().flat_map(points));
         // A cube's own cage swells into a ball 1.7 times as wide.
-        assert!((max - min).component_div(&size).max() < 1.75 && fault_kinds(&scene).is_empty(), "{:?}", max - min);
+        assert!((max - min).component_div(&size).max() < 1.75 && scene.verdict().is_sound() && !faults(&scene).contains(&"stray"), "{:?}", max - min);
     }
 }
 

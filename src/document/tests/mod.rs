@@ -7,6 +7,7 @@ mod splines;
 use fastrand::Rng;
 
 use super::*;
+use crate::diagnostics::Diagnostic;
 use crate::formats::samples::SAMPLES;
 use crate::math::{Vec3, shapes};
 use crate::mesh::{Mesh, ReferenceMesh};
@@ -28,13 +29,17 @@ fn sample(name: &str) -> Document {
     Document::new(SAMPLES.iter().find(|sample| sample.name == name).unwrap().scene().unwrap())
 }
 
+fn codes(diagnostics: &[Diagnostic]) -> Vec<&'static str> {
+    diagnostics.iter().map(Diagnostic::code).collect()
+}
+
 fn all_handles(model: &Model) -> Vec<(Handle, Vec3)> {
     let of_faces =
         model.faces().keys().filter_map(|&id| Some(patch_handles(model, id, &solve::patch(model, id).ok()?)));
     model.edges().keys().flat_map(|&id| curve_handles(model, id)).chain(of_faces.flatten()).collect()
 }
 
-fn set(document: &mut Document, setting: Setting) -> Vec<String> {
+fn set(document: &mut Document, setting: Setting) -> Log {
     document.apply(&Edit::Set(document.scene().face_ids(), setting)).unwrap()
 }
 
@@ -98,7 +103,7 @@ fn the_center_follows_the_drag_on_triangles_and_quads_too() {
                 "{name} {scheme}"
             );
             assert_eq!(
-                notes.iter().any(|note| note.contains("fullness was moved")),
+                notes.diagnostics.iter().any(|note| matches!(note.finding, Finding::FullnessMoved(_))),
                 before.polygon().unwrap().blend.deficiency().abs() < 1e-9,
                 "{name} {scheme}"
             );

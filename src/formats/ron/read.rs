@@ -10,7 +10,7 @@ use crate::error::{Error, Result, bail, ensure};
 use crate::fairing::Continuity;
 use crate::geometry::Trimmed;
 use crate::limits::{MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
-use crate::model::{Change, Coedge, Edge, EdgeId, Face, FaceId, Lean, Loop, Model, Side, Source, VertexId};
+use crate::model::{Change, Coedge, Edge, EdgeId, Face, FaceId, Lean, Loop, Model, NextIds, Side, Source, VertexId};
 use crate::schemes::{Center, Scheme, Settings};
 use crate::solve;
 
@@ -68,6 +68,10 @@ pub fn read(text: &str) -> Result<Scene> {
         let surface = add_patch(model, patch)
             .map_err(|error| locate("patches:", format!("id: {id},"), format!("patch {id}"))(error))?;
         surfaces.extend(surface.map(|surface| (FaceId(id), surface)));
+    }
+    if let Some((vertex, edge, face)) = record.next_ids {
+        check_id(vertex.max(edge).max(face), false).map_err(locate("next_ids:", String::new(), "next_ids".into()))?;
+        model.reserve_ids(NextIds { vertex, edge, face });
     }
     solve::store_surfaces(model, surfaces);
     solve::solve_missing(model);
@@ -179,42 +183,16 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
             .map(|(scheme, own)| Ok((scheme, settings(scheme, own)?)))
             .collect::<Result<_>>()?,
         solved: None,
+        failure: None,
         color,
         source: record.source.map(source),
     };
-    check_loops(model, &face)?;
-    let has_its_trims = record.trims.iter().map(Vec::len).eq(face.loops().map(|coedges| coedges.len()));
-    ensure!(
-        record.surface.is_none() || has_its_trims,
-        "its surface does not have one trim curve for each of its curves"
-    );
-    let surface = record.surface.map(|surface| trimmed(surface, record.trims)).transpose()?;
     model.set(Change::Face(id, Some(Arc::new(face))));
-    match model.face(id).edges().find(|&edge| !model.is_oriented_across(edge)) {
-        Some(edge) => bail!("it faces the other way than its neighbour across curve {}", edge.0),
-        None => Ok(surface),
-    }
-}
-
-fn check_loops(model: &Model, face: &Face) -> Result<()> {
-    let mut seen = BTreeSet::new();
-    let ring_seam = face.ring_seam().and_then(|seam| face.edges().nth(seam)).filter(|_| face.scheme == Scheme::Spline);
-    for coedge in face.coedges() {
-        let edge = coedge.edge;
-        ensure!(model.edges().contains_key(&edge), "there is no curve {}", edge.0);
-        let is_seam = seen.contains(&coedge.opposite());
-        let may_be_seam = face.is_fixed() || Some(edge) == ring_seam;
-        ensure!(seen.insert(coedge) && (may_be_seam || !is_seam), "it runs along curve {} twice", edge.0);
-        ensure!(model.faces_on(edge).len() + usize::from(is_seam) < 2, "curve {} already has two patches", edge.0);
-    }
-    for coedges in face.loops() {
-        ensure!(!coedges.is_empty(), "a hole has no curve");
-        for (&this, &next) in coedges.iter().zip(coedges.iter().cycle().skip(1)) {
-            let meets = model.end_of(this) == model.start_of(next);
-            ensure!(meets, "curve {} does not start where curve {} ends", next.edge.0, this.edge.0);
-        }
-    }
-    Ok(())
+    model.validate_face(id)?;
+    let surface = record.surface.map(|surface| trimmed(surface, record.trims)).transpose()?;
+    let fits = surface.as_ref().is_none_or(|surface| model.face(id).fits(surface));
+    ensure!(fits, "its surface does not have one trim curve for each of its curves");
+    Ok(surface)
 }
 
 fn coedges_of(records: Vec<UseRecord>) -> Loop {

@@ -27,6 +27,9 @@ pub struct SceneRecord {
     pub reference_has_y_up: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub backdrops: Vec<BackdropRecord>,
+    /// The lowest ids that no vertex, curve and patch has ever had. Before version 4, they follow the highest in use.
+    #[serde(default)]
+    pub next_ids: Option<(u32, u32, u32)>,
     pub vertices: Vec<VertexRecord>,
     pub curves: Vec<CurveRecord>,
     pub patches: Vec<PatchRecord>,

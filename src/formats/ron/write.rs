@@ -20,12 +20,14 @@ pub fn write(scene: &Scene, path: &Path) -> Result<String> {
         center: point(&backdrop.center),
         width: backdrop.width,
     };
+    let next_ids = model.next_ids();
     let record = SceneRecord {
         version: VERSION,
         mirror: model.mirror().map(|axis| axes[axis]),
         reference_has_y_up: scene.reference.is_some() && scene.reference == scene.y_up_mesh,
         reference: scene.reference.as_ref().map(|mesh| super::relative(mesh, path)),
         backdrops: scene.backdrops.iter().map(backdrop).collect(),
+        next_ids: Some((next_ids.vertex, next_ids.edge, next_ids.face)),
         vertices: model.vertices().iter().map(|(id, at)| VertexRecord(id.0, at.x, at.y, at.z)).collect(),
         curves: model
             .edges()

@@ -76,7 +76,7 @@ fn a_mesh_export_counts_its_progress_and_stops_when_cancelled() {
     let scene = open(&case("prism-cage.obj"), "obj").unwrap();
     for extension in ["stl", "obj", "ply", "glb"] {
         let (_folder, path) = old_file(&format!("mesh.{extension}"));
-        let export = |progress: &Progress| scene.export_with_progress(&path, &ExportOptions::default(), progress);
+        let export = |progress: &Progress| scene.export_if(&path, &ExportOptions::default(), progress, |_| true);
         let [cancelled, watched] = [Progress::default(), Progress::default()];
         cancelled.cancel();
         assert!(export(&cancelled).unwrap_err().to_string().contains("cancelled"));

@@ -25,7 +25,7 @@ fn assert_length(text: &str, extension: &str, expected: f64) {
 }
 
 fn notes(text: &str, extension: &str) -> String {
-    open(text.as_bytes(), extension).unwrap().notes.join("\n")
+    open(text.as_bytes(), extension).unwrap().log.sentences().join("\n")
 }
 
 /// Codes and values are separated by spaces.
@@ -286,8 +286,8 @@ fn one_degenerate_entity_never_refuses_a_drawing() {
     ];
     for (extension, text) in files.concat() {
         let scene = open(text.as_bytes(), extension).unwrap_or_else(|error| panic!("{error}:\n{text}"));
-        let is_counted = scene.notes.concat().contains("1 with no extent (line ");
-        assert!(scene.model.faces().len() == 1 && is_counted, "{:?}:\n{text}", scene.notes);
+        let is_counted = scene.log.sentences().concat().contains("1 with no extent (line ");
+        assert!(scene.model.faces().len() == 1 && is_counted, "{:?}:\n{text}", scene.log.sentences());
     }
 }
 

@@ -72,9 +72,9 @@ fn every_kind_of_entity_is_read_in_its_place_and_unit() {
         let scene = open(&case(name), name.rsplit('.').next().unwrap()).unwrap();
         assert!((area(&scene) / expected - 1.0).abs() < 1e-4, "{name}: {} for {expected}", area(&scene));
         assert!(
-            (scene.model.bounds().max.x - right_end).abs() < 1e-6 && scene.notes[0].contains(skipped),
+            (scene.model.bounds().max.x - right_end).abs() < 1e-6 && scene.log.sentences()[0].contains(skipped),
             "{name}: {:?}",
-            scene.notes
+            scene.log.sentences()
         );
     }
 }

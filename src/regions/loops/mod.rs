@@ -36,12 +36,10 @@ const MAX_PASSES: usize = 3;
 ///
 /// In a part, those are the ones with a curve that bounds nothing yet; its holes are found as [`super::Rim`]s.
 pub fn open_loops(model: &Model) -> Vec<Loop> {
-    if !model.has_fixed_faces() {
-        return unfilled_loops(model);
-    }
-    let is_bare = |edge: EdgeId| model.faces_on(edge).is_empty();
-    let mut loops = if model.edges().keys().any(|&edge| is_bare(edge)) { unfilled_loops(model) } else { vec![] };
-    loops.retain(|coedges| coedges.iter().any(|coedge| is_bare(coedge.edge)));
+    let in_parts = model.edges_in_parts();
+    let counts = |edge: EdgeId| model.is_bare(edge) || !in_parts.contains(&edge);
+    let mut loops = if model.edges().keys().any(|&edge| counts(edge)) { unfilled_loops(model) } else { vec![] };
+    loops.retain(|coedges| coedges.iter().any(|coedge| counts(coedge.edge)));
     loops
 }
 

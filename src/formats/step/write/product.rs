@@ -8,7 +8,8 @@ use crate::formats::text::Real;
 use crate::math::Vec3;
 use crate::model::Color;
 use crate::nurbs::Brep;
-use crate::solve::Shell;
+use crate::solve;
+use crate::solve::{Shell, Solid};
 
 /// For bodies that were modelled here: about the blue that the window shows them in.
 const OWN_COLOR: Color = [0.5, 0.65, 0.85];
@@ -30,15 +31,13 @@ struct Bodies {
     curve_sets: Vec<Id>,
 }
 
-fn body_of(shell: &Shell) -> Option<(u32, u32)> {
-    shell.source.as_deref().map(|source| (source.occurrence, source.number))
-}
-
-/// For each shell that is a cavity, the closed shell that it lies in. A cavity of an open body stands alone.
+/// For each shell that is a cavity, the shell of its solid.
 fn hosts(brep: &Brep) -> Vec<Option<usize>> {
-    let solids = brep.shells.iter().enumerate().filter(|(_, shell)| shell.closed && !shell.is_void());
-    let solids: HashMap<_, usize> = solids.map(|(index, shell)| (body_of(shell), index)).collect();
-    brep.shells.iter().map(|shell| solids.get(&body_of(shell)).copied().filter(|_| shell.is_void())).collect()
+    let mut hosts = vec![None; brep.shells.len()];
+    for Solid { shell, cavities } in solve::solids(&brep.shells) {
+        cavities.into_iter().for_each(|cavity| hosts[cavity] = Some(shell));
+    }
+    hosts
 }
 
 /// The colour that most of a shell's faces have.

@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::split;
 use crate::error::{Result, bail};
 use crate::fairing::Goal;
 use crate::geometry::Trimmed;
 use crate::math::{Bounds, DisjointSets, Vec2, Vec3, largest, min_by_score, polygon, shapes, steps};
 use crate::model::{Change, Coedge, EdgeId, FaceId, Loop, Model, VertexId};
+use crate::operations::split;
 use crate::schemes::Scheme;
 use crate::{fields, regions, solve};
 

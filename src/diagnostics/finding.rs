@@ -1,0 +1,223 @@
+//! Every kind of diagnostic: its data, its code and its usual severity.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::{Severity, counted};
+use crate::curves::{Gap, Tidied};
+use crate::error::Error;
+use crate::math::{Vec3, short, short_point};
+use crate::schemes::Scheme;
+
+/// What a loop was filled with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Plane,
+    Spline,
+    /// A spline that meets its neighbours in creases, on some of its edges or on all.
+    SharpSpline,
+    /// A spline between two rims.
+    Blend,
+    /// One patch, or several where the loop had to be cut up.
+    Polygon(Scheme),
+    SharpPolygon(Scheme),
+}
+
+impl Method {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Plane => "plane",
+            Self::Spline => "spline",
+            Self::SharpSpline => "sharp-spline",
+            Self::Blend => "blend",
+            Self::Polygon(scheme) | Self::SharpPolygon(scheme) => scheme.key(),
+        }
+    }
+}
+
+/// What is wrong with a candidate for a loop's surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Defect {
+    NoSurface,
+    /// It misses its edges by so many millimetres.
+    Torn(f64),
+    Folded,
+    /// It misses a tangent plane by so many degrees, more than a right angle, and so runs back over its neighbour.
+    TurnsBack(f64),
+    Crossing,
+    Strays,
+    /// It misses a tangent plane by so many degrees, which one of the papers' schemes would hold.
+    ContradictoryCorners(f64),
+}
+
+/// Why a hole gets a flat lid, and not a tangent patch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LidReason {
+    Crease { degrees: f64 },
+    Overhang,
+    InnerRims(usize),
+}
+
+/// What a spline can miss.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Quantity {
+    Edge,
+    Pin,
+    TangentPlane,
+    Curvature,
+}
+
+/// What an operation found none of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Nothing {
+    ToFill,
+    ToClose,
+    ToLoft,
+    ToTidy,
+    ToFair,
+}
+
+/// Lengths are in millimetres.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Finding {
+    // The soundness of a body.
+    Crossing { names: [String; 2] },
+    Overlap { names: [String; 2] },
+    SelfCrossing,
+    Folded,
+    NoArea,
+    NoVolume,
+    NoSurface(Error),
+    TurnsBack { degrees: f64 },
+
+    // Its curves and rims.
+    Gap(Gap),
+    BareCurves { name: String, others: usize },
+    Opening { size: f64 },
+    RimLeftOpen,
+    CreaseInRim { degrees: f64 },
+    GapInRim { width: f64 },
+
+    // How well its patches meet their aims.
+    Strays { name: String, distance: f64 },
+    Miss(Quantity, f64),
+    Creases { count: usize, degrees: f64, is_at_vertex: bool },
+    CurvatureJumps { count: usize, fraction: f64, is_in_curves: bool },
+    IgnoredPins(Scheme),
+    ApproximateBoundary { scheme: Scheme, degree: usize, gap: f64, is_drawn_shut: bool },
+    ApproximateRibbons { scheme: Scheme, degrees: f64 },
+    FullnessOutOfRange { fullness: f64, range: RangeInclusive<f64> },
+
+    // Filling.
+    NothingToDo(Nothing),
+    FarPoint { distance: f64, target: &'static str },
+    FlatLid(LidReason),
+    Substituted { defect: Defect, method: Method },
+    Guessed(Method),
+    BluntEdgesClosed { count: usize },
+    Tidied(Tidied),
+    Overruled { count: usize },
+
+    // Editing.
+    Divided,
+    CutOut,
+    InnerCurvesAdded(Scheme),
+    CreaseRemains { degrees: f64 },
+    CenterReleased,
+    FullnessMoved(f64),
+    InteriorReset,
+    FrameMade { degree: usize, distance: f64 },
+    Rebuilt { count: usize, distance: f64 },
+    OverlapsMirrorImage,
+    LidRemoved { name: String },
+    LeftAsItIs(Error),
+    FitMissed { tolerance: f64, distance: f64 },
+
+    // Reading.
+    Skipped(Vec<(String, usize)>),
+    FaceLeftOut(Error),
+    OtherFiles(Vec<String>),
+    Sewn { gap: f64 },
+    PolylinesSmoothed { count: usize },
+    RibbonsMoved { distance: f64 },
+    MissingReference(PathBuf),
+
+    // Writing.
+    RoundedPoints { extension: String, distance: f64 },
+    SchemeChanged { from: Scheme, to: Scheme, distance: f64 },
+    TwistsAveraged { distance: f64 },
+    FullnessLost(f64),
+    BadWeights { smallest: f64 },
+    TrimsOutside { fraction: f64 },
+    HighDegree { degree: usize, limit: usize },
+    ToleranceMissed { deviation: f64, tolerance: f64 },
+    SingleFaces { deviation: f64 },
+}
+
+pub struct Kind {
+    pub code: &'static str,
+    pub severity: Severity,
+}
+
+impl Finding {
+    /// Codes are a promise to programs: they can be added to, but not changed.
+    pub fn kind(&self) -> Kind {
+        use Severity::{Error, Note, Warning};
+        let (code, severity) = match self {
+            Self::Crossing { .. } => ("crossing", Error),
+            Self::Overlap { .. } => ("overlap", Error),
+            Self::SelfCrossing => ("self-crossing", Error),
+            Self::Folded => ("fold", Error),
+            Self::NoArea => ("no-area", Error),
+            Self::NoVolume => ("no-volume", Error),
+            Self::NoSurface(_) => ("no-surface", Error),
+            Self::TurnsBack { .. } => ("inside-out", Error),
+            Self::Gap(_) => ("gap", Warning),
+            Self::BareCurves { .. } => ("bare-curve", Warning),
+            Self::Opening { .. } => ("opening", Warning),
+            Self::RimLeftOpen => ("rim-left-open", Warning),
+            Self::CreaseInRim { .. } => ("crease-in-rim", Warning),
+            Self::GapInRim { .. } => ("gap-in-rim", Note),
+            Self::Strays { .. } => ("stray", Warning),
+            Self::Miss(Quantity::Edge, _) => ("missed-edge", Warning),
+            Self::Miss(Quantity::Pin, _) => ("missed-pin", Warning),
+            Self::Miss(Quantity::TangentPlane, _) | Self::ApproximateRibbons { .. } => ("missed-tangent", Warning),
+            Self::Miss(Quantity::Curvature, _) => ("missed-curvature", Warning),
+            Self::Creases { .. } | Self::CreaseRemains { .. } => ("crease", Warning),
+            Self::CurvatureJumps { is_in_curves: true, .. } => ("curvature-jump", Note),
+            Self::CurvatureJumps { .. } => ("curvature-jump", Warning),
+            Self::IgnoredPins(_) => ("ignored-pins", Warning),
+            Self::ApproximateBoundary { .. } => ("approximate-boundary", Warning),
+            Self::FullnessOutOfRange { .. } => ("fullness-out-of-range", Warning),
+            Self::NothingToDo(_) => ("nothing-to-do", Warning),
+            Self::FarPoint { .. } => ("far-point", Warning),
+            Self::FlatLid(_) => ("flat-lid", Note),
+            Self::Substituted { method: Method::SharpSpline | Method::SharpPolygon(_), .. } => ("sharpened", Warning),
+            Self::Substituted { .. } => ("substituted", Note),
+            Self::Guessed(_) => ("guessed", Note),
+            Self::BluntEdgesClosed { .. } => ("blunt-edge", Note),
+            Self::Tidied(_) => ("tidied", Note),
+            Self::Overruled { .. } | Self::LidRemoved { .. } => ("patch-removed", Note),
+            Self::Divided | Self::CutOut | Self::InnerCurvesAdded(_) => ("divided", Note),
+            Self::CenterReleased | Self::FullnessMoved(_) | Self::InteriorReset => ("setting-changed", Note),
+            Self::FrameMade { .. } | Self::Rebuilt { .. } => ("curves-changed", Note),
+            Self::OverlapsMirrorImage => ("overlaps-mirror-image", Warning),
+            Self::LeftAsItIs(_) => ("left-as-it-is", Warning),
+            Self::FitMissed { .. } | Self::ToleranceMissed { .. } => ("missed-tolerance", Warning),
+            Self::Skipped(_) => ("skipped", Note),
+            Self::FaceLeftOut(_) => ("face-left-out", Warning),
+            Self::OtherFiles(_) => ("other-files", Warning),
+            Self::Sewn { .. } => ("sewn", Note),
+            Self::PolylinesSmoothed { .. } => ("polylines-smoothed", Note),
+            Self::RibbonsMoved { .. } => ("ribbons-moved", Warning),
+            Self::MissingReference(_) => ("missing-reference", Warning),
+            Self::RoundedPoints { .. } => ("rounded-points", Warning),
+            Self::SchemeChanged { .. } | Self::TwistsAveraged { .. } | Self::FullnessLost(_) => {
+                ("lossy-format", Warning)
+            }
+            Self::BadWeights { .. } | Self::TrimsOutside { .. } | Self::HighDegree { .. } => ("not-portable", Warning),
+            Self::SingleFaces { .. } => ("single-faces", Note),
+        };
+        Kind { code, severity }
+    }
+}

@@ -1,0 +1,126 @@
+//! Filling all that is open: Fill all, Close, and the filling of a drawing as it is opened.
+//!
+//! A part and a network of curves are open in different ways, so each is worked on as if the other were not there.
+
+use std::collections::BTreeSet;
+
+use super::lofts::{add_loft, add_threaded_tubes};
+use super::{HoleFill, Holes, fill_holes, finish, inner_loops};
+use crate::diagnostics::{Finding, Nothing};
+use crate::error::{Result, bail};
+use crate::model::{Change, EdgeId, FaceId, Loop, Model};
+use crate::operations::Context;
+use crate::regions::Rim;
+use crate::{curves, regions};
+
+/// Adds the faces that a network of curves calls for, yet to be solved. With `loft`, sections that touch nothing are
+/// skinned, and the ends of that skin stay open.
+pub fn add_faces(model: &mut Model, loft: bool, context: &mut Context) -> Result<Vec<FaceId>> {
+    let lines = curves::close_blunt_edges(model);
+    if let Some(&first) = lines.first() {
+        let place = model.edge(first).curve.point(0.5);
+        context.report(Finding::BluntEdgesClosed { count: lines.len() }.at(place).on_edges(lines));
+    }
+    let mut faces = vec![];
+    if loft && curves::lone_sections(model).len() < 2 {
+        context.report(Finding::NothingToDo(Nothing::ToLoft));
+    } else if loft {
+        faces = add_loft(model, &[])?;
+    }
+    let lofted: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| model.face(id).edges()).collect();
+    faces.extend(add_threaded_tubes(model));
+    let mut loops = regions::open_loops(model);
+    loops.retain(|coedges| !lofted.contains(&coedges[0].edge));
+    faces.extend(inner_loops::fill(model, loops));
+    Ok(faces)
+}
+
+pub fn fill_all(model: &mut Model, context: &mut Context) -> Result<()> {
+    let start = model.journal().len();
+    on_networks(model, |networks| {
+        let start = networks.journal().len();
+        let faces = add_faces(networks, false, context)?;
+        finish(networks, &faces, start, context)
+    })?;
+    on_parts(model, |parts| {
+        fill_each_of(parts, regions::open_loops(parts), context)?;
+        fill_all_holes(parts, context)
+    })?;
+    if model.journal()[start..].iter().any(|change| matches!(change, Change::Face(..))) {
+        return Ok(());
+    }
+    match curves::gaps(model).first() {
+        Some(gap) => bail!("there is no open loop to fill: {gap}"),
+        None if model.has_fixed_faces() => bail!(NotFound: "there is no hole to fill"),
+        None => bail!("there is no open loop to fill"),
+    }
+}
+
+/// Fills what is open, and then the last openings.
+pub fn close(model: &mut Model, context: &mut Context) -> Result<()> {
+    let start = model.journal().len();
+    on_networks(model, |networks| {
+        fill_each_of(networks, regions::open_loops(networks), context)?;
+        fill_each_of(networks, openings(networks).into_iter().map(|rim| rim.coedges).collect(), context)?;
+        if let Some(rim) = regions::rims(networks).first() {
+            context.report(Finding::RimLeftOpen.at(rim.outline()[0]).on_edges(rim.edges()));
+        }
+        Ok(())
+    })?;
+    on_parts(model, |parts| fill_all_holes(parts, context))?;
+    if model.journal().len() == start && context.log.diagnostics.is_empty() {
+        context.report(Finding::NothingToDo(Nothing::ToClose));
+    }
+    Ok(())
+}
+
+fn fill_each_of(model: &mut Model, loops: Vec<Loop>, context: &mut Context) -> Result<()> {
+    if loops.is_empty() {
+        return Ok(());
+    }
+    let start = model.journal().len();
+    let faces = inner_loops::fill(model, loops);
+    finish(model, &faces, start, context)
+}
+
+fn fill_all_holes(model: &mut Model, context: &mut Context) -> Result<()> {
+    if regions::holes(model).is_empty() { Ok(()) } else { fill_holes(model, &HoleFill::of(Holes::All), context) }
+}
+
+/// The rims that Close puts a lid on. That of a sheet would only lie back on it.
+pub fn openings(model: &Model) -> Vec<Rim> {
+    let is_curved_sheet = |rim: &Rim| {
+        let faces: BTreeSet<FaceId> = rim.edges().flat_map(|edge| model.faces_on(edge)).copied().collect();
+        rim.plane.is_none()
+            && faces.len() == 1
+            && model.face(*faces.first().unwrap_or(&FaceId(0))).edges().count() == rim.coedges.len()
+    };
+    regions::rims(model).into_iter().filter(|rim| rim.takes_a_lid() && !is_curved_sheet(rim)).collect()
+}
+
+fn on_networks(model: &mut Model, work: impl FnOnce(&mut Model) -> Result<()>) -> Result<()> {
+    let in_parts = model.edges_in_parts();
+    without(model, in_parts.into_iter().collect(), work)
+}
+
+fn on_parts(model: &mut Model, work: impl FnOnce(&mut Model) -> Result<()>) -> Result<()> {
+    let in_parts = model.edges_in_parts();
+    let others = model.edges().keys().copied().filter(|edge| !in_parts.contains(edge)).collect();
+    without(model, others, work)
+}
+
+/// Works on a model as if some edges, and the faces on them, were not there.
+fn without(model: &mut Model, edges: Vec<EdgeId>, work: impl FnOnce(&mut Model) -> Result<()>) -> Result<()> {
+    if edges.len() == model.edges().len() {
+        return Ok(());
+    }
+    if edges.is_empty() {
+        return work(model);
+    }
+    let mut rest = model.scratch();
+    edges.into_iter().for_each(|edge| rest.remove_edge(edge));
+    rest.take_journal();
+    work(&mut rest)?;
+    model.apply(rest.take_back(0));
+    Ok(())
+}

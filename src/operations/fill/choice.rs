@@ -1,0 +1,127 @@
+//! Choosing the surface of each new face.
+//!
+//! All faces first get the tangent spline, in parallel. One whose [score](super::score) finds a flaw is then compared with
+//! the other [candidates](super::candidates), cheapest first, and the best is committed. Candidates are built on a scratch
+//! copy, so the model itself only ever takes the winner.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::candidates::{Candidate, Incumbent};
+use super::score::{Flaw, Penalties, Score, is_coplanar};
+use crate::diagnostics::{Defect, Finding, Method};
+use crate::error::Result;
+use crate::fairing::Goal;
+use crate::model::{Change, FaceId, Model};
+use crate::operations::{Context, unfold};
+use crate::progress::Progress;
+use crate::schemes::Scheme;
+use crate::solve;
+
+/// A choice changes the edges of the faces beside it, so those get another look. Such chains are short.
+const MAX_ROUNDS: usize = 4;
+
+/// What each loop got in place of the tangent spline, by the face that it started as.
+pub type Substitutes = BTreeMap<FaceId, Method>;
+
+/// `faces` are splines without a surface, added since the journal had the length `since`. A `scheme` that was asked for is
+/// given to all of them.
+pub fn choose_surfaces(
+    model: &mut Model,
+    faces: &[FaceId],
+    scheme: Option<Scheme>,
+    since: usize,
+    context: &mut Context,
+) -> Result<Substitutes> {
+    if let Some(scheme) = scheme.filter(|&scheme| scheme != Scheme::Spline) {
+        unfold::take_polygon_scheme(model, faces, scheme)?;
+    }
+    solve::settle(model, since, Goal::default());
+    let candidates: &[Candidate] = match scheme {
+        None => &Candidate::ALL,
+        // A spline that was asked for can still give up tangency to a part.
+        Some(Scheme::Spline) if model.has_fixed_faces() => &[Candidate::PartlySharp, Candidate::Sharp],
+        Some(_) => return Ok(Substitutes::new()),
+    };
+    let penalties = Penalties::default();
+    let mut substitutes = Substitutes::new();
+    let mut ours: BTreeSet<FaceId> = faces.iter().copied().collect();
+    let mut suspects = ours.clone();
+    for _ in 0..MAX_ROUNDS {
+        let scores = suspects.par_iter().map(|&id| (id, Score::of(model, &[id], &penalties)));
+        let mut flawed: Vec<(FaceId, Score)> = scores.filter(|(_, score)| !score.flaws.is_empty()).collect();
+        if flawed.is_empty() {
+            break;
+        }
+        // Mending the worst first often mends the neighbour that it crosses too.
+        flawed.sort_by(|a, b| b.1.penalty.total_cmp(&a.1.penalty));
+        let round = model.journal().len();
+        let mut scratch = model.scratch();
+        let mut chosen = BTreeSet::new();
+        for (id, mut score) in flawed {
+            context.progress.check()?;
+            if score.has(Defect::Crossing) && !chosen.is_empty() {
+                score = Score::of(model, &[id], &penalties);
+            }
+            let incumbent = Incumbent { id, score: &score };
+            let Some(best) = best_of(candidates, &mut scratch, &incumbent, &penalties, context.progress) else {
+                continue;
+            };
+            scratch.apply(best.changes.iter().cloned());
+            scratch.take_journal();
+            model.apply(best.changes);
+            let method = if model.plane_of(id).is_some() && best.method == Method::SharpSpline {
+                Method::Plane
+            } else {
+                best.method
+            };
+            let Flaw { defect, place } = score.flaws[0];
+            context.report(Finding::Substituted { defect, method }.at(place).about_face(model, id));
+            substitutes.insert(id, method);
+            ours.extend(&best.faces);
+            chosen.extend(best.faces);
+        }
+        solve::settle(model, round, Goal::default());
+        suspects = model.faces_affected_by(&model.journal()[round..]);
+        suspects.retain(|id| ours.contains(id));
+    }
+    context.progress.check()?;
+    Ok(substitutes)
+}
+
+/// A candidate that has been built and scored.
+struct Proposal {
+    method: Method,
+    faces: Vec<FaceId>,
+    changes: Vec<Change>,
+}
+
+/// `None` unless one is better than the incumbent. `scratch` is left as it was.
+fn best_of(
+    candidates: &[Candidate],
+    scratch: &mut Model,
+    incumbent: &Incumbent,
+    penalties: &Penalties,
+    progress: &Progress,
+) -> Option<Proposal> {
+    let is_coplanar = is_coplanar(scratch, incumbent.id);
+    let mut priced: Vec<(Candidate, f64)> =
+        candidates.iter().map(|&candidate| (candidate, candidate.price(is_coplanar, penalties))).collect();
+    priced.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let mut best = None;
+    let mut lowest = incumbent.score.penalty;
+    for (candidate, price) in priced {
+        if price >= lowest {
+            break;
+        }
+        let faces = candidate.build(scratch, incumbent, progress);
+        let penalty = faces.as_ref().map(|faces| price + Score::of(scratch, faces, penalties).penalty);
+        let changes = scratch.take_back(0);
+        if let Some((faces, penalty)) = faces.zip(penalty).filter(|&(_, penalty)| penalty < lowest) {
+            lowest = penalty;
+            best = Some(Proposal { method: candidate.method(), faces, changes });
+        }
+    }
+    best
+}

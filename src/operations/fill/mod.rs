@@ -1,0 +1,23 @@
+//! Filling loops and holes.
+//!
+//! [`loops`], [`holes`], [`lofts`] and [`all`] find what is to be filled, and add its faces without surfaces. One place then
+//! decides those: [`choice`] takes the [`candidates`] for each loop, and commits the one with the best [`score`].
+
+mod all;
+mod candidates;
+mod choice;
+mod holes;
+pub mod inner_loops;
+mod lofts;
+mod loops;
+mod overrule;
+mod score;
+
+#[cfg(feature = "gui")]
+pub use all::openings;
+pub use all::{add_faces, close, fill_all};
+pub use choice::choose_surfaces;
+pub use holes::{FAR_POINT, HoleFill, Holes, fill_holes};
+pub use lofts::loft;
+pub use loops::{fill_curves, fill_loop, finish};
+pub use overrule::overrule;

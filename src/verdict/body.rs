@@ -1,0 +1,91 @@
+//! Faults that a valid file of valid patches can still have: faces that clash, bodies without volume, patches that stray,
+//! and curves that are left over.
+
+use rayon::prelude::*;
+
+use crate::analysis::{Clash, ClashKind, Facets, clashes, self_crossing, stray};
+use crate::curves;
+use crate::diagnostics::{Diagnostic, Finding, Severity};
+use crate::math::Miss;
+use crate::model::{Coedge, EdgeId, Model};
+use crate::solve::{Body, BodyFace, Shell};
+
+/// A closed body has no volume if it is on average thinner than this fraction of its size.
+const NO_THICKNESS: f64 = 1e-5;
+
+/// `facets` has one for each face, or none if all are fixed.
+pub fn check(model: &Model, body: &Body, facets: &[Facets]) -> Vec<Diagnostic> {
+    let gaps = curves::gaps(model);
+    let mut found: Vec<Diagnostic> = gaps.iter().map(|&gap| Finding::Gap(gap).at(gap.ends[0])).collect();
+    if !facets.is_empty() {
+        found.extend(body.shells.iter().filter_map(|shell| without_volume(body, shell, facets)));
+        found.extend(clashes(body, facets).into_iter().map(|clash| clashing(body, clash)));
+        let originals = &facets[..body.originals().len()];
+        let crossing =
+            |facets: &Facets| Some(Finding::SelfCrossing.at(self_crossing(facets)?).about_face(model, facets.face.id));
+        found.par_extend(originals.par_iter().filter_map(crossing));
+        found.par_extend(originals.par_iter().filter_map(|facets| straying(model, facets)));
+    }
+    // Without any patch, a gap says it all.
+    if gaps.is_empty() || !model.faces().is_empty() {
+        // Curves beside a part are mostly its sketches.
+        let severity = if model.has_fixed_faces() { Severity::Note } else { Severity::Warning };
+        found.extend(bare_curves(model).into_iter().map(|diagnostic| diagnostic.with_severity(severity)));
+    }
+    found
+}
+
+/// A stub that runs on past a crossing is part of a curve that does bound something.
+fn bare_curves(model: &Model) -> Vec<Diagnostic> {
+    let is_stub = |edge: EdgeId| {
+        [false, true].map(|reversed| Coedge { edge, reversed }).into_iter().any(|inward| {
+            model.edges_at(model.start_of(inward)).len() == 1
+                && model.onward(inward).is_some_and(|onward| !model.is_bare(onward.edge))
+        })
+    };
+    let bare: Vec<EdgeId> =
+        model.edges().keys().copied().filter(|&edge| model.is_bare(edge) && !is_stub(edge)).collect();
+    let describe = |edges: Vec<EdgeId>| {
+        let first = model.edge(edges[0]);
+        Finding::BareCurves { name: first.label(edges[0]), others: edges.len() - 1 }
+            .at(first.curve.point(0.5))
+            .on_edges(edges)
+    };
+    model.connected(&bare).into_iter().map(describe).collect()
+}
+
+fn without_volume(body: &Body, shell: &Shell, facets: &[Facets]) -> Option<Diagnostic> {
+    if !shell.closed || shell.source.is_some() {
+        return None;
+    }
+    let facets = || shell.faces.iter().map(|&face| &facets[face]);
+    let bounds = body.bounds_of(&shell.faces);
+    let place = bounds.center();
+    let cone = |facets: &Facets| {
+        let triangles = facets.triangles.iter().map(|&corners| facets.triangle(corners));
+        triangles.map(|triangle| (triangle.0[0] - place).dot(&triangle.cross())).sum::<f64>()
+            / if facets.face.flipped { -6.0 } else { 6.0 }
+    };
+    let thickness = 2.0 * facets().map(cone).sum::<f64>().abs() / facets().map(Facets::area).sum::<f64>();
+    (thickness < NO_THICKNESS * bounds.diagonal()).then(|| Finding::NoVolume.at(place))
+}
+
+fn clashing(body: &Body, Clash { kind, faces, place }: Clash) -> Diagnostic {
+    let names = faces.map(|face| body.faces[face].name.clone());
+    let finding = match kind {
+        ClashKind::Crossing => Finding::Crossing { names },
+        ClashKind::Overlap => Finding::Overlap { names },
+    };
+    Diagnostic { faces: faces.map(|face| body.faces[face].id).into(), ..finding.at(place) }
+}
+
+fn straying(model: &Model, facets: &Facets) -> Option<Diagnostic> {
+    let BodyFace { id, name, patch, .. } = facets.face;
+    let face = model.face(*id);
+    if face.is_shaped() || patch.trimmed().is_some_and(|patch| patch.surface().is_plane()) {
+        return None;
+    }
+    let Miss { amount: distance, place } = stray(patch, facets.samples.iter().map(|sample| sample.position))?;
+    let diagnostic = Finding::Strays { name: name.clone(), distance }.at(place).on_edges(face.edges());
+    Some(Diagnostic { faces: vec![*id], ..diagnostic })
+}
