@@ -10,15 +10,13 @@ use super::overrides::Overrides;
 use super::reporting::{VerdictRecord, print_diagnostics};
 use crate::diagnostics::sentences;
 use crate::document::Scene;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fairing::Continuity;
 use crate::geometry::Solved;
 use crate::math::short;
-use crate::model::FaceId;
 use crate::schemes::Scheme;
 use crate::solve::BodyFace;
 use crate::verdict::{Inspection, reached_text};
-use crate::{fields, solve};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -140,7 +138,7 @@ fn describe(scene: &Scene, Inspection { body, edges, verdict }: &Inspection) -> 
         PatchEntry {
             name: face.name.clone(),
             sides: if scheme == Scheme::Fixed { scene.model.face(face.id).outer().count() } else { patch.sides() },
-            scheme: scheme.key(),
+            scheme: scene.model.face(face.id).whole().map_or(scheme, |whole| scene.model.face(whole).scheme).key(),
             degree: blend.filter(|_| scheme.has_net()).map(|blend| blend.degree),
             fullness: blend.filter(|_| scheme.has_fullness()).map(|blend| blend.fullness),
             deficiency: blend.map_or(0.0, |blend| blend.deficiency()),

@@ -8,7 +8,7 @@ use crate::formats::{Reading, Up, Wanted, read_through};
 use crate::math::checked_point;
 use crate::operations::shaping::Setting;
 use crate::schemes::Center;
-use crate::{Continuity, CurveId, Fullness, PatchId, Scene, Scheme};
+use crate::{Continuity, Fullness, PatchId, Scene, Scheme};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Patch options")]

@@ -8,8 +8,7 @@ use std::collections::HashMap;
 use super::contacts::{CurveIndex, CurvePoint, NearPoint};
 use super::kinks;
 use crate::math::{Curve, DisjointSets, Piecewise, Vec3, mean, min_by_score};
-use crate::model::{Change, EdgeId, Model, VertexId};
-use crate::solve;
+use crate::model::{Change, EdgeId, EdgeSplit, Model, VertexId};
 
 /// Ends nearer than this fraction of the diagonal are joined, unless a tolerance is given.
 pub const DEFAULT_JOIN_TOLERANCE: f64 = 1e-3;
@@ -150,15 +149,16 @@ impl Stops<'_> {
 
 /// Adds curves, and returns the edges that they became. What is already in the network is cut, but never moved.
 pub fn add_curves(model: &mut Model, curves: &[Curve], tolerance: f64) -> Vec<EdgeId> {
-    join_curves(model, curves, tolerance, |_, _| true)
+    join_curves(model, curves, tolerance, |_, _| true, Model::split_edge)
 }
 
-/// The same, joining them only to the edges that pass a test.
+/// The same, joining them only to the edges that pass a test, and cutting those with `split`.
 pub fn join_curves(
     model: &mut Model,
     curves: &[Curve],
     tolerance: f64,
     joins: impl Fn(&Model, EdgeId) -> bool,
+    split: impl Fn(&mut Model, EdgeId, f64) -> EdgeSplit,
 ) -> Vec<EdgeId> {
     // A ring's seam moves with its surface, so nothing can be tied to it.
     let is_loose = |id: EdgeId| model.is_seam(id) && !model.is_sewn(id);
@@ -185,7 +185,7 @@ pub fn join_curves(
         let mut end = 1.0;
         for &stop in list[1..list.len() - 1].iter().rev() {
             if let std::collections::hash_map::Entry::Vacant(vacancy) = vertices.entry(sets.root(stop)) {
-                vacancy.insert(solve::split_edge(model, id, stops.points[stop].t / end).vertex);
+                vacancy.insert(split(model, id, stops.points[stop].t / end).vertex);
                 end = stops.points[stop].t;
             }
         }

@@ -3,10 +3,9 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::{Severity, counted};
+use super::Severity;
 use crate::curves::{Gap, Tidied};
 use crate::error::Error;
-use crate::math::{Vec3, short, short_point};
 use crate::schemes::Scheme;
 
 /// What a loop was filled with.
@@ -39,8 +38,11 @@ impl Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Defect {
     NoSurface,
-    /// It misses its edges by so many millimetres.
-    Torn(f64),
+    /// It misses its edges by so many millimetres, which is that fraction of its diagonal.
+    Torn {
+        gap: f64,
+        fraction: f64,
+    },
     Folded,
     /// It misses a tangent plane by so many degrees, more than a right angle, and so runs back over its neighbour.
     TurnsBack(f64),
@@ -120,6 +122,7 @@ pub enum Finding {
 
     // Editing.
     Divided,
+    PieceReleased,
     CutOut,
     InnerCurvesAdded(Scheme),
     CreaseRemains { degrees: f64 },
@@ -199,6 +202,7 @@ impl Finding {
             Self::Tidied(_) => ("tidied", Note),
             Self::Overruled { .. } | Self::LidRemoved { .. } => ("patch-removed", Note),
             Self::Divided | Self::CutOut | Self::InnerCurvesAdded(_) => ("divided", Note),
+            Self::PieceReleased => ("own-surface", Note),
             Self::CenterReleased | Self::FullnessMoved(_) | Self::InteriorReset => ("setting-changed", Note),
             Self::FrameMade { .. } | Self::Rebuilt { .. } => ("curves-changed", Note),
             Self::OverlapsMirrorImage => ("overlaps-mirror-image", Warning),

@@ -93,7 +93,11 @@ impl Finding {
                 let (patches, were) = (counted(*count, "patch"), if *count == 1 { "was" } else { "were" });
                 format!("{patches} {were} in the way, and removed. Fill all fills the rest to suit this one.")
             }
-            Self::Divided => "The curve divided the face. Either part can now be deleted, or replaced.".into(),
+            Self::Divided => {
+                "The curve divided the surface, and changed no shape. Each part can now be deleted, replaced or shaped."
+                    .into()
+            }
+            Self::PieceReleased => "it now has a surface of its own".into(),
             Self::CutOut => {
                 "The curve was cut out as a hole. To fill that, select it and choose Fill selected curves.".into()
             }
@@ -213,7 +217,7 @@ impl Defect {
     fn clause(self, at: &str) -> String {
         match self {
             Self::NoSurface => "no spline spans its loop".into(),
-            Self::Torn(gap) => format!("a spline would miss its edge by {} mm at {at}", short(gap)),
+            Self::Torn { gap, .. } => format!("a spline would miss its edge by {} mm at {at}", short(gap)),
             Self::Folded => "a spline would fold over".into(),
             Self::TurnsBack(degrees) => format!("a tangent spline would turn back by {}° at {at}", short(degrees)),
             Self::Crossing => format!("a tangent spline would pass through the surface at {at}"),

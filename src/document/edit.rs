@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Backdrop, Scene};
 use crate::curves::Gap;
-use crate::diagnostics::Log;
+use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::{Continuity, Goal};
 use crate::limits::{MAX_COORDINATE, MIN_LENGTH};
@@ -34,7 +34,7 @@ pub enum Edit {
     Set(Vec<FaceId>, Setting),
     /// Brings patches into the form that exact conversion needs, at this degree.
     MakeFrame(Vec<FaceId>, usize),
-    /// Joins a curve to the network, within a tolerance, and splits the patches that it runs across.
+    /// Joins a curve to the model, within a tolerance, and divides the faces that it lies on or runs across.
     AddCurve(Curve, f64),
     AddCopies(Copies),
     /// Gives curves this many control points.
@@ -100,8 +100,14 @@ impl Edit {
             .and_then(|()| check_orientation(model, start));
         if result.is_err() {
             model.roll_back(start);
-        } else if !self.leaves_model_settled() {
-            solve::settle(model, start, goal);
+        } else {
+            // Fitting replaces a whole's surface, which its pieces then have to follow.
+            let unsettled = if self.leaves_model_settled() { model.journal().len() } else { start };
+            if matches!(self, Self::Replace(_)) {
+                solve::follow_wholes(model, start);
+            }
+            solve::settle(model, unsettled, goal);
+            context.log.diagnostics.extend(released_piece(model, start));
         }
         #[cfg(any(test, debug_assertions))]
         assert_eq!(model.validate(), Ok(()), "after {self:?}");
@@ -123,7 +129,9 @@ impl Edit {
     fn leaves_model_settled(&self) -> bool {
         matches!(
             self,
-            Self::AddCopies(_)
+            Self::AddCurve(..)
+                | Self::SplitEdge(..)
+                | Self::AddCopies(_)
                 | Self::Fill(_)
                 | Self::FillCurves(_)
                 | Self::FillAll
@@ -229,7 +237,8 @@ fn check_curves(model: &Model, journal_start: usize) -> Result<()> {
             if let Some(face) = model.fixed_face_on(*id).filter(|face| is_reshaped && !changed_faces.contains(face)) {
                 bail!(Unsupported: "{} is an edge of {}, which is fixed", edge.label(*id), model.face(face).label(face));
             }
-            let in_range = edge.curve.points.iter().chain(&edge.tilt).flatten().all(|x| x.abs() <= MAX_COORDINATE);
+            let in_range =
+                edge.curve.points.iter().chain(&edge.tilt.handles).flatten().all(|x| x.abs() <= MAX_COORDINATE);
             ensure!(in_range, "that would take {} out of range", edge.label(*id));
             ensure!(
                 edge.curve.bounds().diagonal() > MIN_LENGTH,
@@ -239,4 +248,14 @@ fn check_curves(model: &Model, journal_start: usize) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Says so if an edit has given a piece a surface of its own, since that changes its shape.
+fn released_piece(model: &Model, journal_start: usize) -> Option<Diagnostic> {
+    model.journal()[journal_start..].iter().find_map(|change| match change {
+        Change::Face(id, Some(old)) if old.whole().is_some() && model.faces().get(id)?.whole().is_none() => {
+            Some(Diagnostic::from(Finding::PieceReleased).about_face(model, *id))
+        }
+        _ => None,
+    })
 }

@@ -5,7 +5,7 @@ use crate::fairing::{Border, Contact, Continuity, Guess, Problem, Sweep, toleran
 use crate::geometry::Plane;
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Piecewise, Vec3, signed_angle, unit};
-use crate::model::{EdgeId, Field, Side, TangentPlanes};
+use crate::model::{EdgeId, Field, Side, TangentPlanes, Tilt};
 
 /// A corner with a smaller sine is too flat for its two tangents to dictate the plane there.
 const MIN_CORNER_SINE: f64 = 0.1;
@@ -22,6 +22,7 @@ const MIN_GAP: f64 = 1e-9;
 type ContactAlong = Box<dyn Fn(f64) -> Contact + Send + Sync>;
 
 pub fn problem(model: &Model, id: FaceId) -> Problem {
+    let model = model.deciding_layer(id);
     // A flat face with nothing to meet is a plane, and needs no guesses along its edges, which may be thousands.
     let face = model.face(id);
     let is_free = face.edges().all(|edge| !model.is_smooth(edge)) && face.leans.is_empty();
@@ -33,8 +34,9 @@ pub fn problem(model: &Model, id: FaceId) -> Problem {
 
 /// Without an `estimator`, normals that are only guessed are left out. That is enough to measure a surface by.
 pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) -> Problem {
+    let model = model.deciding_layer(id);
     let face = model.face(id);
-    if face.is_fixed() {
+    if face.is_fixed() || face.whole().is_some() {
         let bare =
             |coedges: Vec<Coedge>| coedges.into_iter().map(|coedge| Border::bare(model.curve_of(coedge))).collect();
         return Problem { loops: face.loops().map(bare).collect(), ..Problem::default() };
@@ -95,7 +97,7 @@ pub fn planes(model: &Model, id: FaceId, coedge: Coedge, estimator: &Estimator) 
             (edge.field.clone().or_else(|| estimator.shared_field(coedge.edge)).unwrap_or_else(guess), edge.tilt)
         }
         Some(lean) => (lean.field.clone().unwrap_or_else(guess), lean.tilt),
-        None => (guess(), [Vec3::zeros(); 2]),
+        None => (guess(), Tilt::default()),
     };
     field.along(edge.curve.to_piecewise(), tilt)
 }
@@ -154,8 +156,11 @@ fn stored_ribbon_contact(model: &Model, id: FaceId, coedge: Coedge) -> Option<Co
     }))
 }
 
-/// The continuity that an edge has, which is less than was asked for where its curves or its faces allow no more.
+/// The continuity that an edge's faces aim for, which is less than was asked for where its curves or their schemes allow no
+/// more.
 pub fn continuity_of(model: &Model, id: EdgeId) -> Continuity {
+    let model =
+        model.layers().filter(|layer| layer.edges().contains_key(&id) && layer.is_shared(id)).last().unwrap_or(model);
     let edge = model.edge(id);
     let is_trimmed = |&face: &FaceId| !model.face(face).scheme.is_polygonal();
     let has_curvature = edge.field.as_ref().is_some_and(|field| !field.curvature.is_empty());

@@ -7,8 +7,8 @@
 use super::cross::{CrossTarget, SampledCurve, field_in, without_kinks};
 use super::outline::{CrossAt, Outline};
 use super::{Coedge, Estimator, FaceId, Model};
-use crate::math::{Piecewise, Vec3, across, angle, lerp, reflect, reject};
-use crate::model::{EdgeId, OnSide, Side, TangentPlanes};
+use crate::math::{Curve, Piecewise, Vec3, across, angle, lerp, reflect, reject};
+use crate::model::{EdgeId, OnSide, Side, TangentPlanes, Tilt};
 use crate::schemes::{Ribbon, Scheme};
 
 /// Determined directions at a joint that add up to less than this cancel out, and those that can give way decide instead.
@@ -28,7 +28,7 @@ struct EdgeOnSide<'a> {
 enum Neighbour {
     /// A face with ribbons of its own.
     Ribbons { face: FaceId, outline: Outline, side: usize, index: usize },
-    /// A spline or a fixed face, which has the edge's planes and cannot give way. They are given without the designer's tilt.
+    /// A spline or a fixed face, which has the edge's planes and cannot give way. They are given without its tilt handles.
     Spline(Box<TangentPlanes>),
     /// The face's own image in the plane at right angles to an axis.
     Mirror(usize),
@@ -59,10 +59,13 @@ pub fn given_ribbons(model: &Model, edge: EdgeId) -> Vec<(FaceId, usize)> {
 }
 
 pub fn ribbons(model: &Model, id: FaceId) -> Vec<Ribbon> {
+    let model = model.deciding_layer(id);
     let outline = outline(model, id);
     let ribbon = |(side, stored): (usize, &Side)| Ribbon {
         curve: outline.sides[side].clone(),
-        cross: outline.given[side].clone().unwrap_or_else(|| side_cross(model, id, &outline, side)),
+        cross: (outline.given[side].clone())
+            .or_else(|| stored.kept_cross.as_ref().map(Curve::to_piecewise))
+            .unwrap_or_else(|| side_cross(model, id, &outline, side)),
         weight: stored.weight,
         shared: stored.coedges.iter().any(|coedge| model.is_shared(coedge.edge)),
     };
@@ -106,7 +109,7 @@ fn side_sign(model: &Model, on: EdgeOnSide) -> f64 {
 fn estimated_planes(model: &Model, id: EdgeId) -> Option<TangentPlanes> {
     let edge = model.edge(id);
     let field = edge.field.as_ref().filter(|_| !edge.even_twist && model.is_smooth(id))?;
-    Some(field.along(edge.curve.to_piecewise(), [Vec3::zeros(); 2]))
+    Some(field.along(edge.curve.to_piecewise(), Tilt::default()))
 }
 
 fn neighbour(model: &Model, on: EdgeOnSide) -> Option<Neighbour> {
@@ -125,7 +128,8 @@ fn neighbour(model: &Model, on: EdgeOnSide) -> Option<Neighbour> {
         Some(OnSide { side, index }) => Some(Neighbour::Ribbons { face, outline: outline(model, face), side, index }),
         None => {
             let field = model.edge(id).field.clone().or_else(|| Estimator::new(model).shared_field(id))?;
-            Some(Neighbour::Spline(Box::new(field.along(model.edge(id).curve.to_piecewise(), [Vec3::zeros(); 2]))))
+            let inherited = Tilt { inherited: model.edge(id).tilt.inherited, ..Tilt::default() };
+            Some(Neighbour::Spline(Box::new(field.along(model.edge(id).curve.to_piecewise(), inherited))))
         }
     }
 }
@@ -135,9 +139,9 @@ fn edge_cross(model: &Model, on: EdgeOnSide) -> Piecewise {
     let id = use_of(model, on).edge;
     let curve = SampledCurve::new(model.edge(id).curve.to_piecewise(), estimated_planes(model, id).as_ref());
     let own = target(model, on, &curve);
-    let zero = Vec3::zeros();
     let sign = side_sign(model, on);
-    let tilt = Some(model.edge(id).tilt.map(|vector| vector * sign)).filter(|&tilt| tilt != [zero; 2]);
+    let tilt = model.edge(id).tilt.map(|vector| vector * sign);
+    let is_tilted = tilt.handles != Tilt::default().handles;
     match neighbour(model, on) {
         None => curve.fit(&own),
         // Only a field at right angles to the plane is its own mirror image, so there is no tilt.
@@ -146,7 +150,11 @@ fn edge_cross(model: &Model, on: EdgeOnSide) -> Piecewise {
         }
         Some(Neighbour::Spline(planes)) => {
             let field = field_in(&planes).mapped(|vector| vector * sign);
-            curve.cross_in_plane_of(&field, tilt.map(TangentPlanes::tilt_spline), &own)
+            curve.cross_in_plane_of(
+                &field,
+                is_tilted.then(|| Piecewise::bezier(&Tilt { handles: tilt.handles, ..Tilt::default() }.quintic())),
+                &own,
+            )
         }
         Some(Neighbour::Ribbons { face, outline, side, index }) => {
             let other = EdgeOnSide { face, outline: &outline, side, index };
@@ -155,7 +163,7 @@ fn edge_cross(model: &Model, on: EdgeOnSide) -> Piecewise {
                 return curve.cross_in_plane_of(&given.restricted(from, to).mapped(|vector| -vector), None, &own);
             }
             let field = curve.fit_between(&own, &target(model, other, &curve));
-            curve.cross_in_plane_of(&field, tilt.map(|[a, b]| Piecewise::bezier(&[zero, a, b, zero])), &own)
+            curve.cross_in_plane_of(&field, is_tilted.then(|| Piecewise::bezier(&tilt.cubic())), &own)
         }
     }
 }
@@ -228,6 +236,7 @@ fn cross_at_joint(model: &Model, on: EdgeOnSide, joint: usize) -> CrossAt {
 
 /// At the start and the end of an edge; `None` unless it has two faces.
 pub fn end_creases(model: &Model, edge: EdgeId) -> Option<[EndCrease; 2]> {
+    let model = model.layers().filter(|layer| layer.faces_on(edge).len() == 2).last()?;
     let inwards = |id: FaceId| {
         if let Some(fixed_border) = model.fixed_border_of(id, edge) {
             return Some([0.0, 1.0].map(|t| Inward { direction: fixed_border.inward(t), is_determined: true }));

@@ -9,7 +9,7 @@ use crate::document::Scene;
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::fairing::Goal;
 use crate::geometry::Patch;
-use crate::math::{largest, short};
+use crate::math::largest;
 use crate::mesh::Mesh;
 use crate::model::FaceId;
 use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, NurbsMode};
@@ -156,12 +156,13 @@ impl Scene {
             let gap = self.model.face(*id).solved.as_ref().map(|solved| solved.reached.gap.amount);
             gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)
         };
-        let wide: Vec<FaceId> = self.shapeable_faces().into_iter().filter(is_wide).collect();
+        let wide = self.model.deciding(&self.shapeable_faces().into_iter().filter(is_wide).collect::<Vec<_>>());
         if wide.is_empty() {
             return self.filled_body();
         }
-        let mut model = self.model.clone();
+        let mut model = self.model.scratch();
         solve::solve_faces(&mut model, &wide, Goal { gap: tolerance, ..Goal::default() });
+        solve::follow_wholes(&mut model, 0);
         solve::body(&model)
     }
 

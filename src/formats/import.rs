@@ -1,6 +1,6 @@
 //! What a drawing or a CAD file holds, on its way to becoming a scene.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use nalgebra::Isometry3;
 use rayon::prelude::*;
@@ -13,12 +13,12 @@ use crate::fairing::Continuity;
 use crate::formats::part;
 use crate::formats::part::{LaidOut, Part};
 use crate::limits::{MAX_COORDINATE, MAX_CURVES, MAX_FACES, MIN_LENGTH};
-use crate::math::{Bounds, Curve, Miss, Vec3, largest, short, short_point};
-use crate::model::{EdgeId, Model};
+use crate::math::{Bounds, Curve, Miss, Vec3, largest};
+use crate::model::Model;
 use crate::operations::{Context, fill, mending};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
-use crate::{curves, regions, solve};
+use crate::{curves, solve};
 
 /// How bare curves become a scene. `None` is the default for each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -312,7 +312,7 @@ fn add_loose_curves(model: &mut Model, curves: &[Curve], tolerance: Option<f64>)
     if !curves.is_empty() {
         let bounds = Bounds::of_curves(curves.iter().map(Curve::to_piecewise)).union(model.bounds());
         let tolerance = tolerance.unwrap_or(DEFAULT_JOIN_TOLERANCE * bounds.diagonal());
-        curves::join_curves(model, curves, tolerance, |model, edge| !model.is_sewn(edge));
+        curves::join_curves(model, curves, tolerance, |model, edge| !model.is_sewn(edge), Model::split_edge);
     }
 }
 

@@ -6,7 +6,7 @@ use crate::diagnostics::Finding;
 use crate::document::{Edit, Scene};
 use crate::error::Result;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
-use crate::math::{Curve, largest, short};
+use crate::math::{Curve, largest};
 use crate::operations::shaping::Setting;
 use crate::schemes::Center;
 use crate::{curves, fields};

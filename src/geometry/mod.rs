@@ -2,6 +2,7 @@
 
 mod chart;
 pub mod functions;
+mod laying;
 mod nearest;
 mod nurbs_form;
 mod patch;
@@ -13,6 +14,7 @@ mod surface;
 mod trimmed;
 
 pub use chart::{Chart, Pole, Window, on_line};
+pub use laying::Laid;
 pub use patch::{Geometry, Patch, Span, Triangulation, TrimmedPatch};
 pub use plane::Plane;
 pub use project::ChartProjector;

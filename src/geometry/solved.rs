@@ -4,7 +4,7 @@ use super::Trimmed;
 use crate::math::Miss;
 
 /// A trimmed surface as a face stores it, with how well it meets the face's edges.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Solved {
     pub surface: Trimmed,
     pub reached: Reached,
@@ -20,4 +20,11 @@ pub struct Reached {
     pub curvature: Option<Miss>,
     /// The distance from the center, pins and inner curves, if there are any.
     pub through: Option<Miss>,
+}
+
+/// What a surface has reached is only measured on it, and differs a little with the points that it is measured at.
+impl PartialEq for Solved {
+    fn eq(&self, other: &Self) -> bool {
+        self.surface == other.surface
+    }
 }

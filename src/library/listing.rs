@@ -13,7 +13,7 @@ use crate::operations::through;
 use crate::regions::{Hole, Rim};
 use crate::schemes::Scheme;
 use crate::verdict::EdgeReport;
-use crate::{fields, regions, solve, verdict};
+use crate::{regions, solve, verdict};
 
 /// A curve of a scene, from one vertex to the next.
 #[derive(Clone, Debug, PartialEq)]
@@ -95,7 +95,7 @@ impl Scene {
             PatchInfo {
                 id: PatchId(id),
                 name: face.label(id),
-                scheme: face.scheme,
+                scheme: face.whole().map_or(face.scheme, |whole| self.model.face(whole).scheme),
                 sides: face.sides.iter().map(|side| curve_ids(&side.coedges)).collect(),
                 inner_loops: face.holes.iter().map(|coedges| curve_ids(coedges)).collect(),
                 center: patch.as_ref().map(|patch| patch.middle().into()),

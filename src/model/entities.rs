@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Tilt;
 use super::field::Field;
 use crate::error::Error;
 use crate::fairing::{Continuity, Scan};
@@ -30,11 +31,32 @@ pub struct Edge {
     pub continuity: Continuity,
     /// The tangent planes and curvature across a smooth edge, as last estimated.
     pub field: Option<Field>,
-    /// The designer's change to those planes: two inner Bernstein coefficients that are added to the vector across the
-    /// edge, for the face that has it running forward around its outward normal.
-    pub tilt: [Vec3; 2],
+    /// The designer's change to those planes.
+    pub tilt: Tilt,
     /// Two of the papers' patches ignore the field here, and twist evenly from end to end, as in scene version 1.
     pub even_twist: bool,
+    /// For a curve that divides a patch, and follows its surface.
+    pub inlay: Option<Inlay>,
+}
+
+/// How a curve lies on the patch that it divides.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inlay {
+    pub whole: FaceId,
+    /// In the unit square of that patch's window, with the edge's own direction and parameter.
+    pub trim: Curve,
+}
+
+/// A face's part in the [division](super::division) of a patch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Role {
+    /// It decides its own surface, and covers all of that.
+    #[default]
+    Own,
+    /// It decides a surface, but is itself no face of the model: its pieces are.
+    Whole,
+    /// It shares the surface of that whole.
+    PieceOf(FaceId),
 }
 
 impl Edge {
@@ -74,12 +96,15 @@ pub struct Side {
     pub coedges: Vec<Coedge>,
     /// The cross-derivative as a polynomial spline of vectors, or `None` to build it from the curves.
     pub cross: Option<Curve>,
+    /// The cross-derivative that was built before one of its edges was split. Building goes edge by edge, so it would come
+    /// out differently now. This one serves until something that it depends on changes.
+    pub kept_cross: Option<Curve>,
     pub weight: f64,
 }
 
 impl Side {
     pub fn new(coedges: Vec<Coedge>) -> Self {
-        Self { coedges, cross: None, weight: 1.0 }
+        Self { coedges, cross: None, kept_cross: None, weight: 1.0 }
     }
 
     pub fn find(sides: &[Self], edge: EdgeId) -> Option<OnSide> {
@@ -130,8 +155,7 @@ impl Through {
 pub struct Lean {
     /// What the curves suggest, as last estimated.
     pub field: Option<Field>,
-    /// As [`Edge::tilt`].
-    pub tilt: [Vec3; 2],
+    pub tilt: Tilt,
 }
 
 /// Loops of edges, and the geometry that fills them. The loops are the same whatever the geometry.
@@ -148,7 +172,9 @@ pub struct Face {
     pub holes: Vec<Loop>,
     pub through: Through,
     pub leans: BTreeMap<EdgeId, Lean>,
+    /// A piece counts as a spline, which is what it becomes if it is shaped on its own.
     pub scheme: Scheme,
+    pub role: Role,
     /// Kept for every scheme, so that switching back restores them.
     pub settings: BTreeMap<Scheme, Settings>,
     /// The surface, where it is stored and not a formula of the ribbons.
@@ -171,6 +197,7 @@ impl Face {
             through: Through::default(),
             leans: BTreeMap::new(),
             scheme,
+            role: Role::Own,
             settings: BTreeMap::new(),
             solved: None,
             failure: None,
@@ -286,9 +313,15 @@ impl Face {
         self.scheme == Scheme::Fixed
     }
 
+    /// The whole whose surface it shares, if it is a piece.
+    pub fn whole(&self) -> Option<FaceId> {
+        if let Role::PieceOf(whole) = self.role { Some(whole) } else { None }
+    }
+
     /// Whether its shape was given to it, and does not just follow from its curves.
     pub fn is_shaped(&self) -> bool {
         self.is_fixed()
+            || self.whole().is_some()
             || self.through != Through::default()
             || self.spline_center().is_some()
             || self.sides.iter().any(|side| side.cross.is_some())

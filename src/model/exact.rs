@@ -137,9 +137,11 @@ impl Model {
         self.edges_at(vertex).iter().find_map(|&edge| self.fixed_face_on(edge))
     }
 
-    /// Whether an edge has a fixed face on both sides.
+    /// Whether neither face on an edge can adapt to the other: both are fixed, or both share one surface.
     pub fn is_sewn(&self, edge: EdgeId) -> bool {
-        matches!(*self.faces_on(edge), [a, b] if self.face(a).is_fixed() && self.face(b).is_fixed())
+        let &[a, b] = self.faces_on(edge) else { return false };
+        let (a, b) = (self.face(a), self.face(b));
+        (a.is_fixed() && b.is_fixed()) || (a.whole().is_some() && a.role == b.role)
     }
 
     /// `None` unless the face is fixed, and on that edge.

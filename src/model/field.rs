@@ -2,11 +2,17 @@
 
 use crate::fairing::Contact;
 use crate::math::precision::SIX_DIGITS;
-use crate::math::{Curve, Frame, Frames, Piecewise, Vec3, bernstein, reject, unit};
+use crate::math::{Curve, Frame, Frames, Piecewise, Vec3, bernstein, reject, signed_angle, steps, tracing, unit};
 
 /// Fields that differ by less than this, in radians, are the same: what is left is rounding, and no reason to solve
 /// the faces again.
 const SAME_FIELD: f64 = 1e-9;
+/// A field follows a surface to so many radians, a twentieth of a spline's tolerance, and its curvature times the edge's
+/// length to about a tenth of that tolerance.
+const FOLLOWED_ANGLE: f64 = 2e-5;
+const FOLLOWED_CURVATURE: f64 = 1e-3;
+/// Steps along the edge within which the normal turns by less than half a turn.
+const FOLLOWING_STEPS: usize = 16;
 
 /// Both functions are Bernstein coefficients over the edge's arc length.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,10 +54,83 @@ impl Field {
         self.detail.iter().flat_map(|detail| &detail.points).map(|point| point[axis]).collect()
     }
 
+    /// The same field on a part of its edge's curve.
+    pub fn restricted(&self, curve: Piecewise, [from, to]: [f64; 2]) -> Self {
+        let frames = Frames::new(curve, self.normal);
+        let [start, end] = [from, to].map(|t| frames.at(t));
+        let part = |coefficients: &[f64]| match coefficients {
+            [] => vec![],
+            _ => bernstein::segment(coefficients, start.distance / frames.length(), end.distance / frames.length()),
+        };
+        let detail = self.detail.as_ref().map(|detail| detail.trimmed(from, to));
+        Self { normal: start.normal, twist: part(&self.twist), curvature: part(&self.curvature), detail }
+    }
+
+    /// The field that has given contacts along a curve, as on a surface that the curve lies on.
+    pub fn following(curve: &Piecewise, contact: impl Fn(f64) -> Contact) -> Self {
+        let frames = Frames::new(curve.clone(), contact(0.0).normal);
+        // Each angle goes on from the one at the step before, so that it can pass half a turn.
+        let angle_from = |before: f64, t: f64| {
+            let frame = frames.at(t);
+            before + signed_angle(frame.turned(before), contact(t).normal, frame.tangent)
+        };
+        let mut angles = vec![0.0];
+        steps(FOLLOWING_STEPS).skip(1).for_each(|t| angles.push(angle_from(angles[angles.len() - 1], t)));
+        let detail = |t: f64| {
+            let Contact { normal, mean } = contact(t);
+            let across = -2.0 * mean - curve.bend(t).dot(&normal);
+            Vec3::new(angle_from(angles[(t * FOLLOWING_STEPS as f64) as usize], t), across, 0.0)
+        };
+        let strays = |own: Vec3, wanted: Vec3| {
+            (own.x - wanted.x).abs() > FOLLOWED_ANGLE || (own.y - wanted.y).abs() * frames.length() > FOLLOWED_CURVATURE
+        };
+        let detail = Some(tracing::interpolated(detail, tracing::rough_knots(curve), strays));
+        Self { normal: frames.first().normal, twist: vec![0.0; 2], curvature: vec![0.0], detail }
+    }
+
     /// The field on its edge's curve, with the designer's change to it.
-    pub fn along(&self, curve: Piecewise, tilt: [Vec3; 2]) -> TangentPlanes {
+    pub fn along(&self, curve: Piecewise, tilt: Tilt) -> TangentPlanes {
         let detail = self.detail.as_ref().map(Curve::to_piecewise);
         TangentPlanes { frames: Frames::new(curve, self.normal), field: self.clone(), detail, tilt }
+    }
+}
+
+/// The designer's change to the tangent planes along an edge. It is added to the vector across the edge, for the face that
+/// has the edge running forward around its outward normal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tilt {
+    /// The two inner Bernstein coefficients: of a cubic between two of the papers' patches, and of a quintic beside a
+    /// spline. That leaves the ends and their twists alone, which a polynomial surface could not follow unless the other
+    /// edges at those corners changed too.
+    pub handles: [Vec3; 2],
+    /// For a part of a split edge, what the quintic has besides: a part of a tilt does not vanish at its ends.
+    pub inherited: [Vec3; 6],
+}
+
+impl Tilt {
+    pub fn quintic(&self) -> [Vec3; 6] {
+        let mut coefficients = self.inherited;
+        coefficients[2] += self.handles[0];
+        coefficients[3] += self.handles[1];
+        coefficients
+    }
+
+    pub fn cubic(&self) -> [Vec3; 4] {
+        [Vec3::zeros(), self.handles[0], self.handles[1], Vec3::zeros()]
+    }
+
+    /// The image under a linear map.
+    pub fn map(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        Self { handles: self.handles.map(&map), inherited: self.inherited.map(&map) }
+    }
+
+    /// The same planes on a part of the edge, which has this fraction of its length. The vector that a tilt is added to
+    /// is as long as the edge.
+    pub fn restricted(&self, [from, to]: [f64; 2], length_fraction: f64) -> Self {
+        let cubic = bernstein::segment(&self.cubic(), from, to);
+        let plain = Self { handles: [cubic[1], cubic[2]], ..Self::default() };
+        let quintic = bernstein::segment(&self.quintic(), from, to);
+        Self { inherited: std::array::from_fn(|k| quintic[k] * length_fraction - plain.quintic()[k]), ..plain }
     }
 }
 
@@ -61,21 +140,10 @@ pub struct TangentPlanes {
     frames: Frames,
     field: Field,
     detail: Option<Piecewise>,
-    tilt: [Vec3; 2],
+    tilt: Tilt,
 }
 
 impl TangentPlanes {
-    /// The designer's change as a spline. It leaves the ends and their twists alone, which a polynomial surface could
-    /// not follow unless the other edges at those corners changed too.
-    pub fn tilt_spline(tilt: [Vec3; 2]) -> Piecewise {
-        Piecewise::bezier(&Self::tilt_coefficients(tilt))
-    }
-
-    fn tilt_coefficients(tilt: [Vec3; 2]) -> [Vec3; 6] {
-        let zero = Vec3::zeros();
-        [zero, zero, tilt[0], tilt[1], zero, zero]
-    }
-
     pub fn curve(&self) -> &Piecewise {
         &self.frames.curve
     }
@@ -97,7 +165,7 @@ impl TangentPlanes {
     fn leftward_of(&self, frame: &Frame, t: f64) -> Vec3 {
         let normal =
             frame.turned(bernstein::evaluate(&self.field.twist, frame.distance / self.length()) + self.detail(t).x);
-        normal.cross(&frame.tangent) * self.length() + bernstein::evaluate(&Self::tilt_coefficients(self.tilt), t)
+        normal.cross(&frame.tangent) * self.length() + bernstein::evaluate(&self.tilt.quintic(), t)
     }
 
     /// How far the twist at `t` is ahead of one that grows evenly with the parameter.

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::{Edge, EdgeId, Face, FaceId, Model, VertexId};
+use super::{Edge, EdgeId, Face, FaceId, Model, Role, VertexId};
 use crate::math::Vec3;
 use crate::schemes::Scheme;
 
@@ -68,6 +68,7 @@ impl Model {
     }
 
     fn swap(&mut self, change: Change) -> Change {
+        self.undivided.take();
         match change {
             Change::Vertex(id, position) => Change::Vertex(id, replace(&mut self.vertices, id, position)),
             Change::Edge(id, edge) => {
@@ -83,9 +84,11 @@ impl Model {
             }
             Change::Face(id, face) => {
                 let edges = |face: &Option<Arc<Face>>| face.iter().flat_map(|face| face.edges()).collect();
+                let is_whole = face.as_ref().is_some_and(|face| face.role == Role::Whole);
+                let (whole, face) = if is_whole { (face, None) } else { (None, face) };
                 let old = replace(&mut self.faces, id, face.clone());
                 relink(&mut self.faces_on, id, edges(&old), edges(&face));
-                Change::Face(id, old)
+                Change::Face(id, old.or(replace(&mut self.wholes, id, whole)))
             }
             Change::Mirror(axis) => Change::Mirror(std::mem::replace(&mut self.mirror, axis)),
         }
@@ -145,6 +148,10 @@ impl Model {
         }
         let vertices = edges.iter().filter_map(|id| self.edges.get(id)).flat_map(|edge| edge.ends);
         affected.extend(vertices.flat_map(|vertex| self.edges_at(vertex)).flat_map(|&edge| self.faces_on(edge)));
+        // A whole is the neighbour of all that its pieces are the neighbours of.
+        if let Some(undivided) = self.undivided() {
+            affected.extend(undivided.faces_affected_by(inverses).into_iter().filter(|id| self.faces.contains_key(id)));
+        }
         affected
     }
 
@@ -164,6 +171,8 @@ impl Model {
             vertices: self.vertices.clone(),
             edges: self.edges.clone(),
             faces: self.faces.clone(),
+            wholes: self.wholes.clone(),
+            undivided: self.undivided.clone(),
             edges_at: self.edges_at.clone(),
             faces_on: self.faces_on.clone(),
             journal: vec![],

@@ -5,6 +5,7 @@
 //! *exit* is a coedge that starts at a given vertex. A *side* is the run of coedges from one corner of a face to the next,
 //! and a *rim* is a loop of edges that have a face on one side only.
 
+mod division;
 mod drafts;
 mod entities;
 mod exact;
@@ -12,21 +13,24 @@ mod field;
 mod journal;
 mod loops;
 mod orientation;
+mod split;
 #[cfg(test)]
 pub mod tests;
 mod validate;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::Arc;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, OnceLock};
 
 use crate::fairing::Continuity;
 use crate::math::{Bounds, Curve, Vec3};
-use crate::schemes::Scheme;
 
-pub use entities::{Coedge, Color, Edge, EdgeId, Face, FaceId, Lean, Loop, OnSide, Side, Source, Through, VertexId};
-pub use field::{Field, TangentPlanes};
+pub use entities::{
+    Coedge, Color, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, OnSide, Role, Side, Source, Through, VertexId,
+};
+pub use field::{Field, TangentPlanes, Tilt};
 pub use journal::{Change, NextIds};
 pub use loops::MIN_CORNER_TURN;
+pub use split::EdgeSplit;
 
 /// Entities are shared between copies of a model, so a copy is cheap.
 #[derive(Clone, Debug, Default)]
@@ -34,9 +38,13 @@ pub struct Model {
     vertices: BTreeMap<VertexId, Vec3>,
     edges: BTreeMap<EdgeId, Arc<Edge>>,
     faces: BTreeMap<FaceId, Arc<Face>>,
+    /// The patches that have been divided. They share their ids with the faces, but bound no edge.
+    wholes: BTreeMap<FaceId, Arc<Face>>,
     mirror: Option<usize>,
     edges_at: HashMap<VertexId, Vec<EdgeId>>,
     faces_on: HashMap<EdgeId, Vec<FaceId>>,
+    /// Worked out when first asked for, and dropped by any change.
+    undivided: OnceLock<Option<Arc<Self>>>,
     journal: Vec<Change>,
     next_ids: NextIds,
     /// As they were when the journal was last taken.
@@ -46,8 +54,8 @@ pub struct Model {
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        (&self.vertices, &self.edges, &self.faces, self.mirror)
-            == (&other.vertices, &other.edges, &other.faces, other.mirror)
+        (&self.vertices, &self.edges, &self.faces, &self.wholes, self.mirror)
+            == (&other.vertices, &other.edges, &other.faces, &other.wholes, other.mirror)
     }
 }
 
@@ -72,8 +80,9 @@ impl Model {
         &self.edges[&id]
     }
 
+    /// A face, or a whole.
     pub fn face(&self, id: FaceId) -> &Face {
-        &self.faces[&id]
+        self.faces.get(&id).unwrap_or_else(|| &self.wholes[&id])
     }
 
     pub fn edges_at(&self, vertex: VertexId) -> &[EdgeId] {
@@ -85,9 +94,10 @@ impl Model {
         self.faces_on.get(&edge).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether an edge bounds nothing.
+    /// Whether an edge bounds nothing, not even a whole whose piece there has been deleted.
     pub fn is_bare(&self, edge: EdgeId) -> bool {
         self.faces_on(edge).is_empty()
+            && self.undivided().is_none_or(|model| !model.edges.contains_key(&edge) || model.is_bare(edge))
     }
 
     /// Whether the edge has surface on both sides, counting mirror images.
@@ -153,8 +163,9 @@ impl Model {
     /// The same, leaving the curve as it is.
     pub fn add_tolerant_edge(&mut self, ends: [VertexId; 2], curve: Curve, continuity: Continuity) -> EdgeId {
         let id = EdgeId(self.next_ids.edge);
-        let tilt = [Vec3::zeros(); 2];
-        let edge = Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false };
+        let tilt = Tilt::default();
+        let edge =
+            Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false, inlay: None };
         self.set(Change::Edge(id, Some(Arc::new(edge))));
         id
     }

@@ -96,6 +96,7 @@ impl Model {
 
     /// Swaps the inside and outside of whole shells.
     pub fn turn_over(&mut self, faces: &[FaceId]) {
+        let faces = &self.with_wholes(faces);
         for edge in faces.iter().flat_map(|&id| self.face(id).edges()).collect::<BTreeSet<_>>() {
             self.change_edge(edge, |edge| {
                 edge.tilt = edge.tilt.map(|vector| -vector);

@@ -10,6 +10,7 @@ use crate::mesh::Mesh;
 use crate::operations::fill::{choose_surfaces, inner_loops};
 use crate::operations::{Context, unfold};
 use crate::progress::Progress;
+use crate::schemes::Scheme;
 use crate::{curves, regions, solve};
 
 /// Filled with MP patches.

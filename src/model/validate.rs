@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Face, FaceId, Model};
+use super::{EdgeId, Face, FaceId, Model};
 use crate::error::{Result, bail, ensure};
 use crate::schemes::Scheme;
 
@@ -25,10 +25,37 @@ impl Model {
             let has_ends = edge.ends.iter().all(|end| self.vertices.contains_key(end));
             ensure!(has_ends, "{}: one of its vertices is missing", edge.label(id));
         }
-        for (&id, face) in &self.faces {
+        for (&id, face) in self.faces.iter().chain(&self.wholes) {
             self.validate_face(id).map_err(|error| error.about(face.label(id)))?;
         }
+        self.validate_divisions()
+    }
+
+    /// Inlaid curves lie on wholes, pieces are bounded by those and by their whole's own curves, and taking the divisions
+    /// back leaves a valid model without any.
+    pub fn validate_divisions(&self) -> Result<()> {
+        for (&id, edge) in &self.edges {
+            let has_whole = edge.inlay.as_ref().is_none_or(|inlay| self.wholes.contains_key(&inlay.whole));
+            ensure!(has_whole, "{} lies on a patch that is not there, or not divided", edge.label(id));
+        }
+        for (&id, face) in self.faces.iter().filter(|(_, face)| face.whole().is_some()) {
+            ensure!(self.lies_in_its_whole(face), "{} is no piece of the patch that it names", face.label(id));
+        }
+        for (&id, whole) in &self.wholes {
+            ensure!(!whole.is_fixed() && whole.ring_seam().is_none(), "{} cannot have pieces", whole.label(id));
+            let layer = self.deciding_layer(id);
+            ensure!(layer.faces.contains_key(&id), "{} lies on its own pieces", whole.label(id));
+            layer.validate_face(id).map_err(|error| error.about(whole.label(id)))?;
+        }
         Ok(())
+    }
+
+    /// Whether a piece is bounded only by its whole's curves and by those inlaid in that.
+    pub fn lies_in_its_whole(&self, piece: &Face) -> bool {
+        let Some((&id, whole)) = piece.whole().and_then(|id| self.wholes.get_key_value(&id)) else { return false };
+        let is_inlaid = |edge: EdgeId| self.edge(edge).inlay.as_ref().is_some_and(|inlay| inlay.whole == id);
+        piece.flipped == whole.flipped
+            && piece.coedges().all(|own| is_inlaid(own.edge) || whole.coedges().any(|other| other == own))
     }
 }
 

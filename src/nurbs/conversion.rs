@@ -6,7 +6,7 @@ use super::{DomainPlacement, NurbsSurface};
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::geometry::{Patch, Surface, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Curve, Vec2, largest, scattered, short};
+use crate::math::{Curve, Vec2, largest, scattered};
 use crate::schemes::domain::{Domain, Grid};
 use crate::schemes::{PolygonPatch, Scheme};
 

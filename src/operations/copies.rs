@@ -9,6 +9,7 @@ use nalgebra::Matrix3;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::divide;
 use crate::curves::{TWIN_DISTANCE, TWIN_PROBES};
 use crate::error::{Result, ensure};
 use crate::geometry::Trimmed;
@@ -17,7 +18,9 @@ use crate::math::Vec3;
 use crate::math::precision::NEGLIGIBLE;
 #[cfg(any(test, feature = "gui"))]
 use crate::math::reflect;
-use crate::model::{Change, Coedge, Edge, EdgeId, Face, FaceId, Field, Lean, Model, Side, Source, VertexId};
+use crate::model::{
+    Change, Coedge, Edge, EdgeId, Face, FaceId, Field, Inlay, Lean, Model, Role, Side, Source, Tilt, VertexId,
+};
 use crate::{curves, fields, solve};
 
 /// A rigid motion, or one with a reflection.
@@ -36,7 +39,7 @@ impl Motion<'_> {
         self.map.transform_vector(&vector)
     }
 
-    fn tilt(&self, tilt: [Vec3; 2]) -> [Vec3; 2] {
+    fn tilt(&self, tilt: Tilt) -> Tilt {
         tilt.map(|vector| self.vector(vector) * self.handedness)
     }
 
@@ -65,6 +68,7 @@ impl Motion<'_> {
     fn face(&self, face: &Face) -> Face {
         let side = |side: &Side| Side {
             cross: side.cross.as_ref().map(|cross| cross.mapped(|vector| self.vector(vector))),
+            kept_cross: side.kept_cross.as_ref().map(|cross| cross.mapped(|vector| self.vector(vector))),
             ..side.clone()
         };
         let lean = |lean: &Lean| Lean {
@@ -100,7 +104,7 @@ impl Placed {
             model.set(Change::Edge(id, Some(Arc::new(motion.edge(edge)))));
         }
         let mut surfaces = vec![];
-        for (&id, face) in piece.faces() {
+        for (&id, face) in piece.faces().iter().chain(piece.wholes()) {
             model.set(Change::Face(id, Some(Arc::new(motion.face(face)))));
             surfaces
                 .extend(face.solved.as_ref().map(|solved| (id, solved.surface.mapped(|point| motion.point(point)))));
@@ -133,13 +137,17 @@ impl Renumbering {
 #[cfg(any(test, feature = "gui"))]
 pub fn piece(model: &Model, edges: &[EdgeId], faces: &[FaceId]) -> Model {
     let mut piece = Model::default();
+    // The pieces of a divided patch take their whole along, which decides their surface.
+    let faces = &faces.iter().copied().chain(model.deciding(faces)).collect::<BTreeSet<_>>();
     for id in faces.iter().flat_map(|&id| model.face(id).edges()).chain(edges.iter().copied()) {
         for end in model.edge(id).ends {
             piece.set(Change::Vertex(end, Some(model.vertices()[&end])));
         }
-        piece.set(Change::Edge(id, Some(model.edges()[&id].clone())));
+        let edge = model.edge(id).clone();
+        let inlay = edge.inlay.filter(|inlay| faces.contains(&inlay.whole));
+        piece.set(Change::Edge(id, Some(Arc::new(Edge { inlay, ..edge }))));
     }
-    faces.iter().for_each(|&id| piece.set(Change::Face(id, Some(model.faces()[&id].clone()))));
+    faces.iter().for_each(|&id| piece.set(Change::Face(id, Some(Arc::new(model.face(id).clone())))));
     piece.take_journal();
     piece
 }
@@ -154,7 +162,7 @@ pub fn add_copies(model: &mut Model, piece: &Model, maps: &[Affine3<f64>], toler
         let mut copy = Placed::new(piece, map);
         let mut shared = Renumbering::default();
         if let Some(tolerance) = tolerance {
-            let bare: Vec<EdgeId> = piece.edges().keys().copied().filter(|&id| piece.faces_on(id).is_empty()).collect();
+            let bare: Vec<EdgeId> = piece.edges().keys().copied().filter(|&id| piece.is_bare(id)).collect();
             bare_curves.extend(bare.iter().map(|&id| copy.model.edge(id).curve.clone()));
             bare.into_iter().for_each(|id| copy.model.remove_edge(id));
             shared = shared_with(model, &copy.model, tolerance);
@@ -167,7 +175,7 @@ pub fn add_copies(model: &mut Model, piece: &Model, maps: &[Affine3<f64>], toler
     }
     let unsettled = if is_joined { first_change } else { model.journal().len() };
     if let Some(tolerance) = tolerance.filter(|_| !bare_curves.is_empty()) {
-        curves::add_curves(model, &bare_curves, tolerance);
+        curves::join_curves(model, &bare_curves, tolerance, |_, _| true, divide::split_edge);
     }
     solve::settle(model, unsettled, Default::default());
     Ok(())
@@ -189,7 +197,8 @@ pub fn unmirrored(model: &Model) -> Model {
 
 /// Whether another patch may still come to lie along an edge.
 fn is_joinable(model: &Model, edge: EdgeId) -> bool {
-    model.faces_on(edge).len() < 2 && model.fixed_face_on(edge).is_none()
+    let has_room = |layer: &Model| layer.faces_on(edge).len() < 2;
+    model.layers().all(has_room) && model.fixed_face_on(edge).is_none() && model.edge(edge).inlay.is_none()
 }
 
 /// The vertices and edges of a copy that are here already.
@@ -265,12 +274,22 @@ fn take_in(model: &mut Model, Placed { model: mut copy, surfaces }: Placed, mut 
     }
     let sources = model.faces().values().filter_map(|face| face.source.as_deref());
     let first_occurrence = sources.map(|source| source.occurrence + 1).max().unwrap_or(0);
-    let mut faces = BTreeMap::new();
-    for (&id, face) in copy.faces() {
+    let copied: BTreeMap<FaceId, &Arc<Face>> =
+        copy.faces().iter().chain(copy.wholes()).map(|(&id, face)| (id, face)).collect();
+    let faces: BTreeMap<FaceId, FaceId> = copied.keys().copied().zip((model.next_ids().face..).map(FaceId)).collect();
+    for (&id, &face) in &copied {
         let placed_anew =
             |source: &Source| Source { occurrence: first_occurrence + source.occurrence, ..source.clone() };
         let source = face.source.as_deref().map(placed_anew).map(Arc::new);
-        faces.insert(id, model.add_face(names.face(Face { source, ..(**face).clone() })));
+        let role = face.whole().map_or(face.role, |whole| Role::PieceOf(faces[&whole]));
+        model.set(Change::Face(faces[&id], Some(Arc::new(names.face(Face { source, role, ..(**face).clone() })))));
+    }
+    for (id, edge) in copy.edges() {
+        if let Some(inlay) = &edge.inlay {
+            model.change_edge(names.edges[id].edge, |edge| {
+                edge.inlay = Some(Inlay { whole: faces[&inlay.whole], ..inlay.clone() })
+            });
+        }
     }
     solve::store_surfaces(
         model,

@@ -135,7 +135,7 @@ pub fn tilt_position(model: &Model, id: FaceId, edge: EdgeId, index: usize) -> O
     Some(tilt_point(fields::ribbons(model, id).get(span.side)?, &span, index))
 }
 
-/// The planes beside a fixed face cannot turn.
+/// The planes beside a fixed face cannot turn, nor can those of the surface that a curve is inlaid in.
 pub fn is_held(model: &Model, edge: EdgeId) -> bool {
-    model.is_smooth(edge) && model.fixed_face_on(edge).is_some()
+    (model.is_smooth(edge) && model.fixed_face_on(edge).is_some()) || model.edge(edge).inlay.is_some()
 }

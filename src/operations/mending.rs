@@ -1,19 +1,13 @@
 //! Mending a network of curves: tidying it, and closing its gaps.
 
-use std::collections::BTreeSet;
-
 use super::Context;
 use super::fill::{choose_surfaces, finish, inner_loops};
-use super::structure;
 use crate::curves::{Gap, Tidied};
 use crate::diagnostics::{Finding, Nothing};
 use crate::error::{Result, bail, ensure};
-use crate::fairing::tolerance;
-use crate::math::{Bounds, Vec3, short, short_point, unit, vector_area};
-use crate::model::{Coedge, EdgeId, FaceId, Loop, Model};
-use crate::regions::Rim;
+use crate::model::Model;
 use crate::schemes::Scheme;
-use crate::{curves, regions, solve};
+use crate::{curves, regions};
 
 /// The fraction of a gap's width within which the moved end is joined to what it meets.
 const CLOSED_GAP: f64 = 1e-3;
@@ -21,7 +15,11 @@ const CLOSED_GAP: f64 = 1e-3;
 /// Moves the curves, and says how far.
 pub fn tidy_curves(model: &mut Model, allowed: f64, context: &mut Context) -> Result<()> {
     ensure!(allowed > 0.0 && allowed.is_finite(), InvalidValue: "the distance to tidy by must be above zero");
-    match curves::tidy(model, allowed) {
+    // Inlaid curves are no strokes of the designer's, and follow the surfaces afterwards.
+    let mut strokes = model.layers().last().unwrap_or(model).scratch();
+    let tidied = curves::tidy(&mut strokes, allowed);
+    model.apply(strokes.take_back(0));
+    match tidied {
         Tidied { curves: 0, .. } => context.report(Finding::NothingToDo(Nothing::ToTidy)),
         tidied => context.report(Finding::Tidied(tidied).at(tidied.place)),
     }
@@ -32,7 +30,11 @@ pub fn tidy(model: &mut Model, allowed: f64, context: &mut Context) -> Result<()
     let start = model.journal().len();
     tidy_curves(model, allowed, context)?;
     let mut splines = model.faces_affected_by(&model.journal()[start..]);
-    splines.retain(|&id| model.face(id).scheme == Scheme::Spline && model.face(id).through == Default::default());
+    splines.retain(|&id| {
+        model.face(id).scheme == Scheme::Spline
+            && model.face(id).through == Default::default()
+            && model.face(id).whole().is_none()
+    });
     choose_surfaces(model, &splines.into_iter().collect::<Vec<_>>(), None, start, context).map(drop)
 }
 

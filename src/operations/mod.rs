@@ -8,9 +8,12 @@ pub mod blending;
 pub mod compare;
 pub mod copies;
 pub mod copying;
+pub mod divide;
+#[cfg(any(test, feature = "gui"))]
+pub mod draping;
 pub mod fill;
+pub mod guides;
 pub mod handles;
-pub mod imprint;
 pub mod mending;
 pub mod moving;
 #[cfg(any(test, feature = "gui"))]

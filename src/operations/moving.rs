@@ -7,7 +7,7 @@ use nalgebra::{Affine3, Matrix3};
 use super::handles::{Handle, WEIGHT_REACH, ribbon_row, tilt_position};
 use super::shaping::Setting;
 use super::tangents::{end_tangents, settle_ends};
-use super::{Context, shaping, symmetry};
+use super::{Context, guides, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
 use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Vec3, check_coordinates};
@@ -25,6 +25,7 @@ pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], context: &mut Context)
     };
     let points: Vec<(EdgeId, usize, Vec3)> = moves.iter().filter_map(curve_point).collect();
     let held: BTreeSet<EdgeId> = points.iter().map(|point| point.0).collect();
+    held.iter().for_each(|&edge| guides::make_guide(model, edge));
     for &(handle, target) in &moves {
         ensure!(handle.face().is_none_or(|id| model.faces().contains_key(&id)), NotFound: "that patch is no longer there");
         match handle {
@@ -93,8 +94,18 @@ pub fn transform(model: &mut Model, edges: &[EdgeId], faces: &[FaceId], map: &Af
     );
     let point = |point: Vec3| map.transform_point(&point.into()).coords;
     let vector = |vector: Vec3| map.transform_vector(&vector);
+    // A whole moves with its pieces if all of them do. Any other inlaid curve that moves leaves its surface.
+    let is_carried = |whole: &FaceId| model.pieces_of(*whole).iter().all(|piece| faces.contains(piece));
+    let wholes: Vec<FaceId> = model.wholes().keys().copied().filter(is_carried).collect();
+    let faces = &[faces, &wholes].concat();
     let held: BTreeSet<EdgeId> =
         edges.iter().copied().chain(faces.iter().flat_map(|&id| model.face(id).edges())).collect();
+    for &edge in &held {
+        if let Some(whole) = model.edge(edge).inlay.as_ref().map(|inlay| inlay.whole).filter(|id| !wholes.contains(id))
+        {
+            solve::dissolve(model, whole);
+        }
+    }
     let is_rigid = (map.matrix().fixed_view::<3, 3>(0, 0).tr_mul(&map.matrix().fixed_view::<3, 3>(0, 0))
         - Matrix3::identity())
     .amax()
@@ -138,10 +149,18 @@ pub fn transform(model: &mut Model, edges: &[EdgeId], faces: &[FaceId], map: &Af
 /// The tangent handles come along, so the vertex keeps its tangent plane.
 fn move_vertex(model: &mut Model, id: VertexId, target: Vec3, held: &BTreeSet<EdgeId>) -> Result<()> {
     let Some(&old) = model.vertices().get(&id) else { bail!(NotFound: "that vertex is no longer there") };
+    // A vertex within a divided patch has only inlaid curves to move.
+    if !model
+        .edges_at(id)
+        .iter()
+        .any(|&edge| held.contains(&edge) || (model.edge(edge).inlay.is_none() && !model.is_bare(edge)))
+    {
+        model.edges_at(id).to_vec().into_iter().for_each(|edge| guides::make_guide(model, edge));
+    }
     let is_in_mirror = model.mirror().is_some_and(|axis| old[axis] == 0.0) && model.fixed_face_at(id).is_none();
     let target = symmetry::confined(model, is_in_mirror, target);
     model.set(Change::Vertex(id, Some(target)));
-    for exit in model.exits(id).collect::<Vec<_>>() {
+    for exit in model.exits(id).filter(|exit| model.edge(exit.edge).inlay.is_none()).collect::<Vec<_>>() {
         let ends = model.edge(exit.edge).ends;
         let needs_handles = !held.contains(&exit.edge)
             && ends.iter().flat_map(|&end| model.edges_at(end)).any(|&edge| model.is_smooth(edge));
@@ -162,6 +181,7 @@ fn move_vertex(model: &mut Model, id: VertexId, target: Vec3, held: &BTreeSet<Ed
 }
 
 pub fn delete_point(model: &mut Model, id: EdgeId, index: usize) -> Result<()> {
+    guides::make_guide(model, id);
     ensure!(
         index > 0 && index + 1 < model.edge(id).curve.points.len(),
         "only a curve's inner control points can be deleted"
@@ -215,8 +235,8 @@ fn move_tilt(model: &mut Model, id: FaceId, edge: EdgeId, index: usize, target: 
         bail!(NotFound: "that ribbon point is no longer there")
     };
     let add = |model: &mut Model, change: Vec3| match model.is_smooth(edge) {
-        true => model.change_edge(edge, |edge| edge.tilt[index] += change),
-        false => model.change_face(id, |face| face.leans.entry(edge).or_default().tilt[index] += change),
+        true => model.change_edge(edge, |edge| edge.tilt.handles[index] += change),
+        false => model.change_face(id, |face| face.leans.entry(edge).or_default().tilt.handles[index] += change),
     };
     let shift = target - start;
     let before_trial = model.journal().len();

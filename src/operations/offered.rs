@@ -1,5 +1,6 @@
 //! Which handles a curve or a patch offers, and where they stand.
 
+use super::guides::editable_curve;
 use super::handles::{Handle, WEIGHT_REACH, is_held, ribbon_row, spline_ribbons, tilt_point};
 use crate::fields;
 use crate::geometry::{Patch, Span};
@@ -9,13 +10,14 @@ use crate::schemes::{PolygonPatch, Ribbon};
 
 pub fn curve_handles(model: &Model, id: EdgeId) -> Vec<(Handle, Vec3)> {
     let edge = model.edge(id);
-    let last = edge.curve.points.len() - 1;
+    let curve = editable_curve(edge);
+    let last = curve.points.len() - 1;
     if model.fixed_face_on(id).is_some() || model.is_seam(id) {
         return vec![];
     }
     let handle =
         |k: usize| if k == 0 || k == last { Handle::Vertex(edge.ends[k / last]) } else { Handle::CurvePoint(id, k) };
-    edge.curve
+    curve
         .points
         .iter()
         .enumerate()

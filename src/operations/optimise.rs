@@ -66,7 +66,7 @@ fn each_face(
     progress: &Progress,
     improve: impl Fn(FaceId) -> Result<Face> + Sync,
 ) -> Result<Worked> {
-    let faces = super::shaping::shapeable(model, faces)?;
+    let faces = model.deciding(&super::shaping::shapeable(model, faces)?);
     ensure!(!faces.is_empty(), InvalidValue: "there is no patch to work on");
     progress.start(faces.len());
     let run = |&id: &FaceId| {
@@ -193,7 +193,7 @@ pub fn fair(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outc
         [before, after].map(|patches| patches.par_iter().map(Measures::variation_of).collect::<Vec<_>>().iter().sum());
     let summary = format!("The variation of mean curvature went from {} to {}.", short(before), short(after));
     outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
-    if faces.iter().all(|&id| !model.face(id).scheme.is_polygonal()) {
+    if model.deciding(faces).into_iter().all(|id| !model.face(id).scheme.is_polygonal()) {
         outcome.improvement.report([Finding::NothingToDo(Nothing::ToFair).into()]);
     }
     Ok(outcome)

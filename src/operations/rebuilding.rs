@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::Context;
+use super::{Context, guides};
 use crate::diagnostics::Finding;
 use crate::error::{Result, ensure};
-use crate::math::{Basis, Curve, Piecewise, Vec3, largest, short};
+use crate::math::{Basis, Curve, Piecewise, Vec3, largest};
 use crate::model::{EdgeId, Model};
 
 /// A cubic needs two points at each end to keep the tangents there.
@@ -28,6 +28,7 @@ pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, context: &mut 
     for &id in edges {
         ensure!(!model.is_seam(id), "{} is a seam, which follows its surface", model.edge(id).label(id));
         let (curve, distance) = nearest_cubic(&model.edge(id).curve.to_piecewise(), count);
+        guides::make_guide(model, id);
         model.change_edge(id, |edge| edge.curve = curve.with_ends(edge.curve.start(), edge.curve.end()));
         farthest = farthest.max(distance);
     }
@@ -36,7 +37,7 @@ pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, context: &mut 
 }
 
 /// The uniform cubic with the same ends and end directions that is nearest by least squares, and how far off it is.
-fn nearest_cubic(old: &Piecewise, count: usize) -> (Curve, f64) {
+pub fn nearest_cubic(old: &Piecewise, count: usize) -> (Curve, f64) {
     let basis = Basis::uniform(3, count - 3);
     let points: Vec<Vec3> = old.polyline((SAMPLES_PER_POINT * count).max(4 * old.spans().len()));
     let mut length = 0.0;

@@ -1,10 +1,12 @@
 //! Edits of a patch's scheme and settings.
 
+use std::collections::BTreeSet;
+
 use super::{Context, unfold};
 use crate::diagnostics::Finding;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
-use crate::math::{Curve, check_coordinates, largest, short};
+use crate::math::{Curve, check_coordinates, largest};
 use crate::model::{Face, FaceId, Model};
 use crate::schemes::blend::Blend;
 use crate::schemes::domain::Grid;
@@ -59,7 +61,12 @@ pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, context: 
     let faces = if matches!(setting, Setting::Name(_) | Setting::Hidden(_)) {
         faces.to_vec()
     } else {
-        shapeable(model, faces)?
+        // The pieces of one of the papers' patches have none of its settings, so those go to their whole.
+        let is_for_whole =
+            |whole: &FaceId| model.face(*whole).scheme.is_polygonal() && !matches!(setting, Setting::Center(_));
+        let taker = |id: FaceId| model.face(id).whole().filter(is_for_whole).unwrap_or(id);
+        let mut seen = BTreeSet::new();
+        shapeable(model, faces)?.into_iter().map(taker).filter(|&id| seen.insert(id)).collect()
     };
     match setting {
         Setting::Scheme(Scheme::Fixed) => bail!(Unsupported: "only the faces of a CAD part are fixed"),

@@ -3,9 +3,8 @@
 use super::fill::inner_loops;
 use super::fill::inner_loops::Projector;
 use crate::math::{Vec3, min_by_score, polygon};
-use crate::model::{Change, Coedge, EdgeId, Face, FaceId, Loop, Model, Side, Through, VertexId};
+use crate::model::{Change, Coedge, EdgeId, Face, FaceId, Loop, Model, Role, Side, Through, VertexId};
 use crate::schemes::{Scheme, Settings};
-use crate::solve;
 
 /// A vertex this near to the middle of a side, in its parameter, serves as the flat corner there.
 const CORNER_SNAP: f64 = 0.15;
@@ -23,8 +22,7 @@ pub fn vertex_on_side(model: &mut Model, face: FaceId, side: usize, s: f64, snap
     }
     let index = joints.partition_point(|&joint| joint < s) - 1;
     let t = (s - joints[index]) / (joints[index + 1] - joints[index]);
-    solve::split_edge(model, stored.coedges[index].edge, if stored.coedges[index].reversed { 1.0 - t } else { t })
-        .vertex
+    model.split_edge(stored.coedges[index].edge, if stored.coedges[index].reversed { 1.0 - t } else { t }).vertex
 }
 
 /// A loop with fewer than three corners gets flat ones halfway along its sides, for unfolding to cut through.
@@ -83,6 +81,7 @@ pub fn divide(
             settings: (settings != Settings::default()).then_some((scheme, settings)).into_iter().collect(),
             solved: None,
             failure: None,
+            role: Role::Own,
             ..face.clone()
         };
         part.holes.retain(|hole| is_here(&model.vertices()[&model.start_of(hole[0])]));

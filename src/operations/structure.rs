@@ -3,38 +3,38 @@
 use std::collections::BTreeSet;
 
 use super::fill::inner_loops;
-use super::{Context, imprint, mending, split, symmetry, unfold};
+use super::{Context, divide, guides, split, symmetry, unfold};
 use crate::analysis::VISIBLE_CREASE_DEGREES;
 use crate::diagnostics::{Diagnostic, Finding};
-use crate::error::{Result, bail, ensure};
-use crate::fairing::Continuity;
+use crate::error::{Result, ensure};
+use crate::fairing::{Continuity, Goal};
 use crate::geometry::Patch;
 use crate::limits::MIN_LENGTH;
-use crate::math::{Curve, min_by_score, polygon, reject, shapes};
-use crate::model::{Coedge, EdgeId, FaceId, Loop, Model};
-use crate::regions::Hole;
-use crate::{curves, fields, regions, solve};
+use crate::math::{Curve, min_by_score, reject, shapes};
+use crate::model::{Coedge, EdgeId, FaceId, Model};
+use crate::{curves, fields, solve};
 
 /// A curve that stays within this fraction of its length from a patch was drawn across it.
 const ON_THE_PATCH: f64 = 0.4;
 /// One whose middle is nearest to a point this close to the patch's edge, as a fraction of its length, runs outside.
 const ON_THE_EDGE: f64 = 2e-3;
 
-/// A curve this near to a fixed face, as a fraction of the join tolerance, was laid onto it.
-const ON_THE_PART: f64 = 0.1;
 /// In a curve's parameter: the nearest that a new knot may be to another, and a cut to an end.
 const MIN_KNOT_SPACING: f64 = 1e-4;
 const MIN_PIECE: f64 = 1e-3;
 
+/// Joins a curve to the model. Where it lies on faces, it divides them and changes no shape. Where it runs across a patch
+/// without lying on it, it is a guide: the patch is cut in two, and both halves move to meet it.
 pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, context: &mut Context) -> Result<()> {
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
-    let added = curves::add_curves(model, std::slice::from_ref(curve), tolerance);
+    let mut added = curves::join_curves(model, std::slice::from_ref(curve), tolerance, |_, _| true, divide::split_edge);
     ensure!(!added.is_empty(), "there already is a curve there");
+    let lying = divide::divide_faces(model, &added, tolerance, context);
+    added.retain(|edge| !lying.contains(edge));
+    let start = model.journal().len();
     let mut halves = vec![];
     for edge in added {
-        if imprint::imprint(model, edge, ON_THE_PART * tolerance)? {
-            context.report(Finding::Divided);
-        } else if let Some((face, patch)) = crossed_face(model, edge) {
+        if let Some((face, patch)) = crossed_face(model, edge) {
             lay_on_patch(model, edge, face, &patch);
             halves.extend(split::split_face(model, face, edge).into_iter().flatten());
         } else if is_lone_ring(model, edge) && cut_out(model, edge) {
@@ -44,6 +44,7 @@ pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, context: &mut
     halves.sort_unstable();
     halves.dedup();
     unfold::unfold_all(model, &mut halves);
+    solve::settle(model, start, Goal::default());
     Ok(())
 }
 
@@ -108,6 +109,7 @@ fn crossed_face(model: &Model, id: EdgeId) -> Option<(FaceId, Patch)> {
 }
 
 pub fn insert_point(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
+    guides::make_guide(model, id);
     let curve = &model.edge(id).curve;
     ensure!(
         t > MIN_KNOT_SPACING && t < 1.0 - MIN_KNOT_SPACING,
@@ -126,13 +128,20 @@ pub fn insert_point(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
 pub fn split_edge(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
     ensure!(t > MIN_PIECE && t < 1.0 - MIN_PIECE, "a curve cannot be split at its very end");
     ensure!(!model.is_seam(id) || model.is_sewn(id), "the seam of a blend follows its surface, and cannot be split");
-    solve::split_edge(model, id, t);
+    divide::split_edge(model, id, t);
     Ok(())
 }
 
+/// An edge takes its faces with it, unless it only divides them.
 pub fn delete(model: &mut Model, edges: &[EdgeId], faces: &[FaceId]) {
-    let on_edges = edges.iter().flat_map(|&edge| model.faces_on(edge));
-    model.remove_faces(&on_edges.chain(faces).copied().collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>());
+    model.remove_faces(faces);
+    for &edge in edges {
+        if model.edges().contains_key(&edge) {
+            divide::rejoin(model, edge);
+        }
+    }
+    let on_edges: BTreeSet<FaceId> = edges.iter().flat_map(|&edge| model.faces_on(edge)).copied().collect();
+    model.remove_faces(&on_edges.into_iter().collect::<Vec<_>>());
     for &id in edges {
         if model.edges().contains_key(&id) {
             model.remove_edge(id);

@@ -34,10 +34,13 @@ pub fn tangent(model: &Model, exit: Coedge) -> Vec3 {
 }
 
 /// Moves the control point next to a vertex; `map` takes its offset from the vertex to the new one. The edge of a
-/// part stays as it is.
+/// part stays as it is, and an inlaid one follows its surface.
 pub fn turn_handle(model: &mut Model, exit: Coedge, map: impl Fn(Vec3) -> Vec3) {
     let old = tangent(model, exit);
-    if angle(map(old), old) < ROUNDING || model.fixed_face_on(exit.edge).is_some() {
+    if angle(map(old), old) < ROUNDING
+        || model.fixed_face_on(exit.edge).is_some()
+        || model.edge(exit.edge).inlay.is_some()
+    {
         return;
     }
     let in_plane = model.mirror().filter(|&axis| model.edge(exit.edge).lies_in_plane(axis));
@@ -101,10 +104,10 @@ fn smooth_fan(model: &Model, vertex: VertexId, start: FaceId) -> Vec<Coedge> {
     let touches = |faces: &BTreeSet<FaceId>, edge: EdgeId| model.faces_on(edge).iter().any(|face| faces.contains(face));
     for _ in model.edges_at(vertex) {
         for &edge in model.edges_at(vertex) {
-            if model.is_smooth(edge) && touches(&faces, edge) {
+            if (model.is_smooth(edge) || model.edge(edge).inlay.is_some()) && touches(&faces, edge) {
                 faces.extend(model.faces_on(edge));
             }
         }
     }
-    model.exits(vertex).filter(|exit| touches(&faces, exit.edge)).collect()
+    model.exits(vertex).filter(|exit| touches(&faces, exit.edge) && model.edge(exit.edge).inlay.is_none()).collect()
 }

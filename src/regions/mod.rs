@@ -1,5 +1,6 @@
-//! The places where a face is missing: loops of curves, and rims of free edges.
+//! Where faces can go: loops of curves, rims of free edges, and the regions into which curves cut a face.
 
+mod arrangement;
 mod loops;
 mod rims;
 
@@ -7,3 +8,5 @@ mod rims;
 pub use loops::loops_on;
 pub use loops::{blocks, open_loops};
 pub use rims::{Hole, Rim, add_lid, add_ring, align_rims, as_rim, holes, reoriented, rim, rims};
+
+pub use arrangement::{Region, TrimmedCoedge, regions};

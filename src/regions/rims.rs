@@ -357,7 +357,7 @@ pub fn add_ring(model: &mut Model, [mut first, mut second]: [Loop; 2]) -> Result
     first.rotate_left(start);
     if t.min(1.0 - t) > SEAM_SNAP {
         let Coedge { edge, reversed } = second[k];
-        let half = solve::split_edge(model, edge, if reversed { 1.0 - t } else { t }).second;
+        let half = model.split_edge(edge, if reversed { 1.0 - t } else { t }).second;
         second.insert(k + usize::from(!reversed), Coedge { edge: half, reversed });
     }
     let count = second.len();

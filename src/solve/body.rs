@@ -123,7 +123,7 @@ pub fn bare_curves(model: &Model) -> Vec<(String, Curve)> {
             .into_iter()
             .chain(image.map(|image| (edge.label(id) + " mirrored", image)))
     };
-    model.edges().iter().filter(|(id, _)| model.faces_on(**id).is_empty()).flat_map(with_image).collect()
+    model.edges().iter().filter(|(id, _)| model.is_bare(**id)).flat_map(with_image).collect()
 }
 
 /// The body of some of the faces, with these surfaces.

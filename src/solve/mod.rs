@@ -3,15 +3,17 @@
 mod body;
 mod outside;
 mod patches;
+mod pieces;
 mod settle;
-mod split_edge;
+mod splines;
 
 pub use body::{
     Body, BodyEdge, BodyFace, FaceCoedge, Shell, Solid, bare_curves, body, body_of, body_with, open_body_of, polylines,
     solids,
 };
 pub use patches::{draft_spline, patch, patch_in, polygon_in, store_surfaces, stored_patch};
-pub use settle::{settle, settle_fields, solve, solve_faces, solve_missing};
-pub use split_edge::{EdgeSplit, split_edge};
 
 pub use outside::face_outward;
+pub use pieces::{dissolve, follow_wholes, lay_edge, take_laid_curve, trim_pieces, whole_surface};
+pub use settle::{settle, settle_fields, solve_missing};
+pub use splines::{solve, solve_faces};

@@ -9,7 +9,8 @@ use crate::analysis::{EdgeContinuity, VISIBLE_CREASE_DEGREES, VISIBLE_CURVATURE_
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::fairing::{Continuity, tolerance};
 use crate::fields;
-use crate::math::{Miss, Vec3, max_by_score};
+use crate::math::precision::NEGLIGIBLE;
+use crate::math::{Miss, Piecewise, Vec3, max_by_score};
 use crate::model::{Coedge, EdgeId, Model};
 use crate::solve::{Body, BodyEdge};
 
@@ -28,8 +29,8 @@ struct Crease {
 struct Jump {
     edge: EdgeId,
     miss: Miss,
-    /// Whether a curve across the edge jumps in curvature there too, as where a line runs into an arc. The surface is
-    /// then what was drawn.
+    /// Whether it was drafted so, as where a line runs into an arc across this edge or the next. The surface is then
+    /// what was drawn.
     is_in_curves: bool,
 }
 
@@ -73,6 +74,11 @@ impl EdgeReport {
             let finding = Finding::Creases { count: self.creases.len(), degrees, is_at_vertex };
             found.push(finding.at(place).on_edges(self.creases.values().map(|crease| crease.edge)));
         }
+        for &Crease { edge, degrees, place, is_at_vertex } in self.creases.values() {
+            if degrees > tolerance::TURNED_BACK && !is_at_vertex {
+                found.push(Finding::TurnsBack { degrees }.at(place).on_edges([edge]));
+            }
+        }
         for is_in_curves in [false, true] {
             let jumps: Vec<&Jump> = self.jumps.values().filter(|jump| jump.is_in_curves == is_in_curves).collect();
             if let Some(worst) = Miss::worst(jumps.iter().map(|jump| jump.miss)) {
@@ -106,11 +112,12 @@ fn jump(model: &Model, body: &Body, edge: &BodyEdge, miss: Miss) -> Option<Jump>
     if !is_asked || miss.amount <= VISIBLE_CURVATURE_JUMP {
         return None;
     }
-    let is_in_curves = [false, true].into_iter().any(|reversed| curves_jump(model, Coedge { edge: edge.id, reversed }));
+    let mut exits = model.edge(edge.id).ends.into_iter().flat_map(|end| model.exits(end));
+    let is_in_curves = exits.any(|exit| curves_jump(model, exit));
     Some(Jump { edge: edge.id, miss, is_in_curves })
 }
 
-/// Whether the next curve that runs across the end of a coedge changes its curvature abruptly there.
+/// Whether the next curve that runs across the end of a coedge passes there from a line or a conic into another curvature.
 fn curves_jump(model: &Model, coedge: Coedge) -> bool {
     let is_plain = |coedge: &Coedge| model.exits(model.end_of(*coedge)).count() == 2;
     let onward = std::iter::successors(Some(coedge), |&last| model.onward(last));
@@ -120,7 +127,10 @@ fn curves_jump(model: &Model, coedge: Coedge) -> bool {
         let [own, beyond] = [exit, other].map(|exit| model.curve_of(exit));
         let [first, second] = [own.bend(0.0), beyond.bend(0.0)];
         let scale = first.norm().max(second.norm()).max(tolerance::MIN_CURVATURE / own.length());
-        ![exit.edge, other.edge].contains(&last.edge) && (first - second).norm() > VISIBLE_CURVATURE_JUMP * scale
+        let is_drafted = |curve: &Piecewise| curve.degree() <= 2 || curve.turning() < NEGLIGIBLE;
+        (is_drafted(&own) || is_drafted(&beyond))
+            && ![exit.edge, other.edge].contains(&last.edge)
+            && (first - second).norm() > VISIBLE_CURVATURE_JUMP * scale
     };
     model.exits(model.end_of(last)).any(jumps)
 }

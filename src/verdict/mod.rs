@@ -8,16 +8,17 @@ mod patches;
 
 use std::fmt;
 
+use rayon::prelude::*;
+
+use crate::analysis::{Facets, volume};
+use crate::diagnostics::{Diagnostic, Finding, Quantity, Severity, counted, sort_by_harm};
+use crate::model::{FaceId, Model};
+use crate::solve::{self, Body, Solid};
+
 pub use edges::EdgeReport;
 #[cfg(feature = "gui")]
 pub use patches::misses;
 pub use patches::{check_face, check_polygon, check_surface, reached_text};
-use rayon::prelude::*;
-
-use crate::analysis::{Facets, volume};
-use crate::diagnostics::{Diagnostic, Finding, Severity, counted, sort_by_harm};
-use crate::model::{FaceId, Model};
-use crate::solve::{self, Body, Solid};
 
 /// What a model is, and what is wrong with it. It displays as one line, such as "1 solid, 0 free edges".
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -83,6 +84,12 @@ impl Inspection {
                 .collect::<Vec<_>>()
         };
         found.par_extend(body.originals().par_iter().flat_map_iter(of_face));
+        for &id in model.wholes().keys() {
+            // Its pieces tell of folds and gaps; only the whole knows what else its surface was to meet.
+            let misses = model.face(id).solved.iter().flat_map(|solved| patches::misses(&solved.reached, size));
+            let others = misses.filter(|miss| !matches!(miss.finding, Finding::Miss(Quantity::Edge, _)));
+            found.extend(others.map(|miss| miss.about_face(model, id)));
+        }
         let edges = EdgeReport::measure(model, &body, size);
         found.extend(edges.diagnostics());
         let solids = solve::solids(&body.shells).len();

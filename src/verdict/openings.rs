@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::analysis::Facets;
 use crate::diagnostics::{Diagnostic, Finding};
-use crate::math::{mean, vector_area};
+use crate::math::{Bounds, vector_area};
 use crate::model::{EdgeId, FaceId, Model};
 use crate::regions;
 use crate::regions::Rim;
@@ -42,7 +42,8 @@ pub fn check(model: &Model, body: &Body) -> Vec<Diagnostic> {
         let is_inner = rim.edges().any(|edge| in_inner_loops.contains(&edge));
         // In a solid part, a free inner loop is where a bore or a boss has been lost.
         let is_cut_out = is_inner && (!model.face(face).is_fixed() || is_sheet.get(&shell) == Some(&true));
-        if is_cut_out {
+        // A part's lone face is a sheet, however many borders it has.
+        if is_cut_out || (model.face(face).is_fixed() && body.shells[shell].faces.len() == 1) {
             continue;
         }
         if let Entry::Vacant(largest) = is_sheet.entry(shell)
@@ -50,7 +51,7 @@ pub fn check(model: &Model, body: &Body) -> Vec<Diagnostic> {
         {
             continue;
         }
-        found.push(Finding::Opening { size: rim.size() }.at(mean(rim.outline())).on_edges(rim.edges()));
+        found.push(Finding::Opening { size: rim.size() }.at(Bounds::of(rim.outline()).center()).on_edges(rim.edges()));
     }
     found
 }

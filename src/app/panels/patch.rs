@@ -70,6 +70,12 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
             counted(faces.len(), "patch")
         };
         note_ui(ui, summary);
+        if let Some(whole) = first.whole().map(|whole| model.face(whole)) {
+            note_ui(
+                ui,
+                format!("A piece of a divided {} patch. Shaping it gives it a surface of its own.", whole.scheme),
+            );
+        }
         inspector.schemes_ui(ui);
         // A warning that came and went during a drag would move the controls under the pointer.
         let is_draft = shown.workspace.document.is_previewing() && first.scheme == Scheme::Spline;

@@ -6,7 +6,7 @@ use bevy_egui::egui::{self, Align, Color32, Layout, RichText, Ui};
 
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
-use crate::app::shell::widgets::{Buttons, warning_ui};
+use crate::app::shell::widgets::Buttons;
 use crate::app::state::edits::Edits;
 use crate::app::state::health::Health;
 use crate::app::state::status::{Remark, Status, sentence};

@@ -150,7 +150,9 @@ impl Stale {
                     stale.faces.insert(*id);
                     // An edge's role follows its faces.
                     let new = model.faces().get(id);
-                    if old.as_ref().map(|face| face.is_fixed()) != new.map(|face| face.is_fixed()) {
+                    if old.as_ref().map(|face| (face.is_fixed(), face.role))
+                        != new.map(|face| (face.is_fixed(), face.role))
+                    {
                         stale.edges.extend(old.iter().chain(new).flat_map(|face| face.edges()));
                     }
                 }

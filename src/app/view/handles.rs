@@ -21,6 +21,7 @@ use crate::document::Edit;
 use crate::geometry::Patch;
 use crate::math::{Vec3, steps};
 use crate::model::{EdgeId, FaceId};
+use crate::operations::guides::editable_curve;
 use crate::operations::handles::{Handle, ribbon_row, spline_ribbons};
 use crate::operations::offered::{curve_handles, patch_handles, weight_point};
 use crate::schemes::{PolygonPatch, Scheme};
@@ -169,7 +170,7 @@ impl ShownHandles<'_, '_> {
         let has_points =
             |&id: &EdgeId| self.preferences.control_net && !curve_handles(self.shown.model(), id).is_empty();
         for id in self.edges(pane.scheme).into_iter().filter(has_points) {
-            pane.line(self.shown.model().edge(id).curve.points.iter().copied(), 1.0, ink);
+            pane.line(editable_curve(self.shown.model().edge(id)).points.iter().copied(), 1.0, ink);
         }
     }
 

@@ -5,7 +5,6 @@ use bevy_egui::egui::Color32;
 
 use super::pane::{Pane, Panes};
 use super::picking::Picker;
-use crate::analysis::ClashKind;
 use crate::app::shell::theme::{ALARM, HIGHLIGHT};
 use crate::app::state::health::Health;
 use crate::app::state::phase::Phase;

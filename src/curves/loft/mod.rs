@@ -20,9 +20,7 @@ use super::blunt::BLUNT;
 use crate::error::{Result, bail, ensure};
 use crate::limits::MAX_SECTIONS;
 use crate::math::{Curve, DisjointSets, Vec3, largest, lerp, shapes, short_point};
-use crate::model::{Coedge, EdgeId, FaceId, Loop, Model, VertexId};
-use crate::solve;
-use crate::solve::EdgeSplit;
+use crate::model::{Coedge, EdgeId, EdgeSplit, FaceId, Loop, Model, VertexId};
 
 /// The most that a section turns between two guides, in radians: a circle gets four, an aerofoil two.
 const MAX_TURNING: f64 = 2.0;
@@ -195,8 +193,8 @@ fn cut_section(model: &mut Model, section: &Section, fractions: &[f64]) -> Resul
         vertices[k] = if t.min(1.0 - t) < VERTEX_SNAP {
             old_ends[k][t.round() as usize]
         } else {
-            let EdgeSplit { vertex, second: half } =
-                solve::split_edge(model, edge, t / remaining.insert(edge, t).unwrap_or(1.0));
+            let EdgeSplit { vertex, second: half, .. } =
+                model.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0));
             edges.insert(half);
             vertex
         };

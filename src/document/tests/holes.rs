@@ -4,9 +4,9 @@ use super::*;
 use crate::analysis::Measures;
 use crate::diagnostics::{Diagnostic, LidReason, Severity};
 use crate::fairing::Continuity;
+use crate::operations::draping::draped;
 use crate::operations::fill::{HoleFill, Holes};
 use crate::operations::handles::Handle;
-use crate::operations::imprint;
 use crate::operations::shaping::Setting;
 use crate::{regions, solve};
 
@@ -145,7 +145,7 @@ fn curves_drawn_on_a_face_lie_on_it_and_divide_it() {
         [on_fillet(0.0, 0.3), on_fillet(9.0, 0.8), on_fillet(0.0, 1.3), on_fillet(-9.0, 0.8), on_fillet(0.0, 0.3)];
     let across = [Vec3::new(20.0, -22.0, 28.0), ON_TOP, Vec3::new(20.0, 22.0, 28.0)];
     for points in [&ring[..], &across[..]] {
-        let curve = imprint::laid_on_part(&document.scene().model, shapes::through(points).unwrap(), points, 0.1);
+        let curve = draped(&document.scene().model, shapes::through(points).unwrap(), points, 0.1);
         document.apply(&Edit::AddCurve(curve, 0.1)).unwrap();
     }
     assert!(document.scene().face_ids().len() == count + 2 && (area(&document) / whole - 1.0).abs() < 1e-5);

@@ -3,7 +3,6 @@
 use std::f64::consts::{PI, TAU};
 
 use super::*;
-use crate::analysis::ClashKind;
 use crate::diagnostics::Diagnostic;
 use crate::formats::{Import, Reading};
 use crate::math::{Bounds, Curve, largest};
@@ -273,7 +272,10 @@ fn tidying_removes_creases_and_moves_no_curve_further_than_allowed() {
         };
         let farthest = largest(tidied.model.edges().iter().take(12).map(moved));
         assert!(farthest > 0.0 && farthest <= allowed, "{farthest}");
-        assert!(allowed < 1.0 || (worst_crease(&tidied.model) < 0.1 && !tidied.verdict().diagnostics.iter().any(is_in_curves)));
+        assert!(
+            allowed < 1.0
+                || (worst_crease(&tidied.model) < 0.1 && !tidied.verdict().diagnostics.iter().any(is_in_curves))
+        );
     }
 }
 
@@ -312,7 +314,13 @@ fn rods_and_slabs_keep_their_proportions() {
         let points = |patch: &Patch| patch.landmarks().into_iter().map(|(_, point)| point);
         let Bounds { min, max } = Bounds::of(scene.patches().unwrap().iter().flat_map(points));
         // A cube's own cage swells into a ball 1.7 times as wide.
-        assert!((max - min).component_div(&size).max() < 1.75 && scene.verdict().is_sound() && !faults(&scene).contains(&"stray"), "{:?}", max - min);
+        assert!(
+            (max - min).component_div(&size).max() < 1.75
+                && scene.verdict().is_sound()
+                && !faults(&scene).contains(&"stray"),
+            "{:?}",
+            max - min
+        );
     }
 }
 

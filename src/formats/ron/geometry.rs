@@ -10,7 +10,7 @@ use crate::geometry::{Plane, Quintic, Surface, Trimmed, Window};
 use crate::limits::{MAX_COORDINATE, MAX_CURVE_DEGREE, MAX_PINS, MAX_SPLINE_POLES, MAX_TRIM_COORDINATE};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Vec3};
-use crate::model::{Field, Through};
+use crate::model::{Field, Through, Tilt};
 
 pub fn point((x, y, z): Point) -> Result<Vec3> {
     ensure!(![x, y, z].iter().any(|x| x.is_nan()), "a coordinate is NaN, not a number");
@@ -68,15 +68,21 @@ pub fn through(pins: Vec<Point>, curves: Vec<SplineRecord<Point>>, scan: Option<
     })
 }
 
+pub fn trim(record: SplineRecord<(f64, f64)>) -> Result<Curve> {
+    let points: Vec<Vec3> = record.points.iter().map(|&(u, v)| Vec3::new(u, v, 0.0)).collect();
+    ensure!(
+        points.iter().flatten().all(|x| x.abs() <= MAX_TRIM_COORDINATE),
+        "a trim curve lies far outside its surface"
+    );
+    spline(record.degree, record.inner_knots, points, record.weights)
+}
+
+pub fn tilt((first, second): (Point, Point), inherited: [Point; 6]) -> Result<Tilt> {
+    let inherited = points(inherited.into())?;
+    Ok(Tilt { handles: [point(first)?, point(second)?], inherited: std::array::from_fn(|k| inherited[k]) })
+}
+
 pub fn trimmed(surface: SurfaceRecord, trims: Vec<Vec<SplineRecord<(f64, f64)>>>) -> Result<Trimmed> {
-    let trim = |record: SplineRecord<(f64, f64)>| {
-        let points: Vec<Vec3> = record.points.iter().map(|&(u, v)| Vec3::new(u, v, 0.0)).collect();
-        ensure!(
-            points.iter().flatten().all(|x| x.abs() <= MAX_TRIM_COORDINATE),
-            "a trim curve lies far outside its surface"
-        );
-        spline(record.degree, record.inner_knots, points, record.weights)
-    };
     let loops = trims.into_iter().map(|trims| trims.into_iter().map(trim).collect()).collect::<Result<_>>()?;
     Ok(Trimmed::new(window(surface)?, loops))
 }

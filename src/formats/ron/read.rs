@@ -1,16 +1,17 @@
 //! From the records of a scene file to a network, checking all that a hand may have changed.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::geometry::{field, point, points, spline, through, trimmed};
+use super::geometry::{field, point, points, spline, through, tilt, trim, trimmed};
 use super::records::*;
 use crate::document::{Backdrop, Scene};
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::fairing::Continuity;
 use crate::geometry::Trimmed;
 use crate::limits::{MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
-use crate::model::{Change, Coedge, Edge, EdgeId, Face, FaceId, Lean, Loop, Model, NextIds, Side, Source, VertexId};
+use crate::model::{
+    Change, Coedge, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, Model, NextIds, Role, Side, Source, VertexId,
+};
 use crate::schemes::{Center, Scheme, Settings};
 use crate::solve;
 
@@ -73,8 +74,14 @@ pub fn read(text: &str) -> Result<Scene> {
         check_id(vertex.max(edge).max(face), false).map_err(locate("next_ids:", String::new(), "next_ids".into()))?;
         model.reserve_ids(NextIds { vertex, edge, face });
     }
+    model.validate_divisions().map_err(locate("patches:", String::new(), "patches".into()))?;
     solve::store_surfaces(model, surfaces);
     solve::solve_missing(model);
+    for id in model.wholes().keys().copied().collect::<Vec<_>>() {
+        let surface =
+            solve::whole_surface(model, id).map_err(locate("patches:", format!("id: {},", id.0), "patches".into()))?;
+        solve::trim_pieces(model, id, &surface);
+    }
     Ok(scene)
 }
 
@@ -129,6 +136,7 @@ fn add_curve(model: &mut Model, record: CurveRecord) -> Result<()> {
         record.weights,
     )?;
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "it has zero length");
+    let inlay = |record: InlayRecord| Ok::<_, Error>(Inlay { whole: FaceId(record.patch), trim: trim(record.trim)? });
     let edge = Edge {
         name: record.name,
         ends,
@@ -136,7 +144,8 @@ fn add_curve(model: &mut Model, record: CurveRecord) -> Result<()> {
         continuity: if record.sharp { Continuity::G0 } else { record.continuity },
         field: record.field.map(field).transpose()?,
         even_twist: record.even_twist,
-        tilt: [point(record.tilt.0)?, point(record.tilt.1)?],
+        tilt: tilt(record.tilt, record.inherited_tilt)?,
+        inlay: record.inlay.map(inlay).transpose()?,
     };
     model.set(Change::Edge(EdgeId(record.id), Some(Arc::new(edge))));
     Ok(())
@@ -147,7 +156,17 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
     let id = FaceId(record.id);
     let scheme = record.scheme;
     let count = record.sides.len();
-    check_id(id.0, model.faces().contains_key(&id))?;
+    check_id(id.0, model.faces().contains_key(&id) || model.wholes().contains_key(&id))?;
+    let role = match record.piece_of {
+        Some(whole) => Role::PieceOf(FaceId(whole)),
+        None if record.divided => Role::Whole,
+        None => Role::Own,
+    };
+    let is_plain = !record.divided && scheme == Scheme::Spline && record.surface.is_none();
+    ensure!(
+        record.piece_of.is_none() || is_plain,
+        "a piece is a spline that stores no surface, and is not divided itself"
+    );
     let fewest = if scheme.is_polygonal() { 3 } else { 1 };
     ensure!((fewest..=MAX_SIDES).contains(&count), "a patch has {fewest} to {MAX_SIDES} sides, not {count}");
     ensure!(
@@ -165,8 +184,8 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
     let source = |SourceRecord { product, occurrence, name, number, void }| {
         Arc::new(Source { product, occurrence, name, number, is_void: void })
     };
-    let lean = |(edge, LeanRecord { tilt, field: stored })| {
-        Ok((EdgeId(edge), Lean { tilt: [point(tilt.0)?, point(tilt.1)?], field: stored.map(field).transpose()? }))
+    let lean = |(edge, LeanRecord { tilt: handles, inherited_tilt, field: stored })| {
+        Ok((EdgeId(edge), Lean { tilt: tilt(handles, inherited_tilt)?, field: stored.map(field).transpose()? }))
     };
     let face = Face {
         name: record.name,
@@ -177,6 +196,7 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
         through: through(record.pins, record.through, record.scan)?,
         leans: record.leans.into_iter().map(lean).collect::<Result<_>>()?,
         scheme,
+        role,
         settings: record
             .settings
             .into_iter()
@@ -210,11 +230,9 @@ fn side(record: SideRecord) -> Result<Side> {
         weight > 0.0 && weight <= MAX_RIBBON_WEIGHT,
         InvalidValue: "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
     );
-    let cross = record
-        .cross
-        .map(|cross| spline(cross.degree, cross.inner_knots, points(cross.vectors)?, vec![]))
-        .transpose()?;
-    Ok(Side { coedges: coedges_of(record.curves), cross, weight })
+    let vectors = |cross: CrossRecord| spline(cross.degree, cross.inner_knots, points(cross.vectors)?, vec![]);
+    let [cross, kept_cross] = [record.cross, record.kept_cross].map(|cross| cross.map(vectors).transpose());
+    Ok(Side { coedges: coedges_of(record.curves), cross: cross?, kept_cross: kept_cross?, weight })
 }
 
 /// Ranges are checked when the patch is built, so that one faulty patch does not keep the rest from opening.

@@ -80,6 +80,11 @@ pub struct CurveRecord {
     pub weights: Vec<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub tilt: (Point, Point),
+    /// What a split curve's tilt has besides, as the six coefficients of a quintic.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inherited_tilt: [Point; 6],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inlay: Option<InlayRecord>,
     /// Every curve of version 1 has this.
     #[serde(default, skip_serializing_if = "is_default")]
     pub even_twist: bool,
@@ -113,6 +118,11 @@ pub struct PatchRecord {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<SourceRecord>,
     pub scheme: Scheme,
+    /// A divided patch is no face itself. Its pieces name it, and store no surface of their own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub divided: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub piece_of: Option<u32>,
     pub sides: Vec<SideRecord>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<Scheme, SettingsRecord>,
@@ -157,8 +167,18 @@ pub struct ScanRecord {
 #[serde(deny_unknown_fields)]
 pub struct LeanRecord {
     pub tilt: (Point, Point),
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inherited_tilt: [Point; 6],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub field: Option<FieldRecord>,
+}
+
+/// The divided patch that a curve lies on, and the curve in that patch's parameters.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct InlayRecord {
+    pub patch: u32,
+    pub trim: SplineRecord<(f64, f64)>,
 }
 
 /// Over the unit square.
@@ -258,6 +278,8 @@ pub struct SideRecord {
     pub weight: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cross: Option<CrossRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kept_cross: Option<CrossRecord>,
 }
 
 #[derive(Serialize, Deserialize)]

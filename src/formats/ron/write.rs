@@ -7,7 +7,7 @@ use crate::document::{Backdrop, Scene};
 use crate::error::{Error, Result};
 use crate::geometry::{Surface, Window};
 use crate::math::{Basis, Curve, Vec3};
-use crate::model::{Coedge, Edge, Face, Field, Lean, Side, Source};
+use crate::model::{Coedge, Edge, Face, Field, Lean, Role, Side, Source};
 use crate::schemes::{Center, Settings};
 
 /// The text of a scene that is to be saved at `path`.
@@ -34,7 +34,7 @@ pub fn write(scene: &Scene, path: &Path) -> Result<String> {
             .iter()
             .map(|(id, edge)| curve(id.0, edge, edge.ends.map(|end| model.vertices()[&end])))
             .collect(),
-        patches: model.faces().iter().map(|(id, face)| patch(id.0, face)).collect(),
+        patches: model.wholes().iter().chain(model.faces()).map(|(id, face)| patch(id.0, face)).collect(),
     };
     let style = ron::ser::PrettyConfig::new().indentor("  ").new_line("\n");
     let text = super::options().to_string_pretty(&record, style).map_err(Error::new)?;
@@ -85,7 +85,12 @@ fn curve(id: u32, edge: &Edge, vertices: [Vec3; 2]) -> CurveRecord {
         inner_knots: inner_knots(&curve.basis),
         inner_points: curve.points[1..curve.points.len() - 1].iter().map(point).collect(),
         weights: curve.weights.clone(),
-        tilt: (point(&edge.tilt[0]), point(&edge.tilt[1])),
+        tilt: edge.tilt.handles.each_ref().map(point).into(),
+        inherited_tilt: edge.tilt.inherited.each_ref().map(point),
+        inlay: edge
+            .inlay
+            .as_ref()
+            .map(|inlay| InlayRecord { patch: inlay.whole.0, trim: spline(&inlay.trim, |at| (at.x, at.y)) }),
         even_twist: edge.even_twist,
         field: edge.field.as_ref().map(field),
     }
@@ -138,14 +143,16 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         curves: side.coedges.iter().map(coedge).collect(),
         weight: (side.weight != 1.0).then_some(side.weight),
         cross: side.cross.as_ref().map(cross),
+        kept_cross: side.kept_cross.as_ref().map(cross),
     };
     let lean = |lean: &Lean| LeanRecord {
-        tilt: (point(&lean.tilt[0]), point(&lean.tilt[1])),
+        tilt: lean.tilt.handles.each_ref().map(point).into(),
+        inherited_tilt: lean.tilt.inherited.each_ref().map(point),
         field: lean.field.as_ref().map(field),
     };
     let trims = |trims: &Vec<Curve>| trims.iter().map(|trim| spline(trim, |at| (at.x, at.y))).collect();
     let through = &face.through;
-    let trimmed = face.solved.as_ref().map(|solved| &solved.surface);
+    let trimmed = face.solved.as_ref().filter(|_| face.whole().is_none()).map(|solved| &solved.surface);
     PatchRecord {
         id,
         name: face.name.clone(),
@@ -156,6 +163,8 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
             SourceRecord { product, occurrence, name, number, void: is_void }
         }),
         scheme: face.scheme,
+        divided: face.role == Role::Whole,
+        piece_of: face.whole().map(|whole| whole.0),
         sides: face.sides.iter().map(side).collect(),
         settings: face.settings.iter().map(|(&scheme, own)| (scheme, settings(own))).collect(),
         holes: face.holes.iter().map(|coedges| coedges.iter().map(coedge).collect()).collect(),

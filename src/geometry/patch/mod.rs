@@ -70,6 +70,7 @@ pub struct TrimmedPatch {
 impl PartialEq for TrimmedPatch {
     fn eq(&self, other: &Self) -> bool {
         (&self.solved, &self.rim, self.center, self.scheme) == (&other.solved, &other.rim, other.center, other.scheme)
+            && self.solved.reached == other.solved.reached
     }
 }
 

@@ -46,11 +46,18 @@ pub fn choose_surfaces(
     };
     let penalties = Penalties::default();
     let mut substitutes = Substitutes::new();
+    let mut first_flaws = BTreeMap::new();
+    // For each face, the penalty that no candidate could beat. It is tried again only if it has got worse.
+    let mut unbeaten: BTreeMap<FaceId, f64> = BTreeMap::new();
     let mut ours: BTreeSet<FaceId> = faces.iter().copied().collect();
     let mut suspects = ours.clone();
     for _ in 0..MAX_ROUNDS {
         let scores = suspects.par_iter().map(|&id| (id, Score::of(model, &[id], &penalties)));
-        let mut flawed: Vec<(FaceId, Score)> = scores.filter(|(_, score)| !score.flaws.is_empty()).collect();
+        let mut flawed: Vec<(FaceId, Score)> = scores
+            .filter(|(id, score)| {
+                score.penalty > unbeaten.get(id).map_or(0.0, |old| old + penalties.avoidable_crease / 2.0)
+            })
+            .collect();
         if flawed.is_empty() {
             break;
         }
@@ -58,14 +65,15 @@ pub fn choose_surfaces(
         flawed.sort_by(|a, b| b.1.penalty.total_cmp(&a.1.penalty));
         let round = model.journal().len();
         let mut scratch = model.scratch();
-        let mut chosen = BTreeSet::new();
+        let mut has_chosen = false;
         for (id, mut score) in flawed {
             context.progress.check()?;
-            if score.has(Defect::Crossing) && !chosen.is_empty() {
+            if score.has(Defect::Crossing) && has_chosen {
                 score = Score::of(model, &[id], &penalties);
             }
             let incumbent = Incumbent { id, score: &score };
             let Some(best) = best_of(candidates, &mut scratch, &incumbent, &penalties, context.progress) else {
+                unbeaten.insert(id, score.penalty);
                 continue;
             };
             scratch.apply(best.changes.iter().cloned());
@@ -76,15 +84,20 @@ pub fn choose_surfaces(
             } else {
                 best.method
             };
-            let Flaw { defect, place } = score.flaws[0];
-            context.report(Finding::Substituted { defect, method }.at(place).about_face(model, id));
+            first_flaws.entry(id).or_insert(score.flaws[0]);
+            if best.faces.len() == 1 {
+                unbeaten.insert(id, best.penalty);
+            }
             substitutes.insert(id, method);
-            ours.extend(&best.faces);
-            chosen.extend(best.faces);
+            ours.extend(best.faces);
+            has_chosen = true;
         }
         solve::settle(model, round, Goal::default());
         suspects = model.faces_affected_by(&model.journal()[round..]);
         suspects.retain(|id| ours.contains(id));
+    }
+    for (id, Flaw { defect, place }) in first_flaws {
+        context.report(Finding::Substituted { defect, method: substitutes[&id] }.at(place).about_face(model, id));
     }
     context.progress.check()?;
     Ok(substitutes)
@@ -95,6 +108,8 @@ struct Proposal {
     method: Method,
     faces: Vec<FaceId>,
     changes: Vec<Change>,
+    /// For its flaws, without its price.
+    penalty: f64,
 }
 
 /// `None` unless one is better than the incumbent. `scratch` is left as it was.
@@ -120,7 +135,7 @@ fn best_of(
         let changes = scratch.take_back(0);
         if let Some((faces, penalty)) = faces.zip(penalty).filter(|&(_, penalty)| penalty < lowest) {
             lowest = penalty;
-            best = Some(Proposal { method: candidate.method(), faces, changes });
+            best = Some(Proposal { method: candidate.method(), faces, changes, penalty: penalty - price });
         }
     }
     best

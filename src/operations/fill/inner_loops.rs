@@ -13,7 +13,7 @@ use crate::math::{Bounds, DisjointSets, Vec2, Vec3, largest, min_by_score, polyg
 use crate::model::{Change, Coedge, EdgeId, FaceId, Loop, Model, VertexId};
 use crate::operations::split;
 use crate::schemes::Scheme;
-use crate::{fields, regions, solve};
+use crate::{fields, regions};
 
 /// A loop this near to a face, as a fraction of the face's diagonal, lies on it.
 const ON_THE_FACE: f64 = 2e-3;
@@ -296,7 +296,7 @@ fn cut_along_bridges(
         let BridgeEnd { edge, t, .. } = stations[k];
         vertices[k] = match t == 0.0 || t == 1.0 {
             true => model.edge(edge).ends[t as usize],
-            false => solve::split_edge(model, edge, t / remaining.insert(edge, t).unwrap_or(1.0)).vertex,
+            false => model.split_edge(edge, t / remaining.insert(edge, t).unwrap_or(1.0)).vertex,
         };
     }
     let mut edges = vec![];

@@ -21,7 +21,8 @@ use crate::{fields, solve};
 pub struct Penalties {
     /// More than all the others together.
     pub no_surface: f64,
-    /// An open seam is worse than a fold, since no CAD program can make a solid of it.
+    /// For an open seam that can just be seen, and again for each tenfold of that. It is worse than a fold, since no CAD
+    /// program can make a solid of it.
     pub torn: f64,
     /// For a fold, for turning back, and for a crossing: more than any concession that avoids them.
     pub unsound: f64,
@@ -36,6 +37,9 @@ pub struct Penalties {
     pub avoidable_crease: f64,
     /// For each face beyond the first, so that nine cost as much as sharp edges.
     pub extra_face: f64,
+    /// The same where the faces are not sound even so. One flawed face can be seen, understood and replaced; a crumpled
+    /// dozen cannot.
+    pub crumpled_face: f64,
     /// Breaks ties in favour of the spline, and then of the hybrid, which has more freedom than MP to follow it.
     pub other_scheme: f64,
 }
@@ -43,7 +47,7 @@ pub struct Penalties {
 impl Default for Penalties {
     fn default() -> Self {
         Self {
-            no_surface: 1000.0,
+            no_surface: 10_000.0,
             torn: 150.0,
             unsound: 120.0,
             stray: 60.0,
@@ -51,6 +55,7 @@ impl Default for Penalties {
             sharp_edges: 40.0,
             avoidable_crease: 30.0,
             extra_face: 5.0,
+            crumpled_face: 60.0,
             other_scheme: 1.0,
         }
     }
@@ -60,7 +65,7 @@ impl Penalties {
     fn of(&self, defect: Defect) -> f64 {
         match defect {
             Defect::NoSurface => self.no_surface,
-            Defect::Torn(_) => self.torn,
+            Defect::Torn { fraction, .. } => self.torn * (1.0 + (fraction / TORN).log10().min(2.0)),
             Defect::Folded | Defect::TurnsBack(_) | Defect::Crossing => self.unsound,
             Defect::Strays => self.stray,
             Defect::ContradictoryCorners(_) => self.avoidable_crease,
@@ -72,7 +77,7 @@ impl Penalties {
 const TORN: f64 = 3e-4;
 /// A spline that misses its tangent planes by more than this many degrees makes a crease whatever its neighbour does.
 const CREASED: f64 = 2.0 * tolerance::DEGREES;
-/// Points along each edge at which a polygon patch is compared with its neighbour.
+/// Points along each edge at which a patch is compared with its neighbour.
 const CREASE_SAMPLES: usize = 9;
 
 #[derive(Clone, Copy, Debug)]
@@ -112,7 +117,8 @@ impl Score {
         let mut kinds = HashSet::new();
         flaws.retain(|flaw| kinds.insert(discriminant(&flaw.defect)));
         let for_flaws: f64 = flaws.iter().map(|flaw| penalties.of(flaw.defect)).sum();
-        Self { flaws, penalty: for_flaws + penalties.extra_face * (faces.len() - 1) as f64 }
+        let per_face = if for_flaws < penalties.unsound { penalties.extra_face } else { penalties.crumpled_face };
+        Self { flaws, penalty: for_flaws + per_face * (faces.len() - 1) as f64 }
     }
 
     pub fn has(&self, defect: Defect) -> bool {
@@ -139,7 +145,10 @@ fn own_flaws(model: &Model, id: FaceId, patch: &Patch) -> Vec<Flaw> {
     let problem = || fields::problem_with(model, id, None);
     // No surface holds a rim more closely than its own edges meet.
     if gap.amount > TORN * patch.size() && gap.amount > 2.0 * problem().widest_joint() {
-        flaws.push(Flaw { defect: Defect::Torn(gap.amount), place: gap.place });
+        flaws.push(Flaw {
+            defect: Defect::Torn { gap: gap.amount, fraction: gap.amount / patch.size() },
+            place: gap.place,
+        });
     }
     if let Some(Miss { amount, place }) = degrees.filter(|miss| miss.amount > CREASED) {
         if amount > tolerance::TURNED_BACK {
@@ -180,12 +189,12 @@ fn flaws_among_neighbours(model: &Model, mut patches: Vec<(FaceId, Patch)>) -> V
 
     let crossing = clashes_of(&body, &facets, 0..count).first().map(|clash| clash.place);
     let crossing = crossing.or_else(|| facets[..count].iter().find_map(self_crossing));
-    let is_on_polygon = |edge: &&BodyEdge| {
-        !edge.sharp
-            && edge.users.iter().any(|user| user.face < count && body.faces[user.face].patch.polygon().is_some())
-    };
-    let joints =
-        body.edges.iter().filter(is_on_polygon).filter_map(|edge| EdgeContinuity::measure(&body, edge, CREASE_SAMPLES));
+    let is_own_and_smooth = |edge: &&BodyEdge| !edge.sharp && edge.users.iter().any(|user| user.face < count);
+    let joints = body
+        .edges
+        .iter()
+        .filter(is_own_and_smooth)
+        .filter_map(|edge| EdgeContinuity::measure(&body, edge, CREASE_SAMPLES));
     let turned_back = joints.flat_map(|edge| edge.joints).find(|joint| joint.degrees > tolerance::TURNED_BACK);
     let turned_back = turned_back.map(|joint| Flaw { defect: Defect::TurnsBack(joint.degrees), place: joint.point });
     crossing.map(|place| Flaw { defect: Defect::Crossing, place }).into_iter().chain(turned_back).collect()

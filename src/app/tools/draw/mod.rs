@@ -30,7 +30,7 @@ use crate::curves::DEFAULT_JOIN_TOLERANCE;
 use crate::document::Edit;
 use crate::error::Result;
 use crate::math::{Bounds, Vec3};
-use crate::operations::imprint;
+use crate::operations::draping::draped;
 
 /// By the axis at right angles to them; `None` faces the eye.
 const PLANES: [(Option<usize>, &str); 4] = [(Some(2), "XY"), (Some(1), "XZ"), (Some(0), "YZ"), (None, "View")];
@@ -132,8 +132,9 @@ impl Pen<'_> {
         match figure.curve(points, self.drawing.plane) {
             Ok(curve) => {
                 let tolerance = DEFAULT_JOIN_TOLERANCE * curve.bounds().union(model.bounds()).diagonal();
-                let is_free = matches!(figure, Figure::Curve | Figure::Line);
-                let curve = if is_free { imprint::laid_on_part(model, curve, points, tolerance) } else { curve };
+                // Only the first point of a flat figure snaps to a surface.
+                let snapped = if matches!(figure, Figure::Curve | Figure::Line) { &points[..] } else { &points[..1] };
+                let curve = draped(model, curve, snapped, tolerance);
                 self.edits.apply(Edit::AddCurve(curve, tolerance));
                 self.drawing.points.clear();
             }
