@@ -105,7 +105,7 @@ def judge(program, seed, loft):
         def run(*arguments):
             return subprocess.run([program, *arguments], check=True, capture_output=True, text=True, cwd=folder).stdout
         write_curves(f"{folder}/in.obj", curves, name)
-        run("export", "in.obj", "-o", "out.ron", *["--loft", "--close"] * loft)
+        made = json.loads(run("export", "in.obj", "-o", "out.ron", "--json", *["--loft", "--close"] * loft))
         run("export", "out.ron", "-o", "out.stl", "--resolution", "32")
         run("export", "out.ron", "-o", "out.step")
         objected = objections(f"{folder}/out.step")
@@ -113,7 +113,8 @@ def judge(program, seed, loft):
         record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
         found = volume(np.fromfile(f"{folder}/out.stl", record, offset=84)["corners"].astype(float))
     is_solid = info["closed"] and info["sound"] and not any(patch["folded"] for patch in info["patches"])
-    return {"name": name, "solid": is_solid, "error": round(found / right - 1, 5), "warnings": info["warnings"], "objections": objected}
+    codes = [found["code"] for found in made["diagnostics"] + info["diagnostics"]]
+    return {"name": name, "solid": is_solid, "error": round(found / right - 1, 5), "codes": codes, "objections": objected}
 
 
 if __name__ == "__main__":

@@ -123,6 +123,7 @@ def own_parts():
         "spline-ball": BRepBuilderAPI_NurbsConvert(ball).Shape(),
         "spline-ring": BRepBuilderAPI_NurbsConvert(ring).Shape(),
         "hollow": cut(ball, BRepPrimAPI_MakeBox(gp_Pnt(-5, -6, -7), 10, 12, 14).Shape()),
+        "cube-in-ring": compound(ring, BRepPrimAPI_MakeBox(gp_Pnt(-5, -5, -5), 10, 10, 10).Shape()),
         "touching": compound(plate, BRepPrimAPI_MakeBox(gp_Pnt(-30, -25, 0), 60, 50, 5).Shape()),
         "rounded-block": filleted(plate, 3, lambda x, y, z: True),
         "round-boss": filleted(BRepAlgoAPI_Fuse(plate, pipe).Shape(), 4, lambda x, y, z: math.hypot(x, y, z) < 1),
@@ -163,9 +164,11 @@ def mesh_summary(path):
 
 
 def run(*command):
-    """The warnings, or else the error."""
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
-    return done.stderr.splitlines(), done.returncode == 0
+    """The codes of the warnings and errors, or else why it failed; and whether it was done."""
+    done = subprocess.run([*map(str, command), "--json"], capture_output=True, text=True, check=False)
+    if done.returncode:
+        return [done.stderr], False
+    return [found["code"] for found in json.loads(done.stdout)["diagnostics"] if found["severity"] != "note"], True
 
 
 def meshed_area(shape):
@@ -196,8 +199,8 @@ def reopen(program, path):
         sources["own iges"] = f"{folder}/own.igs"
         run(program, "export", path, "-o", sources["own iges"])
         for form, source in sources.items():
-            warnings, is_done = run(program, "export", source, "-o", f"{folder}/out.step")
-            report = {"file": Path(path).stem, "form": form, "warnings": warnings, "original": original}
+            faults, is_done = run(program, "export", source, "-o", f"{folder}/out.step")
+            report = {"file": Path(path).stem, "form": form, "faults": faults, "original": original}
             if is_done and run(program, "export", source, "-o", f"{folder}/out.stl")[1]:
                 report |= {"exported": summary(cad.read(f"{folder}/out.step")), "mesh": mesh_summary(f"{folder}/out.stl")}
                 report["objections"] = objections(f"{folder}/out.step", path)
@@ -229,8 +232,8 @@ def tangent_blends(path):
 def replace(program, path, blend):
     with tempfile.TemporaryDirectory() as folder:
         point = ",".join(map(str, blend[1]))
-        warnings, is_done = run(program, "fill", path, "--replace", point, "-o", f"{folder}/out.step")
-        report = {"file": Path(path).stem, "kind": blend[0], "point": point, "warnings": warnings, "valid": False}
+        faults, is_done = run(program, "fill", path, "--replace", point, "-o", f"{folder}/out.step")
+        report = {"file": Path(path).stem, "kind": blend[0], "point": point, "faults": faults, "valid": False}
         if not is_done:
             return report
         shape = read_as_written(f"{folder}/out.step")

@@ -209,6 +209,20 @@ impl Edit {
     }
 }
 
+#[cfg(any(test, feature = "gui"))]
+impl Scene {
+    /// The edit that adds another scene's model. Its mirror image comes as real patches, unless this scene has the same
+    /// mirror.
+    pub(crate) fn importing(&self, other: Self) -> Edit {
+        let piece = if other.model.mirror() == self.model.mirror() {
+            other.model
+        } else {
+            crate::operations::copies::unmirrored(&other.model)
+        };
+        Edit::AddCopies(Copies { piece: piece.into(), places: vec![nalgebra::Affine3::identity()], joins: true })
+    }
+}
+
 /// No edit may leave a face that disagrees with its neighbour about the outside: the scene could not be opened again.
 fn check_orientation(model: &Model, journal_start: usize) -> Result<()> {
     for change in &model.journal()[journal_start..] {

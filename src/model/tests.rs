@@ -211,3 +211,31 @@ fn a_sampled_circle_becomes_one_smooth_curve_and_a_hexagon_six_lines() {
     assert!(circle.to_piecewise().polyline(200).iter().all(|point| (point.norm() - 1.0).abs() < 1e-5));
     assert_eq!(polyline_curves(&polygon(6)).unwrap().iter().map(Curve::degree).collect::<Vec<_>>(), [1; 6]);
 }
+
+#[test]
+fn the_validator_finds_each_broken_invariant() {
+    let sound = case_in("sphere-network", Scheme::Spline);
+    assert_eq!(sound.validate(), Ok(()));
+    let id = FaceId(0);
+    let edge = sound.face(id).edges().next().unwrap();
+    type Damage<'a> = &'a dyn Fn(&mut Model);
+    let damages: [(&str, Damage); 8] = [
+        ("vertices is missing", &|model| model.set(Change::Vertex(model.edge(edge).ends[0], None))),
+        ("there is no curve", &|model| model.change_face(id, |face| face.sides[0].coedges[0].edge = EdgeId(999))),
+        ("does not start where", &|model| model.change_face(id, |face| face.sides.swap(0, 1))),
+        ("twice", &|model| model.change_face(id, |face| face.sides.extend_from_within(..))),
+        ("already has two", &|model| _ = model.add_face(model.face(id).clone())),
+        ("the other way", &|model| model.change_face(id, |face| face.flipped ^= true)),
+        ("one trim curve for each", &|model| {
+            let other = case_in("clean", Scheme::Spline).face(id).solved.clone();
+            model.change_face(id, |face| face.solved = other);
+        }),
+        ("no piece of", &|model| model.change_face(id, |face| face.role = Role::PieceOf(FaceId(1)))),
+    ];
+    for (reason, damage) in damages {
+        let mut model = sound.clone();
+        damage(&mut model);
+        let found = model.validate().unwrap_err().to_string();
+        assert!(found.contains(reason), "{reason}: {found}");
+    }
+}

@@ -39,6 +39,15 @@ pub fn split_edge(model: &mut Model, id: EdgeId, t: f64) -> EdgeSplit {
             model.change_edge(half, |half| half.field = Some(field.restricted(edge.curve.to_piecewise(), range)));
         }
     }
+    // What a surface has reached is measured edge by edge, and its pieces take their trims from it.
+    let faces = model.faces_and_wholes_on(id);
+    let stored = |&id: &FaceId| Some((id, model.face(id).solved.as_ref()?.surface.clone()));
+    solve::store_surfaces(model, faces.iter().filter_map(stored).collect());
+    for whole in BTreeSet::from_iter(model.deciding(&Vec::from_iter(faces))) {
+        if let Some(surface) = model.wholes().get(&whole).and_then(|_| solve::whole_surface(model, whole).ok()) {
+            solve::trim_pieces(model, whole, &surface);
+        }
+    }
     split
 }
 

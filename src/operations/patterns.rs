@@ -4,9 +4,6 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Affine3, Matrix3, Rotation3, Translation3, Unit};
 
-use super::copies;
-use super::copying::Copies;
-use crate::document::{Edit, Scene};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Vec3, reflect};
 
@@ -44,15 +41,5 @@ impl Pattern {
                 (1..count).map(|k| about(center, turn(k))).collect()
             }
         }
-    }
-}
-
-impl Scene {
-    /// The edit that adds another scene's model. Its mirror image comes as real patches, unless this scene has the same
-    /// mirror.
-    pub(crate) fn importing(&self, other: Self) -> Edit {
-        let piece =
-            if other.model.mirror() == self.model.mirror() { other.model } else { copies::unmirrored(&other.model) };
-        Edit::AddCopies(Copies { piece: piece.into(), places: vec![Affine3::identity()], joins: true })
     }
 }

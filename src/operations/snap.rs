@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::handles::{Handle, tilt_parameter, tilt_position};
 use super::offered::patch_handles;
 use super::{Context, moving};
-use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::math::{Basis, Curve, Piecewise, Vec3, reject, steps, unit};
 use crate::mesh::ReferenceMesh;
@@ -20,16 +19,14 @@ const NORMAL_RADIUS: f64 = 0.03;
 const CLOSENESS: f64 = 1e-3;
 const MAX_SPANS: usize = 8;
 
-/// The edit that snaps these curves to the mesh, and turns these faces' ribbons to take its normals.
-pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &ReferenceMesh) -> Result<Edit> {
+/// The changes that snap these curves to the mesh, and turn these faces' ribbons to take its normals.
+pub fn onto_mesh(model: &Model, edges: &[EdgeId], faces: &[FaceId], mesh: &ReferenceMesh) -> Result<Vec<Change>> {
     ensure!(!edges.is_empty() || !faces.is_empty(), "select the curves or patches first");
-    let is_movable =
-        |&id: &EdgeId| scene.model.edge(id).ends.iter().all(|&end| scene.model.fixed_face_at(end).is_none());
+    let is_movable = |&id: &EdgeId| model.edge(id).ends.iter().all(|&end| model.fixed_face_at(end).is_none());
     let edges = &edges.iter().copied().filter(is_movable).collect::<Vec<_>>();
-    let faces = scene.model.without_fixed(faces);
+    let faces = model.without_fixed(faces);
     ensure!(!edges.is_empty() || !faces.is_empty(), "the faces of a part, and the curves that end on them, are fixed");
-    let mut model = scene.model.clone();
-    model.take_journal();
+    let mut model = model.scratch();
     let vertices: BTreeSet<_> = edges.iter().flat_map(|&id| model.edge(id).ends).collect();
     let moves: Vec<_> =
         vertices.iter().map(|&id| (Handle::Vertex(id), mesh.nearest(model.vertices()[&id]).point)).collect();
@@ -49,14 +46,7 @@ pub fn onto_mesh(scene: &Scene, edges: &[EdgeId], faces: &[FaceId], mesh: &Refer
     solve::settle_fields(&mut model, 0);
     faces.iter().try_for_each(|&id| take_normals(&mut model, id, mesh))?;
     solve::settle(&mut model, 0, Default::default());
-    let inverses = model.take_journal();
-    let current = |inverse: &Change| match *inverse {
-        Change::Vertex(id, _) => Change::Vertex(id, model.vertices().get(&id).copied()),
-        Change::Edge(id, _) => Change::Edge(id, model.edges().get(&id).cloned()),
-        Change::Face(id, _) => Change::Face(id, model.faces().get(&id).cloned()),
-        Change::Mirror(_) => Change::Mirror(model.mirror()),
-    };
-    Ok(Edit::Replace(inverses.iter().map(current).collect()))
+    Ok(model.take_back(0))
 }
 
 fn snap_curve(model: &mut Model, id: EdgeId, mesh: &ReferenceMesh) {

@@ -16,7 +16,7 @@ fn info_has_the_promised_keys() {
 #[test]
 fn warren_says_that_it_misses_the_tangent_planes() {
     let info = Folder::new().json("info", &scene("three-sided"), "--scheme warren");
-    assert!(info["warnings"].to_string().contains("misses the ribbons' tangent planes by 1"), "{info}");
+    assert!(faults(&info).contains(&"missed-tangent"), "{info}");
 }
 
 #[test]

@@ -4,10 +4,6 @@ use std::process::Command;
 
 use crate::harness::*;
 
-fn everyday(name: &str) -> String {
-    format!("{ROOT}/tests/everyday/{name}")
-}
-
 fn size(folder: &Folder, name: &str) -> u64 {
     std::fs::metadata(folder.path(name)).unwrap().len()
 }

@@ -161,7 +161,7 @@ fn a_mesh_elsewhere_is_an_error_and_a_lost_one_a_warning() {
     folder.succeed("fit", &case("sphere-hexagon.gbp"), "--scheme cb --mesh near.stl -o scenes/fitted.ron");
     assert!(std::fs::read_to_string(folder.path("scenes/fitted.ron")).unwrap().contains("reference: \"../near.stl\""));
     std::fs::remove_file(folder.path("near.stl")).unwrap();
-    assert!(folder.json("info", "scenes/fitted.ron", "")["warnings"].to_string().contains("near.stl is missing"));
+    assert!(faults(&folder.json("info", "scenes/fitted.ron", "")).contains(&"missing-reference"));
 }
 
 /// The height of a car's bonnet, cabin and boot, with a bulge over each wheel.

@@ -48,3 +48,8 @@ fn version_2_scenes_keep_their_shape() {
 fn version_3_scenes_keep_their_shape() {
     assert_recorded_shapes("version-3-shapes.txt");
 }
+
+#[test]
+fn version_4_scenes_keep_their_shape() {
+    assert_recorded_shapes("version-4-shapes.txt");
+}

@@ -15,6 +15,10 @@ pub fn case(name: &str) -> String {
     format!("{ROOT}/tests/cases/{name}")
 }
 
+pub fn everyday(name: &str) -> String {
+    format!("{ROOT}/tests/everyday/{name}")
+}
+
 pub fn scene(name: &str) -> String {
     format!("{ROOT}/scenes/{name}.ron")
 }
@@ -22,6 +26,22 @@ pub fn scene(name: &str) -> String {
 /// Unlike a fold with `f64::max`, this lets no NaN pass a bound.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().inspect(|value| assert!(!value.is_nan())).fold(0.0, f64::max)
+}
+
+/// The codes of a report's warnings and errors, the worst first.
+pub fn faults(report: &serde_json::Value) -> Vec<&str> {
+    let diagnostics = report["diagnostics"].as_array().unwrap().iter();
+    diagnostics.filter(|found| found["severity"] != "note").map(|found| found["code"].as_str().unwrap()).collect()
+}
+
+/// The first of a report's diagnostics with this code.
+pub fn diagnostic<'a>(report: &'a serde_json::Value, code: &str) -> Option<&'a serde_json::Value> {
+    report["diagnostics"].as_array().unwrap().iter().find(|found| found["code"] == code)
+}
+
+/// A measured value that the manual quotes. `scripts/survey` shows these.
+pub fn figure(name: &str, value: impl std::fmt::Display) {
+    println!("  {name}: {value}");
 }
 
 /// Written past the test runner's capture, so that it is seen.
@@ -175,6 +195,11 @@ impl Folder {
 
     pub fn json(&self, command: &str, file: &str, options: &str) -> serde_json::Value {
         serde_json::from_str(&self.succeed(command, file, &format!("--json {options}")).out).unwrap()
+    }
+
+    /// Runs a command that must have nothing to warn of.
+    pub fn succeed_cleanly(&self, command: &str, file: &str, options: &str) {
+        self.succeed(command, file, &format!("--strict {options}"));
     }
 
     /// The eight numbers for each domain point.

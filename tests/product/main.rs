@@ -6,11 +6,13 @@ mod exchange;
 mod fitting;
 mod formats;
 mod harness;
+mod layers;
 mod library;
 mod loops;
 mod networks;
 mod parts;
 mod published;
 mod splines;
+mod verdicts;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod window;

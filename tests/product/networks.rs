@@ -67,7 +67,7 @@ fn a_wide_gap_is_reported_with_its_size_and_place() {
             && !folder.path("out.step").exists(),
         "{ran:?}"
     );
-    assert!(folder.json("info", &case("wide-gap.obj"), "")["warnings"].to_string().contains("a gap of 20 "));
+    assert!(faults(&folder.json("info", &case("wide-gap.obj"), "")).contains(&"gap"));
     assert_eq!(folder.json("info", &case("wide-gap.obj"), "--join-tolerance 21")["patches"][0]["sides"], 5);
 }
 

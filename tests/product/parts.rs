@@ -29,11 +29,24 @@ fn real_parts() -> Option<Vec<String>> {
 
 #[test]
 fn seven_kinds_of_hole_are_filled_within_their_bounds() {
-    for seed in ["0", "1", "2"].into_iter().filter(|_| has_open_cascade()) {
+    if has_open_cascade() {
+        assert_seven_holes(&["0"]);
+    }
+}
+
+#[test]
+#[ignore = "survey"]
+fn seven_kinds_of_hole_on_three_seeds() {
+    assert_seven_holes(&["0", "1", "2"]);
+}
+
+fn assert_seven_holes(seeds: &[&str]) {
+    for &seed in seeds {
         let judged = script("hole_cases.py", ["judge", PROGRAM, seed]);
         assert_eq!(judged.lines().count(), 7);
         for (name, report) in judged.lines().filter_map(|line| line.split_once(' ')) {
             let report: Value = serde_json::from_str(report).unwrap();
+            figure(&format!("{name}, seed {seed}"), &report);
             let at_most = |key: &str, bound: f64| {
                 assert!(number(&report[key]) <= bound, "seed {seed}, {name}: {key} in {report}")
             };
@@ -62,7 +75,7 @@ fn assert_kept(reports: &[Value]) {
         let (original, exported, mesh) = (&report["original"], &report["exported"], &report["mesh"]);
         let is_same = |key: &str| exported[key] == original[key];
         assert!(
-            report["warnings"] == serde_json::json!([]) && exported["valid"] == true && has_no_objections(report),
+            report["faults"] == serde_json::json!([]) && exported["valid"] == true && has_no_objections(report),
             "{report}"
         );
         assert!(is_same("faces") && is_same("solids") && (report["form"] != "step" || is_same("kinds")), "{report}");
@@ -76,12 +89,13 @@ fn assert_kept(reports: &[Value]) {
 fn every_kind_of_surface_and_body_is_written_back_as_it_came() {
     if has_open_cascade() {
         let reports = reports("reopen", &[]);
-        assert_eq!(reports.len(), 4 * 19);
+        assert_eq!(reports.len(), 4 * 20);
         assert_kept(&reports);
     }
 }
 
 #[test]
+#[ignore = "survey"]
 fn real_parts_are_written_back_as_they_came() {
     let Some(files) = real_parts() else { return };
     let reports = reports("reopen", &files);
@@ -94,12 +108,14 @@ fn is_tangent(report: &Value) -> bool {
 }
 
 #[test]
+#[ignore = "survey"]
 fn the_blends_of_real_parts_can_be_replaced() {
     let Some(files) = real_parts() else { return };
     let reports = reports("replace", &files);
     assert!(reports.len() == 121 && reports.iter().all(|report| report["valid"] == true));
     let missed: Vec<&Value> =
         reports.iter().filter(|report| !is_tangent(report) || !has_no_objections(report)).collect();
+    figure("blends that are replaced tangentially", format!("{} of {}", reports.len() - missed.len(), reports.len()));
     assert!(missed.is_empty(), "{missed:?}");
 }
 
@@ -117,14 +133,10 @@ fn fillets_round_bosses_are_replaced_by_blends_that_two_kernels_accept() {
     let places = [[15, 0], [13, 8], [0, 10]].into_iter().flat_map(|[x, y]| [[x, y], [-x, y], [x, -y], [-x, -y]]);
     let options: String =
         places.map(|[x, y]| format!("--replace {},{},0.9 ", f64::from(x) * 1.01, f64::from(y) * 1.01)).collect();
-    assert_eq!(folder.succeed("fill", "oblong-boss.step", &(options + "-o oblong.step")).err, "");
-    assert_eq!(
-        folder
-            .succeed("fill", &format!("{ROOT}/scenes/housing.step"), "--continuity g2 --at -16,14,30 -o blend.ron")
-            .err,
-        ""
-    );
-    assert_eq!(folder.succeed("fill", "blend.ron", "-o housing.step").err, "");
+    folder.succeed_cleanly("fill", "oblong-boss.step", &(options + "-o oblong.step"));
+    let housing = format!("{ROOT}/scenes/housing.step");
+    assert_eq!(faults(&folder.json("fill", &housing, "--continuity g2 --at -16,14,30 -o blend.ron")), ["opening"; 2]);
+    folder.succeed_cleanly("fill", "blend.ron", "-o housing.step");
     let files = ["oblong-boss.step", "oblong.step", "housing.step"].map(|name| folder.path(name));
     let reports = inspect(&files);
     assert!(
@@ -173,7 +185,7 @@ fn info_lists_fixed_faces_unless_only_curves_are_wanted() {
             "{info}"
         );
     }
-    assert!(folder.succeed("fill", &part, "-o same.step").err.contains("no hole"));
+    assert_eq!(faults(&folder.json("fill", &part, "-o same.step")), ["nothing-to-do"]);
 }
 
 #[test]

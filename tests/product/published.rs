@@ -1,5 +1,6 @@
 //! Against other people's models and numbers. These are skipped where that data is not at hand.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::harness::*;
@@ -61,7 +62,7 @@ fn every_model_exports_to_valid_step_in_the_four_main_schemes() {
             let options = format!("--scheme {scheme}");
             let info = folder.json("info", &file, &options);
             assert_eq!(
-                info["warnings"].to_string().contains("leaving a gap of"),
+                faults(&info).contains(&"approximate-boundary"),
                 scheme == "gb" && name.ends_with("lop"),
                 "{name} {scheme}"
             );
@@ -111,6 +112,7 @@ fn step_verdicts(folder: &Folder, names: &[&str]) -> Vec<serde_json::Value> {
 }
 
 #[test]
+#[ignore = "survey"]
 fn sketches_are_mostly_filled_hardly_folded_and_valid_as_step() {
     let Some(sketches) = shared("sketches").filter(|_| has_open_cascade()) else { return };
     let folder = Folder::new();
@@ -122,6 +124,10 @@ fn sketches_are_mostly_filled_hardly_folded_and_valid_as_step() {
         let patches = info["patches"].as_array().unwrap();
         let count = |key: &str| info[key].as_f64().unwrap();
         assert!(patches.len() as f64 >= 0.8 * (count("curves") - count("vertices") + 1.0), "{name}");
+        figure(
+            name,
+            format!("{} patches, with {:?}", patches.len(), faults(&info).into_iter().collect::<BTreeSet<_>>()),
+        );
         diagonals.push(count("diagonal"));
         filled += patches.len();
         folded += patches.iter().filter(|patch| patch["folded"] == true).count();
@@ -133,18 +139,18 @@ fn sketches_are_mostly_filled_hardly_folded_and_valid_as_step() {
 }
 
 #[test]
+#[ignore = "survey"]
 fn a_tidied_sketch_loses_most_creases_and_exports_lightly() {
     let Some(file) = shared("sketches/vacuum.obj").filter(|_| has_open_cascade()) else { return };
     let folder = Folder::new();
-    // As drawn, 59 of its 167 curves have a crease. The aim of 5% would be 8; docs/loops.md reports the miss.
     let info = filled_sketch(&folder, &file, "tidy", "--tidy 8.5");
-    let creases =
-        info["warnings"].as_array().unwrap().iter().find_map(|text| text.as_str()?.split_once(" smooth edge"));
-    let creases: f64 = creases.map_or(0.0, |(count, _)| count.parse().unwrap());
+    let creases = diagnostic(&info, "crease").map_or(0, |found| found["curves"].as_array().unwrap().len());
     let kilobytes = std::fs::metadata(folder.path("tidy.step")).unwrap().len() as usize / 1000;
-    assert!(creases <= 9.0, "{creases}");
+    figure("the tidied vacuum", format!("{creases} creases, {kilobytes} kB"));
     assert!(kilobytes <= 60 * info["patches"].as_array().unwrap().len(), "{kilobytes}");
     step_verdicts(&folder, &["tidy"]);
+    // As drawn, 59 of its 167 curves have a crease. The aim is 5% of them.
+    assert!(creases <= 8, "{creases}");
 }
 
 #[test]
@@ -168,6 +174,7 @@ fn the_shoe_gives_the_same_patches_from_every_format() {
 }
 
 #[test]
+#[ignore = "survey"]
 fn sketches_export_to_valid_step_as_mp() {
     let Some(sketches) = shared("sketches").filter(|_| has_open_cascade()) else { return };
     let folder = Folder::new();

@@ -31,47 +31,62 @@ fn write_known_shapes(folder: &Folder, seed: u32) {
     script("known_shapes.py", ["write", folder.path("").to_str().unwrap(), &seed.to_string()]);
 }
 
-#[test]
-fn curves_on_known_shapes_give_those_shapes() {
-    if !has_open_cascade() {
-        return;
-    }
-    // 61 has a long edge round an ellipsoid's tip, which only the quadric field follows.
-    for seed in [0, 1, 2, 3, 61] {
+fn assert_known_shapes(seeds: &[u32]) {
+    let mut worst = [0.0_f64; KNOWN_SHAPES.len()];
+    for &seed in seeds {
         let printed = script("known_shapes.py", ["judge", PROGRAM, &seed.to_string()]);
         assert_eq!(printed.lines().count(), KNOWN_SHAPES.len());
-        for (line, (name, bound, _)) in printed.lines().zip(KNOWN_SHAPES) {
+        for ((line, (name, bound, _)), worst) in printed.lines().zip(KNOWN_SHAPES).zip(&mut worst) {
             let percent: f64 = line.strip_prefix(name).unwrap().trim().trim_end_matches('%').parse().unwrap();
             let bound = if seed == 0 && name.starts_with("ellipsoid") { ELLIPSOIDS_AT_SEED_0 } else { bound };
             assert!(percent <= bound, "seed {seed}: {line}");
+            *worst = worst.max(percent);
         }
+    }
+    for ((name, ..), worst) in KNOWN_SHAPES.into_iter().zip(worst) {
+        figure(name, format!("{worst}% of the diagonal at worst"));
     }
 }
 
 #[test]
-fn known_shapes_arrive_in_cad_light_and_curvature_continuous() {
-    if !has_open_cascade() {
-        return;
+fn curves_on_known_shapes_give_those_shapes() {
+    if has_open_cascade() {
+        // 61 has a long edge round an ellipsoid's tip, which only the quadric field follows.
+        assert_known_shapes(&[0, 61]);
     }
-    for seed in 0..2 {
-        let folder = Folder::new();
-        write_known_shapes(&folder, seed);
-        let export = |(name, ..): (&str, f64, bool)| {
-            let ran = folder.succeed("export", &format!("{name}.obj"), &format!("-o {name}.ron"));
-            assert_eq!(ran.err, "", "seed {seed}: {name}");
-            folder.succeed("export", &format!("{name}.ron"), &format!("-o {name}.step"));
-            folder.path(&format!("{name}.step"))
-        };
-        let files = KNOWN_SHAPES.map(export);
+}
 
-        for ((name, _, closed), report) in KNOWN_SHAPES.into_iter().zip(inspect(&files)) {
-            let context = format!("seed {seed}: {name}: {report:?}");
-            let patches = folder.json("info", &format!("{name}.ron"), "")["patches"].as_array().unwrap().len();
-            assert!(report.valid && report.faces == patches && report.solids == usize::from(closed), "{context}");
-            assert!(report.poles <= 400 * report.faces && report.smooth_crease < 0.05, "{context}");
-            // The box's fillets meet its planes with a jump, as they should.
-            assert!(if name == "rounded-box" { report.planes == 6 } else { report.curvature_jump < 0.03 }, "{context}");
-        }
+#[test]
+#[ignore = "survey"]
+fn known_shapes_on_five_seeds() {
+    assert_known_shapes(&[0, 1, 2, 3, 61]);
+    assert_light_and_curvature_continuous(1);
+}
+
+#[test]
+fn known_shapes_arrive_in_cad_light_and_curvature_continuous() {
+    if has_open_cascade() {
+        assert_light_and_curvature_continuous(0);
+    }
+}
+
+fn assert_light_and_curvature_continuous(seed: u32) {
+    let folder = Folder::new();
+    write_known_shapes(&folder, seed);
+    let export = |(name, ..): (&str, f64, bool)| {
+        folder.succeed_cleanly("export", &format!("{name}.obj"), &format!("-o {name}.ron"));
+        folder.succeed("export", &format!("{name}.ron"), &format!("-o {name}.step"));
+        folder.path(&format!("{name}.step"))
+    };
+    let files = KNOWN_SHAPES.map(export);
+
+    for ((name, _, closed), report) in KNOWN_SHAPES.into_iter().zip(inspect(&files)) {
+        let context = format!("seed {seed}: {name}: {report:?}");
+        let patches = folder.json("info", &format!("{name}.ron"), "")["patches"].as_array().unwrap().len();
+        assert!(report.valid && report.faces == patches && report.solids == usize::from(closed), "{context}");
+        assert!(report.poles <= 400 * report.faces && report.smooth_crease < 0.05, "{context}");
+        // The box's fillets meet its planes with a jump, as they should.
+        assert!(if name == "rounded-box" { report.planes == 6 } else { report.curvature_jump < 0.03 }, "{context}");
     }
 }
 
@@ -116,7 +131,7 @@ fn everyday_outlines_are_one_light_face() {
     let folder = Folder::new();
     for extension in ["step", "igs"] {
         let export = |outline: &Outline| {
-            folder.export_with_points(&case(outline.file), "", "", &format!("{}.{extension}", outline.file))
+            folder.export_with_points(&everyday(outline.file), "", "", &format!("{}.{extension}", outline.file))
         };
         let files: Vec<_> = outlines.iter().map(export).collect();
         for ((outline, file), report) in outlines.iter().zip(&files).zip(inspect(&files)) {
@@ -151,7 +166,7 @@ fn a_patch_passes_through_an_inner_curve() {
     let weight = 26.25 / 36.25;
     let arc = format!("v -25 0 0\nv 0 0 {} {weight}\nv 25 0 0\n", 36.25 / weight - 26.25);
     folder.write("arc.obj", arc + "cstype rat bspline\ndeg 2\ncurv 0 1 1 2 3\nparm u 0 0 0 1 1 1\nend\n");
-    assert_eq!(folder.succeed("export", &case("circle.obj"), "--through arc.obj -o cap.obj").err, "");
+    folder.succeed_cleanly("export", &case("circle.obj"), "--through arc.obj -o cap.obj");
     assert!(farthest_from_sphere(&vertices(&folder, "cap.obj"), Point::z() * -26.25, 36.25) < 5e-3);
 }
 
@@ -192,7 +207,7 @@ fn an_uneven_cage_of_quadrilaterals_is_g2_throughout() {
         format!("f {a} {b} {c} {d}\n")
     };
     folder.write("ring.obj", cells().map(vertex).chain(cells().map(face)).collect::<String>());
-    assert_eq!(folder.succeed("export", "ring.obj", "-o ring.step").err, "");
+    folder.succeed_cleanly("export", "ring.obj", "-o ring.step");
     let report = &inspect(&[folder.path("ring.step")])[0];
     assert!(report.valid && report.solids == 1 && report.crease < 0.05 && report.curvature_jump < 0.03, "{report:?}");
 }
@@ -200,11 +215,8 @@ fn an_uneven_cage_of_quadrilaterals_is_g2_throughout() {
 #[test]
 fn a_miss_is_a_warning_that_names_its_place() {
     // The point is far off the strip.
-    let ran = Folder::new().succeed("export", &case("helical-strip.obj"), "--center 1,2,3 -o out.stl");
-    assert!(
-        ran.err.contains("the spline misses a point to pass through by") && ran.err.contains("at (1, 2, 3)"),
-        "{ran:?}"
-    );
+    let report = Folder::new().json("export", &case("helical-strip.obj"), "--center 1,2,3 -o out.stl");
+    assert_eq!(diagnostic(&report, "missed-pin").unwrap()["place"], serde_json::json!([1.0, 2.0, 3.0]));
 }
 
 #[test]

@@ -138,7 +138,7 @@ fn lay_onto_mesh(
     mut status: ResMut<Status>,
     mut edits: Edits,
 ) {
-    match workspace.reference_mesh().map(|mesh| onto_mesh(workspace.scene(), edges, faces, mesh)) {
+    match workspace.reference_mesh().map(|mesh| onto_mesh(workspace.model(), edges, faces, mesh).map(Edit::Replace)) {
         Some(Ok(edit)) => edits.apply(edit),
         Some(Err(error)) => status.complain(error),
         None => {}

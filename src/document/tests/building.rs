@@ -58,7 +58,7 @@ fn a_copy_that_touches_nothing_has_the_very_shape_of_its_original_even_after_an_
         document.apply(&copies(&original.model, &faces, pattern)).unwrap();
         let place = pattern.places()[0];
         let mut scene = reopened(document.scene());
-        assert!(scene.warnings().is_empty(), "{name}: {:?}", scene.warnings());
+        assert_eq!(faults_besides_openings(&scene), [""; 0], "{name}");
         let faces = scene.face_ids();
         solve::solve_faces(&mut scene.model, &faces, Default::default());
         let body = solve::body(&scene.model).unwrap();

@@ -1,5 +1,7 @@
 //! Random edits, sensible and wild.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::sample;
@@ -10,6 +12,7 @@ use crate::model::tests::case_in;
 use crate::model::{EdgeId, FaceId, Model};
 use crate::operations::copies;
 use crate::operations::copying::Copies;
+use crate::operations::draping::draped;
 use crate::operations::fill::{HoleFill, Holes};
 use crate::operations::offered::{curve_handles, patch_handles};
 use crate::operations::patterns::Pattern;
@@ -17,6 +20,17 @@ use crate::operations::shaping::{Fullness, Setting};
 use crate::schemes::tests::jitter;
 use crate::schemes::{Center, Scheme};
 use crate::{curves, fields, regions, solve};
+
+/// A curve through points of a face: from edge to edge, or round in a ring.
+fn drawn_on_a_face(rng: &mut Rng, model: &Model, id: FaceId, tolerance: f64) -> Option<Edit> {
+    let count = model.faces().get(&id)?.coedges().count();
+    let patch = solve::patch(model, id).ok()?;
+    let inner = patch.landmarks();
+    let [a, b, c] = [(); 3].map(|()| inner[rng.usize(..inner.len())].1);
+    let [start, end] = [(); 2].map(|()| patch.position(patch.rim_site(rng.usize(..count), rng.f64())));
+    let points = if rng.bool() { vec![start, patch.middle(), end] } else { vec![a, b, c, a] };
+    Some(Edit::AddCurve(draped(model, shapes::through(&points).ok()?, &points, tolerance), tolerance))
+}
 
 fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
     // An id past the last stands for one that has gone stale.
@@ -76,7 +90,8 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
             nalgebra::convert(nalgebra::Similarity3::new(jitter(rng, 0.01 * size), jitter(rng, 0.05), 1.02)),
         ),
         20 => Edit::MakeFrame(faces, rng.usize(2..6)),
-        21 | 22 => {
+        21 => drawn_on_a_face(rng, model, faces[0], 1e-3 * size).unwrap_or(Edit::FillAll),
+        22 => {
             shapes::line(on_curve(rng), on_curve(rng)).map_or(Edit::FillAll, |line| Edit::AddCurve(line, 1e-3 * size))
         }
         23 => shapes::through(&[on_curve(rng), jitter(rng, size), on_curve(rng)])
@@ -125,6 +140,15 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
     }
 }
 
+/// The lines round the first in which two models' entities differ.
+fn first_difference(first: &Model, second: &Model) -> String {
+    let [first, second] = [first, second].map(|model| format!("{:#?}", (model.edges(), model.wholes(), model.faces())));
+    let pairs: Vec<_> = first.lines().map(str::trim).zip(second.lines().map(str::trim)).collect();
+    let at = pairs.iter().position(|(one, other)| one != other).unwrap_or(0);
+    let before: Vec<&str> = pairs[..at].iter().map(|pair| pair.0).filter(|line| line.contains(':')).collect();
+    format!("{:?} after {:?}", pairs[at], &before[before.len().saturating_sub(8)..])
+}
+
 /// No edit leaves a NaN, every state is saved exactly, and undo leads back to the start.
 fn edit_at_random(scene: Scene, seed: u64, steps: usize) {
     let rng = &mut Rng::with_seed(seed);
@@ -160,7 +184,7 @@ fn edit_at_random(scene: Scene, seed: u64, steps: usize) {
         let file = std::env::temp_dir().join("scene.ron");
         let reopened = crate::formats::ron::read(&crate::formats::ron::write(document.scene(), &file).unwrap())
             .unwrap_or_else(|error| panic!("{context}: {error}"));
-        assert!(reopened.model == *model, "{context}");
+        assert!(reopened.model == *model, "{context}: {}", first_difference(&reopened.model, model));
     }
     let end = document.scene().clone();
     while document.can_undo() {
@@ -173,32 +197,49 @@ fn edit_at_random(scene: Scene, seed: u64, steps: usize) {
     assert!(*document.scene() == end, "seed {seed}");
 }
 
-fn rounds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
-}
-
-#[test]
-fn thousands_of_random_edits_of_the_papers_patches() {
+fn edit_the_papers_patches(seeds: Range<u64>) {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/version-1-samples");
     let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
-    for seed in rounds(27) {
+    for seed in seeds {
         edit_at_random(Scene::open(&files[seed as usize % files.len()]).unwrap(), seed, 80);
     }
 }
 
-#[test]
-fn hundreds_of_random_edits_of_splines() {
+fn edit_splines(seeds: Range<u64>) {
     let names = ["clean", "two-sided", "circle", "l-shape", "sphere-network"];
-    for seed in rounds(10) {
+    for seed in seeds {
         let model = case_in(names[seed as usize % names.len()], Scheme::Spline);
         edit_at_random(Scene { model, ..Scene::default() }, seed, 30);
     }
 }
 
-#[test]
-fn hundreds_of_random_edits_of_a_part() {
-    for seed in rounds(6) {
+fn edit_a_part(seeds: Range<u64>) {
+    for seed in seeds {
         edit_at_random(sample("Part with holes").scene().clone(), seed, 30);
     }
+}
+
+#[test]
+fn hundreds_of_random_edits_of_the_papers_patches() {
+    edit_the_papers_patches(0..9);
+}
+
+#[test]
+fn random_edits_of_splines() {
+    edit_splines(0..5);
+}
+
+#[test]
+fn random_edits_of_a_part() {
+    edit_a_part(0..3);
+}
+
+#[test]
+#[ignore = "survey"]
+fn thousands_of_random_edits() {
+    let end = |usual: u64| std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap());
+    edit_the_papers_patches(9..end(27));
+    edit_splines(5..end(10));
+    edit_a_part(3..end(6));
 }

@@ -83,7 +83,7 @@ fn a_blend_follows_each_rim_s_continuity_and_its_pins() {
     document.apply(&Edit::AddPin(fillet, FILLET + Vec3::new(0.0, 0.5, 0.5))).unwrap();
     let smooth = reached(&document);
     assert!(smooth.curvature.unwrap().amount < 0.015 && smooth.through.unwrap().amount < 1e-3, "{smooth:?}");
-    assert!(document.scene().warnings().is_empty(), "{:?}", document.scene().warnings());
+    assert_eq!(faults_besides_openings(document.scene()), [""; 0]);
 
     document.apply(&Edit::DeletePins(vec![(fillet, 0)])).unwrap();
     for side in [0, 2] {
@@ -159,7 +159,7 @@ fn curves_drawn_on_a_face_lie_on_it_and_divide_it() {
     document.apply(&Edit::FillHoles(fill)).unwrap();
     let patch = *document.scene().shapeable_faces().last().unwrap();
     assert!(worst(&document, patch, |point| (point.y - 22.0).hypot(point.z - 14.0) - 14.0) < 2e-3);
-    assert!(document.scene().warnings().is_empty(), "{:?}", document.scene().warnings());
+    assert_eq!(faults_besides_openings(document.scene()), [""; 0]);
 }
 
 #[test]
@@ -196,4 +196,55 @@ fn fixed_faces_keep_their_shape_but_move_as_a_body() {
     assert!(worst(&document, top, |point| back(point).z - 28.0) < 1e-9);
     document.apply(&Edit::FillAll).unwrap();
     assert!(document.scene().warnings().is_empty());
+}
+
+#[test]
+fn a_part_in_the_scene_changes_nothing_for_the_curves_beside_it() {
+    let mut curves = open("sphere-network");
+    curves.apply(&Edit::Delete(vec![], curves.scene().face_ids())).unwrap();
+    let away = nalgebra::convert(nalgebra::Translation3::new(0.0, 0.0, 500.0));
+    let edges = curves.scene().model.edges().keys().copied().collect();
+    curves.apply(&Edit::Transform(edges, vec![], away)).unwrap();
+    let new_middles = |mut document: Document, edit: &Edit| {
+        document.apply(edit).unwrap();
+        let middles = document.scene().patches().unwrap().into_iter().map(|patch| patch.middle());
+        middles.filter(|middle| middle.z > 300.0).collect::<Vec<_>>()
+    };
+    for edit in [Edit::FillAll, Edit::Close] {
+        let mut both = housing();
+        both.apply(&both.scene().importing(curves.scene().clone())).unwrap();
+        let alone = new_middles(Document::new(curves.scene().clone()), &edit);
+        let beside = new_middles(both, &edit);
+        assert_eq!((alone.len(), beside.len()), (8, 8), "{edit:?}");
+        assert!(alone.iter().all(|own| beside.iter().any(|other| (own - other).norm() < 1e-6)), "{edit:?}");
+    }
+}
+
+#[test]
+fn the_nearest_point_of_a_face_can_be_on_its_rim() {
+    let document = housing();
+    let top = solve::patch(&document.scene().model, face_at(&document, ON_TOP)).unwrap();
+    let rng = &mut Rng::with_seed(5);
+    let rim: Vec<Vec3> =
+        top.boundary().iter().flat_map(|edge| crate::math::steps(2000).map(|t| edge.point(t))).collect();
+    // Beyond the outer loop, and over the hole that the boss stands in.
+    let outside = (0..20).map(|_| ON_TOP + jitter(rng, 1.0).xy().push(0.2).normalize() * 150.0);
+    for point in outside.chain([Vec3::new(-14.0, 3.0, 40.0)]) {
+        let found = Vec3::from(top.closest_points(&[point.into()]).unwrap()[0].position);
+        let nearest = rim.iter().map(|there| (there - point).norm()).fold(f64::MAX, f64::min);
+        assert!(((found - point).norm() - nearest).abs() < 1e-4, "{point:?}");
+    }
+}
+
+#[test]
+fn a_failed_solve_is_remembered_until_the_face_changes() {
+    let mut model = crate::model::tests::case_in("clean", Scheme::Spline);
+    let failure = crate::Error::new("it was tried");
+    model.change_face(FaceId(0), |face| (face.solved, face.failure) = (None, Some(failure)));
+    assert!(solve::patch(&model, FaceId(0)).unwrap_err().to_string().contains("it was tried"));
+    let mut document = Document::new(Scene { model, ..Scene::default() });
+    assert_eq!(codes(&document.scene().verdict().diagnostics)[0], "no-surface");
+    let (&vertex, &point) = document.scene().model.vertices().first_key_value().unwrap();
+    document.apply(&Edit::Move(vec![(Handle::Vertex(vertex), point + Vec3::z())])).unwrap();
+    assert!(solve::patch(&document.scene().model, FaceId(0)).is_ok());
 }

@@ -1,4 +1,5 @@
 mod building;
+mod dividing;
 mod fuzz;
 mod holes;
 mod mending;
@@ -7,7 +8,7 @@ mod splines;
 use fastrand::Rng;
 
 use super::*;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Severity};
 use crate::formats::samples::SAMPLES;
 use crate::math::{Vec3, shapes};
 use crate::mesh::{Mesh, ReferenceMesh};
@@ -33,6 +34,12 @@ fn codes(diagnostics: &[Diagnostic]) -> Vec<&'static str> {
     diagnostics.iter().map(Diagnostic::code).collect()
 }
 
+/// The codes of a scene's warnings and errors, but for those of holes that are yet to be filled.
+fn faults_besides_openings(scene: &Scene) -> Vec<&'static str> {
+    let faults = scene.verdict().diagnostics.into_iter().filter(|found| found.severity() > Severity::Note);
+    faults.map(|found| found.code()).filter(|&code| code != "opening").collect()
+}
+
 fn all_handles(model: &Model) -> Vec<(Handle, Vec3)> {
     let of_faces =
         model.faces().keys().filter_map(|&id| Some(patch_handles(model, id, &solve::patch(model, id).ok()?)));
@@ -44,15 +51,13 @@ fn set(document: &mut Document, setting: Setting) -> Log {
 }
 
 #[test]
-fn every_sample_is_sound() {
+fn no_sample_has_a_warning_but_for_the_holes_of_the_part() {
     for sample in &SAMPLES {
-        let scene = Scene { reference: None, ..sample.scene().unwrap() };
-        assert!(
-            !scene.patches().unwrap().is_empty() && scene.warnings().is_empty(),
-            "{}: {:?}",
-            sample.name,
-            scene.warnings()
-        );
+        let verdict = Scene { reference: None, ..sample.scene().unwrap() }.verdict();
+        let faults: Vec<Diagnostic> =
+            verdict.diagnostics.into_iter().filter(|diagnostic| diagnostic.severity() > Severity::Note).collect();
+        let expected = if sample.name == "Part with holes" { vec!["opening"; 2] } else { vec![] };
+        assert_eq!(codes(&faults), expected, "{}", sample.name);
     }
 }
 
@@ -205,7 +210,7 @@ fn snapping_lays_curves_and_ribbons_on_the_mesh() {
     let mut document = open("prism-cage");
     let edges: Vec<EdgeId> = document.scene().model.edges().keys().copied().collect();
     let faces = document.scene().face_ids();
-    document.apply(&onto_mesh(document.scene(), &edges, &faces, &mesh).unwrap()).unwrap();
+    document.apply(&Edit::Replace(onto_mesh(&document.scene().model, &edges, &faces, &mesh).unwrap())).unwrap();
     for ribbon in faces.iter().flat_map(|&id| fields::ribbons(&document.scene().model, id)) {
         let (point, cross) = (ribbon.curve.point(0.4), ribbon.cross.point(0.4));
         assert!(

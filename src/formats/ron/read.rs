@@ -230,7 +230,8 @@ fn side(record: SideRecord) -> Result<Side> {
         weight > 0.0 && weight <= MAX_RIBBON_WEIGHT,
         InvalidValue: "a ribbon weight is {weight}, not above 0 and up to {MAX_RIBBON_WEIGHT}"
     );
-    let vectors = |cross: CrossRecord| spline(cross.degree, cross.inner_knots, points(cross.vectors)?, vec![]);
+    ensure!(record.cross.iter().all(|cross| cross.weights.is_empty()), "a cross-derivative has no weights");
+    let vectors = |cross: CrossRecord| spline(cross.degree, cross.inner_knots, points(cross.vectors)?, cross.weights);
     let [cross, kept_cross] = [record.cross, record.kept_cross].map(|cross| cross.map(vectors).transpose());
     Ok(Side { coedges: coedges_of(record.curves), cross: cross?, kept_cross: kept_cross?, weight })
 }

@@ -289,6 +289,9 @@ pub struct CrossRecord {
     #[serde(default, skip_serializing_if = "is_default")]
     pub inner_knots: Vec<f64>,
     pub vectors: Vec<Point>,
+    /// Only a kept cross-derivative has any.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub weights: Vec<f64>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]

@@ -138,6 +138,7 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         degree: cross.degree(),
         inner_knots: inner_knots(&cross.basis),
         vectors: cross.points.iter().map(point).collect(),
+        weights: cross.weights.clone(),
     };
     let side = |side: &Side| SideRecord {
         curves: side.coedges.iter().map(coedge).collect(),

@@ -44,7 +44,7 @@ fn each_fault_has_its_own_message_and_place() {
         (edited("entities.igs", "102,2,3,5; ", "102,2,3,77;"), "directory entry 77 is referred to, but not defined"),
         (edited("entities.dxf", "ARC", "INSERT\n2\nend"), "the block \"end\" contains itself"),
         (edited("entities.dxf", "ENDSEC\n  0\nEOF", ""), "may be cut short"),
-        (edited("ron", "version: 1", "version: 4, novelty: 3"), "format version 4, from a newer Polypatch"),
+        (edited("ron", "version: 1", "version: 5, novelty: 3"), "format version 5, from a newer Polypatch"),
         (edited("ron", "Along(0)", "Along(77)"), "there is no curve 77"),
         (whole(&"(".repeat(200_000), "ron"), "line 1: "),
         (whole(" \n", "gbp"), "the file is empty"),
@@ -95,7 +95,16 @@ fn mutated(rng: &mut fastrand::Rng, bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn mutated_files_give_a_finite_model_or_an_error() {
-    let rounds = std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(250, |rounds| rounds.parse().unwrap());
+    open_mutated_files(0..40);
+}
+
+#[test]
+#[ignore = "survey"]
+fn thousands_of_mutated_files() {
+    open_mutated_files(40..std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(250, |rounds| rounds.parse().unwrap()));
+}
+
+fn open_mutated_files(seeds: std::ops::Range<u64>) {
     let mut files = curve_files();
     files.push(("dxf", drawings::binary_dxf(&drawings::dxf_with_hidden_entities(), 2)));
     files.push((
@@ -111,7 +120,7 @@ fn mutated_files_give_a_finite_model_or_an_error() {
         ("stl", exported(&sphere, "stl")),
         ("ply", exported(&sphere, "ply")),
     ];
-    for seed in 0..rounds {
+    for seed in seeds {
         let rng = &mut fastrand::Rng::with_seed(seed);
         for (extension, bytes) in &files {
             let bytes = mutated(rng, bytes);

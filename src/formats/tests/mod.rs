@@ -57,6 +57,7 @@ fn curve_files() -> Vec<(&'static str, Vec<u8>)> {
         ("ron", include_bytes!("../../../tests/formats/version-1.ron").into()),
         ("ron", include_bytes!("../../../tests/formats/version-2.ron").into()),
         ("ron", include_bytes!("../../../tests/formats/version-3.ron").into()),
+        ("ron", include_bytes!("../../../tests/formats/version-4.ron").into()),
     ]);
     files.push(("dxf", drawings::dxf_with_hidden_entities().into()));
     files.extend(drawings::iges_curves().into_iter().map(|(text, _)| ("igs", text.into())));

@@ -160,3 +160,20 @@ fn a_paper_s_scheme_still_refills_a_part_from_its_edges() {
     assert!(body.faces.iter().all(|face| face.patch.scheme() == Scheme::Gb) && body.shells[0].closed);
     assert!(scene.set_scheme(Scheme::Fixed).is_err());
 }
+
+#[test]
+fn every_face_has_a_nurbs_form_that_its_trims_fit() {
+    let files = [(case("surfaces.step"), "step"), (include_bytes!("../../../scenes/housing.step").into(), "step")];
+    let faces = iges_faces().into_iter().map(|(text, ..)| (text.into_bytes(), "igs"));
+    for (bytes, extension) in files.into_iter().chain(faces) {
+        for patch in open(&bytes, extension).unwrap().patches().unwrap() {
+            let surface = patch.trimmed().unwrap().surface();
+            let form = surface.window.to_nurbs(1e-7);
+            let whole = crate::geometry::Window::whole(crate::geometry::Surface::Nurbs(form.surface.clone()));
+            for (trim, t) in surface.trims().flat_map(|trim| [0.0, 0.3, 0.77].map(|t| (trim, t))) {
+                let miss = whole.jet(form.trim(trim).point(t).xy()).value - surface.jet(trim.point(t).xy()).value;
+                assert!(miss.norm() < 1e-6, "{}: {miss:?}", surface.window.surface().kind());
+            }
+        }
+    }
+}

@@ -84,16 +84,27 @@ fn digits(text: &str) -> String {
     text.lines().filter(|line| !line.starts_with("//")).collect::<String>().replace([' ', ','], "")
 }
 
+/// What a scene is saved as, without what each version adds to all scenes.
+fn saved_again(text: &str) -> String {
+    let saved = ron::write(&open(text.as_bytes(), "ron").unwrap(), Path::new("frozen.ron")).unwrap();
+    without_header(&saved)
+}
+
+fn without_header(text: &str) -> String {
+    let is_header = |line: &str| ["version:", "next_ids:"].iter().any(|key| line.trim_start().starts_with(key));
+    digits(&text.lines().filter(|line| !is_header(line)).collect::<Vec<_>>().join("\n"))
+}
+
 #[test]
-fn the_frozen_scenes_of_versions_2_and_3_are_saved_as_they_were_read() {
-    for text in
-        [include_str!("../../../tests/formats/version-2.ron"), include_str!("../../../tests/formats/version-3.ron")]
-    {
-        let scene = open(text.as_bytes(), "ron").unwrap();
-        assert!(
-            digits(&ron::write(&scene, Path::new("frozen.ron")).unwrap())
-                == digits(text).replace("version:2", "version:3")
-        );
+fn the_frozen_scenes_from_version_2_on_are_saved_as_they_were_read() {
+    // Version 4 writes a flat spline's plane in another form. The tables of shapes hold those.
+    let without_planes = |text: String| -> String {
+        let text = text.replace("surface:Fixed(surface:Plane", "surface:Plane");
+        text.split("trims:").filter_map(|part| part.split("surface:Plane").next()).collect()
+    };
+    for version in 2..=4 {
+        let text = String::from_utf8(case(&format!("../formats/version-{version}.ron"))).unwrap();
+        assert!(without_planes(saved_again(&text)) == without_planes(without_header(&text)), "version {version}");
     }
 }
 
@@ -101,10 +112,10 @@ fn the_frozen_scenes_of_versions_2_and_3_are_saved_as_they_were_read() {
 fn the_frozen_version_1_scene_opens_whole() {
     let text = include_str!("../../../tests/formats/version-1.ron");
     let scene = open(text.as_bytes(), "ron").unwrap();
-    let migrated = digits(&ron::write(&scene, Path::new("version-1.ron")).unwrap());
+    let migrated = saved_again(text);
     assert_eq!(migrated.matches("even_twist:true").count(), scene.model.edges().len());
-    let as_version_1 = migrated.replace("version:3", "version:1").replace("continuity:G0", "sharp:true");
-    assert_eq!(as_version_1.replace("even_twist:true", ""), digits(text));
+    let as_version_1 = migrated.replace("continuity:G0", "sharp:true");
+    assert_eq!(as_version_1.replace("even_twist:true", ""), without_header(text));
     let middles: Vec<Vec3> = scene.patches().unwrap().iter().map(crate::Patch::middle).collect();
     assert!(
         (middles[0] - Vec3::new(10.0, 10.0, 6.0)).norm() < 1e-12

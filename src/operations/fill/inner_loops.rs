@@ -43,11 +43,6 @@ impl<'a> Projector<'a> {
         self.surface.foot(point, &self.landmarks)
     }
 
-    /// From the trimmed part.
-    pub fn distance(&self, point: Vec3) -> f64 {
-        (self.surface.jet(self.surface.closest(point, &self.landmarks)).value - point).norm()
-    }
-
     pub fn image(&self, model: &Model, coedges: &[Coedge]) -> Vec<Vec2> {
         loop_points(model, coedges).into_iter().map(|point| self.foot(point)).collect()
     }

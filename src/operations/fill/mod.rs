@@ -13,8 +13,6 @@ mod loops;
 mod overrule;
 mod score;
 
-#[cfg(feature = "gui")]
-pub use all::openings;
 pub use all::{add_faces, close, fill_all};
 pub use choice::choose_surfaces;
 pub use holes::{FAR_POINT, HoleFill, Holes, fill_holes};
