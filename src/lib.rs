@@ -6,7 +6,8 @@
 //! | To | Call |
 //! |---|---|
 //! | Make one | [`Scene::open`], [`Scene::from_curves`] |
-//! | See what it holds | [`Scene::list_curves`], [`Scene::list_patches`], [`Scene::list_holes`], [`Scene::warnings`] |
+//! | See what it holds | [`Scene::list_curves`], [`Scene::list_patches`], [`Scene::list_holes`] |
+//! | Judge it | [`Scene::verdict`], [`Scene::warnings`] |
 //! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`] |
 //! | Shape | [`Scene::set_patch_scheme`], [`Scene::set_center`], [`Scene::add_pin`], [`Scene::set_weights`], [`Scene::set_fullness`], [`Scene::set_continuity`] |
 //! | Improve and compare | [`Scene::fit`], [`Scene::fair`], [`Scene::measure`] |

@@ -234,7 +234,7 @@ impl Face {
         surface.loops.iter().map(Vec::len).eq(self.loops().map(|coedges| coedges.len()))
     }
 
-    /// An edge's index among [`Self::uses`].
+    /// An edge's index among [`Self::coedges`].
     pub fn coedge_index(&self, edge: EdgeId) -> Option<usize> {
         self.edges().position(|other| other == edge)
     }

@@ -1,7 +1,7 @@
 //! CAD parts: faces on [fixed surfaces](surface), with the edges and vertices between them.
 //!
 //! A reader gives a [`Part`] as the file has it. Loose faces are then [sewn](sew), edges carried into their surfaces'
-//! parameters ([`trail`]), missing [`seams`] added, and each face given a [`layout`]. It knows nothing of networks.
+//! parameters ([`trail`]), missing [`seams`] added, and each face given a [`layout`].
 
 mod layout;
 mod lines;
