@@ -8,7 +8,7 @@
 //! | Make one | [`Scene::open`], [`Scene::from_curves`] |
 //! | See what it holds | [`Scene::list_curves`], [`Scene::list_patches`], [`Scene::list_holes`] |
 //! | Judge it | [`Scene::verdict`], [`Scene::warnings`] |
-//! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`] |
+//! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`], [`Scene::heal`] |
 //! | Shape | [`Scene::set_patch_scheme`], [`Scene::set_center`], [`Scene::add_pin`], [`Scene::set_weights`], [`Scene::set_fullness`], [`Scene::set_continuity`] |
 //! | Improve and compare | [`Scene::fit`], [`Scene::fair`], [`Scene::measure`] |
 //! | Take the surfaces | [`Scene::patch`], [`Scene::meshes`], [`Scene::to_nurbs`], [`Scene::export`] |
@@ -58,6 +58,7 @@ mod mesh;
 mod model;
 mod nurbs;
 mod operations;
+mod part;
 mod progress;
 mod regions;
 mod render;
@@ -76,8 +77,8 @@ pub use fairing::Continuity;
 pub use formats::ExportOptions;
 pub use geometry::Patch;
 pub use library::{
-    BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HoleChoice, HoleInfo, NurbsCurve, NurbsEdge, NurbsFace,
-    NurbsModel, NurbsSurface, PatchId, PatchInfo, TriangleMesh, Trim,
+    BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HealOptions, HoleChoice, HoleInfo, NurbsCurve,
+    NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, PatchId, PatchInfo, TriangleMesh, Trim,
 };
 pub use mesh::ReferenceMesh;
 pub use nurbs::{NurbsMode, RationalBezier};

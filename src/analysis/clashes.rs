@@ -177,17 +177,31 @@ pub fn clashes(body: &Body, facets: &[Facets]) -> Vec<Clash> {
 
 /// Those that one of the first `faces` has a part in.
 pub fn clashes_of(body: &Body, facets: &[Facets], faces: std::ops::Range<usize>) -> Vec<Clash> {
+    search(body, facets, faces, |index| body.faces[index].patch.is_fixed())
+}
+
+/// Those that one of the first `count` faces has a part in, which are new and may be fixed.
+pub fn clashes_of_new(body: &Body, facets: &[Facets], count: usize) -> Vec<Clash> {
+    search(body, facets, 0..count, |index| index >= count)
+}
+
+/// Two faces that are both `is_trusted` are not compared.
+fn search(
+    body: &Body,
+    facets: &[Facets],
+    faces: std::ops::Range<usize>,
+    is_trusted: impl Fn(usize) -> bool + Sync,
+) -> Vec<Clash> {
     let envelope =
         |facets: &Facets| Rectangle::<[f64; 3]>::from_corners(facets.bounds.min.into(), facets.bounds.max.into());
     let is_finite = |facets: &Facets| facets.bounds.diagonal().is_finite() && facets.size > 0.0;
     let boxes = facets.iter().enumerate().filter(|(_, facets)| is_finite(facets));
     let tree = RTree::bulk_load(boxes.map(|(index, facets)| GeomWithData::new(envelope(facets), index)).collect());
-    let is_fixed = |index: usize| body.faces[index].patch.is_fixed();
     let vertices = |index: usize| body.faces[index].edges.iter().flat_map(|&edge| body.edges[edge].ends);
     let of_face = |own: usize| {
         let near = tree.locate_in_envelope_intersecting(&rstar::RTreeObject::envelope(&envelope(&facets[own])));
         let mut others: Vec<usize> =
-            near.map(|other| other.data).filter(|&other| other > own || is_fixed(other)).collect();
+            near.map(|other| other.data).filter(|&other| other > own || is_trusted(other)).collect();
         others.sort_unstable();
         others.into_iter().filter_map(move |other| {
             let share_a_vertex = vertices(own).any(|vertex| vertices(other).any(|theirs| theirs == vertex));
@@ -195,5 +209,5 @@ pub fn clashes_of(body: &Body, facets: &[Facets], faces: std::ops::Range<usize>)
             Some(Clash { kind, faces: [own, other], place })
         })
     };
-    faces.into_par_iter().filter(|&own| !is_fixed(own) && is_finite(&facets[own])).flat_map_iter(of_face).collect()
+    faces.into_par_iter().filter(|&own| !is_trusted(own) && is_finite(&facets[own])).flat_map_iter(of_face).collect()
 }

@@ -8,7 +8,7 @@ mod self_crossing;
 mod stray;
 mod volume;
 
-pub use clashes::{Clash, ClashKind, Facets, clashes, clashes_of};
+pub use clashes::{Clash, ClashKind, Facets, clashes, clashes_of, clashes_of_new};
 #[cfg(any(test, feature = "gui"))]
 pub use continuity::Joint;
 pub use continuity::{EdgeContinuity, VISIBLE_CREASE_DEGREES, VISIBLE_CURVATURE_JUMP, tangent_plane_error};

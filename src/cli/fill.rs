@@ -24,6 +24,9 @@ pub struct Arguments {
     /// First remove the face nearest to this point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     replace: Vec<[f64; 3]>,
+    /// Join the rim, or free edge, nearest to this point with those of the others in one bridge; give two or more
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    bridge: Vec<[f64; 3]>,
     #[command(flatten)]
     output: Output,
 }
@@ -55,9 +58,15 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
 
 fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let replace = arguments.replace.iter().map(|&point| face_named_by(scene, point)).collect::<Result<Vec<_>>>()?;
-    let names_no_place = replace.is_empty() && arguments.at.is_empty();
+    let names_no_place = replace.is_empty() && arguments.at.is_empty() && arguments.bridge.is_empty();
     let holes = if arguments.at.is_empty() { HoleChoice::All } else { HoleChoice::Nearest(arguments.at.clone()) };
-    let options = FillOptions { holes, replace, continuity: overrides.continuity, scheme: overrides.reading().scheme };
+    let options = FillOptions {
+        holes,
+        replace,
+        bridge: arguments.bridge.clone(),
+        continuity: overrides.continuity,
+        scheme: overrides.reading().scheme,
+    };
     match scene.fill_holes_with_log(&options) {
         // A part that is closed already is written as it is.
         Err(_) if names_no_place && scene.list_holes().is_empty() => {
@@ -68,7 +77,7 @@ fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Resu
     Ok(())
 }
 
-fn face_named_by(scene: &mut Scene, point: [f64; 3]) -> Result<PatchId> {
+pub fn face_named_by(scene: &mut Scene, point: [f64; 3]) -> Result<PatchId> {
     let point = checked_point(point)?;
     let (id, distance) = through::face_nearest(&scene.model, point)?;
     if distance > FAR_POINT * scene.model.bounds().diagonal() {

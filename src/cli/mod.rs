@@ -5,6 +5,7 @@ mod eval;
 mod export;
 mod fill;
 mod fit;
+mod heal;
 mod info;
 mod modeler;
 mod overrides;
@@ -29,6 +30,7 @@ const EXAMPLES: &str = "Examples:
   polypatch curves.obj                         open curves in the modeler, with their loops filled
   polypatch export curves.dxf -o body.step     fill them and write watertight NURBS
   polypatch fill part.step -o closed.step      fill the holes of a CAD part
+  polypatch heal part.step --remove 25,20,5 -o plain.step
   polypatch export rim.obj --through apex.obj -o dome.step
   polypatch export patch.gbp --scheme cb --nurbs exact -o patch.igs
   echo 0 0 | polypatch eval patch.gbp          the point, normal and curvatures at the center
@@ -57,6 +59,8 @@ enum Command {
     Export(export::Arguments),
     /// Fill the holes of a CAD part, tangent to its faces, and write it
     Fill(fill::Arguments),
+    /// Restore what a CAD part has lost, or remove its features, and write it
+    Heal(heal::Arguments),
     /// Draw a picture, without a window
     Render(render::Arguments),
     /// Tabulate every scheme that applies
@@ -85,6 +89,7 @@ pub fn run() -> ExitCode {
         Some(Command::Eval(arguments)) => eval::run(&arguments, &overrides).map(success),
         Some(Command::Export(arguments)) => export::run(&arguments, &overrides),
         Some(Command::Fill(arguments)) => fill::run(&arguments, &overrides),
+        Some(Command::Heal(arguments)) => heal::run(&arguments, &overrides),
         Some(Command::Render(arguments)) => render::run(&arguments, &overrides),
         Some(Command::Compare(arguments)) => compare::run(&arguments, &overrides).map(success),
         Some(Command::Fit(arguments)) => fit::fit(&arguments, &overrides),

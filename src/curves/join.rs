@@ -160,8 +160,8 @@ pub fn join_curves(
     joins: impl Fn(&Model, EdgeId) -> bool,
     split: impl Fn(&mut Model, EdgeId, f64) -> EdgeSplit,
 ) -> Vec<EdgeId> {
-    // A ring's seam moves with its surface, so nothing can be tied to it.
-    let is_loose = |id: EdgeId| model.is_seam(id) && !model.is_sewn(id);
+    // A rail moves with its surface, so nothing can be tied to it.
+    let is_loose = |id: EdgeId| model.follows_its_faces(id);
     let old: Vec<EdgeId> = model.edges().keys().copied().filter(|&id| joins(model, id) && !is_loose(id)).collect();
     let new: Vec<Curve> = curves.iter().flat_map(kinks::smooth_parts).collect();
     let all = old.iter().map(|&id| &model.edge(id).curve).chain(&new);

@@ -20,6 +20,12 @@ pub enum Method {
     /// One patch, or several where the loop had to be cut up.
     Polygon(Scheme),
     SharpPolygon(Scheme),
+    /// The faces round it run on until they meet.
+    Extension,
+    /// One face, on this kind of surface.
+    Exact(&'static str),
+    /// So many of those.
+    Faces(usize),
 }
 
 impl Method {
@@ -29,6 +35,9 @@ impl Method {
             Self::Spline => "spline",
             Self::SharpSpline => "sharp-spline",
             Self::Blend => "blend",
+            Self::Extension => "extension",
+            Self::Exact(kind) => kind,
+            Self::Faces(_) => "faces",
             Self::Polygon(scheme) | Self::SharpPolygon(scheme) => scheme.key(),
         }
     }
@@ -120,6 +129,11 @@ pub enum Finding {
     Tidied(Tidied),
     Overruled { count: usize },
 
+    // Healing.
+    Removed { count: usize },
+    NotHealed,
+    Answer { index: usize, count: usize, method: Method },
+
     // Editing.
     Divided,
     PieceReleased,
@@ -198,6 +212,9 @@ impl Finding {
             Self::Substituted { method: Method::SharpSpline | Method::SharpPolygon(_), .. } => ("sharpened", Warning),
             Self::Substituted { .. } => ("substituted", Note),
             Self::Guessed(_) => ("guessed", Note),
+            Self::Removed { .. } => ("removed", Note),
+            Self::NotHealed => ("not-healed", Error),
+            Self::Answer { .. } => ("answer", Note),
             Self::BluntEdgesClosed { .. } => ("blunt-edge", Note),
             Self::Tidied(_) => ("tidied", Note),
             Self::Overruled { .. } | Self::LidRemoved { .. } => ("patch-removed", Note),

@@ -81,6 +81,9 @@ impl Finding {
                 format!("the blend between the rims at {at} is a guess; each could be shut alone")
             }
             Self::Guessed(_) => format!("the shape of the hole at {at} is a guess; its rim allows others"),
+            Self::Removed { count } => format!("a feature of {} was removed at {at}", counted(*count, "face")),
+            Self::NotHealed => format!("the hole at {at} stays open: no surface that was tried closes it soundly"),
+            Self::Answer { index, count, method } => format!("Answer {} of {count}: {}.", index + 1, method.outcome()),
             Self::BluntEdgesClosed { count: 1 } => format!("a section with a blunt edge was closed by a line, at {at}"),
             Self::BluntEdgesClosed { count } => {
                 format!("{count} sections with a blunt edge were closed by a line, the first at {at}")
@@ -233,7 +236,11 @@ impl Method {
     fn outcome(self) -> String {
         match self {
             Self::Plane => "it got a flat lid with sharp edges".into(),
-            Self::Spline | Self::Blend => "it was solved again".into(),
+            Self::Spline => "it became a spline".into(),
+            Self::Blend => "it became a blend".into(),
+            Self::Extension => "the faces round it run on until they meet".into(),
+            Self::Exact(kind) => format!("it became one face of the kind {kind}"),
+            Self::Faces(count) => format!("it became faces on {count} surfaces"),
             Self::SharpSpline => "it became a spline with sharp edges".into(),
             Self::Polygon(scheme) => format!("it was made {scheme} instead"),
             Self::SharpPolygon(scheme) => format!("it became {scheme} patches with sharp edges"),

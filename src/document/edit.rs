@@ -14,10 +14,11 @@ use crate::model::{Change, EdgeId, FaceId, Loop, Model};
 use crate::operations::copying::Copies;
 use crate::operations::fill::HoleFill;
 use crate::operations::handles::Handle;
+use crate::operations::heal::Heal;
 #[cfg(feature = "gui")]
 use crate::operations::optimise::{Improvement, Outcome};
 use crate::operations::shaping::Setting;
-use crate::operations::{Context, fill, mending, moving, rebuilding, shaping, structure, symmetry, through};
+use crate::operations::{Context, fill, heal, mending, moving, rebuilding, shaping, structure, symmetry, through};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve;
@@ -57,6 +58,7 @@ pub enum Edit {
     Tidy(f64),
     CloseGap(Gap),
     FillHoles(HoleFill),
+    Heal(Heal),
     Unfold(Vec<FaceId>),
     Flip(Vec<FaceId>),
     SetContinuity(Vec<EdgeId>, Continuity),
@@ -141,6 +143,7 @@ impl Edit {
                 | Self::Tidy(_)
                 | Self::CloseGap(_)
                 | Self::FillHoles(_)
+                | Self::Heal(_)
                 | Self::Flip(_)
                 | Self::Replace(_)
         )
@@ -157,6 +160,7 @@ impl Edit {
                 (edges, &[])
             }
             Self::FillHoles(fill) => (&[], &fill.replaced),
+            Self::Heal(heal) => (&[], &heal.removed),
             Self::AddPin(face, _) => (&[], std::slice::from_ref(face)),
             Self::Delete(edges, faces) | Self::Transform(edges, faces, _) => (edges, faces),
             Self::Fill(coedges) | Self::Overrule(coedges) => {
@@ -194,6 +198,7 @@ impl Edit {
             Self::Tidy(distance) => mending::tidy(model, *distance, context)?,
             Self::CloseGap(gap) => mending::close_gap(model, *gap, context)?,
             Self::FillHoles(holes) => fill::fill_holes(model, holes, context)?,
+            Self::Heal(heal) => heal::heal(model, heal, context)?,
             Self::Unfold(faces) => structure::unfold(model, faces)?,
             Self::Flip(faces) => structure::flip(model, faces),
             Self::SetContinuity(edges, continuity) => structure::set_continuities(model, edges, *continuity, context)?,

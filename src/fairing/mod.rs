@@ -5,11 +5,12 @@
 //! number along an edge. The loop is laid out flat ([`flatten`]), a linear fit gives a [`start`], nonlinear steps make
 //! it fair ([`fairing`]), and knots are added until the tolerances hold ([`refine`]).
 //!
-//! Two kinds of face are built instead: a [`ring`] between two rims, and a [`sweep`] between two sections.
+//! Two kinds of face are built instead: a [`blend`] between two rims, and a [`sweep`] between two sections.
 //!
 //! The result depends on the [`Problem`] alone. Only the drafts of a drag start from an earlier one, in a [`follower`].
 
 mod anchors;
+mod blend;
 mod energy;
 mod equations;
 mod fairing;
@@ -20,7 +21,6 @@ mod problem;
 mod reached;
 mod refine;
 mod residuals;
-mod ring;
 mod start;
 mod survey;
 mod sweep;
@@ -34,8 +34,9 @@ use crate::error::{Result, bail, ensure};
 use crate::geometry::{Plane, Reached, Solved, Trimmed};
 use crate::math::{Curve, Vec3};
 
+pub use blend::{Alignment, RimShape, rail};
 pub use follower::Follower;
-pub use problem::{Border, Contact, Continuity, Guess, Problem, Scan, tolerance};
+pub use problem::{Border, Contact, Continuity, Guess, Problem, Rails, Scan, tolerance};
 pub use sweep::Sweep;
 
 /// A sweep with a gap of this fraction of the diagonal, or that is off its tangent planes by so many degrees, has failed to
@@ -68,13 +69,14 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     let diagonal = problem.bounds().diagonal();
     ensure!(diagonal > 0.0 && diagonal.is_finite(), "the boundary has no extent");
     let allowed_gap = problem.gap.unwrap_or(tolerance::GAP * diagonal).min(goal.gap.unwrap_or(f64::INFINITY));
-    if let Some(seam) = problem.seam {
-        return ring::solve(problem, seam, allowed_gap);
-    }
-    if let Some(plane) = Plane::solving(problem, allowed_gap) {
+    let is_ring = problem.seam.is_some() && problem.rails.as_ref().is_none_or(Rails::are_one);
+    if let Some(plane) = Plane::solving(problem, allowed_gap).filter(|_| !is_ring) {
         let image = |border: &Border| border.curve.to_curve().mapped(|point| plane.parameters(point).push(0.0));
         let loops = in_loops(problem, problem.rim().map(image).collect());
         return Ok(Trimmed::new(plane.into(), loops));
+    }
+    if let Some(seam) = problem.seam {
+        return blend::solve(problem, seam, is_ring, allowed_gap);
     }
     let Some(sweep) = &problem.sweep else { return faired(problem, goal.effort, allowed_gap) };
     let swept = sweep::solve(problem, sweep, goal.effort, allowed_gap)?;

@@ -64,7 +64,7 @@ impl Border {
     }
 
     /// The rate τ at which the normal turns about the curve, per length.
-    fn twist_rate(&self, t: f64) -> f64 {
+    pub(super) fn twist_rate(&self, t: f64) -> f64 {
         let [from, to] = [(t - TWIST_STEP).max(0.0), (t + TWIST_STEP).min(1.0)];
         let [first, second] = [from, to].map(|t| (self.contact)(t).normal);
         first.cross(&second).dot(&self.curve.tangent(t))
@@ -80,6 +80,19 @@ pub struct Scan {
     pub tolerance: f64,
 }
 
+/// The quintics at the start and at the end of a blend's first rim, which lead to its second.
+pub struct Rails {
+    pub curves: [Vec<Vec3>; 2],
+    pub fullness: f64,
+}
+
+impl Rails {
+    /// Whether the blend is a ring.
+    pub fn are_one(&self) -> bool {
+        self.curves[0] == self.curves[1]
+    }
+}
+
 #[derive(Default)]
 pub struct Problem {
     /// The outer loop, and then the holes.
@@ -90,6 +103,8 @@ pub struct Problem {
     pub scan: Option<Scan>,
     /// For a blend between two rims: the index of the border that leads from the first to the second. The last leads back.
     pub seam: Option<usize>,
+    /// For such a blend in a bridge.
+    pub rails: Option<Rails>,
     /// For a loop of two sections and two guides.
     pub sweep: Option<Sweep>,
     /// The gap to aim for in millimetres, where that is not what [`tolerance::GAP`] gives.

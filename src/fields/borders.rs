@@ -1,7 +1,8 @@
 //! What a face asks of its spline: its edges with the planes along them, and what it is to pass through.
 
 use super::{Coedge, Estimator, FaceId, Model, given_ribbons, outline};
-use crate::fairing::{Border, Contact, Continuity, Guess, Problem, Sweep, tolerance};
+use crate::fairing;
+use crate::fairing::{Border, Contact, Continuity, Guess, Problem, Rails, Sweep, tolerance};
 use crate::geometry::Plane;
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Piecewise, Vec3, signed_angle, unit};
@@ -47,8 +48,8 @@ pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) ->
             borders.iter().map(|border| [0.0, 1.0].map(|t| border.curve.tangent(t))).collect();
         let met = |(k, border): (usize, Border)| {
             let beside = [tangents[(k + coedges.len() - 1) % coedges.len()][1], tangents[(k + 1) % coedges.len()][0]];
-            // A ring's seam follows its surface, and so makes no corner.
-            if face.ring_seam().is_some() { border } else { meeting_corners(border, beside) }
+            // A rail follows the tangent planes, and so makes no corner that could contradict them.
+            if face.first_rail().is_some() { border } else { meeting_corners(border, beside) }
         };
         borders.into_iter().enumerate().map(met).collect()
     };
@@ -57,7 +58,8 @@ pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) ->
         curves: face.through.curves.iter().map(|curve| Border::bare(curve.to_piecewise())).collect(),
         pins: face.spline_center().into_iter().chain(face.through.pins.iter().copied()).collect(),
         scan: face.through.scan.as_deref().cloned(),
-        seam: face.ring_seam(),
+        seam: face.first_rail(),
+        rails: rails(model, id),
         sweep: estimator.and_then(|_| sweep_of(model, id)),
         gap: None,
     };
@@ -67,12 +69,44 @@ pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) ->
     Problem { gap, ..problem }
 }
 
+/// The control points that a rail of a bridge face is to have, in its edge's own direction.
+pub fn rail(model: &Model, id: FaceId, edge: EdgeId) -> Vec<Vec3> {
+    let ends = model.edge(edge).ends;
+    let mut faces: Vec<FaceId> =
+        model.faces_on(edge).iter().copied().filter(|&face| model.face(face).bridge.is_some()).collect();
+    faces.dedup();
+    let borders = ends.map(|vertex| {
+        let stretches = faces
+            .iter()
+            .flat_map(|&face| model.face(face).sides.iter().step_by(2).map(move |side| (face, &side.coedges)));
+        let ends =
+            stretches.flat_map(|(face, coedges)| [(face, coedges[0], 0.0), (face, coedges[coedges.len() - 1], 1.0)]);
+        let here =
+            ends.filter(|&(_, coedge, t)| model.start_of(if t == 0.0 { coedge } else { coedge.opposite() }) == vertex);
+        here.map(|(face, coedge, t)| (border(model, face, coedge, None), t)).collect()
+    });
+    let fullness = model.face(id).bridge.map_or(1.0, |bridge| bridge.fullness);
+    fairing::rail(ends.map(|end| model.vertices()[&end]), &borders, fullness)
+}
+
+/// For a wall.
+fn rails(model: &Model, id: FaceId) -> Option<Rails> {
+    let face = model.face(id);
+    let [out, back] = face.rails().collect::<Vec<_>>()[..] else { return None };
+    let curve = |coedge: Coedge| {
+        let points = rail(model, id, coedge.edge);
+        if coedge.reversed { points.into_iter().rev().collect() } else { points }
+    };
+    Some(Rails { curves: [back.opposite(), out].map(curve), fullness: face.bridge?.fullness })
+}
+
 /// The sweep that a face is, if it lies between two sections and has only points to pass through. A patch in a part
 /// follows the faces round it instead.
 pub fn sweep_of(model: &Model, id: FaceId) -> Option<Sweep> {
     let face = model.face(id);
     let sides: &[Side; 4] = face.sides[..].try_into().ok()?;
-    let is_plain = !face.needs_cuts() && face.through.curves.is_empty() && face.through.scan.is_none();
+    let is_plain =
+        !face.needs_cuts() && face.bridge.is_none() && face.through.curves.is_empty() && face.through.scan.is_none();
     if !is_plain || face.edges().any(|edge| model.fixed_face_on(edge).is_some()) {
         return None;
     }
@@ -123,8 +157,8 @@ fn border(model: &Model, id: FaceId, coedge: Coedge, estimator: Option<&Estimato
         false if face.leans.contains_key(&coedge.edge) => Continuity::G1,
         false => Continuity::G0,
     };
-    // A ring makes no use of guesses.
-    let estimator = estimator.filter(|_| face.ring_seam().is_none());
+    // A blend makes no use of guesses.
+    let estimator = estimator.filter(|_| face.first_rail().is_none());
     let planes = match estimator {
         Some(estimator) => planes(model, id, coedge, estimator),
         None if asked == Continuity::G0 => return Border::bare(curve),

@@ -20,7 +20,7 @@ mod sector;
 mod strand;
 mod swept;
 
-pub use borders::{binding_ribbon, continuity_of, planes, problem, problem_with, sweep_of};
+pub use borders::{binding_ribbon, continuity_of, planes, problem, problem_with, rail, sweep_of};
 pub use creases::is_clear_crease;
 pub use normals::loop_normals;
 pub use outline::Outline;

@@ -11,7 +11,6 @@ mod lop;
 mod mp;
 mod numbers;
 mod obj;
-pub mod part;
 mod ply;
 pub mod ron;
 pub mod samples;

@@ -1,12 +1,15 @@
 //! Surfaces: evaluating them, projecting onto them, and the patch of one that a face covers.
 
 mod chart;
+mod extension;
 pub mod functions;
+pub mod intersection;
 mod laying;
 mod nearest;
 mod nurbs_form;
 mod patch;
 mod plane;
+pub mod primitives;
 mod project;
 mod quintic;
 mod solved;
@@ -17,7 +20,7 @@ pub use chart::{Chart, Pole, Window, on_line};
 pub use laying::Laid;
 pub use patch::{Geometry, Patch, Span, Triangulation, TrimmedPatch};
 pub use plane::Plane;
-pub use project::ChartProjector;
+pub use project::{ChartProjector, Foot};
 pub use quintic::Quintic;
 pub use solved::{Reached, Solved};
 pub use surface::{Axes, Surface};

@@ -1,9 +1,9 @@
 //! Finding a point's parameters on a fixed surface: by formula where there is one, and otherwise by Gauss-Newton steps
 //! from the nearest of some landmarks.
 
-use super::{Chart, Surface};
-use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Basis, Vec2, Vec3, lerp, min_by_score, steps};
+use super::{Chart, Pole, Surface, on_line};
+use crate::math::precision::{MIN_DIVISOR, NEGLIGIBLE, SIX_DIGITS};
+use crate::math::{Basis, Jet3, Vec2, Vec3, lerp, min_by_score, steps, unit};
 
 /// Landmarks in one direction of a spline: so many a span, within these bounds.
 const LANDMARKS_PER_SPAN: usize = 2;
@@ -15,26 +15,51 @@ const MAX_STEPS: usize = 40;
 /// A step that does not gain is tried again, shorter by this factor.
 const BACKTRACKING: f64 = 8.0;
 
-pub struct ChartProjector<'a> {
-    pub chart: &'a Chart,
+/// The point of a surface that is nearest to another.
+#[derive(Clone, Copy)]
+pub struct Foot {
+    pub at: Vec2,
+    pub jet: Jet3,
+    /// Along S_u × S_v, and zero where there is none.
+    pub normal: Vec3,
+}
+
+impl Foot {
+    /// Of a point over the tangent plane.
+    pub fn height(&self, point: Vec3) -> f64 {
+        (point - self.jet.value).dot(&self.normal)
+    }
+
+    /// The second fundamental form of two tangent vectors, as a vector along the normal.
+    pub fn bend(&self, first: Vec3, second: Vec3) -> Vec3 {
+        let [a, b] = [first, second].map(|tangent| self.jet.step_toward(self.jet.value + tangent));
+        let Jet3 { uu, uv, vv, .. } = self.jet;
+        self.normal * (uu * (a.x * b.x) + uv * (a.x * b.y + a.y * b.x) + vv * (a.y * b.y)).dot(&self.normal)
+    }
+}
+
+pub struct ChartProjector {
+    pub chart: Chart,
     /// The surface under an offset, on which a point has the same foot.
     base: Chart,
     /// Empty where there is a formula.
     landmarks: Vec<(Vec2, Vec3)>,
 }
 
-impl<'a> ChartProjector<'a> {
-    pub fn new(chart: &'a Chart) -> Self {
+impl ChartProjector {
+    pub fn new(chart: &Chart) -> Self {
         let is_offset = matches!(*chart.surface, Surface::Offset { .. });
         let base = if is_offset { Chart::new(chart.surface.base().clone()) } else { chart.clone() };
         let [along_u, along_v] = match &*base.surface {
             Surface::Revolution { profile, .. } => [vec![0.0], stations(&profile.curve.basis, 4)],
             Surface::Extrusion { profile, .. } => [stations(&profile.curve.basis, 4), vec![0.0]],
             Surface::Nurbs(surface) => [stations(&surface.u, 1), stations(&surface.v, 1)],
+            Surface::Quintic(net) => [stations(&net.u, 1), stations(&net.v, 1)],
+            Surface::Polygon(_) => [(); 2].map(|()| steps(2 * MIN_LANDMARKS).map(|t| lerp(-1.0, 1.0, t)).collect()),
             _ => [vec![], vec![]],
         };
         let sites = along_u.iter().flat_map(|&u| along_v.iter().map(move |&v| Vec2::new(u, v)));
-        Self { chart, landmarks: sites.map(|at| (at, base.jet(at).value)).collect(), base }
+        Self { chart: chart.clone(), landmarks: sites.map(|at| (at, base.jet(at).value)).collect(), base }
     }
 
     pub fn distance(&self, point: Vec3, at: Vec2) -> f64 {
@@ -56,6 +81,30 @@ impl<'a> ChartProjector<'a> {
     pub fn foot_near(&self, point: Vec3, near: Vec2) -> Vec2 {
         let foot = self.by_formula(point).unwrap_or_else(|| self.downhill(point, near));
         foot + self.chart.turns_toward(foot, near)
+    }
+
+    /// The nearest point with its tangent plane, searched for from `near` if that is given.
+    pub fn project(&self, point: Vec3, near: Option<Vec2>) -> Foot {
+        let at = near.map_or_else(|| self.foot(point), |near| self.foot_near(point, near));
+        let jet = self.chart.jet(at);
+        let mut normal = jet.u.cross(&jet.v);
+        if normal.norm() < NEGLIGIBLE * (jet.u.norm_squared() + jet.v.norm_squared()) {
+            let inward = |pole: &Pole| on_line(pole.axis, if pole.is_high { -SIX_DIGITS } else { SIX_DIGITS }, 0.0);
+            let pole = min_by_score(&self.chart.poles, |pole| (pole.point - point).norm());
+            let beside = self.chart.jet(at + pole.map_or(Vec2::zeros(), inward));
+            normal = beside.u.cross(&beside.v);
+        }
+        Foot { at, jet, normal: unit(normal) }
+    }
+
+    /// Points all over a surface that has no formula for its feet.
+    pub fn landmarks(&self) -> impl Iterator<Item = Vec3> + '_ {
+        self.landmarks.iter().map(|landmark| landmark.1)
+    }
+
+    /// Whether all these points lie on the surface.
+    pub fn holds(&self, points: &[Vec3], tolerance: f64) -> bool {
+        points.iter().all(|&point| self.distance(point, self.foot(point)) <= tolerance)
     }
 
     fn by_formula(&self, point: Vec3) -> Option<Vec2> {

@@ -5,11 +5,11 @@ use crate::diagnostics::Log;
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::fairing::Continuity;
-use crate::operations::fill::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes, bridges};
 use crate::operations::shaping::Setting;
 use crate::schemes::Scheme;
 
-/// Which holes [`Scene::fill_holes`] fills.
+/// Which holes [`Scene::fill_holes`] or [`Scene::heal`] closes.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum HoleChoice {
@@ -22,6 +22,16 @@ pub enum HoleChoice {
     These(Vec<HoleInfo>),
 }
 
+impl HoleChoice {
+    pub(super) fn checked(&self) -> Result<Holes> {
+        Ok(match self {
+            Self::All => Holes::All,
+            Self::Nearest(points) => Holes::Nearest(checked_points(points)?),
+            Self::These(holes) => Holes::These(holes.iter().map(|hole| hole.loops.clone()).collect()),
+        })
+    }
+}
+
 /// What [`Scene::fill_holes`] does. Start from the default, and set what should differ.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,6 +40,8 @@ pub struct FillOptions {
     pub holes: HoleChoice,
     /// Faces to remove first. One patch takes the place of each group that touches.
     pub replace: Vec<PatchId>,
+    /// Points near the rims of holes, or near free edges of sheets, that one bridge is to join: none, or two to six.
+    pub bridge: Vec<[f64; 3]>,
     /// Along the rims. By default G1, and a crease where a replaced face had one.
     pub continuity: Option<Continuity>,
     /// By default the fair spline, unless a rim needs another.
@@ -48,18 +60,16 @@ impl Scene {
 
     pub(crate) fn fill_holes_with_log(&mut self, options: &FillOptions) -> Result<Log> {
         ensure!(options.scheme != Some(Scheme::Fixed), Unsupported: "only the faces of a CAD part are fixed");
-        let holes = match &options.holes {
-            HoleChoice::All => Holes::All,
-            HoleChoice::Nearest(points) => Holes::Nearest(checked_points(points)?),
-            HoleChoice::These(holes) => Holes::These(holes.iter().map(|hole| hole.loops.clone()).collect()),
-        };
+        let holes = options.holes.checked()?;
         let replaced = self.checked_faces(&options.replace)?;
         let mut kept = self.face_ids();
         kept.retain(|id| !replaced.contains(id));
         let scheme = options.scheme.map(Scheme::to_start_with);
-        let fill = Edit::FillHoles(HoleFill { replaced, holes, continuity: options.continuity, scheme });
+        let mut log = Log::default();
+        let bridged = bridges::ends_near(&self.model, &checked_points(&options.bridge)?, &mut log)?;
+        let fill = Edit::FillHoles(HoleFill { replaced, holes, bridged, continuity: options.continuity, scheme });
         self.transaction(|scene| {
-            let mut log = scene.edit_within(&fill)?;
+            log.append(scene.edit_within(&fill)?);
             if let Some(scheme) = options.scheme.filter(|&asked| Some(asked) != scheme) {
                 let new = scene.face_ids().into_iter().filter(|id| kept.binary_search(id).is_err()).collect();
                 log.append(scene.edit_within(&Edit::Set(new, Setting::Scheme(scheme)))?);

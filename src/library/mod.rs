@@ -2,6 +2,7 @@
 
 mod building;
 mod filling;
+mod healing;
 mod improving;
 mod listing;
 mod output;
@@ -9,6 +10,7 @@ mod shaping;
 
 pub use building::{BuildOptions, NurbsCurve};
 pub use filling::{FillOptions, HoleChoice};
+pub use healing::HealOptions;
 pub use improving::FitOptions;
 pub use listing::{CurveInfo, HoleInfo, PatchInfo};
 pub use output::{NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, TriangleMesh, Trim};

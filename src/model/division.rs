@@ -52,12 +52,14 @@ impl Model {
     }
 
     /// The model with its last divisions taken back: wholes in the place of their pieces, of their inlaid curves, and of what
-    /// rests on them. A whole that another rests on stays divided until the next step. `None` if there is no whole.
+    /// rests on them. A whole that another rests on stays divided until the next step. Bridges rest on all else, and go first. `None` if there is no whole or bridge.
     pub fn undivided(&self) -> Option<&Self> {
-        if self.wholes.is_empty() {
+        if self.wholes.is_empty() && self.bridges.is_empty() {
             return None;
         }
-        self.undivided.get_or_init(|| self.without_last_divisions().map(Arc::new)).as_deref()
+        self.undivided
+            .get_or_init(|| self.without_bridges().or_else(|| self.without_last_divisions()).map(Arc::new))
+            .as_deref()
     }
 
     /// This model, and then each that is undivided one step further.

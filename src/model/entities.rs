@@ -59,6 +59,13 @@ pub enum Role {
     PieceOf(FaceId),
 }
 
+/// What makes a face part of a [bridge](super::bridges).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bridge {
+    /// How far it keeps the direction in which it leaves its rims. At 1 its rails are as near to arcs as they can be.
+    pub fullness: f64,
+}
+
 impl Edge {
     pub fn is_sharp(&self) -> bool {
         self.continuity == Continuity::G0
@@ -175,6 +182,7 @@ pub struct Face {
     /// A piece counts as a spline, which is what it becomes if it is shaped on its own.
     pub scheme: Scheme,
     pub role: Role,
+    pub bridge: Option<Bridge>,
     /// Kept for every scheme, so that switching back restores them.
     pub settings: BTreeMap<Scheme, Settings>,
     /// The surface, where it is stored and not a formula of the ribbons.
@@ -198,6 +206,7 @@ impl Face {
             leans: BTreeMap::new(),
             scheme,
             role: Role::Own,
+            bridge: None,
             settings: BTreeMap::new(),
             solved: None,
             failure: None,

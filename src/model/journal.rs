@@ -86,6 +86,11 @@ impl Model {
                 let edges = |face: &Option<Arc<Face>>| face.iter().flat_map(|face| face.edges()).collect();
                 let is_whole = face.as_ref().is_some_and(|face| face.role == Role::Whole);
                 let (whole, face) = if is_whole { (face, None) } else { (None, face) };
+                if face.as_ref().is_some_and(|face| face.bridge.is_some()) {
+                    self.bridges.insert(id);
+                } else {
+                    self.bridges.remove(&id);
+                }
                 let old = replace(&mut self.faces, id, face.clone());
                 relink(&mut self.faces_on, id, edges(&old), edges(&face));
                 Change::Face(id, old.or(replace(&mut self.wholes, id, whole)))
@@ -172,6 +177,7 @@ impl Model {
             edges: self.edges.clone(),
             faces: self.faces.clone(),
             wholes: self.wholes.clone(),
+            bridges: self.bridges.clone(),
             undivided: self.undivided.clone(),
             edges_at: self.edges_at.clone(),
             faces_on: self.faces_on.clone(),

@@ -5,6 +5,7 @@
 //! *exit* is a coedge that starts at a given vertex. A *side* is the run of coedges from one corner of a face to the next,
 //! and a *rim* is a loop of edges that have a face on one side only.
 
+mod bridges;
 mod division;
 mod drafts;
 mod entities;
@@ -18,14 +19,15 @@ mod split;
 pub mod tests;
 mod validate;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use crate::fairing::Continuity;
 use crate::math::{Bounds, Curve, Vec3};
 
+pub use bridges::BRIDGE_FULLNESS;
 pub use entities::{
-    Coedge, Color, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, OnSide, Role, Side, Source, Through, VertexId,
+    Bridge, Coedge, Color, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, OnSide, Role, Side, Source, Through, VertexId,
 };
 pub use field::{Field, TangentPlanes, Tilt};
 pub use journal::{Change, NextIds};
@@ -40,6 +42,7 @@ pub struct Model {
     faces: BTreeMap<FaceId, Arc<Face>>,
     /// The patches that have been divided. They share their ids with the faces, but bound no edge.
     wholes: BTreeMap<FaceId, Arc<Face>>,
+    bridges: BTreeSet<FaceId>,
     mirror: Option<usize>,
     edges_at: HashMap<VertexId, Vec<EdgeId>>,
     faces_on: HashMap<EdgeId, Vec<FaceId>>,
@@ -218,8 +221,8 @@ impl Model {
 
     /// Removes faces, and the edges of parts that this leaves without any: those were no curves of the designer's.
     pub fn remove_faces(&mut self, faces: &[FaceId]) {
-        let goes_with_its_face = |&edge: &EdgeId| self.fixed_face_on(edge).is_some() || self.is_seam(edge);
-        let of_parts: std::collections::BTreeSet<EdgeId> =
+        let goes_with_its_face = |&edge: &EdgeId| self.fixed_face_on(edge).is_some() || self.follows_its_faces(edge);
+        let of_parts: BTreeSet<EdgeId> =
             faces.iter().flat_map(|&id| self.face(id).edges()).filter(goes_with_its_face).collect();
         faces.iter().for_each(|&id| self.set(Change::Face(id, None)));
         for edge in of_parts {

@@ -23,9 +23,14 @@ impl Model {
     /// Cuts an edge at a parameter inside it. The first part keeps the id. Both are left without a field, for an edit
     /// that goes on to change the faces there.
     pub fn split_edge(&mut self, id: EdgeId, t: f64) -> EdgeSplit {
+        let curve = &self.edge(id).curve;
+        self.split_edge_exactly(id, curve.to_piecewise().snapped(t, KNOT_SNAP * curve.bounds().diagonal()))
+    }
+
+    /// The same, however near to a knot.
+    pub fn split_edge_exactly(&mut self, id: EdgeId, t: f64) -> EdgeSplit {
         let edge = self.edge(id).clone();
         let whole = edge.curve.to_piecewise();
-        let t = whole.snapped(t, KNOT_SNAP * edge.curve.bounds().diagonal());
         let ranges = [[0.0, t], [t, 1.0]];
         let tilt_on = |tilt: &Tilt, range: [f64; 2]| {
             if *tilt == Tilt::default() {

@@ -11,8 +11,15 @@ use crate::schemes::Scheme;
 type FaceCheck = fn(&Model, &Face) -> Result<()>;
 
 /// Each may rely on those before it.
-const FACE_CHECKS: [FaceCheck; 6] =
-    [edges_exist, loops_close, only_seams_repeat, edges_have_two_faces_at_most, neighbours_agree, trims_match_loops];
+const FACE_CHECKS: [FaceCheck; 7] = [
+    edges_exist,
+    loops_close,
+    only_seams_repeat,
+    edges_have_two_faces_at_most,
+    neighbours_agree,
+    trims_match_loops,
+    bridges_have_rails,
+];
 
 impl Model {
     pub fn validate_face(&self, id: FaceId) -> Result<()> {
@@ -105,5 +112,13 @@ fn neighbours_agree(model: &Model, face: &Face) -> Result<()> {
 fn trims_match_loops(_: &Model, face: &Face) -> Result<()> {
     let fits = face.solved.as_ref().is_none_or(|solved| face.fits(&solved.surface));
     ensure!(fits, "its surface does not have one trim curve for each of its curves");
+    Ok(())
+}
+
+fn bridges_have_rails(_: &Model, face: &Face) -> Result<()> {
+    ensure!(
+        face.bridge.is_none() || face.may_be_bridge(),
+        "it is no bridge: its sides are not rims and single rails in turn"
+    );
     Ok(())
 }

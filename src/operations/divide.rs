@@ -78,8 +78,7 @@ pub fn divide_faces(model: &mut Model, edges: &[EdgeId], tolerance: f64, context
 pub fn faces_near(model: &Model, room: &Bounds) -> Vec<FaceId> {
     let is_near = |face: &Face| {
         let own = Bounds::of(face.edges().flat_map(|edge| model.edge(edge).curve.points.iter().copied()));
-        let margin = own.diagonal();
-        Bounds { min: own.min.add_scalar(-margin), max: own.max.add_scalar(margin) }.meets(room)
+        own.grown(own.diagonal()).meets(room)
     };
     model.faces().iter().filter(|(_, face)| is_near(face)).map(|(&id, _)| id).collect()
 }
@@ -123,7 +122,7 @@ fn divide_face(model: &mut Model, id: FaceId, edges: &[EdgeId], tolerance: f64) 
 
     let face = model.face(id);
     // A blend's seam moves whenever it is solved, so its parts are made fixed.
-    if face.is_fixed() || face.ring_seam().is_some() {
+    if face.is_fixed() || face.ring_seam().is_some() || face.bridge.is_some() {
         add_fixed_parts(model, id, regions);
         laid.keys().for_each(|&edge| model.change_edge(edge, |edge| edge.continuity = Continuity::G1));
     } else {

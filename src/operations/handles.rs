@@ -22,6 +22,8 @@ pub enum Handle {
     Interior(FaceId, usize),
     /// A point that a spline passes through.
     Pin(FaceId, usize),
+    /// Slides along the direction in which a bridge's first rail starts, and sets its fullness.
+    Fullness(FaceId),
     /// The surface at the domain's center.
     Center(FaceId),
 }
@@ -35,6 +37,7 @@ impl Handle {
             | Self::Weight(face, _)
             | Self::Interior(face, _)
             | Self::Pin(face, _)
+            | Self::Fullness(face)
             | Self::Center(face) => Some(face),
         }
     }
@@ -121,7 +124,7 @@ pub fn spline_ribbons(model: &Model, id: FaceId) -> Vec<SplineRibbon> {
     };
     let has_field = |coedge: &Coedge| {
         let is_bound = fields::binding_ribbon(model, id, coedge.edge).is_some() || is_held(model, coedge.edge);
-        !is_bound && (face.ring_seam().is_none() || model.is_smooth(coedge.edge))
+        !is_bound && (face.first_rail().is_none() || model.is_smooth(coedge.edge))
     };
     face.coedges().filter(has_field).map(ribbon).collect()
 }
@@ -138,4 +141,12 @@ pub fn tilt_position(model: &Model, id: FaceId, edge: EdgeId, index: usize) -> O
 /// The planes beside a fixed face cannot turn, nor can those of the surface that a curve is inlaid in.
 pub fn is_held(model: &Model, edge: EdgeId) -> bool {
     (model.is_smooth(edge) && model.fixed_face_on(edge).is_some()) || model.edge(edge).inlay.is_some()
+}
+
+/// Where a bridge face's fullness handle is anchored, and the way from there to it at a fullness of 1.
+pub fn fullness_arm(model: &Model, id: FaceId) -> Option<[Vec3; 2]> {
+    let face = model.face(id);
+    let points = fields::rail(model, id, face.rails().next()?.edge);
+    // The handle of the cubic that the rail was raised from.
+    Some([points[0], (points[1] - points[0]) * (5.0 / 3.0) / face.bridge?.fullness])
 }

@@ -14,6 +14,7 @@ pub mod draping;
 pub mod fill;
 pub mod guides;
 pub mod handles;
+pub mod heal;
 pub mod mending;
 pub mod moving;
 #[cfg(any(test, feature = "gui"))]

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::{Affine3, Matrix3};
 
-use super::handles::{Handle, WEIGHT_REACH, ribbon_row, tilt_position};
+use super::handles::{Handle, WEIGHT_REACH, fullness_arm, ribbon_row, tilt_position};
 use super::shaping::Setting;
 use super::tangents::{end_tangents, settle_ends};
 use super::{Context, guides, shaping, symmetry};
 use crate::error::{Result, bail, ensure};
 use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Vec3, check_coordinates};
-use crate::model::{Change, EdgeId, FaceId, Model, VertexId};
+use crate::model::{BRIDGE_FULLNESS, Change, EdgeId, FaceId, Model, VertexId};
 use crate::schemes::{Center, SOUND_WEIGHTS, Scheme};
 use crate::{fields, solve};
 
@@ -61,6 +61,17 @@ pub fn apply(model: &mut Model, moves: &[(Handle, Vec3)], context: &mut Context)
             Handle::Pin(id, index) => {
                 ensure!(index < model.face(id).through.pins.len(), NotFound: "that pin is no longer there");
                 model.change_face(id, |face| face.through.pins[index] = target);
+            }
+            Handle::Fullness(id) => {
+                let Some([anchor, arm]) = fullness_arm(model, id) else {
+                    bail!(NotFound: "that bridge is no longer there")
+                };
+                let fullness = (target - anchor).dot(&arm) / arm.norm_squared();
+                shaping::set_bridge_fullness(
+                    model,
+                    id,
+                    fullness.clamp(*BRIDGE_FULLNESS.start(), *BRIDGE_FULLNESS.end()),
+                )?;
             }
             Handle::Center(id) => shaping::set(model, id, &Setting::Center(Center::Surface(target)), context)?,
         }

@@ -1,7 +1,7 @@
 //! Which handles a curve or a patch offers, and where they stand.
 
 use super::guides::editable_curve;
-use super::handles::{Handle, WEIGHT_REACH, is_held, ribbon_row, spline_ribbons, tilt_point};
+use super::handles::{Handle, WEIGHT_REACH, fullness_arm, is_held, ribbon_row, spline_ribbons, tilt_point};
 use crate::fields;
 use crate::geometry::{Patch, Span};
 use crate::math::Vec3;
@@ -12,7 +12,7 @@ pub fn curve_handles(model: &Model, id: EdgeId) -> Vec<(Handle, Vec3)> {
     let edge = model.edge(id);
     let curve = editable_curve(edge);
     let last = curve.points.len() - 1;
-    if model.fixed_face_on(id).is_some() || model.is_seam(id) {
+    if model.fixed_face_on(id).is_some() || model.follows_its_faces(id) {
         return vec![];
     }
     let handle =
@@ -37,6 +37,8 @@ pub fn patch_handles(model: &Model, id: FaceId, patch: &Patch) -> Vec<(Handle, V
         None if patch.is_fixed() => vec![],
         None => spline_handles(model, id),
     };
+    let fullness = model.face(id).bridge.zip(fullness_arm(model, id));
+    handles.extend(fullness.map(|(bridge, [anchor, arm])| (Handle::Fullness(id), anchor + arm * bridge.fullness)));
     let center = || patch.trimmed().and_then(|patch| patch.center).unwrap_or_else(|| patch.middle());
     handles.extend(patch.scheme().has_center().then(|| (Handle::Center(id), center())));
     handles
@@ -48,7 +50,9 @@ fn is_in_mirror(model: &Model, edge: EdgeId) -> bool {
 }
 
 fn spline_handles(model: &Model, id: FaceId) -> Vec<(Handle, Vec3)> {
-    let ribbons = spline_ribbons(model, id).into_iter().filter(|ribbon| !is_in_mirror(model, ribbon.edge));
+    let ribbons = spline_ribbons(model, id)
+        .into_iter()
+        .filter(|ribbon| !is_in_mirror(model, ribbon.edge) && model.patch_followed_across(ribbon.edge).is_none());
     let tilts = ribbons.flat_map(|ribbon| [0, 1].map(|k| (Handle::Tilt(id, ribbon.edge, k), ribbon.tilt_point(k))));
     tilts.chain(model.face(id).through.pins.iter().enumerate().map(|(k, &pin)| (Handle::Pin(id, k), pin))).collect()
 }

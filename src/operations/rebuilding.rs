@@ -26,7 +26,7 @@ pub fn rebuild(model: &mut Model, edges: &[EdgeId], count: usize, context: &mut 
     );
     let mut farthest: f64 = 0.0;
     for &id in edges {
-        ensure!(!model.is_seam(id), "{} is a seam, which follows its surface", model.edge(id).label(id));
+        ensure!(!model.follows_its_faces(id), "{} follows the surface of its blend", model.edge(id).label(id));
         let (curve, distance) = nearest_cubic(&model.edge(id).curve.to_piecewise(), count);
         guides::make_guide(model, id);
         model.change_edge(id, |edge| edge.curve = curve.with_ends(edge.curve.start(), edge.curve.end()));

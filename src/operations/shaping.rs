@@ -7,7 +7,7 @@ use crate::diagnostics::Finding;
 use crate::error::{Result, bail, ensure};
 use crate::limits::{MAX_CURVE_DEGREE, MAX_NET_DEGREE, MAX_RIBBON_WEIGHT, MIN_RIBBON_WEIGHT};
 use crate::math::{Curve, check_coordinates, largest};
-use crate::model::{Face, FaceId, Model};
+use crate::model::{BRIDGE_FULLNESS, Bridge, Face, FaceId, Model};
 use crate::schemes::blend::Blend;
 use crate::schemes::domain::Grid;
 use crate::schemes::{BezierFrame, Center, MIN_DEFICIENCY, PolygonPatch, Ribbon, Scheme, Settings};
@@ -21,7 +21,7 @@ pub enum Fullness {
     Natural,
     /// The one at which the center has no weight.
     ZeroDeficiency,
-    /// Between 0 and 1.
+    /// Between 0 and 1. For a bridge, 0.2 to 2.5, where 1 is natural.
     Value(f64),
 }
 
@@ -89,6 +89,12 @@ fn set_scheme(model: &mut Model, faces: &[FaceId], scheme: Scheme, context: &mut
 /// Fails unless the scheme has the setting, and the patch can be built with it.
 pub fn set(model: &mut Model, id: FaceId, setting: &Setting, context: &mut Context) -> Result<()> {
     let mut face = model.face(id).clone();
+    if let Setting::Fullness(fullness) = setting
+        && face.bridge.is_some()
+        && face.scheme == Scheme::Spline
+    {
+        return set_bridge_fullness(model, id, if let Fullness::Value(value) = *fullness { value } else { 1.0 });
+    }
     let ribbons = if face.scheme.is_polygonal() { fields::ribbons(model, id) } else { vec![] };
     let label = face.label(id);
     let changed = change(&mut face, &ribbons, setting, context).and_then(|()| match setting {
@@ -103,6 +109,17 @@ pub fn set(model: &mut Model, id: FaceId, setting: &Setting, context: &mut Conte
         }
     }
     model.change_face(id, |old| *old = face);
+    Ok(())
+}
+
+/// For all faces of the bridge that has this one, since they share their rails.
+pub fn set_bridge_fullness(model: &mut Model, id: FaceId, fullness: f64) -> Result<()> {
+    let (least, most) = (BRIDGE_FULLNESS.start(), BRIDGE_FULLNESS.end());
+    ensure!(BRIDGE_FULLNESS.contains(&fullness), InvalidValue: "a bridge's fullness is {least} to {most}, not {fullness}");
+    model
+        .bridge_of(id)
+        .into_iter()
+        .for_each(|id| model.change_face(id, |face| face.bridge = Some(Bridge { fullness })));
     Ok(())
 }
 

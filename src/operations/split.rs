@@ -82,6 +82,7 @@ pub fn divide(
             solved: None,
             failure: None,
             role: Role::Own,
+            bridge: None,
             ..face.clone()
         };
         part.holes.retain(|hole| is_here(&model.vertices()[&model.start_of(hole[0])]));

@@ -127,7 +127,7 @@ pub fn insert_point(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
 
 pub fn split_edge(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
     ensure!(t > MIN_PIECE && t < 1.0 - MIN_PIECE, "a curve cannot be split at its very end");
-    ensure!(!model.is_seam(id) || model.is_sewn(id), "the seam of a blend follows its surface, and cannot be split");
+    ensure!(!model.follows_its_faces(id), "that curve follows the surface of its blend, and cannot be split");
     divide::split_edge(model, id, t);
     Ok(())
 }

@@ -7,10 +7,12 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::error::{Result, bail};
-use crate::fairing::tolerance;
+use crate::fairing::{RimShape, tolerance};
 use crate::geometry::{Patch, Plane};
-use crate::math::{Bounds, Miss, Vec3, angle, largest, min_by_score, polygon, shapes, short_point, unit, vector_area};
-use crate::model::{Coedge, EdgeId, Face, FaceId, Loop, Model, Side, VertexId};
+use crate::math::{
+    Bounds, DisjointSets, Miss, Vec3, angle, largest, min_by_score, polygon, short_point, unit, vector_area,
+};
+use crate::model::{Coedge, EdgeId, Face, FaceId, Loop, Model, VertexId};
 use crate::schemes::Scheme;
 use crate::solve;
 
@@ -31,8 +33,14 @@ const LEVEL: f64 = 0.5;
 const SHALLOW: f64 = 0.8;
 /// Rims further apart than this many times their size are two holes, and not the ends of one blend.
 const FARTHEST_BLEND: f64 = 2.0;
-/// A vertex this near to where a seam would end, as a fraction of its edge, is taken instead.
-const SEAM_SNAP: f64 = 0.02;
+/// The same for two tubes that head toward each other, which they hardly do by chance.
+const FARTHEST_TUBE: f64 = 8.0;
+/// A rim whose mean normal has a smaller cosine to its axis is the end of a wall.
+const STEEP: f64 = 0.5;
+/// Tangent planes that differ by fewer radians were meant to be one.
+const SAME_PLANE: f64 = 0.035;
+/// A corner with a smaller sine is too flat to fix a plane.
+const MIN_CORNER_SINE: f64 = 0.15;
 /// Points looked at on each edge.
 const STEPS: usize = 8;
 
@@ -51,13 +59,14 @@ struct RimFace {
     indices: HashMap<EdgeId, usize>,
 }
 
-/// The point of a loop that is nearest to another.
-#[derive(Default)]
-struct Foot {
-    /// Among the loop's uses, and in the direction of that one.
-    index: usize,
-    t: f64,
-    distance: f64,
+/// How a face that fills a rim must meet the neighbour on one of its edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Contact {
+    Tangent,
+    /// With the angle at the corner where it is least, in radians.
+    Creased(f64),
+    /// No corner tells.
+    Unknown,
 }
 
 /// A loop of free edges.
@@ -92,11 +101,20 @@ impl Rim {
             .fold(f64::INFINITY, f64::min)
     }
 
-    pub fn size(&self) -> f64 {
-        Bounds::of(self.outline()).diagonal()
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.points.iter().map(|at| at.point))
     }
 
-    fn axis(&self) -> Vec3 {
+    pub fn size(&self) -> f64 {
+        self.bounds().diagonal()
+    }
+
+    pub fn shape(&self) -> RimShape {
+        RimShape::new(&self.points.iter().map(|at| (at.point, at.heading)).collect::<Vec<_>>())
+    }
+
+    /// The normal of a lid on it.
+    pub fn axis(&self) -> Vec3 {
         unit(vector_area(&self.outline()))
     }
 
@@ -105,6 +123,50 @@ impl Rim {
         let lengths = self.points.windows(2).map(|pair| (pair[1].point - pair[0].point).norm());
         let normal: Vec3 = self.points.iter().zip(lengths.clone()).map(|(at, length)| at.normal * length).sum();
         normal.dot(&self.axis()) / lengths.sum::<f64>()
+    }
+
+    /// Whether it is the end of a wall, which could have a flat lid as well as a dome.
+    pub fn is_steep(&self) -> bool {
+        self.facing() < STEEP
+    }
+
+    /// Whether it is a hole in a skin that runs on smoothly all round it.
+    pub fn is_shallow(&self) -> bool {
+        !self.is_steep() && self.worst_crease(|_| true).is_none_or(|crease| crease.amount < SAME_PLANE)
+    }
+
+    /// For each edge, how one face that fills the rim meets its neighbour there. At a corner of the rim, that face has the
+    /// plane of the two edges. Edges that run on smoothly from each other are judged together.
+    pub fn contacts(&self) -> Vec<Contact> {
+        let count = self.coedges.len();
+        let ends = |k: usize| {
+            [self.points[(k + count - 1) % count * (STEPS + 1) + STEPS], self.points[k % count * (STEPS + 1)]]
+        };
+        let corner_normal = |k: usize| {
+            let [arriving, leaving] = ends(k).map(|at| at.heading.cross(&at.normal));
+            Some(arriving.cross(&leaving)).filter(|normal| normal.norm() > MIN_CORNER_SINE)
+        };
+        let mut runs = DisjointSets::new(count);
+        for k in (0..count)
+            .filter(|&k| corner_normal(k).is_none() && angle(ends(k)[0].normal, ends(k)[1].normal) < SAME_PLANE)
+        {
+            runs.join(k, (k + count - 1) % count);
+        }
+        let mut contacts = vec![Contact::Unknown; count];
+        for run in runs.groups() {
+            let corners = run.iter().flat_map(|&k| [(k, 1), (k + 1, 0)]);
+            let tilt = |(k, side): (usize, usize)| {
+                Some(unit(corner_normal(k)?).cross(&ends(k)[side].normal).norm().min(1.0).asin())
+            };
+            let tilts: Vec<f64> = corners.filter_map(tilt).collect();
+            let contact = match largest(tilts.iter().copied()) {
+                _ if tilts.is_empty() => Contact::Unknown,
+                most if most < SAME_PLANE => Contact::Tangent,
+                most => Contact::Creased(tilts.into_iter().fold(most, f64::min)),
+            };
+            run.into_iter().for_each(|k| contacts[k] = contact);
+        }
+        contacts
     }
 
     pub fn overhangs(&self) -> bool {
@@ -181,9 +243,11 @@ impl Rim {
     fn gap_facing(&self, other: &Self) -> Option<f64> {
         let [own, theirs] = [self, other].map(|rim| Bounds::of(rim.outline()));
         let size = own.diagonal().max(theirs.diagonal());
-        if (own.center() - theirs.center()).norm() > FARTHEST_BLEND * size
-            || self.axis().dot(&other.axis()).abs() < AHEAD
-        {
+        let distance = (own.center() - theirs.center()).norm();
+        if self.shape().faces(&other.shape()) {
+            return (distance < FARTHEST_TUBE * size).then_some(distance);
+        }
+        if distance > FARTHEST_BLEND * size || self.axis().dot(&other.axis()).abs() < AHEAD {
             return None;
         }
         let ways: Vec<(&RimPoint, Vec3)> = self.ways_to(other).chain(other.ways_to(self)).collect();
@@ -311,18 +375,28 @@ pub fn holes(model: &Model) -> Vec<Vec<Rim>> {
     holes
 }
 
+/// Whether two rims run the same way round, as seen along the way from one to the other. That way bends, between two tubes.
+fn run_alike(first: &Rim, second: &Rim) -> bool {
+    let [own, theirs] = [first, second].map(Rim::shape);
+    if own.faces(&theirs) {
+        first.axis().dot(&own.heading) * second.axis().dot(&theirs.heading) < 0.0
+    } else {
+        first.axis().dot(&second.axis()) > 0.0
+    }
+}
+
 /// Whether two rims run the same way round in one shell, as holes do that meet at a corner. One face on both would make
 /// the surface one-sided.
 fn lie_side_by_side(model: &Model, first: &Rim, second: &Rim) -> bool {
     let face_on = |rim: &Rim| model.faces_on(rim.coedges[0].edge)[0];
-    first.axis().dot(&second.axis()) > 0.0 && model.shell_of(face_on(second)).contains(&face_on(first))
+    run_alike(first, second) && model.shell_of(face_on(second)).contains(&face_on(first))
 }
 
 /// Makes the shell on the second rim agree with that on the first about the outside, as one face between them
 /// must. The two then run opposite ways round.
 pub fn align_rims(model: &mut Model, first: &Rim, second: &Rim) -> Result<Loop> {
     let second = &reoriented(model, second);
-    if first.axis().dot(&second.axis()) <= 0.0 {
+    if !run_alike(first, second) {
         return Ok(second.coedges.clone());
     }
     if lie_side_by_side(model, first, second) {
@@ -337,37 +411,4 @@ pub fn align_rims(model: &mut Model, first: &Rim, second: &Rim) -> Result<Loop> 
 pub fn add_lid(model: &mut Model, mut rims: Hole) -> FaceId {
     let inner = rims.split_off(1);
     model.add_face(Face { holes: inner, ..Face::new(model.sides_of(&rims[0]), Scheme::Spline) })
-}
-
-/// Adds a spline, yet to be solved, that blends one rim into another. Its seam goes straight across, and joins two
-/// vertices if any lie opposite each other.
-pub fn add_ring(model: &mut Model, [mut first, mut second]: [Loop; 2]) -> Result<FaceId> {
-    let foot = |point: Vec3| {
-        let on_edge = |(index, coedge): (usize, &Coedge)| {
-            let curve = model.curve_of(*coedge);
-            let t = curve.closest(point);
-            Foot { index, t, distance: (curve.point(t) - point).norm() }
-        };
-        min_by_score(second.iter().enumerate().map(on_edge), |foot| foot.distance).unwrap_or_default()
-    };
-    let feet = first.iter().map(|&coedge| foot(model.vertices()[&model.start_of(coedge)])).enumerate();
-    let Some((start, Foot { index: k, t, .. })) = min_by_score(feet, |(_, foot)| foot.t.min(1.0 - foot.t)) else {
-        bail!("a rim has no edge")
-    };
-    first.rotate_left(start);
-    if t.min(1.0 - t) > SEAM_SNAP {
-        let Coedge { edge, reversed } = second[k];
-        let half = model.split_edge(edge, if reversed { 1.0 - t } else { t }).second;
-        second.insert(k + usize::from(!reversed), Coedge { edge: half, reversed });
-    }
-    let count = second.len();
-    second.rotate_left((k + usize::from(t > SEAM_SNAP)) % count);
-    let ends = [model.start_of(first[0]), model.start_of(second[0])];
-    let chord = shapes::line(model.vertices()[&ends[0]], model.vertices()[&ends[1]])?;
-    if ends[0] == ends[1] {
-        bail!("the two rims touch, so no blend fits between them");
-    }
-    let seam = Coedge { edge: model.add_edge(ends, &chord), reversed: false };
-    let sides = [first, vec![seam], second, vec![seam.opposite()]].map(Side::new);
-    Ok(model.add_face(Face::new(sides.into(), Scheme::Spline)))
 }

@@ -1,6 +1,7 @@
 //! From a model to its surfaces: solving what an edit has touched, and handing out patches and bodies.
 
 mod body;
+mod bridges;
 mod outside;
 mod patches;
 mod pieces;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::bridges::{follow_neighbours, release_changed_bridges};
 use super::pieces::{field_on_whole, follow_wholes_at, release_changed_pieces};
 use super::solve_faces;
 use crate::fairing::Goal;
@@ -44,8 +45,12 @@ pub fn settle(model: &mut Model, since: usize, goal: Goal) {
     // A whole that cannot keep its pieces is dissolved, and those are then settled in their turn.
     loop {
         release_changed_pieces(model);
+        release_changed_bridges(model);
         let wholes = model.wholes().len();
         for depth in (0..model.layers().count()).rev() {
+            if depth == 0 {
+                follow_neighbours(model, since);
+            }
             settle_fields_at(model, since, depth);
             let Some(layer) = model.layers().nth(depth) else { continue };
             let touched = touched(model, layer, since);
@@ -132,6 +137,10 @@ fn outdated_crosses(model: &Model, mut edges: Vec<EdgeId>) -> BTreeSet<(FaceId, 
 
 /// An edge's field is that of the most undivided layer that needs one.
 fn decides_field(model: &Model, layer: &Model, id: EdgeId) -> bool {
+    // That of a bridge's rim is no estimate, but the neighbour's own.
+    if model.patch_followed_across(id).is_some() && model.is_smooth(id) {
+        return false;
+    }
     let deepest = model.layers().filter(|layer| layer.edges().contains_key(&id) && needs_field(layer, id)).last();
     deepest.is_none_or(|deepest| std::ptr::eq(deepest, layer))
 }
@@ -157,8 +166,13 @@ fn touched(model: &Model, layer: &Model, since: usize) -> Touched {
             }
         }
     }
+    let lacks_bridges = layer.bridge_faces().next().is_none() && model.bridge_faces().next().is_some();
     for (id, old) in edges {
-        if !old.as_ref().zip(model.edges().get(&id)).is_some_and(|(old, new)| is_same_edge(old, new)) {
+        let is_free_here = lacks_bridges && model.patch_followed_across(id).is_some();
+        let is_same = |old: &Edge, new: &Edge| {
+            if is_free_here { (old.ends, &old.curve) == (new.ends, &new.curve) } else { is_same_edge(old, new) }
+        };
+        if !old.as_ref().zip(model.edges().get(&id)).is_some_and(|(old, new)| is_same(old, new)) {
             touched.edges.insert(id);
         }
     }
@@ -166,7 +180,9 @@ fn touched(model: &Model, layer: &Model, since: usize) -> Touched {
     for (id, old) in faces {
         // A piece only follows its whole, and what rests on a whole is no part of a layer that has that.
         let counts = |face: &&Arc<Face>| {
-            face.whole().is_none() && !restored.iter().any(|&whole| model.rests_on(id, face, whole))
+            face.whole().is_none()
+                && !(lacks_bridges && face.bridge.is_some())
+                && !restored.iter().any(|&whole| model.rests_on(id, face, whole))
         };
         let is_hidden = layer.wholes().contains_key(&id);
         let old = old.as_ref().filter(|_| !is_hidden).filter(counts);
@@ -174,7 +190,8 @@ fn touched(model: &Model, layer: &Model, since: usize) -> Touched {
         if !old.zip(new).is_some_and(|(old, new)| has_same_boundary(old, new)) {
             touched.edges.extend(old.into_iter().chain(new).flat_map(|face| face.edges()));
         }
-        let own = |face: &Face| (face.scheme, face.through.clone(), face.leans.clone(), face.spline_center());
+        let own =
+            |face: &Face| (face.scheme, face.bridge, face.through.clone(), face.leans.clone(), face.spline_center());
         if new.is_some_and(|new| old.is_none_or(|old| own(old) != own(new))) {
             touched.faces.insert(id);
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::harness::ROOT;
 
 /// From the bottom up, as docs/architecture.md lists them.
-const LAYERS: [&str; 25] = [
+const LAYERS: [&str; 26] = [
     "error",
     "limits",
     "cache",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 25] = [
     "model",
     "fields",
     "solve",
+    "part",
     "regions",
     "curves",
     "diagnostics",

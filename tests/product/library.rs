@@ -206,7 +206,7 @@ fn the_holes_of_a_part_are_filled_one_by_one() {
         assert_eq!(part.list_holes().len(), left);
     }
     let model = part.to_nurbs(&ExportOptions::default()).unwrap();
-    assert!(model.faces.len() == faces + 3 && model.faces.iter().flat_map(|face| &face.surface).count() == 3);
+    assert!(model.faces.len() == faces + 3 && model.faces.iter().flat_map(|face| &face.surface).count() == faces + 3);
     let mut balance = vec![0; model.edges.len()];
     model
         .faces

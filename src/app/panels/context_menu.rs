@@ -25,7 +25,7 @@ fn show(panes: Res<Panes>, picker: Picker, selection: Res<Selection>, mut button
     let repeats = Command::all(|command| matches!(command, Use(Tool::Repeat(_))));
     let groups: &[&[Command]] = if selection.has_parts() {
         &[
-            &[FillSelected, NextLoop, Rebuild, ToggleSharp, Replace, Compare],
+            &[FillSelected, NextLoop, Rebuild, ToggleSharp, Replace, DeleteAndHeal, Compare],
             &[Cut, Copy, Paste, Duplicate],
             &repeats,
             &[Frame, Hide, Delete],

@@ -45,7 +45,18 @@ fn menus_ui(
         );
         let figures = Command::all(|command| matches!(command, Use(Tool::Draw(_) | Tool::Blend)));
         menu("Draw", &[&figures, &[Use(Tool::InsertPoint), Use(Tool::Split), Rebuild, Tidy]]);
-        let filling = [Use(Tool::Fill), FillAll, FillSelected, NextLoop, Close, Replace];
+        let filling = [
+            Use(Tool::Fill),
+            FillAll,
+            FillSelected,
+            NextLoop,
+            Close,
+            Replace,
+            Use(Tool::Heal),
+            HealAll,
+            DeleteAndHeal,
+            NextAnswer,
+        ];
         menu(
             "Model",
             &[&filling, &[Use(Tool::Loft), Loft], &[Use(Tool::Pin), ToggleSharp, Unfold, Flip], &[Fair, MatchSpline]],

@@ -41,5 +41,6 @@ fn faces_ui(
             None => note_ui(ui, format!("{} faces of a part", faces.len())),
         }
         buttons.row(ui, &[Command::Replace, Command::Delete, Command::Hide]);
+        buttons.row(ui, &[Command::DeleteAndHeal]);
     });
 }

@@ -110,6 +110,7 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
 
 fn boundary_text(face: &Face) -> String {
     match (face.scheme, face.holes.len()) {
+        _ if face.bridge.is_some() => "a face of a bridge".into(),
         _ if face.ring_seam().is_some() => "a blend between two rims".into(),
         (Scheme::Spline, 0) => counted(face.outer().count(), "edge"),
         (Scheme::Spline, holes) => format!("{}, {}", counted(face.outer().count(), "edge"), counted(holes, "hole")),

@@ -74,6 +74,7 @@ fn part_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, health: Res<Health>,
         Some(holes) => {
             note_ui(ui, format!("This part has {}, outlined in orange.", counted(holes, "hole")));
             buttons.row(ui, &[Command::Use(Tool::Fill), Command::FillAll]);
+            buttons.row(ui, &[Command::Use(Tool::Heal), Command::HealAll]);
         }
     });
 }

@@ -1,7 +1,7 @@
 //! What the selected splines have reached, and what they pass through.
 
 use bevy::prelude::*;
-use bevy_egui::egui::Ui;
+use bevy_egui::egui::{Slider, Ui};
 
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
@@ -17,8 +17,8 @@ use crate::app::surfaces::shown::ShownModel;
 use crate::document::Edit;
 use crate::geometry::Reached;
 use crate::math::{Miss, short};
-use crate::model::FaceId;
-use crate::operations::shaping::Setting;
+use crate::model::{BRIDGE_FULLNESS, Bridge, FaceId};
+use crate::operations::shaping::{Fullness, Setting};
 use crate::schemes::{Center, Scheme};
 
 pub fn plugin(app: &mut App) {
@@ -43,6 +43,17 @@ fn splines_ui(
             let field = |ui: &mut Ui| point_ui(ui, &mut center, stage.size, preferences.unit);
             let response = row_ui(ui, "Center", "Moving it swells the whole patch", None, field);
             edits.tweak(&response, || Edit::Set(vec![first], Setting::Center(Center::Surface(center))));
+        }
+        if let Some(Bridge { mut fullness }) = model.face(first).bridge {
+            let slider = |ui: &mut Ui| ui.add(Slider::new(&mut fullness, BRIDGE_FULLNESS));
+            let response = row_ui(
+                ui,
+                "Fullness",
+                "How far the bridge keeps the direction in which it leaves its rims",
+                None,
+                slider,
+            );
+            edits.tweak(&response, || Edit::Set(vec![first], Setting::Fullness(Fullness::Value(fullness))));
         }
         ui.horizontal_wrapped(|ui| {
             if ui.button("Add pin").on_hover_text("Then click the surface (P)").clicked() {

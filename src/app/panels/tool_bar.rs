@@ -20,7 +20,7 @@ fn tools_ui(InMut(ui): InMut<Ui>, mut buttons: Buttons) {
     let groups: [&[Command]; 5] = [
         &[Use(Tool::Select)],
         &figures,
-        &[Tool::Fill, Tool::Loft].map(Use),
+        &[Tool::Fill, Tool::Heal, Tool::Loft].map(Use),
         &[Tool::InsertPoint, Tool::Split, Tool::Pin].map(Use),
         &[Use(Tool::Measure), Section],
     ];

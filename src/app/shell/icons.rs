@@ -40,6 +40,7 @@ fn marks(command: Command) -> Option<&'static [Mark]> {
         Command::Use(Tool::Draw(Figure::Rectangle)) => &[Lines(&[[2., 5.], [18., 5.], [18., 16.], [2., 16.], [2., 5.]]), Dot([2., 16.]), Dot([18., 5.])],
         Command::Use(Tool::Blend) => &[Lines(&[[0., 16.], [5., 16.]]), Lines(&[[15., 4.], [20., 4.]]), Bezier([[5., 16.], [12., 16.], [8., 4.], [15., 4.]]), Dot([5., 16.]), Dot([15., 4.])],
         Command::Use(Tool::Fill) => &[Tint(PENTAGON), Lines(PENTAGON)],
+        Command::Use(Tool::Heal) => &[Lines(&[[2., 10.], [2., 18.], [18., 18.], [18., 2.], [10., 2.]]), Tint(&[[2., 10.], [2., 2.], [10., 2.]]), Lines(&[[2., 7.], [2., 2.], [7., 2.]])],
         Command::Use(Tool::Loft) => &[Oval([10., 4.], [5., 2.2]), Oval([10., 15.5], [8.5, 3.]), Lines(&[[5., 4.], [1.5, 15.5]]), Lines(&[[15., 4.], [18.5, 15.5]])],
         Command::Use(Tool::InsertPoint) => &[Bezier([[1., 19.], [5., 11.], [15., 11.], [19., 19.]]), Dot([10., 13.]), Lines(&[[10., 1.], [10., 8.]]), Lines(&[[6.5, 4.5], [13.5, 4.5]])],
         Command::Use(Tool::Split) => &[Bezier([[1., 16.], [2., 12.], [4., 9.5], [7., 8.5]]), Bezier([[19., 16.], [18., 12.], [16., 9.5], [13., 8.5]]), Lines(&[[10., 2.], [10., 17.]])],

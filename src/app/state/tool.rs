@@ -9,6 +9,7 @@ pub enum Tool {
     Draw(Figure),
     Blend,
     Fill,
+    Heal,
     Loft,
     InsertPoint,
     Split,

@@ -1,6 +1,6 @@
 //! The fill tool, which fills the loop or the hole that it points at, and the commands that fill.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Pos2, Ui};
@@ -19,12 +19,12 @@ use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::state::workspace::{State, Workspace};
 use crate::app::view::marks::MAX_MARKS;
-use crate::app::view::pane::{Pane, Panes, nearest_on_segment};
+use crate::app::view::pane::{Pane, Panes};
 use crate::app::view::picking::PICK_RADIUS;
 use crate::document::Edit;
 use crate::math::{Vec3, mean, min_by_score};
 use crate::model::{EdgeId, Loop, Model};
-use crate::operations::fill::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes, bridges};
 use crate::progress::Progress;
 use crate::regions;
 use crate::regions::Rim;
@@ -38,15 +38,22 @@ struct Opening {
     outlines: Vec<Vec<Vec3>>,
 }
 
-/// It could be one end of a blend.
-struct OutlinedRim {
-    edges: BTreeSet<EdgeId>,
+/// A rim, or a side of a sheet, that a bridge could end on.
+struct BridgeEnd {
+    coedges: Loop,
     outline: Vec<Vec3>,
+}
+
+/// The ends that have been clicked, and the scene that they are in.
+#[derive(Default)]
+struct Chosen {
+    state: Option<State>,
+    ends: Vec<Loop>,
 }
 
 struct Openings {
     offered: Vec<Opening>,
-    rims: Vec<OutlinedRim>,
+    ends: Vec<BridgeEnd>,
 }
 
 impl Openings {
@@ -64,8 +71,9 @@ impl Openings {
         });
         let of_loops =
             loops.into_iter().map(|coedges| Opening { outlines: vec![outline(&coedges)], edit: Edit::Fill(coedges) });
-        let outlined = |rim: &Rim| OutlinedRim { edges: rim.edges().collect(), outline: outline(&rim.coedges) };
-        Self { offered: of_loops.chain(of_holes).collect(), rims: regions::rims(model).iter().map(outlined).collect() }
+        let ends = regions::rims(model).into_iter().flat_map(|rim| bridges::ends_of(model, &rim));
+        let ends = ends.map(|coedges| BridgeEnd { outline: outline(&coedges), coedges }).collect();
+        Self { offered: of_loops.chain(of_holes).collect(), ends }
     }
 }
 
@@ -110,22 +118,16 @@ fn encloses(pane: &Pane, outline: &[Vec3], at: Pos2) -> bool {
     polygon.windows(2).filter(crosses).count() % 2 == 1
 }
 
-/// In points on the screen.
-fn distance_to(pane: &Pane, outline: &[Vec3], at: Pos2) -> f32 {
-    let distance = |pair: &[Vec3]| Some(nearest_on_segment(at, pane.project(pair[0])?, pane.project(pair[1])?).1);
-    outline.windows(2).filter_map(distance).fold(f32::MAX, f32::min)
-}
-
 fn point(
     panes: Res<Panes>,
     workspace: Res<Workspace>,
-    selection: Res<Selection>,
+    mut chosen: Local<Chosen>,
     mut status: ResMut<Status>,
     mut edits: Edits,
     mut pace: ResMut<Pace>,
     mut openings: Local<Derived<State, Openings>>,
 ) {
-    status.hint = "Click a loop or a hole to fill it; Shift+L fills all. Shift-click two rims to blend them.".into();
+    status.hint = "Click a loop or a hole to fill it; Shift+L fills all. Shift-click rims to bridge them.".into();
     let prepare = || {
         let model = workspace.model().clone();
         move |_: &Progress| Ok(Openings::of(&model))
@@ -137,16 +139,26 @@ fn point(
         openings.wait_for(workspace.state(), &mut pace, prepare);
     }
     let Some(openings) = openings.value().filter(|_| openings.is_for(&workspace.state())) else { return };
-    let is_second = openings.rims.iter().any(|rim| rim.edges == selection.edges);
-    if is_second || panes.first().is_some_and(|pane| pane.modifiers().shift) {
-        status.hint = if is_second {
-            "Click the rim to blend this one into, or this one again to fill it alone."
-        } else {
-            "Click the first rim of a blend."
+    if chosen.state != Some(workspace.state()) {
+        *chosen = Chosen { state: Some(workspace.state()), ends: vec![] };
+    }
+    let is_adding = panes.first().is_some_and(|pane| pane.modifiers().shift);
+    if is_adding || !chosen.ends.is_empty() {
+        status.hint = match chosen.ends.len() {
+            0 => "Click the first rim, or free edge, of a bridge.",
+            1 => "Click the rim to bridge this one to, or this one again to let it go.",
+            _ => "Let go of Shift to bridge these, or click more rims for a branch.",
         }
         .into();
-        let first = is_second.then_some(&selection.edges);
-        return pointed.into_iter().for_each(|(pane, at)| point_at_rim(pane, at, &openings.rims, first, &mut edits));
+        pointed.into_iter().for_each(|(pane, at)| point_at_end(pane, at, &openings.ends, &mut chosen.ends));
+        for end in openings.ends.iter().filter(|end| chosen.ends.contains(&end.coedges)) {
+            panes.iter().for_each(|pane| pane.line(end.outline.iter().copied(), 4.0, HIGHLIGHT));
+        }
+        if !is_adding && chosen.ends.len() > 1 {
+            let bridge = HoleFill::bridging(std::mem::take(&mut chosen.ends));
+            edits.apply_then(Edit::FillHoles(bridge), Then::select(Choice::NewPatches));
+        }
+        return;
     }
     if openings.offered.is_empty() {
         status.hint = "No loop is open. To fill one that is not offered, select its curves and choose Model > Fill selected curves.".into();
@@ -161,7 +173,7 @@ fn point(
 fn point_at_opening(pane: &Pane, at: Pos2, openings: &[Opening], edits: &mut Edits) {
     let is_under = |opening: &&Opening| {
         let is_within = opening.outlines.iter().filter(|outline| encloses(pane, outline, at)).count() % 2 == 1;
-        is_within || opening.outlines.iter().any(|outline| distance_to(pane, outline, at) <= PICK_RADIUS / 2.0)
+        is_within || opening.outlines.iter().any(|outline| pane.distance_to(outline, at) <= PICK_RADIUS / 2.0)
     };
     let depth = |opening: &&Opening| pane.camera.depth(mean(opening.outlines[0].iter().copied()));
     let Some(opening) = min_by_score(openings.iter().filter(is_under), depth) else { return };
@@ -172,15 +184,17 @@ fn point_at_opening(pane: &Pane, at: Pos2, openings: &[Opening], edits: &mut Edi
     }
 }
 
-/// The first rim is selected, and the second is blended into it. The same one twice is filled alone.
-fn point_at_rim(pane: &Pane, at: Pos2, rims: &[OutlinedRim], first: Option<&BTreeSet<EdgeId>>, edits: &mut Edits) {
-    let distance = |rim: &&OutlinedRim| distance_to(pane, &rim.outline, at);
-    let under = min_by_score(rims, |rim| distance(rim).into()).filter(|rim| distance(rim) < RIM_REACH);
-    under.into_iter().for_each(|rim| pane.line(rim.outline.iter().copied(), 4.0, HIGHLIGHT));
-    match (first, under) {
+/// A click chooses an end or lets it go, and one on nothing lets go of all.
+fn point_at_end(pane: &Pane, at: Pos2, ends: &[BridgeEnd], chosen: &mut Vec<Loop>) {
+    let distance = |end: &&BridgeEnd| pane.distance_to(&end.outline, at);
+    let under = min_by_score(ends, |end| distance(end).into()).filter(|end| distance(end) < RIM_REACH);
+    if let Some(end) = under {
+        pane.line(end.outline.iter().copied(), 3.0, HIGHLIGHT);
+    }
+    match under {
         _ if !pane.response.clicked() => {}
-        (Some(first), Some(rim)) => edits
-            .apply_then(Edit::FillCurves(first.union(&rim.edges).copied().collect()), Then::select(Choice::NewPatches)),
-        _ => edits.select(Selection { edges: under.map(|rim| rim.edges.clone()).unwrap_or_default(), ..default() }),
+        Some(end) if chosen.contains(&end.coedges) => chosen.retain(|other| *other != end.coedges),
+        Some(end) => chosen.push(end.coedges.clone()),
+        None => chosen.clear(),
     }
 }

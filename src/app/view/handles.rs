@@ -49,6 +49,7 @@ pub fn style(handle: Handle) -> Style {
         Handle::CurvePoint(..) => ("curve point", Color32::from_rgb(245, 245, 245), 4.0),
         Handle::Ribbon(..) | Handle::Tilt(..) => ("ribbon point", RIBBON, 4.0),
         Handle::Weight(..) => ("ribbon weight", WEIGHT, 4.5),
+        Handle::Fullness(_) => ("fullness of the bridge", WEIGHT, 5.5),
         Handle::Interior(..) => ("interior point", Color32::from_rgb(255, 214, 64), 4.0),
         Handle::Pin(..) => ("pin", PIN, 6.0),
         Handle::Center(_) => ("center", Color32::from_rgb(0, 224, 255), 7.5),

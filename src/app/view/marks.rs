@@ -40,7 +40,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, marks.chain().in_set(Phase::Mark));
 }
 
-fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
+pub fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
     let edges = shown.model().faces().get(&face).into_iter().flat_map(|face| face.edges());
     edges.for_each(|edge| pane.line(shown.polyline(edge), 2.2, color));
 }
@@ -89,7 +89,12 @@ fn mark_faults(
                 let Some(((label, color), place)) = mark_of(diagnostic, preferences.unit).zip(diagnostic.place) else {
                     continue;
                 };
-                diagnostic.edges.iter().for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
+                // The rims of a part have a colour of their own.
+                let edges = diagnostic
+                    .edges
+                    .iter()
+                    .filter(|&&edge| color == ALARM || shown.model().fixed_face_on(edge).is_none());
+                edges.for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
                 if let Finding::Gap(gap) = diagnostic.finding {
                     pane.line(gap.ends, 2.5, color);
                 }

@@ -70,6 +70,12 @@ impl Pane {
         Vec2::new(self.rect.width().into(), self.rect.height().into())
     }
 
+    /// From a place on the screen to a polyline, in points.
+    pub fn distance_to(&self, line: &[Vec3], at: Pos2) -> f32 {
+        let distance = |pair: &[Vec3]| Some(nearest_on_segment(at, self.project(pair[0])?, self.project(pair[1])?).1);
+        line.windows(2).filter_map(distance).fold(f32::MAX, f32::min)
+    }
+
     pub fn project(&self, point: Vec3) -> Option<Pos2> {
         /// In pixels. A line to a point further out is too coarse in `f32` to draw.
         const FAR_OFF_SCREEN: f64 = 1e5;

@@ -134,7 +134,7 @@ fn stays(model: &Model, id: EdgeId, junctions: &BTreeMap<VertexId, Junction>) ->
     let curve = edge.curve.to_piecewise();
     let is_fair = curve.is_rational() || (1..curve.spans().len()).all(|k| curve.continuity(k) >= 2);
     let is_exact = |end: &VertexId| junctions[end].is_frozen || junctions[end].is_exact();
-    model.fixed_face_on(id).is_some() || model.is_seam(id) || (is_fair && edge.ends.iter().all(is_exact))
+    model.fixed_face_on(id).is_some() || model.follows_its_faces(id) || (is_fair && edge.ends.iter().all(is_exact))
 }
 
 /// Without a tidy curve near enough, the drawn one only follows its vertices. Returns how far it moved.

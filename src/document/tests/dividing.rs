@@ -130,7 +130,7 @@ fn the_papers_patches_and_the_faces_of_a_part_divide_alike() {
 #[test]
 fn a_divided_skin_follows_its_curves_as_the_undivided_one_does() {
     let [mut plain, mut divided] = [(); 2].map(|()| sample("Computer mouse"));
-    draw_on_skin(&mut divided, parting_line(12.0));
+    draw_on_skin(&mut divided, parting_line(7.0));
     draw_on_skin(&mut divided, circle(Vec3::new(-18.0, -8.0, 36.0), Vec3::x() * 5.0, Vec3::y() * 3.0));
     let count = divided.scene().face_ids().len();
     let vertices = plain.scene().model.vertices().clone();

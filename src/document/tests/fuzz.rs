@@ -142,7 +142,8 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
 
 /// The lines round the first in which two models' entities differ.
 fn first_difference(first: &Model, second: &Model) -> String {
-    let [first, second] = [first, second].map(|model| format!("{:#?}", (model.edges(), model.wholes(), model.faces())));
+    let [first, second] = [first, second]
+        .map(|model| format!("{:#?}", (model.edges(), model.wholes(), model.faces())).replace("-0.0,", "0.0,"));
     let pairs: Vec<_> = first.lines().map(str::trim).zip(second.lines().map(str::trim)).collect();
     let at = pairs.iter().position(|(one, other)| one != other).unwrap_or(0);
     let before: Vec<&str> = pairs[..at].iter().map(|pair| pair.0).filter(|line| line.contains(':')).collect();

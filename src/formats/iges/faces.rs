@@ -11,11 +11,11 @@ use nalgebra::Matrix4;
 use super::parse::{Entity, File, placed};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
-use crate::formats::part::{Part, PartCoedge, PartFace, chain_order, in_order, reverse};
 use crate::geometry::{Chart, ChartProjector};
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, min_by_score, polygon, unit};
 use crate::model::{Color, Source};
+use crate::part::{Part, PartCoedge, PartFace, chain_order, in_order, reverse};
 
 /// The points of a parameter-space boundary that vote on the side of the face, and how near to the model-space one,
 /// as a fraction of its size, a point must lie to count.

@@ -10,7 +10,8 @@ use crate::fairing::Continuity;
 use crate::geometry::Trimmed;
 use crate::limits::{MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
 use crate::model::{
-    Change, Coedge, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, Model, NextIds, Role, Side, Source, VertexId,
+    BRIDGE_FULLNESS, Bridge, Change, Coedge, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, Model, NextIds, Role, Side,
+    Source, VertexId,
 };
 use crate::schemes::{Center, Scheme, Settings};
 use crate::solve;
@@ -179,6 +180,9 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
         is_plane || has_fixed_surface == (scheme == Scheme::Fixed),
         "a fixed face has a fixed surface, and a spline a plane or a quintic"
     );
+    let [least, most] = [BRIDGE_FULLNESS.start(), BRIDGE_FULLNESS.end()];
+    ensure!(record.bridge.iter().all(|own| BRIDGE_FULLNESS.contains(own)), "a bridge's fullness is {least} to {most}");
+    ensure!(record.bridge.is_none() || role == Role::Own, "a bridge is not divided, and is no piece");
     let color = record.color.map(<[f64; 3]>::from);
     ensure!(color.iter().flatten().all(|part| (0.0..=1.0).contains(part)), "a colour is three numbers from 0 to 1");
     let source = |SourceRecord { product, occurrence, name, number, void }| {
@@ -204,6 +208,7 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
             .collect::<Result<_>>()?,
         solved: None,
         failure: None,
+        bridge: record.bridge.map(|fullness| Bridge { fullness }),
         color,
         source: record.source.map(source),
     };

@@ -123,6 +123,9 @@ pub struct PatchRecord {
     pub divided: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub piece_of: Option<u32>,
+    /// Its fullness, if it is the face of a bridge.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bridge: Option<f64>,
     pub sides: Vec<SideRecord>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<Scheme, SettingsRecord>,

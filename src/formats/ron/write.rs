@@ -166,6 +166,7 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         scheme: face.scheme,
         divided: face.role == Role::Whole,
         piece_of: face.whole().map(|whole| whole.0),
+        bridge: face.bridge.map(|bridge| bridge.fullness),
         sides: face.sides.iter().map(side).collect(),
         settings: face.settings.iter().map(|(&scheme, own)| (scheme, settings(own))).collect(),
         holes: face.holes.iter().map(|coedges| coedges.iter().map(coedge).collect()).collect(),

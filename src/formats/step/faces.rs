@@ -8,11 +8,11 @@ use super::curves::{Reader, is_false};
 use super::parse::{Instance, Value, id_of, list, text};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
-use crate::formats::part::{Part, PartCoedge, PartFace, reverse};
 use crate::geometry::{Axes, Chart, Surface};
 use crate::limits::MAX_CURVES;
 use crate::math::{Bounds, Curve, Vec2, Vec3, shapes, tracing, unit, vector_area};
 use crate::model::{Color, Source};
+use crate::part::{Part, PartCoedge, PartFace, reverse};
 
 /// What a face takes from the entities that it lies within.
 #[derive(Clone)]

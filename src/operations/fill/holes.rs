@@ -2,23 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use super::choose_surfaces;
+use super::{bridges, choose_surfaces};
 use crate::diagnostics::{Diagnostic, FilledHole, Finding, LidReason, Method, Severity};
 use crate::error::{Result, bail, ensure};
-use crate::fairing::Continuity;
+use crate::fairing::{Continuity, Goal};
 use crate::math::{Bounds, Miss, Vec3, max_by_score, min_by_score, short_point};
 use crate::model::{EdgeId, Face, FaceId, Loop, Model};
 use crate::operations::Context;
-use crate::regions::{Hole, Rim};
+use crate::regions::{Contact, Hole, Rim};
 use crate::schemes::Scheme;
 use crate::{regions, solve};
 
 /// Where a crease of more than this many degrees runs into a rim, a tangent fill is a worse shape than a sharp one
 /// if the rim is flat, and may not exist at all if it is not.
 const PLAIN_CREASE: f64 = 10.0;
-/// A flat rim whose mean normal has a smaller cosine to its axis is the end of a wall, and could have had a flat lid as well
-/// as a dome.
-const STEEP_RIM: f64 = 0.5;
+/// A face that stands at more than this many degrees to the patch at both its corners is a wall that the patch ends on.
+const END_WALL: f64 = 25.0;
 /// A point is far from what it is taken to name if it misses that by this fraction of the model's diagonal.
 pub const FAR_POINT: f64 = 0.1;
 
@@ -35,6 +34,8 @@ pub struct HoleFill {
     /// Faces to remove first.
     pub replaced: Vec<FaceId>,
     pub holes: Holes,
+    /// Rims, or stretches of them, that one bridge is to join whatever they look like.
+    pub bridged: Vec<Loop>,
     /// `None` leaves each edge its own: G1 on a part's free edges, and a crease where a replaced face had one.
     pub continuity: Option<Continuity>,
     /// `None` is the spline, unless a rim needs another.
@@ -43,7 +44,12 @@ pub struct HoleFill {
 
 impl HoleFill {
     pub fn of(holes: Holes) -> Self {
-        Self { replaced: vec![], holes, continuity: None, scheme: None }
+        Self { replaced: vec![], holes, bridged: vec![], continuity: None, scheme: None }
+    }
+
+    #[cfg(any(test, feature = "gui"))]
+    pub fn bridging(ends: Vec<Loop>) -> Self {
+        Self { bridged: ends, ..Self::of(Holes::These(vec![])) }
     }
 
     #[cfg(any(test, feature = "gui"))]
@@ -55,50 +61,54 @@ impl HoleFill {
 pub fn fill_holes(model: &mut Model, fill: &HoleFill, context: &mut Context) -> Result<()> {
     let start = model.journal().len();
     let mut holes = open_up(model, &fill.replaced)?;
-    let mut taken: BTreeSet<EdgeId> = holes.iter().flatten().map(|rim| rim.coedges[0].edge).collect();
+    let mut taken: BTreeSet<EdgeId> = holes.iter().flatten().flat_map(Rim::edges).collect();
+    taken.extend(fill.bridged.iter().flatten().map(|coedge| coedge.edge));
     for hole in chosen(model, &fill.holes, context)? {
-        if hole.iter().all(|rim| !taken.contains(&rim.coedges[0].edge)) {
-            taken.extend(hole.iter().map(|rim| rim.coedges[0].edge));
+        if hole.iter().flat_map(Rim::edges).all(|edge| !taken.contains(&edge)) {
+            taken.extend(hole.iter().flat_map(Rim::edges));
             holes.push(hole);
         }
     }
-    ensure!(!holes.is_empty(), NotFound: "there is no hole to fill");
-    let mut spanned = vec![];
+    ensure!(!holes.is_empty() || !fill.bridged.is_empty(), NotFound: "there is no hole to fill");
+    // Patches that have lost a neighbour are settled now. Turning shells over and cutting rims then changes no shape.
+    solve::settle(model, start, Goal::default());
+    let mut planned = vec![];
+    if !fill.bridged.is_empty() {
+        let plan = bridges::plan(model, &fill.bridged)?;
+        let place = Bounds::of_curves(plan.edges().map(|edge| model.edge(edge).curve.to_piecewise())).center();
+        planned.push(Planned { span: Span::Bridge(plan), creases: vec![], place, allows_others: false });
+    }
     for rims in holes {
         let rims: Vec<Rim> = rims.iter().map(|rim| regions::reoriented(model, rim)).collect();
-        if let Some(continuity) = fill.continuity {
-            rims.iter()
-                .flat_map(Rim::edges)
-                .for_each(|edge| model.change_edge(edge, |edge| edge.continuity = continuity));
-        }
-        let is_smoothness_asked = fill.continuity.is_some_and(|continuity| continuity > Continuity::G0);
-        spanned.push(span(model, &rims, is_smoothness_asked, context)?);
+        planned.push(plan(model, &rims, fill.continuity, context)?);
     }
-    let faces: Vec<FaceId> = spanned.iter().map(|hole| hole.face).collect();
-    let substitutes = choose_surfaces(model, &faces, fill.scheme, start, context)?;
-    for Spanned { face, place, allows_others } in spanned {
-        let method = substitutes.get(&face).copied().unwrap_or_else(|| method_of(model.face(face)));
+
+    let start = model.journal().len();
+    let faces: Vec<Vec<FaceId>> = planned.iter().map(|own| own.add(model, fill.continuity)).collect::<Result<_>>()?;
+    let substitutes = choose_surfaces(model, &faces.concat(), fill.scheme, start, context)?;
+    for (Planned { place, allows_others, .. }, faces) in planned.into_iter().zip(&faces) {
+        let method = substitutes.get(&faces[0]).copied().unwrap_or_else(|| method_of(model.face(faces[0])));
         let is_guessed = method != Method::Plane
             && (allows_others || matches!(method, Method::SharpSpline | Method::SharpPolygon(_)));
         if is_guessed {
-            context.report(Finding::Guessed(method).at(place).about_face(model, face));
+            context.report(Finding::Guessed(method).at(place).about_face(model, faces[0]));
         }
         context.log.holes.push(FilledHole { place, method, is_guessed });
     }
-    solve::face_outward(model, &model.shells_of(&faces));
+    solve::face_outward(model, &model.shells_of(&faces.concat()));
     Ok(())
 }
 
 fn method_of(face: &Face) -> Method {
     match &face.solved {
         _ if face.scheme.is_polygonal() => Method::Polygon(face.scheme),
-        _ if face.ring_seam().is_some() => Method::Blend,
+        _ if face.bridge.is_some() => Method::Blend,
         Some(solved) if solved.surface.is_plane() => Method::Plane,
         _ => Method::Spline,
     }
 }
 
-fn chosen(model: &Model, which: &Holes, context: &mut Context) -> Result<Vec<Vec<Rim>>> {
+pub fn chosen(model: &Model, which: &Holes, context: &mut Context) -> Result<Vec<Vec<Rim>>> {
     match which {
         Holes::All => Ok(regions::holes(model)),
         Holes::Nearest(points) => {
@@ -152,50 +162,96 @@ fn open_up(model: &mut Model, faces: &[FaceId]) -> Result<Vec<Vec<Rim>>> {
     groups.into_iter().map(hole).collect()
 }
 
-/// A hole that has its face, but no surface yet.
-struct Spanned {
-    face: FaceId,
+/// What is to fill one hole.
+struct Planned {
+    span: Span,
+    /// The edges that it cannot be tangent on.
+    creases: Vec<EdgeId>,
     place: Vec3,
     /// Whether its rims would as well have bounded another shape than a smooth one.
     allows_others: bool,
 }
 
-/// Classifies a hole, and adds its face: a flat lid, a blend between two rims, or a patch within the outer rim.
-fn span(model: &mut Model, rims: &[Rim], is_smoothness_asked: bool, context: &mut Context) -> Result<Spanned> {
+enum Span {
+    /// One face within the first rim, with the others as holes in it.
+    Lid(Hole),
+    Bridge(bridges::Plan),
+}
+
+impl Planned {
+    /// Adds its faces, without their surfaces.
+    fn add(&self, model: &mut Model, continuity: Option<Continuity>) -> Result<Vec<FaceId>> {
+        let edges: Vec<EdgeId> = match &self.span {
+            Span::Lid(loops) => loops.iter().flatten().map(|coedge| coedge.edge).collect(),
+            Span::Bridge(plan) => plan.edges().collect(),
+        };
+        if let Some(continuity) = continuity {
+            edges.iter().for_each(|&edge| model.change_edge(edge, |edge| edge.continuity = continuity));
+        }
+        self.creases.iter().for_each(|&edge| model.set_sharp(edge, true));
+        match &self.span {
+            Span::Bridge(plan) => plan.add(model),
+            Span::Lid(loops) => {
+                let color = edges.iter().find_map(|&edge| model.face(model.faces_on(edge)[0]).color);
+                // Another hole's bridge may have turned the shell over since.
+                let loops = loops
+                    .iter()
+                    .map(|coedges| regions::as_rim(model, coedges).unwrap_or_else(|| coedges.clone()))
+                    .collect();
+                let face = regions::add_lid(model, loops);
+                model.change_face(face, |face| face.color = color);
+                Ok(vec![face])
+            }
+        }
+    }
+}
+
+/// Classifies a hole: it gets a flat lid, a bridge between two rims, or a patch within the outer rim.
+fn plan(model: &mut Model, rims: &[Rim], continuity: Option<Continuity>, context: &mut Context) -> Result<Planned> {
     let Some(outer) = max_by_score(rims, |rim| rim.size()) else { bail!("a hole has no rim") };
     let inner: Vec<&Rim> = rims.iter().filter(|rim| rim.coedges != outer.coedges).collect();
     ensure!(outer.is_fillable() || !inner.is_empty(), "this loop is already filled");
-    let creases = rims.iter().filter_map(|rim| rim.worst_crease(|edge| !model.edge(edge).is_sharp()));
-    let crease = Miss::worst(creases).filter(|crease| crease.amount.to_degrees() > PLAIN_CREASE);
+    let is_smoothness_asked = continuity.is_some_and(|continuity| continuity > Continuity::G0);
+    let is_sharp = |edge: &EdgeId| continuity.unwrap_or(model.edge(*edge).continuity) == Continuity::G0;
+    let mut creases: BTreeSet<EdgeId> = rims.iter().flat_map(Rim::edges).filter(is_sharp).collect();
+    if inner.is_empty() && continuity.is_none() {
+        creases.extend(end_walls(outer));
+    }
+    let crease = Miss::worst(rims.iter().filter_map(|rim| rim.worst_crease(|edge| !creases.contains(&edge))));
+    let crease = crease.filter(|crease| crease.amount.to_degrees() > PLAIN_CREASE);
     let plane = outer.plane.as_ref().filter(|_| inner.iter().all(|rim| outer.surrounds(rim)));
     if let Some(plane) = plane
         && let Some(lid) = flat_lid(outer, inner.len(), crease)
     {
-        let across = rims.iter().flat_map(|rim| rim.edges_across(plane.normal()));
-        let across: Vec<EdgeId> = across.filter(|&edge| !model.edge(edge).is_sharp()).collect();
+        let across: Vec<EdgeId> =
+            rims.iter().flat_map(|rim| rim.edges_across(plane.normal())).filter(|&edge| creases.insert(edge)).collect();
         if !across.is_empty() {
-            across.iter().for_each(|&edge| model.set_sharp(edge, true));
             context
                 .report(if is_smoothness_asked { lid.with_severity(Severity::Warning) } else { lid }.on_edges(across));
         }
     }
-    let has_crease = rims.iter().flat_map(Rim::edges).any(|edge| model.edge(edge).is_sharp());
-    let is_steep = outer.plane.is_some() && outer.facing() < STEEP_RIM;
-    let allows_others = crease.is_some() || has_crease || is_steep || !inner.is_empty();
-
-    let color = outer.edges().find_map(|edge| model.face(model.faces_on(edge)[0]).color);
-    let is_ring = matches!(inner[..], [only] if !outer.lies_round(only, |edge| !model.edge(edge).is_sharp()));
-    let mut loops = vec![outer.coedges.clone()];
-    for rim in inner {
-        loops.push(regions::align_rims(model, outer, rim)?);
-    }
-    let face = if is_ring {
-        regions::add_ring(model, [loops.remove(0), loops.remove(0)])?
-    } else {
-        regions::add_lid(model, loops)
+    let is_steep = outer.plane.is_some() && outer.is_steep();
+    let allows_others = crease.is_some() || !creases.is_empty() || is_steep || !inner.is_empty();
+    let span = match inner[..] {
+        [only] if !outer.lies_round(only, |edge| !creases.contains(&edge)) => {
+            Span::Bridge(bridges::between_two(model, outer, only)?)
+        }
+        _ => {
+            let aligned = inner.iter().map(|rim| regions::align_rims(model, outer, rim));
+            Span::Lid(std::iter::once(Ok(outer.coedges.clone())).chain(aligned).collect::<Result<_>>()?)
+        }
     };
-    model.change_face(face, |face| face.color = color);
-    Ok(Spanned { face, place: Bounds::of(rims.iter().flat_map(Rim::outline)).center(), allows_others })
+    let place = Bounds::of(rims.iter().flat_map(Rim::outline)).center();
+    Ok(Planned { span, creases: creases.into_iter().collect(), place, allows_others })
+}
+
+/// A lost fillet is tangent to the faces along it, and cannot be to those that it ends on.
+fn end_walls(rim: &Rim) -> Vec<EdgeId> {
+    let contacts = rim.contacts();
+    let is_wall = |contact: &Contact| matches!(*contact, Contact::Creased(least) if least.to_degrees() > END_WALL);
+    let walls =
+        rim.edges().zip(&contacts).filter(|(_, contact)| is_wall(contact) && contacts.contains(&Contact::Tangent));
+    walls.map(|(edge, _)| edge).collect()
 }
 
 /// Why a flat hole should get its plane, and not a tangent patch.

@@ -199,3 +199,9 @@ fn flaws_among_neighbours(model: &Model, mut patches: Vec<(FaceId, Patch)>) -> V
     let turned_back = turned_back.map(|joint| Flaw { defect: Defect::TurnsBack(joint.degrees), place: joint.point });
     crossing.map(|place| Flaw { defect: Defect::Crossing, place }).into_iter().chain(turned_back).collect()
 }
+
+/// Whether the faces that fill one loop have nothing worse than a crease.
+pub fn is_sound(model: &Model, faces: &[FaceId]) -> bool {
+    let flaws = Score::of(model, faces, &Penalties::default()).flaws;
+    flaws.iter().all(|flaw| matches!(flaw.defect, Defect::ContradictoryCorners(_)))
+}

@@ -66,7 +66,8 @@ pub fn add_part(
     faces
 }
 
-fn is_creased(model: &Model, edge: EdgeId) -> bool {
+/// Whether the fixed faces on an edge meet at an angle.
+pub fn is_creased(model: &Model, edge: EdgeId) -> bool {
     let &[a, b] = model.faces_on(edge) else { return false };
     model.fixed_border_of(a, edge).zip(model.fixed_border_of(b, edge)).is_some_and(|(a, b)| {
         let angles = CREASE_PROBES.map(|t| angle(a.contact(t).normal, b.contact(t).normal));

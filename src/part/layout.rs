@@ -130,12 +130,12 @@ impl Part {
     }
 }
 
-fn opens(circuit: &Circuit, axis: usize) -> bool {
+pub(super) fn opens(circuit: &Circuit, axis: usize) -> bool {
     has_face_above(axis, circuit.winding[axis] > 0.0)
 }
 
 /// The indices of the loops that wind, by the other parameter.
-fn by_height(circuits: &[Circuit], axis: usize) -> Vec<usize> {
+pub(super) fn by_height(circuits: &[Circuit], axis: usize) -> Vec<usize> {
     let mut winding: Vec<usize> = (0..circuits.len()).filter(|&k| circuits[k].winding[axis] != 0.0).collect();
     winding.sort_by(|&a, &b| circuits[a].middle()[1 - axis].total_cmp(&circuits[b].middle()[1 - axis]));
     winding

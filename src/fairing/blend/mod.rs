@@ -1,27 +1,29 @@
-//! The blend between two rims, as round a boss or between two pipes: a spline that closes on itself.
+//! The blend between two rims, as round a boss or between two pipes: a ring that closes on itself, or a wall between two rails.
 //!
-//! No flat layout suits a ring, so it is not faired but built. Each point of one rim is paired with one of the other,
-//! and joined to it by a profile that is as near a circular arc as the two tangent planes allow. The profiles' control
-//! points are then interpolated all the way round. So a fillet comes back as a fillet, and a round blend is round.
+//! No flat layout suits a ring, so it is not faired but built. Each point of one rim gets a partner on the other by a
+//! [`pairing`], and is joined to it by a [`profile`] that is as near a circular arc as the two tangent planes allow. The profiles'
+//! control points are then interpolated all the way along. So a fillet comes back as a fillet, and an elbow as an elbow.
+
+mod pairing;
+mod profile;
 
 use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
+use pairing::{PAIRING_POINTS, Pairing};
+use profile::{End, Profiles};
 
-use super::problem::{Border, Continuity, Problem};
+use super::problem::{Border, Problem};
 use super::trim;
 use crate::error::{Result, bail, ensure};
 use crate::geometry::functions::{DEGREE, Functions};
 use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, bernstein, min_by_score, shapes, steps, unit};
+use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, steps};
 
-/// Points of each rim by which the pairing is found, and the most waves that it keeps. More follow corners more
-/// closely, and cost spans.
-const PAIRING_POINTS: usize = 256;
-const MAX_WAVES: usize = 8;
-/// The second rim never runs slower than this fraction of the first's pace, or the profiles would bunch up.
-const MIN_PACE: f64 = 0.3;
+pub use pairing::{Alignment, RimShape};
+pub use profile::rail;
+
 const FIRST_SPANS: usize = 12;
 /// Only a rim with a corner or a crease needs more, and none are enough for that.
 const MAX_SPANS: usize = 256;
@@ -44,22 +46,12 @@ const CURVATURE_JUMP: f64 = 0.1;
 const KNOT_CLEARANCE: f64 = 0.25;
 
 /// Borders end to end, by the fraction of their length.
-struct RingRim<'a> {
+struct BlendRim<'a> {
     borders: &'a [Border],
     run: Run,
 }
 
-/// What a profile starts from.
-struct End {
-    point: Vec3,
-    /// Into the ring, at right angles to the rim; `None` on a sharp edge.
-    heading: Option<Vec3>,
-    /// The curvature vector of the surface in that direction, on a G2 edge.
-    bend: Option<Vec3>,
-    normal: Vec3,
-}
-
-impl<'a> RingRim<'a> {
+impl<'a> BlendRim<'a> {
     fn new(borders: &'a [Border]) -> Self {
         Self { borders, run: Run::new(borders.iter().map(|border| border.curve.clone()).collect(), Measure::Length) }
     }
@@ -74,85 +66,20 @@ impl<'a> RingRim<'a> {
         (1..self.borders.len()).filter(jumps).map(|index| self.run.fraction(index, 0.0))
     }
 
+    fn shape(&self) -> RimShape {
+        let ends: Vec<End> = steps(PAIRING_POINTS).skip(1).map(|fraction| self.end(fraction)).collect();
+        RimShape::new(&ends.iter().map(|end| (end.point, end.heading.unwrap_or_default())).collect::<Vec<_>>())
+    }
+
     fn end(&self, fraction: f64) -> End {
         let (index, t) =
             self.run.place(if (0.0..=1.0).contains(&fraction) { fraction } else { fraction.rem_euclid(1.0) });
-        let border = &self.borders[index];
-        let point = border.curve.point(t);
-        if border.continuity == Continuity::G0 {
-            return End { point, heading: None, bend: None, normal: Vec3::zeros() };
-        }
-        let contact = (border.contact)(t);
-        let across = -2.0 * contact.mean - border.curve.bend(t).dot(&contact.normal);
-        End {
-            point,
-            heading: Some(unit(contact.normal.cross(&border.curve.tangent(t)))),
-            bend: (border.continuity == Continuity::G2).then(|| contact.normal * across),
-            normal: contact.normal,
-        }
+        End::on(&self.borders[index], t)
     }
-}
-
-/// How far the second rim is ahead of the first, as a Fourier series. Each point goes with the nearest, smoothed.
-struct Pairing(Vec<Vec2>);
-
-impl Pairing {
-    fn new([first, second]: &[RingRim; 2]) -> Self {
-        let fractions = || steps(PAIRING_POINTS).skip(1);
-        let others: Vec<(f64, Vec3)> =
-            fractions().map(|fraction| (fraction, second.end(1.0 - fraction).point)).collect();
-        let lead = |fraction: f64| {
-            let point = first.end(fraction).point;
-            let nearest =
-                min_by_score(&others, |other| (other.1 - point).norm_squared()).map_or(fraction, |other| other.0);
-            (fraction, (nearest - fraction + 0.5).rem_euclid(1.0) - 0.5)
-        };
-        let leads: Vec<(f64, f64)> = fractions().map(lead).collect();
-        let coefficients = |wave: usize| {
-            let sum: Vec2 = leads.iter().map(|&(fraction, lead)| phase(wave, fraction) * lead).sum();
-            sum * (2.0 / PAIRING_POINTS as f64)
-        };
-        let mut pairing = Self((1..=MAX_WAVES).map(coefficients).collect());
-        let step = 1.0 / PAIRING_POINTS as f64;
-        while fractions().any(|fraction| pairing.partner(fraction + step) - pairing.partner(fraction) < MIN_PACE * step)
-        {
-            pairing.0.pop();
-        }
-        pairing
-    }
-
-    /// The seam joins the two rims' starts.
-    fn partner(&self, fraction: f64) -> f64 {
-        fraction + (1..).zip(&self.0).map(|(wave, size)| size.dot(&(phase(wave, fraction) - Vec2::x()))).sum::<f64>()
-    }
-}
-
-fn phase(wave: usize, fraction: f64) -> Vec2 {
-    let (sin, cos) = (TAU * wave as f64 * fraction).sin_cos();
-    Vec2::new(cos, sin)
-}
-
-/// The control points of a quintic from one rim to the other.
-fn profile(ends: [End; 2]) -> Vec<Vec3> {
-    let chord = unit(ends[1].point - ends[0].point);
-    // A sharp end mirrors the other, which makes the profile an arc; two make it a line.
-    let mirrored = |heading: Vec3| heading - chord * (2.0 * heading.dot(&chord));
-    let [first, last] = [0, 1].map(|end| ends[end].heading.or(ends[1 - end].heading.map(mirrored)));
-    let arch = shapes::arch(ends[0].point, first.unwrap_or(chord), ends[1].point, last.map_or(chord, |last| -last));
-    let mut points = bernstein::elevate(&arch.points, DEGREE);
-    for (end, [rim, second, third]) in ends.iter().zip([[0, 1, 2], [5, 4, 3]]) {
-        if let Some(bend) = end.bend {
-            // A quintic's curvature at its end is 4/5 of its third point's height over its first leg squared.
-            let height = bend.dot(&end.normal) * 1.25 * (points[second] - points[rim]).norm_squared();
-            let rise = height - (points[third] - points[rim]).dot(&end.normal);
-            points[third] += end.normal * rise;
-        }
-    }
-    points
 }
 
 /// Even spans, and knots that leave it only C1 where a rim's curvature jumps, as from a line to an arc.
-fn first_basis(rims: &[RingRim; 2], pairing: &Pairing) -> Basis {
+fn first_basis(rims: &[BlendRim; 2], pairing: &Pairing) -> Basis {
     const BISECTIONS: usize = 50;
     let on_first = |fraction: f64| {
         let halved = |[low, high]: [f64; 2], _| {
@@ -209,7 +136,13 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
 }
 
 /// The ring with the least swelling that takes it through the pins: a sum of bumps, one to a pin.
-fn pinned(plain: &Quintic, column: &dyn Fn(f64) -> Vec<Vec3>, pins: &[Vec3], allowed_gap: f64) -> Result<Quintic> {
+fn pinned(
+    plain: &Quintic,
+    column: &dyn Fn(f64) -> Vec<Vec3>,
+    pins: &[Vec3],
+    is_ring: bool,
+    allowed_gap: f64,
+) -> Result<Quintic> {
     ensure!(pins.len() <= MAX_PINS, "a blend between two rims follows at most {MAX_PINS} points");
     let v = Basis::uniform(DEGREE, PINNED_SPANS);
     let candidates = plain.lattice(48);
@@ -218,7 +151,9 @@ fn pinned(plain: &Quintic, column: &dyn Fn(f64) -> Vec<Vec3>, pins: &[Vec3], all
         let functions = Functions::<1>::new(&v, foot.y);
         let is_free = (3..v.count() - 3).contains(&row);
         let across = row.checked_sub(functions.first).and_then(|k| functions.derivatives[0].get(k)).filter(|_| is_free);
-        across.unwrap_or(&0.0) * (((TAU * (u - foot.x)).cos() - 1.0) / (PIN_REACH * PIN_REACH)).exp()
+        // A wall must keep to its rails.
+        let room = if is_ring { 1.0 } else { 4.0 * u * (1.0 - u) };
+        room * across.unwrap_or(&0.0) * (((TAU * (u - foot.x)).cos() - 1.0) / (PIN_REACH * PIN_REACH)).exp()
     };
     let felt = |i: usize, j: usize| {
         (0..v.count()).map(|row| pull(feet[i], feet[i].x, row) * pull(feet[j], feet[i].x, row)).sum::<f64>()
@@ -242,21 +177,23 @@ fn pinned(plain: &Quintic, column: &dyn Fn(f64) -> Vec<Vec3>, pins: &[Vec3], all
     Ok(skin(&swollen, [&plain.u, &v], allowed_gap))
 }
 
-/// The problem's loop is the first rim, the seam at index `seam`, the second rim, and the seam again.
-pub fn solve(problem: &Problem, seam: usize, allowed_gap: f64) -> Result<Trimmed> {
+/// The problem's loop is the first rim, a rail at index `seam`, the second rim, and a rail again.
+pub fn solve(problem: &Problem, seam: usize, is_ring: bool, allowed_gap: f64) -> Result<Trimmed> {
     let borders = &problem.loops[0];
-    let rims = [RingRim::new(&borders[..seam]), RingRim::new(&borders[seam + 1..borders.len() - 1])];
+    let rims = [BlendRim::new(&borders[..seam]), BlendRim::new(&borders[seam + 1..borders.len() - 1])];
     ensure!(
         problem.loops.len() == 1 && problem.scan.is_none(),
         "a blend between two rims has no holes, and follows no mesh"
     );
-    let pairing = Pairing::new(&rims);
-    let column = |u: f64| profile([rims[0].end(u), rims[1].end(1.0 - pairing.partner(u).clamp(0.0, 1.0))]);
+    let pairing = if is_ring { Pairing::new(&rims) } else { Pairing::default() };
+    let ends = |u: f64| [rims[0].end(u), rims[1].end(1.0 - pairing.partner(u).clamp(0.0, 1.0))];
+    let profiles = Profiles::new(problem.rails.as_ref(), [ends(0.0), ends(1.0)]);
+    let column = |u: f64| profiles.at(u, ends(u));
     let mut net = skin(&column, [&first_basis(&rims, &pairing), &Basis::uniform(DEGREE, 1)], allowed_gap);
     let on_curves = problem.curves.iter().flat_map(|inner| steps(PINS_PER_CURVE).map(|t| inner.curve.point(t)));
     let pins: Vec<Vec3> = problem.pins.iter().copied().chain(on_curves).collect();
     if !pins.is_empty() {
-        net = pinned(&net, &column, &pins, allowed_gap)?;
+        net = pinned(&net, &column, &pins, is_ring, allowed_gap)?;
     }
     ensure!(net.poles.iter().flatten().all(|x| x.is_finite()), "its two rims enclose no surface");
 
@@ -266,7 +203,7 @@ pub fn solve(problem: &Problem, seam: usize, allowed_gap: f64) -> Result<Trimmed
 }
 
 /// The trim curves of one rim, which lie on the border v = `end`.
-fn rim_trims(net: &Quintic, rim: &RingRim, end: usize, pairing: &Pairing, allowed_gap: f64) -> Vec<Curve> {
+fn rim_trims(net: &Quintic, rim: &BlendRim, end: usize, pairing: &Pairing, allowed_gap: f64) -> Vec<Curve> {
     let row = net.poles.iter().skip(end * (net.v.count() - 1)).step_by(net.v.count()).copied().collect();
     let border_curve = Curve::polynomial(net.u.clone(), row).to_piecewise();
     let partners: Vec<f64> = steps(PAIRING_POINTS).map(|u| pairing.partner(u)).collect();

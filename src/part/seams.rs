@@ -128,7 +128,7 @@ struct SeamEnd {
 impl Part {
     /// Adds seams to a face whose loops enclose no region of the parameters.
     pub(super) fn cut_open(&mut self, face: usize, projector: &ChartProjector, circuits: &[Circuit]) -> Result<()> {
-        let Some(mut cut) = Cut::best(projector.chart, circuits) else {
+        let Some(mut cut) = Cut::best(&projector.chart, circuits) else {
             bail!("its loops enclose no part of its surface")
         };
         // One edge at a time, since a cut changes the places of the others.
@@ -152,8 +152,8 @@ impl Part {
             };
             cut = next;
         }
-        let seams = self.seam_ends(face, projector.chart, &mut cut)?;
-        self.splice(face, projector.chart, &cut, seams);
+        let seams = self.seam_ends(face, &projector.chart, &mut cut)?;
+        self.splice(face, &projector.chart, &cut, seams);
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 use std::f64::consts::{PI, TAU};
 
 use super::*;
-use crate::formats::part;
 use crate::geometry::{Axes, Chart, ChartProjector, Surface, Trimmed};
 use crate::math::{Basis, NurbsSurface, Vec2, shapes};
+use crate::part;
 use crate::schemes::tests::jitter;
 use crate::solve;
 

@@ -3,6 +3,7 @@
 //! A reader gives a [`Part`] as the file has it. Loose faces are then [sewn](sew), edges carried into their surfaces'
 //! parameters ([`trail`]), missing [`seams`] added, and each face given a [`layout`].
 
+mod bounding;
 mod layout;
 mod lines;
 mod loops;
@@ -26,7 +27,9 @@ use crate::model::{Color, Source};
 
 pub use layout::FaceLayout;
 pub use loops::{chain_order, in_order};
-pub use placing::add_part;
+#[cfg(test)]
+pub use trail::Trail;
+pub use placing::{add_part, is_creased};
 
 /// A curve is plainly backward if, turned round, it misses its vertices by this fraction of what it does now.
 const PLAINLY_BACKWARD: f64 = 0.1;
@@ -78,6 +81,16 @@ pub struct Part {
     pub vertices: Vec<Vec3>,
     pub edges: Vec<PartEdge>,
     pub faces: Vec<PartFace>,
+    /// The edges that have been cut, in turn. Each cut added an edge and a vertex.
+    pub cuts: Vec<PartCut>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PartCut {
+    pub edge: usize,
+    pub t: f64,
+    pub second: usize,
+    pub vertex: usize,
 }
 
 /// A part that is ready for a scene.
@@ -138,6 +151,7 @@ impl Part {
         let vertex = self.add_vertex(curve.point(t));
         self.edges[edge] = PartEdge { ends: [start, vertex], curve: curve.trimmed(0.0, t) };
         self.edges.push(PartEdge { ends: [vertex, end], curve: curve.trimmed(t, 1.0) });
+        self.cuts.push(PartCut { edge, t, second: self.edges.len() - 1, vertex });
         self.edges.len() - 1
     }
 

@@ -45,7 +45,7 @@ pub struct Trail {
 }
 
 impl Trail {
-    fn new(projector: &ChartProjector, curve: Piecewise, poles: [Option<Pole>; 2]) -> Self {
+    pub fn new(projector: &ChartProjector, curve: Piecewise, poles: [Option<Pole>; 2]) -> Self {
         let length = curve.length().max(MIN_DIVISOR);
         let [first, last] =
             [0, 1].map(|end| poles[end].map_or(end as f64, |pole| clear_of_pole(&curve, end as f64, pole.point)));
@@ -171,7 +171,7 @@ impl Circuit {
         let mut trails: Vec<Trail> = curves.into_iter().enumerate().map(trail).collect();
         let turns_before = |trails: &[Trail], k: usize| {
             let previous = (k + count - 1) % count;
-            turns_to_follow(projector.chart, &trails[previous], &trails[k], coedges[previous].edge == coedges[k].edge)
+            turns_to_follow(&projector.chart, &trails[previous], &trails[k], coedges[previous].edge == coedges[k].edge)
         };
         for k in 1..count {
             let turns = turns_before(&trails, k);
