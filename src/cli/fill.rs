@@ -12,6 +12,7 @@ use crate::library::PatchId;
 use crate::math::checked_point;
 use crate::operations::fill::FAR_POINT;
 use crate::operations::through;
+use crate::verdict::Verdict;
 use crate::{FillOptions, HoleChoice, Scene};
 
 #[derive(clap::Args)]
@@ -40,20 +41,26 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     filled.map_err(|error| error.in_file(&arguments.file))?;
 
     let mut verdict = arguments.output.reporting.verdict(&scene);
-    let mut left = 0;
-    if arguments.at.is_empty() {
-        // Every hole was to be filled, so one that is still open is a failure.
-        for diagnostic in verdict.diagnostics.iter_mut().filter(|own| matches!(own.finding, Finding::Opening { .. })) {
-            diagnostic.severity = Severity::Error;
-            left += 1;
-        }
-        sort_by_harm(&mut verdict.diagnostics);
-    } else if verdict.free_edges > 0 {
-        left = scene.list_holes().len();
-    }
+    let is_for_all = arguments.at.is_empty();
+    let left = if is_for_all || verdict.free_edges == 0 {
+        count_openings(&mut verdict, is_for_all)
+    } else {
+        scene.list_holes().len()
+    };
     let filled = scene.log.holes.len();
     let done = format!("Filled {filled} of {}", counted(filled + left, "hole"));
     arguments.output.write(&scene, verdict, &done, &arguments.file)
+}
+
+/// If every hole was to be closed, one that is still open is made an error.
+pub fn count_openings(verdict: &mut Verdict, are_errors: bool) -> usize {
+    let mut count = 0;
+    for diagnostic in verdict.diagnostics.iter_mut().filter(|own| matches!(own.finding, Finding::Opening { .. })) {
+        diagnostic.severity = if are_errors { Severity::Error } else { diagnostic.severity };
+        count += 1;
+    }
+    sort_by_harm(&mut verdict.diagnostics);
+    count
 }
 
 fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Result<()> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::export::Output;
-use super::fill::face_named_by;
+use super::fill::{count_openings, face_named_by};
 use super::overrides::{Overrides, point};
 use crate::diagnostics::{Diagnostic, Finding, counted};
 use crate::error::Result;
@@ -37,8 +37,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     // One line is enough for a hole that stays open.
     let is_told = |own: &Diagnostic| failed.iter().any(|error| own.edges.iter().any(|edge| error.edges.contains(edge)));
     verdict.diagnostics.retain(|own| !matches!(own.finding, Finding::Opening { .. }) || !is_told(own));
-    let left =
-        failed.len() + verdict.diagnostics.iter().filter(|own| matches!(own.finding, Finding::Opening { .. })).count();
+    let left = failed.len() + count_openings(&mut verdict, arguments.at.is_empty());
     let healed = scene.log.holes.len();
     let done = match of_kind(|finding| matches!(finding, Finding::Removed { .. })).count() {
         0 => format!("Healed {healed} of {}", counted(healed + left, "hole")),

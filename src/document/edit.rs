@@ -103,9 +103,9 @@ impl Edit {
         if result.is_err() {
             model.roll_back(start);
         } else {
-            // Fitting replaces a whole's surface, which its pieces then have to follow.
             let unsettled = if self.leaves_model_settled() { model.journal().len() } else { start };
-            if matches!(self, Self::Replace(_)) {
+            if self.leaves_model_settled() {
+                // Fitting replaces a whole's surface, and cutting an edge beside it changes its last digits.
                 solve::follow_wholes(model, start);
             }
             solve::settle(model, unsettled, goal);

@@ -5,20 +5,23 @@
 
 use super::layout::{by_height, opens};
 use super::trail::Circuit;
-use super::{Part, PartCoedge, PartFace, reverse};
+use super::{Part, PartCoedge, PartFace, insert_second_half, reverse};
 use crate::error::{Result, bail, ensure};
 use crate::geometry::{Chart, ChartProjector};
 use crate::math::{min_by_score, polygon};
 
 impl Part {
     /// Adds them with their seams, like `template` in all but their loops, and returns their indices. `loops` have the faces
-    /// on their left, seen from outside. Fails if they bound nothing on the side that the template calls its outside.
+    /// on their left, seen from outside, and know of no cut yet. Fails if they bound nothing on the side that the template calls its outside.
     pub fn add_bounded_faces(
         &mut self,
         chart: &Chart,
         template: &PartFace,
         mut loops: Vec<Vec<PartCoedge>>,
     ) -> Result<Vec<usize>> {
+        for cut in &self.cuts {
+            loops.iter_mut().for_each(|coedges| insert_second_half(coedges, cut.edge, cut.second));
+        }
         if template.flipped {
             loops.iter_mut().for_each(|coedges| reverse(coedges));
         }

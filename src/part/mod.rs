@@ -27,9 +27,9 @@ use crate::model::{Color, Source};
 
 pub use layout::FaceLayout;
 pub use loops::{chain_order, in_order};
+pub use placing::{add_part, is_creased};
 #[cfg(test)]
 pub use trail::Trail;
-pub use placing::{add_part, is_creased};
 
 /// A curve is plainly backward if, turned round, it misses its vertices by this fraction of what it does now.
 const PLAINLY_BACKWARD: f64 = 0.1;

@@ -29,6 +29,9 @@ const SLIDE: f64 = 1e-6;
 /// The fraction of an edge's gap to its surface within which its trim curve follows its feet.
 const FRACTION_OF_GAP: f64 = 0.1;
 
+/// An edge with more knots is a sampled one, whose noise its trim curve is not to follow.
+const MAX_BORROWED_KNOTS: usize = 200;
+
 #[derive(Clone, Copy)]
 pub struct Station {
     /// The parameter of the edge, in the direction of its loop.
@@ -102,7 +105,19 @@ impl Trail {
         if !self.stations.iter().any(|station| slides(start.lerp(&end, station.t), station.at.push(0.0))) {
             return Curve::bezier(vec![start, end]);
         }
-        tracing::interpolated(|t| self.foot(projector, t).push(0.0), tracing::rough_knots(&self.curve), slides)
+        let foot = |t: f64| self.foot(projector, t).push(0.0);
+        let trim = tracing::interpolated(foot, tracing::rough_knots(&self.curve), slides);
+        // Halving from one span can miss a tight turn, which the edge's own knots mark.
+        let breaks = self.curve.breaks();
+        if breaks.len() > MAX_BORROWED_KNOTS
+            || !self.stations.iter().any(|own| slides(trim.point(own.t), own.at.push(0.0)))
+        {
+            return trim;
+        }
+        let mut knots = tracing::rough_knots(&self.curve);
+        knots.extend(breaks[1..breaks.len() - 1].iter().filter(|knot| !knots.contains(knot)).collect::<Vec<_>>());
+        knots.sort_by(f64::total_cmp);
+        tracing::interpolated(foot, knots, slides)
     }
 
     /// How far the edge lies from the surface.

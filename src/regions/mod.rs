@@ -7,6 +7,6 @@ mod rims;
 #[cfg(any(test, feature = "gui"))]
 pub use loops::loops_on;
 pub use loops::{blocks, open_loops};
-pub use rims::{Contact, Hole, Rim, add_lid, align_rims, as_rim, holes, reoriented, rim, rims};
+pub use rims::{Contact, Hole, Rim, STEEP, add_lid, align_rims, as_rim, holes, reoriented, rim, rims};
 
 pub use arrangement::{Region, TrimmedCoedge, regions};

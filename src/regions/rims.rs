@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::error::{Result, bail};
 use crate::fairing::{RimShape, tolerance};
-use crate::geometry::{Patch, Plane};
+use crate::geometry::{Axes, Patch, Plane};
 use crate::math::{
     Bounds, DisjointSets, Miss, Vec3, angle, largest, min_by_score, polygon, short_point, unit, vector_area,
 };
@@ -36,7 +36,7 @@ const FARTHEST_BLEND: f64 = 2.0;
 /// The same for two tubes that head toward each other, which they hardly do by chance.
 const FARTHEST_TUBE: f64 = 8.0;
 /// A rim whose mean normal has a smaller cosine to its axis is the end of a wall.
-const STEEP: f64 = 0.5;
+pub const STEEP: f64 = 0.5;
 /// Tangent planes that differ by fewer radians were meant to be one.
 const SAME_PLANE: f64 = 0.035;
 /// A corner with a smaller sine is too flat to fix a plane.
@@ -255,6 +255,14 @@ impl Rim {
         ways.iter()
             .all(|(here, way)| here.heading.dot(&unit(*way)) > least)
             .then(|| largest(ways.iter().map(|(_, way)| way.norm())))
+    }
+
+    /// Whether a shallow lid on this rim would pass about over another, which runs round it as a hole in that lid would.
+    pub fn lies_over(&self, other: &Self) -> bool {
+        let axes = Axes::new(self.bounds().center(), self.axis(), Vec3::zeros());
+        let outline = [self.points.iter().map(|at| axes.local(at.point).xy()).collect()];
+        let is_within = |at: &RimPoint| polygon::contains(&outline, axes.local(at.point).xy());
+        self.axis().dot(&other.axis()) < -LEVEL && other.points.iter().all(is_within) && self.is_level_with(other)
     }
 
     /// Whether another rim lies in this one's plane, and within it.

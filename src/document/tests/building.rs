@@ -24,10 +24,6 @@ fn volumes(scene: &Scene) -> Vec<f64> {
     body.shells.iter().filter(|shell| shell.closed).map(|shell| volume(&body, shell)).collect()
 }
 
-fn reopened(scene: &Scene) -> Scene {
-    Scene::from_bytes(scene.to_text().unwrap().as_bytes(), "ron", Default::default()).unwrap()
-}
-
 #[test]
 fn a_sphere_has_its_volume_in_either_kind_of_patch() {
     let mut scene = Scene { reference: None, ..sample("Sphere").scene().clone() };

@@ -46,11 +46,6 @@ fn worst_curvature_jump(scene: &Scene) -> f64 {
     largest(joints.map(|joints| joints.relative_curvature_jump(body.bounds().diagonal()).amount))
 }
 
-fn reopened(scene: &Scene) -> Scene {
-    let text = crate::formats::ron::write(scene, &std::env::temp_dir().join("scene.ron")).unwrap();
-    crate::formats::ron::read(&text).unwrap()
-}
-
 /// Draws through the points of the skin that are nearest to these, as the window's pen does.
 fn draw_on_skin(document: &mut Document, near: impl IntoIterator<Item = Vec3>) -> Log {
     let patches = document.scene().patches().unwrap();
@@ -129,10 +124,16 @@ fn the_papers_patches_and_the_faces_of_a_part_divide_alike() {
 
 #[test]
 fn a_divided_skin_follows_its_curves_as_the_undivided_one_does() {
-    let [mut plain, mut divided] = [(); 2].map(|()| sample("Computer mouse"));
+    let mut divided = sample("Computer mouse");
     draw_on_skin(&mut divided, parting_line(7.0));
     draw_on_skin(&mut divided, circle(Vec3::new(-18.0, -8.0, 36.0), Vec3::x() * 5.0, Vec3::y() * 3.0));
     let count = divided.scene().face_ids().len();
+    // The skin's own curves stay cut where the parting line met them.
+    let mut plain = Document::new(divided.scene().clone());
+    let inlaid =
+        plain.scene().model.edges().iter().filter(|(_, edge)| edge.inlay.is_some()).map(|(&id, _)| id).collect();
+    plain.apply(&Edit::Delete(inlaid, vec![])).unwrap();
+    assert_eq!(plain.scene().face_ids().len(), 8);
     let vertices = plain.scene().model.vertices().clone();
     // The vertex on the shoulder, whose curves the parting line does not cut.
     let off_spine = vertices.iter().filter(|(_, point)| point.y < 0.0);

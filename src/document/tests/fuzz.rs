@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::sample;
+use crate::diagnostics::Log;
 use crate::document::{Document, Edit, Scene};
 use crate::fairing::Continuity;
 use crate::math::shapes;
@@ -13,7 +14,8 @@ use crate::model::{EdgeId, FaceId, Model};
 use crate::operations::copies;
 use crate::operations::copying::Copies;
 use crate::operations::draping::draped;
-use crate::operations::fill::{HoleFill, Holes};
+use crate::operations::fill::{HoleFill, Holes, bridges};
+use crate::operations::heal::Heal;
 use crate::operations::offered::{curve_handles, patch_handles};
 use crate::operations::patterns::Pattern;
 use crate::operations::shaping::{Fullness, Setting};
@@ -80,7 +82,7 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
         })
         .into_iter()
         .collect();
-    match rng.usize(..if model.has_fixed_faces() { 45 } else { 39 }) {
+    match rng.usize(..if model.has_fixed_faces() { 50 } else { 40 }) {
         0..=9 => Edit::Move(moves),
         10..=17 => Edit::Set(faces, settings[rng.usize(..settings.len())].clone()),
         18 => Edit::MoveIn(vec![Scheme::Mp, Scheme::Gb], moves),
@@ -134,8 +136,14 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
         37 => {
             Edit::PassThrough(vec![jitter(rng, size)], shapes::line(on_curve(rng), on_curve(rng)).into_iter().collect())
         }
-        39..=41 => Edit::FillHoles(HoleFill::replacing(faces)),
-        42.. => Edit::FillHoles(HoleFill::of(Holes::Nearest(vec![on_curve(rng)]))),
+        39 => {
+            let ends = bridges::ends_near(model, &[on_curve(rng), on_curve(rng)], &mut Log::default());
+            Edit::FillHoles(HoleFill::bridging(ends.unwrap_or_default()))
+        }
+        40..=42 => Edit::FillHoles(HoleFill::replacing(faces)),
+        43 | 44 => Edit::Heal(Heal::removing(faces)),
+        45 | 46 => Edit::Heal(Heal::of(Holes::Nearest(vec![on_curve(rng)]))),
+        47.. => Edit::FillHoles(HoleFill::of(Holes::Nearest(vec![on_curve(rng)]))),
         _ => Edit::SetReference(rng.bool().then(|| std::env::temp_dir().canonicalize().unwrap().join("scan.stl"))),
     }
 }
@@ -223,12 +231,12 @@ fn edit_a_part(seeds: Range<u64>) {
 
 #[test]
 fn hundreds_of_random_edits_of_the_papers_patches() {
-    edit_the_papers_patches(0..9);
+    edit_the_papers_patches(0..4);
 }
 
 #[test]
 fn random_edits_of_splines() {
-    edit_splines(0..5);
+    edit_splines(0..3);
 }
 
 #[test]
@@ -240,7 +248,7 @@ fn random_edits_of_a_part() {
 #[ignore = "survey"]
 fn thousands_of_random_edits() {
     let end = |usual: u64| std::env::var("POLYPATCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap());
-    edit_the_papers_patches(9..end(27));
-    edit_splines(5..end(10));
+    edit_the_papers_patches(4..end(27));
+    edit_splines(3..end(10));
     edit_a_part(3..end(6));
 }

@@ -1,6 +1,7 @@
 mod building;
 mod dividing;
 mod fuzz;
+mod healing;
 mod holes;
 mod mending;
 mod splines;
@@ -38,6 +39,11 @@ fn codes(diagnostics: &[Diagnostic]) -> Vec<&'static str> {
 fn faults_besides_openings(scene: &Scene) -> Vec<&'static str> {
     let faults = scene.verdict().diagnostics.into_iter().filter(|found| found.severity() > Severity::Note);
     faults.map(|found| found.code()).filter(|&code| code != "opening").collect()
+}
+
+fn reopened(scene: &Scene) -> Scene {
+    let text = crate::formats::ron::write(scene, &std::env::temp_dir().join("scene.ron")).unwrap();
+    crate::formats::ron::read(&text).unwrap()
 }
 
 fn all_handles(model: &Model) -> Vec<(Handle, Vec3)> {

@@ -59,10 +59,10 @@ pub fn intersect(pair: Pair) -> Intersection {
     }
     let mut tracks: Vec<Track> = vec![];
     let mut touching_points: Vec<Vec3> = vec![];
-    for (seed, feet) in
+    for (seed, _) in
         feet.iter().filter(|(seed, feet)| feet.iter().all(|foot| (foot.jet.value - seed).norm() < NEAR * radius))
     {
-        let Some(point) = pair.nearest_common_point(*seed, feet.map(|foot| foot.at)) else { continue };
+        let Some(point) = pair.nearest_common_point(*seed) else { continue };
         let is_known = |tracks: &[Track], point: Vec3| {
             tracks.iter().any(|track| track.place_of(point, ON_THE_TRACK * pair.blur_at(point)).is_some())
         };

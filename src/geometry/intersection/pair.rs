@@ -93,7 +93,8 @@ impl Pair<'_> {
     }
 
     /// Runs from any point to one on both surfaces, each step to the nearest point of both tangent planes.
-    pub(super) fn nearest_common_point(&self, mut point: Vec3, mut near: [Vec2; 2]) -> Option<Vec3> {
+    pub fn nearest_common_point(&self, mut point: Vec3) -> Option<Vec3> {
+        let mut near = self.feet(point, None).map(|foot| foot.at);
         let mut best = None;
         for _ in 0..MAX_SEARCH_STEPS {
             let feet = self.feet(point, Some(near));

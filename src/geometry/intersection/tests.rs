@@ -24,7 +24,8 @@ fn curves(surfaces: [Surface; 2], label: &str) -> Option<Vec<Curve>> {
         assert!(gap < ACCURACY, "{label}: {gap} off");
         // An edge is cut at a pole before it is laid out.
         let pieces = curve.to_piecewise();
-        if projector.chart.poles.iter().all(|pole| (pieces.point(pieces.closest(pole.point)) - pole.point).norm() > 0.1) {
+        if projector.chart.poles.iter().all(|pole| (pieces.point(pieces.closest(pole.point)) - pole.point).norm() > 0.1)
+        {
             let trim = Trail::new(projector, pieces.clone(), [None; 2]).trim(projector);
             let slide = largest(points().map(|(t, point)| projector.distance(point, trim.point(t).xy())));
             assert!(slide < ACCURACY.max(1e-6 * pieces.length()), "{label}: the trim is {slide} off");
@@ -33,8 +34,18 @@ fn curves(surfaces: [Surface; 2], label: &str) -> Option<Vec<Curve>> {
     Some(curves)
 }
 
+fn distance(curve: &crate::math::Piecewise, point: Vec3) -> f64 {
+    let from = |t: f64| (curve.point(curve.closest_from(point, t)) - point).norm();
+    steps(60).map(from).fold(f64::MAX, f64::min)
+}
+
 fn length(curves: &[Curve]) -> f64 {
-    curves.iter().map(|curve| curve.to_piecewise().length()).sum()
+    curves
+        .iter()
+        .map(|curve| {
+            curve.to_piecewise().polyline(20_000).windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum::<f64>()
+        })
+        .sum()
 }
 
 #[test]
@@ -50,21 +61,37 @@ fn special_pairs_give_their_lines_and_conics_wherever_they_lie() {
         let ball = |axes: Axes, radius: f64| Surface::Sphere { axes, radius };
         let ring = Surface::Torus { axes: upright, major: 20.0, minor: 5.0 };
         let level = |height: f64| Surface::Plane(at([0.0, 0.0, height], [0.0, 0.0, 1.0]));
-        let ellipse = crate::math::shapes::arc(Vec3::zeros(), Vec3::x() * 10.0 * SQRT_2, Vec3::y() * 10.0, 0.0, 0.0).unwrap();
+        let ellipse =
+            crate::math::shapes::arc(Vec3::zeros(), Vec3::x() * 10.0 * SQRT_2, Vec3::y() * 10.0, 0.0, 0.0).unwrap();
         let mitre = length(&[ellipse]);
         // Each with the number of its curves, and their length unless that depends on the ball.
         let cases = [
             ("a slanted cut", [pipe(upright, 10.0), Surface::Plane(at([0.0; 3], [1.0, 0.0, 1.0]))], 1, Some(mitre)),
             ("equal pipes", [pipe(upright, 10.0), pipe(at([0.0; 3], [1.0, 0.0, 0.0]), 10.0)], 2, Some(2.0 * mitre)),
-            ("a plane through the poles", [ball(upright, 9.0), Surface::Plane(at([0.0; 3], [1.0, 2.0, 0.0]))], 1, Some(18.0 * PI)),
+            (
+                "a plane through the poles",
+                [ball(upright, 9.0), Surface::Plane(at([0.0; 3], [1.0, 2.0, 0.0]))],
+                1,
+                Some(18.0 * PI),
+            ),
             ("a tiny loop", [ball(upright, 10.0), level(9.9995)], 1, Some(TAU * (100.0 - 9.9995_f64.powi(2)).sqrt())),
             ("a ball in a pipe", [ball(at([0.0; 3], [1.0, 2.0, 3.0]), 10.0), pipe(upright, 10.0)], 1, Some(20.0 * PI)),
             ("a plane on a ring", [ring.clone(), level(5.0)], 1, Some(40.0 * PI)),
             ("nearly on it", [ring.clone(), level(4.999)], 2, Some(80.0 * PI)),
-            ("Villarceau's circles", [ring, Surface::Plane(at([0.0; 3], [1.0, 0.0, 15f64.sqrt()]))], 2, Some(80.0 * PI)),
+            (
+                "Villarceau's circles",
+                [ring, Surface::Plane(at([0.0; 3], [1.0, 0.0, 15f64.sqrt()]))],
+                2,
+                Some(80.0 * PI),
+            ),
             ("a plane on a pipe", [pipe(upright, 10.0), Surface::Plane(at([6.0, 8.0, 0.0], [3.0, 4.0, 0.0]))], 1, None),
             ("nearly on that", [pipe(upright, 10.0), Surface::Plane(at([9.999, 0.0, 0.0], [1.0, 0.0, 0.0]))], 2, None),
-            ("a hyperbola", [Surface::cone(upright, 8.0, 0.5), Surface::Plane(at([5.0, 0.0, 0.0], [1.0, 0.0, 0.0]))], 1, None),
+            (
+                "a hyperbola",
+                [Surface::cone(upright, 8.0, 0.5), Surface::Plane(at([5.0, 0.0, 0.0], [1.0, 0.0, 0.0]))],
+                1,
+                None,
+            ),
             ("one point", [ball(upright, 10.0), level(10.0)], 0, None),
             ("nothing", [level(1.0), level(1.001)], 0, None),
         ];
@@ -83,7 +110,8 @@ fn an_extended_spline_keeps_its_shape_and_an_arc_runs_on_round() {
     let arc = crate::math::shapes::arc(Vec3::zeros(), Vec3::x() * 10.0, Vec3::y() * 10.0, 0.0, 1.0).unwrap();
     let points: Vec<Vec3> = arc.points.iter().flat_map(|&point| [point, point + Vec3::z() * 5.0]).collect();
     let weights: Vec<f64> = arc.weights.iter().flat_map(|&weight| [weight; 2]).collect();
-    let wall = Chart::new(Surface::Nurbs(NurbsSurface::new([arc.basis, Basis::uniform(1, 1)], &points, &weights).unwrap()));
+    let wall =
+        Chart::new(Surface::Nurbs(NurbsSurface::new([arc.basis, Basis::uniform(1, 1)], &points, &weights).unwrap()));
     let wider = wall.extended(4.0);
     let own: Vec<Vec3> = crate::math::scattered(20).map(|at| wall.jet(at).value).collect();
     assert!(ChartProjector::new(&wider).holds(&own, 1e-9) && wider.jet(Vec2::zeros()).value.y < -3.0);
@@ -132,9 +160,12 @@ fn surface(record: &SurfaceRecord) -> Surface {
 
 /// Every point that Open CASCADE finds is on one of our curves. It finds fewer, and holds its own to only about 1e-4.
 fn compare_with_open_cascade(first: usize, count: usize) {
-    let Some(python) = std::env::var_os("POLYPATCH_PYTHON") else { return eprintln!("skipped: scripts/test has Open CASCADE") };
+    let Some(python) = std::env::var_os("POLYPATCH_PYTHON") else {
+        return eprintln!("skipped: scripts/test has Open CASCADE");
+    };
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/intersection_cases.py");
-    let output = std::process::Command::new(python).args([script, &first.to_string(), &count.to_string()]).output().unwrap();
+    let output =
+        std::process::Command::new(python).args([script, &first.to_string(), &count.to_string()]).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let mut compared = 0;
     for line in String::from_utf8_lossy(&output.stdout).lines() {
@@ -143,12 +174,17 @@ fn compare_with_open_cascade(first: usize, count: usize) {
         let surfaces = case.surfaces.each_ref().map(surface);
         // Its cones have both halves.
         let projectors = surfaces.clone().map(|surface| ChartProjector::new(&Chart::new(surface)));
-        let is_ours = |point: &Vec3| point.norm() < 0.95 * BALL.radius && projectors.iter().all(|own| own.holds(&[*point], 1e-4));
+        let is_ours =
+            |point: &Vec3| point.norm() < 0.95 * BALL.radius && projectors.iter().all(|own| own.holds(&[*point], 1e-4));
         let ours: Vec<_> = curves(surfaces, &label).unwrap().iter().map(Curve::to_piecewise).collect();
         for theirs in &case.curves {
             for point in theirs.points.iter().map(|&point| Vec3::from(point)).filter(is_ours) {
-                let nearest = ours.iter().find(|curve| (curve.point(curve.closest(point)) - point).norm() < 2e-3);
-                assert!(nearest.is_some_and(|curve| !theirs.is_conic || curve.degree() <= 2), "{label}: {point:?}");
+                let nearest = ours.iter().find(|curve| distance(curve, point) < 2e-3);
+                assert!(
+                    nearest.is_some_and(|curve| !theirs.is_conic || curve.degree() <= 2),
+                    "{label}: {point:?} {:?}",
+                    ours.iter().map(|curve| distance(curve, point)).collect::<Vec<_>>()
+                );
                 compared += 1;
             }
         }

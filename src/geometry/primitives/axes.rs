@@ -36,7 +36,10 @@ pub fn suggested(edges: &[&EdgeSamples], points: &[Vec3], tangent: Option<&EdgeS
         arcs.map(|arc| Line { origin: arc.center, direction: unit(arc.x.cross(&arc.y)) }).collect();
     lines.extend(meridians_axes(&lines));
     lines.extend(
-        edges.iter().filter_map(|edge| edge.face_axes).map(|axes| Line { origin: axes.origin, direction: axes.z }),
+        edges
+            .iter()
+            .filter_map(|edge| edge.surface.as_ref()?.axes())
+            .map(|axes| Line { origin: axes.origin, direction: axes.z }),
     );
     let mut directions: Vec<Vec3> = vec![];
     let all = lines.iter().map(|line| line.direction).chain(edges.iter().flat_map(|edge| own_directions(edge)));

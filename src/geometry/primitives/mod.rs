@@ -17,13 +17,17 @@ use crate::math::{Bounds, Curve, EllipticArc, Vec2, Vec3, any_perpendicular, lar
 const STEPS: usize = 8;
 /// A linear fit with a smaller singular value, as a fraction of its largest, is not determined.
 const MIN_RANK: f64 = 1e-6;
-/// A radius of more than so many times the edges' size is a plane's, and a cone or torus within this fraction of a simpler
-/// surface is that.
+/// A radius of more than so many times the edges' size is a plane's, and a torus that bends more gently than the second
+/// is a cylinder. So is a cone or torus within the last fraction of a simpler surface that.
 const MAX_RADIUS: f64 = 1e3;
+const MAX_BEND_RADIUS: f64 = 100.0;
 const DEGENERATE: f64 = 2e-3;
-/// The starts of each kind that are refined, if they miss by less than this fraction of the size.
+/// The starts of each kind that are refined.
 const MAX_REFINED: usize = 4;
-const MAX_START_MISS: f64 = 0.15;
+/// Starts whose axes differ by a smaller sine, and fraction of the size, would be refined to the same surface.
+const SAME_BASIN: f64 = 0.2;
+/// A start must miss by less than this fraction of the size.
+const MAX_START_MISS: f64 = 0.2;
 
 /// What an edge's curve is.
 #[derive(Clone, Copy)]
@@ -39,13 +43,13 @@ pub struct EdgeSamples {
     /// Of the face that it has.
     pub normals: Vec<Vec3>,
     pub form: Form,
-    /// That face's own, if it has any.
-    pub face_axes: Option<Axes>,
+    /// That face's, if it is one of these kinds.
+    pub surface: Option<Surface>,
 }
 
 impl EdgeSamples {
     /// Lines and circles are recognised to within `tolerance`, since files often hold them as splines.
-    pub fn new(curve: &Curve, normal: impl Fn(f64) -> Vec3, face_axes: Option<Axes>, tolerance: f64) -> Self {
+    pub fn new(curve: &Curve, normal: impl Fn(f64) -> Vec3, surface: Option<Surface>, tolerance: f64) -> Self {
         let pieces = curve.to_piecewise();
         let points: Vec<Vec3> = steps(STEPS).map(|t| pieces.point(t)).collect();
         let ends = [curve.start(), curve.end()];
@@ -57,7 +61,7 @@ impl EdgeSamples {
                 .or_else(|| EllipticArc::circular_through(&points, tolerance))
                 .map_or(Form::Free, Form::Arc)
         };
-        Self { points, normals: steps(STEPS).map(normal).collect(), form, face_axes }
+        Self { points, normals: steps(STEPS).map(normal).collect(), form, surface }
     }
 
     pub fn circle(&self) -> Option<&EllipticArc> {
@@ -109,6 +113,15 @@ impl Turned {
         largest(points.iter().map(|&point| self.distance(point).abs()))
     }
 
+    /// Whether it is the surface that one of the edges has already.
+    fn is_taken(&self, edges: &[&EdgeSamples], tolerance: f64) -> bool {
+        let probes = [Vec2::new(0.3, 0.2), Vec2::new(2.1, 0.9), Vec2::new(4.4, 0.5), Vec2::new(5.6, 0.7)];
+        let is_it = |surface: &Surface| {
+            !matches!(surface, Surface::Plane(_)) && self.miss(&probes.map(|at| surface.jet(at).value)) <= tolerance
+        };
+        edges.iter().filter_map(|edge| edge.surface.as_ref()).any(is_it)
+    }
+
     /// `None` if it is all but a simpler surface. Its seam is turned away from the points, and a sphere's poles too, unless
     /// it has been given an axis.
     fn surface(&self, points: &[Vec3], size: f64) -> Option<Surface> {
@@ -120,7 +133,7 @@ impl Turned {
             Kind::Cone if (2.0 * other).sin().abs() > DEGENERATE => Surface::cone(axes, radius, other.tan().atan()),
             Kind::Sphere if axis != Vec3::zeros() => Surface::Sphere { axes, radius },
             Kind::Sphere => Surface::Sphere { axes: Axes::new(origin, any_perpendicular(away), away), radius },
-            Kind::Torus if other.abs() > DEGENERATE * radius && other < MAX_RADIUS * size => {
+            Kind::Torus if other.abs() > DEGENERATE * radius && other < MAX_BEND_RADIUS * size => {
                 Surface::Torus { axes, major: other, minor: radius }
             }
             _ => return None,
@@ -144,7 +157,7 @@ pub fn plane_through(edges: &[&EdgeSamples], tolerance: f64) -> Option<Surface> 
         .then(|| Surface::Plane(Axes::new(center, normal, longest)))
 }
 
-/// The curved surfaces that hold all the edges to within `tolerance`, the simplest first. With `is_thorough`, they are looked
+/// The curved surfaces, other than the edges' own, that hold them all to within `tolerance`, the simplest first. With `is_thorough`, they are looked
 /// for even where no edge suggests their axis.
 pub fn curved_through(edges: &[&EdgeSamples], tolerance: f64, is_thorough: bool) -> Vec<Surface> {
     let points: Vec<Vec3> = edges.iter().flat_map(|edge| edge.points.iter().copied()).collect();
@@ -156,7 +169,7 @@ pub fn curved_through(edges: &[&EdgeSamples], tolerance: f64, is_thorough: bool)
             axes::suggested(edges, &points, tangent).into_iter().flat_map(|axis| about(axis, &points, tangent, size)),
         );
         // A surface that was made tangent is of interest only if the points alone leave it open.
-        let fits = fits.map(|fit| (fit.miss(&points), fit));
+        let fits = fits.filter(|fit| !fit.is_taken(edges, tolerance)).map(|fit| (fit.miss(&points), fit));
         starts.extend(
             fits.filter(|(miss, _)| *miss <= if tangent.is_some() { tolerance } else { MAX_START_MISS * size }),
         );
@@ -169,8 +182,19 @@ pub fn curved_through(edges: &[&EdgeSamples], tolerance: f64, is_thorough: bool)
     for of_kind in starts.chunk_by(|a, b| a.1.kind == b.1.kind) {
         let mut fits: Vec<Turned> = of_kind.iter().filter(|start| start.0 <= tolerance).map(|start| start.1).collect();
         if fits.is_empty() && is_thorough {
-            let refined = of_kind.iter().take(MAX_REFINED).map(|start| refined::refined(start.1, &points, size));
-            fits.extend(refined.filter(|fit| fit.miss(&points) <= tolerance).take(1));
+            let is_new = |&k: &usize| {
+                of_kind[..k].iter().all(|other| {
+                    other.1.axis.cross(&of_kind[k].1.axis).norm() > SAME_BASIN
+                        || (other.1.origin - of_kind[k].1.origin).norm() > SAME_BASIN * size
+                })
+            };
+            let refined = (0..of_kind.len())
+                .filter(is_new)
+                .take(MAX_REFINED)
+                .map(|k| refined::refined(of_kind[k].1, &points, size));
+            fits.extend(
+                refined.filter(|fit| fit.miss(&points) <= tolerance && !fit.is_taken(edges, 10.0 * tolerance)).take(1),
+            );
         } else if is_thorough && !is_underdetermined(edges) {
             fits = vec![refined::refined(fits[0], &points, size)];
         }

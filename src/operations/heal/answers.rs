@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::candidates::{Candidate, Seeds, add_candidates};
 use super::closure::Search;
 use super::covers::{Cover, covers};
-use super::rebuild::Rebuild;
+use super::rebuild::{Rebuild, check_clashes};
 use super::site::Site;
 use crate::diagnostics::Method;
 use crate::error::Result;
@@ -19,8 +19,7 @@ use crate::model::{Change, FaceId, Model};
 use crate::operations::Context;
 use crate::operations::fill::{self, HoleFill, Holes};
 use crate::progress::Progress;
-use crate::regions::{self, Rim};
-use crate::solve;
+use crate::regions::{self, Contact, Rim};
 
 /// The costs of what is no [candidate](super::candidates)'s, on the same scale.
 mod cost {
@@ -41,6 +40,8 @@ mod cost {
 const WHOLE_COVERS: usize = 8;
 const PARTIAL_COVERS: usize = 40;
 const MIXED_COVERS: usize = 12;
+/// No more covers are tried after so much [work](Search::work), which takes a second or two.
+const MAX_WORK: usize = 900;
 /// The most that the window steps through.
 const MAX_ANSWERS: usize = 5;
 /// The rims besides those within its own box that are looked at with a hole's.
@@ -83,6 +84,7 @@ pub fn answers(model: &Model, rim: &Rim, others: &[&Rim], wanted: Wanted, progre
     let mut candidates: Vec<Candidate> = vec![];
     let mut found: Vec<Answer> = vec![];
     let mut tried = BTreeSet::new();
+    let mut work = 0;
     for seeds in [Seeds::WholeRims, Seeds::Edges] {
         add_candidates(model, &mut site, seeds, &mut candidates);
         for (cost, plan) in plans(&site, rim, &candidates, seeds) {
@@ -92,11 +94,13 @@ pub fn answers(model: &Model, rim: &Rim, others: &[&Rim], wanted: Wanted, progre
                 break;
             }
             let answer = match plan {
-                Plan::Faces(cover) if tried.insert(cover.carriers.clone()) => {
-                    with_faces(&mut scratch, &site, &cover, false)
+                Plan::Faces(cover)
+                    if (work < MAX_WORK || cost == cost::RUNNING_ON) && tried.insert(cover.carriers.clone()) =>
+                {
+                    with_faces(&mut scratch, &site, &cover, false, &mut work)
                 }
                 Plan::Faces(_) => None,
-                Plan::Spline => with_spline(&mut scratch, rim, cost, progress),
+                Plan::Spline => with_spline(&mut scratch, rim, others, cost, progress),
             };
             found.extend(answer);
             found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -138,7 +142,7 @@ fn plans(site: &Site, rim: &Rim, candidates: &[Candidate], seeds: Seeds) -> Vec<
         let tangent = site.rims[0]
             .clone()
             .zip(rim.contacts())
-            .filter(|&(edge, own)| own == regions::Contact::Tangent && is_between_faces(edge));
+            .filter(|&(edge, own)| own == Contact::Tangent && is_between_faces(edge));
         let is_fillet = tangent.count() >= 2 && rim.coedges.len() <= MAX_FILLET_EDGES;
         plans.push((if is_fillet { cost::TANGENT_SPLINE } else { cost::SPLINE }, Plan::Spline));
     }
@@ -147,8 +151,14 @@ fn plans(site: &Site, rim: &Rim, candidates: &[Candidate], seeds: Seeds) -> Vec<
     plans
 }
 
-/// `scratch` is left as it was.
-pub fn with_faces(scratch: &mut Model, site: &Site, cover: &Cover, may_shrink: bool) -> Option<Answer> {
+/// `scratch` is left as it was, and what this took is added to `work`.
+pub fn with_faces(
+    scratch: &mut Model,
+    site: &Site,
+    cover: &Cover,
+    may_shrink: bool,
+    work: &mut usize,
+) -> Option<Answer> {
     let mut search = Search::new(scratch, site, cover, may_shrink);
     let rebuild = Rebuild { site, cover, tolerance: search.tolerance(), may_shrink };
     if std::env::var_os("HEAL").is_some() {
@@ -170,7 +180,7 @@ pub fn with_faces(scratch: &mut Model, site: &Site, cover: &Cover, may_shrink: b
                 .join(" ")
         );
     } //DEBUG
-    let (rebuilt, changes) = search.find(|closure| {
+    let found = search.find(|closure| {
         let rebuilt = rebuild.apply(scratch, closure);
         if std::env::var_os("HEAL").is_some() {
             eprintln!(
@@ -181,7 +191,9 @@ pub fn with_faces(scratch: &mut Model, site: &Site, cover: &Cover, may_shrink: b
         } //DEBUG
         let changes = scratch.take_back(0);
         Some((rebuilt.ok()?, changes))
-    })?;
+    });
+    *work += search.work();
+    let (rebuilt, changes) = found?;
     let runs_on = |edge: usize| site.edges[edge].own == cover.carriers[edge];
     let method = match cover.used().into_iter().collect::<Vec<_>>()[..] {
         _ if cover.edges().all(runs_on) => Method::Extension,
@@ -197,18 +209,28 @@ pub fn with_faces(scratch: &mut Model, site: &Site, cover: &Cover, may_shrink: b
     Some(Answer { changes, faces: rebuilt.faces, method, cost, is_doubtful, bounds: site.bounds(cover.edges()) })
 }
 
-/// A spline that is tangent on those edges whose corners allow it. `scratch` is left as it was.
-pub fn with_spline(scratch: &mut Model, rim: &Rim, cost: f64, progress: &Progress) -> Option<Answer> {
+/// A spline that is tangent on those edges whose corners allow it. It takes in those of the `others` that lie within it, or
+/// else one that faces it. `scratch` is left as it was.
+pub fn with_spline(scratch: &mut Model, rim: &Rim, others: &[&Rim], cost: f64, progress: &Progress) -> Option<Answer> {
+    let within = others.iter().copied().filter(|other| rim.lies_over(other));
+    let with_holes: Vec<Rim> = std::iter::once(rim).chain(within).cloned().collect();
     let is_its_hole = |hole: &Vec<Rim>| hole.iter().any(|own| own.coedges.contains(&rim.coedges[0]));
-    let hole = regions::holes(scratch)
-        .into_iter()
-        .find(is_its_hole)
-        .or_else(|| rim.takes_a_lid().then(|| vec![rim.clone()]))?;
-    for rim in &hole {
-        let is_wall = hole.len() == 1 && rim.is_steep();
+    let mut holes: Vec<Vec<Rim>> = regions::holes(scratch).into_iter().filter(is_its_hole).collect();
+    if with_holes.len() > 1 {
+        holes.insert(0, with_holes);
+    }
+    if holes.iter().all(|hole| hole.len() > 1) && rim.takes_a_lid() {
+        holes.push(vec![rim.clone()]);
+    }
+    holes.into_iter().find_map(|hole| spline_on(scratch, &hole, cost, progress))
+}
+
+fn spline_on(scratch: &mut Model, hole: &[Rim], cost: f64, progress: &Progress) -> Option<Answer> {
+    let is_ring = hole.len() == 2 && !hole[0].lies_over(&hole[1]);
+    for rim in hole {
+        let is_wall = !is_ring && rim.facing().abs() < regions::STEEP;
         for (edge, contact) in rim.edges().zip(rim.contacts()) {
-            let is_sharp =
-                matches!(contact, regions::Contact::Creased(_)) || (contact == regions::Contact::Unknown && is_wall);
+            let is_sharp = matches!(contact, Contact::Creased(_)) || (contact == Contact::Unknown && is_wall);
             scratch.change_edge(edge, |edge| edge.continuity = if is_sharp { Continuity::G0 } else { Continuity::G1 });
         }
     }
@@ -217,16 +239,9 @@ pub fn with_spline(scratch: &mut Model, rim: &Rim, cost: f64, progress: &Progres
     let loops = hole.iter().map(|rim| rim.coedges.clone()).collect();
     let filled = fill::fill_holes(scratch, &HoleFill::of(Holes::These(vec![loops])), &mut context);
     let faces: Vec<FaceId> = scratch.faces().range(first..).map(|(&id, _)| id).collect();
-    let is_sound =
-        filled.is_ok() && fill::is_sound(scratch, &faces) && faces.iter().all(|&id| solve::patch(scratch, id).is_ok());
+    let bounds = Bounds::of(hole.iter().flat_map(Rim::outline));
+    let is_sound = filled.is_ok() && fill::is_sound(scratch, &faces) && check_clashes(scratch, &faces, bounds).is_ok();
     let changes = scratch.take_back(0);
     let method = context.log.holes.first().filter(|_| is_sound)?.method;
-    Some(Answer {
-        changes,
-        faces,
-        method,
-        cost,
-        is_doubtful: true,
-        bounds: Bounds::of(hole.iter().flat_map(Rim::outline)),
-    })
+    Some(Answer { changes, faces, method, cost, is_doubtful: true, bounds })
 }

@@ -41,7 +41,7 @@ mod cost {
     pub const SUPPORT: [f64; 4] = [2.0, 0.8, 0.4, 0.3];
     /// Each is granted for up to two edges.
     pub const TANGENT: f64 = -0.45;
-    pub const SQUARE: f64 = -0.12;
+    pub const SQUARE: f64 = -0.18;
     /// So that no surface is added for its own sake.
     pub const LEAST: f64 = 0.1;
 }
@@ -71,7 +71,13 @@ pub fn add_candidates(model: &Model, site: &mut Site, seeds: Seeds, candidates: 
                 .clone()
                 .filter(|&edge| holds(site, carrier, edge, site.tolerance(size_of(site, &[edge]))))
                 .collect();
-            candidates.extend(variants(site, carrier, &held));
+            for mut candidate in variants(site, carrier, &held) {
+                // The lost face may have been the other half of a neighbour.
+                let own = site.rims[0].clone().filter(|&edge| site.edges[edge].own == Some(carrier));
+                candidates.push(Candidate { edges: candidate.edges.clone(), ..candidate });
+                candidate.edges.extend(own);
+                candidates.push(candidate);
+            }
         }
     }
     let seeds = seed_sets(site, seeds);

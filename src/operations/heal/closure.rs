@@ -6,7 +6,8 @@
 //!
 //! The shortest move is nearly always the right one, as in a straight skeleton. The search therefore takes those first, and
 //! then allows one departure from that rule, two, and so on (Harvey and Ginsberg, "Limited discrepancy search"). Two rims that
-//! share no surface are first linked, where a ray of one pierces a surface of the other or two of their surfaces meet in a loop.
+//! share no surface are first linked, where a ray of one pierces a surface of the other or two of their surfaces meet in a loop,
+//! or along the fillets that lay between them.
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
@@ -22,6 +23,7 @@ const MAX_DEPARTURES: usize = 3;
 const MAX_STEPS: usize = 3000;
 const MAX_TRACKS: usize = 250;
 const MAX_TRIES: usize = 10;
+const WORK_OF_A_TRY: usize = 5;
 /// The links between two rims that are tried.
 const MAX_LINKS: usize = 4;
 /// Points within so many tolerances are one vertex.
@@ -69,6 +71,17 @@ struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
+    /// In the direction in which it leaves one of its vertices.
+    fn leaving(&self, vertex: usize) -> Self {
+        let mut own = self.clone();
+        if own.ends[0] != vertex {
+            own.places.reverse();
+            own.ends.reverse();
+            own.sides.reverse();
+        }
+        own
+    }
+
     fn length(&self) -> f64 {
         (self.places[1] - self.places[0]).abs()
     }
@@ -91,9 +104,12 @@ pub struct Search<'a> {
     vertices: Vec<Vec3>,
     rays: Vec<Rc<Ray<'a>>>,
     first_rays: usize,
+    /// The vertices at which an edge was started both ways.
+    middles: Vec<usize>,
     tracks: HashMap<Sides, Vec<Rc<Track<'a>>>>,
     moves: HashMap<[usize; 2], Vec<Rc<Move<'a>>>>,
     marched: usize,
+    tries: usize,
     steps: usize,
 }
 
@@ -118,9 +134,11 @@ impl<'a> Search<'a> {
             vertices,
             rays: vec![],
             first_rays: 0,
+            middles: vec![],
             tracks: HashMap::new(),
             moves: HashMap::new(),
             marched: 0,
+            tries: 0,
             steps: 0,
         };
         for (arriving, leaving) in cover.edges().map(|edge| (edge, site.next(edge))) {
@@ -142,6 +160,11 @@ impl<'a> Search<'a> {
         search
     }
 
+    /// What it has taken so far, in about the time of marching one curve.
+    pub fn work(&self) -> usize {
+        self.marched + WORK_OF_A_TRY * self.tries
+    }
+
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
@@ -149,7 +172,6 @@ impl<'a> Search<'a> {
     /// The first closure that `accept` makes something of.
     pub fn find<T>(&mut self, mut accept: impl FnMut(&Closure) -> Option<T>) -> Option<T> {
         let mut starts = vec![Rc::new(Move::default())];
-        let mut tries = 0;
         for departures in 0..=MAX_DEPARTURES {
             let mut next = 0;
             while next < starts.len() {
@@ -161,8 +183,8 @@ impl<'a> Search<'a> {
                 };
                 found.sort_by(|a, b| length(a).total_cmp(&length(b)));
                 for moves in found {
-                    tries += 1;
-                    if tries > MAX_TRIES * starts.len() {
+                    self.tries += 1;
+                    if self.tries > MAX_TRIES + 2 * starts.len() {
                         return None;
                     }
                     if let Some(accepted) = accept(&self.closure(&moves)) {
@@ -303,7 +325,7 @@ impl<'a> Search<'a> {
 
     fn joins(&self, first: &Ray<'a>, second: &Ray<'a>) -> Vec<Move<'a>> {
         if self.vertices[first.vertex] == self.vertices[second.vertex] {
-            return vec![Move::default()];
+            return if self.middles.contains(&first.vertex) { vec![] } else { vec![Move::default()] };
         }
         let along = |from: &Ray<'a>, to: &Ray<'a>| {
             let reaches = |own: &(Rc<Track<'a>>, f64)| {
@@ -361,11 +383,12 @@ impl<'a> Search<'a> {
     fn links(&mut self) -> Vec<Rc<Move<'a>>> {
         let of_rim = |rim: &std::ops::Range<usize>| rim.clone().filter_map(|edge| self.cover.carriers[edge]).collect();
         let rims: Vec<BTreeSet<usize>> = self.site.rims.iter().map(of_rim).collect();
-        let all = self.cover.used();
         let mut links = vec![];
         for (index, ray) in self.rays[..self.first_rays].to_vec().into_iter().enumerate() {
             let [left, right] = ray.sides;
-            for &other in all.difference(&rims[self.site.edges[ray.vertex].rim]) {
+            let own = &rims[self.site.edges[ray.vertex].rim];
+            for &other in rims.iter().filter(|other| other.is_disjoint(own)).flatten() {
+                self.marched += 1;
                 for own in &ray.tracks {
                     for place in own.0.piercings(&self.site.carriers[other].projector) {
                         let vertex = self.vertex_at(own.0.point(place));
@@ -381,14 +404,34 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let lone: BTreeSet<usize> = rims.iter().filter(|own| own.len() == 1).flatten().copied().collect();
+        let is_alone =
+            |own: &&BTreeSet<usize>| own.len() == 1 && rims.iter().filter(|other| !other.is_disjoint(own)).count() == 1;
+        let lone: BTreeSet<usize> = rims.iter().filter(is_alone).flatten().copied().collect();
         for sides in
             lone.iter().flat_map(|&first| lone.range(..first).map(move |&second| [first, second])).take(MAX_LINKS)
         {
             links.extend(self.loops(sides));
         }
         links.sort_by(|a, b| a.rank.total_cmp(&b.rank));
-        links.into_iter().take(MAX_LINKS).map(Rc::new).collect()
+        links.into_iter().take(MAX_LINKS).chain(self.along_strips()).map(Rc::new).collect()
+    }
+
+    /// A fillet or a chamfer stood for an edge between the faces along it. This starts that edge both ways from its middle.
+    fn along_strips(&mut self) -> Option<Move<'a>> {
+        let mut started = vec![];
+        for &[first, second] in &self.site.strips {
+            let [left, right] = [self.cover.carriers[first]?, self.cover.carriers[second]?];
+            let samples = &self.site.edges[first].samples;
+            let vertex = self.vertex_at(self.pair([left, right]).nearest_common_point(samples.middle())?);
+            // A face runs the other way along its edge than the rim does.
+            let backward = (samples.points[0] - samples.points[samples.points.len() - 1]).normalize();
+            for (sides, direction) in [([left, right], backward), ([right, left], -backward)] {
+                self.add_ray(vertex, sides, Some(Lead { direction, room_behind: 0.0 }));
+                started.push((vertex, sides));
+            }
+            self.middles.push(vertex);
+        }
+        (!started.is_empty()).then(|| Move { started, ..Move::default() })
     }
 
     /// The closed curves that two surfaces have in common, each both ways round, ranked by their distance from the rims.
@@ -417,11 +460,21 @@ impl<'a> Search<'a> {
     }
 
     fn closure(&self, moves: &[Rc<Move>]) -> Closure {
-        let edge = |way: &Stretch| NewEdge { ends: way.ends, sides: way.sides, curve: way.track.curve(way.places) };
-        Closure {
-            vertices: self.vertices.clone(),
-            edges: moves.iter().flat_map(|own| &own.stretches).map(edge).collect(),
+        let mut ways: Vec<Stretch> = moves.iter().flat_map(|own| &own.stretches).cloned().collect();
+        for &middle in &self.middles {
+            let (mut halves, others): (Vec<_>, Vec<_>) = ways.into_iter().partition(|way| way.ends.contains(&middle));
+            ways = others;
+            if let [first, second] = &halves[..]
+                && Rc::ptr_eq(&first.track, &second.track)
+            {
+                let [first, second] = [first.leaving(middle), second.leaving(middle)];
+                let places = [second.places[1] - second.places[0] + first.places[0], first.places[1]];
+                halves = vec![Stretch { places, ends: [second.ends[1], first.ends[1]], ..first }];
+            }
+            ways.extend(halves);
         }
+        let edge = |way: Stretch| NewEdge { ends: way.ends, sides: way.sides, curve: way.track.curve(way.places) };
+        Closure { vertices: self.vertices.clone(), edges: ways.into_iter().map(edge).collect() }
     }
 }
 

@@ -6,9 +6,14 @@ use std::collections::BTreeSet;
 
 use super::candidates::Candidate;
 use super::site::Site;
+use crate::geometry::Surface;
+use crate::geometry::primitives::plane_through;
+use crate::math::Vec3;
+use crate::math::precision::SIX_DIGITS;
 
-/// What each further rim saves: it would otherwise need a face of its own, at best a plane.
-const RIM_BONUS: f64 = 0.6;
+/// What each further rim saves, which would otherwise be closed alone: at best by a plane, or else by its neighbours.
+const LID_BONUS: f64 = 0.6;
+const RIM_BONUS: f64 = 1.3;
 /// For each edge of a surface that another has taken already.
 const OVERLAP: f64 = 0.2;
 /// For each neighbour that runs on beside lost faces.
@@ -46,6 +51,8 @@ struct Search<'a> {
     site: &'a Site,
     /// For each edge, those that hold it, the best value first.
     options: Vec<Vec<&'a Candidate>>,
+    /// For each rim.
+    bonuses: Vec<f64>,
     best: Vec<Cover>,
     count: usize,
     steps: usize,
@@ -64,7 +71,19 @@ pub fn covers(site: &Site, candidates: &[Candidate], count: usize, may_run_on: b
     }
     let value = |candidate: &Candidate| candidate.cost / candidate.edges.len() as f64;
     options.iter_mut().for_each(|own| own.sort_by(|a, b| value(a).total_cmp(&value(b))));
-    let mut search = Search { site, options, best: vec![], count, steps: 0 };
+    let bonus = |rim: &std::ops::Range<usize>| {
+        let edges: Vec<_> = site.edges[rim.clone()].iter().map(|edge| &edge.samples).collect();
+        let plane = plane_through(&edges, site.tolerance(site.bounds(rim.clone()).diagonal()));
+        let is_tangent =
+            |normal: Vec3| edges.iter().all(|edge| edge.middle_normal().cross(&normal).norm() < SIX_DIGITS);
+        if plane.as_ref().and_then(Surface::axes).is_some_and(|axes| !is_tangent(axes.z)) {
+            LID_BONUS
+        } else {
+            RIM_BONUS
+        }
+    };
+    let bonuses = std::iter::once(0.0).chain(site.rims[1..].iter().map(bonus)).collect();
+    let mut search = Search { site, options, bonuses, best: vec![], count, steps: 0 };
     search.extend(Cover { carriers: vec![None; site.edges.len()], cost: 0.0, has_conjecture: false });
     search.best
 }
@@ -78,7 +97,7 @@ impl Search<'_> {
         // Each bare edge costs at least its part of the surface that gives the most edges for its cost.
         let least =
             |edge: usize| self.options[edge].first().map_or(f64::INFINITY, |best| best.cost / best.edges.len() as f64);
-        let cost = cover.cost - RIM_BONUS * (rims.len() - 1) as f64;
+        let cost = cover.cost - rims.iter().map(|&rim| self.bonuses[rim]).sum::<f64>();
         let bound = cost + bare().map(least).sum::<f64>()
             - if rims.len() < self.site.rims.len() && bare().next().is_some() { RIM_BONUS } else { 0.0 };
         let worst = self.best.get(self.count - 1).map_or(f64::MAX, |worst| worst.cost);

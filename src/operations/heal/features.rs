@@ -44,16 +44,19 @@ pub fn features(model: &Model, named: &[FaceId]) -> Vec<Feature> {
     let body: Feature = model.shell_of(named[0]).into_iter().collect();
     let area = |faces: &Feature| faces.iter().filter_map(|&id| surface(model, id)).map(Trimmed::area).sum::<f64>();
     let mut regions = vec![island];
-    regions.extend(
-        [Joint::Convex, Joint::Concave].map(|border| grown(model, &own, |edge, _| joint(model, edge) != border)),
-    );
+    // A feature never takes in the face that it stands on.
+    let within = |border: Joint| {
+        grown(model, &own, |edge, other| joint(model, edge) != border && !is_hole_of(model, other, edge))
+    };
+    regions.extend([Joint::Convex, Joint::Concave].map(within));
     // One face alone is a feature only as a last resort: a pocket's wall is convex all round but for its foot.
     regions.retain(|region| region.len() < body.len() && *region != own);
+    regions.extend(regions.iter().map(|region| with_islands_on(model, region, body.len())).collect::<Vec<_>>());
     let limit = if regions.is_empty() { 0.0 } else { MAX_AREA * area(&body) };
-    regions.retain(|region| area(region) < limit);
-    regions.sort_by_key(BTreeSet::len);
-    let with_tenants: Vec<Feature> = regions.iter().map(|region| with_islands_on(model, region, body.len())).collect();
-    found.extend(regions.into_iter().chain(with_tenants).chain([own]));
+    let mut regions: Vec<(f64, Feature)> =
+        regions.into_iter().map(|region| (area(&region), region)).filter(|own| own.0 < limit).collect();
+    regions.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found.extend(regions.into_iter().map(|own| own.1).chain([own]));
     let mut seen = BTreeSet::new();
     found.retain(|feature| seen.insert(feature.clone()));
     found
@@ -89,7 +92,11 @@ fn with_islands_on(model: &Model, feature: &Feature, body: usize) -> Feature {
 }
 
 fn is_inner(model: &Model, edge: EdgeId) -> bool {
-    model.faces_on(edge).iter().any(|&id| model.face(id).holes.iter().flatten().any(|coedge| coedge.edge == edge))
+    model.faces_on(edge).iter().any(|&id| is_hole_of(model, id, edge))
+}
+
+fn is_hole_of(model: &Model, id: FaceId, edge: EdgeId) -> bool {
+    model.face(id).holes.iter().flatten().any(|coedge| coedge.edge == edge)
 }
 
 fn joint(model: &Model, edge: EdgeId) -> Joint {

@@ -108,12 +108,30 @@ fn close(
         return Ok(vec![]);
     }
     let (count, index) = (found.len(), choice.unwrap_or(0) % found.len());
-    let is_guessed = index > 0 || answers::is_guess(&found);
+    let is_guessed = index > 0 || answers::is_guess(&found) || leaves_a_loose_piece(model, &found[index], others);
     let answer = found.swap_remove(index);
     if choice.is_some() {
         context.report(Finding::Answer { index, count, method: answer.method }.at(answer.bounds.center()));
     }
     Ok(commit(model, answer, is_guessed, context))
+}
+
+/// Whether an answer leaves an open piece of the same body unattached, right beside the hole. It was most likely joined on.
+fn leaves_a_loose_piece(model: &Model, answer: &Answer, others: &[Rim]) -> bool {
+    let room = answer.bounds.grown(answer.bounds.diagonal() / 2.0);
+    let near: Vec<&Rim> = others.iter().filter(|rim| rim.bounds().meets(&room)).collect();
+    if near.is_empty() {
+        return false;
+    }
+    let mut healed = model.scratch();
+    healed.apply(answer.changes.iter().cloned());
+    let shell = healed.shell_of(answer.faces[0]);
+    let source = &healed.face(answer.faces[0]).source;
+    let is_loose = |&id: &FaceId| {
+        !shell.contains(&id)
+            && healed.face(id).source.as_ref().map(|own| own.occurrence) == source.as_ref().map(|own| own.occurrence)
+    };
+    near.iter().flat_map(|rim| healed.faces_on(rim.coedges[0].edge)).any(is_loose)
 }
 
 fn commit(
@@ -165,7 +183,8 @@ fn closed_without(
     may_guess: bool,
     progress: &Progress,
 ) -> Option<Vec<Answer>> {
-    let edges: BTreeSet<EdgeId> = feature.iter().flat_map(|&id| model.face(id).edges()).collect();
+    let of_faces: Vec<Vec<EdgeId>> = feature.iter().map(|&id| model.face(id).edges().collect()).collect();
+    let edges: BTreeSet<EdgeId> = of_faces.iter().flatten().copied().collect();
     let mut scratch = model.scratch();
     scratch.remove_faces(&feature.iter().copied().collect::<Vec<_>>());
     let opening = scratch.take_back(0);
@@ -178,8 +197,9 @@ fn closed_without(
         return None;
     }
     let running_on = |scratch: &mut Model, rims: &[&Rim]| {
-        let site = Site::new(scratch, rims).ok()?;
-        answers::with_faces(scratch, &site, &Cover::running_on(&site, rims.len(), 0.0)?, true)
+        let mut site = Site::new(scratch, rims).ok()?;
+        site.find_strips(&of_faces);
+        answers::with_faces(scratch, &site, &Cover::running_on(&site, rims.len(), 0.0)?, true, &mut 0)
     };
     let mut found = vec![];
     if may_guess {
@@ -188,7 +208,7 @@ fn closed_without(
             let is_in_skin = rim.is_shallow() && rim.edges().all(|edge| scratch.edge(edge).is_sharp());
             let exact = running_on(&mut scratch, &[rim]);
             let answer =
-                exact.or_else(|| answers::with_spline(&mut scratch, rim, 0.0, progress).filter(|_| is_in_skin))?;
+                exact.or_else(|| answers::with_spline(&mut scratch, rim, &[], 0.0, progress).filter(|_| is_in_skin))?;
             scratch.apply(answer.changes.iter().cloned());
             scratch.take_journal();
             found.push(answer);

@@ -53,8 +53,13 @@ impl Rebuild<'_> {
     pub fn apply(&self, model: &mut Model, closure: &Closure) -> Result<Rebuilt> {
         let mut boundaries = Boundaries::new(model, self.site, self.cover, closure);
         let mut bounded = vec![];
-        for carrier in self.cover.used() {
-            let loops = boundaries.loops(carrier)?;
+        let all_loops: Vec<_> = self
+            .cover
+            .used()
+            .into_iter()
+            .map(|carrier| Ok((carrier, boundaries.loops(carrier)?)))
+            .collect::<Result<_>>()?;
+        for (carrier, loops) in all_loops {
             let chart = self.chart_for(carrier, closure);
             let indices = self.add_faces(&mut boundaries.part, carrier, &chart, loops)?;
             bounded.extend(indices.into_iter().map(|index| Bounded { index, chart: chart.clone(), carrier }));
@@ -90,7 +95,8 @@ impl Rebuild<'_> {
             }
         }
         faces.iter().try_for_each(|&id| model.validate_face(id))?;
-        self.check_clashes(model, &faces, closure)?;
+        let of_new = Bounds::of_curves(closure.edges.iter().map(|edge| edge.curve.to_piecewise()));
+        check_clashes(model, &faces, self.site.bounds(self.cover.edges()).union(of_new))?;
         Ok(Rebuilt { faces, knife_edges })
     }
 
@@ -248,22 +254,6 @@ impl Rebuild<'_> {
         solve::store_surfaces(model, faces.iter().copied().zip(surfaces).collect());
         faces
     }
-
-    /// Only within the hole, and within its own body: the rest is as its maker meant it.
-    fn check_clashes(&self, model: &Model, faces: &[FaceId], closure: &Closure) -> Result<()> {
-        let of_new = Bounds::of_curves(closure.edges.iter().map(|edge| edge.curve.to_piecewise()));
-        let hole = self.site.bounds(self.cover.edges()).union(of_new);
-        let room = hole.grown(hole.diagonal() / 4.0);
-        let body: BTreeSet<FaceId> = model.shells_of(faces).into_iter().collect();
-        let others = faces_near(model, &room).into_iter().filter(|id| body.contains(id) && !faces.contains(id));
-        let patches = faces.iter().copied().chain(others).filter_map(|id| Some((id, solve::patch(model, id).ok()?)));
-        let near = solve::open_body_of(model, patches.collect());
-        let facets: Vec<Facets> = near.originals().par_iter().map(Facets::new).collect();
-        match clashes_of_new(&near, &facets, faces.len()).iter().find(|clash| room.meets(&Bounds::of([clash.place]))) {
-            Some(clash) => bail!("faces would pass through each other at {}", short_point(clash.place)),
-            None => Ok(()),
-        }
-    }
 }
 
 /// Between the fixed faces on an edge, at its middle.
@@ -274,4 +264,18 @@ pub fn crease_degrees(model: &Model, edge: EdgeId) -> f64 {
         .filter_map(|&id| Some(model.fixed_border_of(id, edge)?.contact(0.5).normal))
         .collect();
     if let [first, second] = normals[..] { angle(first, second).to_degrees() } else { 0.0 }
+}
+
+/// Only round the hole, and within its own body: the rest is as its maker meant it.
+pub fn check_clashes(model: &Model, faces: &[FaceId], hole: Bounds) -> Result<()> {
+    let room = hole.grown(hole.diagonal() / 4.0);
+    let body: BTreeSet<FaceId> = model.shells_of(faces).into_iter().collect();
+    let others = faces_near(model, &room).into_iter().filter(|id| body.contains(id) && !faces.contains(id));
+    let patches = faces.iter().copied().chain(others).filter_map(|id| Some((id, solve::patch(model, id).ok()?)));
+    let near = solve::open_body_of(model, patches.collect());
+    let facets: Vec<Facets> = near.originals().par_iter().map(Facets::new).collect();
+    match clashes_of_new(&near, &facets, faces.len()).iter().find(|clash| room.meets(&Bounds::of([clash.place]))) {
+        Some(clash) => bail!("faces would pass through each other at {}", short_point(clash.place)),
+        None => Ok(()),
+    }
 }

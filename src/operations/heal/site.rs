@@ -6,9 +6,9 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::geometry::intersection::Ball;
 use crate::geometry::primitives::EdgeSamples;
-use crate::geometry::{Chart, ChartProjector, Patch, Trimmed};
+use crate::geometry::{Chart, ChartProjector, Patch, Trimmed, Window};
 use crate::math::{Bounds, Vec3, largest};
-use crate::model::{Coedge, FaceId, Model};
+use crate::model::{Coedge, EdgeId, FaceId, Model};
 use crate::regions::Rim;
 use crate::solve;
 
@@ -53,6 +53,8 @@ pub struct Site {
     pub rims: Vec<Range<usize>>,
     /// The neighbours' come first.
     pub carriers: Vec<Carrier>,
+    /// The two long edges of each fillet or chamfer that was taken out from between two rims.
+    pub strips: Vec<[usize; 2]>,
     /// The widest gap between a face and its edges, at the rims.
     gap: f64,
 }
@@ -60,7 +62,8 @@ pub struct Site {
 impl Site {
     pub fn new(model: &Model, rims: &[&Rim]) -> Result<Self> {
         let size = rims[0].size();
-        let mut site = Self { edges: vec![], rims: vec![], carriers: vec![], gap: widest_gap(model, rims[0]) };
+        let mut site =
+            Self { edges: vec![], rims: vec![], carriers: vec![], strips: vec![], gap: widest_gap(model, rims[0]) };
         let tolerance = site.tolerance(size);
         let mut faces: BTreeMap<FaceId, (Patch, Option<usize>)> = BTreeMap::new();
         for (index, rim) in rims.iter().enumerate() {
@@ -82,11 +85,11 @@ impl Site {
                 };
                 let curve = &model.edge(coedge.edge).curve;
                 let curve = if coedge.reversed { curve.reversed() } else { curve.clone() };
-                let axes = patch.fixed_window().and_then(|window| window.surface().axes()).copied();
+                let surface = patch.fixed_window().map(Window::surface).filter(|own| own.axes().is_some()).cloned();
                 let samples = EdgeSamples::new(
                     &curve,
                     normal,
-                    axes,
+                    surface,
                     tolerance.min(MIN_TOLERANCE * 10.0 * curve.bounds().diagonal()),
                 );
                 site.edges.push(RimEdge { coedge, rim: index, face: id, own: *own, samples });
@@ -116,6 +119,19 @@ impl Site {
             self.carriers.push(Carrier { projector, original: Some(Original { chart, flipped }) });
             self.carriers.len() - 1
         })
+    }
+
+    /// `removed` are the edges of each face that was taken out.
+    pub fn find_strips(&mut self, removed: &[Vec<EdgeId>]) {
+        for edges in removed {
+            let mut own: Vec<usize> =
+                (0..self.edges.len()).filter(|&edge| edges.contains(&self.edges[edge].coedge.edge)).collect();
+            own.sort_by(|&a, &b| self.bounds([b]).diagonal().total_cmp(&self.bounds([a]).diagonal()));
+            let lies_across = |&&other: &&usize| {
+                self.edges[other].rim != self.edges[own[0]].rim && self.edges[other].own != self.edges[own[0]].own
+            };
+            self.strips.extend(own.iter().find(lies_across).map(|&other| [own[0], other]));
+        }
     }
 
     /// The edge after this one in its rim.
