@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::export::Output;
 use super::overrides::{Overrides, point};
-use crate::diagnostics::{Diagnostic, Finding, Nothing, Severity, counted, sort_by_harm};
+use crate::diagnostics::{Diagnostic, Finding, Severity, Task, counted, sort_by_harm};
 use crate::error::Result;
 use crate::formats::Reading;
 use crate::library::PatchId;
@@ -76,9 +76,7 @@ fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Resu
     };
     match scene.fill_holes_with_log(&options) {
         // A part that is closed already is written as it is.
-        Err(_) if names_no_place && scene.list_holes().is_empty() => {
-            scene.log.report(Finding::NothingToDo(Nothing::ToFill))
-        }
+        Err(_) if names_no_place && scene.list_holes().is_empty() => scene.log.report(Finding::NothingToDo(Task::Fill)),
         filled => scene.log.append(filled?),
     }
     Ok(())

@@ -78,14 +78,14 @@ pub enum Quantity {
     Curvature,
 }
 
-/// What an operation found none of.
+/// An operation that can find nothing to do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Nothing {
-    ToFill,
-    ToClose,
-    ToLoft,
-    ToTidy,
-    ToFair,
+pub enum Task {
+    Fill,
+    Close,
+    Loft,
+    Tidy,
+    Fair,
 }
 
 /// Lengths are in millimetres.
@@ -120,7 +120,7 @@ pub enum Finding {
     FullnessOutOfRange { fullness: f64, range: RangeInclusive<f64> },
 
     // Filling.
-    NothingToDo(Nothing),
+    NothingToDo(Task),
     FarPoint { distance: f64, target: &'static str },
     FlatLid(LidReason),
     Substituted { defect: Defect, method: Method },

@@ -6,7 +6,7 @@ mod sentences;
 
 use std::fmt;
 
-pub use finding::{Defect, Finding, LidReason, Method, Nothing, Quantity};
+pub use finding::{Defect, Finding, LidReason, Method, Quantity, Task};
 pub use listing::{Line, counted, listed, sentences, sort_by_harm};
 
 use crate::math::Vec3;

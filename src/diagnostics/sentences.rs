@@ -1,6 +1,6 @@
 //! The words for each finding.
 
-use super::{Defect, Finding, LidReason, Method, Nothing, Quantity, counted};
+use super::{Defect, Finding, LidReason, Method, Quantity, Task, counted};
 use crate::curves::Tidied;
 use crate::math::{Vec3, short, short_point};
 use crate::schemes::Scheme;
@@ -71,7 +71,7 @@ impl Finding {
                 let [fullness, low, high] = [*fullness, *range.start(), *range.end()].map(short);
                 format!("the fullness {fullness} is outside {low} to {high}, where the parameterisation is monotone")
             }
-            Self::NothingToDo(nothing) => nothing.sentence().into(),
+            Self::NothingToDo(task) => task.sentence().into(),
             Self::FarPoint { distance, target } => {
                 format!("the point {at} is {} mm from the nearest {target}, which was taken", short(*distance))
             }
@@ -194,14 +194,14 @@ fn named(names: impl ExactSizeIterator<Item = String>) -> String {
     names.take(MAX_NAMED).chain(more).collect::<Vec<_>>().join(", ")
 }
 
-impl Nothing {
+impl Task {
     fn sentence(self) -> &'static str {
         match self {
-            Self::ToFill => "there is no hole to fill",
-            Self::ToClose => "there is no opening to close",
-            Self::ToLoft => "nothing was lofted: that takes two or more sections that touch no other curve",
-            Self::ToTidy => "the curves are tidy as they are, and none was moved",
-            Self::ToFair => "nothing was faired: a spline is the fair surface already",
+            Self::Fill => "there is no hole to fill",
+            Self::Close => "there is no opening to close",
+            Self::Loft => "nothing was lofted: that takes two or more sections that touch no other curve",
+            Self::Tidy => "the curves are tidy as they are, and none was moved",
+            Self::Fair => "nothing was faired: a spline is the fair surface already",
         }
     }
 }

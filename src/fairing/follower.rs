@@ -5,7 +5,7 @@
 
 use super::anchors::{AnchorFeet, Anchors, Chain};
 use super::energy::Energy;
-use super::fairing::{Fairing, Iterate, Worthwhile};
+use super::iterate::{Fairing, Iterate, Worthwhile};
 use super::refine::SECOND_FIRMNESS;
 use super::residuals::Grip;
 use super::start::Start;

@@ -3,7 +3,7 @@
 //! It minimises ∫ |∇H|² dA, which is zero on planes, spheres and cylinders whatever their parameterisation. Two
 //! surfaces that share a curve and tangent planes are G2 there exactly when their H agree, so G2 is just one more
 //! number along an edge. The loop is laid out flat ([`flatten`]), a linear fit gives a [`start`], nonlinear steps make
-//! it fair ([`fairing`]), and knots are added until the tolerances hold ([`refine`]).
+//! it fair ([`iterate`]), and knots are added until the tolerances hold ([`refine`]).
 //!
 //! Two kinds of face are built instead: a [`blend`] between two rims, and a [`sweep`] between two sections.
 //!
@@ -13,10 +13,10 @@ mod anchors;
 mod blend;
 mod energy;
 mod equations;
-mod fairing;
 mod flat;
 mod flatten;
 mod follower;
+mod iterate;
 mod problem;
 mod reached;
 mod refine;
@@ -34,7 +34,7 @@ use crate::error::{Result, bail, ensure};
 use crate::geometry::{Plane, Reached, Solved, Trimmed};
 use crate::math::{Curve, Vec3};
 
-pub use blend::{Alignment, RimShape, rail};
+pub use blend::{Alignment, MIN_CORNER_TURN, RimShape, rail};
 pub use follower::Follower;
 pub use problem::{Border, Contact, Continuity, Guess, Problem, Rails, Scan, tolerance};
 pub use sweep::Sweep;

@@ -1,7 +1,7 @@
 //! How well a surface meets its problem. This is measured on the finished surface and its trim curves, at other
 //! points than the solver used, and again whenever a scene is opened.
 
-use super::fairing::Iterate;
+use super::iterate::Iterate;
 use super::problem::{Continuity, Problem, tolerance};
 use super::survey::Spot;
 use crate::geometry::{Reached, Trimmed};

@@ -6,7 +6,7 @@
 use super::Effort;
 use super::anchors::{Anchor, Anchors, Chain};
 use super::energy::Energy;
-use super::fairing::{Fairing, Iterate, Worthwhile};
+use super::iterate::{Fairing, Iterate, Worthwhile};
 use super::problem::{Continuity, tolerance};
 use super::residuals::{Grip, Weights};
 use super::start::start;

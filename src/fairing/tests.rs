@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::energy::Energy;
 use super::equations::{Directions, NormalMatrix};
-use super::fairing::Iterate;
+use super::iterate::Iterate;
 use super::refine::SECOND_FIRMNESS;
 use super::residuals::{Grip, Jacobian, Residuals};
 use super::*;

@@ -3,7 +3,7 @@
 use super::Context;
 use super::fill::{choose_surfaces, finish, inner_loops};
 use crate::curves::{Gap, Tidied};
-use crate::diagnostics::{Finding, Nothing};
+use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail, ensure};
 use crate::model::Model;
 use crate::schemes::Scheme;
@@ -20,7 +20,7 @@ pub fn tidy_curves(model: &mut Model, allowed: f64, context: &mut Context) -> Re
     let tidied = curves::tidy(&mut strokes, allowed);
     model.apply(strokes.take_back(0));
     match tidied {
-        Tidied { curves: 0, .. } => context.report(Finding::NothingToDo(Nothing::ToTidy)),
+        Tidied { curves: 0, .. } => context.report(Finding::NothingToDo(Task::Tidy)),
         tidied => context.report(Finding::Tidied(tidied).at(tidied.place)),
     }
     Ok(())

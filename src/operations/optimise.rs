@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::analysis::{Deviation, Measures};
-use crate::diagnostics::{Diagnostic, Finding, Nothing, sentences};
+use crate::diagnostics::{Diagnostic, Finding, Task, sentences};
 use crate::error::{Result, bail, ensure};
 use crate::fit::{self, FitGoal, PatchDesign};
 use crate::geometry::{Patch, Solved};
@@ -194,7 +194,7 @@ pub fn fair(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outc
     let summary = format!("The variation of mean curvature went from {} to {}.", short(before), short(after));
     outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
     if model.deciding(faces).into_iter().all(|id| !model.face(id).scheme.is_polygonal()) {
-        outcome.improvement.report([Finding::NothingToDo(Nothing::ToFair).into()]);
+        outcome.improvement.report([Finding::NothingToDo(Task::Fair).into()]);
     }
     Ok(outcome)
 }

@@ -138,7 +138,7 @@ pub fn open_body_of(model: &Model, patches: Vec<(FaceId, Patch)>) -> Body {
     let image = |axis| patches.iter().map(move |(id, patch)| (*id, patch.reflected(axis), Some(axis)));
     let images: Vec<_> = model.mirror().into_iter().flat_map(image).collect();
     let body = Body { images: images.len(), ..Body::default() };
-    let mut builder = BodyBuilder { model: model, body, vertices: HashMap::new(), edges: HashMap::new() };
+    let mut builder = BodyBuilder { model, body, vertices: HashMap::new(), edges: HashMap::new() };
     for (id, patch, mirror) in patches.into_iter().map(|(id, patch)| (id, patch, None)).chain(images) {
         builder.add_face(id, patch, mirror);
     }

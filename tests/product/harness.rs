@@ -68,7 +68,7 @@ pub fn has_tool(name: &str, command: &mut Command) -> bool {
     found
 }
 
-fn python() -> Command {
+pub fn python() -> Command {
     Command::new(std::env::var("POLYPATCH_PYTHON").unwrap_or("python3".into()))
 }
 

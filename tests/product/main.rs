@@ -6,6 +6,7 @@ mod exchange;
 mod fitting;
 mod formats;
 mod harness;
+mod healing;
 mod layers;
 mod library;
 mod loops;

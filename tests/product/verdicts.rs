@@ -18,6 +18,7 @@ fn every_command_that_writes_ends_with_its_verdict_and_takes_json() {
         ("export", "-o out.step"),
         ("export", "-o out.stl"),
         ("fill", "-o out.ron"),
+        ("heal", "-o out.ron"),
         ("fair", "--scheme mp -o out.ron"),
         ("fit", "--mesh ball.ply --tolerance 0.5 -o out.ron"),
         ("render", "-o out.png"),

@@ -115,6 +115,12 @@ impl Modeler {
         self.keys("Enter");
     }
 
+    /// Until others are held.
+    pub fn hold(&mut self, modifiers: Modifiers) {
+        self.queue.held = modifiers;
+        self.settle();
+    }
+
     pub fn point(&mut self, at: Pos2) {
         self.queue.move_to(at);
         self.settle();

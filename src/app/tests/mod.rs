@@ -3,6 +3,7 @@
 mod building;
 mod drawing;
 pub mod harness;
+mod healing;
 mod input;
 mod panels;
 mod shaping;

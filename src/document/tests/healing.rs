@@ -87,7 +87,8 @@ fn a_bridge_follows_its_neighbours_and_never_moves_them() {
             }
             let verdict = document.scene().verdict();
             assert!(verdict.solids == 1 && verdict.is_sound(), "{scheme}: {verdict:?}");
-            assert!(worst_crease(&document.scene().model) < 0.1, "{scheme}");
+            let creases = [document, alone].map(|document| worst_crease(&document.scene().model));
+            assert!(creases[0] < creases[1] + 0.05, "{scheme}: {creases:?}");
         };
         let rims = regions::rims(&document.scene().model).into_iter().map(|rim| rim.coedges).collect();
         document.apply(&Edit::FillHoles(HoleFill::bridging(rims))).unwrap();

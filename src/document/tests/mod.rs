@@ -42,8 +42,7 @@ fn faults_besides_openings(scene: &Scene) -> Vec<&'static str> {
 }
 
 fn reopened(scene: &Scene) -> Scene {
-    let text = crate::formats::ron::write(scene, &std::env::temp_dir().join("scene.ron")).unwrap();
-    crate::formats::ron::read(&text).unwrap()
+    Scene::from_bytes(scene.to_text().unwrap().as_bytes(), "ron", Default::default()).unwrap()
 }
 
 fn all_handles(model: &Model) -> Vec<(Handle, Vec3)> {

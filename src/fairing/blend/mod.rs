@@ -6,24 +6,28 @@
 
 mod pairing;
 mod profile;
+mod smoothing;
 
 use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 use pairing::{PAIRING_POINTS, Pairing};
 use profile::{End, Profiles};
+use smoothing::Smoothed;
 
-use super::problem::{Border, Problem};
+use super::problem::{Border, Problem, tolerance};
 use super::trim;
 use crate::error::{Result, bail, ensure};
 use crate::geometry::functions::{DEGREE, Functions};
 use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, steps};
+use crate::math::{Basis, Curve, Measure, Run, Vec2, Vec3, angle, largest, steps};
 
 pub use pairing::{Alignment, RimShape};
 pub use profile::rail;
 
+/// A rim that turns by more radians at a vertex has a corner there, which no one spline follows.
+pub const MIN_CORNER_TURN: f64 = 0.035;
 const FIRST_SPANS: usize = 12;
 /// Only a rim with a corner or a crease needs more, and none are enough for that.
 const MAX_SPANS: usize = 256;
@@ -49,11 +53,22 @@ const KNOT_CLEARANCE: f64 = 0.25;
 struct BlendRim<'a> {
     borders: &'a [Border],
     run: Run,
+    /// The curvature across it, if it is G2 all along.
+    across: Option<Smoothed>,
 }
 
 impl<'a> BlendRim<'a> {
-    fn new(borders: &'a [Border]) -> Self {
-        Self { borders, run: Run::new(borders.iter().map(|border| border.curve.clone()).collect(), Measure::Length) }
+    fn new(borders: &'a [Border], is_periodic: bool) -> Self {
+        let run = Run::new(borders.iter().map(|border| border.curve.clone()).collect(), Measure::Length);
+        let mut rim = Self { borders, run, across: None };
+        let forms: Option<Vec<_>> = steps(PAIRING_POINTS).map(|fraction| rim.end(fraction).form).collect();
+        if let Some(forms) = forms {
+            // The mean curvature is half the trace, so it is then off by less than half its tolerance.
+            let allowed = 0.4 * tolerance::CURVATURE * largest(forms.iter().map(|form| form.trace().abs()));
+            rim.across =
+                Some(Smoothed::new(&forms.iter().map(|form| form.m22).collect::<Vec<_>>(), is_periodic, allowed));
+        }
+        rim
     }
 
     /// The fractions at which borders meet with curvatures that jump.
@@ -74,7 +89,11 @@ impl<'a> BlendRim<'a> {
     fn end(&self, fraction: f64) -> End {
         let (index, t) =
             self.run.place(if (0.0..=1.0).contains(&fraction) { fraction } else { fraction.rem_euclid(1.0) });
-        End::on(&self.borders[index], t)
+        let mut end = End::on(&self.borders[index], t);
+        if let (Some(form), Some(across)) = (&mut end.form, &self.across) {
+            form.m22 = across.at(fraction);
+        }
+        end
     }
 }
 
@@ -180,14 +199,21 @@ fn pinned(
 /// The problem's loop is the first rim, a rail at index `seam`, the second rim, and a rail again.
 pub fn solve(problem: &Problem, seam: usize, is_ring: bool, allowed_gap: f64) -> Result<Trimmed> {
     let borders = &problem.loops[0];
-    let rims = [BlendRim::new(&borders[..seam]), BlendRim::new(&borders[seam + 1..borders.len() - 1])];
+    let rims = [&borders[..seam], &borders[seam + 1..borders.len() - 1]];
+    let closes_smoothly =
+        |rim: &&[Border]| angle(rim[0].curve.tangent(0.0), rim[rim.len() - 1].curve.tangent(1.0)) < MIN_CORNER_TURN;
+    let is_seamless = is_ring && rims.iter().all(closes_smoothly);
+    let rims = rims.map(|borders| BlendRim::new(borders, is_seamless));
     ensure!(
         problem.loops.len() == 1 && problem.scan.is_none(),
         "a blend between two rims has no holes, and follows no mesh"
     );
     let pairing = if is_ring { Pairing::new(&rims) } else { Pairing::default() };
     let ends = |u: f64| [rims[0].end(u), rims[1].end(1.0 - pairing.partner(u).clamp(0.0, 1.0))];
-    let profiles = Profiles::new(problem.rails.as_ref(), [ends(0.0), ends(1.0)]);
+    let profiles = match &problem.rails {
+        Some(rails) if !is_seamless => Profiles::between(rails, [ends(0.0), ends(1.0)]),
+        rails => Profiles::upright(rails.as_ref().map_or(1.0, |rails| rails.fullness)),
+    };
     let column = |u: f64| profiles.at(u, ends(u));
     let mut net = skin(&column, [&first_basis(&rims, &pairing), &Basis::uniform(DEGREE, 1)], allowed_gap);
     let on_curves = problem.curves.iter().flat_map(|inner| steps(PINS_PER_CURVE).map(|t| inner.curve.point(t)));

@@ -23,7 +23,7 @@ pub struct End {
     tangent: Vec3,
     normal: Vec3,
     /// On a G2 edge, the second fundamental form, with the tangent and the heading for its axes.
-    form: Option<Matrix2<f64>>,
+    pub form: Option<Matrix2<f64>>,
 }
 
 impl End {
@@ -101,14 +101,16 @@ pub struct Profiles {
 }
 
 impl Profiles {
+    /// For a ring without a corner, whose profiles all leave the rims at right angles.
+    pub fn upright(fullness: f64) -> Self {
+        Self { fullness, slants: [[0.0; 2]; 2], rests: [(); 2].map(|()| vec![Vec3::zeros(); DEGREE + 1]) }
+    }
+
     /// `ends` are those at each rail.
-    pub fn new(rails: Option<&Rails>, ends: [[End; 2]; 2]) -> Self {
-        let mut profiles =
-            Self { fullness: 1.0, slants: [[0.0; 2]; 2], rests: [(); 2].map(|()| vec![Vec3::zeros(); DEGREE + 1]) };
-        let Some(Rails { curves, fullness }) = rails else { return profiles };
+    pub fn between(Rails { curves, fullness }: &Rails, ends: [[End; 2]; 2]) -> Self {
+        let mut profiles = Self::upright(*fullness);
         let slant =
             |end: &End, leg: Vec3| end.heading.map_or(0.0, |heading| leg.dot(&end.tangent).atan2(leg.dot(&heading)));
-        profiles.fullness = *fullness;
         profiles.slants = [0, 1].map(|k| {
             [slant(&ends[k][0], curves[k][1] - curves[k][0]), slant(&ends[k][1], curves[k][4] - curves[k][5])]
         });

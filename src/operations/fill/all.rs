@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::lofts::{add_loft, add_threaded_tubes};
 use super::{HoleFill, Holes, fill_holes, finish, inner_loops};
-use crate::diagnostics::{Finding, Nothing};
+use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail};
 use crate::model::{Change, EdgeId, FaceId, Loop, Model};
 use crate::operations::Context;
@@ -23,7 +23,7 @@ pub fn add_faces(model: &mut Model, loft: bool, context: &mut Context) -> Result
     }
     let mut faces = vec![];
     if loft && curves::lone_sections(model).len() < 2 {
-        context.report(Finding::NothingToDo(Nothing::ToLoft));
+        context.report(Finding::NothingToDo(Task::Loft));
     } else if loft {
         faces = add_loft(model, &[])?;
     }
@@ -69,7 +69,7 @@ pub fn close(model: &mut Model, context: &mut Context) -> Result<()> {
     })?;
     on_parts(model, |parts| fill_all_holes(parts, context))?;
     if model.journal().len() == start && context.log.diagnostics.is_empty() {
-        context.report(Finding::NothingToDo(Nothing::ToClose));
+        context.report(Finding::NothingToDo(Task::Close));
     }
     Ok(())
 }

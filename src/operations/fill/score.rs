@@ -37,7 +37,7 @@ pub struct Penalties {
     pub avoidable_crease: f64,
     /// For each face beyond the first, so that nine cost as much as sharp edges.
     pub extra_face: f64,
-    /// The same where the faces are not sound even so. One flawed face can be seen, understood and replaced; a crumpled
+    /// The same where the faces are not sound even so, or are too many. One flawed face can be seen, understood and replaced; a crumpled
     /// dozen cannot.
     pub crumpled_face: f64,
     /// Breaks ties in favour of the spline, and then of the hybrid, which has more freedom than MP to follow it.
@@ -77,6 +77,8 @@ impl Penalties {
 const TORN: f64 = 3e-4;
 /// A spline that misses its tangent planes by more than this many degrees makes a crease whatever its neighbour does.
 const CREASED: f64 = 2.0 * tolerance::DEGREES;
+/// A loop in more faces than this looks crumpled, however sound they are.
+const MAX_TIDY_FACES: usize = 8;
 /// Points along each edge at which a patch is compared with its neighbour.
 const CREASE_SAMPLES: usize = 9;
 
@@ -117,8 +119,10 @@ impl Score {
         let mut kinds = HashSet::new();
         flaws.retain(|flaw| kinds.insert(discriminant(&flaw.defect)));
         let for_flaws: f64 = flaws.iter().map(|flaw| penalties.of(flaw.defect)).sum();
-        let per_face = if for_flaws < penalties.unsound { penalties.extra_face } else { penalties.crumpled_face };
-        Self { flaws, penalty: for_flaws + per_face * (faces.len() - 1) as f64 }
+        let tolerated = if for_flaws < penalties.unsound { faces.len().min(MAX_TIDY_FACES) } else { 1 };
+        let for_faces =
+            penalties.extra_face * (tolerated - 1) as f64 + penalties.crumpled_face * (faces.len() - tolerated) as f64;
+        Self { flaws, penalty: for_flaws + for_faces }
     }
 
     pub fn has(&self, defect: Defect) -> bool {
@@ -203,5 +207,5 @@ fn flaws_among_neighbours(model: &Model, mut patches: Vec<(FaceId, Patch)>) -> V
 /// Whether the faces that fill one loop have nothing worse than a crease.
 pub fn is_sound(model: &Model, faces: &[FaceId]) -> bool {
     let flaws = Score::of(model, faces, &Penalties::default()).flaws;
-    flaws.iter().all(|flaw| matches!(flaw.defect, Defect::ContradictoryCorners(_)))
+    faces.len() <= MAX_TIDY_FACES && flaws.iter().all(|flaw| matches!(flaw.defect, Defect::ContradictoryCorners(_)))
 }

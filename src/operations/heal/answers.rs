@@ -25,9 +25,11 @@ use crate::regions::{self, Contact, Rim};
 mod cost {
     /// The neighbours run on. That closes the hole of every lost fillet and chamfer too, so it comes after those.
     pub const RUNNING_ON: f64 = 2.2;
-    /// A spline whose corners show it tangent to its neighbours, as a free-form fillet is; and any other.
+    /// A spline with few edges whose corners show it tangent to its neighbours, as a free-form fillet is; one with few edges;
+    /// and any other. Faces that cost more than that are not tried.
     pub const TANGENT_SPLINE: f64 = 2.0;
-    pub const SPLINE: f64 = 12.0;
+    pub const PLAIN_SPLINE: f64 = 2.6;
+    pub const SPLINE: f64 = 8.0;
     /// For covers in which some neighbours run on, and other faces are lost.
     pub const MIXED: f64 = 3.0;
     pub const KNIFE_EDGE: f64 = 0.6;
@@ -47,7 +49,7 @@ const MAX_ANSWERS: usize = 5;
 /// The rims besides those within its own box that are looked at with a hole's.
 const NEAREST_RIMS: usize = 6;
 /// A free-form face with more edges than this is more likely several.
-const MAX_FILLET_EDGES: usize = 5;
+const MAX_FREE_EDGES: usize = 6;
 
 pub struct Answer {
     pub changes: Vec<Change>,
@@ -143,8 +145,13 @@ fn plans(site: &Site, rim: &Rim, candidates: &[Candidate], seeds: Seeds) -> Vec<
             .clone()
             .zip(rim.contacts())
             .filter(|&(edge, own)| own == Contact::Tangent && is_between_faces(edge));
-        let is_fillet = tangent.count() >= 2 && rim.coedges.len() <= MAX_FILLET_EDGES;
-        plans.push((if is_fillet { cost::TANGENT_SPLINE } else { cost::SPLINE }, Plan::Spline));
+        let cost = match tangent.count() {
+            _ if rim.coedges.len() > MAX_FREE_EDGES => cost::SPLINE,
+            0 | 1 => cost::PLAIN_SPLINE,
+            _ => cost::TANGENT_SPLINE,
+        };
+        plans.push((cost, Plan::Spline));
+        all.retain(|cover| cover.cost < cost::SPLINE);
     }
     plans.extend(all.into_iter().map(|cover| (cover.cost, Plan::Faces(cover))));
     plans.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -161,39 +168,17 @@ pub fn with_faces(
 ) -> Option<Answer> {
     let mut search = Search::new(scratch, site, cover, may_shrink);
     let rebuild = Rebuild { site, cover, tolerance: search.tolerance(), may_shrink };
-    if std::env::var_os("HEAL").is_some() {
-        eprintln!(
-            "cover {:.2} tol {:.1e} {:?}",
-            cover.cost,
-            search.tolerance(),
-            cover
-                .edges()
-                .map(|e| {
-                    let c = cover.carriers[e].unwrap();
-                    format!(
-                        "{}{}{c}",
-                        if site.edges[e].own == Some(c) { "own " } else { "" },
-                        &site.carriers[c].projector.chart.surface.kind()[..3]
-                    )
-                })
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
-    } //DEBUG
     let found = search.find(|closure| {
         let rebuilt = rebuild.apply(scratch, closure);
-        if std::env::var_os("HEAL").is_some() {
-            eprintln!(
-                "   {} edges: {:?}",
-                closure.edges.len(),
-                rebuilt.as_ref().map(|r| r.knife_edges).map_err(|e| e.to_string())
-            );
-        } //DEBUG
         let changes = scratch.take_back(0);
-        Some((rebuilt.ok()?, changes))
+        let has_inner_corner = closure
+            .edges
+            .iter()
+            .any(|edge| edge.ends[0] != edge.ends[1] && edge.ends.iter().any(|&end| end >= site.edges.len()));
+        Some((rebuilt.ok()?, changes, has_inner_corner))
     });
     *work += search.work();
-    let (rebuilt, changes) = found?;
+    let (rebuilt, changes, has_inner_corner) = found?;
     let runs_on = |edge: usize| site.edges[edge].own == cover.carriers[edge];
     let method = match cover.used().into_iter().collect::<Vec<_>>()[..] {
         _ if cover.edges().all(runs_on) => Method::Extension,
@@ -205,7 +190,9 @@ pub fn with_faces(
     let is_mouth =
         method == Method::Extension && cover.used().len() == 1 && plane_through(&samples, rebuild.tolerance).is_some();
     let cost = cover.cost + cost::KNIFE_EDGE * rebuilt.knife_edges.min(2) as f64;
-    let is_doubtful = !may_shrink && (cover.has_conjecture || is_mouth || cost > cost::DOUBTFUL);
+    // Where lost faces meet in a corner, another may have been that left no trace on the rim.
+    let may_hide_a_face = has_inner_corner && method != Method::Extension;
+    let is_doubtful = !may_shrink && (cover.has_conjecture || is_mouth || may_hide_a_face || cost > cost::DOUBTFUL);
     Some(Answer { changes, faces: rebuilt.faces, method, cost, is_doubtful, bounds: site.bounds(cover.edges()) })
 }
 

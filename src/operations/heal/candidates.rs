@@ -36,7 +36,7 @@ mod cost {
     pub const CONE: f64 = 0.8;
     pub const SPHERE_OR_TORUS: f64 = 1.0;
     /// For a sphere that touches no face. Every bite of a ball has such a rim, and hardly any face.
-    pub const BALL: f64 = 3.0;
+    pub const BALL: f64 = 7.5;
     /// By the number of different curves that it holds, from one up.
     pub const SUPPORT: [f64; 4] = [2.0, 0.8, 0.4, 0.3];
     /// Each is granted for up to two edges.

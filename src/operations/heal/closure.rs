@@ -384,7 +384,8 @@ impl<'a> Search<'a> {
         let of_rim = |rim: &std::ops::Range<usize>| rim.clone().filter_map(|edge| self.cover.carriers[edge]).collect();
         let rims: Vec<BTreeSet<usize>> = self.site.rims.iter().map(of_rim).collect();
         let mut links = vec![];
-        for (index, ray) in self.rays[..self.first_rays].to_vec().into_iter().enumerate() {
+        for index in 0..self.first_rays {
+            let ray = self.rays[index].clone();
             let [left, right] = ray.sides;
             let own = &rims[self.site.edges[ray.vertex].rim];
             for &other in rims.iter().filter(|other| other.is_disjoint(own)).flatten() {

@@ -24,7 +24,7 @@ use site::Site;
 
 use super::Context;
 use super::fill::{self, Holes};
-use crate::diagnostics::{FilledHole, Finding, Nothing};
+use crate::diagnostics::{FilledHole, Finding, Task};
 use crate::error::{Result, bail};
 use crate::math::{Bounds, short_point};
 use crate::model::{EdgeId, FaceId, Model};
@@ -83,7 +83,7 @@ pub fn heal(model: &mut Model, heal: &Heal, context: &mut Context) -> Result<()>
         changed.extend(close(model, &rim, &rims, heal.answer, context)?);
     }
     if model.journal().len() == start && context.log.diagnostics.is_empty() {
-        context.report(Finding::NothingToDo(Nothing::ToFill));
+        context.report(Finding::NothingToDo(Task::Fill));
     }
     changed.retain(|id| model.faces().contains_key(id));
     solve::face_outward(model, &model.shells_of(&changed));
@@ -108,7 +108,7 @@ fn close(
         return Ok(vec![]);
     }
     let (count, index) = (found.len(), choice.unwrap_or(0) % found.len());
-    let is_guessed = index > 0 || answers::is_guess(&found) || leaves_a_loose_piece(model, &found[index], others);
+    let is_guessed = index > 0 || answers::is_guess(&found) || leaves_a_rim_beside(model, &found[index], rim, others);
     let answer = found.swap_remove(index);
     if choice.is_some() {
         context.report(Finding::Answer { index, count, method: answer.method }.at(answer.bounds.center()));
@@ -116,22 +116,17 @@ fn close(
     Ok(commit(model, answer, is_guessed, context))
 }
 
-/// Whether an answer leaves an open piece of the same body unattached, right beside the hole. It was most likely joined on.
-fn leaves_a_loose_piece(model: &Model, answer: &Answer, others: &[Rim]) -> bool {
-    let room = answer.bounds.grown(answer.bounds.diagonal() / 2.0);
-    let near: Vec<&Rim> = others.iter().filter(|rim| rim.bounds().meets(&room)).collect();
+/// Whether an answer leaves another rim open right beside its hole. Both were likely one hole, with faces that left no trace.
+fn leaves_a_rim_beside(model: &Model, answer: &Answer, rim: &Rim, others: &[Rim]) -> bool {
+    let outline = rim.outline();
+    let is_near = |other: &&Rim| outline.iter().any(|&point| other.distance(point) < rim.size().min(other.size()));
+    let near: Vec<&Rim> = others.iter().filter(is_near).collect();
     if near.is_empty() {
         return false;
     }
     let mut healed = model.scratch();
     healed.apply(answer.changes.iter().cloned());
-    let shell = healed.shell_of(answer.faces[0]);
-    let source = &healed.face(answer.faces[0]).source;
-    let is_loose = |&id: &FaceId| {
-        !shell.contains(&id)
-            && healed.face(id).source.as_ref().map(|own| own.occurrence) == source.as_ref().map(|own| own.occurrence)
-    };
-    near.iter().flat_map(|rim| healed.faces_on(rim.coedges[0].edge)).any(is_loose)
+    near.iter().any(|rim| healed.faces_on(rim.coedges[0].edge).len() == 1)
 }
 
 fn commit(

@@ -3,13 +3,11 @@
 //! Every corner gets one. Two corners go together if each is the other's nearest, once the rims have been aligned. Any other is
 //! paired with the point at the same fraction of the way between such pairs.
 
-use crate::fairing::Alignment;
+use crate::fairing::{Alignment, MIN_CORNER_TURN};
 use crate::math::{Measure, Run, Vec3, lerp, min_by_score, steps};
 use crate::model::Model;
 use crate::regions::Rim;
 
-/// A rim that turns by more radians at a vertex has a corner there, which no one spline follows.
-const MIN_TURN: f64 = 0.035;
 /// Corners farther apart than so many times their rim's radius do not belong together, unless both rims have as many.
 const MAX_OFFSET: f64 = 0.6;
 /// Rails nearer to each other than this fraction of the way round would leave a sliver between them.
@@ -25,7 +23,10 @@ pub fn rail_ends(model: &Model, rims: &[Rim; 2]) -> (Vec<[Vec3; 2]>, bool) {
         .map(|own| Run::new(own.iter().map(|&coedge| model.curve_of(coedge)).collect(), Measure::Length));
     let corners = [0, 1].map(|k| {
         let turns = model.turns(&loops[k]).into_iter().enumerate();
-        turns.filter(|&(_, turn)| turn > MIN_TURN).map(|(index, _)| runs[k].fraction(index, 0.0)).collect::<Vec<f64>>()
+        turns
+            .filter(|&(_, turn)| turn > MIN_CORNER_TURN)
+            .map(|(index, _)| runs[k].fraction(index, 0.0))
+            .collect::<Vec<f64>>()
     });
     let alignment = Alignment::new(rims.each_ref().map(Rim::shape));
     let apart = |[first, second]: [f64; 2]| (runs[0].point(first) - alignment.apply(runs[1].point(second))).norm();
