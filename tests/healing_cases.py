@@ -110,6 +110,9 @@ def cases():
     return {
         "three walls": lost(block, (30, 0, 10), (0, 20, 10), (0, 0, 20)),
         "a top with a boss on it": lost(boss, (20, 0, 20)),
+        "a wall under a top that is upside down": Case(
+            "heal", compound(without(boss, (8, 0, 27), (0, 0, 35)), without(rod((0, 0, 35), 8, 5), (8, 0, 37), (0, 0, 40))), boss
+        ),
         "a chamfer": lost(bevelled, (0, 18.5, 18.5)),
         "a fillet round a boss": lost(soft, (8.9, 0, 20.9)),
         "a ball corner and two of its fillets": lost(rounded, (29, 19, 19), (0, 19, 19), (29, 0, 19)),
@@ -126,7 +129,7 @@ def cases():
         "all fillets of a block": removed(rounded, block, (0, 19, 19)),
         "a chain of chamfers": removed(bevelled, block, (0, 18.5, 18.5)),
         "the fillet round a boss": removed(soft, boss, (8.9, 0, 20.9)),
-        "the fillets round a post": removed(filleted(post, 2, at_foot), post, (8.6, 0, 20.6), (-8.6, 0, 20.6), (0, 6.6, 20.6), (0, -6.6, 20.6)),
+        "the fillets round a post": removed(filleted(post, 2, at_foot), post, *((8.6 * x, 6.6 * y, 20.6) for x, y, _ in turns)),
         "a concave fillet": removed(filleted(step, 4, lambda x, y, z: abs(x) + abs(z - 10) + abs(y) < 1), step, (1.2, 0, 11.2)),
         "a boss with its fillet": removed(soft, block, (0, 0, 35)),
         "a boss with a blind bore": removed(cut(boss, rod((0, 0, 28), 3, 10)), block, (8, 0, 27)),
@@ -138,6 +141,9 @@ def cases():
         "a bent reducer": Case("fill", compound(stub((0, 0, 0), (0, 0, 1)), stub((30, 0, 45), (-1, 0, -1), 6)), None),
         "a square to a circle": Case(
             "fill", compound(without(box((-10, -10, -20), 20, 20, 20), (0, 0, 0)), stub((4, 0, 40), (0, 0, -1))), None, "--continuity=g2"
+        ),
+        "a U-bend": Case(
+            "fill", compound(stub((0, 0, 0), (0, 0, 1)), stub((50, 0, 0), (0, 0, 1))), None, "--bridge", ((0, 0, 0), (50, 0, 0))
         ),
         "four pipes": Case(
             "fill",

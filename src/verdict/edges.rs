@@ -93,8 +93,8 @@ impl EdgeReport {
 fn crease(model: &Model, body: &Body, edge: &BodyEdge, joints: &EdgeContinuity) -> Option<Crease> {
     let along = joints.worst(|joint| joint.degrees);
     let mut creases = vec![Crease { edge: edge.id, degrees: along.degrees, place: along.point, is_at_vertex: false }];
-    // Beside a fixed face, the check of the patch's rim tells what the curves cannot.
-    if model.fixed_face_on(edge.id).is_none() {
+    // Beside a fixed face, the check of the patch's rim tells what the curves cannot. A bridge goes by no curves.
+    if model.fixed_face_on(edge.id).is_none() && model.patch_followed_across(edge.id).is_none() {
         for (end, vertex) in fields::end_creases(model, edge.id).into_iter().flatten().zip(edge.ends) {
             if end.is_determined {
                 let place = body.vertices[vertex];

@@ -19,11 +19,11 @@ fn assert_restored(seed: u32) {
     let reports: Vec<Value> = printed.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let failed: Vec<&Value> = reports.iter().filter(|report| report["faults"] != json!([])).collect();
     figure(&format!("seed {seed}"), format!("{} of {} hold", reports.len() - failed.len(), reports.len()));
-    assert!(reports.len() == 30 && failed.is_empty(), "seed {seed}: {failed:?}");
+    assert!(reports.len() == 32 && failed.is_empty(), "seed {seed}: {failed:?}");
 }
 
 #[test]
-fn thirty_kinds_of_damage_feature_and_gap_give_their_bodies() {
+fn many_kinds_of_damage_feature_and_gap_give_their_bodies() {
     if has_open_cascade() {
         assert_restored(1);
     }

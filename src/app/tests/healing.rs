@@ -47,7 +47,7 @@ fn a_feature_is_shown_before_it_goes() {
     modeler.keys("ctrl+Z V");
     modeler.click(on_fillet);
     modeler.one_step("deleting and healing", |modeler| modeler.keys("shift+Delete"));
-    assert!(kinds(&modeler) == ["plane"; 6] && modeler.shows("1 solid"));
+    assert!(kinds(&modeler) == ["plane"; 6] && modeler.shows("1 solid, 0 free edges"));
 }
 
 #[test]

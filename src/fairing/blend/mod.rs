@@ -154,6 +154,20 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
     }
 }
 
+/// Gives each inner row of poles one derivative at the seam. A kink in the neighbours there would otherwise crease the ring.
+fn closed_smoothly(net: Quintic) -> Quintic {
+    let (last, count) = (net.u.count() - 1, net.v.count());
+    let [first_span, last_span] = [net.u.knots[DEGREE + 1], 1.0 - net.u.knots[last]];
+    let mut poles = net.poles.clone();
+    for row in 1..count - 1 {
+        let [start, after, before, end] = [0, 1, last - 1, last].map(|column| column * count + row);
+        let slope = (poles[after] - poles[start] + poles[end] - poles[before]) / (first_span + last_span);
+        poles[after] = poles[start] + slope * first_span;
+        poles[before] = poles[end] - slope * last_span;
+    }
+    Quintic::new(net.u, net.v, poles)
+}
+
 /// The ring with the least swelling that takes it through the pins: a sum of bumps, one to a pin.
 fn pinned(
     plain: &Quintic,
@@ -220,6 +234,9 @@ pub fn solve(problem: &Problem, seam: usize, is_ring: bool, allowed_gap: f64) ->
     let pins: Vec<Vec3> = problem.pins.iter().copied().chain(on_curves).collect();
     if !pins.is_empty() {
         net = pinned(&net, &column, &pins, is_ring, allowed_gap)?;
+    }
+    if is_seamless {
+        net = closed_smoothly(net);
     }
     ensure!(net.poles.iter().flatten().all(|x| x.is_finite()), "its two rims enclose no surface");
 

@@ -50,6 +50,12 @@ impl RimShape {
         self.heading.norm() > TUBE
     }
 
+    /// Whether a bridge between them would be a tube, straight or bent, and not the lip of one tube's wall.
+    pub fn pipes_to(&self, other: &Self) -> bool {
+        let are_apart = (other.center - self.center).norm() > self.radius + other.radius;
+        self.faces(other) || (self.is_tube_end() && other.is_tube_end() && are_apart)
+    }
+
     /// Whether both are the ends of tubes that head toward each other.
     pub fn faces(&self, other: &Self) -> bool {
         let way = unit(other.center - self.center);
@@ -74,7 +80,7 @@ impl Alignment {
         let way = unit(second.center - first.center);
         let reflected = reflect(-unit(second.heading), way);
         let mirrors =
-            if first.faces(&second) { [way, unit(unit(first.heading) - reflected)] } else { [Vec3::zeros(); 2] };
+            if first.pipes_to(&second) { [way, unit(unit(first.heading) - reflected)] } else { [Vec3::zeros(); 2] };
         Self { rims, mirrors }
     }
 
@@ -87,7 +93,7 @@ impl Alignment {
 
     /// The same only between tubes. Any other two rims lie side by side, where nearest points are the best partners.
     pub fn between_tubes(&self, point: Vec3) -> Vec3 {
-        if self.rims[0].faces(&self.rims[1]) { self.apply(point) } else { point }
+        if self.rims[0].pipes_to(&self.rims[1]) { self.apply(point) } else { point }
     }
 }
 

@@ -13,6 +13,8 @@ const MAX_TURN: f64 = 0.2;
 /// The longest and the shortest step, as fractions of the ball's radius.
 const LONGEST_STEP: f64 = 0.1;
 const SHORTEST_STEP: f64 = 1e-7;
+/// A step that turned by less than half of that is followed by one that is longer by this factor.
+const STEP_GROWTH: f64 = 1.6;
 /// Only a curve that winds in the noise of two surfaces has more nodes on one side.
 const MAX_NODES: usize = 2000;
 /// A curve lies within this fraction of a step from that step's chord.
@@ -23,6 +25,8 @@ const SAME_WAY: f64 = 0.1;
 /// longest, or than so many times the blur, is no curve of theirs.
 const MIN_LENGTH_FRACTION: f64 = 0.3;
 const MIN_BLURS: f64 = 8.0;
+/// Of two that run the same way, the later rule's is taken only if it is this many times as long: the earlier are cleaner.
+const MUCH_FARTHER: f64 = 1.5;
 /// Newton's steps toward a nearest point. Curves that meet tangentially need the most.
 const MAX_REFINEMENTS: usize = 30;
 const BISECTIONS: usize = 50;
@@ -67,8 +71,7 @@ impl<'a> Track<'a> {
         for track in all.into_iter().filter(|track| is_real(track) && track.length() > MIN_LENGTH_FRACTION * longest) {
             let way = track.tangent(0.0);
             match tracks.iter_mut().find(|other| other.tangent(0.0).cross(&way).norm() < SAME_WAY) {
-                // The earlier rules give cleaner curves, so a later one must get much farther.
-                Some(other) if track.length() > 1.5 * other.length() && !other.is_closed => *other = track,
+                Some(other) if track.length() > MUCH_FARTHER * other.length() && !other.is_closed => *other = track,
                 Some(_) => {}
                 None => tracks.push(track),
             }
@@ -290,7 +293,7 @@ fn march(pair: &Pair, rule: Rule, start: Node) -> (Vec<Node>, bool) {
             return (nodes, true);
         }
         if angle(last.tangent, next.tangent) < MAX_TURN / 2.0 {
-            step = (1.6 * step).min(LONGEST_STEP * radius);
+            step = (STEP_GROWTH * step).min(LONGEST_STEP * radius);
         }
         nodes.push(next);
         if !pair.ball.contains(next.point) {

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::fairing::Continuity;
 use crate::geometry::primitives::plane_through;
 use crate::math::Bounds;
-use crate::model::{Change, FaceId, Model};
+use crate::model::{Change, EdgeId, FaceId, Model};
 use crate::operations::Context;
 use crate::operations::fill::{self, HoleFill, Holes};
 use crate::progress::Progress;
@@ -28,10 +28,12 @@ mod cost {
     /// A spline with few edges whose corners show it tangent to its neighbours, as a free-form fillet is; one with few edges;
     /// and any other. Faces that cost more than that are not tried.
     pub const TANGENT_SPLINE: f64 = 2.0;
-    pub const PLAIN_SPLINE: f64 = 2.6;
+    pub const PLAIN_SPLINE: f64 = 2.7;
     pub const SPLINE: f64 = 8.0;
     /// For covers in which some neighbours run on, and other faces are lost.
     pub const MIXED: f64 = 3.0;
+    /// Most files have their faces the right way round.
+    pub const TURNING_OVER: f64 = 0.3;
     pub const KNIFE_EDGE: f64 = 0.6;
     /// An answer within this of the best makes that a guess, and so does a cost above the second.
     pub const CLOSE: f64 = 0.45;
@@ -48,6 +50,8 @@ const MAX_WORK: usize = 900;
 const MAX_ANSWERS: usize = 5;
 /// The rims besides those within its own box that are looked at with a hole's.
 const NEAREST_RIMS: usize = 6;
+/// Boxes this near to each other, as a fraction of the hole's size, meet. Those of two rims in one plane have no thickness.
+const FLUSH: f64 = 1e-3;
 /// A free-form face with more edges than this is more likely several.
 const MAX_FREE_EDGES: usize = 6;
 
@@ -60,6 +64,7 @@ pub struct Answer {
     pub is_doubtful: bool,
     /// What the hole's rims reach over.
     pub bounds: Bounds,
+    pub rim_edges: BTreeSet<EdgeId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -79,8 +84,43 @@ enum Plan {
     Spline,
 }
 
-/// For the hole that has this rim. `others` are the rest of the model's.
-pub fn answers(model: &Model, rim: &Rim, others: &[&Rim], wanted: Wanted, progress: &Progress) -> Result<Vec<Answer>> {
+/// The answers for the hole that has this rim. `others` are the rest of the model's.
+///
+/// Loose faces do not say which of their sides is the outside. If the nearest rim is another shell's, and is left open, the hole
+/// is therefore also tried with that shell turned over.
+pub fn either_way_round(
+    model: &Model,
+    rim: &Rim,
+    others: &[Rim],
+    wanted: Wanted,
+    progress: &Progress,
+) -> Result<Vec<Answer>> {
+    let others: Vec<&Rim> = others.iter().collect();
+    let plain = answers(model, rim, &others, wanted, progress)?;
+    let face_on = |rim: &Rim| model.faces_on(rim.coedges[0].edge)[0];
+    let Some(&nearest) = neighbourhood(rim, &others).get(1) else { return Ok(plain) };
+    let loose = model.shell_of(face_on(nearest));
+    let takes_it_in = |answer: &Answer| answer.rim_edges.contains(&nearest.coedges[0].edge);
+    if loose.contains(&face_on(rim)) || plain.first().is_some_and(takes_it_in) {
+        return Ok(plain);
+    }
+    let mut turned = model.scratch();
+    turned.turn_over(&loose);
+    let turning = turned.take_back(0);
+    turned.apply(turning.clone());
+    let others: Vec<Rim> = others.iter().map(|other| regions::reoriented(&turned, other)).collect();
+    let mut found = answers(&turned, rim, &others.iter().collect::<Vec<_>>(), wanted, progress)?;
+    found.retain(takes_it_in);
+    for answer in &mut found {
+        answer.changes.splice(0..0, turning.iter().cloned());
+        answer.cost += cost::TURNING_OVER;
+    }
+    found.extend(plain);
+    found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    Ok(found)
+}
+
+fn answers(model: &Model, rim: &Rim, others: &[&Rim], wanted: Wanted, progress: &Progress) -> Result<Vec<Answer>> {
     let mut site = Site::new(model, &neighbourhood(rim, others))?;
     let mut scratch = model.scratch();
     let mut candidates: Vec<Candidate> = vec![];
@@ -123,7 +163,7 @@ fn neighbourhood<'a>(rim: &'a Rim, others: &[&'a Rim]) -> Vec<&'a Rim> {
     let near = others
         .into_iter()
         .enumerate()
-        .filter(|(rank, other)| *rank < NEAREST_RIMS || other.bounds().grown(rim.size() * 1e-3).meets(&bounds));
+        .filter(|(rank, other)| *rank < NEAREST_RIMS || other.bounds().grown(FLUSH * rim.size()).meets(&bounds));
     std::iter::once(rim).chain(near.map(|(_, other)| other)).collect()
 }
 
@@ -193,7 +233,15 @@ pub fn with_faces(
     // Where lost faces meet in a corner, another may have been that left no trace on the rim.
     let may_hide_a_face = has_inner_corner && method != Method::Extension;
     let is_doubtful = !may_shrink && (cover.has_conjecture || is_mouth || may_hide_a_face || cost > cost::DOUBTFUL);
-    Some(Answer { changes, faces: rebuilt.faces, method, cost, is_doubtful, bounds: site.bounds(cover.edges()) })
+    Some(Answer {
+        changes,
+        faces: rebuilt.faces,
+        method,
+        cost,
+        is_doubtful,
+        bounds: site.bounds(cover.edges()),
+        rim_edges: cover.edges().map(|edge| site.edges[edge].coedge.edge).collect(),
+    })
 }
 
 /// A spline that is tangent on those edges whose corners allow it. It takes in those of the `others` that lie within it, or
@@ -230,5 +278,13 @@ fn spline_on(scratch: &mut Model, hole: &[Rim], cost: f64, progress: &Progress) 
     let is_sound = filled.is_ok() && fill::is_sound(scratch, &faces) && check_clashes(scratch, &faces, bounds).is_ok();
     let changes = scratch.take_back(0);
     let method = context.log.holes.first().filter(|_| is_sound)?.method;
-    Some(Answer { changes, faces, method, cost, is_doubtful: true, bounds })
+    Some(Answer {
+        changes,
+        faces,
+        method,
+        cost,
+        is_doubtful: true,
+        bounds,
+        rim_edges: hole.iter().flat_map(Rim::edges).collect(),
+    })
 }

@@ -18,6 +18,8 @@ use crate::model::Model;
 const FIT: f64 = 1e-4;
 const FIT_MILLIMETRES: f64 = 0.002;
 const LOOSEST_FIT: f64 = 1e-3;
+/// Two fits to the same edges are one surface if they are within so many times that of each other nearby.
+const ALIKE: f64 = 10.0;
 /// Normals with a smaller sine are tangent, and with a smaller cosine square.
 const TANGENT_SINE: f64 = 0.02;
 const SQUARE_COSINE: f64 = 1e-3;
@@ -177,7 +179,7 @@ fn surfaces_through(model: &Model, site: &Site, seed: &[usize]) -> Vec<Surface> 
 fn are_alike(first: &ChartProjector, second: &ChartProjector, site: &Site, edges: &[usize]) -> bool {
     let bounds = site.bounds(edges.iter().copied());
     let probes = [bounds.min, bounds.max, bounds.center() + Vec3::new(0.31, -0.17, 0.23) * bounds.diagonal()];
-    second.holds(&probes.map(|probe| first.project(probe, None).jet.value), 10.0 * fit_tolerance(site, edges))
+    second.holds(&probes.map(|probe| first.project(probe, None).jet.value), ALIKE * fit_tolerance(site, edges))
 }
 
 /// A new face cannot lie on the surface of the face that an edge has already: that face would run on instead.

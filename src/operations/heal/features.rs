@@ -15,13 +15,17 @@ use crate::model::{EdgeId, FaceId, Model};
 /// chamfer's width, are only estimates.
 const SAME_RADIUS: f64 = 1e-3;
 const SAME_ESTIMATE: f64 = 0.2;
+const SAME_WIDTH: f64 = 0.4;
 /// A cylinder that goes farther round than this many radians is the end of a slot, and no fillet.
 const MAX_FILLET_SWEEP: f64 = 2.5;
+/// A free-form fillet bends far more across than along: half the difference is at least this fraction of the larger.
+const MIN_FILLET_SPREAD: f64 = 0.25;
 /// A chamfer meets the faces along it at between so many degrees, and those edges make up this fraction of its boundary.
 const CHAMFER_DEGREES: std::ops::Range<f64> = 10.0..80.0;
 const MIN_CHAMFER_SIDES: f64 = 0.6;
-/// A feature has at most this fraction of its body's area.
+/// A feature has at most this fraction of its body's area, and at most so many faces.
 const MAX_AREA: f64 = 0.45;
+const MAX_FACES: usize = 100;
 
 pub type Feature = BTreeSet<FaceId>;
 
@@ -52,9 +56,17 @@ pub fn features(model: &Model, named: &[FaceId]) -> Vec<Feature> {
     // One face alone is a feature only as a last resort: a pocket's wall is convex all round but for its foot.
     regions.retain(|region| region.len() < body.len() && *region != own);
     regions.extend(regions.iter().map(|region| with_islands_on(model, region, body.len())).collect::<Vec<_>>());
-    let limit = if regions.is_empty() { 0.0 } else { MAX_AREA * area(&body) };
+    regions.retain(|region| region.len() <= MAX_FACES);
+    // Areas take time, so the body's is added up only as far as is needed.
+    let is_small = |own: f64| {
+        let mut sum = 0.0;
+        body.iter().any(|&id| {
+            sum += area(&Feature::from([id]));
+            MAX_AREA * sum > own
+        })
+    };
     let mut regions: Vec<(f64, Feature)> =
-        regions.into_iter().map(|region| (area(&region), region)).filter(|own| own.0 < limit).collect();
+        regions.into_iter().map(|region| (area(&region), region)).filter(|own| is_small(own.0)).collect();
     regions.sort_by(|a, b| a.0.total_cmp(&b.0));
     found.extend(regions.into_iter().map(|own| own.1).chain([own]));
     let mut seen = BTreeSet::new();
@@ -143,7 +155,7 @@ fn fillet_radius(model: &Model, id: FaceId) -> Option<Size> {
         Surface::Sphere { radius, .. } | Surface::Torus { minor: radius, .. } => (radius, SAME_RADIUS),
         // A free-form face is a fillet if it is no wider than a half-round of its radius.
         Surface::Nurbs(_)
-            if width(model, id)? < MAX_FILLET_SWEEP / sharpest.abs() && spread > 0.25 * sharpest.abs() =>
+            if width(model, id)? < MAX_FILLET_SWEEP / sharpest.abs() && spread > MIN_FILLET_SPREAD * sharpest.abs() =>
         {
             (1.0 / sharpest.abs(), SAME_ESTIMATE)
         }
@@ -175,5 +187,5 @@ fn chamfer_width(model: &Model, id: FaceId) -> Option<Size> {
     let own = width(model, id)?;
     let is_narrow = largest(beside.iter().filter_map(|&other| width(model, other))) > own;
     (beside.len() >= 2 && along > MIN_CHAMFER_SIDES * round && is_narrow)
-        .then_some(Size { value: 2.0 * trimmed.area() / along, slack: 2.0 * SAME_ESTIMATE })
+        .then_some(Size { value: 2.0 * trimmed.area() / along, slack: SAME_WIDTH })
 }

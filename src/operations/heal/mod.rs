@@ -24,7 +24,7 @@ use site::Site;
 
 use super::Context;
 use super::fill::{self, Holes};
-use crate::diagnostics::{FilledHole, Finding, Task};
+use crate::diagnostics::{Diagnostic, FilledHole, Finding, Task};
 use crate::error::{Result, bail};
 use crate::math::{Bounds, short_point};
 use crate::model::{EdgeId, FaceId, Model};
@@ -99,7 +99,7 @@ fn close(
     context: &mut Context,
 ) -> Result<Vec<FaceId>> {
     let wanted = if choice.is_some() { Wanted::All } else { Wanted::Best };
-    let mut found = answers::answers(model, rim, &others.iter().collect::<Vec<_>>(), wanted, context.progress)?;
+    let mut found = answers::either_way_round(model, rim, others, wanted, context.progress)?;
     if found.is_empty() {
         // The border of a sheet is no hole.
         if rim.is_hole() {
@@ -108,7 +108,7 @@ fn close(
         return Ok(vec![]);
     }
     let (count, index) = (found.len(), choice.unwrap_or(0) % found.len());
-    let is_guessed = index > 0 || answers::is_guess(&found) || leaves_a_rim_beside(model, &found[index], rim, others);
+    let is_guessed = index > 0 || answers::is_guess(&found) || leaves_a_rim_beside(&found[index], rim, others);
     let answer = found.swap_remove(index);
     if choice.is_some() {
         context.report(Finding::Answer { index, count, method: answer.method }.at(answer.bounds.center()));
@@ -117,16 +117,10 @@ fn close(
 }
 
 /// Whether an answer leaves another rim open right beside its hole. Both were likely one hole, with faces that left no trace.
-fn leaves_a_rim_beside(model: &Model, answer: &Answer, rim: &Rim, others: &[Rim]) -> bool {
+fn leaves_a_rim_beside(answer: &Answer, rim: &Rim, others: &[Rim]) -> bool {
     let outline = rim.outline();
-    let is_near = |other: &&Rim| outline.iter().any(|&point| other.distance(point) < rim.size().min(other.size()));
-    let near: Vec<&Rim> = others.iter().filter(is_near).collect();
-    if near.is_empty() {
-        return false;
-    }
-    let mut healed = model.scratch();
-    healed.apply(answer.changes.iter().cloned());
-    near.iter().any(|rim| healed.faces_on(rim.coedges[0].edge).len() == 1)
+    let is_near = |other: &Rim| outline.iter().any(|&point| other.distance(point) < rim.size().min(other.size()));
+    others.iter().any(|other| !answer.rim_edges.contains(&other.coedges[0].edge) && is_near(other))
 }
 
 fn commit(
@@ -138,7 +132,7 @@ fn commit(
     model.apply(changes);
     let place = bounds.center();
     if is_guessed {
-        context.report(crate::diagnostics::Diagnostic { faces: faces.clone(), ..Finding::Guessed(method).at(place) });
+        context.report(Diagnostic { faces: faces.clone(), ..Finding::Guessed(method).at(place) });
     }
     context.log.holes.push(FilledHole { place, method, is_guessed });
     faces

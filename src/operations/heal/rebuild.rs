@@ -9,7 +9,7 @@ use super::boundaries::Boundaries;
 use super::closure::Closure;
 use super::covers::Cover;
 use super::site::{Carrier, Site};
-use crate::analysis::{Facets, clashes_of_new};
+use crate::analysis::{Facets, VISIBLE_CREASE_DEGREES, clashes_of_new};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::Continuity;
 use crate::geometry::{Chart, ChartProjector, Trimmed};
@@ -93,6 +93,15 @@ impl Rebuild<'_> {
             if model.is_sewn(edge) {
                 model.change_edge(edge, |edge| edge.continuity = continuity);
             }
+        }
+        // A patch beside the hole stays as it is, so its edge gets the continuity that it happens to have.
+        for edge in self.cover.edges().map(|edge| &self.site.edges[edge]).filter(|edge| edge.own.is_none()) {
+            let normal =
+                model.fixed_border(edge.coedge.edge).map_or(Vec3::zeros(), |border| border.contact(0.5).normal);
+            let is_sharp = angle(normal, edge.samples.middle_normal()).to_degrees() > VISIBLE_CREASE_DEGREES;
+            model.change_edge(edge.coedge.edge, |edge| {
+                edge.continuity = if is_sharp { Continuity::G0 } else { Continuity::G1 }
+            });
         }
         faces.iter().try_for_each(|&id| model.validate_face(id))?;
         let of_new = Bounds::of_curves(closure.edges.iter().map(|edge| edge.curve.to_piecewise()));

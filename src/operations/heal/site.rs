@@ -1,6 +1,7 @@
 //! What healing knows of a hole: its rim and those near it, edge by edge, and the surfaces that end there.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::ops::Range;
 
 use crate::error::Result;
@@ -20,6 +21,8 @@ const REACH: f64 = 2.0;
 const MIN_TOLERANCE: f64 = 1e-5;
 const GAP_FACTOR: f64 = 3.0;
 const MAX_TOLERANCE: f64 = 5e-3;
+/// An edge is a line or a circle if it keeps to one within this fraction of its own size too.
+const FORM_TOLERANCE: f64 = 1e-4;
 /// Points of a face that must lie on another's surface for the two to be one.
 const SAME_SURFACE_PROBES: usize = 24;
 
@@ -71,7 +74,7 @@ impl Site {
             for &coedge in &rim.coedges {
                 let id = model.faces_on(coedge.edge)[0];
                 let face = model.face(id);
-                if let std::collections::btree_map::Entry::Vacant(entry) = faces.entry(id) {
+                if let Entry::Vacant(entry) = faces.entry(id) {
                     let patch = solve::patch(model, id)?;
                     let fixed = patch.trimmed().filter(|_| face.is_fixed());
                     let own = fixed.map(|fixed| site.carrier_of(fixed.surface(), face.flipped, size));
@@ -90,7 +93,7 @@ impl Site {
                     &curve,
                     normal,
                     surface,
-                    tolerance.min(MIN_TOLERANCE * 10.0 * curve.bounds().diagonal()),
+                    tolerance.min(FORM_TOLERANCE * curve.bounds().diagonal()),
                 );
                 site.edges.push(RimEdge { coedge, rim: index, face: id, own: *own, samples });
             }
