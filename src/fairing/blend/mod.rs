@@ -120,7 +120,7 @@ fn first_basis(rims: &[BlendRim; 2], pairing: &Pairing) -> Basis {
 }
 
 /// Interpolates columns of poles along u, and halves spans until it follows them.
-fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64) -> Quintic {
+fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], is_seamless: bool, allowed_gap: f64) -> Quintic {
     let mut u = u.clone();
     let mut halvings = 0;
     loop {
@@ -130,6 +130,9 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
         let row = |j: usize| {
             let mut points: Vec<Vec3> = columns.iter().map(|column| column[j]).collect();
             interpolator.solve(&mut points);
+            if is_seamless && (1..v.count() - 1).contains(&j) {
+                close_smoothly(&u, &mut points);
+            }
             Curve::polynomial(u.clone(), points)
         };
         let rows: Vec<Curve> = (0..v.count()).map(row).collect();
@@ -154,18 +157,13 @@ fn skin(column: &dyn Fn(f64) -> Vec<Vec3>, [u, v]: [&Basis; 2], allowed_gap: f64
     }
 }
 
-/// Gives each inner row of poles one derivative at the seam. A kink in the neighbours there would otherwise crease the ring.
-fn closed_smoothly(net: Quintic) -> Quintic {
-    let (last, count) = (net.u.count() - 1, net.v.count());
-    let [first_span, last_span] = [net.u.knots[DEGREE + 1], 1.0 - net.u.knots[last]];
-    let mut poles = net.poles.clone();
-    for row in 1..count - 1 {
-        let [start, after, before, end] = [0, 1, last - 1, last].map(|column| column * count + row);
-        let slope = (poles[after] - poles[start] + poles[end] - poles[before]) / (first_span + last_span);
-        poles[after] = poles[start] + slope * first_span;
-        poles[before] = poles[end] - slope * last_span;
-    }
-    Quintic::new(net.u, net.v, poles)
+/// Gives a closed row of poles one derivative at the seam. A kink in the neighbours there would otherwise crease the ring.
+fn close_smoothly(basis: &Basis, poles: &mut [Vec3]) {
+    let last = poles.len() - 1;
+    let [first_span, last_span] = [basis.knots[DEGREE + 1], 1.0 - basis.knots[last]];
+    let slope = (poles[1] - poles[0] + poles[last] - poles[last - 1]) / (first_span + last_span);
+    poles[1] = poles[0] + slope * first_span;
+    poles[last - 1] = poles[last] - slope * last_span;
 }
 
 /// The ring with the least swelling that takes it through the pins: a sum of bumps, one to a pin.
@@ -174,6 +172,7 @@ fn pinned(
     column: &dyn Fn(f64) -> Vec<Vec3>,
     pins: &[Vec3],
     is_ring: bool,
+    is_seamless: bool,
     allowed_gap: f64,
 ) -> Result<Quintic> {
     ensure!(pins.len() <= MAX_PINS, "a blend between two rims follows at most {MAX_PINS} points");
@@ -207,7 +206,7 @@ fn pinned(
         }
         points
     };
-    Ok(skin(&swollen, [&plain.u, &v], allowed_gap))
+    Ok(skin(&swollen, [&plain.u, &v], is_seamless, allowed_gap))
 }
 
 /// The problem's loop is the first rim, a rail at index `seam`, the second rim, and a rail again.
@@ -229,14 +228,11 @@ pub fn solve(problem: &Problem, seam: usize, is_ring: bool, allowed_gap: f64) ->
         rails => Profiles::upright(rails.as_ref().map_or(1.0, |rails| rails.fullness)),
     };
     let column = |u: f64| profiles.at(u, ends(u));
-    let mut net = skin(&column, [&first_basis(&rims, &pairing), &Basis::uniform(DEGREE, 1)], allowed_gap);
+    let mut net = skin(&column, [&first_basis(&rims, &pairing), &Basis::uniform(DEGREE, 1)], is_seamless, allowed_gap);
     let on_curves = problem.curves.iter().flat_map(|inner| steps(PINS_PER_CURVE).map(|t| inner.curve.point(t)));
     let pins: Vec<Vec3> = problem.pins.iter().copied().chain(on_curves).collect();
     if !pins.is_empty() {
-        net = pinned(&net, &column, &pins, is_ring, allowed_gap)?;
-    }
-    if is_seamless {
-        net = closed_smoothly(net);
+        net = pinned(&net, &column, &pins, is_ring, is_seamless, allowed_gap)?;
     }
     ensure!(net.poles.iter().flatten().all(|x| x.is_finite()), "its two rims enclose no surface");
 
