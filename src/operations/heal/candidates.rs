@@ -251,10 +251,24 @@ fn priced(site: &Site, carrier: usize, edges: Vec<usize>) -> Candidate {
         count if holds_a_rim && (count > 1 || is_plane) => cost::SUPPORT.len(),
         count => count.min(cost::SUPPORT.len()),
     };
-    let tangents = tangents.saturating_sub(usize::from(is_made_tangent));
+    let fillets = lost_fillets_ending_in(site, &projector.chart.surface, tolerance);
+    let support = (support + fillets).min(cost::SUPPORT.len());
+    let tangents = tangents.saturating_sub(usize::from(is_made_tangent)) + fillets;
     let evidence = cost::TANGENT * tangents.min(2) as f64 + cost::SQUARE * squares.min(2) as f64;
     let cost = (base + cost::SUPPORT[support - 1] + evidence).max(cost::LEAST);
     Candidate { carrier, edges, cost, is_conjecture: curves.len() == 1 && tangents == 0 && original.is_none() }
+}
+
+/// The fitted cylinders that touch a ball all along a circle. Each would share an edge with it, which the rim does not show.
+fn lost_fillets_ending_in(site: &Site, surface: &Surface, tolerance: f64) -> usize {
+    let Surface::Sphere { axes: ball, radius: ball_radius } = surface else { return 0 };
+    let touches = |carrier: &&Carrier| match &*carrier.projector.chart.surface {
+        Surface::Cylinder { axes, radius } => {
+            (ball.origin - axes.origin).cross(&axes.z).norm() + (radius - ball_radius).abs() <= tolerance
+        }
+        _ => false,
+    };
+    site.carriers.iter().filter(|carrier| carrier.original.is_none()).filter(touches).count()
 }
 
 /// Whether two edges are stretches of one line or one circle.
