@@ -63,7 +63,9 @@ mod progress;
 mod regions;
 mod render;
 mod schemes;
+mod solids;
 mod solve;
+mod steps;
 mod verdict;
 
 #[cfg(feature = "gui")]

@@ -131,34 +131,35 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
 }
 
 fn describe(scene: &Scene, Inspection { body, edges, verdict }: &Inspection) -> Info {
+    let model = scene.finished();
     let patch = |face: &BodyFace| {
         let patch = &face.patch;
         let scheme = face.patch.scheme();
         let blend = patch.polygon().map(|patch| patch.blend);
         PatchEntry {
             name: face.name.clone(),
-            sides: if scheme == Scheme::Fixed { scene.model.face(face.id).outer().count() } else { patch.sides() },
-            scheme: scene.model.face(face.id).whole().map_or(scheme, |whole| scene.model.face(whole).scheme).key(),
+            sides: if scheme == Scheme::Fixed { model.face(face.id).outer().count() } else { patch.sides() },
+            scheme: model.face(face.id).whole().map_or(scheme, |whole| model.face(whole).scheme).key(),
             degree: blend.filter(|_| scheme.has_net()).map(|blend| blend.degree),
             fullness: blend.filter(|_| scheme.has_fullness()).map(|blend| blend.fullness),
             deficiency: blend.map_or(0.0, |blend| blend.deficiency()),
             boundary_gap: patch.boundary_gap(),
             folded: patch.is_folded(),
-            holes: scene.model.face(face.id).holes.len(),
+            holes: model.face(face.id).holes.len(),
             spline: patch.trimmed().filter(|_| scheme == Scheme::Spline).map(|patch| SplineInfo::new(&patch.solved)),
             surface: patch.fixed_window().map(|window| window.surface().kind()),
             fixed_text: patch.fixed_window().map(|window| window.surface().description()),
         }
     };
-    let shared = scene.model.edges().keys().filter(|&&id| scene.model.is_shared(id));
-    let shared: Vec<Continuity> = shared.map(|&id| edges.continuity_of(&scene.model, id)).collect();
+    let shared = model.edges().keys().filter(|&&id| model.is_shared(id));
+    let shared: Vec<Continuity> = shared.map(|&id| edges.continuity_of(&model, id)).collect();
     let count = |kind: Continuity| shared.iter().filter(|&&other| other == kind).count();
     Info {
         verdict: VerdictRecord::new(verdict, &scene.log.holes),
-        vertices: scene.model.vertices().len(),
-        curves: scene.model.edges().len(),
+        vertices: model.vertices().len(),
+        curves: model.edges().len(),
         closed: !body.faces.is_empty() && body.free_edges() == 0,
-        diagonal: scene.model.bounds().union(body.bounds()).diagonal(),
+        diagonal: model.bounds().union(body.bounds()).diagonal(),
         continuity: [("g0", Continuity::G0), ("g1", Continuity::G1), ("g2", Continuity::G2)]
             .map(|(key, kind)| (key, count(kind)))
             .into(),

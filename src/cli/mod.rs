@@ -4,6 +4,7 @@ mod compare;
 mod eval;
 mod export;
 mod fill;
+mod finish;
 mod fit;
 mod heal;
 mod info;
@@ -31,6 +32,7 @@ const EXAMPLES: &str = "Examples:
   polypatch export curves.dxf -o body.step     fill them and write watertight NURBS
   polypatch fill part.step -o closed.step      fill the holes of a CAD part
   polypatch heal part.step --remove 25,20,5 -o plain.step
+  polypatch thicken body.step --wall 2 --open 0,0,0 -o shell.step
   polypatch export rim.obj --through apex.obj -o dome.step
   polypatch export patch.gbp --scheme cb --nurbs exact -o patch.igs
   echo 0 0 | polypatch eval patch.gbp          the point, normal and curvatures at the center
@@ -61,6 +63,14 @@ enum Command {
     Fill(fill::Arguments),
     /// Restore what a CAD part has lost, or remove its features, and write it
     Heal(heal::Arguments),
+    /// Cut or split a body by a plane, another body or an outline, and write it
+    Cut(finish::CutArguments),
+    /// Join a body to those of another file, and write it
+    Join(finish::JoinArguments),
+    /// Round or chamfer sharp edges, and write the body
+    Round(finish::RoundArguments),
+    /// Give a sheet a wall, or hollow a solid, and write it
+    Thicken(finish::ThickenArguments),
     /// Draw a picture, without a window
     Render(render::Arguments),
     /// Tabulate every scheme that applies
@@ -90,6 +100,10 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments, &overrides),
         Some(Command::Fill(arguments)) => fill::run(&arguments, &overrides),
         Some(Command::Heal(arguments)) => heal::run(&arguments, &overrides),
+        Some(Command::Cut(arguments)) => finish::cut(&arguments, &overrides),
+        Some(Command::Join(arguments)) => finish::join(&arguments, &overrides),
+        Some(Command::Round(arguments)) => finish::round(&arguments, &overrides),
+        Some(Command::Thicken(arguments)) => finish::thicken(&arguments, &overrides),
         Some(Command::Render(arguments)) => render::run(&arguments, &overrides),
         Some(Command::Compare(arguments)) => compare::run(&arguments, &overrides).map(success),
         Some(Command::Fit(arguments)) => fit::fit(&arguments, &overrides),

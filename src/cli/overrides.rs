@@ -69,7 +69,7 @@ pub struct Overrides {
     pub needs_polygons: bool,
 }
 
-fn finite(text: &str) -> Result<f64, String> {
+pub fn finite(text: &str) -> Result<f64, String> {
     text.trim()
         .parse()
         .ok()

@@ -53,6 +53,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     ensure!(extension(&arguments.output) == "png", "{}: a picture's extension is .png", arguments.output.display());
     ensure!(arguments.compare.len() <= Scheme::all().len(), "at most {} schemes can be compared", Scheme::all().len());
     let scene = super::open(&arguments.file, overrides, None)?;
+    let model = scene.finished();
     let mode = arguments.shading;
     let mesh =
         if mode == Mode::Deviation { super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)? } else { None };
@@ -60,14 +61,14 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     let schemes: Vec<Option<Scheme>> =
         if arguments.compare.is_empty() { vec![None] } else { arguments.compare.iter().copied().map(Some).collect() };
     let view = |scheme: Option<Scheme>| {
-        let body = scheme.map_or_else(|| solve::body(&scene.model), |scheme| unfold::body_in(&scene.model, scheme));
+        let body = scheme.map_or_else(|| solve::body(&model), |scheme| unfold::body_in(&model, scheme));
         let body = body.map_err(|error| error.in_file(&arguments.file))?;
         View::new(scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), &body, mode, mesh.as_ref())
     };
-    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * scene.model.bounds().diagonal());
+    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * model.bounds().diagonal());
     let picture = Picture {
         views: schemes.into_iter().map(view).collect::<Result<_>>()?,
-        curves: solve::polylines(&scene.model),
+        curves: solve::polylines(&model),
         shading: Shading { mode, map: arguments.colors, tolerance, ..Shading::default() },
         automatic_range: true,
         camera: None,

@@ -86,6 +86,9 @@ pub enum Task {
     Loft,
     Tidy,
     Fair,
+    Cut,
+    Join,
+    Round,
 }
 
 /// Lengths are in millimetres.
@@ -133,6 +136,9 @@ pub enum Finding {
     Removed { count: usize },
     NotHealed,
     Answer { index: usize, count: usize, method: Method },
+
+    // Finishing.
+    StepSkipped(Error),
 
     // Editing.
     Divided,
@@ -214,6 +220,7 @@ impl Finding {
             Self::Guessed(_) => ("guessed", Note),
             Self::Removed { .. } => ("removed", Note),
             Self::NotHealed => ("not-healed", Error),
+            Self::StepSkipped(_) => ("step-skipped", Error),
             Self::Answer { .. } => ("answer", Note),
             Self::BluntEdgesClosed { .. } => ("blunt-edge", Note),
             Self::Tidied(_) => ("tidied", Note),

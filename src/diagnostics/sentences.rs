@@ -128,6 +128,7 @@ impl Finding {
                 "The model lies on both sides of the mirror plane, so it overlaps its image.".into()
             }
             Self::LidRemoved { name } => format!("{name} lay in the mirror plane, and was removed."),
+            Self::StepSkipped(error) => format!("skipped, because {error}"),
             Self::LeftAsItIs(error) => format!("{error}; it was left as it is"),
             Self::FitMissed { tolerance, distance } => {
                 let [tolerance, distance] = [*tolerance, *distance].map(short);
@@ -202,6 +203,9 @@ impl Task {
             Self::Loft => "nothing was lofted: that takes two or more sections that touch no other curve",
             Self::Tidy => "the curves are tidy as they are, and none was moved",
             Self::Fair => "nothing was faired: a spline is the fair surface already",
+            Self::Cut => "nothing was cut: the cutter misses the body",
+            Self::Join => "nothing was joined: no two bodies touch",
+            Self::Round => "there is no sharp edge to round",
         }
     }
 }

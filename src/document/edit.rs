@@ -22,6 +22,7 @@ use crate::operations::{Context, fill, heal, mending, moving, rebuilding, shapin
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve;
+use crate::steps::{self, Step};
 
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "most are sent only by the window"))]
@@ -75,6 +76,11 @@ pub enum Edit {
     RemoveBackdrop {
         axis: usize,
     },
+    /// Takes the place of the step with its id, or else comes last.
+    SetStep(Step),
+    DeleteStep(u32),
+    /// Makes this step, and those before it, a part of the skin.
+    ApplyStep(u32),
     /// Changes that were worked out elsewhere, as by a fit in the background.
     Replace(Vec<Change>),
 }
@@ -90,6 +96,19 @@ impl Edit {
                 scene.backdrops.insert(scene.backdrops.partition_point(|old| old.axis < new.axis), new.clone());
             }
             Self::RemoveBackdrop { axis } => scene.backdrops.retain(|old| old.axis != *axis),
+            Self::SetStep(new) => {
+                new.action.check()?;
+                match scene.steps.iter_mut().find(|old| old.id == new.id) {
+                    Some(old) => old.clone_from(new),
+                    None => scene.steps.push(new.clone()),
+                }
+            }
+            Self::DeleteStep(id) => _ = scene.steps.remove(scene.step_index(*id)?),
+            Self::ApplyStep(id) => {
+                let (count, start) = (scene.step_index(*id)? + 1, scene.model.journal().len());
+                let later = steps::apply_for_good(&mut scene.model, &scene.steps, count, &scene.memo, progress);
+                scene.steps = later.inspect_err(|_| _ = scene.model.roll_back(start))?;
+            }
             _ => {}
         }
         let model = &mut scene.model;
@@ -208,6 +227,7 @@ impl Edit {
             Self::RenameEdge(id, name) => model.change_edge(*id, |edge| edge.name.clone_from(name)),
             Self::SetMirror(axis) => symmetry::set_mirror(model, *axis, context),
             Self::SetReference(_) | Self::SetBackdrop(_) | Self::RemoveBackdrop { .. } => {}
+            Self::SetStep(_) | Self::DeleteStep(_) | Self::ApplyStep(_) => {}
             Self::Replace(changes) => model.apply(changes.iter().cloned()),
         }
         Ok(())
@@ -216,14 +236,12 @@ impl Edit {
 
 #[cfg(any(test, feature = "gui"))]
 impl Scene {
-    /// The edit that adds another scene's model. Its mirror image comes as real patches, unless this scene has the same
+    /// The edit that adds another scene's finished model. Its mirror image comes as real patches, unless this scene has the same
     /// mirror.
     pub(crate) fn importing(&self, other: Self) -> Edit {
-        let piece = if other.model.mirror() == self.model.mirror() {
-            other.model
-        } else {
-            crate::operations::copies::unmirrored(&other.model)
-        };
+        let model = other.finished().into_owned();
+        let piece =
+            if model.mirror() == self.model.mirror() { model } else { crate::operations::copies::unmirrored(&model) };
         Edit::AddCopies(Copies { piece: piece.into(), places: vec![nalgebra::Affine3::identity()], joins: true })
     }
 }

@@ -8,22 +8,25 @@ use crate::error::Result;
 use crate::fairing::Goal;
 use crate::model::Change;
 use crate::progress::Progress;
+use crate::steps;
 
 /// What an edit can change in a scene, besides its network.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Aids {
     reference: Option<PathBuf>,
     backdrops: Vec<Backdrop>,
+    steps: Vec<steps::Step>,
 }
 
 impl Aids {
     fn of(scene: &Scene) -> Self {
-        Self { reference: scene.reference.clone(), backdrops: scene.backdrops.clone() }
+        Self { reference: scene.reference.clone(), backdrops: scene.backdrops.clone(), steps: scene.steps.clone() }
     }
 
     fn restore(&self, scene: &mut Scene) {
         scene.reference.clone_from(&self.reference);
         scene.backdrops.clone_from(&self.backdrops);
+        scene.steps.clone_from(&self.steps);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod backdrop;
 mod edit;
+mod finishing;
 #[cfg(any(test, feature = "gui"))]
 mod history;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use crate::operations::shaping::Setting;
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve::Body;
+use crate::steps::{Memo, Step};
 use crate::verdict::{Inspection, Verdict};
 use crate::{curves, solve};
 
@@ -29,7 +31,10 @@ pub use history::Document;
 /// A network of curves with the patches that fill it. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Scene {
+    /// The skin.
     pub(crate) model: Model,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) memo: Memo,
     /// The mesh that the model is held against.
     pub(crate) reference: Option<PathBuf>,
     /// That same path, if the mesh has Y up.
@@ -94,18 +99,23 @@ impl Scene {
     pub(crate) fn inspect(&self) -> Inspection {
         let missing = self.reference.iter().filter(|path| !path.exists());
         let missing = missing.map(|path| Finding::MissingReference(path.clone()).into());
-        Inspection::new(&self.model, self.log.diagnostics.iter().cloned().chain(missing).collect())
+        let earlier = self.log.diagnostics.iter().cloned().chain(missing).collect();
+        match self.last_stage() {
+            Some(stage) => self.inspect_stage(&stage, earlier),
+            None => Inspection::new(&self.model, earlier),
+        }
     }
 
-    /// The body, for commands that are pointless without a surface.
+    /// The finished body, for commands that are pointless without a surface.
     pub(crate) fn filled_body(&self) -> Result<Body> {
-        if self.model.faces().is_empty() {
-            match curves::gaps(&self.model).first() {
+        let model = self.finished();
+        if model.faces().is_empty() {
+            match curves::gaps(&model).first() {
                 Some(gap) => bail!("no loop could be filled: {gap}"),
                 None => bail!("there is no patch, and no closed loop of curves was filled"),
             }
         }
-        solve::body(&self.model)
+        solve::body(&model)
     }
 
     pub(crate) fn face_ids(&self) -> Vec<FaceId> {

@@ -147,7 +147,7 @@ impl Scene {
     /// The faces as NURBS that share their edges, and the curves that bound none.
     pub(crate) fn brep(&self, options: &ExportOptions, progress: &Progress, log: &mut Log) -> Result<Brep> {
         let faces = converted(&self.body_within(options.tolerance)?, options, progress, log)?;
-        Ok(Brep { curves: solve::bare_curves(&self.model), ..faces })
+        Ok(Brep { curves: solve::bare_curves(&self.finished()), ..faces })
     }
 
     /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
@@ -157,7 +157,7 @@ impl Scene {
             gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)
         };
         let wide = self.model.deciding(&self.shapeable_faces().into_iter().filter(is_wide).collect::<Vec<_>>());
-        if wide.is_empty() {
+        if wide.is_empty() || self.has_steps() {
             return self.filled_body();
         }
         let mut model = self.model.scratch();
@@ -168,6 +168,7 @@ impl Scene {
 
     /// The scene's one patch, in the one scheme that a research format holds.
     fn only_patch(&self, scheme: Scheme, log: &mut Log) -> Result<PolygonPatch> {
+        ensure!(!self.has_steps(), Unsupported: "this format holds one patch, and none of the scene's steps; use .ron");
         let body = self.filled_body()?;
         ensure!(body.faces.len() == 1, Unsupported: "this format holds one patch, and the scene has {}; use .ron", body.faces.len());
         let own = &body.faces[0].patch;

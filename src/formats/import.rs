@@ -261,6 +261,16 @@ impl Import {
         Ok((Edit::PassThrough(points, self.curves), skipped))
     }
 
+    /// With what was skipped.
+    pub fn into_curves(mut self) -> Result<(Vec<Curve>, Option<Diagnostic>)> {
+        self.finish_runs()?;
+        if self.curves.is_empty() {
+            return Err(self.emptiness());
+        }
+        let skipped = self.skipped();
+        Ok((self.curves, skipped))
+    }
+
     pub fn into_scene(mut self, reading: Reading) -> Result<Scene> {
         self.finish_runs()?;
         std::mem::take(&mut self.points).into_iter().for_each(|(_, kind)| self.skip(kind));

@@ -24,10 +24,11 @@ pub mod text;
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Log};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
+use crate::math::Curve;
 use crate::mesh::ReferenceMesh;
 
 pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
@@ -70,6 +71,19 @@ fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<I
     }?;
     import.stand_up(up);
     Ok(import)
+}
+
+/// The curves of a drawing as they are, not joined and not filled; of a scene, all its curves.
+pub fn read_outline(path: &Path, up: Up, log: &mut Log) -> Result<Vec<Curve>> {
+    let extension = extension(path);
+    if !DRAWINGS.contains(&extension.as_str()) {
+        return Ok(Scene::open(path)?.model.edges().values().map(|edge| edge.curve.clone()).collect());
+    }
+    let read =
+        || read_drawing(&read_text(&read_file(path)?, &extension)?, &extension, Wanted::default(), up)?.into_curves();
+    let (curves, skipped) = read().map_err(|error: Error| error.in_file(path))?;
+    log.diagnostics.extend(skipped.map(|skipped| skipped.about(path.display())));
+    Ok(curves)
 }
 
 /// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.

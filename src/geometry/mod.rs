@@ -1,5 +1,6 @@
 //! Surfaces: evaluating them, projecting onto them, and the patch of one that a face covers.
 
+pub mod approximation;
 mod chart;
 mod extension;
 pub mod functions;
@@ -7,6 +8,7 @@ pub mod intersection;
 mod laying;
 mod nearest;
 mod nurbs_form;
+mod offset;
 mod patch;
 mod plane;
 pub mod primitives;
@@ -14,6 +16,7 @@ mod project;
 mod quintic;
 mod solved;
 mod surface;
+mod swept;
 mod trimmed;
 
 pub use chart::{Chart, Pole, Window, on_line};

@@ -172,7 +172,7 @@ impl Window {
     }
 
     /// A quintic through the surface at its Greville points, with spans halved where it strays between those.
-    fn interpolated(&self, tolerance: f64) -> NurbsSurface {
+    pub(super) fn interpolated(&self, tolerance: f64) -> NurbsSurface {
         // An offset needs a normal, which there is only beside a pole.
         let point = |u: f64, v: f64| self.jet(Vec2::new(u, v).map(|t| t.clamp(NEGLIGIBLE, 1.0 - NEGLIGIBLE))).value;
         let mut bases = [(); 2].map(|()| Basis::uniform(DEGREE, FIRST_SPANS));

@@ -52,6 +52,11 @@ impl Bounds {
         Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }
 
+    /// Zero for a point within it.
+    pub fn distance(&self, point: Vec3) -> f64 {
+        (point.sup(&self.min).inf(&self.max) - point).norm()
+    }
+
     pub fn meets(&self, other: &Self) -> bool {
         (0..3).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }

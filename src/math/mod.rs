@@ -12,6 +12,7 @@ mod miss;
 mod piecewise;
 pub mod polygon;
 pub mod precision;
+pub mod roots;
 mod run;
 mod sets;
 pub mod shapes;

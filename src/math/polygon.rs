@@ -3,7 +3,7 @@
 use nalgebra::SVector;
 
 use super::precision::MIN_DIVISOR;
-use super::{Vec2, min_by_score};
+use super::{Vec2, Vec3, min_by_score};
 
 /// Each point with the next, all the way round.
 pub fn segments(polygon: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> + '_ {
@@ -35,6 +35,16 @@ pub fn contains(polygons: &[Vec<Vec2>], point: Vec2) -> bool {
 #[inline]
 pub fn nearest_on_segment<const N: usize>([from, to]: [SVector<f64, N>; 2], point: SVector<f64, N>) -> SVector<f64, N> {
     from.lerp(&to, ((point - from).dot(&(to - from)) / (to - from).norm_squared().max(MIN_DIVISOR)).clamp(0.0, 1.0))
+}
+
+/// The fractions at which two segments are about nearest to each other.
+pub fn nearest_between([a, b]: [Vec3; 2], [c, d]: [Vec3; 2]) -> [f64; 2] {
+    let (own, theirs) = (b - a, d - c);
+    let normal = own.cross(&theirs);
+    let fraction = |way: Vec3, along: Vec3| (way.dot(&along) / along.norm_squared().max(MIN_DIVISOR)).clamp(0.0, 1.0);
+    let on_lines = fraction((c - a).cross(&theirs), normal);
+    let t = fraction(a + own * on_lines - c, theirs);
+    [fraction(c + theirs * t - a, own), t]
 }
 
 /// From the boundary, on either side.

@@ -43,12 +43,33 @@ pub fn interpolated(function: impl Fn(f64) -> Vec3, knots: Vec<f64>, strays: imp
 
 /// The function's trace, whatever its parameter: a line or a circular arc where it is one, and otherwise a spline.
 pub fn traced(function: impl Fn(f64) -> Vec3) -> Curve {
+    traced_within(function, vec![0.25, 0.5, 0.75], 0.0)
+}
+
+/// The same, where a spline may stray by `tolerance`, and starts with these knots.
+pub fn traced_within(function: impl Fn(f64) -> Vec3, knots: Vec<f64>, tolerance: f64) -> Curve {
     let points: Vec<Vec3> = steps(PROBES).map(&function).collect();
     let (start, end) = (points[0], points[PROBES]);
-    let allowed = FAITHFUL * Bounds::of(points.iter().copied()).diagonal() + MODERATE_ROUNDING * start.amax();
+    let allowed = exactness(&points);
     if points.iter().all(|&point| (polygon::nearest_on_segment([start, end], point) - point).norm() <= allowed) {
         return Curve::bezier(vec![start, end]);
     }
     let arc = EllipticArc::circular_through(&points, allowed).and_then(|arc| arc.to_curve().ok());
-    arc.unwrap_or_else(|| interpolated(function, vec![0.25, 0.5, 0.75], |own, wanted| (own - wanted).norm() > allowed))
+    arc.unwrap_or_else(|| interpolated(function, knots, |own, wanted| (own - wanted).norm() > allowed.max(tolerance)))
+}
+
+/// The distance within which these points count as lying exactly on a line, a circle or a plane.
+pub fn exactness(points: &[Vec3]) -> f64 {
+    FAITHFUL * Bounds::of(points.iter().copied()).diagonal() + MODERATE_ROUNDING * points[0].amax()
+}
+
+/// The point of a curve at any parameter. Beyond its ends it runs on as its Taylor polynomial of second order.
+pub fn running_on(curve: &Piecewise, t: f64) -> Vec3 {
+    let within = t.clamp(0.0, 1.0);
+    if within == t {
+        return curve.point(t);
+    }
+    let [point, velocity, _] = curve.derivatives(within);
+    let travel = velocity * (t - within);
+    point + travel + curve.bend(within) * (travel.norm_squared() / 2.0)
 }

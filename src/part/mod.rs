@@ -28,6 +28,7 @@ use crate::model::{Color, Source};
 pub use layout::FaceLayout;
 pub use loops::{chain_order, in_order};
 pub use placing::{add_part, is_creased};
+pub use trail::Circuit;
 #[cfg(test)]
 pub use trail::Trail;
 
@@ -41,13 +42,17 @@ pub struct PartEdge {
     pub curve: Curve,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PartCoedge {
     pub edge: usize,
     pub reversed: bool,
 }
 
 impl PartCoedge {
+    pub fn along(edge: usize) -> Self {
+        Self { edge, reversed: false }
+    }
+
     pub fn opposite(self) -> Self {
         Self { reversed: !self.reversed, ..self }
     }
@@ -73,6 +78,14 @@ pub struct PartFace {
     pub is_oriented: bool,
     /// The outside is against S_u × S_v.
     pub flipped: bool,
+}
+
+impl PartFace {
+    /// One that comes from no file, and has no loops yet.
+    pub fn on(surface: Surface, flipped: bool) -> Self {
+        let (name, label, source) = Default::default();
+        Self { name, color: None, source, label, line: 0, surface, loops: vec![], is_oriented: true, flipped }
+    }
 }
 
 /// In millimetres.
@@ -131,6 +144,10 @@ impl Part {
         self.edges[coedge.edge].ends[usize::from(coedge.reversed)]
     }
 
+    pub fn end_of(&self, coedge: PartCoedge) -> usize {
+        self.start_of(coedge.opposite())
+    }
+
     pub fn curve_of(&self, coedge: PartCoedge) -> Piecewise {
         self.edges[coedge.edge].curve.to_piecewise().reversed_if(coedge.reversed)
     }
@@ -146,7 +163,7 @@ impl Part {
     }
 
     /// The edge keeps its first half, and the index of the second is returned. The loops are left to the caller.
-    fn split_alone(&mut self, edge: usize, t: f64) -> usize {
+    pub fn split_alone(&mut self, edge: usize, t: f64) -> usize {
         let PartEdge { ends: [start, end], curve } = self.edges[edge].clone();
         let vertex = self.add_vertex(curve.point(t));
         self.edges[edge] = PartEdge { ends: [start, vertex], curve: curve.trimmed(0.0, t) };

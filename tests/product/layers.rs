@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::harness::ROOT;
 
 /// From the bottom up, as docs/architecture.md lists them.
-const LAYERS: [&str; 26] = [
+const LAYERS: [&str; 28] = [
     "error",
     "limits",
     "cache",
@@ -24,10 +24,12 @@ const LAYERS: [&str; 26] = [
     "mesh",
     "analysis",
     "nurbs",
+    "solids",
     "fit",
     "render",
     "verdict",
     "operations",
+    "steps",
     "document",
     "formats",
     "library",

@@ -4,6 +4,7 @@ mod fixed;
 mod geometry;
 mod read;
 mod records;
+mod steps;
 mod write;
 
 use std::path::{Component, Path, PathBuf};

@@ -36,8 +36,12 @@ pub fn read(text: &str) -> Result<Scene> {
         "the scene has format version {version}, from a newer Polypatch; this one reads up to version {VERSION}"
     );
     ensure!(version > 0, "there is no format version 0");
-    let record = parsed.map_err(syntax)?;
+    scene(parsed.map_err(syntax)?, text)
+}
 
+/// `text` is where errors are to be located.
+pub fn scene(record: SceneRecord, text: &str) -> Result<Scene> {
+    let version = record.version;
     let reference: Option<std::path::PathBuf> = record.reference.map(Into::into);
     let mut scene =
         Scene { y_up_mesh: reference.clone().filter(|_| record.reference_has_y_up), reference, ..Scene::default() };
@@ -83,6 +87,13 @@ pub fn read(text: &str) -> Result<Scene> {
             solve::whole_surface(model, id).map_err(locate("patches:", format!("id: {},", id.0), "patches".into()))?;
         solve::trim_pieces(model, id, &surface);
     }
+    for record in record.steps {
+        let id = record.id;
+        let step = check_id(id, scene.steps.iter().any(|step| step.id == id)).and_then(|()| record.into_step());
+        scene.steps.push(step.map_err(locate("steps:", format!("id: {id},"), format!("step {id}")))?);
+    }
+    let restored = record.result.map_or(Ok(()), |result| result.restore(&scene));
+    restored.map_err(locate("result:", String::new(), "result".into()))?;
     Ok(scene)
 }
 

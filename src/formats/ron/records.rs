@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::steps::{ResultRecord, StepRecord};
 use crate::fairing::Continuity;
 use crate::schemes::Scheme;
 
@@ -33,6 +34,11 @@ pub struct SceneRecord {
     pub vertices: Vec<VertexRecord>,
     pub curves: Vec<CurveRecord>,
     pub patches: Vec<PatchRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<StepRecord>,
+    /// What the steps make of the patches.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub result: Option<ResultRecord>,
 }
 
 #[derive(Serialize, Deserialize)]

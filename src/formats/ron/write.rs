@@ -3,30 +3,46 @@
 use std::path::Path;
 
 use super::records::*;
+use super::steps::ResultRecord;
 use crate::document::{Backdrop, Scene};
 use crate::error::{Error, Result};
 use crate::geometry::{Surface, Window};
 use crate::math::{Basis, Curve, Vec3};
-use crate::model::{Coedge, Edge, Face, Field, Lean, Role, Side, Source};
+use crate::model::{Coedge, Edge, Face, Field, Lean, Model, Role, Side, Source};
 use crate::schemes::{Center, Settings};
+
+const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
 /// The text of a scene that is to be saved at `path`.
 pub fn write(scene: &Scene, path: &Path) -> Result<String> {
-    let model = &scene.model;
-    let axes = [Axis::X, Axis::Y, Axis::Z];
     let backdrop = |backdrop: &Backdrop| BackdropRecord {
         picture: super::relative(&backdrop.picture, path),
-        axis: axes[backdrop.axis],
+        axis: AXES[backdrop.axis],
         center: point(&backdrop.center),
         width: backdrop.width,
     };
-    let next_ids = model.next_ids();
     let record = SceneRecord {
-        version: VERSION,
-        mirror: model.mirror().map(|axis| axes[axis]),
         reference_has_y_up: scene.reference.is_some() && scene.reference == scene.y_up_mesh,
         reference: scene.reference.as_ref().map(|mesh| super::relative(mesh, path)),
         backdrops: scene.backdrops.iter().map(backdrop).collect(),
+        steps: scene.steps.iter().map(Into::into).collect(),
+        result: ResultRecord::of(scene),
+        ..model_record(&scene.model)
+    };
+    let style = ron::ser::PrettyConfig::new().indentor("  ").new_line("\n");
+    let text = super::options().to_string_pretty(&record, style).map_err(Error::new)?;
+    Ok(format!("// A Polypatch scene, in millimetres.\n{}\n", joined_where_short(&text)))
+}
+
+/// As a scene of nothing else.
+pub fn model_record(model: &Model) -> SceneRecord {
+    let next_ids = model.next_ids();
+    SceneRecord {
+        version: VERSION,
+        mirror: model.mirror().map(|axis| AXES[axis]),
+        reference: None,
+        reference_has_y_up: false,
+        backdrops: vec![],
         next_ids: Some((next_ids.vertex, next_ids.edge, next_ids.face)),
         vertices: model.vertices().iter().map(|(id, at)| VertexRecord(id.0, at.x, at.y, at.z)).collect(),
         curves: model
@@ -35,10 +51,9 @@ pub fn write(scene: &Scene, path: &Path) -> Result<String> {
             .map(|(id, edge)| curve(id.0, edge, edge.ends.map(|end| model.vertices()[&end])))
             .collect(),
         patches: model.wholes().iter().chain(model.faces()).map(|(id, face)| patch(id.0, face)).collect(),
-    };
-    let style = ron::ser::PrettyConfig::new().indentor("  ").new_line("\n");
-    let text = super::options().to_string_pretty(&record, style).map_err(Error::new)?;
-    Ok(format!("// A Polypatch scene, in millimetres.\n{}\n", joined_where_short(&text)))
+        steps: vec![],
+        result: None,
+    }
 }
 
 /// Puts each bracket that fits on one line there, so that a side or a list of knots is one line of a diff.

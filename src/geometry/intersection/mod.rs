@@ -13,7 +13,7 @@ mod track;
 
 use crate::math::{Vec3, scattered};
 
-pub use pair::{Ball, Pair};
+pub use pair::{Ball, Pair, TOUCHING_SINE};
 pub use track::Track;
 
 /// Points of the ball from which the search for curves starts. They find a loop of any size, since Newton's method runs

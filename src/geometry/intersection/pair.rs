@@ -5,7 +5,7 @@ use crate::math::precision::{MIN_DIVISOR, MODERATE_ROUNDING, NEGLIGIBLE};
 use crate::math::{Vec2, Vec3, any_perpendicular, reject, unit};
 
 /// Surfaces whose normals have a smaller sine may be meant to touch: CAD programs miss tangency by up to a degree.
-const TOUCHING_SINE: f64 = 0.02;
+pub const TOUCHING_SINE: f64 = 0.02;
 /// Newton's method gets there in three or four steps from a predicted point. From afar, or toward a point of contact, it
 /// only halves the distance with each.
 const MAX_STEPS: usize = 12;
@@ -83,7 +83,7 @@ impl Pair<'_> {
     }
 
     /// How far from their curve a point can be that lies on both surfaces.
-    pub(super) fn blur_at(&self, point: Vec3) -> f64 {
+    pub fn blur_at(&self, point: Vec3) -> f64 {
         let [first, second] = self.feet(point, None);
         (self.tolerance / first.normal.cross(&second.normal).norm().max(MIN_DIVISOR)).min(self.blur())
     }

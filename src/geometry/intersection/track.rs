@@ -191,7 +191,7 @@ impl<'a> Track<'a> {
         let mut found: Vec<Meeting> = vec![];
         for (own, [from, to]) in self.chords() {
             for (theirs, [start, end]) in other.chords() {
-                let [s, t] = nearest_on_segments(own, theirs);
+                let [s, t] = polygon::nearest_between(own, theirs);
                 let near = own[0].lerp(&own[1], s);
                 let slack = reach + SAGITTA * ((to - from) + (end - start));
                 let is_new = |point: Vec3, apart: f64| found.iter().all(|known| (known.point - point).norm() > apart);
@@ -301,14 +301,4 @@ fn march(pair: &Pair, rule: Rule, start: Node) -> (Vec<Node>, bool) {
         }
     }
     (nodes, false)
-}
-
-/// The fractions at which two segments are about nearest to each other.
-fn nearest_on_segments([a, b]: [Vec3; 2], [c, d]: [Vec3; 2]) -> [f64; 2] {
-    let (own, theirs) = (b - a, d - c);
-    let normal = own.cross(&theirs);
-    let fraction = |way: Vec3, along: Vec3| (way.dot(&along) / along.norm_squared().max(MIN_DIVISOR)).clamp(0.0, 1.0);
-    let on_lines = fraction((c - a).cross(&theirs), normal);
-    let t = fraction(a + own * on_lines - c, theirs);
-    [fraction(c + theirs * t - a, own), t]
 }

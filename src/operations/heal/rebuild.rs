@@ -150,18 +150,7 @@ impl Rebuild<'_> {
             _ => vec![false, true],
         };
         let attempt = |flipped: bool| {
-            let (name, label, surface) = (String::new(), String::new(), (*chart.surface).clone());
-            let template = PartFace {
-                name,
-                color: None,
-                source: Arc::default(),
-                label,
-                line: 0,
-                surface,
-                loops: vec![],
-                is_oriented: true,
-                flipped,
-            };
+            let template = PartFace::on((*chart.surface).clone(), flipped);
             let mut part = part.clone();
             let faces = part.add_bounded_faces(chart, &template, loops.clone())?;
             Ok((part, faces))

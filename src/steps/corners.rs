@@ -1,0 +1,117 @@
+//! The n-sided patches in which rounds meet, and what a designer can set on them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Stage;
+use super::stage::Made;
+use crate::diagnostics::{Diagnostic, Finding};
+use crate::error::{Result, bail, ensure};
+use crate::fairing::{Continuity, Goal};
+use crate::limits::MAX_SIDES;
+use crate::math::{Vec3, check_coordinates, min_by_score, short_point};
+use crate::model::{FaceId, Model};
+use crate::operations::Context;
+use crate::operations::shaping::{self, Fullness, Setting};
+use crate::schemes::{Center, Scheme};
+use crate::solids::{Maker, Origin};
+use crate::{regions, solve};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Corners {
+    pub scheme: Scheme,
+    /// For the schemes that have one; `None` is the natural.
+    pub fullness: Option<f64>,
+    /// How far the center of each has been dragged from where its scheme puts it.
+    pub lifts: BTreeMap<Origin, Vec3>,
+}
+
+impl Default for Corners {
+    fn default() -> Self {
+        Self { scheme: Scheme::Mp, fullness: None, lifts: BTreeMap::new() }
+    }
+}
+
+impl Corners {
+    /// Those that hold the tangent planes of any ribbons, on any number of sides.
+    pub const SCHEMES: [Scheme; 5] = [Scheme::Cb, Scheme::Mp, Scheme::Kato, Scheme::Hybrid, Scheme::Spline];
+
+    pub fn check(&self) -> Result<()> {
+        ensure!(Self::SCHEMES.contains(&self.scheme), Unsupported: "{} cannot keep a corner tangent to its rounds", self.scheme);
+        let is_in_range = self.fullness.is_none_or(|fullness| fullness > 0.0 && fullness < 1.0);
+        ensure!(is_in_range, InvalidValue: "a corner's fullness is between 0 and 1");
+        check_coordinates(self.lifts.values())
+    }
+}
+
+impl Stage {
+    /// The patches that a step has left in corners.
+    pub fn corners_of(&self, step: u32) -> Vec<FaceId> {
+        corners_of(&self.model, &self.origins, step)
+    }
+}
+
+fn corners_of(model: &Model, origins: &BTreeMap<FaceId, Origin>, step: u32) -> Vec<FaceId> {
+    origins.iter().filter(|(id, origin)| origin.is_of(step) && !model.face(**id).is_fixed()).map(|own| *own.0).collect()
+}
+
+/// Closes the rim that passes through each of the points.
+pub(super) fn fill(made: &mut Made, step: u32, points: &[Vec3], context: &mut Context) -> Result<()> {
+    let Made { model, origins } = made;
+    let rims = if points.is_empty() { vec![] } else { regions::rims(model) };
+    let start = model.journal().len();
+    let mut faces = vec![];
+    for &point in points {
+        let Some(rim) = min_by_score(&rims, |rim| rim.distance(point)) else {
+            bail!("the corner at {} has no rim", short_point(point))
+        };
+        let around: Vec<FaceId> = rim.edges().map(|edge| model.faces_on(edge)[0]).collect();
+        rim.edges().for_each(|edge| model.change_edge(edge, |edge| edge.continuity = Continuity::G1));
+        let id = regions::add_lid(model, vec![rim.coedges.clone()]);
+        let sides = model.face(id).sides.len();
+        ensure!((3..=MAX_SIDES).contains(&sides), Unsupported: "the corner at {} would have {sides} sides", short_point(point));
+        let like = model.face(around[0]).clone();
+        model.change_face(id, |face| {
+            (face.scheme, face.color, face.source) = (Corners::default().scheme, like.color, like.source)
+        });
+        let names: BTreeSet<String> =
+            around.iter().map(|id| &origins[id]).filter(|own| !own.is_of(step)).map(Origin::to_string).collect();
+        origins.insert(id, Maker(step).origin(format_args!("corner({})", Vec::from_iter(names).join(","))));
+        faces.push((id, point));
+    }
+    solve::settle(model, start, Goal::default());
+    for (id, point) in faces {
+        context.progress.check()?;
+        ensure!(!solve::patch(model, id)?.is_folded(), "the patch in the corner at {} would fold", short_point(point));
+    }
+    Ok(())
+}
+
+/// A corner that cannot take a setting says so, and stays as it is.
+pub(super) fn shape(made: &mut Made, step: u32, corners: &Corners, context: &mut Context) {
+    let Made { model, origins } = made;
+    for id in corners_of(model, origins, step) {
+        if let Err(error) = shape_one(model, id, corners, corners.lifts.get(&origins[&id])) {
+            model.roll_back(0);
+            context.report(Diagnostic::from(Finding::LeftAsItIs(error)));
+        }
+        model.take_journal();
+    }
+}
+
+fn shape_one(model: &mut Model, id: FaceId, corners: &Corners, lift: Option<&Vec3>) -> Result<()> {
+    let progress = Default::default();
+    let set = |model: &mut Model, setting: Setting| {
+        let start = model.journal().len();
+        shaping::set(model, id, &setting, &mut Context::new(&progress))?;
+        solve::settle(model, start, Goal::default());
+        solve::patch(model, id)
+    };
+    let mut patch = set(model, Setting::Scheme(corners.scheme))?;
+    if let Some(fullness) = corners.fullness.filter(|_| corners.scheme.has_fullness()) {
+        patch = set(model, Setting::Fullness(Fullness::Value(fullness)))?;
+    }
+    if let Some(lift) = lift.filter(|_| corners.scheme.has_center()) {
+        set(model, Setting::Center(Center::Surface(patch.middle() + lift)))?;
+    }
+    Ok(())
+}
