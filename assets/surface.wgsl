@@ -26,6 +26,7 @@ const DEVIATION = 7u;
 const STUDIO = 8u;
 const DIFFERENCE = 9u;
 const BLEND = 10u;
+const THICKNESS = 11u;
 const REFERENCE_MESH = 100u;
 const PI = 3.14159265;
 
@@ -116,7 +117,7 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
         }
         case DRAFT: { color = vec4(value_color(degrees(asin(clamp(dot(normal, shading.axis), -1.0, 1.0)))), 1.0); }
         case STUDIO: { color = vec4(studio(reflected, dot(facing, toward_eye)), 1.0); }
-        case DEVIATION, DIFFERENCE, BLEND: {
+        case DEVIATION, DIFFERENCE, BLEND, THICKNESS: {
             color = vec4(select(lit(vec3(0.6), facing, reflected), value_color(values.z), values.w > 0.99), 1.0);
         }
         case REFERENCE_MESH: { color = vec4(lit(vec3(0.85, 0.83, 0.78), facing, reflected), 0.22); }

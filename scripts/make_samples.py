@@ -17,6 +17,8 @@ Bezier = list[Point]
 Surface = Callable[[float, float], Point]
 
 SCENES = Path(__file__).resolve().parent.parent / "scenes"
+#: The first id of the curves that steps follow, which is beyond those of any sample's own.
+FIRST_OUTLINE = 100
 
 
 def mix(a: Point, b: Point, share: float) -> Point:
@@ -90,22 +92,6 @@ def six_sided() -> list[Bezier]:
 def eight_sided() -> list[Bezier]:
     curves = polygon(lambda u, v: (70 * u, 70 * v, 0), 8, 0.95, math.pi / 8)
     return [[a, step(b, (0, 0, 1), 9), step(c, (0, 0, 1), 9), d] for a, b, c, d in curves]
-
-
-def vertex_blend() -> list[Bezier]:
-    """One fillet and one face of a box's corner, repeated about the diagonal."""
-    radius, setback, size = 14.0, 30.0, 70.0
-    curves = [line((0, -size, -radius), (0, -size, -size)), line((0, -size, -size), (0, -radius, -size))]
-    # The spring curve carries the edges of two fillets on, and joins them round the face's corner without a jump in curvature.
-    reach = (setback - radius) * 0.36
-    half = [(0, -setback + k * reach, -radius) for k in range(3)]
-    curves.append([*half, *((x, z, y) for x, y, z in reversed(half))])
-    for depth in (setback, size):
-        curves.append([(0, -radius, -depth), (0, 0, -depth, math.sqrt(0.5)), (-radius, 0, -depth)])
-    for x, y in ((0, -radius), (-radius, 0)):
-        curves.append(line((x, y, -setback), (x, y, -size)))
-    turned = [[point[k:3] + point[:k] + point[3:] for point in curve] for curve in curves for k in range(3)]
-    return [[(x + size / 2, -y - size / 2, z + size, *weight) for x, y, z, *weight in curve] for curve in turned]
 
 
 def pocket() -> list[Bezier]:
@@ -210,9 +196,65 @@ def unsolved(scene: str) -> str:
     return re.sub(r"\n {6}(surface|trims|field): .*(\n {7}.*)*(\n {6}[])],)?", "", scene)
 
 
+def with_outlines(scene: str, outlines: list[list[Bezier]], steps: list[str]) -> str:
+    """Adds chains of curves, and steps in whose text {0}, {1} and so on stand for those chains."""
+    vertices: dict[Point, int] = {}
+    records: list[str] = []
+    chains = []
+    for outline in outlines:
+        chains.append(f"Drawn({[FIRST_OUTLINE + len(records) + k for k in range(len(outline))]})")
+        for curve in outline:
+            ends = tuple(vertices.setdefault(tuple(end[:3]), FIRST_OUTLINE + len(vertices)) for end in (curve[0], curve[-1]))
+            inner = [tuple(map(float, point[:3])) for point in curve[1:-1]]
+            weights = [float(point[3]) if len(point) > 3 else 1.0 for point in curve if any(len(point) > 3 for point in curve)]
+            number = FIRST_OUTLINE + len(records)
+            records.append(f"(id: {number}, ends: {ends}, degree: {len(curve) - 1}, inner_points: {inner}, weights: {weights}),")
+    scene = scene.replace("vertices: [", "vertices: [" + "".join(f"{(number, *map(float, at))}," for at, number in vertices.items()), 1)
+    scene = scene.replace("curves: [", "curves: [" + "".join(records), 1)
+    listed = "".join(f"(id: {number}, on: true, action: {step.format(*chains)})," for number, step in enumerate(steps, 1))
+    return scene[: scene.rindex(")")] + f"steps: [{listed}])"
+
+
+def closed(*corners: Point) -> list[Bezier]:
+    return [line(a, b) for a, b in pairwise((*corners, corners[0]))]
+
+
+def finish(program: str) -> None:
+    """The samples that have steps. Those that pick edges and faces are added by the commands."""
+    empty = "Scene(version: 4, vertices: [], curves: [], patches: [],)"
+    square = closed((-35, -35, 0), (35, -35, 0), (35, 35, 0), (-35, 35, 0))
+    slot = [line(a, b) for a, b in pairwise([(18, 0, 48), (18, -5, 48), (42, -5, 48), (42, 0, 48)])]
+    barrel = [line((0, 0, 0), (0, 0, 24)), [(0, 0, 24), (60, 0, 28), (130, 0, 54), (170, 0, 26)], line((170, 0, 26), (170, 0, 0))]
+    corners = [(22, 0), (22, 16), (0, 16), (-22, 16), (-22, 0), (-22, -16), (0, -16), (22, -16), (22, 0)]
+    oval: list[Point] = [(115 + x, y, -130, math.sqrt(0.5) if x and y else 1) for x, y in corners]
+    handle = [oval[k : k + 3] for k in range(0, 8, 2)]
+    cut = "Cut(by: Outline(curves: {%d}, along: %s), split: false)"
+    extrude = "Extrude(profile: {%d}, along: (0, 0, 1), length: %d, draft: %s)"
+    revolve = f"Revolve(profile: {{0}}, origin: (0, 0, 0), axis: (1, 0, 0), angle: {math.tau})"
+    finished = {
+        "vertex-blend": (
+            with_outlines(empty, [square], [extrude % (0, 70, 0)]),
+            ["round --radius 14 --setback 30 --at=0,-35,70 --at=35,0,70 --at=35,-35,30"],
+        ),
+        "finished-mouse": (
+            with_outlines((SCENES / "mouse.ron").read_text(), [slot, [line((-70, -45, 10), (70, -45, 6))]], [cut % (0, (0, 0, -1)), cut % (1, (0, 1, 0))]),
+            ["round --radius 1.5 --at=0,-33,0", "thicken --wall 2 --open=0,0,8"],
+        ),
+        "hair-dryer": (
+            with_outlines(empty, [barrel, handle], [revolve, extrude % (1, 125, -0.015), "Join(with: None, bodies: [])"]),
+            ["round --radius 8 --at=115,-17,-34", "round --radius 6 --at=115,-16,-130 --at=170,0,26", "thicken --wall 2 --open=0,0,0"],
+        ),
+    }
+    for name, (text, commands) in finished.items():
+        scene = SCENES / f"{name}.ron"
+        scene.write_text(text)
+        for command, *options in map(str.split, commands):
+            subprocess.run([program, command, scene, *options, "-o", scene], check=True)
+
+
 def main(program: str) -> None:
     single_patches = (three_sided, five_sided, six_sided, eight_sided)
-    designs = (*single_patches, vertex_blend, pocket, mouse, car)
+    designs = (*single_patches, pocket, mouse, car)
     sources = {design.__name__: curves_obj(design()) for design in designs} | {"sphere": sphere_obj()}
     extras = {"mouse": "mirror: Y,", "car": "mirror: Y,", "sphere": 'reference: "sphere.ply",'}
     (SCENES / "sphere.ply").write_bytes(sphere_ply())
@@ -228,6 +270,7 @@ def main(program: str) -> None:
         scene.write_text(text.replace("scheme:", "flipped: true, scheme:") if name == "pocket" else text)
         command = "fair" if scheme == "mp" and name != "eight_sided" else "export"
         subprocess.run([program, command, scene, "-o", scene], check=True)
+    finish(program)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@
 //! | Judge it | [`Scene::verdict`], [`Scene::warnings`] |
 //! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`], [`Scene::heal`] |
 //! | Shape | [`Scene::set_patch_scheme`], [`Scene::set_center`], [`Scene::add_pin`], [`Scene::set_weights`], [`Scene::set_fullness`], [`Scene::set_continuity`] |
+//! | Cut, join, round, thicken and sweep | [`Scene::add_step`], [`Scene::list_steps`], [`Scene::apply_step`] |
 //! | Improve and compare | [`Scene::fit`], [`Scene::fair`], [`Scene::measure`] |
 //! | Take the surfaces | [`Scene::patch`], [`Scene::meshes`], [`Scene::to_nurbs`], [`Scene::export`] |
 //!
@@ -80,7 +81,8 @@ pub use formats::ExportOptions;
 pub use geometry::Patch;
 pub use library::{
     BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HealOptions, HoleChoice, HoleInfo, NurbsCurve,
-    NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, PatchId, PatchInfo, TriangleMesh, Trim,
+    NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, Operation, PatchId, PatchInfo, StepId, StepInfo, TriangleMesh,
+    Trim,
 };
 pub use mesh::ReferenceMesh;
 pub use nurbs::{NurbsMode, RationalBezier};
@@ -88,4 +90,5 @@ pub use operations::compare::Figures;
 pub use operations::optimise::Improvement;
 pub use operations::shaping::Fullness;
 pub use schemes::{Scheme, SurfacePoint};
+pub use solids::rounds::RoundProfile;
 pub use verdict::Verdict;

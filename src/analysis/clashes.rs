@@ -96,6 +96,11 @@ impl<'a> Facets<'a> {
         boxed.filter(|(_, bounds)| bounds.meets(room)).collect()
     }
 
+    /// The nearest site on the face. Across a hollow of its boundary, a coarse triangle reaches beyond it.
+    fn within(&self, site: Vec2) -> Vec2 {
+        self.face.patch.trimmed().map_or(site, |own| own.surface().clamp(site))
+    }
+
     fn nearest(&self, point: Vec3) -> Sample {
         let all = || self.sites.iter().copied().zip(self.samples.iter().map(|sample| sample.position)).collect();
         self.face.patch.sample(self.face.patch.foot(point, self.landmarks.get_or_init(all)))
@@ -125,8 +130,8 @@ impl<'a> Facets<'a> {
         };
         let suspects: Vec<[usize; 2]> = sides.filter(pierces).map(|(ends, _)| ends).collect();
         let confirmed = |&[from, to]: &[usize; 2]| {
-            let points =
-                crate::math::steps(6).map(|t| self.face.patch.position(self.sites[from].lerp(&self.sites[to], t)));
+            let points = crate::math::steps(6)
+                .map(|t| self.face.patch.position(self.within(self.sites[from].lerp(&self.sites[to], t))));
             let heights: Vec<(f64, Vec3)> =
                 points.filter_map(|point| Some((other.height_of(point, touching)?, point))).collect();
             let pair = heights.windows(2).find(|pair| pair[0].0 * pair[1].0 < 0.0)?;
@@ -145,7 +150,8 @@ impl<'a> Facets<'a> {
             (foot.position - sample.position).norm() < touching && foot.normal.dot(&sample.normal).abs() > PARALLEL
         };
         let confirmed = |corners: &&[usize; 3]| {
-            let middle = self.face.patch.sample(corners.iter().map(|&k| self.sites[k]).sum::<Vec2>() / 3.0);
+            let site = corners.iter().map(|&k| self.sites[k]).sum::<Vec2>() / 3.0;
+            let middle = self.face.patch.sample(self.within(site));
             let is_clear = |side: &crate::math::Piecewise| {
                 (side.point(side.closest(middle.position)) - middle.position).norm()
                     > WELL_WITHIN * self.size.min(other.size)

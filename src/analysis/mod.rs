@@ -6,6 +6,7 @@ mod deviation;
 mod measures;
 mod self_crossing;
 mod stray;
+mod thickness;
 mod volume;
 
 pub use clashes::{Clash, ClashKind, Facets, clashes, clashes_of, clashes_of_new};
@@ -16,4 +17,5 @@ pub use deviation::{Deviation, signed_distance};
 pub use measures::{Measures, Variation};
 pub use self_crossing::self_crossing;
 pub use stray::stray;
+pub use thickness::{thicknesses, triangles_of};
 pub use volume::volume;

@@ -142,11 +142,7 @@ pub fn round(arguments: &RoundArguments, overrides: &Overrides) -> Result<ExitCo
     };
     files.run(overrides, if chamfer { "Chamfered" } else { "Rounded" }, |stage, log| {
         let edges = picks(stage, at, "sharp edge", Stage::pick_edge, log)?;
-        Ok(Action::Round {
-            edges,
-            rounding: Rounding { radius, profile, setback },
-            corners: Corners { scheme, ..Corners::default() },
-        })
+        Ok(Action::Round { edges, rounding: Rounding { radius, profile, setback }, corners: Corners::of(scheme) })
     })
 }
 
@@ -170,7 +166,7 @@ impl Files {
             scene.filled_body().map_err(|error| error.in_file(&self.file))?;
         }
         let added =
-            super::with_progress_bar("Working", |progress| scene.add_step(progress, |stage| action(stage, &mut log)));
+            super::with_progress_bar("Working", |progress| scene.add_action(progress, |stage| action(stage, &mut log)));
         added.map_err(|error| error.in_file(&self.file))?;
         scene.log.append(log);
         self.output.write(&scene, self.output.reporting.verdict(&scene), done, &self.file)

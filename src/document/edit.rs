@@ -18,7 +18,9 @@ use crate::operations::heal::Heal;
 #[cfg(feature = "gui")]
 use crate::operations::optimise::{Improvement, Outcome};
 use crate::operations::shaping::Setting;
-use crate::operations::{Context, fill, heal, mending, moving, rebuilding, shaping, structure, symmetry, through};
+use crate::operations::{
+    Context, fill, heal, mending, moving, projecting, rebuilding, shaping, structure, symmetry, through,
+};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::solve;
@@ -38,6 +40,10 @@ pub enum Edit {
     MakeFrame(Vec<FaceId>, usize),
     /// Joins a curve to the model, within a tolerance, and divides the faces that it lies on or runs across.
     AddCurve(Curve, f64),
+    /// Joins a curve to bare curves only, and leaves the surface alone: for an outline, a profile or a rail.
+    AddLooseCurve(Curve, f64),
+    /// Lays the images of curves onto the surface, along a direction.
+    Project(Vec<EdgeId>, Vec3),
     AddCopies(Copies),
     /// Gives curves this many control points.
     Rebuild(Vec<EdgeId>, usize),
@@ -151,6 +157,8 @@ impl Edit {
         matches!(
             self,
             Self::AddCurve(..)
+                | Self::AddLooseCurve(..)
+                | Self::Project(..)
                 | Self::SplitEdge(..)
                 | Self::AddCopies(_)
                 | Self::Fill(_)
@@ -175,9 +183,11 @@ impl Edit {
             | Self::DeletePoint(edge, _)
             | Self::SplitEdge(edge, _)
             | Self::RenameEdge(edge, _) => (std::slice::from_ref(edge), &[]),
-            Self::FillCurves(edges) | Self::Loft(edges) | Self::Rebuild(edges, _) | Self::SetContinuity(edges, _) => {
-                (edges, &[])
-            }
+            Self::FillCurves(edges)
+            | Self::Project(edges, _)
+            | Self::Loft(edges)
+            | Self::Rebuild(edges, _)
+            | Self::SetContinuity(edges, _) => (edges, &[]),
             Self::FillHoles(fill) => (&[], &fill.replaced),
             Self::Heal(heal) => (&[], &heal.removed),
             Self::AddPin(face, _) => (&[], std::slice::from_ref(face)),
@@ -202,6 +212,8 @@ impl Edit {
                 shaping::make_frames(model, &shaping::shapeable(model, faces)?, *degree, context)?
             }
             Self::AddCurve(curve, tolerance) => structure::add_curve(model, curve, *tolerance, context)?,
+            Self::AddLooseCurve(curve, tolerance) => structure::add_loose_curve(model, curve, *tolerance)?,
+            Self::Project(edges, direction) => projecting::project(model, edges, *direction, context)?,
             Self::AddCopies(copies) => copies.apply(model)?,
             Self::Rebuild(edges, count) => rebuilding::rebuild(model, edges, *count, context)?,
             Self::InsertPoint(id, t) => structure::insert_point(model, *id, *t)?,

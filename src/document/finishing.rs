@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Scene;
-use crate::diagnostics::{Diagnostic, Log};
+use crate::diagnostics::Diagnostic;
 use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::progress::Progress;
@@ -38,18 +38,18 @@ impl Scene {
         self.last_stage().map_or(Cow::Borrowed(&self.model), |stage| Cow::Owned(stage.model.scratch()))
     }
 
-    /// Adds a step if it can be done, and returns what it had to say. `action` is given the stage that it is to work on.
-    pub(crate) fn add_step(
+    /// Adds a step if it can be done, and returns its id. `action` is given the stage that it is to work on.
+    pub(crate) fn add_action(
         &mut self,
         progress: &Progress,
         action: impl FnOnce(&Stage) -> Result<Action>,
-    ) -> Result<Log> {
-        let before = self.stage(&self.steps, progress)?;
-        let steps = [&self.steps[..], &[Step::after(&self.steps, action(&before)?)]].concat();
-        let after = self.stage(&steps, progress)?;
-        after.check_last_step()?;
+    ) -> Result<u32> {
+        let step = Step::after(&self.steps, action(&*self.stage(&self.steps, progress)?)?);
+        step.action.check()?;
+        let steps = [&self.steps[..], std::slice::from_ref(&step)].concat();
+        self.stage(&steps, progress)?.check_last_step()?;
         self.steps = steps;
-        Ok(Log { diagnostics: after.log.diagnostics[before.log.diagnostics.len()..].to_vec(), holes: vec![] })
+        Ok(step.id)
     }
 
     /// What is wrong with the skin stays wrong, although its faces are fixed by now and would not be looked at again.

@@ -23,12 +23,16 @@ macro_rules! sample {
     };
 }
 
-pub const SAMPLES: [SampleScene; 10] = [
+pub const SAMPLES: [SampleScene; 12] = [
     sample!("five-sided", "Five-sided patch", "One patch with a center to drag"),
     sample!("three-sided", "Three-sided patch", "A sail"),
     sample!("six-sided", "Six-sided patch", "A saddle"),
     sample!("eight-sided", "Eight-sided patch", "A canopy"),
-    sample!("vertex-blend", "Vertex blend", "Three fillets meet at a box's corner in a six-sided setback patch"),
+    sample!(
+        "vertex-blend",
+        "Vertex blend",
+        "Three rounds meet at a box's corner in a six-sided setback patch; click Round 2 to shape it"
+    ),
     sample!("pocket", "Pocket", "A recess in a panel, with smooth and sharp edges"),
     SampleScene {
         mesh: Some(("sphere.ply", include_bytes!("../../scenes/sphere.ply"))),
@@ -37,6 +41,8 @@ pub const SAMPLES: [SampleScene; 10] = [
     sample!("mouse", "Computer mouse", "A closed, mirrored body"),
     sample!("car", "Car body", "An open, mirrored shell with wheel arches"),
     sample!("housing", "Part with holes", "A CAD part that lacks a corner, a fillet and a cap"),
+    sample!("finished-mouse", "Finished mouse", "A slot, a round, a parting line and a wall, which follow the curves"),
+    sample!("hair-dryer", "Hair dryer", "A revolved barrel and an extruded handle, joined with a round and hollowed"),
 ];
 
 impl SampleScene {

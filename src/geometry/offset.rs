@@ -8,6 +8,8 @@ use crate::math::{Basis, Bounds, Jet3, Vec2, polygon, unit};
 /// Targets along a trim curve, for each line of targets that it could cross.
 const BOUNDARY_DENSITY: f64 = 2.0;
 const MIN_BOUNDARY_TARGETS: usize = 12;
+/// A window that covers this fraction of a period closes on itself.
+const WHOLE_TURN: f64 = 0.999;
 
 impl Surface {
     /// The surface at a distance along S_u × S_v, with its normals on the same side. `None` if nothing is left of it.
@@ -48,7 +50,7 @@ impl Trimmed {
     /// may well fold outside. A face that closes on itself is followed everywhere, which keeps its seam and its poles.
     pub fn approximated(&self, tolerance: f64) -> Option<Window> {
         let Window { chart, size, .. } = &self.window;
-        let closes = (0..2).any(|axis| chart.periods[axis].is_some_and(|period| size[axis] > 0.999 * period));
+        let closes = (0..2).any(|axis| chart.periods[axis].is_some_and(|period| size[axis] > WHOLE_TURN * period));
         let has_pole = self.outlines.iter().flatten().any(|&at| self.window.pole_at(at).is_some());
         let surface = if closes || has_pole {
             self.window.interpolated(tolerance)

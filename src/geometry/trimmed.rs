@@ -145,7 +145,8 @@ impl Trimmed {
             (point, if 0.0 < t && t < 1.0 { curve.tangent(t).xy().perp(&(at - point)) > 0.0 } else { is_inside })
         };
         match min_by_score(candidates.map(foot), |(point, _)| (point - at).norm_squared()) {
-            Some((point, false)) => point,
+            // Off a sharp corner, a point can lie on the inner side of the nearest curve.
+            Some((point, is_left)) if !is_left || (distance >= NEAR_OUTLINE && !has_pole) => point,
             _ => at,
         }
     }

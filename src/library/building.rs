@@ -56,7 +56,7 @@ impl NurbsCurve {
         }
     }
 
-    fn checked(&self) -> Result<Curve> {
+    pub(super) fn checked(&self) -> Result<Curve> {
         Curve::new(self.degree, self.knots.clone(), checked_points(&self.control_points)?, self.weights.clone())
     }
 }

@@ -2,6 +2,7 @@
 
 mod building;
 mod filling;
+mod finishing;
 mod healing;
 mod improving;
 mod listing;
@@ -10,6 +11,7 @@ mod shaping;
 
 pub use building::{BuildOptions, NurbsCurve};
 pub use filling::{FillOptions, HoleChoice};
+pub use finishing::{Operation, StepId, StepInfo};
 pub use healing::HealOptions;
 pub use improving::FitOptions;
 pub use listing::{CurveInfo, HoleInfo, PatchInfo};

@@ -2,7 +2,6 @@
 
 use std::borrow::Borrow;
 
-#[cfg(feature = "gui")]
 use super::precision::ROUNDING;
 use super::{Piecewise, Vec3};
 
@@ -61,7 +60,6 @@ impl Bounds {
         (0..3).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
-    #[cfg(feature = "gui")]
     pub fn meets_ray(&self, origin: Vec3, direction: Vec3) -> bool {
         let mut near = 0.0;
         let mut far = f64::INFINITY;

@@ -276,7 +276,13 @@ impl Piecewise {
     /// The parameter of the point nearest to `target`.
     pub fn closest(&self, target: Vec3) -> f64 {
         let coarse = super::min_by_score(self.parameters(48), |&t| (self.point(t) - target).norm_squared());
-        self.closest_from(target, coarse.unwrap_or(0.0))
+        let t = self.closest_from(target, coarse.unwrap_or(0.0));
+        // A closed curve goes on at its other end.
+        let distance = |t: f64| (self.point(t) - target).norm();
+        if (t == 0.0 || t == 1.0) && (self.point(1.0 - t) - self.point(t)).norm() < distance(t) {
+            return super::min_by_score([t, self.closest_from(target, 1.0 - t)], |&t| distance(t)).unwrap_or(t);
+        }
+        t
     }
 
     /// The same, searching only downhill from `t`.

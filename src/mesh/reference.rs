@@ -151,7 +151,6 @@ impl ReferenceMesh {
     }
 
     /// The first point that a ray meets.
-    #[cfg(feature = "gui")]
     pub(crate) fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Vec3> {
         let hits = self
             .tree
@@ -161,13 +160,11 @@ impl ReferenceMesh {
     }
 }
 
-#[cfg(feature = "gui")]
 struct Ray {
     origin: Vec3,
     direction: Vec3,
 }
 
-#[cfg(feature = "gui")]
 impl rstar::SelectionFunction<Triangle> for Ray {
     fn should_unpack_parent(&self, envelope: &AABB<[f64; 3]>) -> bool {
         Bounds { min: envelope.lower().into(), max: envelope.upper().into() }.meets_ray(self.origin, self.direction)

@@ -22,6 +22,7 @@ pub mod offered;
 pub mod optimise;
 #[cfg(any(test, feature = "gui"))]
 pub mod patterns;
+pub mod projecting;
 pub mod rebuilding;
 pub mod shaping;
 #[cfg(any(test, feature = "gui"))]

@@ -48,6 +48,21 @@ pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, context: &mut
     Ok(())
 }
 
+/// Joins a curve only to the bare curves that it runs on from, so that it changes nothing else.
+pub fn add_loose_curve(model: &mut Model, curve: &Curve, tolerance: f64) -> Result<()> {
+    ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
+    let is_loose_end = |model: &Model, end| {
+        let is_near = |own: &crate::math::Vec3| (model.vertices()[&end] - own).norm() <= tolerance;
+        model.edges_at(end).len() == 1 && [curve.start(), curve.end()].iter().any(is_near)
+    };
+    let joins = |model: &Model, edge: EdgeId| {
+        model.is_bare(edge) && model.edge(edge).ends.into_iter().any(|end| is_loose_end(model, end))
+    };
+    let added = curves::join_curves(model, std::slice::from_ref(curve), tolerance, joins, divide::split_edge);
+    ensure!(!added.is_empty(), "there already is a curve there");
+    Ok(())
+}
+
 fn is_lone_ring(model: &Model, id: EdgeId) -> bool {
     let [start, end] = model.edge(id).ends;
     start == end && model.edges_at(start).len() == 1

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::canvas::{Canvas, to_bytes};
 use super::raster::{Raster, Seen};
 use super::{BACKGROUND, Camera, Color, Fragment, Mode, Shading, automatic_range, body_color, facing};
-use crate::analysis::signed_distance;
+use crate::analysis::{signed_distance, thicknesses, triangles_of};
 use crate::error::Result;
 use crate::math::{Bounds, Vec3, mean, unit};
 use crate::mesh::{Mesh, ReferenceMesh};
@@ -80,10 +80,15 @@ impl View {
             Shown::new(part.vertices, part.triangles, mode, distances)
         };
         let mesh = Mesh::new(body, resolution)?;
-        Ok(Self {
-            label: String::new(),
-            parts: mesh.map_parts(shown).zip(&body.faces).map(|(shown, face)| shown.colored(face.color)).collect(),
-        })
+        let mut parts: Vec<Shown> =
+            mesh.map_parts(shown).zip(&body.faces).map(|(shown, face)| shown.colored(face.color)).collect();
+        if mode == Mode::Thickness {
+            let whole = ReferenceMesh::new(
+                parts.iter().flat_map(|part| triangles_of(&part.vertices, &part.triangles)).collect(),
+            )?;
+            parts.iter_mut().for_each(|part| part.values = thicknesses(&whole, &part.vertices, &part.triangles));
+        }
+        Ok(Self { label: String::new(), parts })
     }
 }
 

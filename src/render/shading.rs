@@ -41,6 +41,8 @@ pub enum Mode {
     #[value(skip)]
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has it"))]
     Blend,
+    /// The thickness of the wall behind the surface
+    Thickness,
 }
 
 impl Mode {
@@ -57,6 +59,7 @@ impl Mode {
             "Studio",
             "Difference",
             "Blend function",
+            "Wall thickness",
         ];
         titles[self as usize]
     }
@@ -67,7 +70,7 @@ impl Mode {
         match self {
             Self::Mean => -1,
             Self::Gaussian => -2,
-            Self::Deviation | Self::Difference => 1,
+            Self::Deviation | Self::Difference | Self::Thickness => 1,
             _ => 0,
         }
     }
@@ -78,7 +81,7 @@ impl Mode {
             Self::Mean => Some("1/mm"),
             Self::Gaussian => Some("1/mm²"),
             Self::Draft => Some("degrees"),
-            Self::Deviation | Self::Difference => Some("mm"),
+            Self::Deviation | Self::Difference | Self::Thickness => Some("mm"),
             Self::Blend => Some("weight"),
             _ => None,
         }
@@ -259,6 +262,8 @@ pub fn automatic_range(mode: Mode, mut values: Vec<f64>, size: f64, tolerance: f
         Mode::Deviation => [-1.0, 1.0]
             .map(|sign| sign * percentile(0.0).abs().max(percentile(1.0)).max(4.0 * tolerance).max(NEGLIGIBLE * size)),
         Mode::Difference => [0.0, percentile(1.0).max(NEGLIGIBLE * size)],
+        // The usual wall is in the middle of the map. Rims and ribs, which are measured along their height, are off its end.
+        Mode::Thickness => [0.0, (2.0 * percentile(0.5)).max(NEGLIGIBLE * size)],
         Mode::Blend => {
             let beyond_rounding = |fraction: f64| Some(percentile(fraction)).filter(|weight| weight.abs() > SIX_DIGITS);
             [beyond_rounding(0.0).unwrap_or(0.0).min(0.0), beyond_rounding(1.0).unwrap_or(1.0)]

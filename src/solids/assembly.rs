@@ -8,13 +8,16 @@ use rayon::prelude::*;
 
 use super::shape::{Shape, ShapeFace, Tag};
 use crate::error::{Error, Result, bail, ensure};
-use crate::geometry::{Chart, ChartProjector, Surface, Trimmed};
-use crate::math::{Curve, Piecewise, Vec3, min_by_score, polygon, short_point, signed_angle, unit};
+use crate::geometry::{Axes, Chart, ChartProjector, Surface, Trimmed};
+use crate::math::{Curve, Piecewise, Vec3, max_by_score, min_by_score, polygon, short_point, signed_angle, unit};
 use crate::part::{Part, PartCoedge, PartFace};
 
 /// The edges round a vertex are ordered at this fraction of the shortest one's length from it. Edges that leave it
 /// tangentially have parted by then.
 const ORDERING_RADIUS: f64 = 0.05;
+
+/// An edge that comes nearer to a sphere's pole than this fraction of the radius runs over it.
+const POLE_CLEARANCE: f64 = 0.02;
 
 /// All the faces that are to lie on one surface.
 pub struct Plan {
@@ -36,6 +39,27 @@ impl Plan {
         Self { tag, chart, flipped, half_edges }
     }
 
+    /// Turns a sphere's axis away from the face's edges. Other programs misread a loop that runs over a pole.
+    fn clear_of_poles(self, wire: &Part) -> Self {
+        let Surface::Sphere { axes, radius } = *self.chart.surface else { return self };
+        let boundary = self.half_edges.iter().filter(|own| !self.half_edges.contains(&own.opposite()));
+        let curves: Vec<Piecewise> = boundary.map(|&own| wire.curve_of(own)).collect();
+        let clearance = |axis: &Vec3| {
+            let poles = [radius, -radius].map(|height| axes.origin + axis * height);
+            let distances = poles
+                .into_iter()
+                .flat_map(|pole| curves.iter().map(move |curve| (curve.point(curve.closest(pole)) - pole).norm()));
+            distances.fold(f64::INFINITY, f64::min)
+        };
+        if clearance(&axes.z) > POLE_CLEARANCE * radius {
+            return self;
+        }
+        let (x, y, z) = (axes.x, axes.y, axes.z);
+        let axis = max_by_score([x, y, x + y + z, x - y + z, y + z - x, x + y - z].map(unit), clearance).unwrap_or(z);
+        let sphere = Surface::Sphere { axes: Axes::new(axes.origin, axis, Vec3::zeros()), radius };
+        Self { chart: Chart::new(sphere), flipped: self.flipped == axes.is_right_handed(), ..self }
+    }
+
     pub fn turned_over(self) -> Self {
         let half_edges = self.half_edges.into_iter().map(PartCoedge::opposite).collect();
         Self { flipped: !self.flipped, half_edges, ..self }
@@ -51,6 +75,7 @@ pub fn meeting(curve: Curve, [start, end]: [Vec3; 2], tolerance: f64) -> Curve {
 /// The `kept` faces as they are, and then those of the plans.
 pub fn assemble(mut wire: Part, mut kept: Vec<ShapeFace>, plans: Vec<Plan>) -> Result<Shape> {
     wire.cuts.clear();
+    let plans: Vec<Plan> = plans.into_iter().map(|plan| plan.clear_of_poles(&wire)).collect();
     let loops: Vec<Result<Vec<Vec<PartCoedge>>>> = plans.par_iter().map(|plan| loops_of(&wire, plan)).collect();
     let place = |wire: &Part, plan: &Plan| plan.half_edges.first().map(|own| wire.edges[own.edge].curve.point(0.5));
     let failed = |wire: &Part, plan: &Plan, error: Error| {

@@ -33,10 +33,8 @@ pub struct Prism {
 /// One for each region that the curves bound as seen along the unit vector `direction`, and for each open chain. That runs on
 /// straight at both ends.
 pub fn prisms(curves: &[Curve], direction: Vec3, body: &Bounds, maker: Maker) -> Result<Vec<Prism>> {
-    let reach = REACH * body.diagonal();
-    let level = body.center() - direction * reach;
-    let flat: Vec<Curve> =
-        curves.iter().map(|curve| curve.mapped(|point| level + reject(point - level, direction))).collect();
+    let (flat, travel) = in_front(curves, direction, body);
+    let (level, reach) = (body.center() - travel / 2.0, travel.norm() / 2.0);
     let mut prisms = vec![];
     let mut count = 0;
     for mut chains in regions(&Chain::all_of(&flat)?, direction)? {
@@ -44,10 +42,17 @@ pub fn prisms(curves: &[Curve], direction: Vec3, body: &Bounds, maker: Maker) ->
         if !is_closed {
             chains[0] = run_out(&run_out(&chains[0], level, reach).reversed(), level, reach).reversed();
         }
-        prisms.push(Prism { shape: tube(&chains, direction * (2.0 * reach), maker, count)?, is_closed });
+        prisms.push(Prism { shape: tube(&chains, travel, maker, count)?, is_closed });
         count += chains.iter().map(|chain| chain.curves.len()).sum::<usize>();
     }
     Ok(prisms)
+}
+
+/// The curves as they are seen along a unit vector, in a plane before the body, and the travel that takes them through it.
+pub(super) fn in_front(curves: &[Curve], direction: Vec3, body: &Bounds) -> (Vec<Curve>, Vec3) {
+    let half = direction * (REACH * body.diagonal());
+    let level = body.center() - half;
+    (curves.iter().map(|curve| curve.mapped(|point| level + reject(point - level, direction))).collect(), half * 2.0)
 }
 
 /// Lengthens a chain along its last tangent until it is at least `reach` from `center`.

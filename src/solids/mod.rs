@@ -12,6 +12,7 @@ pub mod cutters;
 mod nearest;
 mod origin;
 pub mod profile;
+pub mod projection;
 mod region;
 pub mod relief;
 pub mod rounds;

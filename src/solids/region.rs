@@ -100,12 +100,15 @@ impl Region {
         self.projector.get_or_init(|| ChartProjector::new(&self.trimmed.window.chart))
     }
 
+    /// Whether a formula gives its nearest points.
+    pub fn is_analytic(&self) -> bool {
+        self.projector().landmarks().next().is_none()
+    }
+
     /// On the surface, within the face or beside it. The search starts within it, since a spline can run wild outside.
     pub fn foot(&self, point: Vec3) -> Foot {
-        let projector = self.projector();
-        let has_formula = projector.landmarks().next().is_none();
         let nearest = || min_by_score(&self.landmarks, |landmark| (landmark.point - point).norm_squared());
-        projector.project(point, if has_formula { None } else { nearest().map(|landmark| landmark.at) })
+        self.projector().project(point, if self.is_analytic() { None } else { nearest().map(|landmark| landmark.at) })
     }
 
     pub fn contains(&self, foot: &Foot) -> bool {

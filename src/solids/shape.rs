@@ -1,5 +1,6 @@
 //! One body: a solid with its cavities, or a sheet.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Origin;
@@ -14,6 +15,8 @@ use crate::part::{Part, PartCoedge, PartCut, PartEdge};
 pub const TOLERANCE: f64 = 2e-6;
 /// Faces that meet at fewer radians (3°) run on smoothly. Their offsets then part by a thousandth of the distance at most.
 pub const SMOOTH: f64 = 0.052;
+/// Analytic faces that are this parallel, as the sine between their normals, may be one surface.
+const FLUSH_SINE: f64 = 1e-6;
 /// Steps along an edge at which the angle between its faces is looked at.
 const DIHEDRAL_STEPS: usize = 16;
 
@@ -77,6 +80,18 @@ impl ShapeFace {
 
     pub fn turned_over(&self) -> Self {
         Self { flipped: !self.flipped, ..self.clone() }
+    }
+
+    /// Whether another lies on the same plane, cylinder, cone, sphere or torus, facing the same way or else the opposite.
+    pub fn shares_surface(&self, other: &Self, same_way: bool, tolerance: f64) -> bool {
+        let is_flush = |point: Vec3| {
+            let (foot, theirs) = (self.foot(point), other.foot(point));
+            let agree = (foot.normal.dot(&theirs.normal) > 0.0) == same_way;
+            agree && foot.height(point).abs() <= tolerance && foot.normal.cross(&theirs.normal).norm() < FLUSH_SINE
+        };
+        self.region.is_analytic()
+            && self.chart().surface.kind() == other.chart().surface.kind()
+            && other.region.landmarks.iter().all(|landmark| is_flush(landmark.point))
     }
 
     /// Follows the cutting of an edge.
@@ -158,6 +173,21 @@ impl Shape {
     pub fn is_sharp(&self, edge: usize, sides: Sides) -> bool {
         let [Some(left), Some(right)] = sides else { return false };
         left != right && largest(self.dihedrals(edge, [left, right]).into_iter().map(f64::abs)) > SMOOTH
+    }
+
+    /// A face with all those beside it that a designer sees as the same one, such as the patches of a flat base.
+    pub fn flush_with(&self, face: usize) -> BTreeSet<usize> {
+        let (sides, tolerance) = (self.sides(), self.tolerance());
+        let (mut faces, mut open) = (BTreeSet::from([face]), vec![face]);
+        while let Some(own) = open.pop() {
+            let beside = self.faces[own].half_edges().flat_map(|half_edge| sides[half_edge.edge]).flatten();
+            open.extend(beside.filter(|&other| {
+                !faces.contains(&other)
+                    && self.faces[face].shares_surface(&self.faces[other], true, tolerance)
+                    && faces.insert(other)
+            }));
+        }
+        faces
     }
 
     pub fn curve(&self, edge: usize) -> Piecewise {

@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Stage;
+use rayon::prelude::*;
+
 use super::stage::Made;
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::{Continuity, Goal};
+use crate::geometry::Patch;
 use crate::limits::MAX_SIDES;
 use crate::math::{Vec3, check_coordinates, min_by_score, short_point};
-use crate::model::{FaceId, Model};
-use crate::operations::Context;
+use crate::model::{EdgeId, FaceId, Model, VertexId};
 use crate::operations::shaping::{self, Fullness, Setting};
+use crate::operations::{Context, optimise};
 use crate::schemes::{Center, Scheme};
 use crate::solids::{Maker, Origin};
 use crate::{regions, solve};
@@ -35,6 +37,10 @@ impl Corners {
     /// Those that hold the tangent planes of any ribbons, on any number of sides.
     pub const SCHEMES: [Scheme; 5] = [Scheme::Cb, Scheme::Mp, Scheme::Kato, Scheme::Hybrid, Scheme::Spline];
 
+    pub fn of(scheme: Scheme) -> Self {
+        Self { scheme, ..Self::default() }
+    }
+
     pub fn check(&self) -> Result<()> {
         ensure!(Self::SCHEMES.contains(&self.scheme), Unsupported: "{} cannot keep a corner tangent to its rounds", self.scheme);
         let is_in_range = self.fullness.is_none_or(|fullness| fullness > 0.0 && fullness < 1.0);
@@ -43,7 +49,8 @@ impl Corners {
     }
 }
 
-impl Stage {
+#[cfg(any(test, feature = "gui"))]
+impl super::Stage {
     /// The patches that a step has left in corners.
     pub fn corners_of(&self, step: u32) -> Vec<FaceId> {
         corners_of(&self.model, &self.origins, step)
@@ -54,8 +61,16 @@ fn corners_of(model: &Model, origins: &BTreeMap<FaceId, Origin>, step: u32) -> V
     origins.iter().filter(|(id, origin)| origin.is_of(step) && !model.face(**id).is_fixed()).map(|own| *own.0).collect()
 }
 
-/// Closes the rim that passes through each of the points.
-pub(super) fn fill(made: &mut Made, step: u32, points: &[Vec3], context: &mut Context) -> Result<()> {
+/// Closes the rim that passes through each of the points. The fair spline decides the shape, and one of the papers' schemes is
+/// matched to that: its own ribbons would be too short for a corner, and leave it flat. Between chamfers it is a sharp facet.
+pub(super) fn fill(
+    made: &mut Made,
+    step: u32,
+    points: &[Vec3],
+    scheme: Scheme,
+    is_chamfer: bool,
+    context: &mut Context,
+) -> Result<()> {
     let Made { model, origins } = made;
     let rims = if points.is_empty() { vec![] } else { regions::rims(model) };
     let start = model.journal().len();
@@ -65,20 +80,39 @@ pub(super) fn fill(made: &mut Made, step: u32, points: &[Vec3], context: &mut Co
             bail!("the corner at {} has no rim", short_point(point))
         };
         let around: Vec<FaceId> = rim.edges().map(|edge| model.faces_on(edge)[0]).collect();
-        rim.edges().for_each(|edge| model.change_edge(edge, |edge| edge.continuity = Continuity::G1));
+        let is_round = |id: &FaceId| origins[id].is_of(step);
+        let has_crease =
+            |end: &VertexId| model.edges_at(*end).iter().any(|&own| model.is_sewn(own) && model.edge(own).is_sharp());
+        // No patch is tangent to both sides of a crease. That forks, and runs on round the patch until it fades.
+        let is_sharp = |(edge, face): (EdgeId, &FaceId)| {
+            is_chamfer || (!is_round(face) && model.edge(edge).ends.iter().any(has_crease))
+        };
+        for (edge, is_sharp) in rim.edges().zip(rim.edges().zip(&around).map(is_sharp).collect::<Vec<_>>()) {
+            model.change_edge(edge, |edge| edge.continuity = if is_sharp { Continuity::G0 } else { Continuity::G1 });
+        }
         let id = regions::add_lid(model, vec![rim.coedges.clone()]);
         let sides = model.face(id).sides.len();
         ensure!((3..=MAX_SIDES).contains(&sides), Unsupported: "the corner at {} would have {sides} sides", short_point(point));
         let like = model.face(around[0]).clone();
-        model.change_face(id, |face| {
-            (face.scheme, face.color, face.source) = (Corners::default().scheme, like.color, like.source)
-        });
+        model.change_face(id, |face| (face.color, face.source) = (like.color, like.source));
         let names: BTreeSet<String> =
             around.iter().map(|id| &origins[id]).filter(|own| !own.is_of(step)).map(Origin::to_string).collect();
         origins.insert(id, Maker(step).origin(format_args!("corner({})", Vec::from_iter(names).join(","))));
         faces.push((id, point));
     }
     solve::settle(model, start, Goal::default());
+    if scheme.is_polygonal() && !is_chamfer {
+        let splines: Vec<Result<Patch>> = faces.iter().map(|own| solve::patch(model, own.0)).collect();
+        let start = model.journal().len();
+        faces.iter().for_each(|&(id, _)| model.change_face(id, |face| (face.scheme, face.solved) = (scheme, None)));
+        solve::settle(model, start, Goal::default());
+        let matched = |(&(id, _), spline): (&(FaceId, Vec3), Result<Patch>)| {
+            Some((id, optimise::matched(model, id, &spline.ok()?, context.progress).ok()?))
+        };
+        for (id, matched) in faces.par_iter().zip(splines).filter_map(matched).collect::<Vec<_>>() {
+            model.change_face(id, |face| *face = matched);
+        }
+    }
     for (id, point) in faces {
         context.progress.check()?;
         ensure!(!solve::patch(model, id)?.is_folded(), "the patch in the corner at {} would fold", short_point(point));
@@ -106,7 +140,7 @@ fn shape_one(model: &mut Model, id: FaceId, corners: &Corners, lift: Option<&Vec
         solve::settle(model, start, Goal::default());
         solve::patch(model, id)
     };
-    let mut patch = set(model, Setting::Scheme(corners.scheme))?;
+    let mut patch = solve::patch(model, id)?;
     if let Some(fullness) = corners.fullness.filter(|_| corners.scheme.has_fullness()) {
         patch = set(model, Setting::Fullness(Fullness::Value(fullness)))?;
     }

@@ -76,5 +76,6 @@ impl Memo {
 fn with_plain_corners(step: &Step) -> Option<Step> {
     let mut plain = step.clone();
     let Action::Round { corners, .. } = &mut plain.action else { return None };
-    (std::mem::take(corners) != Corners::default()).then_some(plain)
+    *corners = Corners::of(corners.scheme);
+    (plain != *step).then_some(plain)
 }

@@ -11,8 +11,6 @@ mod memo;
 mod perform;
 mod picks;
 mod stage;
-#[cfg(test)]
-mod tests;
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
@@ -158,6 +156,17 @@ impl Action {
                 check_direction("axis", *axis)
             }
             Self::Cut { .. } | Self::Join { .. } | Self::Sweep { .. } => Ok(()),
+        }
+    }
+
+    pub fn curves(&self) -> Vec<&Curves> {
+        match self {
+            Self::Cut { cutter: Cutter::Outline { curves, .. }, .. } | Self::Relief { outline: curves, .. } => {
+                vec![curves]
+            }
+            Self::Extrude { profile, .. } | Self::Revolve { profile, .. } => vec![profile],
+            Self::Sweep { profile, rails } => vec![profile, rails],
+            Self::Cut { .. } | Self::Join { .. } | Self::Round { .. } | Self::Thicken { .. } => vec![],
         }
     }
 

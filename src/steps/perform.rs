@@ -14,7 +14,7 @@ use crate::model::{FaceId, Model};
 use crate::operations::Context;
 use crate::solids::boolean::Overlay;
 use crate::solids::profile::Chain;
-use crate::solids::rounds::{Rounding, round};
+use crate::solids::rounds::{RoundProfile, Rounding, round};
 use crate::solids::{Maker, Origin, Shape, add_shapes, cutters, relief, shapes_of, sweeps, walls};
 use crate::solve;
 
@@ -38,7 +38,24 @@ pub(super) fn perform(stage: &Stage, step: &Step, context: &mut Context) -> Resu
     let Worker { bodies, open_corners, .. } = worker;
     let mut made = Made::empty();
     made.origins.extend(add_shapes(&mut made.model, &bodies));
-    corners::fill(&mut made, step.id, &open_corners, context)?;
+    if let Action::Round { corners, rounding, .. } = &step.action {
+        corners::fill(
+            &mut made,
+            step.id,
+            &open_corners,
+            corners.scheme,
+            rounding.profile == RoundProfile::Chamfer,
+            context,
+        )?;
+    }
+    for (&id, origin) in made.origins.iter().filter(|(id, _)| made.model.face(**id).name.is_empty()).collect::<Vec<_>>()
+    {
+        let name = match *origin {
+            Origin::Skin(own) | Origin::Image(own) => stage.skin.face(FaceId(own)).label(FaceId(own)),
+            Origin::Step(..) => format!("Face of {}", step.label()),
+        };
+        made.model.change_face(id, |face| face.name = name);
+    }
     // Cuts and joins only take faces away, and trim them where they meet.
     if !matches!(step.action, Action::Cut { .. } | Action::Join { .. }) {
         check_clashes(&made, step.id)?;
@@ -206,11 +223,17 @@ impl Worker<'_, '_> {
     }
 
     fn thicken(&mut self, wall: f64, open: &[Pick], outward: bool, picks: &[Pick]) -> Result<()> {
-        let (open, chosen) = (self.stage.find_faces(open)?, self.stage.find_bodies(picks)?);
+        let (open, chosen) = (self.stage.find_flush_faces(open)?, self.stage.find_bodies(picks)?);
         for (index, body) in std::mem::take(&mut self.bodies).into_iter().enumerate() {
             if chosen.contains(&index) {
-                let open = open.iter().filter(|own| own.body == index).map(|own| own.index).collect();
-                self.bodies.extend(walls::thicken(&body, wall, &open, outward, self.maker, self.context.progress)?);
+                self.bodies.extend(walls::thicken(
+                    &body,
+                    wall,
+                    &open[index],
+                    outward,
+                    self.maker,
+                    self.context.progress,
+                )?);
             } else {
                 self.bodies.push(body);
             }
@@ -252,6 +275,22 @@ fn check_clashes(made: &Made, step: u32) -> Result<()> {
         let body = solve::open_body_of(model, patches.collect::<Result<_>>()?);
         let facets: Vec<Facets> = body.faces.par_iter().map(Facets::new).collect();
         if let Some(clash) = clashes_of_new(&body, &facets, new.len()).first() {
+            if std::env::var("DBG").is_ok() {
+                for f in clash.faces {
+                    let p = &body.faces[f].patch;
+                    let at = p.foot(clash.place, &p.landmarks());
+                    let t = p.trimmed().unwrap().surface();
+                    eprintln!(
+                        "DBG {:?} {:?} at {at:?} d {} in {} {:.3?}",
+                        clash.kind,
+                        origins[&body.faces[f].id],
+                        (p.position(at) - clash.place).norm(),
+                        crate::math::polygon::contains(&t.outlines, at),
+                        t.trims().map(|c| [c.start().x, c.start().y, c.end().x, c.end().y]).collect::<Vec<_>>()
+                    );
+                }
+                break;
+            } //DBG
             bail!("faces would pass through each other at {}", short_point(clash.place));
         }
     }

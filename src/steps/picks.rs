@@ -95,6 +95,17 @@ impl Stage {
         Ok(Pick { origins: origins_beside(&shapes[body], shapes[body].sides()[index]), point })
     }
 
+    /// The faces in which a cut has parted two bodies. They hide each other, and so cannot be pointed at.
+    #[cfg(feature = "gui")]
+    pub fn parting_faces(&self) -> Vec<Pick> {
+        let shapes = self.shapes().unwrap_or_default();
+        let cut =
+            shapes.iter().flat_map(|shape| &shape.faces).filter(|face| matches!(face.tag.origin, Origin::Step(..)));
+        let picks =
+            cut.map(|face| Pick { origins: vec![face.tag.origin.clone()], point: face.region.trimmed.inner_point() });
+        picks.filter(|pick| faces_near(shapes, &pick.origins, pick.point).len() > 1).collect()
+    }
+
     fn find(&self, picks: &[Pick], kind: &str, search: Search) -> Result<Vec<Found>> {
         let shapes = self.shapes()?;
         let mut all = vec![];
@@ -124,6 +135,15 @@ impl Stage {
     pub fn find_bodies(&self, picks: &[Pick]) -> Result<BTreeSet<usize>> {
         let picked = self.find_faces(picks)?.into_iter().map(|found| found.body).collect();
         Ok(if picks.is_empty() { (0..self.shapes()?.len()).collect() } else { picked })
+    }
+
+    /// For each body, the picked faces with those beside them on the same plane, cylinder, cone, sphere or torus.
+    pub fn find_flush_faces(&self, picks: &[Pick]) -> Result<Vec<BTreeSet<usize>>> {
+        let found = self.find_faces(picks)?;
+        let of_body = |(body, shape): (usize, &Shape)| {
+            found.iter().filter(|own| own.body == body).flat_map(|own| shape.flush_with(own.index)).collect()
+        };
+        Ok(self.shapes()?.iter().enumerate().map(of_body).collect())
     }
 
     /// For each body, the picked edges with those that run on smoothly from them; all sharp edges if none is picked.

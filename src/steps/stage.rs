@@ -120,11 +120,8 @@ impl Stage {
     }
 
     /// The skin's curves that steps follow.
-    pub fn used_curves(&self) -> BTreeSet<EdgeId> {
-        let of_step = |step: &Step| {
-            step.action.clone().curves_mut().into_iter().flat_map(|curves| curves.edges(&self.skin)).collect::<Vec<_>>()
-        };
-        self.steps.iter().flat_map(of_step).collect()
+    fn used_curves(&self) -> BTreeSet<EdgeId> {
+        self.steps.iter().flat_map(|step| step.action.curves()).flat_map(|curves| curves.edges(&self.skin)).collect()
     }
 
     fn add_spare_curves(&mut self) {

@@ -51,8 +51,8 @@ fn the_samples_export_as_shells_and_solids() {
         return;
     }
     let folder = Folder::new();
-    let files = ["mouse", "car", "vertex-blend", "pocket"]
-        .map(|name| folder.export_with_points(&scene(name), "", "", &format!("{name}.step")));
+    let files = [(0, scene("mouse")), (1, scene("car")), (2, case("vertex-blend.ron")), (3, scene("pocket"))]
+        .map(|(number, file)| folder.export_with_points(&file, "", "", &format!("{number}.step")));
     let [mouse, car, blend, pocket] = &inspect(&files)[..] else { unreachable!() };
     assert!([mouse, car, blend, pocket].iter().all(|report| report.valid && report.is_tight("spline")));
     assert!(mouse.solids == 1 && mouse.free_edges == 0 && mouse.volume > 0.0, "{mouse:?}");

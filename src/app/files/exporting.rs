@@ -78,10 +78,10 @@ fn draw(
     if chosen.purpose != Purpose::Picture {
         return;
     }
-    let model = shown.model();
+    let model = shown.workspace.shown_model();
     let view = |scheme: Option<Scheme>| {
         let mut view = View { label: scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), parts: vec![] };
-        for id in comparison.shown_faces(model).into_iter().filter(|&id| !model.face(id).hidden) {
+        for id in comparison.shown_faces(model).into_iter().filter(|&id| shown.workspace.is_visible(id)) {
             let Some(shape) = shown.surface(id, scheme) else { continue };
             let mesh = shape.tessellation;
             let values = shape.values.values.clone();

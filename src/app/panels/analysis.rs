@@ -16,7 +16,7 @@ use crate::math::{Vec3, short};
 use crate::render::{ColorMap, Mode};
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, settings_ui);
+    app.add_panel(Slot::Inspector, settings_ui).add_panel(Slot::Draft, settings_ui);
 }
 
 fn settings_ui(

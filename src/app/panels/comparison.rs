@@ -10,6 +10,7 @@ use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::shell::layout::{AddPanel, Screen, Slot};
 use crate::app::shell::widgets::{Buttons, note_ui, warning_ui};
 use crate::app::state::edits::{Edits, Opened};
+use crate::app::state::finishing::{Finishing, FollowSteps};
 use crate::app::state::jobs::Derived;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
@@ -27,6 +28,7 @@ use crate::operations::shaping::Setting;
 use crate::progress::Progress;
 use crate::render::Mode;
 use crate::schemes::Scheme;
+use crate::steps::Action;
 
 pub fn plugin(app: &mut App) {
     // The schemes are under the table, so that their buttons stay under the pointer as it grows.
@@ -35,7 +37,7 @@ pub fn plugin(app: &mut App) {
         .add_panel(Slot::Table, schemes_ui)
         .add_systems(Update, offer.in_set(Phase::Offer))
         .add_systems(Update, (label_views, frame_anew).in_set(Phase::Point))
-        .add_systems(Update, end_with_its_faces.in_set(Phase::FollowUp))
+        .add_systems(Update, end_with_its_faces.in_set(Phase::FollowUp).after(FollowSteps))
         .add_observer(|_: On<Opened>, mut comparison: ResMut<Comparison>| comparison.active = false);
 }
 
@@ -43,10 +45,11 @@ fn offer(
     workspace: Res<Workspace>,
     selection: Res<Selection>,
     comparison: Res<Comparison>,
+    finishing: Res<Finishing>,
     mut offers: ResMut<Offers>,
 ) {
     offers.switch(Command::Compare, comparison.active);
-    if !comparison.active {
+    if !comparison.active && corners(&workspace, &finishing).is_empty() {
         let model = workspace.model();
         let has_patch = selection.faces_or_all(model).iter().any(|&id| !model.face(id).is_fixed());
         offers.require(
@@ -62,22 +65,43 @@ fn offer(
     }
 }
 
+/// The patches of the round that is being set up.
+fn corners(workspace: &Workspace, finishing: &Finishing) -> Vec<FaceId> {
+    workspace
+        .result
+        .as_ref()
+        .zip(finishing.draft.as_ref())
+        .map(|(stage, draft)| stage.corners_of(draft.step.id))
+        .unwrap_or_default()
+}
+
 fn switch(
     workspace: Res<Workspace>,
     selection: Res<Selection>,
     mut comparison: ResMut<Comparison>,
+    finishing: Res<Finishing>,
     mut tool: ResMut<Tool>,
 ) {
     // A patch in a part is judged by how it runs on into the faces round it.
-    let model = workspace.model();
-    let selected = selection.faces.iter().copied();
+    let corners = corners(&workspace, &finishing);
+    let (model, faces) = if corners.is_empty() {
+        (workspace.model(), selection.face_list())
+    } else {
+        (workspace.shown_model(), corners.clone())
+    };
+    let selected = faces.iter().copied();
     let around = selected.clone().flat_map(|id| model.face(id).edges()).filter_map(|edge| model.fixed_face_on(edge));
     comparison.faces = selected.chain(around).collect::<BTreeSet<_>>().into_iter().collect();
     comparison.active ^= true;
     if comparison.shown_faces(model).iter().any(|&id| model.face(id).scheme == Scheme::Spline) {
         comparison.take_in_spline();
     }
-    *tool = Tool::Select;
+    if corners.is_empty() {
+        *tool = Tool::Select;
+    } else if comparison.schemes == Comparison::default().schemes {
+        (comparison.schemes, comparison.base) =
+            (vec![Scheme::Cb, Scheme::Mp, Scheme::Hybrid, Scheme::Spline], Scheme::Spline);
+    }
 }
 
 /// Once the views have been laid out for other schemes.
@@ -88,8 +112,11 @@ fn frame_anew(panes: Res<Panes>, mut framings: MessageWriter<Framing>, mut last:
     }
 }
 
-fn end_with_its_faces(workspace: Res<Workspace>, mut comparison: ResMut<Comparison>) {
-    let faces = workspace.model().faces();
+fn end_with_its_faces(mut workspace: ResMut<Workspace>, mut comparison: ResMut<Comparison>) {
+    if comparison.active && !comparison.is_of_result() {
+        workspace.result = None;
+    }
+    let faces = workspace.shown_model().faces();
     if faces.is_empty() || comparison.faces.iter().any(|id| !faces.contains_key(id)) {
         comparison.active = false;
         comparison.faces.clear();
@@ -101,9 +128,10 @@ fn label_views(
     screen: Res<Screen>,
     shown: ShownModel,
     comparison: Res<Comparison>,
+    mut finishing: ResMut<Finishing>,
     mut edits: Edits,
 ) {
-    let model = shown.model();
+    let model = shown.workspace.shown_model();
     for (pane, scheme) in panes.iter().filter_map(|pane| Some((pane, pane.scheme?))) {
         let faces = comparison.shown_faces(model);
         let failure = faces.iter().find_map(|&id| shown.surface(id, Some(scheme))?.built.0.as_ref().err());
@@ -119,7 +147,10 @@ fn label_views(
             } else if (failure.is_none() || lacks_cuts)
                 && ui.button("Adopt").on_hover_text(format!("Give the compared patches the {scheme} scheme")).clicked()
             {
-                edits.apply(Edit::Set(faces, Setting::Scheme(scheme)));
+                match finishing.draft.as_mut().map(|draft| &mut draft.step.action) {
+                    Some(Action::Round { corners, .. }) => corners.scheme = scheme,
+                    _ => edits.apply(Edit::Set(faces, Setting::Scheme(scheme))),
+                }
             }
         });
         failure.iter().for_each(|failure| warning_ui(ui, &failure.to_string()));
@@ -155,6 +186,7 @@ fn schemes_ui(InMut(ui): InMut<Ui>, mut comparison: ResMut<Comparison>, mut butt
 #[derive(Clone, PartialEq)]
 struct Compared {
     state: State,
+    result: Option<usize>,
     faces: Vec<FaceId>,
     schemes: Vec<Scheme>,
     has_mesh: bool,
@@ -169,12 +201,18 @@ fn figures_ui(
     mut pace: ResMut<Pace>,
     mut table: Local<Derived<Compared, Table>>,
 ) {
-    let faces = comparison.shown_faces(workspace.model());
+    let faces = comparison.shown_faces(workspace.shown_model());
     let has_mesh = workspace.reference_mesh().is_some();
-    let compared = Compared { state: workspace.state(), faces, schemes: comparison.schemes.clone(), has_mesh };
+    let compared = Compared {
+        state: workspace.state(),
+        result: workspace.result_address(),
+        faces,
+        schemes: comparison.schemes.clone(),
+        has_mesh,
+    };
     if !workspace.document.is_previewing() {
         table.want(compared.clone(), &mut pace, || {
-            let model = workspace.model().clone();
+            let model = workspace.shown_model().clone();
             let mesh = workspace.reference_mesh().cloned();
             move |_: &Progress| {
                 let row =

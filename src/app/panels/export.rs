@@ -52,7 +52,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn offer(workspace: Res<Workspace>, exporting: Res<Exporting>, mut offers: ResMut<Offers>) {
-    let is_possible = exporting.0 || !workspace.model().faces().is_empty();
+    let is_possible = exporting.0 || !workspace.shown_model().faces().is_empty();
     offers.require(&[Command::Export], is_possible, "There is no patch yet: draw a closed loop, and fill it");
     offers.switch(Command::Export, exporting.0);
 }

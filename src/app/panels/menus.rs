@@ -44,7 +44,7 @@ fn menus_ui(
             ],
         );
         let figures = Command::all(|command| matches!(command, Use(Tool::Draw(_) | Tool::Blend)));
-        menu("Draw", &[&figures, &[Use(Tool::InsertPoint), Use(Tool::Split), Rebuild, Tidy]]);
+        menu("Draw", &[&figures, &[Use(Tool::InsertPoint), Use(Tool::Split), Rebuild, Tidy, Project]]);
         let filling = [
             Use(Tool::Fill),
             FillAll,
@@ -61,6 +61,9 @@ fn menus_ui(
             "Model",
             &[&filling, &[Use(Tool::Loft), Loft], &[Use(Tool::Pin), ToggleSharp, Unfold, Flip], &[Fair, MatchSpline]],
         );
+        let finishes = Command::all(|command| matches!(command, Use(Tool::Finish(_))));
+        let (on_bodies, from_curves) = finishes.split_at(4);
+        menu("Solid", &[on_bodies, from_curves, &[ShowSkin]]);
         let pictures = Command::all(|command| matches!(command, LoadBackdrop(_)));
         menu("Reference", &[&pictures, &[LoadMesh, RemoveMesh], &[SnapToMesh, TakeNormals, Fit]]);
         let shadings = Command::all(|command| matches!(command, Shade(_)));

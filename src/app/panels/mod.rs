@@ -22,10 +22,11 @@ mod section;
 mod spline;
 mod start_page;
 mod status_bar;
+mod steps;
 mod tool_bar;
 
 pub fn plugin(app: &mut bevy::app::App) {
-    app.add_plugins((menus::plugin, tool_bar::plugin, status_bar::plugin, outliner::plugin))
+    app.add_plugins((menus::plugin, tool_bar::plugin, status_bar::plugin, steps::plugin, outliner::plugin))
         .add_plugins((section::plugin, placement::plugin, curves::plugin, analysis::plugin, aids::plugin))
         .add_plugins((part::plugin, patch::plugin, spline::plugin, edges::plugin, scene::plugin))
         .add_plugins((export::plugin, comparison::plugin))

@@ -12,7 +12,7 @@ use crate::app::state::workspace::{State, Workspace};
 use crate::math::{Bounds, reflect};
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, settings_ui);
+    app.add_panel(Slot::Inspector, settings_ui).add_panel(Slot::Draft, settings_ui);
 }
 
 fn settings_ui(
@@ -28,13 +28,13 @@ fn settings_ui(
     }
     extent.take_if(|(state, _)| *state != workspace.state());
     let (_, bounds) = *extent.get_or_insert_with(|| {
-        let own = workspace.model().bounds();
+        let own = workspace.shown_model().bounds();
         let ends = if own.is_empty() {
             [-0.5, 0.5].map(|fraction| stage.center.add_scalar(fraction * stage.size))
         } else {
             [own.min, own.max]
         };
-        let images = workspace.model().mirror().into_iter().flat_map(|axis| ends.map(|end| reflect(end, axis)));
+        let images = workspace.shown_model().mirror().into_iter().flat_map(|axis| ends.map(|end| reflect(end, axis)));
         (workspace.state(), Bounds::of(ends.into_iter().chain(images)))
     });
     let mut wanted = *section;

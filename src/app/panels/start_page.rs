@@ -22,9 +22,9 @@ use crate::formats::samples::{SAMPLES, SampleScene};
 use crate::render::{Picture, View};
 use crate::solve;
 
-/// In points. Five fit into the smallest window.
-const THUMBNAIL: [usize; 2] = [136, 102];
-const PER_ROW: usize = 5;
+/// In points. Six fit into the smallest window.
+const THUMBNAIL: [usize; 2] = [112, 84];
+const PER_ROW: usize = 6;
 /// Segments along the side of a patch, which is enough for so small a picture.
 const RESOLUTION: usize = 12;
 
@@ -52,7 +52,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn thumbnail(sample: &SampleScene, light_theme: bool, size: [usize; 2]) -> Result<egui::ColorImage> {
-    let model = sample.scene()?.model;
+    let model = sample.scene()?.finished().into_owned();
     let view = View::at_resolution(&solve::body(&model)?, RESOLUTION, default(), None)?;
     let picture = Picture {
         views: vec![view],

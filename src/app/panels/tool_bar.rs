@@ -6,7 +6,7 @@ use bevy_egui::egui::{self, Ui};
 use crate::app::shell::commands::Command::{self, *};
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::{Buttons, icon_button_ui};
-use crate::app::state::tool::Tool;
+use crate::app::state::tool::{Finish, Tool};
 use crate::render::Mode;
 
 const SHADINGS: [Command; 3] = [Shade(Mode::Shaded), Shade(Mode::Mean), Shade(Mode::Zebra)];
@@ -17,10 +17,11 @@ pub fn plugin(app: &mut App) {
 
 fn tools_ui(InMut(ui): InMut<Ui>, mut buttons: Buttons) {
     let figures = Command::all(|command| matches!(command, Use(Tool::Draw(_) | Tool::Blend)));
-    let groups: [&[Command]; 5] = [
+    let groups: [&[Command]; 6] = [
         &[Use(Tool::Select)],
         &figures,
         &[Tool::Fill, Tool::Heal, Tool::Loft].map(Use),
+        &[Finish::Cut, Finish::Join, Finish::Round, Finish::Wall].map(|own| Use(Tool::Finish(own))),
         &[Tool::InsertPoint, Tool::Split, Tool::Pin].map(Use),
         &[Use(Tool::Measure), Section],
     ];

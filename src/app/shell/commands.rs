@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Key, KeyboardShortcut, Modifiers};
 
-use crate::app::state::tool::{Figure, Repetition, Tool};
+use crate::app::state::tool::{Figure, Finish, Repetition, Tool};
 use crate::app::state::units::Unit;
 use crate::render::Mode;
 
@@ -48,6 +48,8 @@ pub enum Command {
     HealAll,
     DeleteAndHeal,
     NextAnswer,
+    Project,
+    ShowSkin,
     ToggleSharp,
     Unfold,
     Flip,
@@ -143,6 +145,15 @@ pub const ENTRIES: &[Entry] = &[
     entry(Use(Tool::Split), "Split", key(Key::K), "Cut a curve in two"),
     entry(Use(Tool::Pin), "Pin", key(Key::P), "Put a point on a spline, for the surface to follow"),
     entry(Use(Tool::Measure), "Measure", key(Key::U), "Measure distance, radius, area and volume"),
+    entry(Use(Tool::Finish(Finish::Cut)), "Trim", key(Key::X), "Cut or part a body by a plane, an outline or another body; sink a pocket, or raise a logo"),
+    entry(Use(Tool::Finish(Finish::Join)), "Join", with(SHIFT, Key::U), "Make one body of those that touch"),
+    entry(Use(Tool::Finish(Finish::Round)), "Round", with(SHIFT, Key::F), "Fillet or chamfer sharp edges, with n-sided patches in their corners"),
+    entry(Use(Tool::Finish(Finish::Wall)), "Wall", with(SHIFT, Key::W), "Thicken a sheet, or hollow a solid to a shell with some faces open"),
+    entry(Use(Tool::Finish(Finish::Extrude)), "Extrude", with(SHIFT, Key::X), "Pull a profile into a body, with draft"),
+    entry(Use(Tool::Finish(Finish::Revolve)), "Revolve", with(SHIFT, Key::V), "Turn a profile into a body, about a line"),
+    entry(Use(Tool::Finish(Finish::Sweep)), "Sweep", None, "Carry a profile along one rail or two"),
+    entry(Project, "Project", None, "Lay the selected curves onto the surface, where they divide its faces"),
+    entry(ShowSkin, "Show skin", with(SHIFT, Key::K), "Show the surface as the curves give it, without the steps"),
     entry(Gizmo, "Gizmo", key(Key::G), "Move, rotate and scale the selection"),
     entry(FillAll, "Fill all", with(SHIFT, Key::L), "Put a patch into every open loop, and every hole of a part"),
     entry(FillSelected, "Fill selected curves", None, "Put a patch into the loop that the selected curves form; two rims give one blend"),
@@ -176,6 +187,7 @@ pub const ENTRIES: &[Entry] = &[
     entry(Shade(Mode::Deviation), "Deviation", key(Key::Num9), "The distance from the reference mesh"),
     entry(Shade(Mode::Difference), "Difference", key(Key::Num0), "The distance from one of the compared schemes"),
     entry(Shade(Mode::Blend), "Blend function", key(Key::B), "How far the selected point's pull reaches"),
+    entry(Shade(Mode::Thickness), "Wall thickness", None, "How thick the body is behind each point"),
     entry(ControlNet, "Net", key(Key::N), "Show the control net of the selection"),
     entry(Ribbons, "Ribbons", key(Key::R), "Show the ribbons that set the tangent planes, with their points and weight handles"),
     entry(Wireframe, "Wire", key(Key::W), "Show the triangles"),

@@ -4,7 +4,7 @@ use bevy_egui::egui::epaint::CubicBezierShape;
 use bevy_egui::egui::{Color32, Painter, Pos2, Shape, Stroke, vec2};
 
 use super::commands::Command;
-use crate::app::state::tool::{Figure, Tool};
+use crate::app::state::tool::{Figure, Finish, Tool};
 use crate::render::Mode;
 
 type Point = [f32; 2];
@@ -46,6 +46,10 @@ fn marks(command: Command) -> Option<&'static [Mark]> {
         Command::Use(Tool::Split) => &[Bezier([[1., 16.], [2., 12.], [4., 9.5], [7., 8.5]]), Bezier([[19., 16.], [18., 12.], [16., 9.5], [13., 8.5]]), Lines(&[[10., 2.], [10., 17.]])],
         Command::Use(Tool::Pin) => &[Bezier([[1., 19.], [5., 13.], [15., 13.], [19., 19.]]), Lines(&[[10., 7.], [10., 14.5]]), Oval([10., 4.], [3., 3.])],
         Command::Use(Tool::Measure) => &[Lines(&[[1., 6.], [19., 6.], [19., 14.], [1., 14.], [1., 6.]]), Lines(&[[5.5, 6.], [5.5, 9.]]), Lines(&[[10., 6.], [10., 11.]]), Lines(&[[14.5, 6.], [14.5, 9.]])],
+        Command::Use(Tool::Finish(Finish::Cut)) => &[Lines(&[[2., 7.], [2., 18.], [18., 18.], [18., 13.]]), Tint(&[[2., 3.], [18., 3.], [18., 13.], [2., 7.]]), Lines(&[[0., 6.25], [20., 13.75]])],
+        Command::Use(Tool::Finish(Finish::Join)) => &[Lines(&[[2., 2.], [13., 2.], [13., 7.], [18., 7.], [18., 18.], [7., 18.], [7., 13.], [2., 13.], [2., 2.]]), Tint(&[[7., 7.], [13., 7.], [13., 13.], [7., 13.]])],
+        Command::Use(Tool::Finish(Finish::Round)) => &[Lines(&[[3., 18.], [3., 13.]]), Bezier([[3., 13.], [3., 7.5], [7.5, 3.], [13., 3.]]), Lines(&[[13., 3.], [18., 3.]]), Dot([13., 13.])],
+        Command::Use(Tool::Finish(Finish::Wall)) => &[Lines(&[[2., 3.], [2., 18.], [18., 18.], [18., 3.], [14.5, 3.], [14.5, 14.5], [5.5, 14.5], [5.5, 3.], [2., 3.]])],
         Command::Section => &[Bezier([[10., 3.], [0., 3.], [0., 17.], [10., 17.]]), Tint(&[[10., 3.], [13., 6.], [14., 10.], [13., 14.], [10., 17.], [7., 14.], [6., 10.], [7., 6.]]), Oval([10., 10.], [4., 7.]), Lines(&[[18., 1.], [18., 19.]])],
         Command::Shade(Mode::Shaded) => &[BALL, Tint(&[[16., 4.], [18.5, 10.], [16., 16.], [10., 18.5], [4., 16.]])],
         Command::Shade(Mode::Mean) => &[BOW, Lines(&[[4., 10.7], [1.5, 8.]]), Lines(&[[7., 8.5], [5., 3.]]), Lines(&[[10., 7.7], [10., 1.]]), Lines(&[[13., 8.5], [15., 3.]]), Lines(&[[16., 10.7], [18.5, 8.]])],

@@ -8,7 +8,7 @@ use bevy_egui::egui::{self, Align, Layout, Panel, Rect, Ui};
 
 use crate::app::state::edits::{Edits, Request, Tweaked};
 use crate::app::state::phase::Phase;
-use crate::app::state::tool::Exporting;
+use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
 
 const INSPECTOR_WIDTH: f32 = 296.0;
@@ -25,6 +25,8 @@ pub enum Slot {
     Inspector,
     /// In the inspector's place.
     Export,
+    /// In the inspector's place too, while a step is being set up.
+    Draft,
     Outliner,
     /// Under compared views, which take the outliner's room too.
     Table,
@@ -100,7 +102,11 @@ fn lay_out(world: &mut World) -> Result {
         egui::ScrollArea::horizontal().auto_shrink(false).show(ui, line).inner.inner
     };
     Panel::bottom("options").exact_size(OPTIONS_HEIGHT).resizable(false).show_inside(ui, options).inner?;
-    let slot = if world.resource::<Exporting>().0 { Slot::Export } else { Slot::Inspector };
+    let slot = match world.resource::<Tool>() {
+        _ if world.resource::<Exporting>().0 => Slot::Export,
+        Tool::Finish(_) => Slot::Draft,
+        _ => Slot::Inspector,
+    };
     let inspector = |ui: &mut Ui| {
         egui::ScrollArea::vertical().id_salt(slot).auto_shrink(false).show(ui, |ui| fill(ui, world, slot)).inner
     };

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::edits::Opened;
+use super::finishing::{Finishing, FollowSteps};
 use super::jobs::Derived;
 use super::pace::Pace;
 use super::phase::Phase;
@@ -23,12 +24,13 @@ pub struct Health(Derived<State, Findings>);
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Health>()
-        .add_systems(Update, examine.in_set(Phase::FollowUp))
+        .add_systems(Update, examine.in_set(Phase::FollowUp).after(FollowSteps))
         .add_observer(|_: On<Opened>, mut health: ResMut<Health>| *health = default());
 }
 
-fn examine(workspace: Res<Workspace>, mut health: ResMut<Health>, mut pace: ResMut<Pace>) {
-    if workspace.document.is_previewing() {
+fn examine(workspace: Res<Workspace>, finishing: Res<Finishing>, mut health: ResMut<Health>, mut pace: ResMut<Pace>) {
+    // The verdict needs the result of the steps, which is not to be worked out twice.
+    if workspace.document.is_previewing() || finishing.is_busy() {
         return;
     }
     health.0.want(workspace.state(), &mut pace, || {
@@ -37,7 +39,7 @@ fn examine(workspace: Res<Workspace>, mut health: ResMut<Health>, mut pace: ResM
             let holes = if scene.model.has_fixed_faces() { regions::holes(&scene.model).len() } else { 0 };
             let mut verdict = scene.inspect().verdict;
             // Before the first face, every curve would be said to bound nothing.
-            if scene.model.faces().is_empty() {
+            if scene.model.faces().is_empty() && !scene.has_steps() {
                 verdict.diagnostics.retain(|diagnostic| !matches!(diagnostic.finding, Finding::BareCurves { .. }));
             }
             Ok(Findings { verdict, holes })

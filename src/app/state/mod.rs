@@ -1,6 +1,7 @@
 //! What the whole modeler shares: the document, the selection, the settings, and the way to change them.
 
 pub mod edits;
+pub mod finishing;
 pub mod goals;
 pub mod health;
 pub mod jobs;
@@ -17,7 +18,7 @@ pub mod units;
 pub mod workspace;
 
 pub fn plugin(app: &mut bevy::app::App) {
-    app.add_plugins((phase::plugin, edits::plugin, health::plugin, tasks::plugin))
+    app.add_plugins((phase::plugin, edits::plugin, finishing::plugin, health::plugin, tasks::plugin))
         .init_resource::<goals::Goals>()
         .init_resource::<pace::Pace>()
         .init_resource::<preferences::Preferences>()

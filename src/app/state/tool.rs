@@ -2,6 +2,8 @@
 
 use bevy::prelude::{Res, Resource};
 
+use crate::steps::Action;
+
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Tool {
     #[default]
@@ -16,6 +18,33 @@ pub enum Tool {
     Pin,
     Measure,
     Repeat(Repetition),
+    Finish(Finish),
+}
+
+/// The tools that make a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Finish {
+    Cut,
+    Join,
+    Round,
+    Wall,
+    Extrude,
+    Revolve,
+    Sweep,
+}
+
+impl Finish {
+    pub fn of(action: &Action) -> Self {
+        match action {
+            Action::Cut { .. } | Action::Relief { .. } => Self::Cut,
+            Action::Join { .. } => Self::Join,
+            Action::Round { .. } => Self::Round,
+            Action::Thicken { .. } => Self::Wall,
+            Action::Extrude { .. } => Self::Extrude,
+            Action::Revolve { .. } => Self::Revolve,
+            Action::Sweep { .. } => Self::Sweep,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -8,7 +8,9 @@ use bevy::prelude::Resource;
 use crate::document::{Document, Scene};
 use crate::formats::Up;
 use crate::mesh::ReferenceMesh;
-use crate::model::Model;
+use crate::model::{FaceId, Model};
+use crate::solids;
+use crate::steps::{FIRST_ID, Stage};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Origin {
@@ -42,6 +44,8 @@ pub struct Workspace {
     /// The state that is on disk.
     pub saved: Option<State>,
     pub reference: Option<Reference>,
+    /// What the steps make of the skin, while that is shown in its place.
+    pub result: Option<Arc<Stage>>,
 }
 
 impl Workspace {
@@ -54,6 +58,7 @@ impl Workspace {
             revision: 0,
             saved: Some((0, 0)),
             reference: None,
+            result: None,
         }
     }
 
@@ -67,8 +72,38 @@ impl Workspace {
         self.document.scene()
     }
 
+    /// The skin, which is what is selected and edited.
     pub fn model(&self) -> &Model {
         &self.scene().model
+    }
+
+    /// The one whose faces are on show.
+    pub fn shown_model(&self) -> &Model {
+        self.result.as_ref().map_or(self.model(), |stage| &stage.model)
+    }
+
+    /// The one that a face with this id would be in.
+    pub fn model_of(&self, face: FaceId) -> &Model {
+        if face.0 >= FIRST_ID { self.shown_model() } else { self.model() }
+    }
+
+    /// Whether a face is of the model on show. It may still be hidden.
+    pub fn shows(&self, face: FaceId) -> bool {
+        self.shown_model().faces().contains_key(&face)
+    }
+
+    /// What is left of a hidden patch is hidden too.
+    pub fn is_visible(&self, face: FaceId) -> bool {
+        let own = match self.result.as_ref().and_then(|stage| stage.origins.get(&face)) {
+            Some(&(solids::Origin::Skin(id) | solids::Origin::Image(id))) => FaceId(id),
+            _ => face,
+        };
+        self.shows(face) && self.model().faces().get(&own).is_none_or(|own| !own.hidden)
+    }
+
+    /// Changes whenever another result is shown.
+    pub fn result_address(&self) -> Option<usize> {
+        self.result.as_ref().map(|stage| Arc::as_ptr(stage).addr())
     }
 
     pub fn state(&self) -> State {

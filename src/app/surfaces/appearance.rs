@@ -21,6 +21,7 @@ use crate::app::state::workspace::Workspace;
 use crate::math::reflect;
 use crate::render::Shading;
 use crate::schemes::Scheme;
+use crate::steps::FIRST_ID;
 
 const SHADER: Handle<Shader> = uuid_handle!("5c1f6f0e-8a53-4c0b-9a7e-2f4d1b7c9e31");
 const MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46");
@@ -158,17 +159,21 @@ fn show_surfaces(
     surfaces: Query<SurfaceParts>,
     mut lines: Lines,
     mut last: Local<SurfaceStyle>,
+    mut showed_result: Local<bool>,
 ) {
     // Hiding a face and setting a mirror are commits, not steps of a drag.
     let now = SurfaceStyle { revision: workspace.revision, wireframe: preferences.wireframe };
-    let everything =
-        lines.are_stale() || (!workspace.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
+    let has_swapped = std::mem::replace(&mut *showed_result, workspace.result.is_some()) != workspace.result.is_some();
+    let everything = has_swapped
+        || lines.are_stale()
+        || (!workspace.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
     let stage = *lines.stage;
     for SurfacePartsItem { entity, surface, tessellation, drawn } in
         surfaces.iter().filter(|parts| everything || parts.tessellation.is_changed())
     {
-        let mesh = tessellation.mesh.clone().filter(|_| !workspace.model().face(surface.face).hidden);
-        let wanted = Drawn { mesh, mirror: workspace.model().mirror(), wireframe: preferences.wireframe };
+        let mesh = tessellation.mesh.clone().filter(|_| workspace.is_visible(surface.face));
+        let wanted =
+            Drawn { mesh, mirror: workspace.model_of(surface.face).mirror(), wireframe: preferences.wireframe };
         if drawn == Some(&wanted) && !(wanted.wireframe && (tessellation.is_changed() || lines.are_stale())) {
             continue;
         }
@@ -213,6 +218,7 @@ struct CurveParts {
 struct CurveStyle {
     mirror: Option<usize>,
     light_theme: bool,
+    shows_result: bool,
 }
 
 fn show_curves(
@@ -224,7 +230,7 @@ fn show_curves(
     mut last: Local<CurveStyle>,
 ) {
     let mirror = workspace.model().mirror();
-    let style = CurveStyle { mirror, light_theme: preferences.light_theme };
+    let style = CurveStyle { mirror, light_theme: preferences.light_theme, shows_result: workspace.result.is_some() };
     let everything = std::mem::replace(&mut *last, style) != style || lines.are_stale();
     for CurvePartsItem { entity, curve, gizmo } in curves.iter().filter(|parts| everything || parts.curve.is_changed())
     {
@@ -237,8 +243,11 @@ fn show_curves(
             (CurveRole::Curve, false, false) => (Color::srgb(0.86, 0.89, 0.94), 1.6),
         };
         let mut strips = GizmoAsset::default();
-        lines.add(&mut strips, curve.polyline.iter().copied(), color);
-        if let Some(axis) = mirror {
+        // Under a result, the skin shows only the curves that can be dragged.
+        let is_of_skin = curve.id.0 < FIRST_ID;
+        let is_shown = !style.shows_result || !is_of_skin || curve.role == CurveRole::Curve;
+        lines.add(&mut strips, curve.polyline.iter().copied().filter(|_| is_shown), color);
+        if let Some(axis) = mirror.filter(|_| is_shown && is_of_skin) {
             let image = curve.polyline.iter().map(|&point| reflect(point, axis));
             lines.add(&mut strips, image, color.with_alpha(0.35 * color.alpha()));
         }

@@ -40,6 +40,11 @@ impl Comparison {
         if self.active { self.schemes.iter().copied().map(Some).collect() } else { vec![None] }
     }
 
+    /// Whether it is of the corners that a round has left, and not of the skin's patches.
+    pub fn is_of_result(&self) -> bool {
+        self.active && self.faces.iter().any(|id| id.0 >= crate::steps::FIRST_ID)
+    }
+
     pub fn shows(&self, face: FaceId) -> bool {
         !self.active || self.faces.is_empty() || self.faces.contains(&face)
     }

@@ -74,7 +74,6 @@ pub fn choose(
     mut surfaces: Query<Divided>,
     mut last: Local<Option<(Zoom, usize)>>,
 ) {
-    let model = workspace.model();
     let count = surfaces.iter().len();
     let affordable = (VERTEX_BUDGET / (2.0 * count.max(1) as f64)).sqrt() as usize;
     let finest =
@@ -86,6 +85,7 @@ pub fn choose(
         if !everything && !built.is_changed() {
             continue;
         }
+        let model = workspace.model_of(surface.face);
         let mut divisions = vec![];
         let mut by_side = vec![0; design.spans.len()];
         for (coedge_index, edge) in model.face(surface.face).edges().enumerate() {

@@ -43,7 +43,7 @@ impl<'s> ShownModel<'_, 's> {
 
     /// The surface, if the face still has that kind of surface and that many sides and edges.
     pub fn patch(&self, id: FaceId, view: Option<Scheme>) -> Option<&Patch> {
-        let face = self.model().faces().get(&id)?;
+        let face = self.workspace.model_of(id).faces().get(&id)?;
         let patch = self.surface(id, view)?.built.0.as_ref().ok()?;
         let scheme = view.unwrap_or(face.scheme);
         let is_current = match patch.polygon() {

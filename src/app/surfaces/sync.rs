@@ -1,6 +1,7 @@
 //! Carrying the document's changes into components, and rebuilding the surfaces whose inputs changed.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bevy::ecs::component::Mutable;
 use bevy::ecs::query::QueryData;
@@ -25,6 +26,7 @@ use crate::geometry::{Geometry, Patch};
 use crate::math::{Bounds, EllipticArc, reflect};
 use crate::model::{Change, EdgeId, Face, FaceId, Model, VertexId};
 use crate::schemes::{PolygonPatch, Ribbon, Scheme};
+use crate::steps::{self, FIRST_ID};
 use crate::{fields, solve};
 
 /// A curve's polyline has this many segments for each radian that it turns.
@@ -42,12 +44,16 @@ pub fn set_stage(
     mut index: ResMut<PickIndex>,
     entities: Query<Entity, With<Element>>,
     mut seen: Local<Option<State>>,
+    mut seen_result: Local<Option<usize>>,
 ) {
     let before = seen.replace(workspace.state());
-    if before == Some(workspace.state()) {
+    let has_other_result =
+        std::mem::replace(&mut *seen_result, workspace.result_address()) != workspace.result_address();
+    if before == Some(workspace.state()) && !has_other_result {
         return;
     }
-    let mut bounds = workspace.model().bounds();
+    let of_result = workspace.result.iter().map(|stage| stage.model.bounds());
+    let mut bounds = of_result.fold(workspace.model().bounds(), Bounds::union);
     if let Some(axis) = workspace.model().mirror().filter(|_| !bounds.is_empty()) {
         bounds = bounds.union(Bounds::of([bounds.min, bounds.max].map(|corner| reflect(corner, axis))));
     }
@@ -128,6 +134,12 @@ fn shown_curve(model: &Model, id: EdgeId) -> Option<ShownCurve> {
     Some(ShownCurve { id, arc: EllipticArc::of(&edge.curve), edge, role, polyline })
 }
 
+/// None of them is the designer's to drag, not even round a corner's patch.
+fn shown_edge_of_result(model: &Model, id: EdgeId) -> Option<ShownCurve> {
+    let curve = shown_curve(model, id)?;
+    Some(ShownCurve { role: if curve.role == CurveRole::Curve { CurveRole::Sewn } else { curve.role }, ..curve })
+}
+
 /// The elements whose entities may be out of date, or gone.
 #[derive(Default)]
 struct Stale {
@@ -186,10 +198,13 @@ pub fn follow_document(
     stage: Res<Stage>,
     mut entities: NetworkEntities,
     mut shown: Local<Comparison>,
+    mut shown_result: Local<Option<Arc<steps::Stage>>>,
 ) {
     let replaced = workspace.document.take_replaced();
     let has_other_views = *shown != *comparison;
-    if replaced.is_empty() && !stage.is_changed() && !has_other_views {
+    let old_result = std::mem::replace(&mut *shown_result, workspace.result.clone());
+    let has_other_result = old_result.as_ref().map(|stage| Arc::as_ptr(stage).addr()) != workspace.result_address();
+    if replaced.is_empty() && !stage.is_changed() && !has_other_views && !has_other_result {
         return;
     }
     workspace.revision += 1;
@@ -203,14 +218,24 @@ pub fn follow_document(
     if stage.is_changed() || has_other_views {
         stale.faces.extend(model.faces().keys());
     }
+    for result in
+        old_result.iter().chain(&workspace.result).filter(|_| has_other_result || stage.is_changed() || has_other_views)
+    {
+        stale.faces.extend(result.model.faces().keys());
+        stale.edges.extend(result.model.faces().values().flat_map(|face| face.edges()));
+    }
     let NetworkEntities { commands, directory, vertices, curves, .. } = &mut entities;
     for id in stale.vertices {
         update(commands, directory, vertices, Element::Vertex(id), shown_vertex(model, id));
     }
     for id in stale.edges {
-        update(commands, directory, curves, Element::Curve(id), shown_curve(model, id));
+        let curve =
+            if id.0 < FIRST_ID { shown_curve(model, id) } else { shown_edge_of_result(workspace.shown_model(), id) };
+        update(commands, directory, curves, Element::Curve(id), curve);
     }
+    let workspace = &*workspace;
     let state = |id: FaceId| {
+        let model = workspace.model_of(id);
         let compared = comparison.views().into_iter().filter(|view| view.is_some() && comparison.shows(id));
         let views: Vec<Option<Scheme>> = [None].into_iter().chain(compared).collect();
         (id, model.faces().contains_key(&id).then(|| FaceState::new(model, id, &views, || fields::ribbons(model, id))))

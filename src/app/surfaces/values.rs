@@ -1,4 +1,4 @@
-//! The shading in use, and the values that the deviation, difference and blend modes show.
+//! The shading in use, and the values that the deviation, difference, blend and thickness modes show.
 
 use std::collections::HashMap;
 
@@ -10,12 +10,13 @@ use rayon::prelude::*;
 use super::comparison::Comparison;
 use super::entities::{Built, Surface, SurfaceOf, Surfaces};
 use super::tessellate::{Tessellation, refill};
-use crate::analysis::{Deviation, signed_distance};
+use crate::analysis::{Deviation, signed_distance, thicknesses, triangles_of};
 use crate::app::state::stage::Stage;
 use crate::app::state::workspace::Workspace;
 use crate::document::Edit;
 use crate::geometry::Patch;
-use crate::math::{Vec2, Vec3};
+use crate::math::{Vec2, Vec3, reflect};
+use crate::mesh::{ReferenceMesh, Triangle};
 use crate::model::FaceId;
 use crate::operations::handles::Handle;
 use crate::render::{Mode, Shading, automatic_range};
@@ -67,6 +68,8 @@ pub struct ValueInputs {
     mesh_address: Option<usize>,
     comparison: Comparison,
     blended: Option<(Handle, Vec3)>,
+    shows_result: bool,
+    is_dragging: bool,
 }
 
 /// The move by which a handle's blend function is found. The papers' patches are nearly linear in their points, so a
@@ -187,6 +190,15 @@ impl Baselines<'_, '_> {
     }
 }
 
+/// All these surfaces, with their images in a mirror.
+fn mesh_of<'a>(surfaces: impl Iterator<Item = &'a Tessellation>, mirror: Option<usize>) -> Option<ReferenceMesh> {
+    let own: Vec<Triangle> = surfaces.flat_map(|own| triangles_of(&own.samples, &own.layout.triangles)).collect();
+    let images = mirror
+        .into_iter()
+        .flat_map(|axis| own.iter().map(move |own| Triangle(own.0.map(|point| reflect(point, axis)))));
+    ReferenceMesh::new(own.iter().copied().chain(images).collect()).ok()
+}
+
 pub fn measure(
     baselines: Baselines,
     mut look: ResMut<Look>,
@@ -200,21 +212,34 @@ pub fn measure(
     let mesh = workspace.reference_mesh();
     let blended = look.blended.filter(|_| mode == Mode::Blend);
     let mesh_address = mesh.map(|mesh| std::sync::Arc::as_ptr(mesh) as usize);
-    let inputs = ValueInputs { mode, mesh_address, comparison: Comparison::clone(comparison), blended };
+    let (shows_result, is_dragging) =
+        (workspace.result.is_some(), mode == Mode::Thickness && workspace.document.is_previewing());
+    let inputs = ValueInputs {
+        mode,
+        mesh_address,
+        comparison: Comparison::clone(comparison),
+        blended,
+        shows_result,
+        is_dragging,
+    };
     let has_new_inputs = last.replace(inputs.clone()) != Some(inputs);
     if !has_new_inputs && changed.is_empty() {
         return;
     }
     look.range_is_stale = true;
-    if !matches!(mode, Mode::Deviation | Mode::Difference | Mode::Blend) {
+    if !matches!(mode, Mode::Deviation | Mode::Difference | Mode::Blend | Mode::Thickness) || is_dragging {
         return;
     }
+    let on_show = surfaces.iter().filter(|own| own.surface.compared.is_none() && workspace.shows(own.surface.face));
+    let body = (mode == Mode::Thickness)
+        .then(|| mesh_of(on_show.map(|own| own.tessellation.into_inner()), workspace.shown_model().mirror()))
+        .flatten();
     let step = blended.map_or(Vec3::z(), |blended| nudge(workspace, blended, stage.size));
     let moved = blended.map(|blended| nudged(workspace, blended, step, &comparison.views())).unwrap_or_default();
     look.deviation = Deviation::default();
     for MeasuredItem { surface, of, built, tessellation, mut values } in &mut surfaces {
         let Ok(patch) = built.0.as_ref() else { continue };
-        if surface.compared.is_some() != comparison.active {
+        if surface.compared.is_some() != comparison.active || !workspace.shows(surface.face) {
             continue;
         }
         if mode == Mode::Deviation && !has_new_inputs && !tessellation.is_changed() {
@@ -230,7 +255,10 @@ pub fn measure(
             Mode::Difference => Some((other.as_ref()?.nearest(sample.position, at) - sample.position).norm()),
             _ => Influence { handle: blended?.0, step, moved: other.as_ref() }.on(surface.face, patch, sample, at),
         };
-        values.values = tessellation.samples.par_iter().zip(&tessellation.layout.sites).map(value).collect();
+        values.values = match &body {
+            Some(body) => thicknesses(body, &tessellation.samples, &tessellation.layout.triangles),
+            None => tessellation.samples.par_iter().zip(&tessellation.layout.sites).map(value).collect(),
+        };
         let placed = values.values.iter().zip(&tessellation.samples);
         values.deviation = Deviation::of(placed.filter_map(|(value, sample)| Some(((*value)?, sample.position))));
         look.deviation = look.deviation.merged(values.deviation);
@@ -247,7 +275,7 @@ pub fn choose_range(
     comparison: Res<Comparison>,
     stage: Res<Stage>,
     mut look: ResMut<Look>,
-    surfaces: Query<(&Surface, &Tessellation)>,
+    surfaces: Query<(&Surface, &Tessellation, &VertexValues)>,
     mut last: Local<(bool, f64)>,
 ) {
     let mode = look.shading.mode;
@@ -257,13 +285,19 @@ pub fn choose_range(
         return;
     }
     look.range_is_stale = false;
-    let shown = surfaces.iter().filter(|(surface, _)| surface.compared.is_some() == comparison.active);
-    let samples: Vec<&[Sample]> = shown.map(|(_, tessellation)| &tessellation.samples[..]).collect();
+    let shown = surfaces
+        .iter()
+        .filter(|(surface, ..)| surface.compared.is_some() == comparison.active && workspace.shows(surface.face));
+    let shown: Vec<_> = shown.collect();
+    let samples: Vec<&[Sample]> = shown.iter().map(|(_, tessellation, _)| &tessellation.samples[..]).collect();
     let stride = (samples.iter().map(|samples| samples.len()).sum::<usize>() / RANGE_SAMPLES) | 1;
     let some = samples.iter().flat_map(|samples| samples.iter().step_by(stride));
     let values = match mode {
         Mode::Mean => some.map(|sample| sample.mean).collect(),
         Mode::Gaussian => some.map(|sample| sample.gauss).collect(),
+        Mode::Thickness => {
+            shown.iter().flat_map(|own| own.2.values.iter().step_by(stride).flatten()).copied().collect()
+        }
         _ => look.deviation.extremes.iter().map(|&(distance, _)| distance).collect(),
     };
     look.shading.range = automatic_range(mode, values, stage.size, look.shading.tolerance);

@@ -14,7 +14,7 @@ fn slow(name: &str) -> Modeler {
 
 #[test]
 fn shift_clicks_and_double_clicks_survive_slow_frames() {
-    let mut modeler = slow("Vertex blend");
+    let mut modeler = slow("Sphere");
     let names = [0, 1, 2].map(|k| modeler.model().face(FaceId(k)).label(FaceId(k)));
     let rows = names.map(|name| modeler.find(&name));
     for (k, row) in rows.into_iter().enumerate() {

@@ -2,6 +2,7 @@
 
 mod building;
 mod drawing;
+mod finishing;
 pub mod harness;
 mod healing;
 mod input;

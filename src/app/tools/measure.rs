@@ -43,7 +43,8 @@ struct Measuring {
     /// What was last pointed at.
     curve: Option<CurveFigures>,
     face: Option<FaceId>,
-    sizes: Derived<State, Sizes>,
+    /// By the state of the scene, and the result on show.
+    sizes: Derived<(State, Option<usize>), Sizes>,
 }
 
 #[derive(Clone, Copy)]
@@ -93,8 +94,8 @@ fn forget(mut measuring: ResMut<Measuring>) {
 }
 
 fn work_out_sizes(workspace: Res<Workspace>, mut measuring: ResMut<Measuring>, mut pace: ResMut<Pace>) {
-    measuring.sizes.want(workspace.state(), &mut pace, || {
-        let model = workspace.model().clone();
+    measuring.sizes.want((workspace.state(), workspace.result_address()), &mut pace, || {
+        let model = workspace.shown_model().clone();
         move |_: &Progress| Sizes::of(&model)
     });
 }
@@ -120,7 +121,7 @@ fn point(
             CurveFigures::of(&snapper.picker.shown.model().edge(hit.edge).curve.to_piecewise(), hit.parameter)
         });
         measuring.curve = curve.or(measuring.curve);
-        measuring.face = snapper.picker.surface_at(pane, at).map(|hit| hit.face).or(measuring.face);
+        measuring.face = snapper.picker.shown_surface_at(pane, at).map(|hit| hit.face).or(measuring.face);
         let level =
             measuring.ends.first().copied().unwrap_or(if pane.axis.is_some() { Vec3::zeros() } else { pane.focus });
         let free = || Some(Snap { point: pane.on_plane(at, level, pane.camera.axes[2])?, name: "" });
@@ -176,7 +177,12 @@ fn figures_ui(
             or_dash(curve.and_then(|curve| curve.radius)),
         );
         value_ui(ui, "Length", "Of the curve last pointed at", or_dash(curve.map(|curve| curve.length)));
-        match measuring.sizes.latest().as_deref().filter(|_| measuring.sizes.is_for(&workspace.state())) {
+        match measuring
+            .sizes
+            .latest()
+            .as_deref()
+            .filter(|_| measuring.sizes.is_for(&(workspace.state(), workspace.result_address())))
+        {
             Some(Ok(sizes)) => sizes_ui(ui, sizes, measuring.face, &selection, unit),
             Some(Err(error)) => warning_ui(ui, &error.to_string()),
             None => note_ui(ui, "Measuring..."),
@@ -190,7 +196,8 @@ fn figures_ui(
 fn sizes_ui(ui: &mut Ui, sizes: &Sizes, pointed: Option<FaceId>, selection: &Selection, unit: Unit) {
     let area = pointed.and_then(|id| sizes.areas.get(&id)).map_or("-".into(), |&area| unit.measurement(area, 2));
     value_ui(ui, "Face area", "Of the face last pointed at", area);
-    let is_all = selection.faces.is_empty();
+    // The skin's selected patches are no faces of a result.
+    let is_all = !selection.faces.iter().any(|id| sizes.areas.contains_key(id));
     let selected = selection.faces.iter().filter_map(|id| sizes.areas.get(id));
     let area = if is_all { sizes.total_area } else { selected.sum() };
     value_ui(ui, "Area", "Of the selected faces, or of the whole model", unit.measurement(area + 0.0, 2));

@@ -7,6 +7,7 @@ mod cutting;
 mod draw;
 mod editing;
 mod fill;
+mod finish;
 mod heal;
 mod loft;
 mod measure;
@@ -19,5 +20,5 @@ mod select;
 pub fn plugin(app: &mut bevy::app::App) {
     app.add_plugins((choosing::plugin, select::plugin, draw::plugin, blend::plugin, fill::plugin, loft::plugin))
         .add_plugins((cutting::plugin, pin::plugin, measure::plugin, repeat::plugin, other_loops::plugin))
-        .add_plugins((clipboard::plugin, editing::plugin, optimise::plugin, heal::plugin));
+        .add_plugins((clipboard::plugin, editing::plugin, optimise::plugin, heal::plugin, finish::plugin));
 }

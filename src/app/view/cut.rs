@@ -28,7 +28,8 @@ pub fn plugin(app: &mut App) {
 fn switch(workspace: Res<Workspace>, panes: Res<Panes>, mut section: ResMut<Section>) {
     let backward = panes.iter().find(|pane| !pane.is_fixed).map_or(Vec3::z(), |pane| pane.camera.axes[2]);
     let axis = backward.iamax();
-    let at = if workspace.model().mirror() == Some(axis) { 0.0 } else { workspace.model().bounds().center()[axis] };
+    let at =
+        if workspace.model().mirror() == Some(axis) { 0.0 } else { workspace.shown_model().bounds().center()[axis] };
     *section = Section { is_on: !section.is_on, axis, at, keeps_above: backward[axis] < 0.0 };
 }
 
@@ -42,9 +43,10 @@ fn outline(shown: ShownModel, changed: Query<(), Changed<Tessellation>>, mut own
         return;
     }
     let mut lines = GizmoAsset::default();
-    let visible = shown.model().faces().iter().filter(|(_, face)| !face.hidden);
+    let model = shown.workspace.shown_model();
+    let visible = model.faces().iter().filter(|(id, _)| shown.workspace.is_visible(**id));
     for mesh in visible.filter_map(|(&id, _)| shown.tessellation(id, None)) {
-        for mirror in [None].into_iter().chain(shown.model().mirror().map(Some)) {
+        for mirror in [None].into_iter().chain(model.mirror().map(Some)) {
             let placed = |point: Vec3| mirror.map_or(point, |axis| reflect(point, axis));
             for triangle in &mesh.layout.triangles {
                 let [a, b, c] = triangle.map(|k| placed(mesh.samples[k as usize].position));

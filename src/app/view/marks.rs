@@ -41,7 +41,7 @@ pub fn plugin(app: &mut App) {
 }
 
 pub fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
-    let edges = shown.model().faces().get(&face).into_iter().flat_map(|face| face.edges());
+    let edges = shown.workspace.model_of(face).faces().get(&face).into_iter().flat_map(|face| face.edges());
     edges.for_each(|edge| pane.line(shown.polyline(edge), 2.2, color));
 }
 
@@ -60,10 +60,11 @@ fn mark_faulty_surfaces(panes: Res<Panes>, shown: ShownModel, faulty: Query<Enti
         let in_pane = shown.surfaces.iter_many(&faulty).filter(|shape| shape.surface.compared == pane.scheme);
         for shape in in_pane.take(MAX_LABELS) {
             outline(pane, &shown, shape.surface.face, ALARM);
-            match (&shape.built.0, shown.model().face(shape.surface.face).edges().next()) {
+            let model = shown.workspace.model_of(shape.surface.face);
+            match (&shape.built.0, model.face(shape.surface.face).edges().next()) {
                 (Ok(patch), _) => pane.label(patch.middle(), "Folded", ALARM),
                 (Err(error), Some(edge)) if pane.scheme.is_none() => {
-                    pane.label(shown.model().edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
+                    pane.label(model.edge(edge).curve.point(0.5), sentence(&error.to_string()), ALARM)
                 }
                 _ => {}
             }
@@ -79,7 +80,8 @@ fn mark_faults(
     preferences: Res<Preferences>,
 ) {
     // While curves are being drawn or picked, their open ends are no fault yet.
-    let is_at_work = matches!(*tool, Tool::Draw(_) | Tool::Blend | Tool::Loft | Tool::Repeat(_) | Tool::Measure);
+    let is_at_work =
+        matches!(*tool, Tool::Draw(_) | Tool::Blend | Tool::Loft | Tool::Repeat(_) | Tool::Measure | Tool::Finish(_));
     let Some(findings) = health.value().filter(|_| !is_at_work && !shown.workspace.document.is_previewing()) else {
         return;
     };

@@ -124,7 +124,8 @@ impl Framer<'_, '_> {
     fn points_of(&self, selection: Option<&Selection>) -> Vec<Vec3> {
         let shown = &self.shown;
         let model = self.shown.model();
-        let faces = selection.map_or_else(|| model.faces().keys().copied().collect(), Selection::face_list);
+        let faces = selection
+            .map_or_else(|| shown.workspace.shown_model().faces().keys().copied().collect(), Selection::face_list);
         let edges = selection.map_or_else(|| model.edges().keys().copied().collect(), Selection::edge_list);
         let samples = faces.iter().filter_map(|&id| shown.tessellation(id, None)).flat_map(|shown| &shown.samples);
         let on_faces = samples.step_by(5).map(|sample| sample.position);
@@ -142,6 +143,9 @@ impl Framer<'_, '_> {
 
     fn frame(&mut self, framing: Framing) {
         let points = match framing {
+            Framing::Selection if self.comparison.is_of_result() => {
+                self.points_of(Some(&Selection { faces: self.comparison.faces.iter().copied().collect(), ..default() }))
+            }
             Framing::Selection => self.points_of(Some(&*self.selection).filter(|selection| selection.has_parts())),
             Framing::Everything => self.points_of(None),
             Framing::Place(Bounds { min, max }) => {

@@ -12,7 +12,7 @@ use crate::app::surfaces::index::PickIndex;
 use crate::app::surfaces::shown::ShownModel;
 use crate::math::{Bounds, Vec2, Vec3, min_by_score, reflect};
 use crate::mesh::Triangle;
-use crate::model::{EdgeId, FaceId};
+use crate::model::{EdgeId, FaceId, Model};
 use crate::schemes::Sample;
 
 /// In points on the screen.
@@ -60,19 +60,28 @@ pub struct Picker<'w, 's> {
 }
 
 impl Picker<'_, '_> {
-    /// The exact surface point under the cursor.
+    /// The exact point of the skin under the cursor.
     pub fn surface_at(&self, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
-        let mirrors = [None].into_iter().chain(self.shown.model().mirror().map(Some));
-        let hits = mirrors.filter_map(|mirror| self.surface_behind(pane, at, mirror));
+        self.surface_of(self.shown.model(), pane, at)
+    }
+
+    /// The same on the result of the steps, while that is shown.
+    pub fn shown_surface_at(&self, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
+        self.surface_of(self.shown.workspace.shown_model(), pane, at)
+    }
+
+    fn surface_of(&self, model: &Model, pane: &Pane, at: Pos2) -> Option<SurfaceHit> {
+        let mirrors = [None].into_iter().chain(model.mirror().map(Some));
+        let hits = mirrors.filter_map(|mirror| self.surface_behind(model, pane, at, mirror));
         min_by_score(hits, |hit| pane.camera.depth(hit.sample.position))
     }
 
     /// On the model itself, or on its image in a mirror.
-    fn surface_behind(&self, pane: &Pane, at: Pos2, mirror: Option<usize>) -> Option<SurfaceHit> {
+    fn surface_behind(&self, model: &Model, pane: &Pane, at: Pos2, mirror: Option<usize>) -> Option<SurfaceHit> {
         let image = |vector: Vec3| mirror.map_or(vector, |axis| reflect(vector, axis));
         let (origin, direction) = pane.ray(at);
         let (origin, direction) = (image(origin), image(direction));
-        let faces = self.shown.model().faces();
+        let faces = model.faces();
         let near = self.shown.surfaces.iter_many(self.index.find(|bounds| bounds.meets_ray(origin, direction)));
         let shown = near.filter(|shape| {
             shape.surface.compared == pane.scheme && faces.get(&shape.surface.face).is_some_and(|face| !face.hidden)
@@ -98,8 +107,8 @@ impl Picker<'_, '_> {
     }
 
     /// The test of whether a point near the pointer is neither cut away nor behind a surface.
-    fn in_sight<'a>(&'a self, pane: &'a Pane, at: Pos2) -> impl Fn(Vec3) -> bool + 'a {
-        let front = self.surface_at(pane, at).map_or(f64::INFINITY, |hit| pane.camera.depth(hit.sample.position));
+    pub fn in_sight<'a>(&'a self, pane: &'a Pane, at: Pos2) -> impl Fn(Vec3) -> bool + 'a {
+        let front = self.shown_surface_at(pane, at).map_or(f64::INFINITY, |hit| pane.camera.depth(hit.sample.position));
         move |point| self.section.keeps(point) && pane.camera.depth(point) < front + SKIN * pane.scale_at(point)
     }
 

@@ -1,5 +1,6 @@
 mod building;
 mod dividing;
+mod finishing;
 mod fuzz;
 mod healing;
 mod holes;
@@ -69,7 +70,9 @@ fn no_sample_has_a_warning_but_for_the_holes_of_the_part() {
 #[test]
 fn every_handle_goes_where_it_is_dragged_and_edges_stay_smooth() {
     let rng = &mut Rng::with_seed(1);
-    for mut document in [open("sphere-network"), open("prism-cage"), sample("Vertex blend"), sample("Car body")] {
+    let blend =
+        Document::new(Scene::open(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/vertex-blend.ron")).unwrap());
+    for mut document in [open("sphere-network"), open("prism-cage"), blend, sample("Car body")] {
         set(&mut document, Setting::Scheme(Scheme::Hybrid));
         let size = document.scene().model.bounds().diagonal();
         for _ in 0..60 {

@@ -18,8 +18,6 @@ const MIN_CHORDS: usize = 10;
 const SCAN_LINES: usize = 7;
 /// Samples that are nearer to its outline than this fraction of the best are left out.
 const MIN_CLEARANCE: f64 = 0.25;
-/// Analytic faces that are this parallel at a common edge, as the sine between their normals, may be one surface.
-const FLUSH_SINE: f64 = 1e-6;
 
 #[derive(Clone)]
 pub struct Piece {
@@ -60,6 +58,18 @@ impl Arrangement {
         let half_edges: Vec<PartCoedge> = face.half_edges().chain(both_ways).collect();
         let loops = trace(&self.shape.wire, &half_edges, |point| face.foot(point).normal)?;
         let outlines: Vec<Vec<Vec2>> = loops.iter().map(|coedges| self.outline(face, coedges)).collect();
+        if std::env::var("DBG").is_ok() {
+            for (l, o) in loops.iter().zip(&outlines) {
+                eprintln!(
+                    "DBG f{index} {:?} {:.4} {:.3?}",
+                    l.iter()
+                        .map(|c| (c.edge as i64 * if c.reversed { -1 } else { 1 }, self.shape.wire.start_of(*c)))
+                        .collect::<Vec<_>>(),
+                    polygon::signed_area(o),
+                    Bounds::of(o.iter().map(|a| a.push(0.0)))
+                );
+            }
+        } //DBG
         let area = |k: usize| polygon::signed_area(&outlines[k]);
         let (outer, holes): (Vec<usize>, Vec<usize>) = (0..loops.len()).partition(|&k| area(k) > 0.0);
         let mut groups: Vec<Vec<usize>> = outer.iter().map(|&k| vec![k]).collect();
@@ -161,19 +171,10 @@ impl Arrangement {
             return first.is_turned == second.is_turned;
         }
         let [own, other] = [first, second].map(|piece| &self.shape.faces[piece.face]);
-        let is_analytic = |face: &ShapeFace| face.region.projector().landmarks().next().is_none();
         let met_here = [first, second]
             .iter()
             .any(|piece| self.is_imprinted(piece.face, edge) || self.retrimmed.contains(&piece.face));
-        let is_flush = |&point: &Vec3| {
-            let (foot, theirs) = (own.foot(point), other.foot(point));
-            let agree = (foot.normal.dot(&theirs.normal) > 0.0) == (first.is_turned == second.is_turned);
-            agree && foot.height(point).abs() <= self.tolerance && foot.normal.cross(&theirs.normal).norm() < FLUSH_SINE
-        };
-        met_here
-            && is_analytic(own)
-            && own.chart().surface.kind() == other.chart().surface.kind()
-            && other.region.landmarks.iter().map(|landmark| &landmark.point).all(is_flush)
+        met_here && own.shares_surface(other, first.is_turned == second.is_turned, self.tolerance)
     }
 }
 

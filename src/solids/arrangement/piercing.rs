@@ -15,6 +15,8 @@ use crate::solids::region::Region;
 /// Between samples, the edge and the surface's normal turn by at most so many radians, unless they are far apart.
 const MAX_TURN: f64 = 0.25;
 const MAX_HALVINGS: usize = 12;
+/// A point that is this much farther from the surface than it stands over it lies beyond its border.
+const OFF_THE_NORMAL: f64 = 1.01;
 /// A piercing is found to this fraction of the tolerance.
 const PRECISION: f64 = 1e-5;
 /// An edge lies in a face if it does at these parameters.
@@ -106,7 +108,7 @@ fn sample_up_to(
     let may_dip = first * last < 0.0
         && is_clear != [false; 2]
         && from.height.abs().min(to.height.abs()) < length * first.abs().max(last.abs());
-    let is_beyond_border = [from, to].iter().any(|own| own.distance > own.height.abs() * 1.01 + reach);
+    let is_beyond_border = [from, to].iter().any(|own| own.distance > own.height.abs() * OFF_THE_NORMAL + reach);
     let turns = angle(from.normal, to.normal) > MAX_TURN || angle(from.tangent, to.tangent) > 2.0 * MAX_TURN;
     if depth < MAX_HALVINGS && length > reach && may_reach && (turns || may_dip || is_beyond_border) {
         sample_up_to(sample, samples, sample((from.t + to.t) / 2.0), region, reach, depth + 1);

@@ -19,6 +19,8 @@ use crate::solids::region::{Boxed, Region};
 const BALL_MARGIN: f64 = 1.2;
 /// A vertex is on a track within so many times the distance by which the track is uncertain.
 const ON_THE_TRACK: f64 = 3.0;
+/// Marching starts only where the sine between the normals is safely above that at which surfaces touch.
+const CLEARLY_CROSSING: f64 = 1.5 * TOUCHING_SINE;
 /// The fractions of a stretch at which it must lie on both faces.
 const PROBES: [f64; 3] = [0.5, 0.2, 0.8];
 
@@ -68,9 +70,8 @@ impl Arrangement {
         let ball = Ball { center: common.center(), radius: BALL_MARGIN * common.diagonal() / 2.0 };
         let pair = Pair { surfaces: regions.map(Region::projector), ball, tolerance };
         let is_on_both = |point: Vec3| regions.iter().all(|region| region.holds(point, tolerance));
-        let crosses = |point: Vec3| {
-            regions[0].foot(point).normal.cross(&regions[1].foot(point).normal).norm() > 1.5 * TOUCHING_SINE
-        };
+        let crosses =
+            |point: Vec3| regions[0].foot(point).normal.cross(&regions[1].foot(point).normal).norm() > CLEARLY_CROSSING;
         let mut tracks: Vec<Track> = vec![];
         let inner = [seeds(regions[0], regions[1], &common), seeds(regions[1], regions[0], &common)].concat();
         for seed in stops.iter().map(|stop| stop.point).chain(inner).filter(|&seed| crosses(seed)) {

@@ -1,6 +1,7 @@
 //! How rounds end.
 //!
-//! One alone runs into the face that its edge ends on, or off the border of a sheet. Two beside one face meet in a mitre. Three or
+//! One alone runs into the faces that its edge ends on, or off the border of a sheet, or to a point where its edge
+//! fades out. Two beside one face meet in a mitre. Three or
 //! more that one ball touches end on that ball. All others, and all with a setback, stop short and leave an n-sided hole.
 
 use std::collections::BTreeMap;
@@ -8,13 +9,13 @@ use std::collections::BTreeMap;
 use super::Additions;
 use super::chains::{Chain, Fan};
 use super::section::RoundProfile;
-use super::spine::{Run, Spine, Supports};
+use super::spine::{ROOT, Run, Spine, Supports};
 use crate::error::{Result, bail, ensure};
 use crate::geometry::intersection::{Ball, Pair, Track};
 use crate::geometry::{Axes, Chart, Surface};
 use crate::math::{
-    Curve, Vec3, any_perpendicular, largest, lerp, min_by_score, shapes, short, short_point, signed_angle, tracing,
-    unit,
+    Curve, Vec3, any_perpendicular, largest, lerp, min_by_score, roots, shapes, short, short_point, signed_angle,
+    tracing, unit,
 };
 use crate::part::PartCoedge;
 use crate::solids::Maker;
@@ -31,13 +32,16 @@ const FIRST_STEP: f64 = 0.02;
 /// The curve in which a round ends can reach this fraction of the radius past both its contacts.
 const BULGE: f64 = 0.5;
 
+/// A round that is narrower than this fraction of its radius has faded out.
+const FADED: f64 = 0.02;
+
 /// The end of a round's face.
 #[derive(Clone, Default)]
 pub struct Stop {
     /// Of the left contact and of the right: the place on the spine, and the point.
     pub places: [f64; 2],
     pub points: [Vec3; 2],
-    /// The face's own.
+    /// The face's own; none where it ends in a point.
     pub half_edges: Vec<PartCoedge>,
     /// How far those may reach past both places.
     pub bulge: f64,
@@ -80,6 +84,11 @@ impl End<'_> {
 
     fn contact(&self, side: usize, place: f64) -> Vec3 {
         self.spine.contact(self.side(side), self.spine.track.point(place)).point
+    }
+
+    /// Whether its faces have become tangent at the corner, so that the round has no width left.
+    fn fades(&self) -> bool {
+        (self.contact(0, self.level()) - self.contact(1, self.level())).norm() < FADED * self.spine.lift.abs()
     }
 
     fn section(&self, place: f64) -> Curve {
@@ -131,6 +140,15 @@ impl End<'_> {
     }
 }
 
+/// A point of the curve in which a round ends.
+struct Station {
+    /// Of the way across the round, from its left.
+    fraction: f64,
+    /// On the spine.
+    place: f64,
+    point: Vec3,
+}
+
 struct Corner<'a> {
     supports: &'a Supports<'a>,
     vertex: Vec3,
@@ -171,6 +189,9 @@ pub fn close_all(
 
 impl Corner<'_> {
     fn close(&self, additions: &mut Additions) -> Result<Vec<Stop>> {
+        if self.ends.iter().any(End::fades) {
+            return self.in_a_point(additions);
+        }
         let Some(fans) = self.ends.iter().map(|end| end.fan.as_ref()).collect::<Option<Vec<&Fan>>>() else {
             return self.at_border(additions);
         };
@@ -179,13 +200,30 @@ impl Corner<'_> {
         let are_alike = self.ends.iter().all(|end| end.spine.lift == self.ends[0].spine.lift);
         let may_meet = are_alike && self.supports.rounding.setback.is_none();
         let closed = match creases[..] {
-            [2] if fans[0].edges.len() == 2 => return self.on_wall(fans[0], additions),
+            [count] if count >= 2 => match self.stations_on_walls(fans[0]) {
+                Some(stations) => return self.on_walls(fans[0], &stations, additions),
+                None => None,
+            },
             [0, 1] if may_meet && fans[0].edges.is_empty() => self.mitre([0, 1], additions),
             [1, 0] if may_meet && fans[1].edges.is_empty() => self.mitre([1, 0], additions),
             [_, _, _, ..] if may_meet && creases.iter().all(|&count| count == 0) => self.ball(additions),
             _ => None,
         };
         closed.map_or_else(|| self.hole(&fans, additions), Ok)
+    }
+
+    /// The vertex stays, with all its other edges.
+    fn in_a_point(&self, additions: &mut Additions) -> Result<Vec<Stop>> {
+        if !self.ends.iter().all(End::fades) {
+            return self.no_room();
+        }
+        let wire = &self.supports.body.wire;
+        let vertex = wire.end_of(self.ends[0].arriving);
+        let all = (0..wire.edges.len()).flat_map(|edge| [false, true].map(|reversed| PartCoedge { edge, reversed }));
+        additions.staying.extend(
+            all.filter(|&own| wire.start_of(own) == vertex).map(|own| (vertex, wire.curve_of(own).tangent(0.0))),
+        );
+        Ok(self.ends.iter().map(|end| end.stop([end.level(); 2], [self.vertex; 2], &[])).collect())
     }
 
     fn no_room<T>(&self) -> Result<T> {
@@ -229,28 +267,59 @@ impl Corner<'_> {
         Ok(vec![end.stop(places, points, &[additions.add_edge(across, points)])])
     }
 
-    fn on_wall(&self, fan: &Fan, additions: &mut Additions) -> Result<Vec<Stop>> {
-        let (end, wall) = (&self.ends[0], fan.faces[1]);
-        let height = self.height_over(wall);
-        let [Some(left), Some(right)] = [0.0, 1.0].map(|side| end.reaching(side, end.level(), self.step(), &height))
-        else {
-            return self.no_room();
+    /// Where a lone round's contacts reach the faces that it ends on, and between those where the edges that part these faces
+    /// pass through it. `None` if one does not.
+    fn stations_on_walls(&self, fan: &Fan) -> Option<Vec<Station>> {
+        let (end, last) = (&self.ends[0], fan.edges.len() - 1);
+        let on_contact = |side: usize, wall: usize| {
+            let place = end.reaching(side as f64, end.level(), self.step(), &self.height_over(wall))?;
+            Some(Station { fraction: side as f64, place, point: end.contact(side, place) })
         };
-        let points = [end.contact(0, left), end.contact(1, right)];
-        let curve = end.curve_where([0.0, 1.0], [left, right], height, self.supports.fine_tolerance());
-        let across = additions.add_edge(curve, points);
-        additions.give(wall, across);
-        for side in 0..2 {
-            let border = self.supports.body.wire.curve_of(fan.edges[side]);
+        let on_edge = |&own: &PartCoedge| {
+            let edge = self.supports.body.wire.curve_of(own);
+            let step = self.step() / edge.length();
+            let t =
+                roots::near(|t| end.height_of(edge.point(t)), 0.0, step, [0.0, 1.0], ROOT * self.supports.tolerance)?;
+            let (point, place) = (edge.point(t), end.spine.level_with(edge.point(t), end.level()));
+            Some(Station { fraction: end.section(place).to_piecewise().closest(point), place, point })
+        };
+        let between = fan.edges[1..last].iter().map(on_edge);
+        let stations: Vec<Station> = [on_contact(0, fan.faces[1])]
+            .into_iter()
+            .chain(between)
+            .chain([on_contact(1, fan.faces[last])])
+            .collect::<Option<_>>()?;
+        stations.is_sorted_by(|a, b| a.fraction < b.fraction).then_some(stations)
+    }
+
+    fn on_walls(&self, fan: &Fan, stations: &[Station], additions: &mut Additions) -> Result<Vec<Stop>> {
+        let (end, last) = (&self.ends[0], stations.len() - 1);
+        let mut across = vec![];
+        for (pair, &wall) in stations.windows(2).zip(&fan.faces[1..]) {
+            let (from, to, tolerance) = (&pair[0], &pair[1], self.supports.fine_tolerance());
+            let curve = end.curve_where(
+                [from.fraction, to.fraction],
+                [from.place, to.place],
+                self.height_over(wall),
+                tolerance,
+            );
+            across.push(additions.add_edge(curve, [from.point, to.point]));
+            additions.give(wall, across[across.len() - 1]);
+        }
+        let (places, points) = ([0, last].map(|k| stations[k].place), [0, last].map(|k| stations[k].point));
+        for (side, edge, wall) in [(0, fan.edges[0], fan.faces[1]), (1, fan.edges[last], fan.faces[last])] {
+            let border = self.supports.body.wire.curve_of(edge);
             if (points[side] - self.vertex).dot(&border.tangent(0.0)) < 0.0 {
                 let back = self.lengthen([end.face(side), wall], points[side], border.tangent(0.0), additions)?;
                 let back = if side == 0 { back } else { back.opposite() };
                 additions.give(end.face(side), back);
                 additions.give(wall, back.opposite());
-                additions.lengthened.insert(fan.edges[side].edge);
+                additions.staying.push((self.supports.body.wire.start_of(edge), border.tangent(0.0)));
             }
         }
-        Ok(vec![Stop { bulge: BULGE * end.spine.lift.abs(), ..end.stop([left, right], points, &[across]) }])
+        let beyond =
+            largest(stations.iter().map(|own| (own.place - places[0]).abs().min((own.place - places[1]).abs())));
+        Ok(vec![Stop { bulge: beyond + BULGE * end.spine.lift.abs(), ..end.stop(places, points, &across) }])
     }
 
     /// The edge between two faces from a point behind the corner up to that, where it runs along `heading`.
@@ -371,7 +440,7 @@ impl Corner<'_> {
     /// Each round stops square. On the faces between two, a curve leads on from one contact to the other.
     fn hole(&self, fans: &[&Fan], additions: &mut Additions) -> Result<Vec<Stop>> {
         let (body, radius) = (self.supports.body, self.supports.rounding.radius);
-        let least = self.least_setback();
+        let (least, is_chamfer) = (self.least_setback(), self.supports.rounding.profile == RoundProfile::Chamfer);
         let setback = self.supports.rounding.setback.unwrap_or(least.max(radius / 2.0) + CLEARANCE * radius);
         ensure!(
             setback > least + self.step(),
@@ -393,7 +462,7 @@ impl Corner<'_> {
             for &own in &fan.edges {
                 let edge = body.wire.curve_of(own);
                 let beyond = |t: f64| (edge.point(t) - self.vertex).norm() - ALONG_OTHER_EDGES * setback;
-                let Some(t) = crate::math::roots::near(beyond, 0.0, 0.01, [0.0, 1.0], self.supports.tolerance) else {
+                let Some(t) = roots::near(beyond, 0.0, 0.01, [0.0, 1.0], self.supports.tolerance) else {
                     return self.no_room();
                 };
                 let across =
@@ -403,6 +472,7 @@ impl Corner<'_> {
             stations.push((self.ends[next].contact(1, places[next]), Some(-along_contact(next, 1))));
             for (pair, &face) in stations.windows(2).zip(&fan.faces) {
                 let ((from, leaving), (to, arriving)) = (pair[0], pair[1]);
+                let [leaving, arriving] = [leaving, arriving].map(|way| way.filter(|_| !is_chamfer));
                 // A free end mirrors the other, which makes the curve about an arc.
                 let mirrored = |way: Option<Vec3>| {
                     way.map_or(to - from, |way| unit(to - from) * (2.0 * way.dot(&unit(to - from))) - way)

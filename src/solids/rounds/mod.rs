@@ -20,10 +20,10 @@ use self::spine::{Run, Supports};
 use super::Maker;
 use super::arrangement::{Arrangement, Contact};
 use super::assembly::{Plan, assemble, meeting};
-use super::shape::Shape;
+use super::shape::{SMOOTH, Shape};
 use crate::error::{Result, bail};
 use crate::geometry::{Chart, Surface};
-use crate::math::{Curve, Vec3, largest, lerp, short_point, tracing};
+use crate::math::{Curve, Vec3, angle, largest, lerp, short_point, tracing};
 use crate::part::{PartCoedge, PartEdge};
 use crate::progress::Progress;
 
@@ -36,6 +36,11 @@ const MARGIN: f64 = 0.1;
 const SAME_VERTEX: f64 = 4.0;
 /// A new edge that misses its faces by more tolerances, and by more than the body's own edges do, has left them.
 const MAX_GAP: f64 = 25.0;
+
+/// A round with ends covers at most this fraction of a closed spine, so that its surface does not close on itself.
+const NEARLY_CLOSED: f64 = 0.999;
+/// A knot nearer to a curve's end would leave a sliver of a span.
+const CLEAR_OF_THE_ENDS: std::ops::Range<f64> = 1e-3..0.999;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rounding {
@@ -53,8 +58,9 @@ struct Additions {
     /// By the body's face.
     borders: BTreeMap<usize, Vec<PartCoedge>>,
     faces: Vec<Plan>,
-    /// The body's edges that are lengthened, and so stay although they end at a corner that goes.
-    lengthened: BTreeSet<usize>,
+    /// The body's edges that stay although they meet a rounded one, such as those that are lengthened: each as the vertex, and the
+    /// direction in which it leaves there. Its far end may be cut off by another round, and the parts numbered anew.
+    staying: Vec<(usize, Vec3)>,
     open_corners: Vec<Vec3>,
 }
 
@@ -146,12 +152,16 @@ impl Strip {
         if (0..2).any(|side| ends[side] - starts[side] <= supports.tolerance) {
             bail!("the round would have no length at {}", short_point(spine.track.point(starts[0])));
         }
-        let margin =
-            |end: usize| stops[end].as_ref().map_or(0.0, |stop| stop.bulge + MARGIN * supports.rounding.radius);
+        let margin = |end: usize| {
+            stops[end]
+                .as_ref()
+                .filter(|stop| !stop.half_edges.is_empty())
+                .map_or(0.0, |stop| stop.bulge + MARGIN * supports.rounding.radius)
+        };
         let mut range = [starts[0].min(starts[1]) - margin(0), ends[0].max(ends[1]) + margin(1)];
         match spine.track.period() {
             Some(period) if stops[0].is_some() => {
-                let excess = (range[1] - range[0] - 0.999 * period).max(0.0) / 2.0;
+                let excess = (range[1] - range[0] - NEARLY_CLOSED * period).max(0.0) / 2.0;
                 range = [range[0] + excess, range[1] - excess];
             }
             Some(_) => {}
@@ -169,7 +179,7 @@ impl Strip {
             };
             let [from, to] = [fraction(0, starts[side]), fraction(1, ends[side])];
             let knots =
-                knots.iter().map(|knot| (knot - from) / (to - from)).filter(|knot| (1e-3..0.999).contains(knot));
+                knots.iter().map(|knot| (knot - from) / (to - from)).filter(|knot| CLEAR_OF_THE_ENDS.contains(knot));
             let point = |t: f64| spine.contact(side, centers.point(lerp(from, to, t))).point;
             let curve = tracing::traced_within(point, knots.collect(), tolerance);
             let ends = [0, 1].map(|end| stops[end].as_ref().map_or(curve.start(), |stop| stop.points[side]));
@@ -188,13 +198,13 @@ impl Strip {
 
 /// The body with its new edges and faces, and without what they replace.
 fn rebuilt(supports: &Supports, additions: Additions) -> Result<Shape> {
-    let Additions { edges, borders, faces, lengthened, .. } = additions;
+    let Additions { edges, borders, faces, staying, .. } = additions;
     let mut arrangement = Arrangement::plain(supports.body.clone(), supports.tolerance);
     let reach = SAME_VERTEX * supports.tolerance;
     let vertices =
         arrangement.add_contacts(edges.iter().flat_map(|edge| edge.1).map(|point| Contact { point, reach }).collect());
     let mut shape = arrangement.shape;
-    let dropped = between_contacts(&shape, supports.edges, &vertices.iter().copied().collect(), &lengthened);
+    let dropped = between_contacts(&shape, supports.edges, &vertices.iter().copied().collect(), &staying);
     let first = shape.wire.edges.len();
     for ((curve, _), ends) in edges.into_iter().zip(vertices.chunks(2)) {
         let curve = meeting(curve, [0, 1].map(|k| shape.wire.vertices[ends[k]]), supports.tolerance);
@@ -229,12 +239,17 @@ fn between_contacts(
     shape: &Shape,
     rounded: &BTreeSet<usize>,
     stops: &BTreeSet<usize>,
-    lengthened: &BTreeSet<usize>,
+    staying: &[(usize, Vec3)],
 ) -> BTreeSet<usize> {
     let mut around: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (edge, [left, right]) in shape.sides().into_iter().enumerate() {
-        if left != right && !lengthened.contains(&edge) {
-            shape.wire.edges[edge].ends.into_iter().for_each(|end| around.entry(end).or_default().push(edge));
+        for leaving in [false, true].map(|reversed| PartCoedge { edge, reversed }).into_iter().filter(|_| left != right)
+        {
+            let vertex = shape.wire.start_of(leaving);
+            let is_it = |&(own, way): &(usize, Vec3)| {
+                own == vertex && angle(way, shape.wire.curve_of(leaving).tangent(0.0)) < SMOOTH
+            };
+            around.entry(vertex).or_default().extend((!staying.iter().any(is_it)).then_some(edge));
         }
     }
     let mut dropped = rounded.clone();

@@ -23,6 +23,8 @@ const AT_ONCE: f64 = 0.02;
 const SEARCH_STEPS: usize = 12;
 /// A round is followed to this fraction of its radius, if that is finer than the tolerance. It is then tangent to 0.02°.
 const FINE: f64 = 2e-5;
+/// Roots are found to this fraction of the tolerance, since curves are then traced through them.
+pub const ROOT: f64 = 1e-6;
 /// Only a ball that goes round in circles crosses more edges.
 const MAX_SPINES: usize = 10_000;
 
@@ -162,7 +164,7 @@ impl<'a> Spine<'a> {
     /// The nearest place at which a length that depends on it is zero.
     pub fn root(&self, function: impl Fn(f64) -> f64, near: f64, step: f64) -> Option<f64> {
         let range = self.track.period().map_or(self.track.range(), |period| [near - period / 2.0, near + period / 2.0]);
-        roots::near(function, near.clamp(range[0], range[1]), step, range, 1e-6 * self.supports.tolerance)
+        roots::near(function, near.clamp(range[0], range[1]), step, range, ROOT * self.supports.tolerance)
     }
 
     /// Fails where a face is curved more tightly than the ball, or the faces have become tangent.
@@ -211,7 +213,7 @@ impl<'a> Spine<'a> {
                         height,
                         [ends[0], ends[1]],
                         [values[0], values[1]],
-                        1e-6 * self.supports.tolerance,
+                        ROOT * self.supports.tolerance,
                     );
                     let Some(place) = self.track.place_of(center(t), slack) else { continue };
                     let (point, tangent) = curve.point_and_tangent(t);
@@ -343,12 +345,22 @@ fn rolls_off<T>(place: Vec3) -> Result<T> {
 fn first_spine<'a>(supports: &'a Supports<'a>, chain: &Chain, ball: Ball) -> Result<Spine<'a>> {
     let body = supports.body;
     let faces_of = |own: PartCoedge| [own, own.opposite()].map(|own| supports.face_of(own).unwrap_or(0));
-    let dihedrals = |own: &PartCoedge| body.dihedrals(own.edge, faces_of(PartCoedge::along(own.edge)));
+    let dihedrals = |own: &PartCoedge| {
+        let mut angles = body.dihedrals(own.edge, faces_of(PartCoedge::along(own.edge)));
+        if own.reversed {
+            angles.reverse();
+        }
+        angles
+    };
     let all: Vec<f64> = chain.coedges.iter().flat_map(dihedrals).collect();
     let middle = body.wire.curve_of(chain.coedges[0]).point(0.5);
-    let is_convex = all[all.len() / 2] > 0.0;
-    let keeps_its_side = all.iter().all(|&angle| angle.abs() > SMOOTH / 2.0 && (angle > 0.0) == is_convex);
-    ensure!(keeps_its_side, Unsupported: "the edge at {} fades into a smooth surface, where a round has no width", short_point(middle));
+    let is_convex = all.iter().sum::<f64>() > 0.0;
+    // It may fade out toward its ends, but not on the way.
+    let is_sharp = |angle: &f64| angle.abs() > SMOOTH / 2.0;
+    let [first, last] = [all.iter().position(is_sharp), all.iter().rposition(is_sharp)];
+    let sharp = if chain.is_closed { &all[..] } else { &all[first.unwrap_or(0)..=last.unwrap_or(0)] };
+    let keeps_its_side = sharp.iter().all(|angle| is_sharp(angle) && (*angle > 0.0) == is_convex);
+    ensure!(keeps_its_side, Unsupported: "the edge at {} turns smooth between its ends, where a round has no width", short_point(middle));
     let lift = if is_convex { -supports.rounding.radius } else { supports.rounding.radius };
     let mut coedges = chain.coedges.clone();
     coedges.sort_by(|&a, &b| body.wire.curve_of(b).length().total_cmp(&body.wire.curve_of(a).length()));

@@ -18,7 +18,7 @@ use super::assembly::assemble;
 use super::shape::{Shape, ShapeFace};
 use crate::error::{Result, bail, ensure};
 use crate::geometry::{Surface, Trimmed};
-use crate::math::{Vec3, short_point};
+use crate::math::{Vec3, reject, short_point};
 use crate::progress::Progress;
 
 /// A point is too near the skin if it misses the thickness by so many times the reach of the faces.
@@ -37,16 +37,34 @@ pub fn thicken(
     maker: Maker,
     progress: &Progress,
 ) -> Result<Vec<Shape>> {
-    let closed: Vec<usize> = (0..body.faces.len()).filter(|face| !open.contains(face)).collect();
-    ensure!(!closed.is_empty(), InvalidValue: "every face is to be open");
-    let has_lids = body.is_closed() && !outward;
-    let skin = if has_lids { body.clone() } else { body.with_faces(closed.iter().copied()) };
-    let skin = if outward { skin.turned_over() } else { skin };
-    let lids = if has_lids { open.clone() } else { BTreeSet::new() };
-    let walled = skin.with_faces((0..skin.faces.len()).filter(|face| !lids.contains(face)));
-    let tolerance = body.tolerance();
+    ensure!(open.len() < body.faces.len(), InvalidValue: "every face is to be open");
+    let with_sides = || {
+        let sheet = body.with_faces((0..body.faces.len()).filter(|face| !open.contains(face)));
+        wall_behind(&if outward { sheet.turned_over() } else { sheet }, &BTreeSet::new(), thickness, maker, progress)
+    };
+    if outward || open.is_empty() || !body.is_closed() {
+        return with_sides();
+    }
+    // A wall ends flush on an open face that stands steeply to it, and otherwise square to the skin. Where a fillet or a crease
+    // at the opening leaves it no such end, it gets the other.
+    let with_lids = || wall_behind(body, open, thickness, maker, progress);
+    let [first, second]: [&dyn Fn() -> Result<Vec<Shape>>; 2] =
+        if mouth::is_steep(body, open) { [&with_lids, &with_sides] } else { [&with_sides, &with_lids] };
+    first().or_else(|error| second().map_err(|_| error))
+}
 
-    let raw = offset::raw_offset(&skin, &lids, thickness, maker)?;
+/// The `lids` are open faces of the skin, of which the wall keeps the rims.
+fn wall_behind(
+    skin: &Shape,
+    lids: &BTreeSet<usize>,
+    thickness: f64,
+    maker: Maker,
+    progress: &Progress,
+) -> Result<Vec<Shape>> {
+    let walled = skin.with_faces((0..skin.faces.len()).filter(|face| !lids.contains(face)));
+    let tolerance = skin.tolerance();
+
+    let raw = offset::raw_offset(skin, lids, thickness, maker)?;
     let count = skin.faces.len();
     let all = assemble(raw.wire, skin.faces.clone(), raw.offsets.into_iter().chain(raw.sides).collect())?;
     let side_origins: Vec<bool> = all.faces.iter().map(|face| offset::is_side(&face.tag.origin, maker)).collect();
@@ -54,8 +72,7 @@ pub fn thicken(
     let meets: Vec<Meets> = (0..all.faces.len()).map(meets).collect();
     let arrangement = Arrangement::new(all, &meets, tolerance, progress)?;
 
-    let wall =
-        Wall { skin: &skin, walled: &walled, thickness, is_sheet: !skin.is_closed(), has_lids: !lids.is_empty() };
+    let wall = Wall { skin, walled: &walled, thickness, is_sheet: !skin.is_closed(), has_lids: !lids.is_empty() };
     let is_kept = |piece: &Piece| {
         let slack = TOO_NEAR * arrangement.reach(piece.face);
         let face = &arrangement.shape.faces[piece.face];
@@ -69,9 +86,22 @@ pub fn thicken(
             _ => piece.samples.iter().all(|&point| wall.is_on_inner_skin(point, slack)),
         }
     };
+    if std::env::var("DBG").is_ok() {
+        for p in arrangement.pieces()? {
+            if p.face >= count {
+                eprintln!(
+                    "DBG {} {} {:?} {:.2?}",
+                    arrangement.shape.faces[p.face].tag.origin,
+                    is_kept(&p),
+                    p.half_edges.iter().map(|c| c.edge as i64 * if c.reversed { -1 } else { 1 }).collect::<Vec<_>>(),
+                    p.samples.first().map(|p| [p.x, p.y, p.z])
+                );
+            }
+        }
+    } //DBG
     let pieces = without_flaps(&arrangement, arrangement.pieces()?.into_par_iter().filter(is_kept).collect(), count);
     if pieces.iter().all(|piece| piece.face < count) {
-        bail!("it would leave no hollow at {}", short_point(body.bounds().center()));
+        bail!("it would leave no hollow at {}", short_point(skin.bounds().center()));
     }
     progress.check()?;
     let mut shape = arrangement.shape_of(&pieces)?;
@@ -109,7 +139,8 @@ impl Wall<'_> {
     fn holds(&self, point: Vec3, slack: f64) -> bool {
         let is_behind = |face: &ShapeFace| {
             let foot = face.foot(point);
-            (slack..self.thickness - slack).contains(&-foot.height(point)) && face.region.contains(&foot)
+            let is_straight = reject(point - foot.jet.value, foot.normal).norm() <= slack;
+            is_straight && (slack..self.thickness - slack).contains(&-foot.height(point)) && face.region.contains(&foot)
         };
         self.walled.faces.iter().filter(|face| face.region.bounds.distance(point) < self.thickness).any(is_behind)
     }

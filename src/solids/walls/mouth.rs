@@ -4,12 +4,13 @@
 //! the skin's rim is first moved outward, along the surfaces, until the offset is sure to pass through. Where the open face is
 //! nearly tangent that would be too far, and the wall ends in a round lip instead.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::FRAC_PI_2;
 
 use super::offset::Skin;
 use crate::math::{Piecewise, Vec3, lerp, tracing};
 use crate::part::PartCoedge;
+use crate::solids::Shape;
 
 /// An open face that turns away by fewer radians gets a lip.
 const MIN_DIHEDRAL: f64 = 0.7;
@@ -17,6 +18,16 @@ const MIN_DIHEDRAL: f64 = 0.7;
 const OVERSHOOT: f64 = 0.25;
 /// An edge that runs into the rim at a smaller sine is lengthened as if at this one.
 const MIN_SINE: f64 = 0.3;
+
+/// Whether the open faces all turn away from the skin so sharply that none needs a lip.
+pub fn is_steep(body: &Shape, open: &BTreeSet<usize>) -> bool {
+    body.sides().into_iter().enumerate().all(|(edge, sides)| match sides {
+        [Some(left), Some(right)] if open.contains(&left) != open.contains(&right) => {
+            body.dihedrals(edge, [left, right]).into_iter().all(|angle| angle >= MIN_DIHEDRAL)
+        }
+        _ => true,
+    })
+}
 
 #[derive(Default)]
 pub struct Mouth {

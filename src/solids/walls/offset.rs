@@ -17,7 +17,7 @@ use crate::math::{
 };
 use crate::part::{Part, PartCoedge, PartEdge};
 use crate::solids::assembly::{Plan, meeting};
-use crate::solids::shape::{SMOOTH, Shape, Sides, Tag};
+use crate::solids::shape::{SMOOTH, Shape, ShapeFace, Sides, Tag};
 use crate::solids::{Maker, Origin};
 
 /// A face whose offset shrinks to less than this fraction everywhere has none.
@@ -70,14 +70,18 @@ impl Skin<'_> {
         mean(contacts.iter().map(|contact| contact.point)) - normal * (self.thickness / normal.norm_squared())
     }
 
-    /// `None` for an open face, and for one that is curved more tightly than the wall all over.
+    /// `None` for an open face, and for one that vanishes.
     fn offset_of(&self, index: usize) -> Option<Chart> {
         let face = &self.shape.faces[index];
-        let distance = -self.thickness * face.sign();
-        let stretches = face.region.landmarks.iter().map(|own| face.chart().jet(own.at).offset_stretch(distance));
-        let remains = !self.lids.contains(&index) && largest(stretches) > VANISHED;
-        remains.then(|| self.bases[index].chart.surface.parallel(distance))?.map(Chart::new)
+        let remains = !self.lids.contains(&index) && !has_no_offset(face, self.thickness);
+        remains.then(|| self.bases[index].chart.surface.parallel(-self.thickness * face.sign()))?.map(Chart::new)
     }
+}
+
+/// Whether a face is curved more tightly than the wall all over.
+fn has_no_offset(face: &ShapeFace, thickness: f64) -> bool {
+    let stretch = |at| face.chart().jet(at).offset_stretch(-thickness * face.sign());
+    largest(face.region.landmarks.iter().map(|own| stretch(own.at))) <= VANISHED
 }
 
 pub struct RawOffset {

@@ -43,6 +43,8 @@ struct Drawing {
     /// For the perspective view. The others draw in their own.
     chosen_plane: Option<usize>,
     snaps_to_grid: bool,
+    /// Whether curves are to leave the surface alone.
+    is_loose: bool,
     points: Vec<Vec3>,
     /// That of the view where the pointer last was.
     plane: DrawingPlane,
@@ -56,6 +58,7 @@ pub fn plugin(app: &mut App) {
     let drawing = Drawing {
         chosen_plane: Some(2),
         snaps_to_grid: false,
+        is_loose: false,
         points: vec![],
         plane: axes_along(2),
         aimed: None,
@@ -83,6 +86,9 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut drawing: ResMut<Drawing
     drawing.chosen_plane = choice_ui(ui, drawing.chosen_plane, PLANES, tip).unwrap_or(drawing.chosen_plane);
     ui.separator();
     ui.checkbox(&mut drawing.snaps_to_grid, "Snap to grid").on_hover_text("Put points on the grid's crossings");
+    let tip =
+        "For an outline, a profile or a rail: the curve neither joins the surface's curves nor changes its patches";
+    ui.checkbox(&mut drawing.is_loose, "Loose").on_hover_text(tip);
     ui.weak("Hold Ctrl for no snaps");
 }
 
@@ -134,8 +140,10 @@ impl Pen<'_> {
                 let tolerance = DEFAULT_JOIN_TOLERANCE * curve.bounds().union(model.bounds()).diagonal();
                 // Only the first point of a flat figure snaps to a surface.
                 let snapped = if matches!(figure, Figure::Curve | Figure::Line) { &points[..] } else { &points[..1] };
-                let curve = draped(model, curve, snapped, tolerance);
-                self.edits.apply(Edit::AddCurve(curve, tolerance));
+                self.edits.apply(match self.drawing.is_loose {
+                    true => Edit::AddLooseCurve(curve, tolerance),
+                    false => Edit::AddCurve(draped(model, curve, snapped, tolerance), tolerance),
+                });
                 self.drawing.points.clear();
             }
             Err(error) => {
@@ -167,9 +175,10 @@ impl Pen<'_> {
         let finishing = points.last().filter(|_| points.len() >= 2).map(|&point| Snap { point, name: FINISHES });
         // The later points of a flat figure belong in its plane, whatever lies behind that.
         let is_flat = !matches!(figure, Figure::Curve | Figure::Line) && !self.drawing.points.is_empty();
+        let stays_in_plane = is_flat || self.drawing.is_loose;
         catch(pane, at, closing.into_iter().chain(finishing))
             .or_else(|| snapper.special_point(pane, at))
-            .or_else(|| snapper.point_on_model(pane, at).filter(|snap| !is_flat || snap.name == "Curve"))
+            .or_else(|| snapper.point_on_model(pane, at).filter(|snap| !stays_in_plane || snap.name == "Curve"))
             .or_else(|| self.on_plane(figure, pane, at, stage))
     }
 
