@@ -33,9 +33,6 @@ pub(super) fn explained(stage: &Stage, step: &Step, error: Error, progress: &Pro
     };
     let (mut fits, mut fails) = (0.0, asked.abs());
     for _ in 0..TRIALS {
-        if std::env::var("QUICK").is_ok() {
-            break;
-        } //DBG
         let size = rounded_down((fits + fails) / 2.0);
         if size <= fits || progress.check().is_err() {
             break;

@@ -275,22 +275,6 @@ fn check_clashes(made: &Made, step: u32) -> Result<()> {
         let body = solve::open_body_of(model, patches.collect::<Result<_>>()?);
         let facets: Vec<Facets> = body.faces.par_iter().map(Facets::new).collect();
         if let Some(clash) = clashes_of_new(&body, &facets, new.len()).first() {
-            if std::env::var("DBG").is_ok() {
-                for f in clash.faces {
-                    let p = &body.faces[f].patch;
-                    let at = p.foot(clash.place, &p.landmarks());
-                    let t = p.trimmed().unwrap().surface();
-                    eprintln!(
-                        "DBG {:?} {:?} at {at:?} d {} in {} {:.3?}",
-                        clash.kind,
-                        origins[&body.faces[f].id],
-                        (p.position(at) - clash.place).norm(),
-                        crate::math::polygon::contains(&t.outlines, at),
-                        t.trims().map(|c| [c.start().x, c.start().y, c.end().x, c.end().y]).collect::<Vec<_>>()
-                    );
-                }
-                break;
-            } //DBG
             bail!("faces would pass through each other at {}", short_point(clash.place));
         }
     }

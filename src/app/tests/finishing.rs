@@ -158,7 +158,7 @@ fn corners_are_compared_adopted_and_dragged_and_steps_switched_and_applied() {
     modeler.click_on("Round 2");
     let stage = modeler.get::<Workspace>().result.clone().unwrap();
     let center = crate::solve::patch(&stage.model, stage.corners_of(2)[0]).unwrap().middle();
-    modeler.drag(modeler.place_of(center), vec2(0.0, 6.0));
+    modeler.drag(modeler.place_of(center), vec2(0.0, 14.0));
     assert_eq!(corners(&modeler).lifts.len(), 1);
     modeler.keys("C");
     assert_eq!(modeler.get::<Panes>().len(), 4);

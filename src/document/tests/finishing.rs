@@ -185,8 +185,30 @@ fn rounds_and_walls_have_their_volumes() {
     assert_volume(&with(block(), wall(2.0, &[[30.0, 25.0, 40.0]])), 1, BLOCK - 56.0 * 46.0 * 38.0);
     // The rounds are smaller than the wall, and leave no trace inside.
     assert_volume(&with(rounded.clone(), wall(8.0, &[])), 1, volume(&rounded, 1) - 44.0 * 34.0 * 24.0);
+    // So is a G2 round, although its offset folds only along its middle.
+    let blended = with(extruded(circle([0.0; 3], 20.0), 30.0, 0.0), round(1.5, &[], RoundProfile::G2, None));
+    assert_volume(&with(blended.clone(), wall(2.0, &[])), 1, volume(&blended, 1) - PI * 18.0 * 18.0 * 26.0);
     let coat = 4.0 * (3000.0 + 2000.0 + 2400.0) + PI * 4.0 * 150.0 + 4.0 / 3.0 * PI * 8.0;
     assert_volume(&with(block(), Operation::Thicken { wall: 2.0, open: vec![], outward: true }), 1, coat);
+}
+
+#[test]
+fn a_round_ends_in_a_point_where_its_edge_fades() {
+    let trunk = with(
+        Scene::default(),
+        Operation::Extrude {
+            profile: arc([-60.0, 0.0, 0.0], Vec3::y() * 20.0, Vec3::z() * 20.0, TAU),
+            by: [120.0, 0.0, 0.0],
+            draft: 0.0,
+        },
+    );
+    let tee = with(trunk, Operation::Join { bodies: Some(extruded(circle([0.0; 3], 20.0), 60.0, 0.0).into()) });
+    // Two pipes of one radius have half of a Steinmetz solid in common.
+    let exact = PI * 400.0 * 180.0 - 8.0 / 3.0 * 8000.0;
+    assert_volume(&tee, 1, exact);
+    let rounded = with(tee, round(4.0, &[[20.0, 0.0, 20.0], [-20.0, 0.0, 20.0]], RoundProfile::Arc, None));
+    let keeps_the_point = rounded.finished().vertices().values().any(|point| (point - Vec3::y() * 20.0).norm() < 1e-3);
+    assert!(keeps_the_point && (100.0..600.0).contains(&(volume(&rounded, 1) - exact)));
 }
 
 #[test]
@@ -228,7 +250,7 @@ fn a_corner_takes_a_scheme_a_fullness_and_a_center() {
     let (plain, lift) = (middle_with(Corners::default()).1, Vec3::new(0.3, 0.3, -0.3));
     let lifted = middle_with(Corners { lifts: [(corner, lift)].into(), ..Corners::default() }).1;
     assert!((lifted - plain - lift).norm() < 1e-9);
-    assert!((middle_with(Corners { fullness: Some(0.5), ..Corners::default() }).1 - plain).norm() > 1e-3);
+    assert!((middle_with(Corners { fullness: Some(0.75), ..Corners::default() }).1 - plain).norm() > 1e-3);
 }
 
 #[test]

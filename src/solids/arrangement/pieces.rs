@@ -58,18 +58,6 @@ impl Arrangement {
         let half_edges: Vec<PartCoedge> = face.half_edges().chain(both_ways).collect();
         let loops = trace(&self.shape.wire, &half_edges, |point| face.foot(point).normal)?;
         let outlines: Vec<Vec<Vec2>> = loops.iter().map(|coedges| self.outline(face, coedges)).collect();
-        if std::env::var("DBG").is_ok() {
-            for (l, o) in loops.iter().zip(&outlines) {
-                eprintln!(
-                    "DBG f{index} {:?} {:.4} {:.3?}",
-                    l.iter()
-                        .map(|c| (c.edge as i64 * if c.reversed { -1 } else { 1 }, self.shape.wire.start_of(*c)))
-                        .collect::<Vec<_>>(),
-                    polygon::signed_area(o),
-                    Bounds::of(o.iter().map(|a| a.push(0.0)))
-                );
-            }
-        } //DBG
         let area = |k: usize| polygon::signed_area(&outlines[k]);
         let (outer, holes): (Vec<usize>, Vec<usize>) = (0..loops.len()).partition(|&k| area(k) > 0.0);
         let mut groups: Vec<Vec<usize>> = outer.iter().map(|&k| vec![k]).collect();

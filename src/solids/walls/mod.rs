@@ -64,7 +64,7 @@ fn wall_behind(
     let walled = skin.with_faces((0..skin.faces.len()).filter(|face| !lids.contains(face)));
     let tolerance = skin.tolerance();
 
-    let raw = offset::raw_offset(skin, lids, thickness, maker)?;
+    let raw = offset::raw_offset(skin, lids, &walled, thickness, maker)?;
     let count = skin.faces.len();
     let all = assemble(raw.wire, skin.faces.clone(), raw.offsets.into_iter().chain(raw.sides).collect())?;
     let side_origins: Vec<bool> = all.faces.iter().map(|face| offset::is_side(&face.tag.origin, maker)).collect();
@@ -86,19 +86,6 @@ fn wall_behind(
             _ => piece.samples.iter().all(|&point| wall.is_on_inner_skin(point, slack)),
         }
     };
-    if std::env::var("DBG").is_ok() {
-        for p in arrangement.pieces()? {
-            if p.face >= count {
-                eprintln!(
-                    "DBG {} {} {:?} {:.2?}",
-                    arrangement.shape.faces[p.face].tag.origin,
-                    is_kept(&p),
-                    p.half_edges.iter().map(|c| c.edge as i64 * if c.reversed { -1 } else { 1 }).collect::<Vec<_>>(),
-                    p.samples.first().map(|p| [p.x, p.y, p.z])
-                );
-            }
-        }
-    } //DBG
     let pieces = without_flaps(&arrangement, arrangement.pieces()?.into_par_iter().filter(is_kept).collect(), count);
     if pieces.iter().all(|piece| piece.face < count) {
         bail!("it would leave no hollow at {}", short_point(skin.bounds().center()));

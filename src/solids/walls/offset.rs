@@ -13,14 +13,15 @@ use crate::error::Result;
 use crate::geometry::{Axes, Chart, ChartProjector, Surface};
 use crate::math::precision::SIX_DIGITS;
 use crate::math::{
-    Curve, DisjointSets, Piecewise, Vec3, angle, any_perpendicular, largest, mean, reject, shapes, tracing, unit,
+    Curve, DisjointSets, Piecewise, Vec3, angle, any_perpendicular, mean, reject, shapes, tracing, unit,
 };
 use crate::part::{Part, PartCoedge, PartEdge};
 use crate::solids::assembly::{Plan, meeting};
+use crate::solids::region::Landmark;
 use crate::solids::shape::{SMOOTH, Shape, ShapeFace, Sides, Tag};
 use crate::solids::{Maker, Origin};
 
-/// A face whose offset shrinks to less than this fraction everywhere has none.
+/// An offset that shrinks to less than this fraction folds, and one that misses the thickness by it is within the wall.
 const VANISHED: f64 = 1e-3;
 /// Splines run on for so many thicknesses, and a pipe turns so many radians farther than it must.
 const EXTENSION: f64 = 1.5;
@@ -35,6 +36,8 @@ pub struct Skin<'a> {
     pub thickness: f64,
     pub sides: Vec<Sides>,
     lids: &'a BTreeSet<usize>,
+    /// The shape without those.
+    walled: &'a Shape,
     /// Each face's surface, extended.
     bases: Vec<ChartProjector>,
 }
@@ -73,15 +76,21 @@ impl Skin<'_> {
     /// `None` for an open face, and for one that vanishes.
     fn offset_of(&self, index: usize) -> Option<Chart> {
         let face = &self.shape.faces[index];
-        let remains = !self.lids.contains(&index) && !has_no_offset(face, self.thickness);
+        let remains = !self.lids.contains(&index) && !self.swallows(face);
         remains.then(|| self.bases[index].chart.surface.parallel(-self.thickness * face.sign()))?.map(Chart::new)
     }
-}
 
-/// Whether a face is curved more tightly than the wall all over.
-fn has_no_offset(face: &ShapeFace, thickness: f64) -> bool {
-    let stretch = |at| face.chart().jet(at).offset_stretch(-thickness * face.sign());
-    largest(face.region.landmarks.iter().map(|own| stretch(own.at))) <= VANISHED
+    /// Whether a face's offset folds, and wherever it does not, lies within the wall. So does that of a small fillet.
+    fn swallows(&self, face: &ShapeFace) -> bool {
+        let folds =
+            |own: &&Landmark| face.chart().jet(own.at).offset_stretch(-self.thickness * face.sign()) <= VANISHED;
+        let (folded, others): (Vec<&Landmark>, Vec<&Landmark>) = face.region.landmarks.iter().partition(folds);
+        let is_within = |own: &Landmark| {
+            let behind = own.point - face.foot(own.point).normal * self.thickness;
+            self.walled.nearest(behind).distance < (1.0 - VANISHED) * self.thickness
+        };
+        !folded.is_empty() && others.into_iter().all(is_within)
+    }
 }
 
 pub struct RawOffset {
@@ -125,10 +134,16 @@ struct Builder<'a> {
     sides: Vec<Plan>,
 }
 
-pub fn raw_offset(shape: &Shape, lids: &BTreeSet<usize>, thickness: f64, maker: Maker) -> Result<RawOffset> {
+pub fn raw_offset(
+    shape: &Shape,
+    lids: &BTreeSet<usize>,
+    walled: &Shape,
+    thickness: f64,
+    maker: Maker,
+) -> Result<RawOffset> {
     let bases =
         shape.faces.par_iter().map(|face| ChartProjector::new(&face.chart().extended(EXTENSION * thickness))).collect();
-    let skin = Skin { shape, thickness, sides: shape.sides(), lids, bases };
+    let skin = Skin { shape, thickness, sides: shape.sides(), lids, walled, bases };
     let mouth = Mouth::new(&skin);
     let dihedrals = |edge: usize| match skin.sides[edge] {
         [Some(left), Some(right)] if left != right => shape.dihedrals(edge, [left, right]),

@@ -20,6 +20,8 @@ use crate::steps::{Action, Corners, Curves, Cutter};
 /// A radius, a wall or a depth starts at this fraction of a grid square, and an extrusion at so many squares.
 const SMALL: f64 = 0.2;
 const LONG: f64 = 2.0;
+/// What the direction of view counts for beside a curve's extent: just enough to choose between two flat axes.
+const VIEW_WEIGHT: f64 = 1e-3;
 
 #[derive(SystemParam)]
 pub struct Surroundings<'w> {
@@ -83,8 +85,9 @@ impl Surroundings<'_> {
             self.panes.pointed().map(|own| own.0).or(self.panes.main()).map_or(-Vec3::z(), |pane| -pane.camera.axes[2]);
         let extent = self.bounds_of(edges);
         // A line is seen along an axis in which it has no extent.
-        let flattest =
-            min_by_score(0..3, |&axis| (extent.max - extent.min)[axis] / self.stage.size - 1e-3 * ahead[axis].abs());
+        let flattest = min_by_score(0..3, |&axis| {
+            (extent.max - extent.min)[axis] / self.stage.size - VIEW_WEIGHT * ahead[axis].abs()
+        });
         let normal = Chain::all_of(&self.curves(edges)).ok().and_then(|chains| plane_normal(&chains));
         let normal = normal.unwrap_or_else(|| Vec3::ith(flattest.unwrap_or(2), 1.0));
         let toward = (self.body().center() - extent.center()).dot(&normal);
@@ -105,15 +108,18 @@ impl Surroundings<'_> {
                 *along = normal * normal[normal.iamax()].signum();
             }
             Action::Revolve { profile: Curves::Drawn(edges), axis, .. } if !edges.is_empty() => {
-                // A coordinate axis in the profile's plane that it does not reach across, and of two the nearer.
-                let (Bounds { min, max }, normal) = (self.bounds_of(edges), self.direction_of(edges).iamax());
+                // Of the coordinate axes in the profile's plane, the one that its ends are nearest to, or else its middle.
+                let chains = Chain::all_of(&self.curves(edges)).unwrap_or_default();
+                let ends = chains
+                    .iter()
+                    .filter(|chain| !chain.is_closed)
+                    .flat_map(|chain| [chain.curves[0].start(), chain.end()]);
+                let (bounds, normal) = (self.bounds_of(edges), self.direction_of(edges).iamax());
                 let distance = |&axis: &usize| {
                     let across = 3 - axis - normal;
-                    if min[across] * max[across] < -self.small_size().powi(2) {
-                        f64::MAX
-                    } else {
-                        min[across].abs().min(max[across].abs())
-                    }
+                    let reaches_across = bounds.min[across] * bounds.max[across] < -self.small_size().powi(2);
+                    let of_ends = ends.clone().map(|end| end[across].abs()).reduce(|a, b| a + b);
+                    if reaches_across { f64::MAX } else { of_ends.unwrap_or(bounds.center()[across].abs()) }
                 };
                 *axis = Vec3::ith(
                     min_by_score([2, 0, 1].into_iter().filter(|&axis| axis != normal), distance).unwrap_or(2),
