@@ -224,7 +224,9 @@ def finish(program: str) -> None:
     empty = "Scene(version: 4, vertices: [], curves: [], patches: [],)"
     square = closed((-35, -35, 0), (35, -35, 0), (35, 35, 0), (-35, 35, 0))
     slot = [line(a, b) for a, b in pairwise([(18, 0, 48), (18, -5, 48), (42, -5, 48), (42, 0, 48)])]
-    barrel = [line((0, 0, 0), (0, 0, 24)), [(0, 0, 24), (60, 0, 28), (130, 0, 54), (170, 0, 26)], line((170, 0, 26), (170, 0, 0))]
+    parting = [line((-70, -45, 10), (70, -45, 6))]
+    side: Bezier = [(0, 0, 24), (60, 0, 28), (130, 0, 54), (170, 0, 26)]
+    barrel = [line((0, 0, 0), side[0]), side, line(side[-1], (170, 0, 0))]
     corners = [(22, 0), (22, 16), (0, 16), (-22, 16), (-22, 0), (-22, -16), (0, -16), (22, -16), (22, 0)]
     oval: list[Point] = [(115 + x, y, -130, math.sqrt(0.5) if x and y else 1) for x, y in corners]
     handle = [oval[k : k + 3] for k in range(0, 8, 2)]
@@ -237,7 +239,7 @@ def finish(program: str) -> None:
             ["round --radius 14 --setback 30 --at=0,-35,70 --at=35,0,70 --at=35,-35,30"],
         ),
         "finished-mouse": (
-            with_outlines((SCENES / "mouse.ron").read_text(), [slot, [line((-70, -45, 10), (70, -45, 6))]], [cut % (0, (0, 0, -1)), cut % (1, (0, 1, 0))]),
+            with_outlines((SCENES / "mouse.ron").read_text(), [slot, parting], [cut % (0, (0, 0, -1)), cut % (1, (0, 1, 0))]),
             ["round --radius 1.5 --at=0,-33,0", "thicken --wall 2 --open=0,0,8"],
         ),
         "hair-dryer": (

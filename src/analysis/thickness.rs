@@ -2,34 +2,30 @@
 
 use rayon::prelude::*;
 
+use crate::math::{mean, unit};
 use crate::mesh::{ReferenceMesh, Triangle};
 use crate::schemes::Sample;
 
-/// A vertex is measured this fraction of the way to the middle of one of its triangles. From a sharp edge itself, the ray would
-/// run along the face beside it.
-const INSET: f64 = 0.2;
-/// The ray starts this fraction of that triangle's size below it, and so does not meet it.
+/// The ray starts this fraction of its triangle's size below it, and so does not meet it.
 const DEPTH: f64 = 1e-4;
 
 pub fn triangles_of<'a>(vertices: &'a [Sample], triangles: &'a [[u32; 3]]) -> impl Iterator<Item = Triangle> + 'a {
     triangles.iter().map(|corners| Triangle(corners.map(|k| vertices[k as usize].position)))
 }
 
-/// For each vertex of one face of the `body`. `None` where the ray meets nothing, as behind a sheet.
+/// For each vertex of one face of the `body`; `None` where no ray meets anything, as behind a sheet. Rays start from the middles of
+/// its triangles, and the shortest counts: one that starts beside a sharp edge runs along the wall round the corner.
 pub fn thicknesses(body: &ReferenceMesh, vertices: &[Sample], triangles: &[[u32; 3]]) -> Vec<Option<f64>> {
-    let mut largest: Vec<Option<Triangle>> = vec![None; vertices.len()];
-    for (corners, triangle) in triangles.iter().zip(triangles_of(vertices, triangles)) {
+    let measure = |corners: &[u32; 3]| {
+        let [a, b, c] = corners.map(|k| &vertices[k as usize]);
+        let (start, inward) = (mean([a.position, b.position, c.position]), -unit(a.normal + b.normal + c.normal));
+        Some((body.hit(start + inward * (DEPTH * (b.position - a.position).norm()), inward)? - start).norm())
+    };
+    let mut least = vec![None; vertices.len()];
+    for (corners, length) in triangles.iter().zip(triangles.par_iter().map(measure).collect::<Vec<_>>()) {
         for own in corners.map(|k| k as usize) {
-            if largest[own].is_none_or(|old| old.cross().norm() < triangle.cross().norm()) {
-                largest[own] = Some(triangle);
-            }
+            least[own] = [least[own], length].into_iter().flatten().reduce(f64::min);
         }
     }
-    let measure = |(vertex, triangle): (&Sample, Option<Triangle>)| {
-        let Triangle(corners) = triangle?;
-        let start = vertex.position.lerp(&crate::math::mean(corners), INSET);
-        let below = start - vertex.normal * (DEPTH * (corners[1] - corners[0]).norm());
-        Some((body.hit(below, -vertex.normal)? - start).norm())
-    };
-    vertices.par_iter().zip(largest).map(measure).collect()
+    least
 }

@@ -107,7 +107,7 @@ fn plane(text: &str) -> Result<[[f64; 3]; 2], String> {
 
 pub fn cut(arguments: &CutArguments, overrides: &Overrides) -> Result<ExitCode> {
     let &CutArguments { plane, ref with, ref outline, along, depth, split, ref files } = arguments;
-    files.run(overrides, if split { "Split" } else { "Cut" }, |_, log| {
+    files.run(with.as_ref().or(outline.as_ref()), overrides, if split { "Split" } else { "Cut" }, |_, log| {
         let cutter = match (with, outline) {
             (Some(file), _) => Cutter::Model(other_bodies(file, overrides, log)?),
             (_, Some(file)) => {
@@ -128,7 +128,7 @@ pub fn cut(arguments: &CutArguments, overrides: &Overrides) -> Result<ExitCode> 
 }
 
 pub fn join(JoinArguments { with, files }: &JoinArguments, overrides: &Overrides) -> Result<ExitCode> {
-    files.run(overrides, "Joined", |_, log| {
+    files.run(Some(with), overrides, "Joined", |_, log| {
         Ok(Action::Join { with: Some(other_bodies(with, overrides, log)?), bodies: vec![] })
     })
 }
@@ -140,7 +140,7 @@ pub fn round(arguments: &RoundArguments, overrides: &Overrides) -> Result<ExitCo
         (_, true) => RoundProfile::G2,
         _ => RoundProfile::Arc,
     };
-    files.run(overrides, if chamfer { "Chamfered" } else { "Rounded" }, |stage, log| {
+    files.run(None, overrides, if chamfer { "Chamfered" } else { "Rounded" }, |stage, log| {
         let edges = picks(stage, at, "sharp edge", Stage::pick_edge, log)?;
         Ok(Action::Round { edges, rounding: Rounding { radius, profile, setback }, corners: Corners::of(scheme) })
     })
@@ -148,19 +148,22 @@ pub fn round(arguments: &RoundArguments, overrides: &Overrides) -> Result<ExitCo
 
 pub fn thicken(arguments: &ThickenArguments, overrides: &Overrides) -> Result<ExitCode> {
     let &ThickenArguments { wall, ref open, outward, ref files } = arguments;
-    files.run(overrides, "Thickened", |stage, log| {
+    files.run(None, overrides, "Thickened", |stage, log| {
         Ok(Action::Thicken { wall, open: picks(stage, open, "face", Stage::pick_face, log)?, outward, bodies: vec![] })
     })
 }
 
 impl Files {
+    /// `other` is a second file that the action reads.
     fn run(
         &self,
+        other: Option<&PathBuf>,
         overrides: &Overrides,
         done: &str,
         action: impl FnOnce(&Stage, &mut Log) -> Result<Action>,
     ) -> Result<ExitCode> {
         let mut scene = super::open(&self.file, overrides, None)?;
+        other.into_iter().for_each(|file| scene.remember_source(file));
         let mut log = Log::default();
         if !scene.has_steps() {
             scene.filled_body().map_err(|error| error.in_file(&self.file))?;

@@ -125,12 +125,15 @@ impl Scene {
         self.model.faces().keys().copied().map(PatchId).collect()
     }
 
-    /// One surface, ready to be evaluated.
+    /// One surface, ready to be evaluated. It may also be a face that steps have made, as [`Self::meshes`] names them.
     ///
     /// # Errors
     /// If the patch is not in the scene, or its settings do not suit its loop.
     pub fn patch(&self, id: PatchId) -> Result<Patch> {
-        solve::patch(&self.model, self.checked_faces(&[id])?[0])
+        match self.last_stage().filter(|stage| stage.origins.contains_key(&id.0)) {
+            Some(stage) => solve::patch(&stage.model, id.0),
+            None => solve::patch(&self.model, self.checked_faces(&[id])?[0]),
+        }
     }
 
     /// The patch or face nearest to a point.

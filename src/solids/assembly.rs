@@ -8,16 +8,16 @@ use rayon::prelude::*;
 
 use super::shape::{Shape, ShapeFace, Tag};
 use crate::error::{Error, Result, bail, ensure};
-use crate::geometry::{Axes, Chart, ChartProjector, Surface, Trimmed};
-use crate::math::{Curve, Piecewise, Vec3, max_by_score, min_by_score, polygon, short_point, signed_angle, unit};
+use crate::geometry::{Axes, Chart, ChartProjector, Surface, Trimmed, Window};
+use crate::math::{Curve, Piecewise, Vec2, Vec3, max_by_score, min_by_score, polygon, short_point, signed_angle, unit};
 use crate::part::{Part, PartCoedge, PartFace};
 
 /// The edges round a vertex are ordered at this fraction of the shortest one's length from it. Edges that leave it
 /// tangentially have parted by then.
 const ORDERING_RADIUS: f64 = 0.05;
 
-/// An edge that comes nearer to a sphere's pole than this fraction of the radius runs over it.
-const POLE_CLEARANCE: f64 = 0.02;
+/// Nearer to a sphere's pole than this fraction of the radius, an edge swings round it too fast for other programs to follow.
+const POLE_CLEARANCE: f64 = 0.25;
 
 /// All the faces that are to lie on one surface.
 pub struct Plan {
@@ -55,7 +55,8 @@ impl Plan {
             return self;
         }
         let (x, y, z) = (axes.x, axes.y, axes.z);
-        let axis = max_by_score([x, y, x + y + z, x - y + z, y + z - x, x + y - z].map(unit), clearance).unwrap_or(z);
+        let axis =
+            max_by_score([z, x, y, x + y + z, x - y + z, y + z - x, x + y - z].map(unit), clearance).unwrap_or(z);
         let sphere = Surface::Sphere { axes: Axes::new(axes.origin, axis, Vec3::zeros()), radius };
         Self { chart: Chart::new(sphere), flipped: self.flipped == axes.is_right_handed(), ..self }
     }
@@ -90,7 +91,8 @@ pub fn assemble(mut wire: Part, mut kept: Vec<ShapeFace>, plans: Vec<Plan>) -> R
     }
     let laid_out = |(face, plan): (&PartFace, &Plan)| {
         let layout = wire.lay_out(&face.loops, plan.chart.clone()).map_err(|error| failed(&wire, plan, error))?;
-        Ok(ShapeFace::new(&wire, plan.tag.clone(), plan.flipped, face.loops.clone(), Trimmed::from(layout)))
+        let trimmed = Trimmed::new(from_angle_zero(layout.window), layout.trims);
+        Ok(ShapeFace::new(&wire, plan.tag.clone(), plan.flipped, face.loops.clone(), trimmed))
     };
     let made: Vec<Result<ShapeFace>> = wire.faces.par_iter().zip(owners).map(laid_out).collect();
     for cut in std::mem::take(&mut wire.cuts) {
@@ -98,6 +100,25 @@ pub fn assemble(mut wire: Part, mut kept: Vec<ShapeFace>, plans: Vec<Plan>) -> R
     }
     wire.faces.clear();
     Ok(Shape { wire, faces: kept.into_iter().map(Ok).chain(made).collect::<Result<_>>()? })
+}
+
+/// Turns a surface about its axis until a window that reaches across its angle zero starts there. Other programs lay each loop of
+/// a face into the first turn, and would put a hole beside its face.
+fn from_angle_zero(window: Window) -> Window {
+    let (start, mut surface) = (window.corner.x, Surface::clone(&window.chart.surface));
+    let (Surface::Cylinder { axes, .. }
+    | Surface::Cone { axes, .. }
+    | Surface::Sphere { axes, .. }
+    | Surface::Torus { axes, .. }) = &mut surface
+    else {
+        return window;
+    };
+    if start.rem_euclid(TAU) + window.size.x <= TAU {
+        return window;
+    }
+    let (sin, cos) = start.sin_cos();
+    (axes.x, axes.y) = (axes.x * cos + axes.y * sin, axes.y * cos - axes.x * sin);
+    Window { chart: Chart::new(surface), corner: Vec2::new(0.0, window.corner.y), ..window }
 }
 
 fn loops_of(wire: &Part, plan: &Plan) -> Result<Vec<Vec<PartCoedge>>> {

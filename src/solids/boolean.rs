@@ -17,6 +17,8 @@ use crate::progress::Progress;
 const MAX_PROBES: usize = 12;
 /// A point within so many times the reach of both faces lies on the other body.
 const ON_THE_BODY: f64 = 2.0;
+/// A point stands over a face if the way to it is along the normal to this cosine. Beside an edge or a vertex its side is less sure.
+const STRAIGHT_OVER: f64 = 0.99;
 
 /// Where a piece of one body lies in the other.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,26 +118,31 @@ fn sided(
     common: &BTreeSet<usize>,
     other: &Shape,
 ) -> Result<Vec<(Piece, Side)>> {
+    let around = other.is_closed().then(|| other.bounds());
     let side_of = |patch: &Vec<usize>| {
         let by_rank = (0..MAX_PROBES).flat_map(|rank| patch.iter().map(move |&k| (k, rank)));
         let probes = by_rank.filter_map(|(k, rank)| Some((pieces[k].face, *pieces[k].samples.get(rank)?)));
         let stride = patch.len().div_ceil(MAX_PROBES);
-        let (mut clear, mut on_skin) = (None, None);
+        let (mut clear, mut on_skin, mut lean) = (None, None, 0.0);
         for (face, point) in probes.step_by(stride).take(MAX_PROBES) {
             let nearest = other.nearest(point);
-            if nearest.distance > ON_THE_BODY * (arrangement.reach(face) + other.faces[nearest.face].region.gap) {
-                let side = if nearest.height < 0.0 { Side::Inside } else { Side::Outside };
+            let may_be_inside = around.is_none_or(|around| around.distance(point) == 0.0);
+            let side = if may_be_inside && nearest.height < 0.0 { Side::Inside } else { Side::Outside };
+            if nearest.distance <= ON_THE_BODY * (arrangement.reach(face) + other.faces[nearest.face].region.gap) {
+                let agrees = arrangement.shape.faces[face].foot(point).normal.dot(&nearest.normal) > 0.0;
+                on_skin.get_or_insert(if agrees { Side::Flush } else { Side::Abutting });
+            } else if !may_be_inside || nearest.height.abs() > STRAIGHT_OVER * nearest.distance {
                 ensure!(
                     *clear.get_or_insert(side) == side,
                     "the bodies meet too glancingly near {}",
                     short_point(point)
                 );
             } else {
-                let agrees = arrangement.shape.faces[face].foot(point).normal.dot(&nearest.normal) > 0.0;
-                on_skin.get_or_insert(if agrees { Side::Flush } else { Side::Abutting });
+                lean += nearest.height / nearest.distance;
             }
         }
-        Ok(clear.or(on_skin).unwrap_or(Side::Outside))
+        let by_corners = (lean != 0.0).then_some(if lean < 0.0 { Side::Inside } else { Side::Outside });
+        Ok(clear.or(by_corners).or(on_skin).unwrap_or(Side::Outside))
     };
     let groups = patches(pieces.iter(), common);
     let sides: Vec<Result<Side>> = groups.par_iter().map(side_of).collect();

@@ -10,6 +10,9 @@ use crate::progress::Progress;
 /// Each trial is the whole step again. So many find the size to a few percent.
 const TRIALS: usize = 7;
 
+/// The first is this fraction of the size. If even that fails, the size is not to blame.
+const SMALLEST: f64 = 0.03;
+
 fn size_of(action: &mut Action) -> Option<(&'static str, &mut f64)> {
     match action {
         Action::Round { rounding, .. } => Some(("radius", &mut rounding.radius)),
@@ -32,9 +35,9 @@ pub(super) fn explained(stage: &Stage, step: &Step, error: Error, progress: &Pro
         return error;
     };
     let (mut fits, mut fails) = (0.0, asked.abs());
-    for _ in 0..TRIALS {
-        let size = rounded_down((fits + fails) / 2.0);
-        if size <= fits || progress.check().is_err() {
+    for number in 0..TRIALS {
+        let size = rounded_down(if number == 0 { SMALLEST * fails } else { (fits + fails) / 2.0 });
+        if (number > 0 && fits == 0.0) || size <= fits || progress.check().is_err() {
             break;
         }
         size_of(&mut trial.action).into_iter().for_each(|own| *own.1 = size.copysign(asked));

@@ -3,6 +3,7 @@
 mod cad;
 mod commands;
 mod exchange;
+mod finishing;
 mod fitting;
 mod formats;
 mod harness;

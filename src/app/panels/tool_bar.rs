@@ -27,7 +27,7 @@ fn tools_ui(InMut(ui): InMut<Ui>, mut buttons: Buttons) {
     ];
     ui.add_space(1.0);
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 3.0;
+        ui.spacing_mut().item_spacing.x = 2.0;
         for group in groups {
             group.iter().for_each(|&command| buttons.icon(ui, command));
             ui.separator();

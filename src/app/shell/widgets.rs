@@ -14,7 +14,7 @@ use crate::app::state::units::Unit;
 use crate::math::{Vec3, short};
 
 const LABEL_WIDTH: f32 = 74.0;
-const ICON_BUTTON: egui::Vec2 = egui::vec2(42.0, 40.0);
+const ICON_BUTTON: egui::Vec2 = egui::vec2(36.0, 40.0);
 pub const AXES: [(usize, &str); 3] = [(0, "X"), (1, "Y"), (2, "Z")];
 
 /// Buttons and menu items for commands. Each says what it does, or why it cannot.
@@ -81,7 +81,7 @@ impl Buttons<'_> {
 /// An icon over its label.
 pub fn icon_button_ui(ui: &mut Ui, icon: Option<Command>, label: &str, is_on: bool) -> Response {
     let text = ui.painter().layout_no_wrap(label.into(), egui::FontId::proportional(11.0), egui::Color32::PLACEHOLDER);
-    let size = ICON_BUTTON.max(text.size() + egui::vec2(8.0, 0.0));
+    let size = ICON_BUTTON.max(text.size() + egui::vec2(6.0, 0.0));
     let (rect, response) = ui.allocate_exact_size(size, egui::Sense::click());
     let visuals = ui.style().interact_selectable(&response, is_on);
     if is_on || response.hovered() {

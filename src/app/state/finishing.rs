@@ -93,7 +93,7 @@ fn follow_steps(mut workspace: ResMut<Workspace>, mut finishing: ResMut<Finishin
     let wanted = finishing.wanted(&workspace);
     let Finishing { stages, fits_skin, is_busy, .. } = &mut *finishing;
     let old = stages.latest();
-    stages.want(wanted.clone(), &mut pace, || {
+    let prepare = || {
         let (scene, Wanted { mut steps, draft, .. }) = (workspace.scene().clone(), wanted.clone());
         move |progress: &Progress| {
             let before = scene.stage(&steps, progress)?;
@@ -104,7 +104,15 @@ fn follow_steps(mut workspace: ResMut<Workspace>, mut finishing: ResMut<Finishin
             steps.extend(draft.filter(|draft| draft.is_complete).map(|draft| draft.step));
             Ok(Stages { before, after: scene.stage(&steps, progress)? })
         }
-    });
+    };
+    // What a file has stored, or an undo brings back, is shown in the same frame.
+    let scene = workspace.scene();
+    let is_known = || wanted.draft.is_none() && scene.memo.known(&scene.model, &wanted.steps).is_some();
+    if !*is_busy && !stages.is_for(&wanted) && is_known() {
+        stages.wait_for(wanted.clone(), &mut pace, prepare);
+    } else {
+        stages.want(wanted.clone(), &mut pace, prepare);
+    }
     *is_busy = !stages.is_for(&wanted);
     let has_news = old.as_ref().map(Arc::as_ptr) != stages.latest().as_ref().map(Arc::as_ptr);
     if has_news || fits_skin.is_none_or(|(state, _)| state != wanted.state) {

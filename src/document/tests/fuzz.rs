@@ -129,7 +129,11 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
         30 => Edit::FillCurves(vec![edge]),
         31 => [Edit::Unfold(faces.clone()), Edit::Flip(faces)][rng.usize(..2)].clone(),
         32 => Edit::SetContinuity(vec![edge], [Continuity::G0, Continuity::G1, Continuity::G2][rng.usize(..3)]),
-        33 => Edit::RenameEdge(edge, "curve".into()),
+        33 => match (rng.usize(..4), shapes::line(on_curve(rng), jitter(rng, size))) {
+            (0, Ok(line)) => Edit::AddLooseCurve(line, 1e-3 * size),
+            (1, _) => Edit::Project(vec![edge], jitter(rng, 1.0) * wild),
+            _ => Edit::RenameEdge(edge, "curve".into()),
+        },
         34 => Edit::SetMirror(rng.bool().then(|| rng.usize(..3))),
         35 => Edit::AddPin(faces[0], on_curve(rng) + jitter(rng, 0.1 * size) * wild),
         36 => Edit::DeletePins(vec![(faces[0], rng.usize(..2))]),

@@ -29,8 +29,14 @@ impl Arrangement {
         let faces: BTreeSet<usize> = pairs.iter().map(|pair| pair[0]).collect();
         let edges: BTreeSet<usize> = faces.iter().flat_map(|&face| self.edges_of(face)).collect();
         self.weld(&edges);
-        let vertices: BTreeSet<usize> = edges.iter().flat_map(|&edge| self.shape.wire.edges[edge].ends).collect();
-        self.split_at(&vertices.into_iter().collect::<Vec<_>>(), Some(&edges));
+        for body in self.edge_bodies().into_iter().collect::<BTreeSet<_>>() {
+            let bodies = self.edge_bodies();
+            let edges: BTreeSet<usize> = faces.iter().flat_map(|&face| self.edges_of(face)).collect();
+            let own = edges.iter().copied().filter(|&edge| bodies[edge] == body);
+            let vertices: BTreeSet<usize> = own.flat_map(|edge| self.shape.wire.edges[edge].ends).collect();
+            let others = edges.into_iter().filter(|&edge| body.is_none() || bodies[edge] != body).collect();
+            self.split_at(&Vec::from_iter(vertices), Some(&others));
+        }
         self.merge_twin_edges();
 
         let reaches = self.edge_reaches();
@@ -69,16 +75,18 @@ impl Arrangement {
 
     /// Makes one of the vertices of these edges that lie in one place, unless an edge runs between them.
     fn weld(&mut self, edges: &BTreeSet<usize>) {
-        let reaches = self.vertex_reaches();
+        let (reaches, bodies) = (self.vertex_reaches(), self.edge_bodies());
         let wire = &mut self.shape.wire;
-        let vertices: BTreeSet<usize> = edges.iter().flat_map(|&edge| wire.edges[edge].ends).collect();
+        let vertices: BTreeMap<usize, Option<usize>> =
+            edges.iter().flat_map(|&edge| wire.edges[edge].ends.map(|end| (end, bodies[edge]))).collect();
         let joined: BTreeSet<[usize; 2]> = wire.edges.iter().map(|edge| edge.ends).collect();
         let room = |vertex: usize| Bounds::of([wire.vertices[vertex]]).grown(reaches[vertex]);
-        let index = BoxIndex::new(vertices.iter().map(|&vertex| (vertex, room(vertex))));
+        let index = BoxIndex::new(vertices.keys().map(|&vertex| (vertex, room(vertex))));
         let mut sets = DisjointSets::new(wire.vertices.len());
-        for &own in &vertices {
+        for (&own, body) in &vertices {
             for other in index.at(wire.vertices[own]) {
-                if !joined.contains(&[own, other]) && !joined.contains(&[other, own]) {
+                let may_meet = body.is_none() || *body != vertices[&other];
+                if may_meet && !joined.contains(&[own, other]) && !joined.contains(&[other, own]) {
                     sets.join(own, other);
                 }
             }
@@ -160,7 +168,7 @@ impl Arrangement {
     /// Of edges that are one curve, the first takes the place of the others. Their faces get new trim curves when they are
     /// assembled, since the edge that they now have may have another parameter.
     pub(super) fn merge_twin_edges(&mut self) {
-        let reaches = self.edge_reaches();
+        let (reaches, bodies) = (self.edge_reaches(), self.edge_bodies());
         let wire = &self.shape.wire;
         let mut by_ends: BTreeMap<[usize; 2], Vec<usize>> = BTreeMap::new();
         let mut twins: BTreeMap<usize, PartCoedge> = BTreeMap::new();
@@ -172,11 +180,16 @@ impl Arrangement {
                 let [early, _, late] = [0.3, 0.5, 0.7].map(|t| theirs.passes(curve.point(t), reach));
                 Some(PartCoedge { edge: other, reversed: late? < early? })
             };
-            match others.iter().find_map(twin_of) {
+            match others
+                .iter()
+                .filter(|&&other| bodies[edge].is_none() || bodies[edge] != bodies[other])
+                .find_map(twin_of)
+            {
                 Some(twin) => _ = twins.insert(edge, twin),
                 None => others.push(edge),
             }
         }
+        self.sections.retain(|edge| !twins.contains_key(edge));
         for (index, face) in self.shape.faces.iter_mut().enumerate() {
             for coedge in face.loops.iter_mut().flatten() {
                 if let Some(&twin) = twins.get(&coedge.edge) {

@@ -51,6 +51,8 @@ pub struct Arrangement {
     pub sections: BTreeSet<usize>,
     /// The faces that had an edge replaced by its twin.
     pub retrimmed: BTreeSet<usize>,
+    /// For each face.
+    meets: Vec<Meets>,
     tolerance: f64,
 }
 
@@ -61,6 +63,7 @@ impl Arrangement {
             imprints: vec![BTreeSet::new(); shape.faces.len()],
             sections: BTreeSet::new(),
             retrimmed: BTreeSet::new(),
+            meets: vec![Meets::Nothing; shape.faces.len()],
             shape,
             tolerance,
         }
@@ -68,7 +71,7 @@ impl Arrangement {
 
     /// `meets` has one for each face.
     pub fn new(shape: Shape, meets: &[Meets], tolerance: f64, progress: &Progress) -> Result<Self> {
-        let mut arrangement = Self::plain(shape, tolerance);
+        let mut arrangement = Self { meets: meets.into(), ..Self::plain(shape, tolerance) };
         let pairs = arrangement.pairs(meets);
         arrangement.meet_edges(&pairs);
         progress.check()?;
@@ -79,8 +82,8 @@ impl Arrangement {
         // Only among three faces that all meet can two sections cross.
         if meets.contains(&Meets::Everything) {
             arrangement.pierce(&pairs, true);
-            arrangement.merge_twin_edges();
         }
+        arrangement.merge_twin_edges();
         progress.check()?;
         Ok(arrangement)
     }
@@ -113,6 +116,21 @@ impl Arrangement {
 
     pub fn is_imprinted(&self, face: usize, edge: usize) -> bool {
         self.imprints[face].contains(&edge)
+    }
+
+    /// For each edge, the body that it bounds, if that is one alone and meets only others. Its own edges and vertices are as their
+    /// maker meant them, however near each other.
+    fn edge_bodies(&self) -> Vec<Option<usize>> {
+        let mut all: Vec<Option<Meets>> = vec![None; self.shape.wire.edges.len()];
+        for (face, &meets) in self.shape.faces.iter().zip(&self.meets) {
+            for own in face.half_edges() {
+                all[own.edge] =
+                    Some(if all[own.edge].is_none_or(|other| other == meets) { meets } else { Meets::Everything });
+            }
+        }
+        all.into_iter()
+            .map(|meets| if let Some(Meets::OtherBodies(body)) = meets { Some(body) } else { None })
+            .collect()
     }
 
     /// For each edge, the largest reach of its faces; zero if it has none.

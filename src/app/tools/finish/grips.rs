@@ -1,9 +1,8 @@
 //! The handles of a draft: an arrow for its main value, and the centers of its corner patches.
 
-use bevy::prelude::{Res, ResMut};
+use bevy::prelude::{Res, ResMut, Resource};
 use bevy_egui::egui::{Color32, PointerButton, Pos2, Stroke};
 
-use super::Setup;
 use super::beginning::Surroundings;
 use super::values::main_value;
 use crate::app::shell::theme::HIGHLIGHT;
@@ -34,8 +33,11 @@ enum Grip {
     },
 }
 
-/// A grip in the hand, with all as it was when it was taken.
-pub struct Held {
+#[derive(Resource, Default)]
+pub struct InHand(Option<Held>);
+
+/// A grip, with all as it was when it was taken.
+struct Held {
     grip: Grip,
     pane: usize,
     start: Pos2,
@@ -99,7 +101,12 @@ fn grips(finishing: &Finishing, shown: &ShownModel, pane: &Pane, surroundings: &
     grips
 }
 
-pub fn drag(surroundings: Surroundings, shown: ShownModel, mut finishing: ResMut<Finishing>, mut setup: ResMut<Setup>) {
+pub fn drag(
+    surroundings: Surroundings,
+    shown: ShownModel,
+    mut finishing: ResMut<Finishing>,
+    mut in_hand: ResMut<InHand>,
+) {
     let panes = &surroundings.panes;
     for (index, pane) in panes
         .iter()
@@ -114,9 +121,9 @@ pub fn drag(surroundings: Surroundings, shown: ShownModel, mut finishing: ResMut
         let distance = |grip: &Grip| pane.project(grip.knob(pane)).map_or(f32::MAX, |at| at.distance(start));
         let grip = min_by_score(grips(&finishing, &shown, pane, &surroundings), |grip| distance(grip).into());
         let grip = grip.filter(|grip| distance(grip) <= PICK_RADIUS + KNOB_RADIUS);
-        setup.held = grip.map(|grip| Held { grip, pane: index, start, action: draft.step.action.clone() });
+        in_hand.0 = grip.map(|grip| Held { grip, pane: index, start, action: draft.step.action.clone() });
     }
-    let Some((held, draft)) = setup.held.as_ref().zip(finishing.draft.as_mut()) else { return };
+    let Some((held, draft)) = in_hand.0.as_ref().zip(finishing.draft.as_mut()) else { return };
     let pointer = panes.get(held.pane).and_then(|pane| {
         Some((
             pane,
@@ -125,7 +132,7 @@ pub fn drag(surroundings: Surroundings, shown: ShownModel, mut finishing: ResMut
     });
     match pointer {
         Some((pane, at)) => held.dragged(pane, at).into_iter().for_each(|action| draft.step.action = action),
-        None => setup.held = None,
+        None => in_hand.0 = None,
     }
 }
 

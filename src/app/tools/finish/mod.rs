@@ -30,21 +30,20 @@ use crate::steps::Step;
 
 const ENTRY_FIELD: &str = "typed size";
 
-/// What the tool keeps besides its draft.
+/// The main value as it is being typed, and whether the draft has been confirmed.
 #[derive(Resource, Default)]
-struct Setup {
-    picking: Picking,
-    /// What has been typed of the main value.
+struct Entry {
     text: String,
     is_submitted: bool,
     /// The draft is to be added as soon as it is known to work.
     is_confirmed: bool,
-    held: Option<grips::Held>,
 }
 
 pub fn plugin(app: &mut App) {
     let is_drafting = |finishing: Res<Finishing>| finishing.draft.is_some();
-    app.init_resource::<Setup>()
+    app.init_resource::<Entry>()
+        .init_resource::<Picking>()
+        .init_resource::<grips::InHand>()
         .add_panel(Slot::ToolOptions, options_ui)
         .add_panel(Slot::Draft, values::values_ui)
         .on_switch(Command::ShowSkin, |finishing: &mut Finishing| &mut finishing.shows_skin)
@@ -91,7 +90,7 @@ fn follow_tool(
     tool: Res<Tool>,
     surroundings: Surroundings,
     mut finishing: ResMut<Finishing>,
-    mut setup: ResMut<Setup>,
+    mut commands: Commands,
     mut last: Local<Option<u32>>,
 ) {
     match *tool {
@@ -106,21 +105,23 @@ fn follow_tool(
     let id = finishing.draft.as_ref().map(|draft| draft.step.id);
     if std::mem::replace(&mut *last, id) != id {
         let picking = finishing.draft.as_ref().map(|draft| Picking::first_for(&draft.step.action));
-        *setup = Setup { picking: picking.unwrap_or_default(), ..default() };
+        commands.insert_resource(picking.unwrap_or_default());
+        commands.insert_resource(Entry::default());
+        commands.insert_resource(grips::InHand::default());
     }
 }
 
-fn options_ui(InMut(ui): InMut<Ui>, finishing: Res<Finishing>, mut setup: ResMut<Setup>, mut tool: ResMut<Tool>) {
+fn options_ui(InMut(ui): InMut<Ui>, finishing: Res<Finishing>, mut entry: ResMut<Entry>, mut tool: ResMut<Tool>) {
     let Some(draft) = &finishing.draft else { return };
     if let Some(value) = values::main_value(&mut draft.step.action.clone()) {
         let field =
-            egui::TextEdit::singleline(&mut setup.text).id(ENTRY_FIELD.into()).hint_text(value.name.to_lowercase());
+            egui::TextEdit::singleline(&mut entry.text).id(ENTRY_FIELD.into()).hint_text(value.name.to_lowercase());
         if ui.add(field.desired_width(80.0)).on_hover_text("Just type, and press Enter").lost_focus() {
-            setup.is_submitted = ui.input(|input| input.key_pressed(Key::Enter));
+            entry.is_submitted = ui.input(|input| input.key_pressed(Key::Enter));
         }
         ui.separator();
     }
-    setup.is_confirmed |= ui.add(egui::Button::new("Done").selected(true)).on_hover_text("Enter").clicked();
+    entry.is_confirmed |= ui.add(egui::Button::new("Done").selected(true)).on_hover_text("Enter").clicked();
     if ui.button("Cancel").on_hover_text("Esc").clicked() {
         *tool = Tool::Select;
     }
@@ -136,34 +137,34 @@ fn take_keys(
     workspace: Res<Workspace>,
     preferences: Res<Preferences>,
     mut finishing: ResMut<Finishing>,
-    mut setup: ResMut<Setup>,
+    mut entry: ResMut<Entry>,
     mut status: ResMut<Status>,
     mut edits: Edits,
 ) {
     let Some(draft) = &mut finishing.draft else { return };
     if let Some(main) = values::main_value(&mut draft.step.action) {
-        if std::mem::take(&mut setup.is_submitted) {
-            let text = std::mem::take(&mut setup.text);
+        if std::mem::take(&mut entry.is_submitted) {
+            let text = std::mem::take(&mut entry.text);
             match parse_number(text.trim()) {
                 Ok(typed) => main.set_typed(typed, preferences.unit),
                 Err(_) => status.complain(format!("\"{text}\" is not a number")),
             }
         } else if keys.text.starts_with(|first: char| first.is_ascii_digit() || "-.".contains(first)) {
-            setup.text = std::mem::take(&mut keys.text);
-            focus(&screen.context, ENTRY_FIELD.into(), &setup.text, setup.text.len());
+            entry.text = std::mem::take(&mut keys.text);
+            focus(&screen.context, ENTRY_FIELD.into(), &entry.text, entry.text.len());
             keys.take_all();
         }
     }
-    setup.is_confirmed |= keys.take(Key::Enter);
+    entry.is_confirmed |= keys.take(Key::Enter);
     let Draft { step, is_complete } = draft.clone();
-    if !is_complete && std::mem::take(&mut setup.is_confirmed) {
+    if !is_complete && std::mem::take(&mut entry.is_confirmed) {
         let hint = status.hint.clone();
         status.complain(hint);
     }
-    match finishing.outcome(&workspace).filter(|_| setup.is_confirmed) {
+    match finishing.outcome(&workspace).filter(|_| entry.is_confirmed) {
         None => return,
         Some(Ok(())) => edits.apply_then(Edit::SetStep(step), Then::leave_with(Choice::These(default()))),
         Some(Err(error)) => status.complain(error),
     }
-    setup.is_confirmed = false;
+    entry.is_confirmed = false;
 }

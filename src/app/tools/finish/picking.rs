@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 use bevy_egui::egui::Pos2;
 
-use super::Setup;
 use super::beginning::{Surroundings, outline_of};
 use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::state::finishing::{Draft, Finishing};
@@ -22,7 +21,7 @@ use crate::steps::{Action, Curves, Cutter, Pick, Stage};
 const SEGMENTS: usize = 24;
 
 /// Which of two lists a click goes to.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Resource, Clone, Copy, Default, PartialEq)]
 pub enum Picking {
     /// A sweep's profile, or a wall's open faces.
     #[default]
@@ -121,14 +120,14 @@ pub fn point(
     picker: Picker,
     surroundings: Surroundings,
     mut finishing: ResMut<Finishing>,
-    mut setup: ResMut<Setup>,
+    mut chosen: ResMut<Picking>,
     mut status: ResMut<Status>,
     mut sharp: Local<SharpEdges>,
 ) {
     let Some(Draft { step, .. }) = &finishing.draft else { return };
     let mut action = step.action.clone();
-    status.hint = format!("{} Enter keeps the step.", hint(&action, setup.picking));
-    let Some((pane, at)) = surroundings.panes.pointed().filter(|_| setup.held.is_none()) else { return };
+    status.hint = format!("{} Enter keeps the step.", hint(&action, *chosen));
+    let Some((pane, at)) = surroundings.panes.pointed().filter(|(pane, _)| !pane.response.dragged()) else { return };
     let Some(stage) = finishing.before_draft() else { return };
     let is_clicked = pane.response.clicked();
     let clicked_face = || {
@@ -136,7 +135,7 @@ pub fn point(
         outline(pane, &picker.shown, hit.face, HIGHLIGHT.gamma_multiply(0.6));
         is_clicked.then(|| stage.pick_face(hit.sample.position).ok())?
     };
-    match (&mut action, setup.picking) {
+    match (&mut action, *chosen) {
         (Action::Round { edges, .. }, _) => {
             let Some((point, line)) = sharp.point_at(stage, &picker, pane, at) else { return };
             pane.line(line.iter().copied(), 3.0, HIGHLIGHT.gamma_multiply(0.6));
@@ -175,7 +174,7 @@ pub fn point(
                 .for_each(|curves| toggle_curves(curves, edges.clone()));
             if is_first {
                 surroundings.aim(action);
-                setup.picking = Picking::first_for(action);
+                *chosen = Picking::first_for(action);
             }
         }
     }

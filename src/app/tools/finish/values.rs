@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use bevy::prelude::{InMut, ResMut};
 use bevy_egui::egui::Ui;
 
-use super::Setup;
 use super::beginning::Surroundings;
 use super::picking::{Picking, is_complete};
 use crate::app::shell::commands::Command;
@@ -109,7 +108,7 @@ pub fn values_ui(
     InMut(ui): InMut<Ui>,
     surroundings: Surroundings,
     mut finishing: ResMut<Finishing>,
-    mut setup: ResMut<Setup>,
+    mut picking: ResMut<Picking>,
     mut buttons: Buttons,
 ) {
     let Some(mut draft) = finishing.draft.clone() else { return };
@@ -120,9 +119,9 @@ pub fn values_ui(
         main_value(&mut step.action).into_iter().for_each(|value| value.ui(ui, &surroundings));
         let mut picking_ui = |ui: &mut Ui, [first, second]: [&str; 2]| {
             let choices = [(Picking::First, first), (Picking::Second, second)];
-            setup.picking =
-                choice_row_ui(ui, "Clicks pick", "What a click in the view adds or takes away", setup.picking, choices)
-                    .unwrap_or(setup.picking);
+            *picking =
+                choice_row_ui(ui, "Clicks pick", "What a click in the view adds or takes away", *picking, choices)
+                    .unwrap_or(*picking);
         };
         match &mut step.action {
             action @ (Action::Cut { .. } | Action::Relief { .. }) => {
