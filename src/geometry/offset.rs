@@ -3,7 +3,7 @@
 use super::approximation::{Target, approximate, sample_lines};
 use super::{Axes, Chart, Surface, Trimmed, Window};
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Basis, Bounds, Jet3, Vec2, polygon, unit};
+use crate::math::{Basis, Bounds, Jet3, Vec2, polygon, tracing, unit};
 
 /// Targets along a trim curve, for each line of targets that it could cross.
 const BOUNDARY_DENSITY: f64 = 2.0;
@@ -45,6 +45,18 @@ impl Jet3 {
     }
 }
 
+impl Window {
+    /// The offset of a revolved curve is a revolved curve, and so stays exactly round. `None` for any other surface.
+    fn revolved_offset(&self, tolerance: f64) -> Option<Self> {
+        let Surface::Offset { base, .. } = &*self.chart.surface else { return None };
+        let Surface::Revolution { axes, .. } = **base else { return None };
+        let point = |v: f64| self.chart.jet(Vec2::new(0.0, self.corner.y + v * self.size.y)).value;
+        let profile = tracing::interpolated(point, vec![], |own, wanted| (own - wanted).norm() > tolerance / 2.0);
+        let chart = Chart::new(Surface::Revolution { axes, profile: profile.into() });
+        Some(Self { chart, corner: Vec2::new(self.corner.x, 0.0), size: Vec2::new(self.size.x, 1.0) })
+    }
+}
+
 impl Trimmed {
     /// A spline over the same unit square, so that the trim curves still hold. It follows only the part within them: an offset
     /// may well fold outside. A face that closes on itself is followed everywhere, which keeps its seam and its poles.
@@ -52,6 +64,9 @@ impl Trimmed {
         let Window { chart, size, .. } = &self.window;
         let closes = (0..2).any(|axis| chart.periods[axis].is_some_and(|period| size[axis] > WHOLE_TURN * period));
         let has_pole = self.outlines.iter().flatten().any(|&at| self.window.pole_at(at).is_some());
+        if let Some(window) = (!has_pole).then(|| self.window.revolved_offset(tolerance)).flatten() {
+            return Some(window);
+        }
         let surface = if closes || has_pole {
             self.window.interpolated(tolerance)
         } else {

@@ -48,19 +48,27 @@ pub(super) fn perform(stage: &Stage, step: &Step, context: &mut Context) -> Resu
             context,
         )?;
     }
-    for (&id, origin) in made.origins.iter().filter(|(id, _)| made.model.face(**id).name.is_empty()).collect::<Vec<_>>()
-    {
-        let name = match *origin {
-            Origin::Skin(own) | Origin::Image(own) => stage.skin.face(FaceId(own)).label(FaceId(own)),
-            Origin::Step(..) => format!("Face of {}", step.label()),
-        };
-        made.model.change_face(id, |face| face.name = name);
-    }
+    name_faces(&mut made, &stage.skin, step);
     // Cuts and joins only take faces away, and trim them where they meet.
     if !matches!(step.action, Action::Cut { .. } | Action::Join { .. }) {
         check_clashes(&made, step.id)?;
     }
     Ok(made)
+}
+
+/// Their ids would mean nothing to a designer, so they are called after the patch or the step that they come from.
+fn name_faces(Made { model, origins }: &mut Made, skin: &Model, step: &Step) {
+    for (&id, origin) in origins.iter() {
+        let of_skin = match *origin {
+            Origin::Skin(own) | Origin::Image(own) => {
+                skin.faces().get(&FaceId(own)).map(|face| face.label(FaceId(own)))
+            }
+            Origin::Step(..) => None,
+        };
+        if model.face(id).name.is_empty() {
+            model.change_face(id, |face| face.name = of_skin.unwrap_or_else(|| format!("Face of {}", step.label())));
+        }
+    }
 }
 
 impl Worker<'_, '_> {

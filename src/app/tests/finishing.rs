@@ -121,7 +121,9 @@ fn a_hair_dryer_has_its_handle_joined_with_a_round() {
     modeler.click_on("Extrude 2");
     modeler.set("Draft", 0, "-1");
     modeler.one_step("editing", |modeler| modeler.click_on("Done"));
-    assert!(modeler.shown_volume() > volume + 1e4);
+    // The handle stands about 92 mm clear of the barrel, and is 120 mm round.
+    let gain = (modeler.shown_volume() - volume) / (120.0 * 92f64.powi(2) / 2.0 * 1f64.to_radians());
+    assert!((0.85..1.2).contains(&gain), "{gain}");
     modeler.assert_finished(1);
 }
 
