@@ -57,6 +57,11 @@ impl Deviation {
         self.extremes[0].0.abs().max(self.extremes[1].0.abs())
     }
 
+    /// One figure to compare two fits by. The RMS decides where the curves alone set the largest distance.
+    pub fn score(&self) -> f64 {
+        self.max() + self.rms()
+    }
+
     pub fn rms(&self) -> f64 {
         (self.sum_of_squares / self.count.max(1) as f64).sqrt()
     }

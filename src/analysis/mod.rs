@@ -2,6 +2,7 @@
 
 mod clashes;
 mod continuity;
+mod coverage;
 mod deviation;
 mod measures;
 mod self_crossing;
@@ -13,6 +14,7 @@ pub use clashes::{Clash, ClashKind, Facets, clashes, clashes_of, clashes_of_new}
 #[cfg(any(test, feature = "gui"))]
 pub use continuity::Joint;
 pub use continuity::{EdgeContinuity, VISIBLE_CREASE_DEGREES, VISIBLE_CURVATURE_JUMP, tangent_plane_error};
+pub use coverage::Coverage;
 pub use deviation::{Deviation, signed_distance};
 pub use measures::{Measures, Variation};
 pub use self_crossing::self_crossing;

@@ -39,6 +39,9 @@ pub struct Output {
     /// The size of a trimmed patch's domain relative to its parameter square
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = positive)]
     enlarge: f64,
+    /// Write four-sided splines untrimmed even where that takes more poles
+    #[arg(long)]
+    untrimmed: bool,
     /// Write even weights that are not positive, and trims outside the surface
     #[arg(long)]
     force: bool,
@@ -55,9 +58,16 @@ impl Output {
 
     /// `source` is the file that the scene was read from.
     pub fn write(&self, scene: &Scene, verdict: Verdict, done: &str, source: &Path) -> Result<ExitCode> {
-        let &Self { nurbs, tolerance, rotation, enlarge: enlargement, force, .. } = self;
-        let options =
-            ExportOptions { nurbs, tolerance, resolution: self.resolution.into(), rotation, enlargement, force };
+        let &Self { nurbs, tolerance, rotation, enlarge: enlargement, untrimmed, force, .. } = self;
+        let options = ExportOptions {
+            nurbs,
+            tolerance,
+            resolution: self.resolution.into(),
+            rotation,
+            enlargement,
+            untrimmed,
+            force,
+        };
         self.reporting.export(scene, verdict, done, &self.output, &options).map_err(|error| error.in_file(source))
     }
 }

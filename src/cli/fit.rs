@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::overrides::{Overrides, positive};
+use super::overrides::{Overrides, finite, positive};
 use super::reporting::Reporting;
 use crate::diagnostics::{Finding, counted};
 use crate::error::{Result, ensure};
@@ -25,6 +25,12 @@ pub struct FitArguments {
     /// Control nets are elevated up to this degree
     #[arg(long, value_name = "D", default_value_t = DEFAULT_MAX_DEGREE as u8, value_parser = clap::value_parser!(u8).range(3..=crate::limits::MAX_NET_DEGREE as i64))]
     max_degree: u8,
+    /// From 0 for the closest fit to 1 for the smoothest
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = finite)]
+    smoothness: f64,
+    /// First lay the curves onto the mesh, and take its normals
+    #[arg(long)]
+    move_curves: bool,
 }
 
 #[derive(clap::Args)]
@@ -41,7 +47,8 @@ pub struct FairArguments {
 pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<ExitCode> {
     let mut scene = arguments.files.open(overrides)?;
     let mesh = ReferenceMesh::open_with(&arguments.mesh, overrides.up)?;
-    let options = FitOptions { tolerance: arguments.tolerance, max_degree: arguments.max_degree.into() };
+    let &FitArguments { tolerance, max_degree, smoothness, move_curves, .. } = arguments;
+    let options = FitOptions { tolerance, max_degree: max_degree.into(), smoothness, move_curves };
     scene.remember_source(&arguments.mesh);
     scene.reference = Some(arguments.mesh.clone());
     scene.y_up_mesh = scene.reference.clone().filter(|_| overrides.up == Up::Y);

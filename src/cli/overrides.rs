@@ -46,9 +46,15 @@ pub struct Overrides {
     /// Make boundaries and ribbons a Bézier frame of this degree, as exact conversion needs
     #[arg(long, global = true, value_name = "DEGREE")]
     pub bezier_frame: Option<usize>,
-    /// Skin sections that no guide connects
+    /// Skin sections that no guide connects; a lone point beyond an end becomes a tip
     #[arg(long, global = true)]
     pub loft: bool,
+    /// Close the loft into a ring
+    #[arg(long, global = true, requires = "loft")]
+    pub periodic: bool,
+    /// Start the loft on the nearest open rim, and leave its faces tangentially
+    #[arg(long, global = true, requires = "loft", conflicts_with = "periodic")]
+    pub leave_tangent: bool,
     /// Fill the last openings too
     #[arg(long, global = true)]
     pub close: bool,
@@ -114,8 +120,8 @@ impl Overrides {
         // Shaping a part means shaping the patches on its edges, as it did before parts kept their faces.
         let shapes = scheme == Some(Scheme::Mp) || self.center.is_some();
         let wanted = if shapes { Wanted::Edges } else { self.asked_for() };
-        let Self { join_tolerance, continuity, loft, tidy, up, .. } = *self;
-        Reading { join_tolerance, scheme, continuity, wanted, up, loft, tidy }
+        let Self { join_tolerance, continuity, loft, periodic, leave_tangent: tangent, tidy, up, .. } = *self;
+        Reading { join_tolerance, scheme, continuity, wanted, up, loft, periodic, tangent, tidy }
     }
 
     pub fn asked_for(&self) -> Wanted {

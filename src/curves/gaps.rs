@@ -1,9 +1,10 @@
-//! Loose ends that were probably meant to meet something.
+//! Loose ends that were probably meant to meet something, and curves that only just miss each other.
 
 use std::fmt;
 
-use super::contacts::{CurveIndex, NearPoint};
-use crate::math::precision::NEGLIGIBLE;
+use super::DEFAULT_JOIN_TOLERANCE;
+use super::contacts::{CurveIndex, CurvePoint, NearPoint};
+use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
 use crate::math::{Piecewise, Vec3, min_by_score, short, short_point};
 use crate::model::{EdgeId, Model, VertexId};
 
@@ -17,6 +18,15 @@ const SHORTCUT: f64 = 0.3;
 const AIMED_AT_END: f64 = 3.0;
 /// The twin of a gap has about its width, so in sorted order it is among this many before it.
 const TWIN_WINDOW: usize = 64;
+/// Curves that pass each other within so many default join tolerances were meant to meet, if their sine is at least this.
+/// Layers that run side by side, as the skins of a thin wall do, were not.
+const JUST_PAST: f64 = 4.0;
+const ACROSS: f64 = 0.5;
+/// Such a miss is less than this fraction of either curve's length, or it is just a small feature.
+const SLIGHT: f64 = 0.05;
+/// A network of more curves was made by a program, and the search would hold up every verdict.
+const MAX_SEARCHED_CURVES: usize = 2000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gap {
     pub ends: [Vec3; 2],
@@ -39,7 +49,8 @@ impl fmt::Display for Gap {
 pub fn gaps(model: &Model) -> Vec<Gap> {
     let loose = |vertex| model.exits(vertex).count() == 1 && model.fixed_face_at(vertex).is_none();
     let loose_ends: Vec<_> = model.vertices().iter().filter(|(vertex, _)| loose(**vertex)).collect();
-    if loose_ends.is_empty() {
+    let is_searched = model.edges().len() <= MAX_SEARCHED_CURVES && !model.has_fixed_faces();
+    if loose_ends.is_empty() && !is_searched {
         return vec![];
     }
     let ids: Vec<EdgeId> = model.edges().keys().copied().collect();
@@ -63,7 +74,16 @@ pub fn gaps(model: &Model) -> Vec<Gap> {
             other_ends.map(|end| model.vertices()[&end]).find(|end| (end - point).norm() < AIMED_AT_END * distance);
         Some(Gap { ends: [point, other_end.unwrap_or_else(|| index.point(at))] })
     };
-    let mut gaps: Vec<Gap> = loose_ends.into_iter().filter_map(gap_at).collect();
+    let mut gaps = if is_searched { near_misses(model, &ids, &index) } else { vec![] };
+    // A stub that runs on past a curve which it just misses is explained by that.
+    let is_explained = |&(&vertex, _): &(&VertexId, &Vec3)| {
+        let stub = model.edge(model.edges_at(vertex)[0]).curve.to_piecewise();
+        gaps.iter()
+            .flat_map(|gap| gap.ends)
+            .any(|end| (stub.point(stub.closest(end)) - end).norm() < SIX_DIGITS * stub.length())
+    };
+    let loose_ends: Vec<_> = loose_ends.into_iter().filter(|end| !is_explained(end)).collect();
+    gaps.extend(loose_ends.into_iter().filter_map(gap_at));
     gaps.sort_by(|a, b| a.width().total_cmp(&b.width()));
     // Two loose ends that face each other find the same gap.
     let mut kept: Vec<Gap> = vec![];
@@ -76,4 +96,42 @@ pub fn gaps(model: &Model) -> Vec<Gap> {
         }
     }
     kept
+}
+
+/// Where a curve crosses another, or a vertex with several curves lies on one, but for a little more than is joined.
+fn near_misses(model: &Model, ids: &[EdgeId], index: &CurveIndex) -> Vec<Gap> {
+    let tolerance = DEFAULT_JOIN_TOLERANCE * model.bounds().diagonal();
+    let reach = JUST_PAST * tolerance;
+    let is_long = |at: CurvePoint, distance: f64| distance < SLIGHT * index.curves[at.curve].length();
+    let tangent = |at: CurvePoint| index.curves[at.curve].tangent(at.t);
+    // Nearer ones were kept apart on purpose, by a loose curve or a finer tolerance.
+    let is_just_past = |distance: f64| (tolerance..reach).contains(&distance);
+    let mut gaps = vec![];
+    for (&vertex, &point) in model.vertices().iter().filter(|(vertex, _)| model.exits(**vertex).count() > 1) {
+        let exits: Vec<_> = model.exits(vertex).collect();
+        let is_neighbour = |edge: EdgeId| exits.iter().any(|exit| exit.edge == edge);
+        let near: Vec<NearPoint> = index.near(point, reach).filter(|near| !is_neighbour(ids[near.at.curve])).collect();
+        let is_missed = |&NearPoint { at, distance }: &NearPoint| {
+            let passes = |exit: &crate::model::Coedge| {
+                let own = model.curve_of(*exit);
+                own.tangent(0.0).cross(&tangent(at)).norm() > ACROSS && distance < SLIGHT * own.length()
+            };
+            is_just_past(distance) && is_long(at, distance) && exits.iter().all(passes)
+        };
+        let nearest = min_by_score(&near, |near| near.distance).filter(|_| near.iter().all(is_missed));
+        gaps.extend(nearest.map(|near| Gap { ends: [point, index.point(near.at)] }));
+    }
+    for pair in index.crossings(0, reach) {
+        let gap = Gap { ends: pair.map(|at| index.point(at)) };
+        let is_clear = |at: CurvePoint| {
+            let ends = [0.0, 1.0].map(|t| index.curves[at.curve].point(t));
+            is_long(at, gap.width()) && ends.iter().all(|end| (end - index.point(at)).norm() > reach)
+        };
+        let is_new = gaps.iter().all(|other| (other.ends[0] - gap.ends[0]).norm() > reach);
+        let is_across = tangent(pair[0]).cross(&tangent(pair[1])).norm() > ACROSS;
+        gaps.extend(
+            (is_just_past(gap.width()) && is_across && is_new && pair.into_iter().all(is_clear)).then_some(gap),
+        );
+    }
+    gaps
 }

@@ -1,5 +1,6 @@
 //! Bringing curves from outside into the form that patches need: no kinks, and no jumps in speed.
 
+use super::fitting::{is_straight, sampled_curve, uncertainty};
 use crate::error::Result;
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Basis, Curve, Piecewise, Vec3, angle, shapes, unit};
@@ -37,8 +38,10 @@ pub fn polyline_curves(points: &[Vec3]) -> Result<Vec<Curve>> {
         }
     }
     let cuts = [vec![0], corners(&points), vec![last]].concat();
+    let allowed = uncertainty(&points);
     let run = |ends: &[usize]| match &points[ends[0]..=ends[1]] {
-        run if samples_a_curve(run) => vec![shapes::through(run)],
+        run if is_straight(run, allowed) => vec![shapes::line(run[0], run[run.len() - 1])],
+        run if samples_a_curve(run) => vec![sampled_curve(run, allowed)],
         run => straight_parts(run),
     };
     cuts.windows(2).flat_map(run).collect()

@@ -4,19 +4,26 @@ mod arches;
 mod blunt;
 mod cage;
 mod contacts;
+mod fitting;
 mod gaps;
 mod join;
 mod kinks;
 mod loft;
 mod ordered;
+mod segments;
 mod tidy;
 
 pub use arches::{agreeing_arches, arch};
 pub use blunt::{add_line, close_blunt_edges};
 pub use cage::{Cage, CagePolygon, add_cage};
+#[cfg(any(test, feature = "gui"))]
+pub use fitting::approximating;
 pub use gaps::{Gap, gaps};
 pub use join::{DEFAULT_JOIN_TOLERANCE, TWIN_DISTANCE, TWIN_PROBES, add_curves, join_curves};
 pub use kinks::polyline_curves;
-pub use loft::{edge_between, loft, lone_sections, threaded_sections};
+#[cfg(feature = "gui")]
+pub use loft::tip_beyond;
+pub use loft::{Loft, edge_between, loft, lone_sections, threaded_sections, tips_among};
 pub use ordered::add_ordered_loop;
+pub use segments::chains;
 pub use tidy::{Tidied, tidy};

@@ -32,5 +32,5 @@ pub fn add_ordered_loop(model: &mut Model, curves: &[Curve], tolerance: Option<f
         }])
     };
     let sides = (0..n).map(side).collect();
-    Ok(model.add_face(Face::new(sides, Scheme::Mp)))
+    Ok(model.add_face(Face { elevates_interior: true, ..Face::new(sides, Scheme::Mp) }))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{Backdrop, Scene};
-use crate::curves::Gap;
+use crate::curves::{Gap, Loft};
 use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::{Continuity, Goal};
@@ -59,8 +59,7 @@ pub enum Edit {
     Overrule(Loop),
     /// Fills the last openings too.
     Close,
-    /// Skins the sections that these curves form; without any, all sections that touch nothing.
-    Loft(Vec<EdgeId>),
+    Loft(Loft),
     /// Moves curves by at most this distance, so that they can carry a smooth surface.
     Tidy(f64),
     CloseGap(Gap),
@@ -185,7 +184,7 @@ impl Edit {
             | Self::RenameEdge(edge, _) => (std::slice::from_ref(edge), &[]),
             Self::FillCurves(edges)
             | Self::Project(edges, _)
-            | Self::Loft(edges)
+            | Self::Loft(Loft { edges, .. })
             | Self::Rebuild(edges, _)
             | Self::SetContinuity(edges, _) => (edges, &[]),
             Self::FillHoles(fill) => (&[], &fill.replaced),
@@ -225,7 +224,7 @@ impl Edit {
             Self::FillAll => fill::fill_all(model, context)?,
             Self::Overrule(coedges) => fill::overrule(model, coedges, context)?,
             Self::Close => fill::close(model, context)?,
-            Self::Loft(edges) => fill::loft(model, edges, context)?,
+            Self::Loft(loft) => fill::loft(model, loft, context)?,
             Self::Tidy(distance) => mending::tidy(model, *distance, context)?,
             Self::CloseGap(gap) => mending::close_gap(model, *gap, context)?,
             Self::FillHoles(holes) => fill::fill_holes(model, holes, context)?,

@@ -3,12 +3,18 @@
 //! The grid covers the whole parameter square, since the poles beyond the trim curves must be decided too, but there
 //! it counts for little. Where H is wild, as at a corner that contradicts itself, the weights fall, so that one bad
 //! spot does not bend the whole patch (iteratively reweighted least squares).
+//!
+//! A loop with a free edge carries whole families of surfaces with next to no energy, as a circle carries every spherical cap.
+//! Fairing would take the one that best hides the loop's flaws, however far it bulges. So there the tethers count against all of
+//! the cost, beyond the loop too, and measure distance by the patch's own depth: a loop that is all but flat stays so.
 
+use super::anchors::Anchors;
+use super::problem::{Continuity, tolerance};
 use super::start::Start;
 use super::survey::Spot;
 use crate::geometry::Quintic;
 use crate::geometry::functions::{Functions, spans};
-use crate::math::{Basis, Vec2, Vec3, lerp, polygon, unit};
+use crate::math::{Basis, Vec3, lerp, polygon, unit, vector_area};
 use crate::schemes::Sample;
 
 /// What a link beyond the trim curves counts for. More would bend the patch for the sake of what is cut away; less
@@ -80,12 +86,15 @@ pub struct Energy {
     /// The ends of the links that reach within the loops.
     pub inner_sites: Vec<usize>,
     pub tethers: Vec<Tether>,
-    /// The root of the energy when the weights were last set.
+    /// The diagonal over the depth; zero if its edges or its pins leave it no room to bulge.
+    shallowness: f64,
+    /// What the tethers are scaled by: the root of the energy, or of the cost, when the weights were last set.
     unrest: f64,
 }
 
 impl Energy {
-    pub fn new(net: &Quintic, outlines: &[Vec<Vec2>], start: &Start) -> Self {
+    pub fn new(net: &Quintic, anchors: &Anchors, start: &Start) -> Self {
+        let outlines = &anchors.outlines();
         let [along_u, along_v] = [0, 1].map(|axis| Sites::new(net.bases()[axis], start.extent[axis]));
         let crossings: Vec<Vec<f64>> = along_v.parameters.iter().map(|&v| polygon::crossings(outlines, v)).collect();
         let (rows, columns) = (along_u.parameters.len(), along_v.parameters.len());
@@ -117,17 +126,21 @@ impl Energy {
             parameters.map(|&t| start.net.functions_along(axis, t)).collect::<Vec<_>>()
         });
         let planes = start.net.on_grid([&tethered_u, &tethered_v], |jet| (jet.value, unit(jet.u.cross(&jet.v))));
+        let may_bulge =
+            !anchors.problem.is_steered() && !anchors.chains.iter().all(|chain| chain.holds(Continuity::G1));
         let tether = |([i, j], (point, normal)): ([usize; 2], (Vec3, Vec3))| {
             let fraction =
                 TETHER_SPACING.pow(2) as f64 * along_u.widths[i] * along_v.widths[j] / start.extent.product();
-            let weight = fraction.sqrt() * if is_inside([i, j]) { TETHER_INSIDE } else { TETHER_OUTSIDE };
+            let weight = fraction.sqrt() * if is_inside([i, j]) || may_bulge { TETHER_INSIDE } else { TETHER_OUTSIDE };
             Tether { site: i * columns + j, point, normal, weight }
         };
-        let tethers = grid(TETHER_SPACING).zip(planes).map(tether).collect();
+        let tethers: Vec<Tether> = grid(TETHER_SPACING).zip(planes).map(tether).collect();
         let mut is_inner = inside.clone();
         links.iter().filter(|link| link.is_inside).flat_map(|link| link.sites).for_each(|site| is_inner[site] = true);
         let inner_sites = (0..is_inner.len()).filter(|&site| is_inner[site]).collect();
-        Self { sites: [along_u, along_v], links, inner_sites, tethers, unrest: 0.0 }
+        let within = tethers.iter().filter(|tether| inside[tether.site]).map(|tether| tether.point);
+        let shallowness = if may_bulge { 1.0 / depth(anchors, within).max(tolerance::GAP) } else { 0.0 };
+        Self { sites: [along_u, along_v], links, inner_sites, tethers, shallowness, unrest: 0.0 }
     }
 
     /// The functions of the sites along u, and along v. Sites are numbered with v varying faster.
@@ -168,4 +181,21 @@ impl Energy {
         }
         self.unrest = energy.sqrt();
     }
+
+    /// Tightens the tethers of a patch that may bulge and has this cost, and tells whether it did.
+    pub fn tighten(&mut self, cost: f64) -> bool {
+        let unrest = self.shallowness * cost.sqrt();
+        let is_tighter = unrest > self.unrest;
+        self.unrest = self.unrest.max(unrest);
+        is_tighter
+    }
+}
+
+/// The extent of the anchors and some points within them, across the outer loop's mean plane.
+fn depth(anchors: &Anchors, within: impl Iterator<Item = Vec3>) -> f64 {
+    let rim: Vec<Vec3> = anchors.outer().iter().flat_map(|chain| &chain.anchors).map(|anchor| anchor.point).collect();
+    let axis = unit(vector_area(&rim));
+    let heights = anchors.all().map(|anchor| anchor.point).chain(within).map(|point| point.dot(&axis));
+    let [low, high] = heights.fold([f64::MAX, f64::MIN], |[low, high], height| [low.min(height), high.max(height)]);
+    high - low
 }

@@ -71,7 +71,7 @@ impl Follower {
         anchors.crowd(&net);
         let middle = net.jet(Vec2::repeat(0.5));
         let start = Start { extent: Vec2::new(middle.u.norm(), middle.v.norm()), net };
-        let energy = Energy::new(&start.net, &anchors.outlines(), &start);
+        let energy = Energy::new(&start.net, &anchors, &start);
         Some(Self {
             origins: anchors.all().map(|anchor| start.net.jet(anchor.foot).value).collect(),
             fairing: Fairing::new(energy, GRIP.weights(&anchors), WORTHWHILE),

@@ -96,7 +96,10 @@ impl Fairing {
         let mut damping = FIRST_DAMPING;
         for _ in 0..steps {
             self.energy.reweigh(&state.survey.sites);
-            let residuals = self.residuals(&state);
+            let mut residuals = self.residuals(&state);
+            if self.energy.tighten(residuals.cost - residuals.of_tethers) {
+                residuals = self.residuals(&state);
+            }
             let cost = residuals.cost;
             let Some(StepOutcome { state: Some(next), cost: least, is_settled }) =
                 self.damped_step(&state, &residuals, &mut damping)

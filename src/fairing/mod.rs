@@ -28,6 +28,8 @@ mod sweep;
 mod tests;
 mod trim;
 
+use std::cell::LazyCell;
+
 use anchors::Anchors;
 
 use crate::error::{Result, bail, ensure};
@@ -80,6 +82,11 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     }
     let Some(sweep) = &problem.sweep else { return faired(problem, goal.effort, allowed_gap) };
     let swept = sweep::solve(problem, sweep, goal.effort, allowed_gap)?;
+    let faired = LazyCell::new(|| faired(problem, goal.effort, allowed_gap).ok());
+    let swept = match (sweep.share < 1.0).then(|| faired.as_ref()).flatten() {
+        Some(faired) => sweep::mixed(problem, sweep, swept, faired),
+        None => swept,
+    };
     let looseness = |surface: &Trimmed| {
         let Reached { gap, degrees, .. } = Reached::measure(problem, surface);
         (gap.amount / (LOOSE_GAP * diagonal)).max(degrees.map_or(0.0, |miss| miss.amount / LOOSE_DEGREES))
@@ -92,8 +99,10 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
         let distance = |point: Vec3| (swept.jet(swept.closest(point, &landmarks)).value - point).norm();
         faired.landmarks().into_iter().all(|(_, point)| distance(point) < SAME_SHAPE * diagonal)
     };
-    let faired = faired(problem, goal.effort, allowed_gap).ok();
-    Ok(faired.filter(|faired| looseness(faired) < looseness(&swept) && has_its_shape(faired)).unwrap_or(swept))
+    Ok((*faired)
+        .clone()
+        .filter(|faired| looseness(faired) < looseness(&swept) && has_its_shape(faired))
+        .unwrap_or(swept))
 }
 
 /// Groups one curve for each border as the problem's loops are.

@@ -54,13 +54,26 @@ pub struct Border {
     pub continuity: Continuity,
     /// How well founded `contact` is at G0, where it binds nothing and only helps to choose among fair surfaces.
     pub guess: Guess,
+    /// How far the curves support the curvature in `contact` where it does not bind, from 0 to 1.
+    pub support: f64,
     pub contact: Box<dyn Fn(f64) -> Contact + Send + Sync>,
 }
 
 impl Border {
     /// A curve with nothing known about the surface along it.
     pub fn bare(curve: Piecewise) -> Self {
-        Self { curve, continuity: Continuity::G0, guess: Guess::Idle, contact: Box::new(|_| Contact::default()) }
+        Self::bound(curve, Continuity::G0, Box::new(|_| Contact::default()))
+    }
+
+    /// A curve whose contact is given, as far as it binds, with no estimate beyond that.
+    pub fn bound(curve: Piecewise, continuity: Continuity, contact: Box<dyn Fn(f64) -> Contact + Send + Sync>) -> Self {
+        Self { curve, continuity, guess: Guess::Idle, support: 0.0, contact }
+    }
+
+    /// The weight at which an estimate has as much of its effect as it has support, if at `even` it has half. Against a
+    /// stiffness k, a weight w has the effect w² / (w² + k²).
+    pub(super) fn supported_weight(&self, even: f64) -> f64 {
+        even * (self.support / (1.0 - self.support).max(MIN_DIVISOR)).sqrt()
     }
 
     /// The rate τ at which the normal turns about the curve, per length.
@@ -78,6 +91,8 @@ pub struct Scan {
     pub points: Vec<Vec3>,
     /// The distance that is near enough.
     pub tolerance: f64,
+    /// From 0, where the surface follows them closely, to 1, where it follows only their overall shape.
+    pub smoothness: f64,
 }
 
 /// The quintics at the start and at the end of a blend's first rim, which lead to its second.
@@ -148,6 +163,11 @@ impl Problem {
     pub fn widest_joint(&self) -> f64 {
         let joints = self.loops.iter().flat_map(|borders| borders.iter().zip(borders.iter().cycle().skip(1)));
         largest(joints.map(|(arriving, leaving)| (arriving.curve.point(1.0) - leaving.curve.point(0.0)).norm()))
+    }
+
+    /// Whether the designer has put something within the loop for the surface to follow.
+    pub(super) fn is_steered(&self) -> bool {
+        !self.pins.is_empty() || !self.curves.is_empty() || self.scan.is_some()
     }
 
     pub fn bounds(&self) -> Bounds {

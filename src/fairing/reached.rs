@@ -35,13 +35,15 @@ impl Reached {
             let mut curvatures = vec![];
             for t in parameters {
                 let place = border.curve.point(t);
-                let jet = surface.jet(trim.point(t).xy());
+                let at = trim.point(t).xy();
+                let jet = surface.jet(at);
                 note(&mut reached.gap, (jet.value - place).norm(), place);
                 if border.continuity == Continuity::G0 {
                     continue;
                 }
                 let contact = (border.contact)(t);
-                let sample = Sample::from_jet(&jet);
+                let clear = surface.window.off_pole(at);
+                let sample = Sample::from_jet(&if clear == at { jet } else { surface.jet(clear) });
                 let degrees = sample.map_or(180.0, |sample| angle(sample.normal, contact.normal).to_degrees());
                 note(reached.degrees.get_or_insert_default(), degrees, place);
                 if border.continuity == Continuity::G2 {

@@ -88,7 +88,7 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
     let mut level = 0;
     let last = loop {
         anchors.crowd(&net);
-        let energy_terms = Energy::new(&net, &anchors.outlines(), &start);
+        let energy_terms = Energy::new(&net, &anchors, &start);
         let before = Iterate::new(net, anchors, &energy_terms);
         let mut fairing = Fairing::new(energy_terms, grip.weights(&before.anchors), WORTHWHILE);
         let steps = if level == 0 { FIRST_STEPS } else { LATER_STEPS };

@@ -11,7 +11,7 @@ use super::survey::{Spot, Survey};
 use crate::geometry::Quintic;
 use crate::geometry::functions::Functions;
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Jet3, vectorised};
+use crate::math::{Jet3, fade, vectorised};
 use crate::schemes::mean_curvature_factors;
 
 /// The weights of root-mean-square errors along free and sharp edges, beside 1 for the energy. A rough guess of the
@@ -19,8 +19,16 @@ use crate::schemes::mean_curvature_factors;
 /// one must win against the energy, which would round off a cone.
 const ROUGH_GUESS: Weights = Weights { gap: 0.0, tilt: 2.0, mean: 0.0 };
 const INFORMED_GUESS: Weights = Weights { gap: 0.0, tilt: 1000.0, mean: 30.0 };
+/// The weights at which an estimate has half its effect against the energy. One that the curves support only in part gets
+/// multiples of these.
+const EVEN_MATCH: Weights = Weights { gap: 0.0, tilt: 8.0, mean: 2.5 };
 /// The same for the distance from a scan: enough to follow its shape, too little to follow its noise.
 const SCAN_WEIGHT: f64 = 3e4;
+/// The fraction of that which is left at full smoothness. The surface then ignores what is shorter than a fifth of it.
+const SMOOTHEST_SCAN: f64 = 3e-3;
+/// The edges hold the surface wherever the scan is, and if both pulled hard it would ripple between them. So the scan's
+/// weight grows from nothing over this fraction of the diagonal.
+const SCAN_MARGIN: f64 = 0.12;
 
 /// For an anchor's distance, its tilt across the curve, and its mean curvature.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,11 +52,17 @@ impl Grip {
     fn on(&self, chain: &Chain, problem: &Problem) -> Weights {
         let tilt = self.firmness.tilt / tolerance::DEGREES.to_radians();
         let mean = self.firmness.mean / (tolerance::CURVATURE * chain.curvature_scale);
-        let is_steered = !problem.pins.is_empty() || !problem.curves.is_empty() || problem.scan.is_some();
+        let is_steered = problem.is_steered();
+        let [supported_tilt, supported_mean] =
+            [EVEN_MATCH.tilt, EVEN_MATCH.mean].map(|even| chain.border.supported_weight(even));
         let weights = match (chain.border.continuity, chain.border.guess) {
             (Continuity::G2, _) => Weights { gap: 0.0, tilt, mean },
-            (Continuity::G1, _) => Weights { gap: 0.0, tilt, mean: 0.0 },
-            (Continuity::G0, Guess::Informed) if !is_steered => INFORMED_GUESS,
+            (Continuity::G1, _) => Weights { gap: 0.0, tilt, mean: supported_mean.min(mean) },
+            (Continuity::G0, Guess::Informed) if !is_steered => Weights {
+                gap: 0.0,
+                tilt: supported_tilt.clamp(ROUGH_GUESS.tilt, INFORMED_GUESS.tilt),
+                mean: supported_mean.min(INFORMED_GUESS.mean),
+            },
             (Continuity::G0, Guess::Idle) if is_steered || problem.loops.len() > 1 => Weights::default(),
             (Continuity::G0, _) => ROUGH_GUESS,
         };
@@ -70,10 +84,14 @@ impl Grip {
             }));
         }
         let pin_weight = self.firmness.gap / self.gap_tolerance * each;
-        let scan_weight = SCAN_WEIGHT / (anchors.scan.len() as f64).sqrt();
-        for (points, gap) in [(&anchors.pins, pin_weight), (&anchors.scan, scan_weight)] {
-            weights.extend(points.iter().map(|_| Weights { gap, ..Weights::default() }));
-        }
+        weights.extend(anchors.pins.iter().map(|_| Weights { gap: pin_weight, ..Weights::default() }));
+        let smoothness = anchors.problem.scan.as_ref().map_or(0.0, |scan| scan.smoothness);
+        let scan_weight = SCAN_WEIGHT * SMOOTHEST_SCAN.powf(smoothness) / (anchors.scan.len() as f64).sqrt();
+        weights.extend(anchors.scan.iter().map(|own| {
+            let rim = anchors.chains.iter().flat_map(|chain| &chain.anchors);
+            let distance = rim.map(|anchor| (anchor.point - own.point).norm_squared()).fold(f64::MAX, f64::min).sqrt();
+            Weights { gap: scan_weight * fade(distance, SCAN_MARGIN, 0.0).powi(3), ..Weights::default() }
+        }));
         weights
     }
 }
@@ -81,6 +99,8 @@ impl Grip {
 pub struct Residuals {
     /// The sum of all their squares.
     pub cost: f64,
+    /// The part of it that is the tethers'.
+    pub of_tethers: f64,
     /// For each site of the energy, half the derivative of the cost by H there.
     pub at_sites: Vec<f64>,
     /// Those of the tethers, and then of the anchors.
@@ -101,6 +121,7 @@ impl Residuals {
         for tether in &energy.tethers {
             values.push((survey.sites[tether.site].jet.value - tether.point).dot(&tether.normal) * energy.pull(tether));
         }
+        let of_tethers = values.iter().map(|value| value * value).sum();
         for ((anchor, Spot { sample, .. }), weights) in anchors.all().zip(&survey.feet).zip(weights) {
             let errors = [
                 (weights.gap, (sample.position - anchor.point).dot(&sample.normal)),
@@ -109,7 +130,7 @@ impl Residuals {
             ];
             values.extend(errors.into_iter().filter(|(weight, _)| *weight > 0.0).map(|(weight, error)| weight * error));
         }
-        Self { cost: cost + values.iter().map(|value| value * value).sum::<f64>(), at_sites, values }
+        Self { cost: cost + values.iter().map(|value| value * value).sum::<f64>(), of_tethers, at_sites, values }
     }
 }
 

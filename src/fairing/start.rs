@@ -209,7 +209,9 @@ fn fit(anchors: &Anchors, net: Quintic, layout: &FlatLayout, slopes: Slopes, to_
         let slope_weight = match chain.border.guess {
             _ if slopes == Slopes::Ignored => None,
             _ if chain.holds(Continuity::G1) => Some(BINDING_SLOPE_WEIGHT),
-            Guess::Informed => Some(BINDING_SLOPE_WEIGHT),
+            Guess::Informed => Some(
+                chain.border.supported_weight(GUESSED_SLOPE_WEIGHT).clamp(GUESSED_SLOPE_WEIGHT, BINDING_SLOPE_WEIGHT),
+            ),
             Guess::Idle if !anchors.pins.is_empty() => Some(SPHERE_SLOPE_WEIGHT),
             Guess::Idle | Guess::Rough => (!to_all).then_some(GUESSED_SLOPE_WEIGHT),
         };

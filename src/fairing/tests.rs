@@ -59,7 +59,7 @@ fn the_normal_equations_agree_with_finite_differences() {
     let mut problem = fields::problem(&case_in("sphere-network", Scheme::Spline), FaceId(0));
     problem.loops[0].iter_mut().for_each(|border| border.continuity = Continuity::G2);
     let Iterate { net, anchors, .. } = refine::solve(Anchors::new(&problem), Effort::Full, tolerance::GAP).unwrap();
-    let energy = Energy::new(&net, &anchors.outlines(), &start::Start { net: net.clone(), extent: Vec2::repeat(1.0) });
+    let energy = Energy::new(&net, &anchors, &start::Start { net: net.clone(), extent: Vec2::repeat(1.0) });
     let weights = Grip { firmness: SECOND_FIRMNESS, gap_tolerance: tolerance::GAP }.weights(&anchors);
     let Iterate { net, anchors, survey } = Iterate::new(net, anchors, &energy);
     let directions = Directions::new(&net);

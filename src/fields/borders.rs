@@ -1,5 +1,6 @@
 //! What a face asks of its spline: its edges with the planes along them, and what it is to pass through.
 
+use super::apex::apex_corner;
 use super::{Coedge, Estimator, FaceId, Model, given_ribbons, outline};
 use crate::fairing;
 use crate::fairing::{Border, Contact, Continuity, Guess, Problem, Rails, Sweep, tolerance};
@@ -42,12 +43,18 @@ pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) ->
             |coedges: Vec<Coedge>| coedges.into_iter().map(|coedge| Border::bare(model.curve_of(coedge))).collect();
         return Problem { loops: face.loops().map(bare).collect(), ..Problem::default() };
     }
+    let apex = apex_corner(model, id).map(|side| model.start_of(face.sides[side].coedges[0]));
     let borders = |coedges: Vec<Coedge>| {
         let borders: Vec<Border> = coedges.iter().map(|&coedge| border(model, id, coedge, estimator)).collect();
         let tangents: Vec<[Vec3; 2]> =
             borders.iter().map(|border| [0.0, 1.0].map(|t| border.curve.tangent(t))).collect();
         let met = |(k, border): (usize, Border)| {
-            let beside = [tangents[(k + coedges.len() - 1) % coedges.len()][1], tangents[(k + 1) % coedges.len()][0]];
+            let mut beside =
+                [tangents[(k + coedges.len() - 1) % coedges.len()][1], tangents[(k + 1) % coedges.len()][0]];
+            // At an apex each curve has a tangent plane of its own.
+            for (end, vertex) in [model.start_of(coedges[k]), model.end_of(coedges[k])].into_iter().enumerate() {
+                beside[end] *= f64::from(Some(vertex) != apex);
+            }
             // A rail follows the tangent planes, and so makes no corner that could contradict them.
             if face.first_rail().is_some() { border } else { meeting_corners(border, beside) }
         };
@@ -100,24 +107,27 @@ fn rails(model: &Model, id: FaceId) -> Option<Rails> {
     Some(Rails { curves: [back.opposite(), out].map(curve), fullness: face.bridge?.fullness })
 }
 
-/// The sweep that a face is, if it lies between two sections and has only points to pass through. A patch in a part
+/// The sweep that a face is, if it leads from a section to another or to an apex, and has only points to pass through. A patch in a part
 /// follows the faces round it instead.
 pub fn sweep_of(model: &Model, id: FaceId) -> Option<Sweep> {
     let face = model.face(id);
-    let sides: &[Side; 4] = face.sides[..].try_into().ok()?;
+    let apex = if face.sides.len() == 4 { None } else { Some(apex_corner(model, id)?) };
     let is_plain =
         !face.needs_cuts() && face.bridge.is_none() && face.through.curves.is_empty() && face.through.scan.is_none();
     if !is_plain || face.edges().any(|edge| model.fixed_face_on(edge).is_some()) {
         return None;
     }
     let curves = |side: &Side| side.coedges.iter().map(|&coedge| model.curve_of(coedge)).collect();
-    let sides: [Vec<Piecewise>; 4] = sides.each_ref().map(curves);
+    let sides: Vec<Vec<Piecewise>> = face.sides.iter().map(curves).collect();
+    if let Some(apex) = apex {
+        return Sweep::pointed(sides.try_into().ok()?, apex);
+    }
     let meets_its_image = |edge| model.is_smooth(edge) && model.faces_on(edge).len() == 1;
     let is_gentle = |side: &Vec<Piecewise>| side.iter().map(Piecewise::turning).sum::<f64>() < GENTLE_TURNING;
     if face.edges().any(meets_its_image) && sides.iter().all(is_gentle) {
         return None;
     }
-    Sweep::new(sides)
+    Sweep::new(sides.try_into().ok()?)
 }
 
 /// The tangent planes that a face's spline has along an edge, if it reads them from a field: the edge's own where
@@ -147,10 +157,10 @@ fn border(model: &Model, id: FaceId, coedge: Coedge, estimator: Option<&Estimato
         let fixed_border = fixed_border.along_the_face();
         let curve = fixed_border.curve.clone().reversed_if(coedge.reversed);
         let contact = Box::new(move |t: f64| along_use(fixed_border.contact(on_edge(t)), sign));
-        return Border { curve, continuity: model.edge(coedge.edge).continuity, guess: Guess::Idle, contact };
+        return Border::bound(curve, model.edge(coedge.edge).continuity, contact);
     }
     if let Some(contact) = stored_ribbon_contact(model, id, coedge) {
-        return Border { curve, continuity: Continuity::G1, guess: Guess::Idle, contact };
+        return Border::bound(curve, Continuity::G1, contact);
     }
     let asked = match model.is_smooth(coedge.edge) {
         true => model.edge(coedge.edge).continuity,
@@ -164,11 +174,12 @@ fn border(model: &Model, id: FaceId, coedge: Coedge, estimator: Option<&Estimato
         None if asked == Continuity::G0 => return Border::bare(curve),
         None => planes(model, id, coedge, &Estimator::new(model)),
     };
-    let continuity = if planes.allows_g2() { asked } else { asked.min(Continuity::G1) };
+    let continuity = if planes.field().allows_g2() { asked } else { asked.min(Continuity::G1) };
+    let support = if asked == Continuity::G1 { 0.0 } else { planes.field().support() };
     let guess =
         estimator.filter(|_| asked == Continuity::G0).map(|estimator| estimator.trust(face.outward(coedge), &planes));
     let contact = move |t: f64| along_use(planes.contact(on_edge(t)), sign);
-    Border { curve, continuity, guess: guess.unwrap_or(Guess::Idle), contact: Box::new(contact) }
+    Border { curve, continuity, guess: guess.unwrap_or(Guess::Idle), support, contact: Box::new(contact) }
 }
 
 /// The face and side of the stored ribbon that sets a face's planes along an edge: its own, or the one across a
@@ -197,7 +208,7 @@ pub fn continuity_of(model: &Model, id: EdgeId) -> Continuity {
         model.layers().filter(|layer| layer.edges().contains_key(&id) && layer.is_shared(id)).last().unwrap_or(model);
     let edge = model.edge(id);
     let is_trimmed = |&face: &FaceId| !model.face(face).scheme.is_polygonal();
-    let has_curvature = edge.field.as_ref().is_some_and(|field| !field.curvature.is_empty());
+    let has_curvature = edge.field.as_ref().is_some_and(Field::allows_g2);
     let allows_g2 = model.faces_on(id).iter().all(is_trimmed)
         && given_ribbons(model, id).is_empty()
         && (has_curvature || model.fixed_face_on(id).is_some());
@@ -218,7 +229,7 @@ fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
     if border.continuity == Continuity::G0 {
         return border;
     }
-    let Border { curve, continuity, guess, contact } = border;
+    let Border { curve, contact, .. } = &border;
     let turns = [(0.0, arriving), (1.0, leaving)].map(|(t, other): (f64, Vec3)| {
         let tangent = curve.tangent(t);
         let normal = contact(t).normal;
@@ -227,14 +238,14 @@ fn meeting_corners(border: Border, [arriving, leaving]: [Vec3; 2]) -> Border {
         if own.norm() > MIN_CORNER_SINE && turn.abs() > NEGLIGIBLE { turn } else { 0.0 }
     });
     if turns == [0.0; 2] {
-        return Border { curve, continuity, guess, contact };
+        return border;
     }
-    let along = curve.clone();
+    let (along, contact) = (border.curve.clone(), border.contact);
     let turned = move |t: f64| {
         let fade = |distance: f64| crate::schemes::hermite((distance / CORNER_REACH).min(1.0));
         let (sin, cos) = (turns[0] * fade(t) + turns[1] * fade(1.0 - t)).sin_cos();
         let Contact { normal, mean } = contact(t);
         Contact { normal: normal * cos + along.tangent(t).cross(&normal) * sin, mean }
     };
-    Border { curve, continuity, guess, contact: Box::new(turned) }
+    Border { contact: Box::new(turned), ..border }
 }

@@ -19,17 +19,23 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::{DMatrix, DVector};
 
 use crate::fairing::tolerance;
-use crate::math::{Vec3, largest, min_by_score};
+use crate::math::{Vec3, fade, largest, lerp, min_by_score};
 use crate::model::Coedge;
 
 /// Tangents that leave the vertex's plane by less than this, in radians, count as lying in it.
 pub const COPLANAR: f64 = 5e-4;
 /// The fraction of the mean curvature by which the curves may disagree with one II, and still carry G2.
 const AGREEMENT: f64 = 0.02;
+/// Past those two, support for that II falls, and these leave none: a visible crease, and half of what a line and an arc
+/// disagree by.
+const CREASED: f64 = 0.05;
+const CONTRADICTION: f64 = 0.4;
 /// The weight of a preference for even twist, beside 1 for a curve's condition. It biases a well-determined II by its square,
 /// and it is what keeps two nearly parallel curves from dictating a wild one.
 const EVEN_TWIST_WEIGHT: f64 = 0.01;
-/// The same for the twist of a sweep, which is better founded.
+/// The weight at which a curve's curvature has half its effect against that preference, summed over a vertex's curves.
+const CURVATURE_MATCH: f64 = 0.04;
+/// The weight of that preference for the twist of a sweep, which is better founded.
 const SWEPT_TWIST_WEIGHT: f64 = 0.1;
 /// That preference counts this much more for C, of which the curves themselves tell less.
 const EVEN_SLOPE_FACTOR: f64 = 10.0;
@@ -47,6 +53,7 @@ const SHARED_CONTRADICTION: f64 = 0.1;
 const PARALLEL_SINE: f64 = 0.1;
 
 /// A curve that leaves a vertex.
+#[derive(Clone, Copy)]
 pub struct Spoke {
     pub exit: Coedge,
     /// The tangent's component along the normal.
@@ -61,7 +68,10 @@ pub struct Spoke {
     /// change to it would reach.
     pub length: f64,
     pub mean_twist_rate: f64,
-    pub is_swept: bool,
+    /// How far those are a sweep's, from 0 to 1.
+    pub sweep_share: f64,
+    /// How far its curvature and its mean twist are believed, up to 1.
+    pub trust: f64,
     pub beside_plane: bool,
     pub in_mirror: bool,
 }
@@ -80,16 +90,21 @@ impl Spoke {
         self.beside_plane || self.in_mirror
     }
 
+    /// The weight of one of its own conditions, which has as much of its effect against a preference of weight `even` as the
+    /// curve has trust.
+    fn condition_weight(&self, even: f64) -> f64 {
+        (even * (self.trust / (1.0 - self.trust)).sqrt()).min(1.0)
+    }
+
     /// A short strand's mean says more about its ends than a long one's. Of swept ones, the longest would suffer most
     /// from a change.
     fn even_twist_weight(&self, spokes: &[Self]) -> f64 {
-        if self.is_swept {
-            return SWEPT_TWIST_WEIGHT * self.length / largest(spokes.iter().map(|spoke| spoke.length));
-        }
+        let swept = SWEPT_TWIST_WEIGHT * self.length / largest(spokes.iter().map(|spoke| spoke.length));
         let shortest = spokes.iter().map(|spoke| spoke.length).fold(f64::INFINITY, f64::min);
         // A crease that ends here bounds the sector on both sides, and must not count twice.
         let appearances = spokes.iter().filter(|other| other.exit == self.exit).count();
-        EVEN_TWIST_WEIGHT * (shortest / self.length / appearances as f64).sqrt()
+        lerp(EVEN_TWIST_WEIGHT * (shortest / self.length / appearances as f64).sqrt(), swept, self.sweep_share)
+            * self.trust
     }
 
     pub fn limited(&self, twist_rate: f64) -> f64 {
@@ -139,9 +154,18 @@ impl LeastSquares {
     }
 }
 
-/// For each curve, if one surface with a curvature here holds them all.
-pub fn bendings(spokes: &[Spoke]) -> Option<Vec<Bending>> {
-    let form = second_form(spokes)?;
+/// The one surface with a curvature at a vertex that comes nearest to holding all its curves.
+pub struct VertexForm {
+    /// For each curve.
+    pub bendings: Vec<Bending>,
+    /// For each curve, the normal curvature that the form gives it.
+    pub curvatures: Vec<f64>,
+    /// 1 if it holds them well enough for G2, and falling to 0 where they contradict each other.
+    pub support: f64,
+}
+
+pub fn vertex_form(spokes: &[Spoke]) -> VertexForm {
+    let form = second_form(spokes);
     let twist_rate = |spoke: &Spoke| twist_row(spoke.bearing).dot(&form);
     let across = |spoke: &Spoke| curvature_row(spoke.bearing + FRAC_PI_2).dot(&form);
     // The part of τ′ that comes from the curve's turning within the surface, and not from C.
@@ -149,7 +173,8 @@ pub fn bendings(spokes: &[Spoke]) -> Option<Vec<Bending>> {
     let mut equations = LeastSquares::new(4);
     for spoke in spokes {
         let [along, skew, _] = cubic_rows(spoke.bearing).map(|row| row.into_iter().enumerate());
-        equations.add(along, spoke.bend_slope - 3.0 * spoke.geodesic_curvature * twist_rate(spoke), 1.0);
+        let weight = spoke.condition_weight(EVEN_SLOPE_FACTOR * EVEN_TWIST_WEIGHT);
+        equations.add(along, spoke.bend_slope - 3.0 * spoke.geodesic_curvature * twist_rate(spoke), weight);
         // As if τ ran evenly, which is only a first estimate.
         let twist_slope = 2.0 * (spoke.mean_twist_rate - twist_rate(spoke)) / spoke.length;
         equations.add(skew, twist_slope - turning(spoke), EVEN_SLOPE_FACTOR * spoke.even_twist_weight(spokes));
@@ -166,7 +191,8 @@ pub fn bendings(spokes: &[Spoke]) -> Option<Vec<Bending>> {
             across_slope: sideways - 2.0 * spoke.geodesic_curvature * twist_rate(spoke),
         }
     };
-    Some(spokes.iter().map(bending).collect())
+    let curvatures = spokes.iter().map(|spoke| curvature_row(spoke.bearing).dot(&form)).collect();
+    VertexForm { bendings: spokes.iter().map(bending).collect(), curvatures, support: support(spokes, form) }
 }
 
 /// C(t, t, t), C(t, t, b) and C(t, b, b) for the direction at `bearing` are these times C's entries (xxx, xxy, xyy, yyy).
@@ -181,31 +207,44 @@ fn cubic_rows(bearing: f64) -> [[f64; 4]; 3] {
     })
 }
 
-/// The entries of II, if one suits all the curves.
-fn second_form(spokes: &[Spoke]) -> Option<Vec3> {
+/// The entries of the II that suits the curves best.
+fn second_form(spokes: &[Spoke]) -> Vec3 {
     let mut equations = LeastSquares::new(3);
     let mut add = |row: Vec3, value: f64, weight: f64| equations.add(row.iter().copied().enumerate(), value, weight);
     for spoke in spokes {
-        add(curvature_row(spoke.bearing), spoke.normal_curvature, 1.0);
+        add(curvature_row(spoke.bearing), spoke.normal_curvature, spoke.condition_weight(CURVATURE_MATCH));
         match spoke.is_untwisted() {
             true => add(twist_row(spoke.bearing), 0.0, UNTWISTED_WEIGHT),
             false => add(twist_row(spoke.bearing), spoke.mean_twist_rate, spoke.even_twist_weight(spokes)),
         }
     }
-    if !spokes.iter().any(|spoke| spoke.is_swept) {
-        add(Vec3::new(1.0, 0.0, -1.0), 0.0, UMBILIC_WEIGHT);
-        add(Vec3::y(), 0.0, UMBILIC_WEIGHT);
-    }
-    let form = Vec3::from_vec(equations.solve());
+    let umbilic = UMBILIC_WEIGHT * (1.0 - largest(spokes.iter().map(|spoke| spoke.sweep_share)));
+    add(Vec3::new(1.0, 0.0, -1.0), 0.0, umbilic);
+    add(Vec3::y(), 0.0, umbilic);
+    Vec3::from_vec(equations.solve())
+}
+
+/// 1 where the curves bend at the vertex as their `trends` do, and 0 where they wobble.
+pub fn smoothness(spokes: &[Spoke], trends: &[Spoke]) -> f64 {
+    /// As fractions of the largest curvature: what a trend misses on a fair curve, and a wobble that hides any slope.
+    const WOBBLES: [f64; 2] = [0.02, 0.12];
     let least = tolerance::MIN_CURVATURE / largest(spokes.iter().map(|spoke| spoke.length));
-    let allowed = AGREEMENT * ((form.x + form.z).abs() / 2.0).max(least);
-    let suits = |spoke: &Spoke| {
+    let curvature = largest(trends.iter().map(|trend| trend.normal_curvature.abs())).max(least);
+    let wobbles = spokes.iter().zip(trends).map(|(own, trend)| (own.normal_curvature - trend.normal_curvature).abs());
+    fade(largest(wobbles) / curvature, WOBBLES[0], WOBBLES[1])
+}
+
+fn support(spokes: &[Spoke], form: Vec3) -> f64 {
+    let least = tolerance::MIN_CURVATURE / largest(spokes.iter().map(|spoke| spoke.length));
+    let curvature = ((form.x + form.z).abs() / 2.0).max(least);
+    let support = |spoke: &Spoke| {
         let twist_rate = twist_row(spoke.bearing).dot(&form);
-        spoke.rise.abs() < COPLANAR
-            && (curvature_row(spoke.bearing).dot(&form) - spoke.normal_curvature).abs() <= allowed
-            && (spoke.limited(twist_rate) - twist_rate).abs() <= allowed
+        let misses =
+            [curvature_row(spoke.bearing).dot(&form) - spoke.normal_curvature, spoke.limited(twist_rate) - twist_rate];
+        let agreement = fade(largest(misses.map(f64::abs)) / curvature, AGREEMENT, CONTRADICTION);
+        agreement.min(fade(spoke.rise.abs(), COPLANAR, CREASED))
     };
-    spokes.iter().all(suits).then_some(form)
+    spokes.iter().map(support).fold(1.0, f64::min)
 }
 
 /// Each curve's τ, so that every corner has an II of its own. Round a vertex of even valence that is one condition too

@@ -4,9 +4,13 @@
 //! [`sector`], with one normal and one second fundamental form. Along the [`strand`] from one such vertex to the next,
 //! the normal is a rotation-minimising frame, turned so that it meets both. Beside a sweep it is [`swept`].
 //!
+//! No estimate is simply taken or left. Each counts as far as the curves support it, and reaches as far as their [`trend`]
+//! does, so a small change in the curves makes a small change in the field.
+//!
 //! Throughout, curvatures are positive toward the normal, as in the Darboux frame (t, b = N × t, N), and τ = II(t, b)
 //! is the rate at which the normal turns about the curve.
 
+mod apex;
 mod borders;
 mod corners;
 mod creases;
@@ -14,12 +18,15 @@ mod cross;
 mod forms;
 mod normals;
 mod outline;
+mod profile;
 mod quadric;
 mod ribbons;
 mod sector;
 mod strand;
 mod swept;
+mod trend;
 
+pub use apex::is_apex;
 pub use borders::{binding_ribbon, continuity_of, planes, problem, problem_with, rail, sweep_of};
 pub use creases::is_clear_crease;
 pub use normals::loop_normals;
@@ -64,6 +71,7 @@ pub struct Estimator<'a> {
     faces: Memo<FaceId, corners::FaceCorners>,
     sectors: Memo<Coedge, sector::Sector>,
     strands: Memo<Coedge, strand::Strand>,
+    trends: Memo<Coedge, trend::SectorTrend>,
     sweeps: Memo<FaceId, Option<Sweep>>,
     forms: Memo<Coedge, Vec<sector::Departure>>,
 }
@@ -75,6 +83,7 @@ impl<'a> Estimator<'a> {
             faces: Memo::default(),
             sectors: Memo::default(),
             strands: Memo::default(),
+            trends: Memo::default(),
             sweeps: Memo::default(),
             forms: Memo::default(),
         }

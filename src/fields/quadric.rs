@@ -7,7 +7,7 @@
 use nalgebra::{Matrix3, SVector};
 
 use super::forms::{Bending, LeastSquares};
-use crate::math::{Frame, Vec3, bernstein, signed_angle};
+use crate::math::{Frame, Vec3, angle, bernstein, fade, largest, signed_angle};
 
 /// The residual, on a strand of length 1, at which the quadric counts for half. Exact conics leave a tenth of it.
 const DOUBTFUL_RESIDUAL: f64 = 2e-3;
@@ -15,10 +15,13 @@ const DOUBTFUL_RESIDUAL: f64 = 2e-3;
 const NOT_WORTH_CORRECTING: f64 = 1e-3;
 /// Follows the twist round a quarter of a 2:1 ellipsoid to a tenth of a degree.
 const DEGREE: usize = 9;
+/// Nor is a quadric believed that changes them by more than so many times what varies along the strand. A circle lies on
+/// so many that the least flaw in the curves would pick a wild one.
+const MAX_OF_VARIATION: f64 = 1.0;
 /// Keeps the equations solvable where a family of quadrics would do.
 const REGULARISATION: f64 = 1e-7;
-/// The most that a quadric may change the twist, in radians, and the curvature, times the strand's length. Near a cone's
-/// apex its normal swings right round, and is no guide.
+/// A quadric counts for less that changes the twist by more radians, or the curvature times the strand's length by more,
+/// and at twice as much for nothing. Near a cone's apex its normal swings right round, and is no guide.
 const MAX_TURN: f64 = 0.5;
 const MAX_BEND: f64 = 5.0;
 
@@ -50,8 +53,9 @@ pub struct FieldFunctions {
     pub curvature: Vec<f64>,
 }
 
-/// `frames` run from the strand's start to its end, with distances from its start.
-pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2]) -> FieldFunctions {
+/// `frames` run from the strand's start to its end, with distances from its start. `belief` is the most that a quadric can
+/// count for, up to 1.
+pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2], belief: f64) -> FieldFunctions {
     let first = frames[0];
     let last = frames[frames.len() - 1];
     let length = last.distance;
@@ -75,7 +79,7 @@ pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2]) 
     (0..10).for_each(|k| equations.add([(k, 1.0)].into_iter(), 0.0, REGULARISATION));
     let quadric = QuadricFactors::from_vec(equations.solve());
     let residual: f64 = conditions.iter().map(|(factors, wanted)| (factors.dot(&quadric) - wanted).powi(2)).sum();
-    let trust = 1.0 / (1.0 + (residual / DOUBTFUL_RESIDUAL.powi(2)).powi(2));
+    let trust = belief / (1.0 + (residual / DOUBTFUL_RESIDUAL.powi(2)).powi(2));
 
     let mut turns = vec![];
     let mut bends = vec![];
@@ -85,20 +89,32 @@ pub fn corrected(hermite: FieldFunctions, frames: &[Frame], ends: [Bending; 2]) 
         let s = frame.distance / length;
         let sideways = gradient.normalize().cross(&frame.tangent);
         let across = -2.0 * bilinear(sideways, sideways).dot(&quadric) / gradient.norm() / length;
-        turns.push((s, trust * signed_angle(normal(frame), gradient, frame.tangent)));
-        bends.push((s, trust * (across - bernstein::evaluate(&hermite.curvature, s))));
+        turns.push((s, signed_angle(normal(frame), gradient, frame.tangent)));
+        bends.push((s, across - bernstein::evaluate(&hermite.curvature, s)));
     }
-    let changes = || turns.iter().zip(&bends).map(|(&(_, turn), &(_, bend))| [turn.abs(), (bend * length).abs()]);
-    let is_tame = changes().all(|[turn, bend]| turn < MAX_TURN && bend < MAX_BEND);
-    let matters = changes().any(|[turn, bend]| turn.max(bend) > NOT_WORTH_CORRECTING);
-    if !is_tame || !matters {
+    let [turn, bend] = [&turns, &bends].map(|changes| largest(changes.iter().map(|(_, change)| change.abs())));
+    let wildness = (turn / MAX_TURN).max(bend * length / MAX_BEND);
+    let wildness = wildness.max(turn.max(bend * length) / (MAX_OF_VARIATION * variation(frames, ends) * length));
+    let is_finite = turns.iter().chain(&bends).all(|(_, change)| change.is_finite());
+    let share = trust * fade(wildness, 1.0, 2.0);
+    if !is_finite || share * turn.max(bend * length) < NOT_WORTH_CORRECTING {
         return hermite;
     }
+    turns.iter_mut().chain(&mut bends).for_each(|(_, change)| *change *= share);
     // The twist keeps its value and slope at the ends, and the curvature its value.
     FieldFunctions {
         twist: with_change(&hermite.twist, &turns, 2),
         curvature: with_change(&hermite.curvature, &bends, 1),
     }
+}
+
+/// How much the curvatures vary along a strand, with its twist. On a parallel of a turned part it is zero.
+fn variation(frames: &[Frame], [first, last]: [Bending; 2]) -> f64 {
+    let steps = frames.windows(2).filter(|pair| pair[1].distance > pair[0].distance);
+    let bends: Vec<f64> =
+        steps.map(|pair| angle(pair[0].tangent, pair[1].tangent) / (pair[1].distance - pair[0].distance)).collect();
+    let spread = largest(bends.iter().copied()) - bends.iter().copied().fold(f64::MAX, f64::min);
+    spread + (first.across - last.across).abs() + first.twist_rate.abs() + last.twist_rate.abs()
 }
 
 /// Adds the least-squares fit to `changes`, leaving `kept` coefficients at each end as they are.

@@ -10,7 +10,7 @@ use super::strand::Strand;
 use super::{Estimator, sweep_of};
 use crate::fairing::{Sweep, tolerance};
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Curve, Frame, Jet3, Measure, Run, Vec3, lerp, signed_angle, tracing, unit};
+use crate::math::{Curve, Frame, Jet3, Measure, Run, Vec3, largest, lerp, signed_angle, tracing, unit};
 use crate::model::{Coedge, FaceId};
 
 /// How closely the stored twist follows, in radians: a fifth of what a spline is held to.
@@ -61,14 +61,16 @@ impl Estimator<'_> {
         self.sweeps.get(id, || (sweep_of(self.model, id), vec![id]))
     }
 
-    /// Whether a strand takes its field from sweeps. Beside a plane or the mirror, the field is theirs.
-    pub(super) fn is_swept(&self, strand: &Strand) -> bool {
-        strand.half_edges.iter().all(|&half_edge| {
+    /// How far a strand takes its field from sweeps, from 0 to 1. Beside a plane or the mirror, the field is theirs.
+    pub(super) fn sweep_share(&self, strand: &Strand) -> f64 {
+        let share = |&half_edge: &Coedge| {
             let is_plane = |half_edge: Coedge| self.corner(half_edge).is_some_and(|corner| corner.plane.is_some());
-            self.sweeps_beside(half_edge).next().is_some()
-                && !self.is_in_mirror(half_edge)
-                && !(self.model.is_smooth(half_edge.edge) && (is_plane(half_edge) || is_plane(half_edge.opposite())))
-        })
+            let is_decided = self.is_in_mirror(half_edge)
+                || (self.model.is_smooth(half_edge.edge) && (is_plane(half_edge) || is_plane(half_edge.opposite())));
+            let share = |id: FaceId| (*self.sweep(id)).as_ref().map_or(0.0, |sweep| sweep.share);
+            if is_decided { 0.0 } else { largest(self.sweeps_beside(half_edge).map(share)) }
+        };
+        strand.half_edges.iter().map(share).fold(1.0, f64::min)
     }
 
     /// The faces that are sweeps: on its left, and on its right if it is smooth.
@@ -86,12 +88,13 @@ impl Estimator<'_> {
             let sweep = (*sweep).as_ref()?;
             let (coedge_index, own) = face.coedges().enumerate().find(|(_, own)| own.edge == half_edge.edge)?;
             let site = sweep.site(coedge_index, if own == half_edge { t } else { 1.0 - t });
-            Some(Swept::of(&sweep.jet(site), tangent, if face.flipped { -1.0 } else { 1.0 }))
+            Some((Swept::of(&sweep.jet(site), tangent, if face.flipped { -1.0 } else { 1.0 }), sweep.share))
         };
-        let all: Vec<Swept> = self.sweeps_beside(half_edge).filter_map(of_face).collect();
-        let mean = |part: fn(&Swept) -> f64| all.iter().map(part).sum::<f64>() / all.len().max(1) as f64;
+        let all: Vec<(Swept, f64)> = self.sweeps_beside(half_edge).filter_map(of_face).collect();
+        let total = all.iter().map(|(_, share)| share).sum::<f64>().max(MIN_DIVISOR);
+        let mean = |part: fn(&Swept) -> f64| all.iter().map(|(swept, share)| part(swept) * share).sum::<f64>() / total;
         Swept {
-            normal: unit(all.iter().map(|swept| swept.normal).sum()),
+            normal: unit(all.iter().map(|(swept, share)| swept.normal * *share).sum()),
             twist_rate: mean(|swept| swept.twist_rate),
             along: mean(|swept| swept.along),
             across: mean(|swept| swept.across),
@@ -104,8 +107,8 @@ impl Estimator<'_> {
     }
 
     /// What the half-edge at `index` has beyond an even twist, as x, and its curvature across, as y. Both are functions of
-    /// the edge's own parameter, and are in its own direction.
-    pub(super) fn swept_detail(&self, strand: &Strand, index: usize, conditions: [EndCondition; 2]) -> Curve {
+    /// the edge's own parameter, and are in its own direction. An apex sets no condition.
+    pub(super) fn swept_detail(&self, strand: &Strand, index: usize, conditions: [Option<EndCondition>; 2]) -> Curve {
         let run = self.turning_run(strand);
         // The angle by which the sweeps are ahead of the even twist, and what else they do.
         let observed = |index: usize, t: f64| {
@@ -119,10 +122,11 @@ impl Estimator<'_> {
         let (ahead_at_end, at_end) = observed(strand.half_edges.len() - 1, 1.0);
         let ends = [at_start, at_end];
         // A cubic takes the twist, and a line the curvature, to what the vertices ask for.
-        let slopes = [0, 1].map(|end| (conditions[end].twist_rate - ends[end].twist_rate) * run.pace(end));
-        let turns =
-            [-ahead_at_start, -ahead_at_start + slopes[0] / 3.0, -ahead_at_end - slopes[1] / 3.0, -ahead_at_end];
-        let bends = [0, 1].map(|end| conditions[end].across.map(|across| across - ends[end].across));
+        let slopes = [0, 1]
+            .map(|end| conditions[end].map_or(0.0, |own| (own.twist_rate - ends[end].twist_rate) * run.pace(end)));
+        let [first, last] = [0, 1].map(|end| conditions[end].map_or(0.0, |_| -[ahead_at_start, ahead_at_end][end]));
+        let turns = [first, first + slopes[0] / 3.0, last - slopes[1] / 3.0, last];
+        let bends = [0, 1].map(|end| Some(conditions[end]?.across? - ends[end].across));
         let is_reversed = strand.half_edges[index].reversed;
         let detail = |t: f64| {
             let t = if is_reversed { 1.0 - t } else { t };
@@ -133,7 +137,7 @@ impl Estimator<'_> {
             Vec3::new(if is_reversed { -twist } else { twist }, across, 0.0)
         };
         let curvatures = ends.iter().map(|swept| (swept.along + swept.across).abs());
-        let curvature = crate::math::largest(curvatures).max(tolerance::MIN_CURVATURE / strand.length);
+        let curvature = largest(curvatures).max(tolerance::MIN_CURVATURE / strand.length);
         let strays = |fitted: Vec3, wanted: Vec3| {
             (fitted.x - wanted.x).abs() > FAITHFUL_ANGLE || (fitted.y - wanted.y).abs() > FAITHFUL_CURVATURE * curvature
         };

@@ -15,8 +15,8 @@ use super::survey::{MeshSurvey, RESOLUTION, score};
 use super::{FoldGuard, PatchDesign};
 use crate::error::Result;
 use crate::geometry::Patch;
-use crate::math::largest;
 use crate::math::precision::MIN_DIVISOR;
+use crate::math::{largest, lerp};
 use crate::mesh::{ReferenceMesh, Triangle};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
@@ -53,6 +53,8 @@ pub struct FitGoal {
     pub tolerance: f64,
     /// The control net is elevated up to this degree until the tolerance is met.
     pub max_degree: usize,
+    /// From 0 for the closest fit to 1 for the smoothest. Control nets are then elevated less far.
+    pub smoothness: f64,
 }
 
 /// The best design found, or `None` if the patch does not lie over the mesh.
@@ -67,6 +69,7 @@ pub fn fit(
     if !survey.is_over_mesh() {
         return Ok(None);
     }
+    let highest_degree = lerp(goal.max_degree as f64, original.blend.degree as f64, goal.smoothness);
     let mut best = design.clone();
     let mut best_score = survey.score();
     let guard = FoldGuard::new(&original);
@@ -102,7 +105,7 @@ pub fn fit(
         let can_grow = matches!(design.scheme, Scheme::Gb | Scheme::Hybrid)
             || (design.scheme == Scheme::SPatch && patch.free.len() < MAX_S_PATCH_POINTS);
         let is_near_enough = largest(survey.distances()) <= FRACTION_OF_TOLERANCE * goal.tolerance;
-        if !can_grow || patch.blend.degree >= goal.max_degree || is_near_enough {
+        if !can_grow || patch.blend.degree as f64 >= highest_degree.round() || is_near_enough {
             return Ok(Some(best));
         }
         design.settings = patch.elevated(&design.settings)?;
@@ -116,7 +119,7 @@ pub fn match_surface(design: PatchDesign, target: &Patch, progress: &Progress) -
     let facets = target.triangulation(FACET_RESOLUTION);
     let samples = target.samples(&facets);
     let triangles = facets.triangles.iter().map(|corners| Triangle(corners.map(|k| samples[k as usize].position)));
-    let goal = FitGoal { tolerance: 0.0, max_degree: 0 };
+    let goal = FitGoal { tolerance: 0.0, max_degree: 0, smoothness: 0.0 };
     Ok(fit(design.clone(), &ReferenceMesh::new(triangles.collect())?, goal, progress)?.unwrap_or(design))
 }
 

@@ -12,7 +12,7 @@ use crate::geometry::Patch;
 use crate::math::largest;
 use crate::mesh::Mesh;
 use crate::model::FaceId;
-use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, NurbsMode};
+use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, Lightening, NurbsMode};
 use crate::progress::Progress;
 use crate::schemes::{PolygonPatch, Scheme};
 use crate::solve;
@@ -37,6 +37,8 @@ pub struct ExportOptions {
     pub rotation: Option<f64>,
     /// For trimmed NURBS: the domain's size relative to the parameter square.
     pub enlargement: f64,
+    /// Writes four-sided splines untrimmed even where that takes more poles.
+    pub untrimmed: bool,
     /// Writes even what CAD programs will refuse.
     pub force: bool,
 }
@@ -49,6 +51,7 @@ impl Default for ExportOptions {
             resolution: 32,
             rotation: None,
             enlargement: 1.0,
+            untrimmed: false,
             force: false,
         }
     }
@@ -146,12 +149,19 @@ impl Scene {
 
     /// The faces as NURBS that share their edges, and the curves that bound none.
     pub(crate) fn brep(&self, options: &ExportOptions, progress: &Progress, log: &mut Log) -> Result<Brep> {
-        let faces = converted(&self.body_within(options.tolerance)?, options, progress, log)?;
+        let faces = converted(&self.body_for_nurbs(options)?, options, progress, log)?;
         Ok(Brep { curves: solve::bare_curves(&self.finished()), ..faces })
     }
 
+    /// The body with each spline in the form that it is written in.
+    pub(crate) fn body_for_nurbs(&self, options: &ExportOptions) -> Result<Body> {
+        let mut body = self.body_within(options.tolerance)?;
+        Lightening { tolerance: options.tolerance, always_untrimmed: options.untrimmed }.apply(&mut body);
+        Ok(body)
+    }
+
     /// The body, with those splines solved more finely whose gaps are wider than a tolerance that was asked for.
-    pub(crate) fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
+    fn body_within(&self, tolerance: Option<f64>) -> Result<Body> {
         let is_wide = |id: &FaceId| {
             let gap = self.model.face(*id).solved.as_ref().map(|solved| solved.reached.gap.amount);
             gap.zip(tolerance).is_some_and(|(gap, tolerance)| gap > tolerance && tolerance > 0.0)

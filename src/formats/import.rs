@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::Isometry3;
 use rayon::prelude::*;
 
-use crate::curves::{Cage, DEFAULT_JOIN_TOLERANCE, polyline_curves};
+use crate::curves::{Cage, DEFAULT_JOIN_TOLERANCE, Loft, polyline_curves};
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, Result, ensure, ensure_extent};
@@ -31,14 +31,21 @@ pub struct Reading {
     pub up: Up,
     /// Whether sections that touch nothing are skinned, instead of being filled each alone.
     pub loft: bool,
+    /// Whether that loft closes into a ring, and whether it leaves the nearest open rim tangentially.
+    pub periodic: bool,
+    pub tangent: bool,
     /// How far curves may be moved, so that they can carry a smooth surface.
     pub tidy: Option<f64>,
 }
 
 impl Reading {
+    fn loft_to(self, tips: Vec<Vec3>) -> Option<Loft> {
+        self.loft.then_some(Loft { edges: vec![], tips, is_periodic: self.periodic, is_tangent: self.tangent })
+    }
+
     /// What is left to do on a scene or a part, which has its faces already.
     pub(super) fn apply_to(self, scene: &mut Scene) -> Result<()> {
-        for edit in self.loft.then(|| Edit::Loft(vec![])).into_iter().chain(self.tidy.map(Edit::Tidy)) {
+        for edit in self.loft_to(vec![]).map(Edit::Loft).into_iter().chain(self.tidy.map(Edit::Tidy)) {
             scene.edit_and_log(&edit)?;
         }
         Ok(())
@@ -82,8 +89,9 @@ pub struct Import {
     pub cage: Cage,
     /// Lone points, each with what its format calls it.
     points: Vec<(Vec3, &'static str)>,
-    /// Runs of single segments that follow on from each other, with the line that each starts on.
-    runs: Vec<(usize, Vec<Vec3>)>,
+    /// The single segments of polylines, and the line that each is on.
+    segments: Vec<[Vec3; 2]>,
+    segment_lines: Vec<usize>,
     skipped: BTreeMap<String, usize>,
     /// Each with the places that it is used in.
     parts: Vec<(Part, Vec<Isometry3<f64>>)>,
@@ -130,15 +138,14 @@ impl Import {
 
     /// Whether no curve and no face has been read.
     pub fn is_empty(&self) -> bool {
-        self.curves.is_empty() && self.parts.is_empty() && self.runs.is_empty()
+        self.curves.is_empty() && self.parts.is_empty() && self.segments.is_empty()
     }
 
     /// Brings all that has been read to Z up.
     pub fn stand_up(&mut self, up: Up) {
         let points = self.curves.iter_mut().flat_map(|curve| &mut curve.points).chain(&mut self.cage.points);
-        let points = points
-            .chain(self.points.iter_mut().map(|point| &mut point.0))
-            .chain(self.runs.iter_mut().flat_map(|run| &mut run.1));
+        let points =
+            points.chain(self.points.iter_mut().map(|point| &mut point.0)).chain(self.segments.as_flattened_mut());
         points.for_each(|point| *point = up.to_z(*point));
         if up == Up::Y {
             let turn = Isometry3::rotation(Vec3::x() * std::f64::consts::FRAC_PI_2);
@@ -158,10 +165,8 @@ impl Import {
 
     /// One segment of a polyline that is written piece by piece.
     pub fn add_segment(&mut self, start: Vec3, end: Vec3, line: usize) {
-        match self.runs.last_mut() {
-            Some((_, run)) if run.last() == Some(&start) && run.first() != Some(&start) => run.push(end),
-            _ => self.runs.push((line, vec![start, end])),
-        }
+        self.segments.push([start, end]);
+        self.segment_lines.push(line);
     }
 
     pub fn add_point(&mut self, point: Vec3, kind: &'static str) -> Result<()> {
@@ -243,14 +248,17 @@ impl Import {
             .or_default() += 1;
     }
 
-    fn finish_runs(&mut self) -> Result<()> {
-        let runs = std::mem::take(&mut self.runs);
-        runs.into_iter().try_for_each(|(line, run)| self.add_polyline(&run, line).map_err(|error| error.at_line(line)))
+    fn chain_segments(&mut self) -> Result<()> {
+        for chain in curves::chains(&std::mem::take(&mut self.segments)) {
+            let line = self.segment_lines[chain.first_segment];
+            self.add_polyline(&chain.points, line).map_err(|error| error.at_line(line))?;
+        }
+        Ok(())
     }
 
     /// As things for patches to pass through. An OBJ file of nothing but vertices is taken for points.
     pub fn into_through(mut self) -> Result<(Edit, Option<Diagnostic>)> {
-        self.finish_runs()?;
+        self.chain_segments()?;
         let mut points: Vec<Vec3> = self.points.iter().map(|&(point, _)| point).collect();
         if points.is_empty() && self.curves.is_empty() && self.cage.polygons.is_empty() {
             points = std::mem::take(&mut self.cage.points);
@@ -263,7 +271,7 @@ impl Import {
 
     /// With what was skipped.
     pub fn into_curves(mut self) -> Result<(Vec<Curve>, Option<Diagnostic>)> {
-        self.finish_runs()?;
+        self.chain_segments()?;
         if self.curves.is_empty() {
             return Err(self.emptiness());
         }
@@ -271,8 +279,21 @@ impl Import {
         Ok((self.curves, skipped))
     }
 
+    /// The lone points that a loft of the curves is to end in. Drawings are full of others, such as center marks.
+    fn take_tips(&mut self, reading: Reading) -> Vec<Vec3> {
+        if !reading.loft || reading.periodic || self.points.is_empty() || !self.parts.is_empty() {
+            return vec![];
+        }
+        let mut model = Model::default();
+        add_loose_curves(&mut model, &self.curves, reading.join_tolerance);
+        let tips = curves::tips_among(&model, self.points.iter().map(|&(point, _)| point));
+        self.points.retain(|(point, _)| !tips.contains(point));
+        tips
+    }
+
     pub fn into_scene(mut self, reading: Reading) -> Result<Scene> {
-        self.finish_runs()?;
+        self.chain_segments()?;
+        let tips = self.take_tips(reading);
         std::mem::take(&mut self.points).into_iter().for_each(|(_, kind)| self.skip(kind));
         let mut scene = Scene::default();
         self.place_parts(&mut scene, reading.join_tolerance);
@@ -301,7 +322,9 @@ impl Import {
                 &self.curves,
                 reading.join_tolerance.unwrap_or(DEFAULT_JOIN_TOLERANCE * bounds.diagonal()),
             );
-            fill::add_faces(model, reading.loft, &mut context)?;
+            // A loft that leaves a face needs that face's surface first.
+            let loft = reading.loft_to(tips.clone()).filter(|_| !reading.tangent);
+            fill::add_faces(model, loft.as_ref(), &mut context)?;
         }
         if let Some(most) = reading.continuity {
             let edges: Vec<_> = model.edges().keys().copied().collect();
@@ -313,6 +336,9 @@ impl Import {
         let faces = scene.face_ids();
         fill::choose_surfaces(&mut scene.model, &faces, reading.scheme, 0, &mut context)?;
         scene.log.append(context.log);
+        if let Some(loft) = reading.loft_to(tips).filter(|_| reading.tangent) {
+            scene.edit_and_log(&Edit::Loft(loft))?;
+        }
         Ok(scene)
     }
 }

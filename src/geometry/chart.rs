@@ -70,7 +70,11 @@ impl Chart {
     }
 
     fn plain(surface: Surface) -> Self {
-        Self { ranges: surface.ranges(), surface: Arc::new(surface), periods: [None; 2], poles: vec![] }
+        let poles = match &surface {
+            Surface::Quintic(net) => net.tip().map(|point| Pole { axis: 1, value: 1.0, is_high: true, point }),
+            _ => None,
+        };
+        Self { ranges: surface.ranges(), surface: Arc::new(surface), periods: [None; 2], poles: Vec::from_iter(poles) }
     }
 
     /// The parameters may be any number of turns from the range.
@@ -118,7 +122,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// All of a spline or a polygon patch, without regard to seams and poles.
+    /// All of a spline or a polygon patch, without regard to seams, or to poles other than the tip of a sweep.
     pub fn whole(surface: Surface) -> Self {
         let chart = Chart::plain(surface);
         let [corner, far] = [0, 1].map(|end| Vec2::from(chart.ranges.map(|range| range[end])));

@@ -52,6 +52,27 @@ impl Quintic {
         Self { polynomials: [&u, &v].map(Polynomials::new), u, v, poles }
     }
 
+    /// The one that has these points at its Greville points, with v running fastest.
+    pub fn through(mut poles: Vec<Vec3>, [u, v]: [Basis; 2]) -> Self {
+        let in_u = u.interpolator(&u.grevilles());
+        let in_v = v.interpolator(&v.grevilles());
+        poles.chunks_mut(v.count()).for_each(|row| in_v.solve(row));
+        for j in 0..v.count() {
+            let mut column: Vec<Vec3> = poles[j..].iter().step_by(v.count()).copied().collect();
+            in_u.solve(&mut column);
+            poles[j..].iter_mut().step_by(v.count()).zip(column).for_each(|(pole, solved)| *pole = solved);
+        }
+        Self::new(u, v, poles)
+    }
+
+    /// The point that its border at v = 1 is, if it is one.
+    pub fn tip(&self) -> Option<Vec3> {
+        let mut border = self.poles.iter().skip(self.v.count() - 1).step_by(self.v.count());
+        let tip = *border.next()?;
+        let allowed = crate::math::precision::NEGLIGIBLE * (tip - self.poles[0]).norm();
+        border.all(|pole| (pole - tip).norm() < allowed).then_some(tip)
+    }
+
     pub fn bases(&self) -> [&Basis; 2] {
         [&self.u, &self.v]
     }

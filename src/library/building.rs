@@ -75,6 +75,10 @@ pub struct BuildOptions {
     pub tidy: Option<f64>,
     /// Skins sections that no guide connects.
     pub loft: bool,
+    /// Closes that loft into a ring.
+    pub periodic: bool,
+    /// Points for that loft to end in, at most one beyond each end.
+    pub tips: Vec<[f64; 3]>,
     /// Fills the last openings too.
     pub close: bool,
 }
@@ -86,7 +90,8 @@ impl Scene {
     /// # Errors
     /// If there is no curve, one is malformed, or the scheme cannot fill a loop.
     pub fn from_curves(curves: &[NurbsCurve], options: &BuildOptions) -> Result<Self> {
-        let &BuildOptions { scheme, continuity, join_tolerance, tidy, loft, close } = options;
+        let &BuildOptions { scheme, continuity, join_tolerance, tidy, loft, periodic, ref tips, close } = options;
+        ensure!(loft || (!periodic && tips.is_empty()), InvalidValue: "only a loft is periodic, or has tips");
         ensure!(!curves.is_empty(), InvalidValue: "there are no curves");
         check_length("join tolerance", join_tolerance)?;
         check_length("distance to tidy by", tidy)?;
@@ -95,11 +100,13 @@ impl Scene {
             let about_it = |error: Error| error.of_kind(ErrorKind::InvalidValue).about(format_args!("curve {index}"));
             curve.checked().and_then(|curve| import.add_curve(curve)).map_err(about_it)?;
         }
+        checked_points(tips)?.into_iter().try_for_each(|tip| import.add_point(tip, "point"))?;
         let reading = Reading {
             join_tolerance,
             scheme: scheme.map(Scheme::to_start_with),
             continuity: Some(continuity),
             loft,
+            periodic,
             tidy,
             ..Reading::default()
         };

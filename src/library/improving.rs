@@ -8,8 +8,8 @@ use crate::limits::MAX_NET_DEGREE;
 use crate::mesh::ReferenceMesh;
 use crate::nurbs::DEFAULT_TOLERANCE;
 use crate::operations::compare::Figures;
-use crate::operations::optimise;
 use crate::operations::optimise::{DEFAULT_MAX_DEGREE, Improvement, Outcome};
+use crate::operations::{fitting, optimise};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 
@@ -21,15 +21,19 @@ pub struct FitOptions {
     pub tolerance: Option<f64>,
     /// Control nets are elevated up to this degree, until the tolerance is met.
     pub max_degree: usize,
+    /// From 0, the default, for the closest fit, to 1 for the smoothest.
+    pub smoothness: f64,
+    /// Whether the patches' curves are first laid onto the mesh, and take its normals.
+    pub move_curves: bool,
 }
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { tolerance: None, max_degree: DEFAULT_MAX_DEGREE }
+        Self { tolerance: None, max_degree: DEFAULT_MAX_DEGREE, smoothness: 0.0, move_curves: false }
     }
 }
 
-/// Boundaries and tangent planes stay as they are in all of these, and the faces of a CAD part are passed over.
+/// Boundaries and tangent planes stay as they are in all of these, unless a fit is to move curves, and the faces of a CAD part are passed over.
 impl Scene {
     /// Brings patches as near to a mesh as their schemes allow. A missed tolerance is a warning.
     ///
@@ -46,12 +50,13 @@ impl Scene {
         options: &FitOptions,
         progress: &Progress,
     ) -> Result<Improvement> {
-        let &FitOptions { tolerance, max_degree } = options;
+        let &FitOptions { tolerance, max_degree, smoothness, move_curves } = options;
+        ensure!((0.0..=1.0).contains(&smoothness), InvalidValue: "the smoothness is {smoothness}, not 0 to 1");
         check_length("tolerance", tolerance)?;
         ensure!((3..=MAX_NET_DEGREE).contains(&max_degree), InvalidValue: "the highest degree is {max_degree}, not 3 to {MAX_NET_DEGREE}");
         let tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * self.model.bounds().diagonal());
-        let goal = FitGoal { tolerance, max_degree };
-        self.take(optimise::fit_to_mesh(&self.model, &self.checked_faces(patches)?, mesh, goal, progress)?)
+        let goal = FitGoal { tolerance, max_degree, smoothness };
+        self.take(fitting::fit_to_mesh(&self.model, &self.checked_faces(patches)?, mesh, goal, move_curves, progress)?)
     }
 
     /// Gives the papers' patches the least variation of mean curvature that they can have. Splines have that already.

@@ -158,3 +158,15 @@ pub fn segment<T: Coefficient>(coefficients: &[T], from: f64, to: f64) -> Vec<T>
     }
     result
 }
+
+/// The polynomial that is this fraction of the way from one to another, whatever their degrees.
+pub fn mix(from: &[f64], to: &[f64], fraction: f64) -> Vec<f64> {
+    match fraction {
+        0.0 => from.into(),
+        1.0 => to.into(),
+        _ => {
+            let [from, to] = [from, to].map(|coefficients| elevate(coefficients, from.len().max(to.len()) - 1));
+            from.into_iter().zip(to).map(|(from, to)| super::lerp(from, to, fraction)).collect()
+        }
+    }
+}

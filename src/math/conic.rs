@@ -2,8 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::precision::{MODERATE_ROUNDING, ROUNDING, SIX_DIGITS};
-use super::{Curve, Vec3, project, shapes, unit};
+use nalgebra::{DMatrix, DVector, Matrix2};
+
+use super::precision::{LAST_DIGIT, MODERATE_ROUNDING, ROUNDING, SIX_DIGITS};
+use super::{Curve, Vec2, Vec3, largest, mean, project, reject, shapes, unit, vector_area};
 use crate::error::Result;
 
 /// A curve this near to an ellipse, as a fraction of its size, is one but for rounding.
@@ -49,6 +51,34 @@ impl EllipticArc {
         let normal = a.cross(&b);
         let radius = normal.cross(&(b * a.norm_squared() - a * b.norm_squared())) / (2.0 * normal.norm_squared());
         Self::along(points[0] - radius, [radius, unit(normal).cross(&radius)], points, allowed)
+    }
+
+    /// The arc of a circle, or else of any ellipse, that fits points best, if it passes within `allowed` of them in their
+    /// order. In their plane it is a x² + b x y + (1 − a) y² + d x + e y + f = 0, which is linear in what is unknown.
+    pub fn fitted(points: &[Vec3], is_circle: bool, allowed: f64) -> Option<Self> {
+        let middle = mean(points.iter().copied());
+        let size = largest(points.iter().map(|point| (point - middle).norm()));
+        let normal = unit(vector_area(points));
+        let first = unit(reject(points[0] - middle, normal));
+        let axes = [first, normal.cross(&first)];
+        let flat: Vec<[f64; 2]> =
+            points.iter().map(|point| axes.map(|axis| (point - middle).dot(&axis) / size)).collect();
+        let terms = |[x, y]: [f64; 2]| [x, y, 1.0, x * x - y * y, x * y];
+        let matrix = DMatrix::from_fn(flat.len(), if is_circle { 3 } else { 5 }, |row, k| terms(flat[row])[k]);
+        let right = DVector::from_iterator(flat.len(), flat.iter().map(|[x, y]| -(x * x + y * y) / 2.0));
+        let found = matrix.try_svd(true, true, LAST_DIGIT, 200)?.solve(&right, 0.0).ok()?;
+        let [stretch, shear] = [3, 4].map(|k| found.get(k).copied().unwrap_or(0.0));
+        let form = Matrix2::new(0.5 + stretch, shear / 2.0, shear / 2.0, 0.5 - stretch);
+        let center = form.try_inverse()? * Vec2::new(found[0], found[1]) / -2.0;
+        let level = center.dot(&(form * center)) - found[2];
+        let in_space = |flat: Vec2| (axes[0] * flat.x + axes[1] * flat.y) * size;
+        // The longer axis is where the form is least.
+        let (sin, cos) = ((-shear).atan2(-2.0 * stretch) / 2.0).sin_cos();
+        let radii = [Vec2::new(cos, sin), Vec2::new(-sin, cos)];
+        let radii = radii.map(|way| in_space(way) * (level / way.dot(&(form * way))).sqrt());
+        let mut arc = Self::along(middle + in_space(center), radii, points, allowed)?;
+        arc.sweep = arc.sweep.min(TAU);
+        Some(arc)
     }
 
     fn along(center: Vec3, [x, y]: [Vec3; 2], points: &[Vec3], allowed: f64) -> Option<Self> {

@@ -5,6 +5,7 @@ mod basis;
 pub mod bernstein;
 mod bounds;
 mod conic;
+mod course;
 mod curve;
 mod frames;
 mod jet;
@@ -12,6 +13,7 @@ mod miss;
 mod piecewise;
 pub mod polygon;
 pub mod precision;
+mod principal;
 pub mod roots;
 mod run;
 mod sets;
@@ -26,11 +28,13 @@ pub use band::{BandFactor, BandMatrix};
 pub use basis::Basis;
 pub use bounds::Bounds;
 pub use conic::EllipticArc;
+pub use course::Course;
 pub use curve::Curve;
 pub use frames::{Frame, Frames, across, rotation_between, transport, twist_between};
 pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto};
 pub use miss::Miss;
 pub use piecewise::Piecewise;
+pub use principal::principal_axes;
 pub use run::{Measure, Run};
 pub use sets::DisjointSets;
 pub use tensor::NurbsSurface;
@@ -154,6 +158,13 @@ pub fn steps(segments: usize) -> impl DoubleEndedIterator<Item = f64> + Clone {
 /// number and its square.
 pub fn scattered(count: usize) -> impl Iterator<Item = Vec2> {
     (1..=count).map(|k| (Vec2::new(0.754_877_666, 0.569_840_291) * k as f64).map(f64::fract))
+}
+
+/// 1 up to where `value` is `full`, and 0 from where it is `none`, with a straight run between. A decision that is made
+/// by this and not by a threshold does not jump.
+pub fn fade(value: f64, full: f64, none: f64) -> f64 {
+    let fraction = (value - none) / (full - none);
+    if fraction > 0.0 { fraction.min(1.0) } else { 0.0 }
 }
 
 #[inline]

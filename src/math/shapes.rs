@@ -33,7 +33,7 @@ pub fn line(start: Vec3, end: Vec3) -> Result<Curve> {
 }
 
 /// The points without repeats, and their parameters by chord length.
-fn by_chord_length(points: &[Vec3]) -> Result<(Vec<Vec3>, Vec<f64>)> {
+pub fn by_chord_length(points: &[Vec3]) -> Result<(Vec<Vec3>, Vec<f64>)> {
     let tolerance = NEGLIGIBLE * super::Bounds::of(points.iter().copied()).diagonal();
     let mut points = points.to_vec();
     points.dedup_by(|a, b| (*a - *b).norm() <= tolerance);

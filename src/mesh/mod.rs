@@ -3,5 +3,5 @@
 mod reference;
 mod tessellation;
 
-pub use reference::{ReferenceMesh, Triangle};
+pub use reference::{Nearest, ReferenceMesh, Triangle};
 pub use tessellation::{FaceMesh, Mesh};

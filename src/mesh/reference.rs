@@ -1,5 +1,6 @@
 //! A scanned or modelled mesh, indexed for nearest points and rays.
 
+use nalgebra::{Matrix6, Vector6};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use crate::error::{Result, bail, ensure};
@@ -12,6 +13,9 @@ use crate::math::{Bounds, Vec3, any_perpendicular, reject, unit};
 const MAX_LEAN: f64 = 0.6;
 /// A point this far beyond the rim, as a fraction of a triangle's size, still counts as over the mesh.
 const RIM_MARGIN: f64 = 0.05;
+/// Keeps a paraboloid flat where too few triangles are near to decide it.
+const FLATTENING: f64 = 1e-3;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangle(pub [Vec3; 3]);
 
@@ -122,7 +126,6 @@ impl ReferenceMesh {
         Ok(Self { tree: RTree::bulk_load(triangles) })
     }
 
-    #[cfg(any(test, feature = "gui"))]
     pub(crate) fn triangles(&self) -> impl Iterator<Item = &Triangle> {
         self.tree.iter()
     }
@@ -140,14 +143,28 @@ impl ReferenceMesh {
         Nearest { point, normal, covered }
     }
 
-    /// The normal near a point, averaged over a radius so that noise cancels.
-    #[cfg(any(test, feature = "gui"))]
-    pub(crate) fn smooth_normal(&self, query: Vec3, radius: f64) -> Vec3 {
+    /// The point and the normal of the mesh near a point, with its facets and its noise smoothed away: those of the paraboloid
+    /// that fits the triangles within a radius.
+    pub(crate) fn smoothed(&self, query: Vec3, radius: f64) -> Nearest {
         let nearest = self.nearest(query);
-        let around: Vec<Vec3> =
-            self.tree.locate_within_distance(nearest.point.into(), radius * radius).map(Triangle::cross).collect();
-        let sum: Vec3 = around.iter().map(|cross| cross * cross.dot(&nearest.normal).signum()).sum();
-        if around.is_empty() { nearest.normal } else { unit(sum) }
+        let around: Vec<&Triangle> = self.tree.locate_within_distance(nearest.point.into(), radius * radius).collect();
+        let crosses = around.iter().map(|triangle| triangle.cross());
+        let normal = unit(crosses.map(|cross| cross * cross.dot(&nearest.normal).signum()).sum());
+        let along = any_perpendicular(normal);
+        let axes = [along, normal.cross(&along)];
+        let (mut matrix, mut right) = (Matrix6::identity() * FLATTENING, Vector6::zeros());
+        for corner in around.iter().flat_map(|triangle| triangle.0) {
+            let offset = (corner - nearest.point) / radius;
+            let [x, y] = axes.map(|axis| offset.dot(&axis));
+            let (terms, weight) = (Vector6::new(1.0, x, y, x * x, x * y, y * y), (-offset.norm_squared()).exp());
+            matrix += terms * terms.transpose() * weight;
+            right += terms * (offset.dot(&normal) * weight);
+        }
+        let Some(fitted) = matrix.cholesky().map(|factors| factors.solve(&right)).filter(|_| !around.is_empty()) else {
+            return nearest;
+        };
+        let point = nearest.point + normal * (fitted[0] * radius);
+        Nearest { point, normal: unit(normal - axes[0] * fitted[1] - axes[1] * fitted[2]), ..nearest }
     }
 
     /// The first point that a ray meets.

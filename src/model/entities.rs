@@ -185,6 +185,8 @@ pub struct Face {
     pub bridge: Option<Bridge>,
     /// Kept for every scheme, so that switching back restores them.
     pub settings: BTreeMap<Scheme, Settings>,
+    /// Whether a hybrid's automatic interior is the paper's, as in the research formats and in scenes up to version 3.
+    pub elevates_interior: bool,
     /// The surface, where it is stored and not a formula of the ribbons.
     pub solved: Option<Arc<Solved>>,
     /// Why a spline has none, so that it is not solved in vain whenever it is asked for.
@@ -208,6 +210,7 @@ impl Face {
             role: Role::Own,
             bridge: None,
             settings: BTreeMap::new(),
+            elevates_interior: false,
             solved: None,
             failure: None,
             color: None,
@@ -277,7 +280,8 @@ impl Face {
             _ => None,
         };
         let inherited = || twin.map(|twin| Settings { falloff: None, ..twin.clone() });
-        self.settings.get(&scheme).cloned().or_else(inherited).unwrap_or_default()
+        let own = self.settings.get(&scheme).cloned().or_else(inherited).unwrap_or_default();
+        Settings { fits_interior: scheme == Scheme::Hybrid && !self.elevates_interior, ..own }
     }
 
     pub fn settings_mut(&mut self) -> &mut Settings {

@@ -102,7 +102,7 @@ impl FixedBorder {
                 break;
             }
         }
-        Field { normal: frames.first().normal, twist, curvature: vec![], detail: None }
+        Field { normal: frames.first().normal, twist, curvature: vec![], doubt: 0.0, detail: None }
     }
 }
 

@@ -21,8 +21,11 @@ pub struct Field {
     pub normal: Vec3,
     /// The angle by which that frame is turned about the tangent.
     pub twist: Vec<f64>,
-    /// The normal curvature at right angles to the edge; empty where the curves allow only G1.
+    /// The normal curvature at right angles to the edge; empty where the curves tell none.
     pub curvature: Vec<f64>,
+    /// How far the curves disagree about that curvature, from 0 to 1. Only at 0 is the edge G2; from there on its faces
+    /// prefer the curvature less and less.
+    pub doubt: f64,
     /// Beside a sweep, what is added to those two, as the x and y of a spline in the edge's own parameter.
     pub detail: Option<Curve>,
 }
@@ -34,8 +37,18 @@ impl Field {
             normal: -self.normal,
             twist: self.twist.clone(),
             curvature: self.curvature.iter().map(|k| -k).collect(),
+            doubt: self.doubt,
             detail: self.detail.as_ref().map(|detail| detail.mapped(|point| Vec3::new(point.x, -point.y, 0.0))),
         }
+    }
+
+    /// How far the curves support the curvature, from 0 to 1.
+    pub fn support(&self) -> f64 {
+        if self.curvature.is_empty() { 0.0 } else { 1.0 - self.doubt }
+    }
+
+    pub fn allows_g2(&self) -> bool {
+        self.support() == 1.0
     }
 
     pub fn is_like(&self, other: &Self, length: f64) -> bool {
@@ -43,6 +56,7 @@ impl Field {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() * scale < SAME_FIELD)
         };
         (self.normal - other.normal).norm() < SAME_FIELD
+            && (self.doubt - other.doubt).abs() < SAME_FIELD
             && close(&self.twist, &other.twist, 1.0)
             && close(&self.curvature, &other.curvature, length)
             && [(0, 1.0), (1, length)]
@@ -63,7 +77,13 @@ impl Field {
             _ => bernstein::segment(coefficients, start.distance / frames.length(), end.distance / frames.length()),
         };
         let detail = self.detail.as_ref().map(|detail| detail.trimmed(from, to));
-        Self { normal: start.normal, twist: part(&self.twist), curvature: part(&self.curvature), detail }
+        Self {
+            normal: start.normal,
+            twist: part(&self.twist),
+            curvature: part(&self.curvature),
+            doubt: self.doubt,
+            detail,
+        }
     }
 
     /// The field that has given contacts along a curve, as on a surface that the curve lies on.
@@ -85,7 +105,7 @@ impl Field {
             (own.x - wanted.x).abs() > FOLLOWED_ANGLE || (own.y - wanted.y).abs() * frames.length() > FOLLOWED_CURVATURE
         };
         let detail = Some(tracing::interpolated(detail, tracing::rough_knots(curve), strays));
-        Self { normal: frames.first().normal, twist: vec![0.0; 2], curvature: vec![0.0], detail }
+        Self { normal: frames.first().normal, twist: vec![0.0; 2], curvature: vec![0.0], doubt: 0.0, detail }
     }
 
     /// The field on its edge's curve, with the designer's change to it.
@@ -152,8 +172,8 @@ impl TangentPlanes {
         self.frames.length()
     }
 
-    pub fn allows_g2(&self) -> bool {
-        !self.field.curvature.is_empty()
+    pub fn field(&self) -> &Field {
+        &self.field
     }
 
     /// A vector in the tangent plane that points to the left, seen from outside. Untilted, it is at right angles to
@@ -191,7 +211,7 @@ impl TangentPlanes {
     pub fn contact(&self, t: f64) -> Contact {
         let frame = self.frames.at(t);
         let normal = unit(frame.tangent.cross(&reject(self.leftward_of(&frame, t), frame.tangent)));
-        if !self.allows_g2() {
+        if self.field.curvature.is_empty() {
             return Contact { normal, mean: 0.0 };
         }
         let across = bernstein::evaluate(&self.field.curvature, frame.distance / self.length()) + self.detail(t).y;

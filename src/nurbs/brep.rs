@@ -21,7 +21,7 @@ const MAX_PART_TOLERANCE: f64 = 0.02;
 pub struct BrepEdge {
     pub ends: [usize; 2],
     pub curve: Curve,
-    /// Whether it is the edge of a part, and so is to be written as a line or a conic if it is one.
+    /// Whether it is the edge of a part or of an analytic face, and so is to be written as a line or a conic if it is one.
     pub is_fixed: bool,
 }
 
@@ -56,7 +56,7 @@ pub struct BrepFace {
     pub color: Option<Color>,
     /// The trim curves are in its unit square.
     pub window: Window,
-    /// Whether it is the face of a part, and so is to be written with the kind of surface that it came with.
+    /// Whether it is the face of a part or an analytic one, and so is to be written with its own kind of surface.
     pub is_fixed: bool,
     /// The outside is against S_u × S_v. Only a fixed surface is ever so, since any other can be turned over.
     pub flipped: bool,
@@ -117,7 +117,7 @@ impl Brep {
         let cut = |edge: &BodyEdge| {
             let kited = edge.users.iter().filter(|user| conversions[user.face].surfaces.len() > 1);
             let middles = kited.map(|&user| body.span(user).edge_parameter(0.5)).collect();
-            let is_fixed = edge.users.iter().any(|user| body.faces[user.face].patch.is_fixed());
+            let is_fixed = edge.users.iter().any(|user| keeps_its_kind(&body.faces[user.face]));
             brep.add_cut_edge(edge.ends, &edge.curve, middles, is_fixed)
         };
         let parts: Vec<EdgeParts> = body.edges.iter().map(cut).collect();
@@ -178,7 +178,7 @@ impl Brep {
                 kites.into_iter().map(|coedges| vec![coedges]).collect()
             }
         };
-        let is_fixed = face.patch.is_fixed();
+        let is_fixed = keeps_its_kind(face);
         let windows = match face.patch.trimmed().map(TrimmedPatch::surface) {
             Some(trimmed) if is_fixed || trimmed.is_plane() => vec![trimmed.window.clone()],
             _ => conversion.surfaces.into_iter().map(|surface| Window::whole(Surface::Nurbs(surface))).collect(),
@@ -224,6 +224,18 @@ impl Brep {
         };
         first_halves.into_iter().enumerate().map(close).collect()
     }
+}
+
+/// Whether a face is written with its own kind of surface, and its edges as the lines and conics that they may be.
+fn keeps_its_kind(face: &BodyFace) -> bool {
+    let is_turned = |patch: &TrimmedPatch| {
+        let surface = patch.surface().window.surface();
+        matches!(
+            surface,
+            Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Sphere { .. } | Surface::Torus { .. }
+        )
+    };
+    face.patch.is_fixed() || face.patch.trimmed().is_some_and(is_turned)
 }
 
 fn polygon_loop(

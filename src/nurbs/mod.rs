@@ -6,6 +6,7 @@ mod conversion;
 mod creases;
 mod exact;
 mod fitted;
+mod lighter;
 mod polynomial;
 mod rational;
 mod single;
@@ -17,6 +18,7 @@ pub use brep::{Brep, BrepCoedge, BrepEdge, BrepFace};
 pub use composition::RationalBezier;
 pub use conversion::{Arrangement, Conversion, Quality};
 pub use exact::{DomainPlacement, degree as exact_degree};
+pub use lighter::Lightening;
 use rayon::prelude::*;
 
 use crate::error::{Result, ensure};

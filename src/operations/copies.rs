@@ -45,6 +45,7 @@ impl Motion<'_> {
 
     fn field(&self, field: &Field) -> Field {
         Field {
+            doubt: field.doubt,
             normal: self.vector(field.normal),
             twist: field.twist.iter().map(|angle| angle * self.handedness).collect(),
             curvature: field.curvature.clone(),

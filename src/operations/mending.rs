@@ -1,11 +1,13 @@
 //! Mending a network of curves: tidying it, and closing its gaps.
 
+use std::collections::BTreeSet;
+
 use super::Context;
 use super::fill::{choose_surfaces, finish, inner_loops};
 use crate::curves::{Gap, Tidied};
 use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail, ensure};
-use crate::model::Model;
+use crate::model::{Edge, EdgeId, FaceId, Model, VertexId};
 use crate::schemes::Scheme;
 use crate::{curves, regions};
 
@@ -38,21 +40,43 @@ pub fn tidy(model: &mut Model, allowed: f64, context: &mut Context) -> Result<()
     choose_surfaces(model, &splines.into_iter().collect::<Vec<_>>(), None, start, context).map(drop)
 }
 
-/// Draws a loose end onto what it missed, and fills the loops that this closes.
+/// Draws the curves at one end of a gap onto what they missed, and fills the loops that this closes.
 pub fn close_gap(model: &mut Model, gap: Gap, context: &mut Context) -> Result<()> {
-    let loose = model.vertices().iter().find(|&(&id, &point)| point == gap.ends[0] && model.exits(id).count() == 1);
-    let Some(exit) = loose.and_then(|(&id, _)| model.exits(id).next()) else {
-        bail!(NotFound: "that gap is no longer there")
-    };
-    let edge = model.edge(exit.edge).clone();
     let start = model.journal().len();
-    let mut ends = [edge.curve.start(), edge.curve.end()];
-    ends[usize::from(exit.reversed)] = gap.ends[1];
-    model.remove_edge(exit.edge);
-    let added = curves::add_curves(model, &[edge.curve.with_ends(ends[0], ends[1])], CLOSED_GAP * gap.width());
-    added.iter().for_each(|&id| model.change_edge(id, |piece| piece.name.clone_from(&edge.name)));
+    let Some(vertex) = vertex_at(model, gap) else { bail!(NotFound: "that gap is no longer there") };
+    let is_loose = model.exits(vertex).count() == 1;
+    let edges: BTreeSet<EdgeId> = model.edges_at(vertex).iter().copied().collect();
+    let old: Vec<Edge> = edges.iter().map(|&id| model.edge(id).clone()).collect();
+    edges.into_iter().for_each(|id| model.remove_edge(id));
+    let mut added = vec![];
+    for edge in old {
+        let ends = [0, 1].map(|end| if edge.ends[end] == vertex { gap.ends[1] } else { edge.curve.point(end as f64) });
+        let pieces = curves::add_curves(model, &[edge.curve.with_ends(ends[0], ends[1])], CLOSED_GAP * gap.width());
+        pieces.iter().for_each(|&id| model.change_edge(id, |piece| piece.name.clone_from(&edge.name)));
+        added.extend(pieces);
+    }
+    // A patch that such curves run across was only there for the gap.
+    let ends = added.iter().filter(|_| !is_loose).flat_map(|&edge| model.edge(edge).ends);
+    let met: Vec<VertexId> =
+        ends.filter(|end| (model.vertices()[end] - gap.ends[1]).norm() < gap.width() / 2.0).collect();
+    let crossed: BTreeSet<FaceId> =
+        met.iter().flat_map(|&end| model.edges_at(end)).flat_map(|&edge| model.faces_on(edge)).copied().collect();
+    added.extend(crossed.iter().flat_map(|&id| model.face(id).edges()).collect::<Vec<_>>());
+    model.remove_faces(&crossed.into_iter().collect::<Vec<_>>());
     let mut loops = regions::open_loops(model);
     loops.retain(|coedges| coedges.iter().any(|coedge| added.contains(&coedge.edge)));
     let faces = inner_loops::fill(model, loops);
     finish(model, &faces, start, context)
+}
+
+/// The vertex at a gap's first end, which is added if that lies within a curve.
+fn vertex_at(model: &mut Model, gap: Gap) -> Option<VertexId> {
+    if let Some((&id, _)) = model.vertices().iter().find(|(_, point)| **point == gap.ends[0]) {
+        return Some(id);
+    }
+    let (id, t) = model.edges().iter().find_map(|(&id, edge)| {
+        let t = edge.curve.to_piecewise().closest(gap.ends[0]);
+        ((edge.curve.point(t) - gap.ends[0]).norm() < CLOSED_GAP * gap.width() && t > 0.0 && t < 1.0).then_some((id, t))
+    })?;
+    Some(model.split_edge(id, t).vertex)
 }

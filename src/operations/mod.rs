@@ -12,12 +12,12 @@ pub mod divide;
 #[cfg(any(test, feature = "gui"))]
 pub mod draping;
 pub mod fill;
+pub mod fitting;
 pub mod guides;
 pub mod handles;
 pub mod heal;
 pub mod mending;
 pub mod moving;
-#[cfg(any(test, feature = "gui"))]
 pub mod offered;
 pub mod optimise;
 #[cfg(any(test, feature = "gui"))]
@@ -25,13 +25,14 @@ pub mod patterns;
 pub mod projecting;
 pub mod rebuilding;
 pub mod shaping;
-#[cfg(any(test, feature = "gui"))]
 pub mod snap;
 pub mod split;
 pub mod structure;
 pub mod symmetry;
 pub mod tangents;
 pub mod through;
+#[cfg(any(test, feature = "gui"))]
+pub mod tracing;
 pub mod unfold;
 
 use crate::diagnostics::{Diagnostic, Log};

@@ -1,6 +1,5 @@
 //! Which handles a curve or a patch offers, and where they stand.
 
-use super::guides::editable_curve;
 use super::handles::{Handle, WEIGHT_REACH, fullness_arm, is_held, ribbon_row, spline_ribbons, tilt_point};
 use crate::fields;
 use crate::geometry::{Patch, Span};
@@ -8,9 +7,10 @@ use crate::math::Vec3;
 use crate::model::{EdgeId, FaceId, Model};
 use crate::schemes::{PolygonPatch, Ribbon};
 
+#[cfg(any(test, feature = "gui"))]
 pub fn curve_handles(model: &Model, id: EdgeId) -> Vec<(Handle, Vec3)> {
     let edge = model.edge(id);
-    let curve = editable_curve(edge);
+    let curve = super::guides::editable_curve(edge);
     let last = curve.points.len() - 1;
     if model.fixed_face_on(id).is_some() || model.follows_its_faces(id) {
         return vec![];

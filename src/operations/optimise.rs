@@ -1,26 +1,23 @@
-//! Fitting, fairing and matching the faces of a network. Each works out changes, to be applied as one edit.
+//! Fairing and matching the faces of a network. Each works out changes, to be applied as one edit.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::analysis::{Deviation, Measures};
+use crate::analysis::Measures;
 use crate::diagnostics::{Diagnostic, Finding, Task, sentences};
-use crate::error::{Result, bail, ensure};
-use crate::fit::{self, FitGoal, PatchDesign};
-use crate::geometry::{Patch, Solved};
+use crate::error::{Result, ensure};
+use crate::fit::{self, PatchDesign};
+use crate::geometry::Patch;
 #[cfg(any(test, feature = "gui"))]
 use crate::math::largest;
 use crate::math::short;
-use crate::mesh::ReferenceMesh;
 use crate::model::{Change, Face, FaceId, Model};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::{fields, solve};
 
 pub const DEFAULT_MAX_DEGREE: usize = 9;
-/// How often a spline takes the mesh points under it. The second time it is already near, and finds the right ones.
-const SCANS: usize = 2;
 
 /// What fitting or fairing has achieved.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,14 +50,14 @@ pub struct Outcome {
 }
 
 /// The patches that were worked on, in the order of the outcome's changes.
-struct Worked {
-    before: Vec<Patch>,
-    after: Vec<Patch>,
-    outcome: Outcome,
+pub(super) struct Worked {
+    pub before: Vec<Patch>,
+    pub after: Vec<Patch>,
+    pub outcome: Outcome,
 }
 
 /// Runs `improve` on every face. Those that it fails on stay as they are, with a warning, unless that is all of them.
-fn each_face(
+pub(super) fn each_face(
     model: &Model,
     faces: &[FaceId],
     progress: &Progress,
@@ -92,7 +89,7 @@ fn each_face(
     Ok(Worked { before, after, outcome: Outcome { changes, improvement } })
 }
 
-fn design_of(model: &Model, id: FaceId) -> PatchDesign {
+pub(super) fn design_of(model: &Model, id: FaceId) -> PatchDesign {
     PatchDesign {
         scheme: model.face(id).scheme,
         ribbons: fields::ribbons(model, id),
@@ -100,60 +97,11 @@ fn design_of(model: &Model, id: FaceId) -> PatchDesign {
     }
 }
 
-fn with_design(face: &Face, shape: PatchDesign) -> Face {
+pub(super) fn with_design(face: &Face, shape: PatchDesign) -> Face {
     let mut face = face.clone();
     face.sides.iter_mut().zip(&shape.ribbons).for_each(|(side, ribbon)| side.weight = ribbon.weight);
     *face.settings_mut() = shape.settings;
     face
-}
-
-pub fn fit_to_mesh(
-    model: &Model,
-    faces: &[FaceId],
-    mesh: &ReferenceMesh,
-    goal: FitGoal,
-    progress: &Progress,
-) -> Result<Outcome> {
-    let Worked { before, after, mut outcome } = each_face(model, faces, progress, |id| {
-        let fitted = match model.face(id).scheme {
-            Scheme::Spline => fitted_spline(model, id, mesh, goal.tolerance)?,
-            _ => fit::fit(design_of(model, id), mesh, goal, progress)?.map(|shape| with_design(model.face(id), shape)),
-        };
-        let Some(face) = fitted else { bail!("the mesh does not overlap it") };
-        Ok(face)
-    })?;
-    let [before, after] = [before, after].map(|patches| Deviation::of_patches(&patches, mesh));
-    let fraction = |distance: f64| {
-        format!("{} mm ({}% of the diagonal)", short(distance), short(100.0 * distance / model.bounds().diagonal()))
-    };
-    outcome.improvement.summary = format!(
-        "The largest deviation is {}, from {} mm; the RMS is {} mm.",
-        fraction(after.max()),
-        short(before.max()),
-        short(after.rms())
-    );
-    outcome.improvement.before = before.max();
-    outcome.improvement.after = after.max();
-    if after.max() > goal.tolerance {
-        outcome.improvement.report([Finding::FitMissed { tolerance: goal.tolerance, distance: after.max() }.into()]);
-    }
-    Ok(outcome)
-}
-
-/// The face keeps the points that it follows, so that it still does after its curves are edited.
-fn fitted_spline(model: &Model, id: FaceId, mesh: &ReferenceMesh, tolerance: f64) -> Result<Option<Face>> {
-    let mut face = model.face(id).clone();
-    let mut problem = fields::problem(model, id);
-    let mut patch = solve::patch(model, id)?;
-    for _ in 0..SCANS {
-        let Some(scan) = fit::scan_under(&patch, mesh, tolerance) else { return Ok(None) };
-        problem.scan = Some(scan.clone());
-        let solved = Arc::new(Solved::new(&problem, Default::default())?);
-        patch = solve::stored_patch(model, id, solved.clone());
-        face.through.scan = Some(Arc::new(scan));
-        (face.solved, face.failure) = (Some(solved), None);
-    }
-    Ok(Some(face))
 }
 
 /// A face in one of the papers' schemes, with its weights, center and interior fitted to a spline on its loop.

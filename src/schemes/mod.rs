@@ -7,6 +7,7 @@ pub mod coons;
 mod corner;
 pub mod domain;
 pub mod evaluate;
+mod fitted_interior;
 mod fold;
 mod gb;
 mod hybrid;
@@ -127,6 +128,14 @@ impl PolygonPatch {
     }
 
     fn apply(&mut self, settings: &Settings) -> Result<()> {
+        let is_all_set = settings.interior.is_some() && matches!(settings.center, Center::Control(_));
+        if settings.fits_interior && self.scheme() == Scheme::Hybrid && !is_all_set {
+            let points = fitted_interior::points(&self.ribbons, self.blend.degree, settings.falloff)?;
+            for (slots, point) in self.free.iter().copied().chain(self.center_slot().map(|slot| [slot; 2])).zip(points)
+            {
+                slots.iter().for_each(|&slot| self.controls.points[slot] = point - self.origin);
+            }
+        }
         if let Some(interior) = settings.interior.as_ref().filter(|_| self.scheme().has_net()) {
             let given = interior.len();
             let needed = self.free.len();

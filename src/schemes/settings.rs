@@ -23,6 +23,8 @@ pub struct Settings {
     pub degree: Option<usize>,
     /// The free control points, in the order of [`super::PolygonPatch::interior`].
     pub interior: Option<Vec<Vec3>>,
+    /// Hybrid: the automatic interior is fitted to the ribbons, and not elevated as in the paper.
+    pub fits_interior: bool,
     /// CB on a triangle: the low-degree variant.
     pub low_degree: bool,
     /// Kato: quadratic ribbons.

@@ -95,8 +95,9 @@ fn crease(model: &Model, body: &Body, edge: &BodyEdge, joints: &EdgeContinuity) 
     let mut creases = vec![Crease { edge: edge.id, degrees: along.degrees, place: along.point, is_at_vertex: false }];
     // Beside a fixed face, the check of the patch's rim tells what the curves cannot. A bridge goes by no curves.
     if model.fixed_face_on(edge.id).is_none() && model.patch_followed_across(edge.id).is_none() {
-        for (end, vertex) in fields::end_creases(model, edge.id).into_iter().flatten().zip(edge.ends) {
-            if end.is_determined {
+        let ends = fields::end_creases(model, edge.id).into_iter().flatten().zip(edge.ends);
+        for ((end, vertex), id) in ends.zip(model.edge(edge.id).ends) {
+            if end.is_determined && !fields::is_apex(model, id) {
                 let place = body.vertices[vertex];
                 creases.push(Crease { edge: edge.id, degrees: end.angle.to_degrees(), place, is_at_vertex: true });
             }

@@ -15,6 +15,7 @@ mod networks;
 mod parts;
 mod published;
 mod splines;
+mod steadiness;
 mod verdicts;
 #[cfg(all(feature = "gui", target_os = "linux"))]
 mod window;

@@ -6,7 +6,7 @@ use bevy_egui::egui::{self, Ui};
 
 use crate::app::shell::commands::{Command, StandardView};
 use crate::app::shell::layout::{AddPanel, Slot};
-use crate::app::shell::widgets::{Buttons, length, note_ui, point_ui, row_ui, section_ui, warning_ui};
+use crate::app::shell::widgets::{Buttons, length, note_ui, point_ui, row_ui, section_ui, slider, warning_ui};
 use crate::app::state::edits::Edits;
 use crate::app::state::goals::Goals;
 use crate::app::state::preferences::Preferences;
@@ -59,7 +59,14 @@ fn mesh_ui(
         row_ui(ui, "Up to degree", "Fitting elevates control nets this far to meet the tolerance", None, |ui| {
             ui.add(egui::DragValue::new(&mut goals.max_degree).range(3..=15).speed(0.05))
         });
+        let tip = "At 0 the fit follows the mesh closely, noise and all; at 1 only its overall shape";
+        row_ui(ui, "Smoothness", tip, None, |ui| {
+            ui.add(slider(&mut goals.smoothness, 0.0..=1.0).clamping(egui::SliderClamping::Always))
+        });
+        ui.checkbox(&mut goals.fit_moves_curves, "Fit moves the curves too")
+            .on_hover_text("Without this, edges and their tangent planes stay as they are");
         buttons.row(ui, &[Command::Fit, Command::SnapToMesh, Command::TakeNormals]);
+        buttons.row(ui, &[Command::TraceBorder, Command::TraceSection]);
     });
 }
 

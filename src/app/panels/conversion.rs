@@ -61,7 +61,7 @@ fn convert(
         let scene = workspace.scene().clone();
         let options = settings.options.clone();
         move |progress: &Progress| {
-            let body = scene.body_within(options.tolerance)?;
+            let body = scene.body_for_nurbs(&options)?;
             Ok(ExportPreview { conversions: options.converter(&body).convert_all(&body, progress), body })
         }
     });

@@ -145,7 +145,12 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
         note_ui(ui, "A part's faces are written back as the surfaces that they are.");
     }
     if has(crate::Scheme::Spline) {
-        note_ui(ui, "Splines are written as they are, one trimmed face each.");
+        note_ui(
+            ui,
+            "A spline is one face: a cylinder, cone, sphere or torus where it is one, and untrimmed where that is as light.",
+        );
+        ui.checkbox(&mut options.untrimmed, "Untrim all four-sided splines")
+            .on_hover_text("Makes their curves the borders of their surfaces, even where that takes more poles");
     }
     if matches!(options.nurbs, NurbsMode::Fitted | NurbsMode::Single) {
         /// As fractions of the scene's size: what dragging the field changes by, and the least and most that a fit can follow.

@@ -65,7 +65,10 @@ fn menus_ui(
         let (on_bodies, from_curves) = finishes.split_at(4);
         menu("Solid", &[on_bodies, from_curves, &[ShowSkin]]);
         let pictures = Command::all(|command| matches!(command, LoadBackdrop(_)));
-        menu("Reference", &[&pictures, &[LoadMesh, RemoveMesh], &[SnapToMesh, TakeNormals, Fit]]);
+        menu(
+            "Reference",
+            &[&pictures, &[LoadMesh, RemoveMesh], &[TraceBorder, TraceSection], &[SnapToMesh, TakeNormals, Fit]],
+        );
         let shadings = Command::all(|command| matches!(command, Shade(_)));
         menu("Analyse", &[&[Use(Tool::Measure), Section], &shadings, &[Combs, Continuity], &[Compare]]);
         ui.menu_button("View", |ui| {

@@ -1,4 +1,4 @@
-//! The commands that work a better shape out: tidying, rebuilding, unfolding, fitting and fairing.
+//! The commands that work a better shape out: tidying, rebuilding, unfolding, fitting, tracing and fairing.
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -9,6 +9,7 @@ use crate::app::shell::dispatch::{Offers, OnCommand};
 use crate::app::state::edits::{Edits, Then};
 use crate::app::state::goals::Goals;
 use crate::app::state::phase::Phase;
+use crate::app::state::section::Section;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
 use crate::app::state::status::{Status, sentence};
@@ -18,10 +19,12 @@ use crate::app::surfaces::values::Look;
 use crate::document::{Edit, Scene};
 use crate::error::Result;
 use crate::fit::FitGoal;
-use crate::model::{EdgeId, FaceId};
-use crate::operations::optimise;
-use crate::operations::optimise::Outcome;
+use crate::mesh::ReferenceMesh;
+use crate::model::{Change, FaceId, Model};
+use crate::operations::optimise::{Improvement, Outcome};
 use crate::operations::snap::onto_mesh;
+use crate::operations::tracing::{Trace, trace};
+use crate::operations::{fitting, optimise};
 use crate::progress::Progress;
 
 const ON_PATCHES: [Command; 5] = [Fair, MatchSpline, Unfold, Fit, TakeNormals];
@@ -45,16 +48,23 @@ pub fn plugin(app: &mut App) {
             work.start("Matching", |scene, faces, progress| optimise::match_fair_surface(&scene.model, faces, progress))
         })
         .on_command(Fit, fit)
-        .on_command(SnapToMesh, snap_curves)
-        .on_command(
-            TakeNormals,
-            |workspace: Res<Workspace>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits| {
-                lay_onto_mesh(&workspace, &[], &selection.faces_or_all(workspace.model()), status, edits)
-            },
-        );
+        .on_command(SnapToMesh, |mut work: Work, goals: Res<Goals>| {
+            let (selected, model) = (work.selection.edge_list(), work.workspace.model());
+            let edges = if selected.is_empty() { model.edges().keys().copied().collect() } else { selected };
+            let smoothness = goals.smoothness;
+            work.on_mesh("Snapping", move |model, _, mesh| onto_mesh(model, &edges, &[], mesh, smoothness))
+        })
+        .on_command(TakeNormals, |mut work: Work, goals: Res<Goals>| {
+            let smoothness = goals.smoothness;
+            work.on_mesh("Taking normals", move |model, faces, mesh| onto_mesh(model, &[], faces, mesh, smoothness))
+        })
+        .on_command(TraceBorder, |mut work: Work, goals: Res<Goals>| work.trace(Trace::Border, goals.smoothness))
+        .on_command(TraceSection, |mut work: Work, goals: Res<Goals>, section: Res<Section>| {
+            work.trace(Trace::Section { axis: section.axis, at: section.at }, goals.smoothness)
+        });
 }
 
-fn offer(workspace: Res<Workspace>, selection: Res<Selection>, mut offers: ResMut<Offers>) {
+fn offer(workspace: Res<Workspace>, selection: Res<Selection>, section: Res<Section>, mut offers: ResMut<Offers>) {
     let model = workspace.model();
     let faces = selection.faces_or_all(model);
     let mut faces = faces.iter().map(|&id| model.face(id));
@@ -64,10 +74,11 @@ fn offer(workspace: Res<Workspace>, selection: Res<Selection>, mut offers: ResMu
     let fixed = "The faces of a part keep their shape: fill a hole, or Replace a face, first";
     offers.require(&ON_PATCHES, faces.clone().any(|face| !face.is_fixed()), fixed);
     offers.require(
-        &[Fit, TakeNormals, SnapToMesh],
+        &[Fit, TakeNormals, SnapToMesh, TraceBorder, TraceSection],
         workspace.reference_mesh().is_some(),
         "Load a reference mesh first",
     );
+    offers.require(&[TraceSection], section.is_on, "Turn the section plane on, and put it where the curves are to be");
     offers.require(
         &[Fair, MatchSpline],
         faces.any(|face| face.scheme.is_polygonal()),
@@ -94,6 +105,22 @@ impl Work<'_, '_> {
         let faces = self.selection.faces_or_all(&scene.model);
         self.tasks.start(label, move |progress| Ok((work(scene, &faces, progress)?, state)), take_outcome);
     }
+
+    /// For work with the reference mesh that has nothing to report.
+    fn on_mesh(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Model, &[FaceId], &ReferenceMesh) -> Result<Vec<Change>> + Send + 'static,
+    ) {
+        let Some(mesh) = self.workspace.reference_mesh().cloned() else { return };
+        self.start(label, move |scene, faces, _| {
+            Ok(Outcome { changes: work(&scene.model, faces, &mesh)?, improvement: Improvement::default() })
+        });
+    }
+
+    fn trace(&mut self, what: Trace, smoothness: f64) {
+        self.on_mesh("Tracing", move |model, _, mesh| trace(model, mesh, what, smoothness));
+    }
 }
 
 /// The outcome comes with the state that it was worked out for.
@@ -108,39 +135,16 @@ fn take_outcome(
     }
     let warnings: String =
         outcome.improvement.warnings.iter().map(|warning| format!(" {}.", sentence(warning))).collect();
-    edits.apply_then(
-        Edit::Replace(outcome.changes),
-        Then { note: Some(outcome.improvement.summary + &warnings), ..default() },
-    );
+    let note = Some(outcome.improvement.summary + &warnings).filter(|note| !note.is_empty());
+    edits.apply_then(Edit::Replace(outcome.changes), Then { note, ..default() });
 }
 
 fn fit(mut work: Work, goals: Res<Goals>, look: Res<Look>) {
     let Some(mesh) = work.workspace.reference_mesh().cloned() else { return };
-    let goal = FitGoal { tolerance: look.shading.tolerance, max_degree: goals.max_degree };
+    let goal =
+        FitGoal { tolerance: look.shading.tolerance, max_degree: goals.max_degree, smoothness: goals.smoothness };
+    let moves_curves = goals.fit_moves_curves;
     work.start("Fitting", move |scene, faces, progress| {
-        optimise::fit_to_mesh(&scene.model, faces, &mesh, goal, progress)
+        fitting::fit_to_mesh(&scene.model, faces, &mesh, goal, moves_curves, progress)
     });
-}
-
-fn snap_curves(workspace: Res<Workspace>, selection: Res<Selection>, status: ResMut<Status>, edits: Edits) {
-    let edges = if selection.edges.is_empty() {
-        workspace.model().edges().keys().copied().collect()
-    } else {
-        selection.edge_list()
-    };
-    lay_onto_mesh(&workspace, &edges, &[], status, edits);
-}
-
-fn lay_onto_mesh(
-    workspace: &Workspace,
-    edges: &[EdgeId],
-    faces: &[FaceId],
-    mut status: ResMut<Status>,
-    mut edits: Edits,
-) {
-    match workspace.reference_mesh().map(|mesh| onto_mesh(workspace.model(), edges, faces, mesh).map(Edit::Replace)) {
-        Some(Ok(edit)) => edits.apply(edit),
-        Some(Err(error)) => status.complain(error),
-        None => {}
-    }
 }

@@ -89,6 +89,14 @@ impl Section {
         section
     }
 
+    /// The normal of its mean plane, unless it is too straight to have one.
+    pub fn plane(&self) -> Option<Vec3> {
+        /// Its area, over its radius squared: that of an arc of ten degrees.
+        const MIN_AREA: f64 = 0.17;
+        let has_area = || vector_area(&self.samples(0.0)).norm() > MIN_AREA * self.radius * self.radius;
+        (self.is_closed || has_area()).then_some(self.normal)
+    }
+
     pub fn reversed(&self, model: &Model) -> Self {
         Self::new(model, self.coedges.iter().rev().map(|coedge| coedge.opposite()).collect())
     }

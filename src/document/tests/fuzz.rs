@@ -109,7 +109,10 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
             model.edges().get(&edge).and_then(|_| regions::loops_on(model, edge).pop()),
         ) {
             (0, ..) => Edit::Close,
-            (1, ..) => Edit::Loft(vec![edge, *model.edges().keys().last().unwrap_or(&edge)]),
+            (1, ..) => Edit::Loft(curves::Loft {
+                edges: vec![edge, *model.edges().keys().last().unwrap_or(&edge)],
+                ..Default::default()
+            }),
             (2, ..) => Edit::Tidy(0.01 * size * wild),
             (3, Some(&gap), _) => Edit::CloseGap(gap),
             (4, _, Some(coedges)) => Edit::Overrule(coedges),

@@ -11,13 +11,13 @@ use crate::operations::fill::inner_loops;
 use crate::operations::shaping::Setting;
 use crate::{regions, solve};
 
-fn scene_of(curves: Vec<Curve>, reading: Reading) -> Scene {
+pub(super) fn scene_of(curves: Vec<Curve>, reading: Reading) -> Scene {
     let mut import = Import::default();
     import.curves = curves;
     import.into_scene(reading).unwrap()
 }
 
-fn filled(curves: Vec<Curve>) -> Scene {
+pub(super) fn filled(curves: Vec<Curve>) -> Scene {
     scene_of(curves, Reading::default())
 }
 
@@ -25,7 +25,7 @@ fn cage(text: &str) -> Scene {
     Scene::from_bytes(text.as_bytes(), "obj", Reading::default()).unwrap()
 }
 
-fn line(from: [f64; 3], to: [f64; 3]) -> Curve {
+pub(super) fn line(from: [f64; 3], to: [f64; 3]) -> Curve {
     shapes::line(from.into(), to.into()).unwrap()
 }
 
@@ -33,11 +33,11 @@ fn outline(points: &[[f64; 3]]) -> Vec<Curve> {
     (0..points.len()).map(|k| line(points[k], points[(k + 1) % points.len()])).collect()
 }
 
-fn square(half: f64, z: f64) -> Vec<Curve> {
+pub(super) fn square(half: f64, z: f64) -> Vec<Curve> {
     outline(&[[-half, -half, z], [half, -half, z], [half, half, z], [-half, half, z]])
 }
 
-fn circle(radius: f64, z: f64, start: f64) -> Curve {
+pub(super) fn circle(radius: f64, z: f64, start: f64) -> Curve {
     shapes::arc(Vec3::z() * z, Vec3::x() * radius, Vec3::y() * radius, start, start).unwrap()
 }
 
@@ -47,7 +47,7 @@ fn pyramid(half: f64, height: f64) -> Vec<Curve> {
 }
 
 /// Of the closed mesh, which is positive if it faces outward.
-fn volume(scene: &Scene) -> f64 {
+pub(super) fn volume(scene: &Scene) -> f64 {
     let body = solve::body(&scene.model).unwrap();
     let mesh = Mesh::new(&body, 48).unwrap();
     assert!(is_watertight(&mesh));
@@ -58,7 +58,7 @@ fn volume(scene: &Scene) -> f64 {
     mesh.map_parts(cones).sum()
 }
 
-fn assert_volume(scene: &Scene, expected: f64) {
+pub(super) fn assert_volume(scene: &Scene, expected: f64) {
     assert!((volume(scene) / expected - 1.0).abs() < 2e-3, "{} is not {expected}", volume(scene));
 }
 
@@ -113,7 +113,7 @@ fn a_loft_does_not_twist_and_is_closed_on_request() {
         assert_eq!(faults(&open), ["opening"; 2]);
         assert_volume(&edited(&open, Edit::Close), exact);
         // In the window, each section has been given a lid first.
-        let closed = edited(&edited(&filled(sections), Edit::Loft(vec![])), Edit::Close);
+        let closed = edited(&edited(&filled(sections), Edit::Loft(Default::default())), Edit::Close);
         assert_volume(&closed, exact);
         assert!(closed.warnings().is_empty() && faces_away_from(&closed, |_| Vec3::z() * 15.0));
     }
@@ -138,7 +138,7 @@ fn sections_that_cannot_be_lofted_are_named() {
     for (curves, cause) in
         [(side_by_side, "in one plane, at ("), (mixed, "is open, unlike"), (square(1.0, 0.0), "two or more")]
     {
-        let error = filled(curves).edit(&Edit::Loft(vec![])).unwrap_err().to_string();
+        let error = filled(curves).edit(&Edit::Loft(Default::default())).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }

@@ -1,11 +1,14 @@
 mod building;
 mod dividing;
 mod finishing;
+mod fitting;
 mod fuzz;
 mod healing;
 mod holes;
+mod lofts;
 mod mending;
 mod splines;
+mod steadiness;
 
 use fastrand::Rng;
 
@@ -218,7 +221,7 @@ fn snapping_lays_curves_and_ribbons_on_the_mesh() {
     let mut document = open("prism-cage");
     let edges: Vec<EdgeId> = document.scene().model.edges().keys().copied().collect();
     let faces = document.scene().face_ids();
-    document.apply(&Edit::Replace(onto_mesh(&document.scene().model, &edges, &faces, &mesh).unwrap())).unwrap();
+    document.apply(&Edit::Replace(onto_mesh(&document.scene().model, &edges, &faces, &mesh, 0.0).unwrap())).unwrap();
     for ribbon in faces.iter().flat_map(|&id| fields::ribbons(&document.scene().model, id)) {
         let (point, cross) = (ribbon.curve.point(0.4), ribbon.cross.point(0.4));
         assert!(

@@ -4,36 +4,44 @@
 //! two opposite sides lie in parallel planes, or are flat and share a shape, that shape is what the designer means. So it is
 //! carried from one to the other: turned as their planes turn, and scaled and aimed to reach from guide to guide. The
 //! edges take their fields from this sweep, and its [`net`] is then bent the little that it takes to hold them.
+//!
+//! No one test tells a sweep from a loop that is none, so each has a share between 0 and 1. The surface is that much of the
+//! sweep, and the rest of the fair one.
 
+mod holding;
 mod net;
 
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
-pub use net::solve;
+pub use net::{mixed, solve};
 
-use crate::math::precision::LAST_DIGIT;
 use crate::math::{
-    Jet3, Measure, Piecewise, Run, Vec2, Vec3, across, largest, lerp, mean, reject, rotation_between, steps, unit,
+    Jet3, Measure, Piecewise, Run, Vec2, Vec3, across, angle, fade, largest, lerp, mean, principal_axes, reject,
+    rotation_between, steps, unit,
 };
+
+// Each pair of numbers gives where a loop is wholly a sweep, and where it is none.
 
 /// The radians that a side must turn through to count as a section. Much less will do between guides that turn by only a
 /// fraction of what the sections do, as on a thin wing.
-const PLAIN_TURNING: f64 = 0.3;
-const FAINT_TURNING: f64 = 0.01;
-const STRAIGHT_GUIDES: f64 = 0.2;
-/// One that keeps this near to a circular arc, as a fraction of its length, has no shape of its own.
-const ROUND: f64 = 5e-3;
-/// A section keeps this near to its plane, as a fraction of its length; a straight one, this near to its line.
-const FLAT: f64 = 0.01;
-const STRAIGHT: f64 = 1e-5;
-/// The cosine between the planes of two sections that were drafted parallel, and what will do between guides that turn by
+const PLAIN_TURNING: [f64; 2] = [0.3, 0.2];
+const FAINT_TURNING: [f64; 2] = [0.01, 0.005];
+const STRAIGHT_GUIDES: [f64; 2] = [0.2, 0.4];
+/// One that keeps nearer than this to a circular arc, as a fraction of its length, has no shape of its own.
+const UNROUND: [f64; 2] = [5e-3, 2e-3];
+/// A section keeps this near to its plane, as a fraction of its length.
+const FLAT: [f64; 2] = [0.01, 0.03];
+/// One that bows by less than this fraction of what the other does takes that one's plane.
+const OWN_PLANE: [f64; 2] = [0.1, 0.02];
+/// The radians between the planes of two sections that were drafted parallel, and what will do between guides that turn by
 /// less than `RULED` radians. Others must have the same shape: they differ from each other by at most a fraction of what
 /// they differ from an arc.
-const PARALLEL: f64 = 0.9999;
-const NEARLY_PARALLEL: f64 = 0.9;
-const RULED: f64 = 0.01;
-const SAME_SHAPE: f64 = 0.3;
-/// The least sine at which the guides leave a section's plane, and the least fraction of its length that its chord has.
-const MIN_RISE: f64 = 0.1;
+const PARALLEL: [f64; 2] = [0.015, 0.15];
+const NEARLY_PARALLEL: [f64; 2] = [0.45, 0.7];
+const RULED: [f64; 2] = [0.01, 0.15];
+const SAME_SHAPE: [f64; 2] = [0.3, 0.6];
+/// The sine at which the guides leave a section's plane.
+const RISE: [f64; 2] = [0.1, 0.05];
+/// The least fraction of its length that a section's chord has.
 const MIN_CHORD: f64 = 1e-3;
 /// Points by which shapes are compared.
 const SAMPLES: usize = 16;
@@ -42,7 +50,11 @@ const STEP: f64 = 1e-4;
 
 /// Its parameters are the fractions along the sections, u, and along the guides, v.
 pub struct Sweep {
-    /// Counter-clockwise, starting with the section at v = 0.
+    /// How much of the surface it decides, up to 1.
+    pub share: f64,
+    /// Whether it has that for its sections' planes, and not for their shapes.
+    is_by_parallel: bool,
+    /// Counter-clockwise, starting with the section at v = 0. At a point, the other has no curves.
     sides: [Run; 4],
     /// The index in the loop of the first curve of that section.
     first: usize,
@@ -64,42 +76,73 @@ impl Sweep {
     pub fn new(sides: [Vec<Piecewise>; 4]) -> Option<Self> {
         let turning = sides.each_ref().map(|side| side.iter().map(Piecewise::turning).sum::<f64>());
         let [even, odd] = [0, 1].map(|side| turning[side].max(turning[side + 2]));
-        let least = if even.min(odd) < STRAIGHT_GUIDES * even.max(odd) { FAINT_TURNING } else { PLAIN_TURNING };
-        let starts = if odd > even { [1, 0] } else { [0, 1] };
-        starts
-            .into_iter()
-            .filter(|&start| [even, odd][start] >= least)
-            .find_map(|start| Self::from_side(sides.clone(), start))
+        let is_lopsided = degree(even.min(odd) / even.max(odd), STRAIGHT_GUIDES);
+        let attempt = |start: usize| {
+            let turning = [even, odd][start];
+            let bent = degree(turning, PLAIN_TURNING).max(is_lopsided * degree(turning, FAINT_TURNING));
+            (bent > 0.0).then(|| Self::from_side(sides.clone(), start, bent))?
+        };
+        let first = usize::from(odd > even);
+        match attempt(first) {
+            Some(sweep) if sweep.share == 1.0 && sweep.is_by_parallel => Some(sweep),
+            other => {
+                // Parallel planes were drafted on purpose, where guides may only happen to be alike.
+                let rank = |sweep: &Self| (sweep.share, sweep.is_by_parallel);
+                other.into_iter().chain(attempt(1 - first)).reduce(|a, b| if rank(&b) > rank(&a) { b } else { a })
+            }
+        }
     }
 
-    /// With the side at `start` as its first section.
-    fn from_side(mut sides: [Vec<Piecewise>; 4], start: usize) -> Option<Self> {
+    /// From a section to the point where its two guides meet, which is the start of side `apex`.
+    pub fn pointed(mut sides: [Vec<Piecewise>; 3], apex: usize) -> Option<Self> {
+        let start = (apex + 1) % 3;
+        let first = sides[..start].iter().map(Vec::len).sum();
+        sides.rotate_left(start);
+        let turning = sides[0].iter().map(Piecewise::turning).sum();
+        let [section, onward, back] = sides;
+        let sides = runs([section, onward, vec![], back]);
+        let profile = SectionProfile::of(&sides, 0);
+        let (frame, rise) = profile.frame(&sides, 0, profile.plane.normal)?;
+        let sweep = Self {
+            share: degree(turning, FAINT_TURNING) * degree(profile.plane.warp, FLAT) * degree(rise, RISE),
+            is_by_parallel: false,
+            sides,
+            first,
+            frames: [frame; 2],
+            origins: [profile.start; 2],
+            chords: [profile.chord.norm(); 2],
+        };
+        (sweep.share > 0.0 && sweep.runs_onward()).then_some(sweep)
+    }
+
+    fn is_pointed(&self) -> bool {
+        self.sides[2].curves.is_empty()
+    }
+
+    /// The indices of the sides that have curves, the guides first.
+    fn curved_sides(&self) -> impl Iterator<Item = usize> + use<> {
+        [1, 3, 0, 2].into_iter().take(if self.is_pointed() { 3 } else { 4 })
+    }
+
+    /// With the side at `start` as its first section, and a share of at most `most`.
+    fn from_side(mut sides: [Vec<Piecewise>; 4], start: usize, most: f64) -> Option<Self> {
         let first = sides[..start].iter().map(Vec::len).sum();
         sides.rotate_left(start);
         let unroundness = unroundness(&sides[0]).min(unroundness(&sides[2]));
-        let is_ruled = sides[1].iter().chain(&sides[3]).map(Piecewise::turning).sum::<f64>() < RULED;
-        let mut measures = [Measure::Affine, Measure::Length].into_iter().cycle();
-        let sides = sides.map(|curves| Run::new(curves, measures.next().unwrap_or(Measure::Length)));
-        let profiles = [0, 1].map(|end| steps(SAMPLES).map(|u| section_point(&sides, end, u)).collect::<Vec<_>>());
-        let lengths =
-            profiles.each_ref().map(|points| points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>());
-        let planes = [plane_of(&profiles[0], lengths[0])?, plane_of(&profiles[1], lengths[1])?];
-        let frame = |end: usize| {
-            let v = end as f64;
-            let inner = (v - STEP).abs();
-            let onward =
-                |guide: usize| unit((guide_point(&sides, guide, inner) - guide_point(&sides, guide, v)) / (inner - v));
-            let chord = profiles[end][SAMPLES] - profiles[end][0];
-            let normal = across(planes[end].or(planes[1 - end])?, unit(chord));
-            let normal = normal * normal.dot(&(onward(0) + onward(1))).signum();
-            let axes = Matrix3::from_columns(&[unit(chord), normal, unit(chord).cross(&normal)]);
-            (chord.norm() > MIN_CHORD * lengths[end] && (0..2).all(|guide| onward(guide).dot(&normal) > MIN_RISE))
-                .then(|| UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(axes)))
-        };
-        let sweep = Self {
-            frames: [frame(0)?, frame(1)?],
-            origins: profiles.each_ref().map(|points| points[0]),
-            chords: profiles.each_ref().map(|points| (points[SAMPLES] - points[0]).norm()),
+        let ruled = degree(sides[1].iter().chain(&sides[3]).map(Piecewise::turning).sum(), RULED);
+        let sides = runs(sides);
+        let profiles = [0, 1].map(|end| SectionProfile::of(&sides, end));
+        let frame =
+            |end: usize| profiles[end].frame(&sides, end, profiles[end].plane.normal_beside(&profiles[1 - end].plane));
+        let [(near, near_rise), (far, far_rise)] = [frame(0)?, frame(1)?];
+        let warp = profiles[0].plane.warp.max(profiles[1].plane.warp);
+        let lengths = profiles.each_ref().map(|profile| profile.length);
+        let mut sweep = Self {
+            share: most * degree(warp, FLAT) * degree(near_rise, RISE) * degree(far_rise, RISE),
+            is_by_parallel: false,
+            frames: [near, far],
+            origins: profiles.each_ref().map(|profile| profile.start),
+            chords: profiles.each_ref().map(|profile| profile.chord.norm()),
             sides,
             first,
         };
@@ -107,10 +150,12 @@ impl Sweep {
             let [near, far] = sweep.profile(u);
             (near / lengths[0] - far / lengths[1]).norm()
         }));
-        let are_parallel = (sweep.frames[0] * Vec3::y()).dot(&(sweep.frames[1] * Vec3::y()))
-            > if is_ruled { NEARLY_PARALLEL } else { PARALLEL };
-        let are_alike = unroundness > ROUND && difference < SAME_SHAPE * unroundness;
-        ((are_parallel || are_alike) && sweep.runs_onward()).then_some(sweep)
+        let apart = angle(sweep.frames[0] * Vec3::y(), sweep.frames[1] * Vec3::y());
+        let parallel = degree(apart, PARALLEL).max(ruled * degree(apart, NEARLY_PARALLEL));
+        let alike = degree(unroundness, UNROUND) * degree(difference / unroundness, SAME_SHAPE);
+        sweep.share *= parallel.max(alike);
+        sweep.is_by_parallel = parallel >= alike;
+        (sweep.share > 0.0 && sweep.runs_onward()).then_some(sweep)
     }
 
     /// Whether the section moves forward everywhere. It does not where the guides bend too tightly for it.
@@ -148,7 +193,10 @@ impl Sweep {
     }
 
     /// By differences toward the middle.
-    pub fn jet(&self, at: Vec2) -> Jet3 {
+    pub fn jet(&self, mut at: Vec2) -> Jet3 {
+        if self.is_pointed() {
+            at.y = at.y.min(1.0 - STEP);
+        }
         let steps = at.map(|x| STEP.copysign(0.5 - x));
         let [along_u, along_v] = [0, 1].map(|axis| [0.0, 1.0, 2.0].map(|k| at[axis] + k * steps[axis]));
         let points = self.points(&along_u, &along_v);
@@ -201,25 +249,75 @@ fn on_side(side: usize, fraction: f64) -> Vec2 {
 }
 
 fn section_point(sides: &[Run; 4], end: usize, u: f64) -> Vec3 {
-    if end == 0 { sides[0].point(u) } else { sides[2].point(1.0 - u) }
+    if end == 0 || sides[2].curves.is_empty() { sides[0].point(u) } else { sides[2].point(1.0 - u) }
 }
 
 fn guide_point(sides: &[Run; 4], guide: usize, v: f64) -> Vec3 {
     if guide == 0 { sides[3].point(1.0 - v) } else { sides[1].point(v) }
 }
 
-/// `None` for points in no plane; otherwise its normal, unless they lie on a line.
-fn plane_of(points: &[Vec3], length: f64) -> Option<Option<Vec3>> {
-    let middle = mean(points.iter().copied());
-    let spread: Matrix3<f64> = points.iter().map(|point| (point - middle) * (point - middle).transpose()).sum();
-    let eigen = (spread / (length * length)).try_symmetric_eigen(LAST_DIGIT, 100)?;
-    let [normal, line]: [Vec3; 2] =
-        [eigen.eigenvalues.imin(), eigen.eigenvalues.imax()].map(|k| eigen.eigenvectors.column(k).into());
-    let is_within = |fraction: f64, distance: &dyn Fn(Vec3) -> f64| {
-        points.iter().all(|point| distance(point - middle) < fraction * length)
-    };
-    is_within(FLAT, &|offset| offset.dot(&normal).abs())
-        .then(|| (!is_within(STRAIGHT, &|offset| reject(offset, line).norm())).then_some(normal))
+/// How far a measure makes a loop a sweep, by one of the pairs above.
+fn degree(measure: f64, [full, none]: [f64; 2]) -> f64 {
+    fade(measure, full, none)
+}
+
+fn runs(sides: [Vec<Piecewise>; 4]) -> [Run; 4] {
+    let mut measures = [Measure::Affine, Measure::Length].into_iter().cycle();
+    sides.map(|curves| Run::new(curves, measures.next().unwrap_or(Measure::Length)))
+}
+
+/// What is measured on a section.
+struct SectionProfile {
+    start: Vec3,
+    chord: Vec3,
+    length: f64,
+    plane: SectionPlane,
+}
+
+impl SectionProfile {
+    fn of(sides: &[Run; 4], end: usize) -> Self {
+        let points: Vec<Vec3> = steps(SAMPLES).map(|u| section_point(sides, end, u)).collect();
+        let length = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        Self { start: points[0], chord: points[SAMPLES] - points[0], length, plane: SectionPlane::of(&points, length) }
+    }
+
+    /// Its frame, if its plane has this normal, and the least sine at which the guides leave that.
+    fn frame(&self, sides: &[Run; 4], end: usize, normal: Vec3) -> Option<(UnitQuaternion<f64>, f64)> {
+        let v = end as f64;
+        let inner = (v - STEP).abs();
+        let onward =
+            [0, 1].map(|guide| unit((guide_point(sides, guide, inner) - guide_point(sides, guide, v)) / (inner - v)));
+        let along = unit(self.chord);
+        let normal = across(normal, along);
+        let normal = normal * normal.dot(&(onward[0] + onward[1])).signum();
+        let axes = Rotation3::from_matrix_unchecked(Matrix3::from_columns(&[along, normal, along.cross(&normal)]));
+        let rise = onward[0].dot(&normal).min(onward[1].dot(&normal));
+        (self.chord.norm() > MIN_CHORD * self.length).then(|| (UnitQuaternion::from_rotation_matrix(&axes), rise))
+    }
+}
+
+/// The plane that fits a section best.
+struct SectionPlane {
+    normal: Vec3,
+    /// How far the section strays from that plane, and from its line, as fractions of its length.
+    warp: f64,
+    bow: f64,
+}
+
+impl SectionPlane {
+    fn of(points: &[Vec3], length: f64) -> Self {
+        let middle = mean(points.iter().copied());
+        let offsets = || points.iter().map(|point| (point - middle) / length);
+        let [normal, _, line] = principal_axes(offsets());
+        let warp = largest(offsets().map(|offset| offset.dot(&normal).abs()));
+        Self { normal, warp, bow: largest(offsets().map(|offset| reject(offset, line).norm())) }
+    }
+
+    /// A nearly straight section lies in whatever plane its flaws give it.
+    fn normal_beside(&self, other: &Self) -> Vec3 {
+        let own = self.normal * self.normal.dot(&other.normal).signum();
+        other.normal.lerp(&own, degree(self.bow / other.bow, OWN_PLANE))
+    }
 }
 
 /// How far curves stray from the circle or line through their ends and middle, as a fraction of their length.

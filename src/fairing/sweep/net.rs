@@ -1,7 +1,7 @@
 //! A sweep as a quintic whose four borders are the loop, bent to hold the edges' fields and the pins.
 //!
-//! The sweep is interpolated at Greville points. Each side then adds what its cross-derivatives lack, times a Hermite
-//! function that fades toward the opposite side, as in a Coons patch. Spans are halved where a tolerance is missed.
+//! The sweep is interpolated at Greville points, and then made to [hold](super::holding) its sides. Spans are halved where a
+//! tolerance is missed.
 
 use nalgebra::DMatrix;
 
@@ -12,7 +12,7 @@ use crate::geometry::functions::{DEGREE, Functions, spans};
 use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::MIN_DIVISOR;
 use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
-use crate::schemes::{Sample, mean_curvature_factors};
+use crate::schemes::Sample;
 
 /// Along the sections and along the guides. With fewer than two, the rows that hold opposite sides would leave no
 /// room for a pin.
@@ -29,19 +29,16 @@ const FRACTION_OF_TOLERANCE: f64 = 0.6;
 const FRACTION_AT_CORNERS: f64 = 0.3;
 /// Refinement follows only those that have this fraction of the worst, so that the poles go where they are needed.
 const FRACTION_OF_WORST: f64 = 0.05;
-/// A second derivative that is lacking is given up beyond this many radii of curvature. Round a tight nose, the least error
-/// in the section's curvature would otherwise be made good by a bulge along the whole span.
-const MAX_BEND: f64 = 1.0;
 /// A pin's pull fades over about this much of the parameters.
 const PIN_REACH: f64 = 0.35;
 const PIN_SLACK: f64 = 1e-9;
 
-struct Skin<'a> {
-    sweep: &'a Sweep,
-    borders: &'a [Border],
-    net: Quintic,
+pub struct Skin<'a> {
+    pub sweep: &'a Sweep,
+    pub borders: &'a [Border],
+    pub net: Quintic,
     allowed_gap: f64,
-    diagonal: f64,
+    pub diagonal: f64,
 }
 
 /// A place between two sites, and how many times too far the surface is off there.
@@ -94,7 +91,7 @@ fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effo
     let mut nets: Vec<Attempt> = vec![];
     for halvings in 0..=MAX_HALVINGS {
         let mut skin = Skin { allowed_gap, diagonal, sweep, borders, net: interpolating(sweep, bases.clone()) };
-        let mut excesses: Vec<Excess> = (0..4).flat_map(|side| skin.curve_excesses(side)).collect();
+        let mut excesses: Vec<Excess> = sweep.curved_sides().flat_map(|side| skin.curve_excesses(side)).collect();
         // Until its neighbours have their own tangents and curvatures, no knots along a side can mend its corners.
         let follows_curves = halvings >= CURVE_HALVINGS || excesses.iter().all(|excess| excess.factor <= 1.0);
         let for_curves = finer(&bases, &excesses).filter(|_| !follows_curves);
@@ -102,9 +99,8 @@ fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effo
             bases = finer;
             continue;
         }
-        // The guides are held first, and the sections then leave them as they are.
-        [1, 3, 0, 2].into_iter().for_each(|side| skin.hold(side));
-        excesses = (0..4).flat_map(|side| skin.excesses(side, Continuity::G2)).collect();
+        skin.hold_sides();
+        excesses = sweep.curved_sides().flat_map(|side| skin.excesses(side, Continuity::G2)).collect();
         let worst = largest(excesses.iter().map(|excess| excess.factor));
         let has_stalled = nets.len() > 1 && nets[nets.len() - 2].worst < worst;
         nets.push(Attempt { worst, net: skin.net });
@@ -145,6 +141,43 @@ pub fn solve(problem: &Problem, sweep: &Sweep, effort: Effort, allowed_gap: f64)
     Ok(Trimmed::of_quintic(net, vec![trims]))
 }
 
+/// A sweep's surface, moved toward the fair one on its loop by what it lacks of a full share. Both hold the same edges, so
+/// the rows that do that stay as they are.
+pub fn mixed(problem: &Problem, sweep: &Sweep, swept: Trimmed, faired: &Trimmed) -> Trimmed {
+    /// Poles each way, with which the rows that are free can follow the difference.
+    const MIN_POLES: usize = 14;
+    let Some(net) = swept.quintic() else { return swept };
+    let mut net = with_poles(net.clone(), MIN_POLES);
+    let landmarks = faired.landmarks();
+    let [along_u, along_v] = net.bases().map(Basis::grevilles);
+    let lift = |at: Vec2| {
+        let point = net.jet(at).value;
+        let foot = faired.sample(faired.foot(point, &landmarks));
+        foot.normal * (foot.position - point).dot(&foot.normal)
+    };
+    let lifts = along_u.iter().flat_map(|&u| along_v.iter().map(move |&v| Vec2::new(u, v))).map(lift).collect();
+    let lifts = Quintic::through(lifts, net.bases().map(Basis::clone));
+    let held = [0, 1, 2, 3].map(|side| held_rows(sweep, &problem.loops[0], side));
+    for (i, j) in
+        (held[3]..along_u.len() - held[1]).flat_map(|i| (held[0]..along_v.len() - held[2]).map(move |j| (i, j)))
+    {
+        net.poles[i * along_v.len() + j] += lifts.poles[i * along_v.len() + j] * (1.0 - sweep.share);
+    }
+    Trimmed::of_quintic(net, swept.loops)
+}
+
+/// The same surface with at least so many poles each way.
+fn with_poles(mut net: Quintic, least: usize) -> Quintic {
+    while net.bases().iter().any(|basis| basis.count() < least) {
+        let middles = |basis: &Basis| {
+            let spans = spans(basis).filter(|_| basis.count() < least);
+            spans.map(|[low, high]| (low + high) / 2.0).collect()
+        };
+        net = net.with_knots(&net.bases().map(middles));
+    }
+    net
+}
+
 /// The nearest point of one of the net's borders, from close by.
 fn foot_on_side(net: &Quintic, side: usize, point: Vec3, mut at: Vec2) -> Vec2 {
     const NEWTON_STEPS: usize = 3;
@@ -158,74 +191,27 @@ fn foot_on_side(net: &Quintic, side: usize, point: Vec3, mut at: Vec2) -> Vec2 {
 }
 
 /// How many rows of poles it takes to keep a side's continuity.
-fn held_rows(sweep: &Sweep, borders: &[Border], side: usize) -> usize {
+pub fn held_rows(sweep: &Sweep, borders: &[Border], side: usize) -> usize {
     let continuity = |curve: usize| borders[sweep.loop_index(SidePlace { side, curve })].continuity;
     1 + (0..sweep.sides[side].curves.len()).map(continuity).max().map_or(0, |most| most as usize)
 }
 
 /// The coefficients of the function with these values at the Greville points.
-fn coefficients<T: crate::math::bernstein::Coefficient>(basis: &Basis, mut values: Vec<T>) -> Vec<T> {
+pub fn coefficients<T: crate::math::bernstein::Coefficient>(basis: &Basis, mut values: Vec<T>) -> Vec<T> {
     basis.interpolator(&basis.grevilles()).solve(&mut values);
     values
 }
 
-fn interpolating(sweep: &Sweep, [u, v]: [Basis; 2]) -> Quintic {
-    let (along_u, along_v) = (u.grevilles(), v.grevilles());
-    let mut poles = sweep.points(&along_u, &along_v);
-    let in_u = u.interpolator(&along_u);
-    let in_v = v.interpolator(&along_v);
-    poles.chunks_mut(v.count()).for_each(|row| in_v.solve(row));
-    for j in 0..v.count() {
-        let mut column: Vec<Vec3> = poles[j..].iter().step_by(v.count()).copied().collect();
-        in_u.solve(&mut column);
-        poles[j..].iter_mut().step_by(v.count()).zip(column).for_each(|(pole, solved)| *pole = solved);
-    }
-    Quintic::new(u, v, poles)
+fn interpolating(sweep: &Sweep, bases: [Basis; 2]) -> Quintic {
+    Quintic::through(sweep.points(&bases[0].grevilles(), &bases[1].grevilles()), bases)
 }
 
 impl<'a> Skin<'a> {
     /// The border and its parameter, where the net's own parameter along a side is this.
-    fn border_at(&self, side: usize, parameter: f64) -> (&'a Border, f64, Vec2) {
+    pub fn border_at(&self, side: usize, parameter: f64) -> (&'a Border, f64, Vec2) {
         let fraction = if side < 2 { parameter } else { 1.0 - parameter };
         let (curve, t) = self.sweep.sides[side].place(fraction);
         (&self.borders[self.sweep.loop_index(SidePlace { side, curve })], t, on_side(side, fraction))
-    }
-
-    /// Mends the first cross-derivative along a side, and then the second.
-    fn hold(&mut self, side: usize) {
-        let axis = side % 2;
-        let is_far = side == 1 || side == 2;
-        let [along, across] = [axis, 1 - axis].map(|axis| self.net.bases()[axis].clone());
-        let kept = if axis == 0 { [3, 1].map(|guide| held_rows(self.sweep, self.borders, guide)) } else { [1, 1] };
-        for (order, continuity) in [(1, Continuity::G1), (2, Continuity::G2)] {
-            let lack = |parameter: f64| {
-                let (border, t, at) = self.border_at(side, parameter);
-                let jet = self.net.jet(at);
-                let contact = (border.contact)(t);
-                let Some(sample) = Sample::from_jet(&jet).filter(|_| border.continuity >= continuity) else {
-                    return Vec3::zeros();
-                };
-                if order == 1 {
-                    let inward = [jet.v, jet.u][axis] * if is_far { -1.0 } else { 1.0 };
-                    return contact.normal * -inward.dot(&contact.normal);
-                }
-                let factors = mean_curvature_factors(&jet, &sample);
-                let by_bend = [factors.vv, factors.uu][axis];
-                let bend = by_bend * ((contact.mean - sample.mean) / by_bend.norm_squared().max(MIN_DIVISOR));
-                bend / (1.0 + (bend.norm() * sample.mean / MAX_BEND).powi(4))
-            };
-            let lacks = coefficients(&along, along.grevilles().into_iter().map(lack).collect());
-            // The quintic whose derivative of this order is 1 at the side, and whose others are zero at both ends.
-            let hermite = |w: f64| (1.0 - w).powi(3) * if order == 1 { w * (1.0 + 3.0 * w) } else { w * w / 2.0 };
-            let depths = across.grevilles().into_iter().map(|w| if is_far { 1.0 - w } else { w });
-            let fades = coefficients(&across, depths.map(hermite).collect());
-            let columns = self.net.v.count();
-            for (k, lack) in lacks.iter().enumerate().take(lacks.len() - kept[1]).skip(kept[0]) {
-                for (row, fade) in fades.iter().enumerate() {
-                    self.net.poles[if axis == 0 { k * columns + row } else { row * columns + k }] += lack * *fade;
-                }
-            }
-        }
     }
 
     /// The gaps along a side, and the errors at its ends that the sides beyond would feel.
@@ -284,13 +270,7 @@ fn pull_to_pins(net: &mut Quintic, pins: &[Vec3], held_rows: [usize; 4]) -> Resu
     const MIN_POLES: usize = 12;
     const MAX_PINS: usize = 400;
     crate::error::ensure!(pins.len() <= MAX_PINS, "a patch between two sections follows at most {MAX_PINS} points");
-    while net.bases().iter().any(|basis| basis.count() < MIN_POLES) {
-        let middles = |basis: &Basis| {
-            let spans = spans(basis).filter(|_| basis.count() < MIN_POLES);
-            spans.map(|[low, high]| (low + high) / 2.0).collect()
-        };
-        *net = net.with_knots(&net.bases().map(middles));
-    }
+    *net = with_poles(net.clone(), MIN_POLES);
     let mut candidates = net.lattice(24);
     candidates.retain(|(at, _)| at.min() > 0.0 && at.max() < 1.0);
     let feet: Vec<Vec2> = pins.iter().map(|&pin| net.project_among(pin, &candidates)).collect();

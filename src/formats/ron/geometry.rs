@@ -38,17 +38,18 @@ pub fn space_curve(record: SplineRecord<Point>) -> Result<Curve> {
     spline(record.degree, record.inner_knots, points(record.points)?, record.weights)
 }
 
-pub fn field(FieldRecord { normal, twist, curvature, detail }: FieldRecord) -> Result<Field> {
+pub fn field(FieldRecord { normal, twist, curvature, doubt, detail }: FieldRecord) -> Result<Field> {
     /// Beyond any model, yet its square is finite.
     const LARGEST: f64 = 1e100;
     let counts_fit = (2..=MAX_CURVE_DEGREE).contains(&twist.len()) && curvature.len() <= MAX_CURVE_DEGREE;
     ensure!(counts_fit, "a field has 2 to {MAX_CURVE_DEGREE} twists, and no more curvatures");
     ensure!(twist.iter().chain(&curvature).all(|x| x.abs() < LARGEST), "a twist or curvature is not a finite number");
+    ensure!((0.0..=1.0).contains(&doubt), "a field's doubt lies between 0 and 1");
     let detail = detail.map(|record| {
         let values = record.points.into_iter().map(|(twist, curvature)| point((twist, curvature, 0.0)));
         spline(record.degree, record.inner_knots, values.collect::<Result<_>>()?, record.weights)
     });
-    Ok(Field { normal: point(normal)?, twist, curvature, detail: detail.transpose()? })
+    Ok(Field { normal: point(normal)?, twist, curvature, doubt, detail: detail.transpose()? })
 }
 
 pub fn through(pins: Vec<Point>, curves: Vec<SplineRecord<Point>>, scan: Option<ScanRecord>) -> Result<Through> {
@@ -59,7 +60,12 @@ pub fn through(pins: Vec<Point>, curves: Vec<SplineRecord<Point>>, scan: Option<
             record.tolerance > 0.0 && record.tolerance.is_finite(),
             "the scan's tolerance is not a positive length"
         );
-        Ok(Arc::new(Scan { points: points(record.points)?, tolerance: record.tolerance }))
+        ensure!((0.0..=1.0).contains(&record.smoothness), "the scan's smoothness lies between 0 and 1");
+        Ok(Arc::new(Scan {
+            points: points(record.points)?,
+            tolerance: record.tolerance,
+            smoothness: record.smoothness,
+        }))
     });
     Ok(Through {
         pins: points(pins)?,

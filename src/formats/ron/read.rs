@@ -69,7 +69,9 @@ pub fn scene(record: SceneRecord, text: &str) -> Result<Scene> {
             .map_err(|error| locate("curves:", format!("id: {id},"), format!("curve {id}"))(error))?;
     }
     let mut surfaces = vec![];
-    for patch in record.patches {
+    for mut patch in record.patches {
+        let has_net = |scheme: &Scheme| matches!(scheme, Scheme::Gb | Scheme::Hybrid);
+        patch.elevates_interior |= version <= 3 && patch.settings.keys().chain([&patch.scheme]).any(has_net);
         let id = patch.id;
         let surface = add_patch(model, patch)
             .map_err(|error| locate("patches:", format!("id: {id},"), format!("patch {id}"))(error))?;
@@ -215,8 +217,9 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
         settings: record
             .settings
             .into_iter()
-            .map(|(scheme, own)| Ok((scheme, settings(scheme, own)?)))
+            .map(|(scheme, own)| Ok((scheme, settings(scheme, own, record.elevates_interior)?)))
             .collect::<Result<_>>()?,
+        elevates_interior: record.elevates_interior,
         solved: None,
         failure: None,
         bridge: record.bridge.map(|fullness| Bridge { fullness }),
@@ -253,7 +256,7 @@ fn side(record: SideRecord) -> Result<Side> {
 }
 
 /// Ranges are checked when the patch is built, so that one faulty patch does not keep the rest from opening.
-fn settings(scheme: Scheme, record: SettingsRecord) -> Result<Settings> {
+fn settings(scheme: Scheme, record: SettingsRecord, elevates_interior: bool) -> Result<Settings> {
     let SettingsRecord { fullness, falloff, center, degree, low_degree, quadratic, free_panels, interior } = record;
     ensure!(fullness.into_iter().chain(falloff).all(f64::is_finite), "the fullness or falloff is not a finite number");
     ensure!(!free_panels || scheme == Scheme::SPatch, "only an S-patch has free panels");
@@ -268,6 +271,7 @@ fn settings(scheme: Scheme, record: SettingsRecord) -> Result<Settings> {
         center,
         degree,
         interior: interior.map(points).transpose()?,
+        fits_interior: scheme == Scheme::Hybrid && !elevates_interior,
         low_degree,
         quadratic,
         free_panels,

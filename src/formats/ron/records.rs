@@ -105,6 +105,8 @@ pub struct FieldRecord {
     pub twist: Vec<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub curvature: Vec<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub doubt: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<SplineRecord<(f64, f64)>>,
 }
@@ -135,6 +137,8 @@ pub struct PatchRecord {
     pub sides: Vec<SideRecord>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<Scheme, SettingsRecord>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub elevates_interior: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holes: Vec<Vec<UseRecord>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -169,6 +173,8 @@ pub struct SplineRecord<P> {
 #[serde(deny_unknown_fields)]
 pub struct ScanRecord {
     pub tolerance: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub smoothness: f64,
     pub points: Vec<Point>,
 }
 

@@ -116,6 +116,7 @@ fn field(field: &Field) -> FieldRecord {
         normal: point(&field.normal),
         twist: field.twist.clone(),
         curvature: field.curvature.clone(),
+        doubt: field.doubt,
         detail: field.detail.as_ref().map(|detail| spline(detail, |point| (point.x, point.y))),
     }
 }
@@ -184,13 +185,15 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         bridge: face.bridge.map(|bridge| bridge.fullness),
         sides: face.sides.iter().map(side).collect(),
         settings: face.settings.iter().map(|(&scheme, own)| (scheme, settings(own))).collect(),
+        elevates_interior: face.elevates_interior,
         holes: face.holes.iter().map(|coedges| coedges.iter().map(coedge).collect()).collect(),
         pins: through.pins.iter().map(point).collect(),
         through: through.curves.iter().map(|curve| spline(curve, point)).collect(),
-        scan: through
-            .scan
-            .as_ref()
-            .map(|scan| ScanRecord { tolerance: scan.tolerance, points: scan.points.iter().map(point).collect() }),
+        scan: through.scan.as_ref().map(|scan| ScanRecord {
+            tolerance: scan.tolerance,
+            smoothness: scan.smoothness,
+            points: scan.points.iter().map(point).collect(),
+        }),
         leans: face.leans.iter().map(|(edge, own)| (edge.0, lean(own))).collect(),
         surface: trimmed.and_then(|trimmed| surface(&trimmed.window)),
         trims: trimmed.iter().flat_map(|trimmed| &trimmed.loops).map(trims).collect(),

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use super::lofts::{add_loft, add_threaded_tubes};
 use super::{HoleFill, Holes, fill_holes, finish, inner_loops};
+use crate::curves::Loft;
 use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail};
 use crate::model::{Change, EdgeId, FaceId, Loop, Model};
@@ -15,17 +16,17 @@ use crate::{curves, regions};
 
 /// Adds the faces that a network of curves calls for, yet to be solved. With `loft`, sections that touch nothing are
 /// skinned, and the ends of that skin stay open.
-pub fn add_faces(model: &mut Model, loft: bool, context: &mut Context) -> Result<Vec<FaceId>> {
+pub fn add_faces(model: &mut Model, loft: Option<&Loft>, context: &mut Context) -> Result<Vec<FaceId>> {
     let lines = curves::close_blunt_edges(model);
     if let Some(&first) = lines.first() {
         let place = model.edge(first).curve.point(0.5);
         context.report(Finding::BluntEdgesClosed { count: lines.len() }.at(place).on_edges(lines));
     }
     let mut faces = vec![];
-    if loft && curves::lone_sections(model).len() < 2 {
-        context.report(Finding::NothingToDo(Task::Loft));
-    } else if loft {
-        faces = add_loft(model, &[])?;
+    match loft {
+        Some(loft) if curves::lone_sections(model).len() + loft.tips.len() > 1 => faces = add_loft(model, loft)?,
+        Some(_) => context.report(Finding::NothingToDo(Task::Loft)),
+        None => {}
     }
     let lofted: BTreeSet<EdgeId> = faces.iter().flat_map(|&id| model.face(id).edges()).collect();
     faces.extend(add_threaded_tubes(model));
@@ -39,7 +40,7 @@ pub fn fill_all(model: &mut Model, context: &mut Context) -> Result<()> {
     let start = model.journal().len();
     on_networks(model, |networks| {
         let start = networks.journal().len();
-        let faces = add_faces(networks, false, context)?;
+        let faces = add_faces(networks, None, context)?;
         finish(networks, &faces, start, context)
     })?;
     on_parts(model, |parts| {

@@ -29,6 +29,8 @@ pub enum Candidate {
     PartlySharp,
     /// Without tangent planes to hold, a spline may span its loop after all.
     Sharp,
+    /// One MP patch with sharp edges. It holds any curves exactly, as in a sliver that no spline can follow.
+    SharpWhole,
     SharpCutUp,
 }
 
@@ -39,34 +41,41 @@ pub struct Incumbent<'a> {
 }
 
 impl Candidate {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Matched(Scheme::Hybrid),
         Self::Matched(Scheme::Mp),
         Self::CutUp,
         Self::PartlySharp,
         Self::Sharp,
+        Self::SharpWhole,
         Self::SharpCutUp,
     ];
+
+    /// Whether it may make several faces of one loop.
+    pub fn cuts(self) -> bool {
+        matches!(self, Self::CutUp | Self::SharpCutUp)
+    }
 
     pub fn method(self) -> Method {
         match self {
             Self::Matched(scheme) => Method::Polygon(scheme),
             Self::CutUp => Method::Polygon(Scheme::Mp),
             Self::PartlySharp | Self::Sharp => Method::SharpSpline,
-            Self::SharpCutUp => Method::SharpPolygon(Scheme::Mp),
+            Self::SharpWhole | Self::SharpCutUp => Method::SharpPolygon(Scheme::Mp),
         }
     }
 
     /// The penalty for what it gives up, which it has even if it turns out flawless.
-    pub fn price(self, is_coplanar: bool, penalties: &Penalties) -> f64 {
+    pub fn price(self, suits_polygons: bool, penalties: &Penalties) -> f64 {
         let polygon =
-            |rank: f64| rank * penalties.other_scheme + if is_coplanar { 0.0 } else { penalties.creased_polygon };
+            |rank: f64| rank * penalties.other_scheme + if suits_polygons { 0.0 } else { penalties.creased_polygon };
         match self {
             Self::Matched(Scheme::Hybrid) => polygon(1.0),
             Self::Matched(_) => polygon(2.0),
             Self::CutUp => polygon(3.0),
             Self::PartlySharp => penalties.sharp_edges - penalties.other_scheme,
             Self::Sharp => penalties.sharp_edges,
+            Self::SharpWhole => penalties.sharp_edges + penalties.other_scheme,
             Self::SharpCutUp => penalties.sharp_edges + penalties.creased_polygon,
         }
     }
@@ -83,6 +92,11 @@ impl Candidate {
                 partly_sharp(model, id, &smooth)
             }
             Self::Sharp if !smooth.is_empty() || !is_spline => Some(spline_with_creases(model, id, &smooth)),
+            Self::SharpWhole if !model.face(id).needs_cuts() && !model.has_fixed_faces() => {
+                model.change_face(id, |face| (face.scheme, face.solved) = (Scheme::Mp, None));
+                smooth.into_iter().for_each(|edge| model.set_sharp(edge, true));
+                Some(vec![id])
+            }
             Self::SharpCutUp if !smooth.is_empty() => {
                 model.change_face(id, |face| face.scheme = Scheme::Spline);
                 smooth.into_iter().for_each(|edge| model.set_sharp(edge, true));

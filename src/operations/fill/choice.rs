@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Incumbent};
-use super::score::{Flaw, Penalties, Score, is_coplanar};
+use super::score::{Flaw, Penalties, Score, suits_polygons};
 use crate::diagnostics::{Defect, Finding, Method};
 use crate::error::Result;
 use crate::fairing::Goal;
@@ -120,22 +120,27 @@ fn best_of(
     penalties: &Penalties,
     progress: &Progress,
 ) -> Option<Proposal> {
-    let is_coplanar = is_coplanar(scratch, incumbent.id);
+    let suits_polygons = suits_polygons(scratch, incumbent.id);
     let mut priced: Vec<(Candidate, f64)> =
-        candidates.iter().map(|&candidate| (candidate, candidate.price(is_coplanar, penalties))).collect();
+        candidates.iter().map(|&candidate| (candidate, candidate.price(suits_polygons, penalties))).collect();
     priced.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut best = None;
     let mut lowest = incumbent.score.penalty;
+    let mut is_broken = incumbent.score.is_broken();
     for (candidate, price) in priced {
         if price >= lowest {
             break;
         }
+        // In a rough sketch it is luck whether a patch touches its neighbour, and luck must not change how many there are.
+        if candidate.cuts() && !suits_polygons && !is_broken && !scratch.has_fixed_faces() {
+            continue;
+        }
         let faces = candidate.build(scratch, incumbent, progress);
-        let penalty = faces.as_ref().map(|faces| price + Score::of(scratch, faces, penalties).penalty);
+        let score = faces.as_ref().map(|faces| Score::of(scratch, faces, penalties));
         let changes = scratch.take_back(0);
-        if let Some((faces, penalty)) = faces.zip(penalty).filter(|&(_, penalty)| penalty < lowest) {
-            lowest = penalty;
-            best = Some(Proposal { method: candidate.method(), faces, changes, penalty: penalty - price });
+        if let Some((faces, score)) = faces.zip(score).filter(|(_, score)| price + score.penalty < lowest) {
+            (lowest, is_broken) = (price + score.penalty, score.is_broken());
+            best = Some(Proposal { method: candidate.method(), faces, changes, penalty: score.penalty });
         }
     }
     best

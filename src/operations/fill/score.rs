@@ -10,7 +10,7 @@ use crate::analysis::{EdgeContinuity, Facets, VISIBLE_CREASE_DEGREES, clashes_of
 use crate::diagnostics::Defect;
 use crate::fairing::tolerance;
 use crate::geometry::{Patch, Quintic, Reached, Solved};
-use crate::math::{Miss, Vec3};
+use crate::math::{Miss, Vec3, tracing};
 use crate::model::{FaceId, Model};
 use crate::solve::BodyEdge;
 use crate::{fields, solve};
@@ -28,7 +28,7 @@ pub struct Penalties {
     pub unsound: f64,
     /// For ballooning far from the curves: more than sharp edges.
     pub stray: f64,
-    /// For one of the papers' patches where the curves are not coplanar. It would crease as the spline does, and be heavier
+    /// For one of the papers' patches where the curves do not suit it. It would crease as the spline does, and be heavier
     /// and less fair, so sharp edges come first.
     pub creased_polygon: f64,
     /// For making smooth edges sharp.
@@ -125,6 +125,11 @@ impl Score {
         Self { flaws, penalty: for_flaws + for_faces }
     }
 
+    /// Whether the faces are no surface on their loop at all, whatever their neighbours do.
+    pub fn is_broken(&self) -> bool {
+        self.flaws.iter().any(|flaw| matches!(flaw.defect, Defect::NoSurface | Defect::Torn { .. } | Defect::Folded))
+    }
+
     pub fn has(&self, defect: Defect) -> bool {
         self.flaws.iter().any(|flaw| flaw.defect == defect)
     }
@@ -165,10 +170,20 @@ fn own_flaws(model: &Model, id: FaceId, patch: &Patch) -> Vec<Flaw> {
 }
 
 /// Whether the curves at the ends of a face's smooth edges allow a tangent plane there.
-pub fn is_coplanar(model: &Model, id: FaceId) -> bool {
+fn is_coplanar(model: &Model, id: FaceId) -> bool {
     let smooth = model.face(id).edges().filter(|&edge| model.is_smooth(edge));
     let mut ends = smooth.filter_map(|edge| fields::end_creases(model, edge)).flatten();
     ends.all(|end| !end.is_determined || end.angle.to_degrees() <= VISIBLE_CREASE_DEGREES)
+}
+
+/// Whether one of the papers' patches would be free of creases there. A jump in a curve's curvature, as between the pieces
+/// of a hand-drawn stroke, runs on into it as one.
+pub fn suits_polygons(model: &Model, id: FaceId) -> bool {
+    let is_fair = |edge| {
+        let curve = model.edge(edge).curve.to_piecewise();
+        curve.is_rational() || model.fixed_face_on(edge).is_some() || tracing::rough_knots(&curve).is_empty()
+    };
+    is_coplanar(model, id) && model.face(id).edges().all(is_fair)
 }
 
 /// A nearly flat spline that is tangent to all its neighbours cannot reach any of them. Most faces of a large network

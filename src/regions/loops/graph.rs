@@ -2,17 +2,25 @@
 //!
 //! A block is a part that no single vertex cuts in two. Every loop lies within one, so loose ends, and bodies that only
 //! touch, never disturb each other.
+//!
+//! The search breaks its ties by the order of junctions and paths. That order therefore comes from their lengths, and paths
+//! are measured along their length, so neither the order of the curves, nor their direction, nor a cut in one plays a part.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::math::{Vec3, across, angle, any_perpendicular, largest, reject, signed_angle, transport, unit};
+use crate::math::{
+    Course, Vec3, across, angle, any_perpendicular, largest, reject, signed_angle, steps, transport, unit,
+};
 use crate::model::{Coedge, EdgeId, Loop, Model, VertexId};
 
-/// The parameter at which a curve's heading is read. By then, curves that leave a vertex together have parted.
+/// The fraction of a path at which its heading is read. By then, curves that leave a vertex together have parted.
 const HEADING_STEP: f64 = 0.03;
 /// Paths that part by fewer radians are compared at this fraction of the shorter one.
 const SHARP_CORNER: f64 = 0.5;
 const FURTHER_ON: f64 = 0.4;
+/// Steps in which a path is followed, and those in which each of its edges is measured.
+const PATH_STEPS: usize = 16;
+const EDGE_STEPS: usize = 24;
 
 /// One end of a path, as a way out of its junction: twice the path's index, plus one for its last end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -83,32 +91,56 @@ impl Block {
     pub fn new(model: &Model, edges: &BTreeSet<EdgeId>) -> Self {
         let exits = |vertex: VertexId| model.exits(vertex).filter(|exit| edges.contains(&exit.edge));
         let vertices: BTreeSet<VertexId> = edges.iter().flat_map(|&id| model.edge(id).ends).collect();
-        let junctions: BTreeMap<VertexId, usize> =
-            vertices.into_iter().filter(|&vertex| exits(vertex).count() > 2).zip(0..).collect();
-        let mut block = Self { junctions: vec![vec![]; junctions.len()], ..Self::default() };
+        let mut reaches: BTreeMap<VertexId, f64> =
+            vertices.into_iter().filter(|&vertex| exits(vertex).count() > 2).map(|vertex| (vertex, 0.0)).collect();
         let mut walked = BTreeSet::new();
-        for first in junctions.keys().flat_map(|&vertex| exits(vertex)) {
+        let mut paths = vec![];
+        for first in reaches.keys().flat_map(|&vertex| exits(vertex)) {
             if walked.contains(&first.edge) {
                 continue;
             }
             let onward = |last: &Coedge| {
                 let vertex = model.end_of(*last);
-                exits(vertex).find(|exit| exit.edge != last.edge).filter(|_| !junctions.contains_key(&vertex))
+                exits(vertex).find(|exit| exit.edge != last.edge).filter(|_| !reaches.contains_key(&vertex))
             };
             let path: Vec<Coedge> = std::iter::successors(Some(first), onward).collect();
             walked.extend(path.iter().map(|coedge| coedge.edge));
-            block.add_path(model, path, &junctions);
+            paths.push((Course::new(path.iter().map(|&coedge| model.curve_of(coedge)).collect(), EDGE_STEPS), path));
+        }
+        let ends = |path: &[Coedge]| [model.start_of(path[0]), model.end_of(path[path.len() - 1])];
+        for (course, path) in &paths {
+            ends(path).into_iter().for_each(|end| *reaches.entry(end).or_default() += course.length());
+        }
+        let mut order: Vec<VertexId> = reaches.keys().copied().collect();
+        order.sort_by(|a, b| reaches[b].total_cmp(&reaches[a]));
+        let junctions: BTreeMap<VertexId, usize> = order.into_iter().zip(0..).collect();
+        paths.sort_by(|a, b| b.0.length().total_cmp(&a.0.length()));
+        let mut block = Self { junctions: vec![vec![]; junctions.len()], ..Self::default() };
+        for (course, mut path) in paths {
+            let fractions = [HEADING_STEP].into_iter().chain(steps(PATH_STEPS)).chain([1.0 - HEADING_STEP]);
+            let mut points: Vec<Vec3> = fractions.map(|fraction| course.point(fraction * course.length())).collect();
+            let [start, end] = ends(&path).map(|end| junctions[&end]);
+            if end < start {
+                path = path.iter().rev().map(|coedge| coedge.opposite()).collect();
+                points.reverse();
+            }
+            let near_ends = [points.remove(0), points.remove(PATH_STEPS + 1)];
+            block.add_path(model, path, points, near_ends, &junctions);
         }
         block
     }
 
-    fn add_path(&mut self, model: &Model, path: Vec<Coedge>, junctions: &BTreeMap<VertexId, usize>) {
+    /// `points` run along the path, and its headings are read at `near_ends`.
+    fn add_path(
+        &mut self,
+        model: &Model,
+        path: Vec<Coedge>,
+        points: Vec<Vec3>,
+        near_ends: [Vec3; 2],
+        junctions: &BTreeMap<VertexId, usize>,
+    ) {
         let exits = [path[0], path[path.len() - 1].opposite()];
-        let headings = exits.map(|exit| {
-            let curve = model.curve_of(exit);
-            unit(curve.point(HEADING_STEP) - curve.point(0.0))
-        });
-        let points = model.polygon_of(&path);
+        let headings = [unit(near_ends[0] - points[0]), unit(near_ends[1] - points[PATH_STEPS])];
         let chords = points.windows(2).filter_map(|pair| (pair[1] - pair[0]).try_normalize(0.0));
         let first = any_perpendicular(headings[0]);
         let carry = |(vector, from): (Vec3, Vec3), to: Vec3| (transport(vector, from, to), to);
