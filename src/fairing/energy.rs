@@ -14,7 +14,7 @@ use super::start::Start;
 use super::survey::Spot;
 use crate::geometry::Quintic;
 use crate::geometry::functions::{Functions, spans};
-use crate::math::{Basis, Vec3, lerp, polygon, unit, vector_area};
+use crate::math::{Basis, Vec3, fade, lerp, polygon, unit, vector_area};
 use crate::schemes::Sample;
 
 /// What a link beyond the trim curves counts for. More would bend the patch for the sake of what is cut away; less
@@ -29,6 +29,9 @@ const WILD_CURVATURE_OUTSIDE: f64 = 20.0;
 /// has a smaller ∇H, so without these a patch that cannot be fair would swell.
 const TETHER_INSIDE: f64 = 10.0;
 const TETHER_OUTSIDE: f64 = 3.0;
+/// A patch that may bulge is tethered by its depth up to the first of these fractions of its diagonal. From the second on it has
+/// a shape of its own, which the first surface only roughly follows.
+const DEPTHS: [f64; 2] = [0.1, 0.25];
 /// Every so many sites, each way, has a tether.
 const TETHER_SPACING: usize = 2;
 
@@ -86,7 +89,7 @@ pub struct Energy {
     /// The ends of the links that reach within the loops.
     pub inner_sites: Vec<usize>,
     pub tethers: Vec<Tether>,
-    /// The diagonal over the depth; zero if its edges or its pins leave it no room to bulge.
+    /// The diagonal over the depth; zero if it is deep, or if its edges or its pins leave it no room to bulge.
     shallowness: f64,
     /// What the tethers are scaled by: the root of the energy, or of the cost, when the weights were last set.
     unrest: f64,
@@ -126,21 +129,22 @@ impl Energy {
             parameters.map(|&t| start.net.functions_along(axis, t)).collect::<Vec<_>>()
         });
         let planes = start.net.on_grid([&tethered_u, &tethered_v], |jet| (jet.value, unit(jet.u.cross(&jet.v))));
-        let may_bulge =
-            !anchors.problem.is_steered() && !anchors.chains.iter().all(|chain| chain.holds(Continuity::G1));
+        let may_bulge = !anchors.problem.is_steered() && !anchors.chains.iter().all(|chain| chain.holds(Continuity::G1));
+        let within = grid(TETHER_SPACING).zip(&planes).filter(|(site, _)| is_inside(*site)).map(|(_, plane)| plane.0);
+        let depth = if may_bulge { depth(anchors, within).max(tolerance::GAP) } else { f64::INFINITY };
+        let flatness = fade(depth, DEPTHS[0], DEPTHS[1]);
+        let outside_weight = lerp(TETHER_OUTSIDE, TETHER_INSIDE, flatness);
         let tether = |([i, j], (point, normal)): ([usize; 2], (Vec3, Vec3))| {
             let fraction =
                 TETHER_SPACING.pow(2) as f64 * along_u.widths[i] * along_v.widths[j] / start.extent.product();
-            let weight = fraction.sqrt() * if is_inside([i, j]) || may_bulge { TETHER_INSIDE } else { TETHER_OUTSIDE };
+            let weight = fraction.sqrt() * if is_inside([i, j]) { TETHER_INSIDE } else { outside_weight };
             Tether { site: i * columns + j, point, normal, weight }
         };
         let tethers: Vec<Tether> = grid(TETHER_SPACING).zip(planes).map(tether).collect();
         let mut is_inner = inside.clone();
         links.iter().filter(|link| link.is_inside).flat_map(|link| link.sites).for_each(|site| is_inner[site] = true);
         let inner_sites = (0..is_inner.len()).filter(|&site| is_inner[site]).collect();
-        let within = tethers.iter().filter(|tether| inside[tether.site]).map(|tether| tether.point);
-        let shallowness = if may_bulge { 1.0 / depth(anchors, within).max(tolerance::GAP) } else { 0.0 };
-        Self { sites: [along_u, along_v], links, inner_sites, tethers, shallowness, unrest: 0.0 }
+        Self { sites: [along_u, along_v], links, inner_sites, tethers, shallowness: flatness / depth, unrest: 0.0 }
     }
 
     /// The functions of the sites along u, and along v. Sites are numbered with v varying faster.

@@ -18,6 +18,8 @@ const MAX_POLES: usize = 300;
 /// How far an anchor may be from where it was on the first surface, as a fraction of the diagonal. The tethers then add a
 /// few percent to the energy.
 const MAX_DRIFT: f64 = 0.05;
+/// The same for a pin, which the tethers hold back. The full solve has no such hold, and would else end elsewhere.
+const MAX_PIN_DRIFT: f64 = 0.008;
 /// A foot this near to the border of the parameters is about to run out of surface.
 const MIN_MARGIN: f64 = 2e-3;
 /// A wider gap, as a fraction of the diagonal, shows that the steps have not kept up.
@@ -83,7 +85,9 @@ impl Follower {
     pub fn follow(&mut self, problem: &Problem) -> Option<(Trimmed, Reached)> {
         let (net, placement) = self.last.take().filter(|_| is_faired(problem))?;
         let anchors = Anchors::moved(&placement, problem)?;
-        if anchors.all().zip(&self.origins).any(|(anchor, origin)| (anchor.point - origin).norm() > MAX_DRIFT) {
+        let drifts: Vec<f64> = anchors.all().zip(&self.origins).map(|(anchor, origin)| (anchor.point - origin).norm()).collect();
+        let (of_curves, of_pins) = drifts.split_at(drifts.len() - anchors.pins.len());
+        if of_curves.iter().any(|&drift| drift > MAX_DRIFT) || of_pins.iter().any(|&drift| drift > MAX_PIN_DRIFT) {
             return None;
         }
         let weights = GRIP.weights(&anchors);

@@ -26,8 +26,8 @@ const EVEN_MATCH: Weights = Weights { gap: 0.0, tilt: 8.0, mean: 2.5 };
 const SCAN_WEIGHT: f64 = 3e4;
 /// The fraction of that which is left at full smoothness. The surface then ignores what is shorter than a fifth of it.
 const SMOOTHEST_SCAN: f64 = 3e-3;
-/// The edges hold the surface wherever the scan is, and if both pulled hard it would ripple between them. So the scan's
-/// weight grows from nothing over this fraction of the diagonal.
+/// A smooth edge holds its tangent planes whatever the scan does, and if both pulled hard the surface would ripple between
+/// them. So beside one the scan's weight grows from nothing over this fraction of the diagonal.
 const SCAN_MARGIN: f64 = 0.12;
 
 /// For an anchor's distance, its tilt across the curve, and its mean curvature.
@@ -88,7 +88,7 @@ impl Grip {
         let smoothness = anchors.problem.scan.as_ref().map_or(0.0, |scan| scan.smoothness);
         let scan_weight = SCAN_WEIGHT * SMOOTHEST_SCAN.powf(smoothness) / (anchors.scan.len() as f64).sqrt();
         weights.extend(anchors.scan.iter().map(|own| {
-            let rim = anchors.chains.iter().flat_map(|chain| &chain.anchors);
+            let rim = anchors.chains.iter().filter(|chain| chain.holds(Continuity::G1)).flat_map(|chain| &chain.anchors);
             let distance = rim.map(|anchor| (anchor.point - own.point).norm_squared()).fold(f64::MAX, f64::min).sqrt();
             Weights { gap: scan_weight * fade(distance, SCAN_MARGIN, 0.0).powi(3), ..Weights::default() }
         }));

@@ -23,7 +23,7 @@ const MAX_BOW: f64 = 0.5;
 const MAX_TWIST_CORRECTION: f64 = 0.1;
 /// In radians, for a strand to count as more than a line.
 const MIN_TURNING: f64 = 0.2;
-/// On each edge; about two for each coefficient that is fitted.
+/// Along a strand; about two for each coefficient that is fitted.
 const QUADRIC_STATIONS: usize = 16;
 
 /// Both functions are Bernstein coefficients over the strand's length.
@@ -169,7 +169,7 @@ impl Strand {
         let mut before = 0.0;
         let mut stations = vec![];
         for frames in &self.frames {
-            let along = steps(QUADRIC_STATIONS).map(|t| frames.at(t));
+            let along = steps((QUADRIC_STATIONS as f64 * frames.length() / self.length).round().max(1.0) as usize).map(|t| frames.at(t));
             stations.extend(along.map(|frame| Frame { distance: before + frame.distance, ..frame }));
             before += frames.length();
         }

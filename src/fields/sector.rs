@@ -198,8 +198,9 @@ impl Estimator<'_> {
         let SectorTrend { curves, trusts, normal } = &*self.trend(sector.leaving[0]);
         let with_trend = |(k, spoke): (usize, &Spoke)| {
             let curve = self.model.curve_of(spoke.exit);
-            let Trend { tangent, bend, slope } = curves[k].unwrap_or_else(|| Trend::at_start(&curve));
             let strand = self.strand(if k == sector.leaving.len() { spoke.exit.opposite() } else { spoke.exit });
+            let at_start = || Trend::at_start(&curve, strand.fraction_of(spoke.exit.edge));
+            let Trend { tangent, bend, slope } = curves[k].unwrap_or_else(at_start);
             let [first, last] = self.trend_turns(&strand);
             Spoke {
                 normal_curvature: bend.dot(normal),
@@ -231,7 +232,7 @@ impl Estimator<'_> {
                 length = lerp(length, self.turning_run(&strand).pace(end), sweep_share);
                 mean_twist_rate = lerp(mean_twist_rate, swept.twist_rate, sweep_share);
             }
-            let Trend { bend, slope, .. } = Trend::at_start(&curve);
+            let Trend { bend, slope, .. } = Trend::at_start(&curve, strand.fraction_of(exit.edge));
             Spoke {
                 exit,
                 rise: curve.tangent(0.0).dot(&normal),

@@ -151,6 +151,12 @@ impl Estimator<'_> {
 }
 
 impl Strand {
+    /// How much of its length an edge has.
+    pub fn fraction_of(&self, edge: EdgeId) -> f64 {
+        let own = self.half_edges.iter().zip(&self.frames).find(|(half_edge, _)| half_edge.edge == edge);
+        own.map_or(1.0, |(_, frames)| frames.length() / self.length)
+    }
+
     /// The part of its functions that lies on one half-edge, in the direction of the edge itself.
     fn field_on(&self, index: usize, profile: &Profile) -> Field {
         let half_edge = self.half_edges[index];

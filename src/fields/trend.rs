@@ -18,7 +18,7 @@ use crate::math::precision::MIN_DIVISOR;
 use crate::math::{Course, Piecewise, Vec3, angle, fade, largest, lerp, reject, signed_angle, steps, unit};
 use crate::model::Coedge;
 
-/// The parameter step over which a curve's curvature is differenced. A shorter one would read a wobble in a drawn curve
+/// The step along a strand over which a curve's curvature is differenced. A shorter one would read a wobble in a drawn curve
 /// as a trend for its whole edge.
 const BEND_STEP: f64 = 0.04;
 /// Keeps the parabola tame on a curve that doubles back within two such steps, as a fraction of their length.
@@ -50,9 +50,10 @@ pub struct Trend {
 }
 
 impl Trend {
-    /// At a curve's start. The slope is that of the parabola through three values.
-    pub fn at_start(curve: &Piecewise) -> Self {
-        let parameters = [BEND_STEP, 2.0 * BEND_STEP];
+    /// At the start of a curve that is this fraction of its strand. The slope is that of the parabola through three values.
+    pub fn at_start(curve: &Piecewise, fraction: f64) -> Self {
+        let step = (BEND_STEP / fraction).min(0.5);
+        let parameters = [step, 2.0 * step];
         let bend = curve.bend(0.0);
         let [near, far] = parameters.map(|t| (curve.point(t) - curve.point(0.0)).norm().max(MIN_DIVISOR));
         let near_slope = (curve.bend(parameters[0]) - bend) / near;

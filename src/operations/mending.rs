@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use super::Context;
 use super::fill::{choose_surfaces, finish, inner_loops};
-use crate::curves::{Gap, Tidied};
+use crate::curves::{DEFAULT_JOIN_TOLERANCE, Gap, Tidied};
 use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail, ensure};
 use crate::model::{Edge, EdgeId, FaceId, Model, VertexId};
 use crate::schemes::Scheme;
 use crate::{curves, regions};
 
-/// The fraction of a gap's width within which the moved end is joined to what it meets.
+/// The fraction of a gap's width within which its end lies on a curve.
 const CLOSED_GAP: f64 = 1e-3;
 
 /// Moves the curves, and says how far.
@@ -44,6 +44,8 @@ pub fn tidy(model: &mut Model, allowed: f64, context: &mut Context) -> Result<()
 pub fn close_gap(model: &mut Model, gap: Gap, context: &mut Context) -> Result<()> {
     let start = model.journal().len();
     let Some(vertex) = vertex_at(model, gap) else { bail!(NotFound: "that gap is no longer there") };
+    // Moving a curve can bring it within the join tolerance of others that it missed.
+    let tolerance = (DEFAULT_JOIN_TOLERANCE * model.bounds().diagonal()).min(gap.width());
     let is_loose = model.exits(vertex).count() == 1;
     let edges: BTreeSet<EdgeId> = model.edges_at(vertex).iter().copied().collect();
     let old: Vec<Edge> = edges.iter().map(|&id| model.edge(id).clone()).collect();
@@ -51,14 +53,12 @@ pub fn close_gap(model: &mut Model, gap: Gap, context: &mut Context) -> Result<(
     let mut added = vec![];
     for edge in old {
         let ends = [0, 1].map(|end| if edge.ends[end] == vertex { gap.ends[1] } else { edge.curve.point(end as f64) });
-        let pieces = curves::add_curves(model, &[edge.curve.with_ends(ends[0], ends[1])], CLOSED_GAP * gap.width());
+        let pieces = curves::add_curves(model, &[edge.curve.with_ends(ends[0], ends[1])], tolerance);
         pieces.iter().for_each(|&id| model.change_edge(id, |piece| piece.name.clone_from(&edge.name)));
         added.extend(pieces);
     }
     // A patch that such curves run across was only there for the gap.
-    let ends = added.iter().filter(|_| !is_loose).flat_map(|&edge| model.edge(edge).ends);
-    let met: Vec<VertexId> =
-        ends.filter(|end| (model.vertices()[end] - gap.ends[1]).norm() < gap.width() / 2.0).collect();
+    let met: Vec<VertexId> = added.iter().filter(|_| !is_loose).flat_map(|&edge| model.edge(edge).ends).collect();
     let crossed: BTreeSet<FaceId> =
         met.iter().flat_map(|&end| model.edges_at(end)).flat_map(|&edge| model.faces_on(edge)).copied().collect();
     added.extend(crossed.iter().flat_map(|&id| model.face(id).edges()).collect::<Vec<_>>());

@@ -212,6 +212,10 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, context: &mut 
             if scheme == Scheme::Spline {
                 face.through = Default::default();
             }
+            if scheme == Scheme::Hybrid {
+                face.elevates_interior = false;
+                face.settings.entry(scheme).and_modify(|settings| settings.fits_interior = true);
+            }
             let settings = face.settings_mut();
             settings.interior = None;
             settings.center = Center::Automatic;

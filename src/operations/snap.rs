@@ -11,7 +11,7 @@ use crate::mesh::{Nearest, ReferenceMesh};
 use crate::model::{Change, EdgeId, FaceId, Model, VertexId};
 use crate::progress::Progress;
 use crate::schemes::{Ribbon, Scheme};
-use crate::{fields, solve};
+use crate::{curves, fields, solve};
 
 /// The mesh is smoothed over this fraction of a curve's length, for the closest fit and for the smoothest.
 const SMOOTHING_RADII: [f64; 2] = [0.12, 0.25];
@@ -52,12 +52,16 @@ pub fn onto_mesh(
     let feet: Vec<_> = vertices.iter().map(foot).filter(|(_, foot, _)| foot.covered).collect();
     let moves: Vec<_> = feet.iter().map(|(id, foot, _)| (Handle::Vertex(*id), foot.point)).collect();
     moving::apply(&mut model, &moves, &mut Context::new(&Progress::default()))?;
-    edges.iter().for_each(|&id| snap_curve(&mut model, id, mesh));
+    let farthest = largest(edges.iter().map(|&id| snap_curve(&mut model, id, mesh)));
     for (vertex, foot, _) in feet.into_iter().filter(|&(.., has_crease)| !has_crease) {
         for exit in model.exits(vertex).collect::<Vec<_>>() {
             super::tangents::turn_handle(&mut model, exit, |offset| reject(offset, foot.normal));
         }
         super::symmetry::square_up(&mut model, vertex);
+    }
+    // Each curve has followed the mesh on its own. Only together can they agree on a curvature at their vertices.
+    if edges.len() == model.edges().len() && model.wholes().is_empty() {
+        curves::tidy(&mut model, farthest);
     }
     solve::settle_fields(&mut model, 0);
     faces.iter().try_for_each(|&id| take_normals(&mut model, id, mesh))?;
@@ -89,7 +93,8 @@ fn is_crease(model: &Model, edge: EdgeId) -> bool {
     model.is_shared(edge) && !model.is_smooth(edge)
 }
 
-fn snap_curve(model: &mut Model, id: EdgeId, mesh: Smoothed) {
+/// Returns how far from the mesh the curve was allowed to stay.
+fn snap_curve(model: &mut Model, id: EdgeId, mesh: Smoothed) -> f64 {
     let in_plane = model.mirror().is_some_and(|axis| model.edge(id).lies_in_plane(axis));
     let mut best = model.edge(id).curve.clone();
     let ends = [best.start(), best.end()];
@@ -121,6 +126,7 @@ fn snap_curve(model: &mut Model, id: EdgeId, mesh: Smoothed) {
         }
     }
     model.change_edge(id, |edge| edge.curve = best);
+    near_enough
 }
 
 /// The ribbons' ends stay, since they are the neighbouring curves' tangents.

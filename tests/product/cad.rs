@@ -122,7 +122,7 @@ fn the_judges_object_to_what_open_cascade_would_mend() {
         return;
     }
     let folder = Folder::new();
-    folder.succeed("export", &scene("sphere"), "-o sound.step");
+    folder.succeed("export", &scene("sphere"), "--scheme mp --nurbs single -o sound.step");
     let text = std::fs::read_to_string(folder.path("sound.step")).unwrap();
     // These entities end with the flag that says which way round they are.
     let turned = |text: &str, entity: &str, count: usize| {

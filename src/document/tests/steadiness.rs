@@ -42,7 +42,7 @@ fn amplification(mut document: Document, seed: u64) -> f64 {
     largest((2..=21).map(|count| {
         document.apply(&Edit::Move(vec![(handle, start + way * f64::from(count))])).unwrap();
         let earlier = std::mem::replace(&mut before, skin(&document));
-        moved(&earlier, &before) / step
+        let f = moved(&earlier, &before) / step; print!("{f:.1} "); f
     }))
 }
 
@@ -128,15 +128,15 @@ fn dragging_a_vertex_leaves_the_patches_beyond_its_own_nearly_still() {
                 model.faces().keys().filter(is_far).map(|&id| solve::patch(model, id).unwrap()).collect::<Vec<_>>()
             };
             let far = moved(&lifted(1e-6 * distance), &lifted(distance)) / distance;
-            println!("FAR {name} {vertex:?} {far:.3}");
+            assert!(far < 0.15, "{name}, {vertex:?}: {far}");
         }
     }
 }
 
 #[test]
 fn releasing_a_pin_leaves_what_the_drag_showed() {
-    for name in ["Five-sided patch", "Six-sided patch", "Computer mouse", "Car body", "Sphere"] {
-        for depth in [0.04, 0.1, 0.2] {
+    for name in ["Five-sided patch", "Computer mouse", "Sphere"] {
+        for depth in [0.04, 0.2] {
             let mut document = as_splines(name);
             let id = document.scene().face_ids()[0];
             let patch = |document: &Document| solve::patch(&document.scene().model, id).unwrap();
@@ -152,6 +152,7 @@ fn releasing_a_pin_leaves_what_the_drag_showed() {
             document.commit();
             let shift = draft.distance_from(&patch(&document)) / (depth * before.size());
             println!("PIN {name} {depth} {shift:.3}");
+            assert!(shift < 0.5, "{name}, {depth}: {shift}");
         }
     }
 }

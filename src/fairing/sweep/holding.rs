@@ -2,7 +2,7 @@
 //!
 //! Each side adds what its cross-derivatives lack, times a Hermite function that fades toward the opposite side, as in a Coons
 //! patch. What a guide adds also bends the sections, and its small waves do so most. So only its broad shape comes before the
-//! sections are held. What its waves then do to them is mended in the rows beside them alone.
+//! sections are held. Its waves are added afterwards, and leave the rows that hold the sections alone.
 
 use super::net::{Skin, coefficients, held_rows};
 use crate::fairing::{Continuity, tolerance};
@@ -37,11 +37,12 @@ impl Skin<'_> {
         }
     }
 
-    /// Mends the first cross-derivative along a side, and then the second. The sections leave the guides as they are.
+    /// Mends the first cross-derivative along a side, and then the second.
     fn hold(&mut self, side: usize, pass: Pass) {
         let axis = side % 2;
         let along = self.net.bases()[axis].clone();
-        let kept = if axis == 0 { [3, 1].map(|guide| held_rows(self.sweep, self.borders, guide)) } else { [1, 1] };
+        let beside = [[3, 1], [0, 2]][axis].map(|other| held_rows(self.sweep, self.borders, other));
+        let kept = if axis == 1 && pass == Pass::Broad { [1, 1] } else { beside };
         for continuity in [Continuity::G1, Continuity::G2] {
             let need = fade(self.shortfall(side, continuity), WORTH_HOLDING[0], WORTH_HOLDING[1]);
             if need == 0.0 {

@@ -70,8 +70,7 @@ pub fn scene(record: SceneRecord, text: &str) -> Result<Scene> {
     }
     let mut surfaces = vec![];
     for mut patch in record.patches {
-        let has_net = |scheme: &Scheme| matches!(scheme, Scheme::Gb | Scheme::Hybrid);
-        patch.elevates_interior |= version <= 3 && patch.settings.keys().chain([&patch.scheme]).any(has_net);
+        patch.elevates_interior |= version <= 3 && patch.scheme != Scheme::Fixed;
         let id = patch.id;
         let surface = add_patch(model, patch)
             .map_err(|error| locate("patches:", format!("id: {id},"), format!("patch {id}"))(error))?;

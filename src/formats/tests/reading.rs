@@ -90,6 +90,9 @@ fn saved_again(text: &str) -> String {
     without_header(&saved)
 }
 
+/// What the patches of a scene up to version 3 gain when it is saved again.
+const PAPERS_INTERIOR: &str = "elevates_interior:true";
+
 fn without_header(text: &str) -> String {
     let is_header = |line: &str| ["version:", "next_ids:"].iter().any(|key| line.trim_start().starts_with(key));
     digits(&text.lines().filter(|line| !is_header(line)).collect::<Vec<_>>().join("\n"))
@@ -104,7 +107,10 @@ fn the_frozen_scenes_from_version_2_on_are_saved_as_they_were_read() {
     };
     for version in 2..=4 {
         let text = String::from_utf8(case(&format!("../formats/version-{version}.ron"))).unwrap();
-        assert!(without_planes(saved_again(&text)) == without_planes(without_header(&text)), "version {version}");
+        let saved = saved_again(&text);
+        assert_eq!(saved.contains(PAPERS_INTERIOR), version < 4 || text.contains("elevates_interior"));
+        let saved = if version < 4 { saved.replace(PAPERS_INTERIOR, "") } else { saved };
+        assert!(without_planes(saved) == without_planes(without_header(&text)), "version {version}");
     }
 }
 
@@ -114,7 +120,7 @@ fn the_frozen_version_1_scene_opens_whole() {
     let scene = open(text.as_bytes(), "ron").unwrap();
     let migrated = saved_again(text);
     assert_eq!(migrated.matches("even_twist:true").count(), scene.model.edges().len());
-    let as_version_1 = migrated.replace("continuity:G0", "sharp:true");
+    let as_version_1 = migrated.replace("continuity:G0", "sharp:true").replace(PAPERS_INTERIOR, "");
     assert_eq!(as_version_1.replace("even_twist:true", ""), without_header(text));
     let middles: Vec<Vec3> = scene.patches().unwrap().iter().map(crate::Patch::middle).collect();
     assert!(

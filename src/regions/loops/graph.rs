@@ -84,6 +84,8 @@ pub struct Block {
     ends: Vec<PathEnd>,
     /// The darts that leave each vertex where three or more meet.
     pub junctions: Vec<Vec<Dart>>,
+    /// For each dart, its number if paths were taken in the order of their vertices and edges. Patches are numbered by that.
+    pub file_order: Vec<usize>,
 }
 
 impl Block {
@@ -114,12 +116,14 @@ impl Block {
         let mut order: Vec<VertexId> = reaches.keys().copied().collect();
         order.sort_by(|a, b| reaches[b].total_cmp(&reaches[a]));
         let junctions: BTreeMap<VertexId, usize> = order.into_iter().zip(0..).collect();
-        paths.sort_by(|a, b| b.0.length().total_cmp(&a.0.length()));
+        let mut paths: Vec<_> = paths.into_iter().enumerate().collect();
+        paths.sort_by(|(_, a), (_, b)| b.0.length().total_cmp(&a.0.length()));
         let mut block = Self { junctions: vec![vec![]; junctions.len()], ..Self::default() };
-        for (course, mut path) in paths {
+        for (number, (course, mut path)) in paths {
             let fractions = [HEADING_STEP].into_iter().chain(steps(PATH_STEPS)).chain([1.0 - HEADING_STEP]);
             let mut points: Vec<Vec3> = fractions.map(|fraction| course.point(fraction * course.length())).collect();
             let [start, end] = ends(&path).map(|end| junctions[&end]);
+            block.file_order.extend([end < start, end >= start].map(|is_last| 2 * number + usize::from(is_last)));
             if end < start {
                 path = path.iter().rev().map(|coedge| coedge.opposite()).collect();
                 points.reverse();

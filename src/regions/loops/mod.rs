@@ -65,7 +65,7 @@ fn cycles_among(model: &Model, edges: &BTreeSet<EdgeId>, cover: &Cover, prunings
         }
         let fans = block.junctions.iter().map(|darts| fans::fans(&block, darts, &taken_pairs(&block, darts, cover)));
         let system = System::cheapest(&block, fans.collect());
-        let mut cycles = system.cycles();
+        let mut cycles = system.numbered_cycles();
         cycles.retain(|cycle| !cycle.is_taken);
         let misfits: Vec<Dart> = cycles.iter().filter_map(|cycle| misfit(cycle, &system)).collect();
         if !misfits.is_empty() && prunings > 0 {

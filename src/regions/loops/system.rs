@@ -239,7 +239,28 @@ impl<'a> System<'a> {
         self.twist_cost(dart, self.chosen[self.block.end(dart).junction], self.chosen[self.block.beyond(dart)])
     }
 
-    pub fn cycles(&self) -> Vec<Cycle> {
+    /// The cycles in the order of the file, each from its first dart, and all so that the first three paths follow each other
+    /// round their junction. Which loops there are does not depend on that order, but their numbers do.
+    pub fn numbered_cycles(&self) -> Vec<Cycle> {
+        let order = &self.block.file_order;
+        let mut cycles = self.cycles();
+        let first = order.iter().position(|&number| number == 0).map_or(Dart(0), Dart);
+        let mut round = self.block.junctions[self.block.end(first).junction].clone();
+        round.sort_by_key(|dart| order[dart.0]);
+        let mut onward = std::iter::successors(Some(first), |dart| Some(self.next(dart.opposite())));
+        let is_backward = onward.find(|dart| round[1..3].contains(dart)) == Some(round[2]);
+        for Cycle { darts, .. } in &mut cycles {
+            if is_backward {
+                *darts = darts.iter().rev().map(|dart| dart.opposite()).collect();
+            }
+            let start = (0..darts.len()).min_by_key(|&k| order[darts[k].0]).unwrap_or(0);
+            darts.rotate_left(start);
+        }
+        cycles.sort_by_key(|cycle| order[cycle.darts[0].0]);
+        cycles
+    }
+
+    fn cycles(&self) -> Vec<Cycle> {
         let mut is_walked = vec![false; 2 * self.block.paths.len()];
         let mut cycles = vec![];
         for first in (0..is_walked.len()).map(Dart) {
