@@ -7,7 +7,7 @@ use nalgebra::{Matrix5, Vector5};
 use super::problem::{Border, Contact, Continuity, Guess, Problem, tolerance};
 use crate::geometry::Quintic;
 use crate::geometry::functions::span_around;
-use crate::math::{Vec2, Vec3, across, largest, unit, vector_area};
+use crate::math::{Vec2, Vec3, across, angle, largest, unit, vector_area};
 
 /// Anchors along curves as long as the patch's diagonal, before any refinement.
 const PER_DIAGONAL: f64 = 30.0;
@@ -202,6 +202,17 @@ impl<'a> Anchors<'a> {
         for anchor in self.chains[..outer].iter_mut().flat_map(|chain| &mut chain.anchors) {
             anchor.contact.normal = across(normal(anchor.point) * sign, anchor.tangent);
         }
+    }
+
+    /// About how many anchors these curves would have if none were cut. Weights that are shared out by the true count would
+    /// change with every cut.
+    pub fn uncut_count(chains: &[Chain]) -> f64 {
+        /// For those that are added at corners.
+        const SPARE: f64 = 1.2;
+        let measure = |pair: &[Anchor]| {
+            PER_DIAGONAL * (pair[1].point - pair[0].point).norm() + PER_RADIAN * angle(pair[0].tangent, pair[1].tangent)
+        };
+        SPARE * chains.iter().flat_map(|chain| chain.anchors.windows(2)).map(measure).sum::<f64>()
     }
 
     pub fn outer(&self) -> &[Chain<'a>] {

@@ -129,7 +129,8 @@ impl Energy {
             parameters.map(|&t| start.net.functions_along(axis, t)).collect::<Vec<_>>()
         });
         let planes = start.net.on_grid([&tethered_u, &tethered_v], |jet| (jet.value, unit(jet.u.cross(&jet.v))));
-        let may_bulge = !anchors.problem.is_steered() && !anchors.chains.iter().all(|chain| chain.holds(Continuity::G1));
+        let may_bulge =
+            !anchors.problem.is_steered() && !anchors.chains.iter().all(|chain| chain.holds(Continuity::G1));
         let within = grid(TETHER_SPACING).zip(&planes).filter(|(site, _)| is_inside(*site)).map(|(_, plane)| plane.0);
         let depth = if may_bulge { depth(anchors, within).max(tolerance::GAP) } else { f64::INFINITY };
         let flatness = fade(depth, DEPTHS[0], DEPTHS[1]);
@@ -155,6 +156,12 @@ impl Energy {
     pub fn functions(&self, site: usize) -> [&Functions; 2] {
         let [along_u, along_v] = self.grid();
         [&along_u[site / along_v.len()], &along_v[site % along_v.len()]]
+    }
+
+    /// For a surface that is only to be sharpened. A shallow one may be held more firmly than this already.
+    pub fn stiffen_tethers(&mut self, factor: f64) {
+        self.tethers.iter_mut().for_each(|tether| tether.weight *= factor);
+        self.shallowness /= factor;
     }
 
     /// Tethers slacken as the energy falls, so they leave a sphere or a cylinder exact.

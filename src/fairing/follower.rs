@@ -85,7 +85,8 @@ impl Follower {
     pub fn follow(&mut self, problem: &Problem) -> Option<(Trimmed, Reached)> {
         let (net, placement) = self.last.take().filter(|_| is_faired(problem))?;
         let anchors = Anchors::moved(&placement, problem)?;
-        let drifts: Vec<f64> = anchors.all().zip(&self.origins).map(|(anchor, origin)| (anchor.point - origin).norm()).collect();
+        let drifts: Vec<f64> =
+            anchors.all().zip(&self.origins).map(|(anchor, origin)| (anchor.point - origin).norm()).collect();
         let (of_curves, of_pins) = drifts.split_at(drifts.len() - anchors.pins.len());
         if of_curves.iter().any(|&drift| drift > MAX_DRIFT) || of_pins.iter().any(|&drift| drift > MAX_PIN_DRIFT) {
             return None;

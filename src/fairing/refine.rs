@@ -76,11 +76,35 @@ struct Lack {
     robust_weight: f64,
 }
 
+/// Which levels find the shape, and how many times as firmly the later ones are tethered to it.
+struct Shaping {
+    last_level: usize,
+    stiffness: f64,
+}
+
+impl Shaping {
+    fn of(anchors: &Anchors) -> Self {
+        /// Its edges decide the shape, and every level comes nearer to that.
+        const BOUND: Shaping = Shaping { last_level: 0, stiffness: 1.0 };
+        /// Along a free edge the energy has long flat valleys, and how far a level slides down one is luck.
+        const FREE: Shaping = Shaping { last_level: 0, stiffness: 10.0 };
+        /// A drag shows the second level, and the release must not shift that.
+        const PINNED: Shaping = Shaping { last_level: 1, stiffness: 30.0 };
+        match anchors.problem {
+            problem if problem.scan.is_some() => BOUND,
+            problem if problem.is_steered() => PINNED,
+            _ if anchors.chains.iter().all(|chain| chain.holds(Continuity::G1)) => BOUND,
+            _ => FREE,
+        }
+    }
+}
+
 /// The last level that is not folded, if any is.
 pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Option<Iterate<'_>> {
     let mut start = start(&mut anchors)?;
     let is_flat = is_nearly_flat(&anchors, &start.net);
     let mut grip = Grip { firmness: if is_flat { SECOND_FIRMNESS } else { FIRST_FIRMNESS }, gap_tolerance };
+    let shaping = Shaping::of(&anchors);
     let mut net = start.net.clone();
     let mut unfolded = None;
     let mut energy = 0.0;
@@ -88,7 +112,8 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
     let mut level = 0;
     let last = loop {
         anchors.crowd(&net);
-        let energy_terms = Energy::new(&net, &anchors, &start);
+        let mut energy_terms = Energy::new(&net, &anchors, &start);
+        energy_terms.stiffen_tethers(if level > shaping.last_level { shaping.stiffness } else { 1.0 });
         let before = Iterate::new(net, anchors, &energy_terms);
         let mut fairing = Fairing::new(energy_terms, grip.weights(&before.anchors), WORTHWHILE);
         let steps = if level == 0 { FIRST_STEPS } else { LATER_STEPS };
@@ -101,8 +126,8 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
         }
         if !is_folded {
             unfolded = Some(state.clone());
-            // The first level has found the shape, so the later ones are tethered to that.
-            if level == 0 {
+            // The first levels have found the shape, so the later ones are tethered to that.
+            if level <= shaping.last_level {
                 start.net = state.net.clone();
             }
         } else if unfolded.is_some() || level > 1 {

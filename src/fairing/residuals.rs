@@ -88,7 +88,8 @@ impl Grip {
         let smoothness = anchors.problem.scan.as_ref().map_or(0.0, |scan| scan.smoothness);
         let scan_weight = SCAN_WEIGHT * SMOOTHEST_SCAN.powf(smoothness) / (anchors.scan.len() as f64).sqrt();
         weights.extend(anchors.scan.iter().map(|own| {
-            let rim = anchors.chains.iter().filter(|chain| chain.holds(Continuity::G1)).flat_map(|chain| &chain.anchors);
+            let rim =
+                anchors.chains.iter().filter(|chain| chain.holds(Continuity::G1)).flat_map(|chain| &chain.anchors);
             let distance = rim.map(|anchor| (anchor.point - own.point).norm_squared()).fold(f64::MAX, f64::min).sqrt();
             Weights { gap: scan_weight * fade(distance, SCAN_MARGIN, 0.0).powi(3), ..Weights::default() }
         }));

@@ -204,7 +204,7 @@ fn mean_products(basis: &Basis) -> [Vec<[f64; ORDER]>; 4] {
 fn fit(anchors: &Anchors, net: Quintic, layout: &FlatLayout, slopes: Slopes, to_all: bool) -> Option<Quintic> {
     let mut equations = Equations { net, extent: layout.extent, speed: layout.speed, rows: vec![], targets: vec![] };
     let chains = if to_all { &anchors.chains } else { anchors.outer() };
-    let each = 1.0 / (chains.iter().map(|chain| chain.anchors.len()).sum::<usize>() as f64).sqrt();
+    let each = 1.0 / Anchors::uncut_count(chains).sqrt();
     for chain in chains {
         let slope_weight = match chain.border.guess {
             _ if slopes == Slopes::Ignored => None,

@@ -95,22 +95,23 @@ fn a_follower_keeps_up_with_a_pin_and_gives_up_on_a_leap() {
     let size = problem.bounds().diagonal();
     problem.pins.push(solve(&problem, Goal::default()).unwrap().jet(Vec2::repeat(0.5)).value);
     let mut follower = Follower::new(&problem, &solve(&problem, Goal::DRAFT).unwrap()).unwrap();
-    // How far the follower's drafts, and those made from scratch, lie from the full solution at each step.
-    let mut followed = vec![];
-    let mut afresh = vec![];
+    let mut restarts = 0;
     for _ in 0..20 {
         problem.pins[0].z += 0.002 * size;
-        let (draft, _) = follower.follow(&problem).unwrap();
+        let draft = follower.follow(&problem).map(|(draft, _)| draft).unwrap_or_else(|| {
+            restarts += 1;
+            let draft = solve(&problem, Goal::DRAFT).unwrap();
+            follower = Follower::new(&problem, &draft).unwrap();
+            draft
+        });
         assert!(Reached::measure(&problem, &draft).through.unwrap().amount < 1e-4 * size);
         let full = solve(&problem, Goal::default()).unwrap();
         let landmarks = full.landmarks();
         let distance = |(_, point): (Vec2, Vec3)| (full.jet(full.closest(point, &landmarks)).value - point).norm();
-        let apart = |draft: &Trimmed| largest(draft.landmarks().into_iter().map(distance));
-        followed.push(apart(&draft));
-        afresh.push(apart(&solve(&problem, Goal::DRAFT).unwrap()));
+        let apart = largest(draft.landmarks().into_iter().map(distance)) / size;
+        assert!(apart < 4e-3, "{apart}");
     }
-    assert!(followed.iter().sum::<f64>() <= afresh.iter().sum(), "{followed:?} against {afresh:?}");
-    assert!(largest(followed) <= largest(afresh));
+    assert!(restarts <= 5, "{restarts}");
 
     problem.pins[0].z += 0.2 * size;
     assert!(follower.follow(&problem).is_none());

@@ -169,7 +169,8 @@ impl Strand {
         let mut before = 0.0;
         let mut stations = vec![];
         for frames in &self.frames {
-            let along = steps((QUADRIC_STATIONS as f64 * frames.length() / self.length).round().max(1.0) as usize).map(|t| frames.at(t));
+            let along = steps((QUADRIC_STATIONS as f64 * frames.length() / self.length).round().max(1.0) as usize)
+                .map(|t| frames.at(t));
             stations.extend(along.map(|frame| Frame { distance: before + frame.distance, ..frame }));
             before += frames.length();
         }

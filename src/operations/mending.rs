@@ -61,10 +61,11 @@ pub fn close_gap(model: &mut Model, gap: Gap, context: &mut Context) -> Result<(
     let met: Vec<VertexId> = added.iter().filter(|_| !is_loose).flat_map(|&edge| model.edge(edge).ends).collect();
     let crossed: BTreeSet<FaceId> =
         met.iter().flat_map(|&end| model.edges_at(end)).flat_map(|&edge| model.faces_on(edge)).copied().collect();
-    added.extend(crossed.iter().flat_map(|&id| model.face(id).edges()).collect::<Vec<_>>());
     model.remove_faces(&crossed.into_iter().collect::<Vec<_>>());
     let mut loops = regions::open_loops(model);
-    loops.retain(|coedges| coedges.iter().any(|coedge| added.contains(&coedge.edge)));
+    // Curves that miss each other mostly do so several times, and their loops are wrong until the last.
+    let is_last = !is_loose && curves::gaps(model).is_empty();
+    loops.retain(|coedges| is_last || (is_loose && coedges.iter().any(|coedge| added.contains(&coedge.edge))));
     let faces = inner_loops::fill(model, loops);
     finish(model, &faces, start, context)
 }

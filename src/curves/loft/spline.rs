@@ -10,8 +10,9 @@ use crate::error::Result;
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Curve, Vec3, across, rotation_between, shapes, unit};
 
-/// A cubic is monotone while its end slopes are within this many times its mean slope.
-const MONOTONE: f64 = 3.0;
+/// A quintic's third control point stays within its bay while its end slope is under 2.5 times its mean slope. A parabola
+/// needs 2.
+const MONOTONE: f64 = 2.3;
 
 #[derive(Clone, Copy)]
 pub struct Station {

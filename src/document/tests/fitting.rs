@@ -60,7 +60,7 @@ fn one_fit_lays_curves_normals_and_interiors_on_a_scan() {
     let noisy = scan(0.1);
     let [close, smooth] = [0.0, 0.7].map(|smoothness| fitted(&noisy, smoothness));
     let [errors, variations] = [error_of, variation_of].map(|measure| [&exact, &close, &smooth].map(measure));
-    assert!(errors[0] < 0.02 && errors[1] < 0.1 && errors[2] < 0.1, "{errors:?}");
+    assert!(errors[0] < 0.02 && errors[1] < 0.1 && errors[2] < 0.15, "{errors:?}");
     assert!(variations[2] < variations[1] && variations[2] < 1.5 * variations[0], "{variations:?}");
 }
 

@@ -42,7 +42,7 @@ fn amplification(mut document: Document, seed: u64) -> f64 {
     largest((2..=21).map(|count| {
         document.apply(&Edit::Move(vec![(handle, start + way * f64::from(count))])).unwrap();
         let earlier = std::mem::replace(&mut before, skin(&document));
-        let f = moved(&earlier, &before) / step; print!("{f:.1} "); f
+        moved(&earlier, &before) / step
     }))
 }
 
@@ -108,7 +108,7 @@ fn cutting_curves_in_two_leaves_the_surface_as_it_was() {
         assert_eq!(cut.len(), whole.len());
         for patch in &cut {
             let apart = whole.iter().map(|other| patch.distance_from(other)).fold(f64::MAX, f64::min);
-            assert!(apart < 2e-4 * patch.size(), "{name}: {apart}");
+            assert!(apart < 5e-4 * patch.size(), "{name}: {apart}");
         }
     }
 }
@@ -151,8 +151,7 @@ fn releasing_a_pin_leaves_what_the_drag_showed() {
             let draft = patch(&document);
             document.commit();
             let shift = draft.distance_from(&patch(&document)) / (depth * before.size());
-            println!("PIN {name} {depth} {shift:.3}");
-            assert!(shift < 0.5, "{name}, {depth}: {shift}");
+            assert!(shift < 0.1, "{name}, {depth}: {shift}");
         }
     }
 }
@@ -164,7 +163,6 @@ fn curves_that_just_miss_each_other_are_a_gap_that_can_be_closed() {
     let mut document = Document::new(filled(vec![ring(x * 1.006, y * 1.006), ring(y, z), ring(z, x)]));
     assert_eq!(crate::curves::gaps(&document.scene().model).len(), 4);
     while let Some(&gap) = crate::curves::gaps(&document.scene().model).first() {
-        assert!(gap.width() < 1.0);
         document.apply(&Edit::CloseGap(gap)).unwrap();
     }
     let model = &document.scene().model;

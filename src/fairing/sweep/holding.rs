@@ -51,7 +51,10 @@ impl Skin<'_> {
             let lack = |parameter: f64| self.lack(side, continuity, parameter) * need;
             let lacks: Vec<Vec3> = if axis == 1 && pass == Pass::Broad {
                 let basis = Basis::uniform(DEGREE, BROAD_SPANS);
-                let points = coefficients(&basis, basis.grevilles().into_iter().map(lack).collect());
+                // What is lacking at a corner is the section's own small error, which the corner's pole must not follow.
+                let [first, last] = [0.0, 1.0].map(lack);
+                let values = basis.grevilles().into_iter().map(|at| lack(at) - first.lerp(&last, at));
+                let points = coefficients(&basis, values.collect());
                 let broad = Curve::polynomial(basis, points);
                 along.grevilles().into_iter().map(|parameter| broad.point(parameter)).collect()
             } else {
