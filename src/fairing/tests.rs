@@ -10,7 +10,7 @@ use super::residuals::{Grip, Jacobian, Residuals};
 use super::*;
 use crate::fields;
 use crate::geometry::functions::DEGREE;
-use crate::geometry::{Quintic, Reached, Trimmed};
+use crate::geometry::{Quintic, Reached};
 use crate::math::{Basis, Vec2, largest};
 use crate::model::FaceId;
 use crate::model::tests::case_in;

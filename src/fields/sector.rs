@@ -13,7 +13,7 @@ use crate::math::{
 };
 use crate::model::{Coedge, VertexId};
 
-/// The normals of fixed faces whose sum is shorter than this cancel out.
+/// Normals whose sum is shorter than this cancel out.
 const CANCELLED: f64 = 1e-3;
 /// A normal with a larger cosine to the mirror's axis is that of the mirror plane, not of the surface.
 const ALONG_THE_MIRROR_AXIS: f64 = 0.5;
@@ -144,7 +144,10 @@ impl Estimator<'_> {
             return;
         }
         let mut tangents: Vec<Vec3> = sector.exits().map(|exit| self.model.curve_of(exit).tangent(0.0)).collect();
-        let mut suggested = unit(sector.corners.iter().map(|corner| corner.normal).sum());
+        // Faces that read a vertex in opposite ways leave only rounding, and then its corners are taken for convex.
+        let if_convex = || unit(tangents.windows(2).map(|pair| pair[0].cross(&pair[1])).sum());
+        let suggested: Vec3 = sector.corners.iter().map(|corner| corner.normal).sum();
+        let mut suggested = suggested.try_normalize(CANCELLED).unwrap_or_else(if_convex);
         let mirror = self.model.mirror().filter(|_| sector.exits().any(|exit| self.is_in_mirror(exit)));
         if let Some(axis) = mirror {
             tangents.extend(tangents.clone().into_iter().map(|tangent| reflect(tangent, axis)));

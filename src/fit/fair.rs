@@ -84,7 +84,10 @@ pub fn fair(original: PatchDesign, spline: Option<&Patch>, progress: &Progress) 
         let Some(tether) = &mut tether else { break };
         tether.weight /= 4.0;
     }
-    Ok(original)
+    // A patch that is fairer than any near the spline can still gain where it is.
+    let Some(spline) = spline else { return Ok(original) };
+    let nearby = descend(original.clone(), Some(&Tether::new(&original.patch()?, spline)), &guard, progress)?;
+    Ok(if variation(nearby.patch()?) < before { nearby } else { original })
 }
 
 fn grid(patch: &PolygonPatch) -> Triangulation {

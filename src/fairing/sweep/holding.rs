@@ -8,7 +8,7 @@ use super::net::{Skin, coefficients, held_rows};
 use crate::fairing::{Continuity, tolerance};
 use crate::geometry::functions::DEGREE;
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Basis, Curve, Vec3, angle, fade};
+use crate::math::{Basis, Curve, Vec3, angle, fade, largest};
 use crate::schemes::{Sample, mean_curvature_factors};
 
 /// A second derivative that is lacking is given up beyond this many radii of curvature. Round a tight nose, the least error
@@ -100,29 +100,36 @@ impl Skin<'_> {
         }
         let factors = mean_curvature_factors(&jet, &sample);
         let by_bend = [factors.vv, factors.uu][axis];
-        let bend = by_bend * ((contact.mean - sample.mean) / by_bend.norm_squared().max(MIN_DIVISOR));
+        let bend = by_bend * (self.mean_lacking(side, parameter) / by_bend.norm_squared().max(MIN_DIVISOR));
         bend * share / (1.0 + (bend.norm() * sample.mean / MAX_BEND).powi(4))
+    }
+
+    /// The mean curvature that bending across a side has to supply. The net's error along a guide is no part of that: finer
+    /// knots mend it, and across a long section it would be made good by a bulge.
+    fn mean_lacking(&self, side: usize, parameter: f64) -> f64 {
+        let (border, t, at) = self.border_at(side, parameter);
+        let jet = self.net.jet(at);
+        let Some(sample) = Sample::from_jet(&jet) else { return 0.0 };
+        let error_along = jet.vv - border.curve.bend(t) * jet.v.norm_squared();
+        let of_guide = if side % 2 == 1 { mean_curvature_factors(&jet, &sample).vv.dot(&error_along) } else { 0.0 };
+        (border.contact)(t).mean - sample.mean + of_guide
     }
 
     /// The most that a side misses its tangent planes (G1) or its curvature (G2) by, as a fraction of the tolerance.
     fn shortfall(&self, side: usize, continuity: Continuity) -> f64 {
-        let (mut degrees, mut bend, mut curvature) = (0.0f64, 0.0f64, tolerance::MIN_CURVATURE / self.diagonal);
-        for parameter in self.net.bases()[side % 2].grevilles() {
+        let miss = |parameter: f64| {
             let (border, t, at) = self.border_at(side, parameter);
-            let Some(sample) = Sample::from_jet(&self.net.jet(at)).filter(|_| border.continuity > Continuity::G0)
-            else {
-                continue;
-            };
+            let sample = Sample::from_jet(&self.net.jet(at)).filter(|_| border.continuity > Continuity::G0)?;
             let contact = (border.contact)(t);
-            degrees = degrees.max(angle(sample.normal, contact.normal).to_degrees());
-            bend = bend.max((sample.mean - contact.mean).abs());
-            curvature = curvature.max(contact.mean.abs());
-        }
-        if continuity == Continuity::G1 {
-            degrees / tolerance::DEGREES
-        } else {
-            bend / (tolerance::CURVATURE * curvature)
-        }
+            Some(match continuity {
+                Continuity::G1 => angle(sample.normal, contact.normal).to_degrees() / tolerance::DEGREES,
+                _ => {
+                    self.mean_lacking(side, parameter).abs()
+                        / (tolerance::CURVATURE * self.curvature_scale(side, parameter))
+                }
+            })
+        };
+        largest(self.net.bases()[side % 2].grevilles().into_iter().filter_map(miss))
     }
 }
 

@@ -38,10 +38,12 @@ pub struct Skin<'a> {
     pub borders: &'a [Border],
     pub net: Quintic,
     allowed_gap: f64,
-    pub diagonal: f64,
+    diagonal: f64,
+    /// For each border, the curvature that errors of mean curvature are measured against.
+    curvature_scales: &'a [f64],
 }
 
-/// A place between two sites, and how many times too far the surface is off there.
+/// A place on a side, and how many times too far the surface is off there.
 struct Excess {
     axis: usize,
     parameter: f64,
@@ -88,9 +90,14 @@ fn jointed_basis(sweep: &Sweep, axis: usize) -> Option<Basis> {
 fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effort, allowed_gap: f64) -> Attempt {
     let borders = &problem.loops[0];
     let diagonal = problem.bounds().diagonal();
+    let scale = |border: &Border| {
+        largest(steps(8).map(|t| (border.contact)(t).mean.abs())).max(tolerance::MIN_CURVATURE / diagonal)
+    };
+    let curvature_scales = &borders.iter().map(scale).collect::<Vec<f64>>();
     let mut nets: Vec<Attempt> = vec![];
     for halvings in 0..=MAX_HALVINGS {
-        let mut skin = Skin { allowed_gap, diagonal, sweep, borders, net: interpolating(sweep, bases.clone()) };
+        let mut skin =
+            Skin { allowed_gap, diagonal, sweep, borders, curvature_scales, net: interpolating(sweep, bases.clone()) };
         let mut excesses: Vec<Excess> = sweep.curved_sides().flat_map(|side| skin.curve_excesses(side)).collect();
         // Until its neighbours have their own tangents and curvatures, no knots along a side can mend its corners.
         let follows_curves = halvings >= CURVE_HALVINGS || excesses.iter().all(|excess| excess.factor <= 1.0);
@@ -214,6 +221,11 @@ impl<'a> Skin<'a> {
         (&self.borders[self.sweep.loop_index(SidePlace { side, curve })], t, on_side(side, fraction))
     }
 
+    pub fn curvature_scale(&self, side: usize, parameter: f64) -> f64 {
+        let (curve, _) = self.sweep.sides[side].place(if side < 2 { parameter } else { 1.0 - parameter });
+        self.curvature_scales[self.sweep.loop_index(SidePlace { side, curve })]
+    }
+
     /// The gaps along a side, and the errors at its ends that the sides beyond would feel.
     fn curve_excesses(&self, side: usize) -> Vec<Excess> {
         let axis = side % 2;
@@ -237,16 +249,10 @@ impl<'a> Skin<'a> {
 
     /// As far as `most` of each border's continuity.
     fn excesses(&self, side: usize, most: Continuity) -> Vec<Excess> {
-        let Self { allowed_gap, diagonal, .. } = *self;
+        let allowed_gap = self.allowed_gap;
         let axis = side % 2;
         let sites = self.net.bases()[axis].grevilles();
-        let mean = |parameter: f64| {
-            let (border, t, _) = self.border_at(side, parameter);
-            if border.continuity == Continuity::G2 { (border.contact)(t).mean.abs() } else { 0.0 }
-        };
-        let curvature = largest(steps(8).map(mean)).max(tolerance::MIN_CURVATURE / diagonal);
-        let excess = |pair: &[f64]| {
-            let parameter = (pair[0] + pair[1]) / 2.0;
+        let excess = |parameter: f64| {
             let (border, t, at) = self.border_at(side, parameter);
             let point = border.curve.point(t);
             let sample = Sample::from_jet(&self.net.jet(foot_on_side(&self.net, side, point, at))).unwrap_or_default();
@@ -254,13 +260,16 @@ impl<'a> Skin<'a> {
             let factors = [
                 (sample.position - point).norm() / allowed_gap,
                 angle(sample.normal, contact.normal).to_degrees() / tolerance::DEGREES,
-                (sample.mean - contact.mean).abs() / (tolerance::CURVATURE * curvature),
+                (sample.mean - contact.mean).abs() / (tolerance::CURVATURE * self.curvature_scale(side, parameter)),
             ];
             let factor =
                 largest(factors[..=border.continuity.min(most) as usize].iter().copied()) / FRACTION_OF_TOLERANCE;
             Excess { axis, parameter, factor }
         };
-        sites.windows(2).map(excess).collect()
+        // Where one curve runs into the next, the error has a peak too narrow to be seen between the sites.
+        let run = &self.sweep.sides[side];
+        let joints = (1..run.curves.len()).map(|index| on_side(side, run.fraction(index, 0.0))[axis]);
+        sites.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).chain(joints).map(excess).collect()
     }
 }
 
