@@ -12,7 +12,7 @@ use crate::error::{Error, Result, ensure};
 use crate::fairing::Continuity;
 use crate::limits::MIN_LENGTH;
 use crate::math::precision::LAST_DIGIT;
-use crate::math::{Curve, DisjointSets, Vec3, angle, largest, unit, vector_area};
+use crate::math::{Curve, DisjointSets, Vec3, angle, largest, point_key, unit, vector_area};
 use crate::model::{Change, Coedge, EdgeId, Loop, Model, VertexId};
 
 /// A closed cage is a slab if it is this many times as wide as thick. A torus can seem twice as wide, and is none.
@@ -156,7 +156,7 @@ struct CornerName {
 
 /// For each corner of each polygon.
 fn corner_names(points: &[Vec3], polygons: &[CagePolygon]) -> Vec<Vec<CornerName>> {
-    let position = |k: usize| -> [u64; 3] { points[k].map(|x| (x + 0.0).to_bits()).into() };
+    let position = |k: usize| point_key(points[k]);
     let polygons: Vec<&[usize]> = polygons.iter().map(|polygon| &polygon.corners[..]).collect();
     let corners = polygons.iter().enumerate().flat_map(|(index, polygon)| (0..polygon.len()).map(move |k| (index, k)));
     let numbers: HashMap<(usize, usize), usize> = corners.zip(0..).collect();

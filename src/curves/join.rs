@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::contacts::{CurveIndex, CurvePoint, NearPoint};
 use super::kinks;
-use crate::math::{Curve, DisjointSets, Piecewise, Vec3, mean, min_by_score};
+use crate::math::{Curve, DisjointSets, Piecewise, Vec3, mean, min_by_score, point_key};
 use crate::model::{Change, EdgeId, EdgeSplit, Model, VertexId};
 
 /// Ends nearer than this fraction of the diagonal are joined, unless a tolerance is given.
@@ -47,10 +47,7 @@ impl Chains {
     fn of(curves: &[Piecewise]) -> Self {
         let mut ends_at: HashMap<[u64; 3], Vec<usize>> = HashMap::new();
         for end in 0..2 * curves.len() {
-            ends_at
-                .entry(curves[end / 2].point((end % 2) as f64).map(|x| (x + 0.0).to_bits()).into())
-                .or_default()
-                .push(end);
+            ends_at.entry(point_key(curves[end / 2].point((end % 2) as f64))).or_default().push(end);
         }
         let mut chains = Self { sets: DisjointSets::new(curves.len()), runs_on: vec![false; 2 * curves.len()] };
         for ends in ends_at.values().filter(|ends| ends.len() == 2) {

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::math::{Vec3, angle, min_by_score};
+use crate::math::{Vec3, angle, min_by_score, point_key};
 
 /// So many segments tell a chain's tangents at its ends as well as more would.
 const ENOUGH_SEGMENTS: usize = 12;
@@ -21,14 +21,13 @@ pub struct Chain {
 pub fn chains(segments: &[[Vec3; 2]]) -> Vec<Chain> {
     let ends = segments.as_flattened();
     let mut meetings: HashMap<[u64; 3], Vec<usize>> = HashMap::new();
-    let key = |point: Vec3| <[u64; 3]>::from(point.map(|x| (x + 0.0).to_bits()));
     let mut is_used = vec![false; segments.len()];
     for (index, &[start, end]) in segments.iter().enumerate() {
         // The edge of two polygons is often written for each.
         is_used[index] =
-            meetings.get(&key(start)).is_some_and(|there| there.iter().any(|&other| ends[other ^ 1] == end));
+            meetings.get(&point_key(start)).is_some_and(|there| there.iter().any(|&other| ends[other ^ 1] == end));
         for own in [2 * index, 2 * index + 1].into_iter().filter(|_| !is_used[index]) {
-            meetings.entry(key(ends[own])).or_default().push(own);
+            meetings.entry(point_key(ends[own])).or_default().push(own);
         }
     }
     let mut partners = vec![None; ends.len()];

@@ -131,8 +131,8 @@ impl<'a> Chain<'a> {
 impl<'a> Anchors<'a> {
     /// The feet are still to be placed.
     pub fn new(problem: &'a Problem) -> Self {
-        let bounds = problem.bounds();
-        let scale = Scale { center: bounds.center(), diagonal: bounds.diagonal() };
+        let extent = problem.extent();
+        let scale = Scale { center: extent.center, diagonal: extent.diameter };
         let lone = |&point: &Vec3| Anchor {
             t: 0.0,
             point: scale.shrink(point),

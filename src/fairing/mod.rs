@@ -42,7 +42,8 @@ pub use problem::{Border, Contact, Continuity, Guess, Problem, Rails, Scan, tole
 pub use sweep::Sweep;
 
 /// A sweep with a gap of this fraction of the diagonal, or that is off its tangent planes by so many degrees, has failed to
-/// follow its curves. The fair surface is then taken if it does better, and lies within a fraction of the diagonal from it.
+/// follow its curves. The fair surface is then taken if it does better. In place of a whole sweep, it must also lie within a
+/// fraction of the diagonal from that.
 const LOOSE_GAP: f64 = 1e-4;
 const LOOSE_DEGREES: f64 = 0.25;
 const SAME_SHAPE: f64 = 5e-3;
@@ -68,7 +69,7 @@ impl Goal {
 
 /// The best surface found, which may miss the tolerances; [`Reached`] tells.
 pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
-    let diagonal = problem.bounds().diagonal();
+    let diagonal = problem.diagonal();
     ensure!(diagonal > 0.0 && diagonal.is_finite(), "the boundary has no extent");
     let allowed_gap = problem.gap.unwrap_or(tolerance::GAP * diagonal).min(goal.gap.unwrap_or(f64::INFINITY));
     let is_ring = problem.seam.is_some() && problem.rails.as_ref().is_none_or(Rails::are_one);
@@ -101,7 +102,7 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     };
     Ok((*faired)
         .clone()
-        .filter(|faired| looseness(faired) < looseness(&swept) && has_its_shape(faired))
+        .filter(|faired| looseness(faired) < looseness(&swept) && (sweep.share < 1.0 || has_its_shape(faired)))
         .unwrap_or(swept))
 }
 
@@ -112,7 +113,7 @@ fn in_loops(problem: &Problem, trims: Vec<Curve>) -> Vec<Vec<Curve>> {
 }
 
 fn faired(problem: &Problem, effort: Effort, allowed_gap: f64) -> Result<Trimmed> {
-    let diagonal = problem.bounds().diagonal();
+    let diagonal = problem.diagonal();
     let Some(solved) = refine::solve(Anchors::new(problem), effort, allowed_gap / diagonal) else {
         bail!("its loop encloses no surface")
     };

@@ -47,8 +47,9 @@ const VISIBLE_ENERGY: f64 = 0.02;
 const COARSE_POLES: usize = 180;
 /// The same limit while a scan is missed.
 const COARSE_POLES_FOR_SCAN: usize = 400;
-/// Otherwise those under anchors that have this fraction of the worst excess, and are near or past their tolerance,
-const FRACTION_OF_WORST: f64 = 0.25;
+/// Otherwise those under anchors that have a fraction of the worst excess, the first of these for which there is room,
+const FRACTIONS_OF_WORST: [f64; 3] = [0.25, 0.5, 0.75];
+/// and are near or past their tolerance,
 const NEAR_TOLERANCE: f64 = 0.9;
 /// unless the span is already this much shorter than the one across it.
 const SLENDER: f64 = 0.3;
@@ -113,7 +114,9 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
     let last = loop {
         anchors.crowd(&net);
         let mut energy_terms = Energy::new(&net, &anchors, &start);
-        energy_terms.stiffen_tethers(if level > shaping.last_level { shaping.stiffness } else { 1.0 });
+        if level > shaping.last_level {
+            energy_terms.stiffen_tethers(shaping.stiffness);
+        }
         let before = Iterate::new(net, anchors, &energy_terms);
         let mut fairing = Fairing::new(energy_terms, grip.weights(&before.anchors), WORTHWHILE);
         let steps = if level == 0 { FIRST_STEPS } else { LATER_STEPS };
@@ -155,10 +158,13 @@ pub fn solve(mut anchors: Anchors<'_>, effort: Effort, gap_tolerance: f64) -> Op
         }
 
         let halves_all = is_coarse || (level == 0 && (is_folded || worst.largest() > LOCAL_EXCESS));
-        let knots = if halves_all { all_middles(&state.net) } else { middles_under(&lacks, &state.net, start.extent) };
-        if (state.net.u.count() + knots[0].len()) * (state.net.v.count() + knots[1].len()) > MAX_POLES {
+        let local = FRACTIONS_OF_WORST.into_iter().map(|least| middles_under(&lacks, least, &state.net, start.extent));
+        let has_room = |[in_u, in_v]: &[Vec<f64>; 2]| {
+            (state.net.u.count() + in_u.len()) * (state.net.v.count() + in_v.len()) <= MAX_POLES
+        };
+        let Some(knots) = halves_all.then(|| all_middles(&state.net)).into_iter().chain(local).find(has_room) else {
             break state;
-        }
+        };
         net = state.net.with_knots(&knots);
         anchors = state.anchors;
         grip.firmness = if level == 0 { SECOND_FIRMNESS } else { raised(grip.firmness, worst) };
@@ -265,9 +271,9 @@ fn all_middles(net: &Quintic) -> [Vec<f64>; 2] {
     net.bases().map(|basis| spans(basis).map(|[low, high]| (low + high) / 2.0).collect())
 }
 
-/// Those of the spans under the anchors that lack most.
-fn middles_under(lacks: &[Lack], net: &Quintic, extent: Vec2) -> [Vec<f64>; 2] {
-    let threshold = (FRACTION_OF_WORST * largest(lacks.iter().map(Lack::urgency))).max(NEAR_TOLERANCE);
+/// Those of the spans under the anchors that lack at least a fraction of the most.
+fn middles_under(lacks: &[Lack], least: f64, net: &Quintic, extent: Vec2) -> [Vec<f64>; 2] {
+    let threshold = (least * largest(lacks.iter().map(Lack::urgency))).max(NEAR_TOLERANCE);
     let mut knots = [vec![], vec![]];
     for lack in lacks.iter().filter(|lack| lack.urgency() > threshold) {
         let spans = [0, 1].map(|axis| span_around(net.bases()[axis], lack.foot[axis]));

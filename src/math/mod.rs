@@ -7,6 +7,7 @@ mod bounds;
 mod conic;
 mod course;
 mod curve;
+mod extent;
 mod frames;
 mod jet;
 mod miss;
@@ -30,6 +31,7 @@ pub use bounds::Bounds;
 pub use conic::EllipticArc;
 pub use course::Course;
 pub use curve::Curve;
+pub use extent::Extent;
 pub use frames::{Frame, Frames, across, rotation_between, transport, twist_between};
 pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto};
 pub use miss::Miss;
@@ -52,6 +54,11 @@ pub fn check_coordinates<'a>(points: impl IntoIterator<Item = &'a Vec3>) -> Resu
     let is_within = points.into_iter().flatten().all(|x| x.abs() <= MAX_COORDINATE);
     ensure!(is_within, InvalidValue: "a coordinate is not a number within ±{MAX_COORDINATE:e}");
     Ok(())
+}
+
+/// Equal just for equal points, with either sign of zero, so that they can be looked up.
+pub fn point_key(point: Vec3) -> [u64; 3] {
+    point.map(|x| (x + 0.0).to_bits()).into()
 }
 
 /// A point from outside, which the error quotes.

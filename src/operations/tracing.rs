@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use crate::curves::{self, DEFAULT_JOIN_TOLERANCE};
 use crate::error::{Result, ensure};
-use crate::math::{Bounds, Curve, Vec3, angle, largest, lerp};
+use crate::math::{Bounds, Curve, Vec3, angle, largest, lerp, point_key};
 use crate::mesh::ReferenceMesh;
 use crate::model::{Change, Model};
 use crate::solve;
@@ -68,7 +68,7 @@ fn sides(corners: [Vec3; 3]) -> [[Vec3; 2]; 3] {
 
 /// The sides that only one triangle has.
 fn border(mesh: &ReferenceMesh) -> Vec<[Vec3; 2]> {
-    let key = |side: &[Vec3; 2]| side.map(|end| <[u64; 3]>::from(end.map(|x| (x + 0.0).to_bits())));
+    let key = |side: &[Vec3; 2]| side.map(point_key);
     let all = || mesh.triangles().flat_map(|triangle| sides(triangle.0));
     let mut counts = HashMap::<_, usize>::new();
     all().for_each(|side| *counts.entry(key(&side)).or_default() += 1);

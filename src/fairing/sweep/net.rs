@@ -11,7 +11,7 @@ use crate::fairing::{Border, Continuity, Effort, Problem, tolerance, trim};
 use crate::geometry::functions::{DEGREE, Functions, spans};
 use crate::geometry::{Quintic, Trimmed};
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Basis, Vec2, Vec3, angle, largest, min_by_score, reject, steps, unit};
+use crate::math::{Basis, Vec2, Vec3, angle, largest, reject, steps, unit};
 use crate::schemes::Sample;
 
 /// Along the sections and along the guides. With fewer than two, the rows that hold opposite sides would leave no
@@ -29,6 +29,9 @@ const FRACTION_OF_TOLERANCE: f64 = 0.6;
 const FRACTION_AT_CORNERS: f64 = 0.3;
 /// Refinement follows only those that have this fraction of the worst, so that the poles go where they are needed.
 const FRACTION_OF_WORST: f64 = 0.05;
+/// More knots must bring the worst error down to this fraction. Where they cannot mend it, they crowd round it, and what
+/// the tiny spans lack there is made good by a bulge.
+const WORTHWHILE_FALL: f64 = 0.9;
 /// A pin's pull fades over about this much of the parameters.
 const PIN_REACH: f64 = 0.35;
 const PIN_SLACK: f64 = 1e-9;
@@ -86,10 +89,10 @@ fn jointed_basis(sweep: &Sweep, axis: usize) -> Option<Basis> {
         .then(|| Basis::clamped(DEGREE, joints.iter().flat_map(|&joint| [joint; 3])))
 }
 
-/// The net that misses least. Where a corner contradicts itself, more knots only sharpen the wrinkle there.
+/// The coarsest net that misses about least. Where a corner contradicts itself, more knots only sharpen the wrinkle there.
 fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effort, allowed_gap: f64) -> Attempt {
     let borders = &problem.loops[0];
-    let diagonal = problem.bounds().diagonal();
+    let diagonal = problem.diagonal();
     let scale = |border: &Border| {
         largest(steps(8).map(|t| (border.contact)(t).mean.abs())).max(tolerance::MIN_CURVATURE / diagonal)
     };
@@ -109,14 +112,16 @@ fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effo
         skin.hold_sides();
         excesses = sweep.curved_sides().flat_map(|side| skin.excesses(side, Continuity::G2)).collect();
         let worst = largest(excesses.iter().map(|excess| excess.factor));
-        let has_stalled = nets.len() > 1 && nets[nets.len() - 2].worst < worst;
+        let has_stalled = nets.len() > 1 && WORTHWHILE_FALL * nets[nets.len() - 2].worst < worst;
         nets.push(Attempt { worst, net: skin.net });
         match finer(&bases, &excesses) {
             Some(finer) if effort == Effort::Full && !has_stalled => bases = finer,
             _ => break,
         }
     }
-    min_by_score(nets, |net| net.worst).unwrap_or_else(|| Attempt { worst: f64::MAX, net: interpolating(sweep, bases) })
+    let least = nets.iter().map(|net| net.worst).fold(f64::MAX, f64::min);
+    let coarsest = nets.into_iter().find(|net| WORTHWHILE_FALL * net.worst <= least);
+    coarsest.unwrap_or_else(|| Attempt { worst: f64::MAX, net: interpolating(sweep, bases) })
 }
 
 /// With the spans halved that have excesses. `None` if none has, or there is no room for more poles.

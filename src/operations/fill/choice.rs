@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Incumbent};
-use super::score::{Flaw, Penalties, Score, suits_polygons};
+use super::score::{Flaw, Penalties, Score, is_sketched, suits_polygons};
 use crate::diagnostics::{Defect, Finding, Method};
 use crate::error::Result;
 use crate::fairing::Goal;
@@ -62,7 +62,9 @@ pub fn choose_surfaces(
             break;
         }
         // Mending the worst first often mends the neighbour that it crosses too.
-        flawed.sort_by(|a, b| b.1.penalty.total_cmp(&a.1.penalty));
+        // Of equally flawed faces the smaller comes first, since their numbers only tell how the file was ordered.
+        let size = |id: FaceId| model.face(id).coedges().map(|coedge| model.curve_of(coedge).length()).sum::<f64>();
+        flawed.sort_by(|a, b| b.1.penalty.total_cmp(&a.1.penalty).then_with(|| size(a.0).total_cmp(&size(b.0))));
         let round = model.journal().len();
         let mut scratch = model.scratch();
         let mut has_chosen = false;
@@ -126,20 +128,19 @@ fn best_of(
     priced.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut best = None;
     let mut lowest = incumbent.score.penalty;
-    let mut is_broken = incumbent.score.is_broken();
+    // In a rough sketch it is luck whether the pieces of a loop are sound, and luck must not change how many patches there are.
+    let may_cut =
+        scratch.has_fixed_faces() || incumbent.score.has(Defect::NoSurface) || !is_sketched(scratch, incumbent.id);
+    priced.retain(|(candidate, _)| may_cut || !candidate.cuts());
     for (candidate, price) in priced {
         if price >= lowest {
             break;
-        }
-        // In a rough sketch it is luck whether a patch touches its neighbour, and luck must not change how many there are.
-        if candidate.cuts() && !suits_polygons && !is_broken && !scratch.has_fixed_faces() {
-            continue;
         }
         let faces = candidate.build(scratch, incumbent, progress);
         let score = faces.as_ref().map(|faces| Score::of(scratch, faces, penalties));
         let changes = scratch.take_back(0);
         if let Some((faces, score)) = faces.zip(score).filter(|(_, score)| price + score.penalty < lowest) {
-            (lowest, is_broken) = (price + score.penalty, score.is_broken());
+            lowest = price + score.penalty;
             best = Some(Proposal { method: candidate.method(), faces, changes, penalty: score.penalty });
         }
     }

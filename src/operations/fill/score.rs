@@ -11,7 +11,7 @@ use crate::diagnostics::Defect;
 use crate::fairing::tolerance;
 use crate::geometry::{Patch, Quintic, Reached, Solved};
 use crate::math::{Miss, Vec3, tracing};
-use crate::model::{FaceId, Model};
+use crate::model::{EdgeId, FaceId, Model};
 use crate::solve::BodyEdge;
 use crate::{fields, solve};
 
@@ -125,11 +125,6 @@ impl Score {
         Self { flaws, penalty: for_flaws + for_faces }
     }
 
-    /// Whether the faces are no surface on their loop at all, whatever their neighbours do.
-    pub fn is_broken(&self) -> bool {
-        self.flaws.iter().any(|flaw| matches!(flaw.defect, Defect::NoSurface | Defect::Torn { .. } | Defect::Folded))
-    }
-
     pub fn has(&self, defect: Defect) -> bool {
         self.flaws.iter().any(|flaw| flaw.defect == defect)
     }
@@ -179,11 +174,18 @@ fn is_coplanar(model: &Model, id: FaceId) -> bool {
 /// Whether one of the papers' patches would be free of creases there. A jump in a curve's curvature, as between the pieces
 /// of a hand-drawn stroke, runs on into it as one.
 pub fn suits_polygons(model: &Model, id: FaceId) -> bool {
-    let is_fair = |edge| {
-        let curve = model.edge(edge).curve.to_piecewise();
-        curve.is_rational() || model.fixed_face_on(edge).is_some() || tracing::rough_knots(&curve).is_empty()
-    };
-    is_coplanar(model, id) && model.face(id).edges().all(is_fair)
+    is_coplanar(model, id) && model.face(id).edges().all(|edge| is_fair(model, edge))
+}
+
+/// Whether a curve that was drawn by hand bounds a face, or ends on its loop and so shapes the planes there.
+pub fn is_sketched(model: &Model, id: FaceId) -> bool {
+    let corners = model.face(id).edges().flat_map(|edge| model.edge(edge).ends);
+    corners.flat_map(|vertex| model.edges_at(vertex)).any(|&edge| !is_fair(model, edge))
+}
+
+fn is_fair(model: &Model, edge: EdgeId) -> bool {
+    let curve = model.edge(edge).curve.to_piecewise();
+    curve.is_rational() || model.fixed_face_on(edge).is_some() || tracing::rough_knots(&curve).is_empty()
 }
 
 /// A nearly flat spline that is tangent to all its neighbours cannot reach any of them. Most faces of a large network
