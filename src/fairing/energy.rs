@@ -158,11 +158,10 @@ impl Energy {
         [&along_u[site / along_v.len()], &along_v[site % along_v.len()]]
     }
 
-    /// For a surface that is only to be sharpened. What it still misses at its edges must then not tighten the tethers,
-    /// or they would hold it back from those edges the more, the more firmly it is drawn to them.
+    /// For a surface that is only to be sharpened. A shallow one may be held more firmly than this already.
     pub fn stiffen_tethers(&mut self, factor: f64) {
         self.tethers.iter_mut().for_each(|tether| tether.weight *= factor);
-        self.shallowness = 0.0;
+        self.shallowness /= factor;
     }
 
     /// Tethers slacken as the energy falls, so they leave a sphere or a cylinder exact.
