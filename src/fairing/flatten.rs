@@ -68,11 +68,12 @@ pub fn layouts(anchors: &Anchors) -> impl Iterator<Item = FlatLayout> + use<> {
     if is_strip(anchors, &stations) {
         methods.insert(0, Flattening::Unrolled { kept: 0.0 });
     }
-    methods.push(Flattening::Circle);
+    methods.extend([Flattening::Lens, Flattening::Circle]);
     methods.into_iter().filter_map(move |method| {
         let polygon = match method {
             Flattening::Projected => projected(&stations, axis),
             Flattening::Unrolled { kept } => unrolled(&stations, kept),
+            Flattening::Lens => as_a_lens(&stations)?,
             Flattening::Circle => on_a_circle(&stations),
         };
         let is_simple =
@@ -84,6 +85,7 @@ pub fn layouts(anchors: &Anchors) -> impl Iterator<Item = FlatLayout> + use<> {
 enum Flattening {
     Projected,
     Unrolled { kept: f64 },
+    Lens,
     Circle,
 }
 
@@ -169,6 +171,35 @@ fn unrolled(stations: &[Station], kept: f64) -> Vec<Vec2> {
         here += Rotation2::new(heading + missing * middle) * Vec2::x() * chords[k].norm();
     }
     layout.iter().zip(fractions).map(|(point, fraction)| point - here * fraction).collect()
+}
+
+/// For a sliver, whose long sides cross when they are unrolled: they lie above and below the line between its two sharpest
+/// corners, as far apart as they are in space. `None` for a loop with fewer corners.
+fn as_a_lens(stations: &[Station]) -> Option<Vec<Vec2>> {
+    /// Keeps the sides apart where they touch in space, as a fraction of the perimeter.
+    const MIN_WIDTH: f64 = 0.01;
+    let (chords, fractions) = chords(stations);
+    let count = stations.len();
+    let turn = |k: usize| angle(chords[(k + count - 1) % count], chords[k]);
+    let mut corners: Vec<usize> = (0..count).filter(|&k| stations[k].is_corner && turn(k) > CORNER_TURN).collect();
+    corners.sort_by(|&a, &b| turn(b).total_cmp(&turn(a)));
+    let [first, second, ..] = corners[..] else { return None };
+    let perimeter: f64 = chords.iter().map(Vec3::norm).sum();
+    let from_first = |k: usize| (fractions[k] - fractions[first]).rem_euclid(1.0);
+    let split = from_first(second);
+    let is_below = |k: usize| from_first(k) < split;
+    let place = |k: usize| {
+        let point = stations[k].point;
+        let opposite = (0..count).filter(|&other| is_below(other) != is_below(k));
+        let distances = opposite.map(|other| {
+            let from = stations[other].point;
+            (polygon::nearest_on_segment([from, from + chords[other]], point) - point).norm()
+        });
+        let along = if is_below(k) { from_first(k) / split } else { (1.0 - from_first(k)) / (1.0 - split) };
+        let width = distances.fold(f64::MAX, f64::min) + MIN_WIDTH * perimeter * 4.0 * along * (1.0 - along);
+        Vec2::new(along * perimeter, if is_below(k) { -width } else { width }) / 2.0
+    };
+    Some((0..count).map(place).collect())
 }
 
 /// The last resort, which is at least free of overlaps.
