@@ -113,8 +113,9 @@ fn in_loops(problem: &Problem, trims: Vec<Curve>) -> Vec<Vec<Curve>> {
 }
 
 fn faired(problem: &Problem, effort: Effort, allowed_gap: f64) -> Result<Trimmed> {
-    let diagonal = problem.diagonal();
-    let Some(solved) = refine::solve(Anchors::new(problem), effort, allowed_gap / diagonal) else {
+    let anchors = Anchors::new(problem);
+    let diagonal = anchors.scale.diagonal;
+    let Some(solved) = refine::solve(anchors, effort, allowed_gap / diagonal) else {
         bail!("its loop encloses no surface")
     };
     let Anchors { chains, scale, .. } = &solved.anchors;

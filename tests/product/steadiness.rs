@@ -18,6 +18,13 @@ fn polylines_give_the_surface_of_their_curves() {
     }
 }
 
+/// On this seed, a sweep of the vase misses a little where no knots help.
+#[test]
+#[ignore = "survey"]
+fn imperfect_curves_do_not_make_a_sweep_crowd_its_knots() {
+    assert_all_hold(37, &["noise"]);
+}
+
 #[test]
 #[ignore = "survey"]
 fn imperfect_curves_on_five_seeds() {

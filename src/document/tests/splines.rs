@@ -120,11 +120,20 @@ fn the_center_gives_a_broad_swell_where_mp_gives_a_peak() {
         set(&mut document, Setting::Center(Center::Surface(target)));
         let after = patch(&document);
         assert!((after.middle() - target).norm() < tolerance::GAP * after.size());
-        // The mean lift, as a fraction of the center's: 1/2 for a paraboloid, 1/3 for a cone.
-        let samples = before.samples(&before.triangulation(12));
-        samples.iter().map(|sample| distance(&after, sample.position)).sum::<f64>() / samples.len() as f64 / 5.0
+        // The mean lift over the area, as a fraction of the center's: 1/2 for a paraboloid, 1/3 for a cone.
+        let mesh = before.triangulation(24);
+        let samples = before.samples(&mesh);
+        let lifts: Vec<f64> = samples.iter().map(|sample| distance(&after, sample.position) / 5.0).collect();
+        let (mut volume, mut area) = (0.0, 0.0);
+        for corners in &mesh.triangles {
+            let [a, b, c] = corners.map(|k| samples[k as usize].position);
+            let own = (b - a).cross(&(c - a)).norm();
+            volume += own * corners.iter().map(|&k| lifts[k as usize] / 3.0).sum::<f64>();
+            area += own;
+        }
+        volume / area
     });
-    assert!(spline > 1.0 / 3.0 && spline > 1.2 * mp, "{spline} {mp}");
+    assert!(spline > 0.44 && spline > 1.4 * mp, "{spline} {mp}");
 }
 
 #[test]

@@ -203,3 +203,19 @@ fn a_hybrid_that_an_earlier_version_saved_keeps_the_papers_interior() {
         assert!(opened.patches().unwrap()[0].polygon() == papers.as_ref().ok());
     }
 }
+
+#[test]
+fn a_sliver_whose_sides_cross_when_unrolled_is_spanned_narrowly() {
+    // A crescent that winds and climbs, 4 mm wide at most.
+    let side = |bulge: f64| {
+        let point = |t: f64| {
+            let radius = 50.0 + bulge * 4.0 * t * (1.0 - t);
+            Vec3::new(radius * (4.0 * t).cos(), radius * (4.0 * t).sin(), 15.0 * (9.0 * t).sin())
+        };
+        crate::math::shapes::through(&steps(12).map(point).collect::<Vec<_>>()).unwrap()
+    };
+    let length = side(2.0).to_piecewise().length();
+    let scene = filled(vec![side(0.0), side(4.0)]);
+    let area = Measures::of(&solve::patch(&scene.model, FaceId(0)).unwrap()).area;
+    assert!((area / (length * 4.0 * 2.0 / 3.0) - 1.0).abs() < 0.15, "{area}");
+}
