@@ -104,6 +104,19 @@ fn follow(model: &mut Model, id: FaceId) -> Result<()> {
         [curve.start(), curve.end()] == ends.map(|end| model.vertices()[&end])
     };
     if model.pieces_of(id).iter().all(is_current) && model.inlays_of(id).iter().all(is_attached) {
+        // A plane can stay as it is while its boundary changes.
+        let boundary: HashMap<Coedge, &Curve> = model.face(id).coedges().zip(surface.trims()).collect();
+        let has_its_trims = |piece: &FaceId| {
+            let trims = model.face(*piece).solved.iter().flat_map(|own| own.surface.trims());
+            model
+                .face(*piece)
+                .coedges()
+                .zip(trims)
+                .all(|(coedge, trim)| boundary.get(&coedge).is_none_or(|&of_whole| of_whole == trim))
+        };
+        if !model.pieces_of(id).iter().all(has_its_trims) {
+            trim_pieces(model, id, &surface);
+        }
         return Ok(());
     }
     let old_piece = model.pieces_of(id).into_iter().find_map(|piece| model.face(piece).solved.clone());
