@@ -6,6 +6,7 @@
 struct Shading {
     stops: array<vec4<f32>, 5>,
     section: vec4<f32>,
+    tint: vec4<f32>,
     light: vec3<f32>,
     density: f32,
     axis: vec3<f32>,
@@ -28,6 +29,7 @@ const DIFFERENCE = 9u;
 const BLEND = 10u;
 const THICKNESS = 11u;
 const REFERENCE_MESH = 100u;
+const CAP = 101u;
 const PI = 3.14159265;
 
 fn map_color(position: f32) -> vec3<f32> {
@@ -121,8 +123,13 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
             color = vec4(select(lit(vec3(0.6), facing, reflected), value_color(values.z), values.w > 0.99), 1.0);
         }
         case REFERENCE_MESH: { color = vec4(lit(vec3(0.85, 0.83, 0.78), facing, reflected), 0.22); }
+        case CAP: {
+            let hatch = stripe(dot(in.world_position.xyz, vec3(60.0)), 0.14);
+            color = vec4(mix(vec3(0.80, 0.86, 0.88), vec3(0.30, 0.42, 0.50), hatch), 1.0);
+        }
         default: {}
     }
+    color = vec4(mix(color.rgb, lit(shading.tint.rgb, facing, reflected), shading.tint.a), color.a);
     // Last, since the stripes need their neighbouring pixels.
     if dot(vec4(in.world_position.xyz, 1.0), shading.section) > 0.0 {
         discard;

@@ -29,6 +29,9 @@ pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
         "there is no display to open a window on; {INSTEAD}"
     );
 
+    #[cfg(windows)]
+    leave_own_console();
+
     // Bevy and winit report a missing display or driver by panicking.
     let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -51,6 +54,22 @@ pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
         bail!("a system library is missing ({message}); scripts/run installs what the window needs")
     } else {
         bail!("the display could not be opened; {INSTEAD}")
+    }
+}
+
+/// Windows gives a program that is started from the desktop a console of its own. One that is shared with a shell stays, since
+/// the same program is the command line.
+#[cfg(windows)]
+fn leave_own_console() {
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetConsoleProcessList(processes: *mut u32, count: u32) -> u32;
+        safe fn FreeConsole() -> i32;
+    }
+    let mut processes = [0; 2];
+    // SAFETY: the list has room for as many as it is said to.
+    if unsafe { GetConsoleProcessList(processes.as_mut_ptr(), 2) } == 1 {
+        FreeConsole();
     }
 }
 

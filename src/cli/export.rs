@@ -7,7 +7,7 @@ use super::overrides::{Overrides, positive};
 use super::reporting::Reporting;
 use crate::document::Scene;
 use crate::error::Result;
-use crate::formats::ExportOptions;
+use crate::formats::{DEFAULT_MESH_ANGLE, ExportOptions};
 use crate::nurbs::NurbsMode;
 use crate::verdict::Verdict;
 
@@ -33,6 +33,12 @@ pub struct Output {
     /// Segments along a side, for meshes
     #[arg(long, value_name = "R", default_value_t = 32, value_parser = clap::value_parser!(u16).range(1..=crate::limits::MAX_RESOLUTION as i64))]
     resolution: u16,
+    /// For meshes, in place of the resolution: how far a triangle may be from the surface, in millimetres
+    #[arg(long, value_name = "D", value_parser = positive, conflicts_with = "resolution")]
+    deflection: Option<f64>,
+    /// With a deflection: how far the surface may turn along the side of a triangle
+    #[arg(long, value_name = "DEGREES", default_value_t = DEFAULT_MESH_ANGLE, value_parser = positive, requires = "deflection")]
+    mesh_angle: f64,
     /// The rotation of a trimmed patch's domain [default: the one with the smoothest control net]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     rotation: Option<f64>,
@@ -63,6 +69,8 @@ impl Output {
             nurbs,
             tolerance,
             resolution: self.resolution.into(),
+            deflection: self.deflection,
+            angle: self.mesh_angle,
             rotation,
             enlargement,
             untrimmed,

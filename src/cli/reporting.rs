@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use serde::Serialize;
 
-use crate::diagnostics::{Diagnostic, FilledHole, Line, Log, Severity, listed, sort_by_harm};
+use crate::diagnostics::{Diagnostic, FilledHole, LengthUnit, Line, Log, Severity, listed, sort_by_harm};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::ExportOptions;
@@ -124,7 +124,7 @@ impl Reporting {
 pub fn print_diagnostics(diagnostics: &[Diagnostic]) {
     let mut sorted = diagnostics.to_vec();
     sort_by_harm(&mut sorted);
-    for Line { severity, text, .. } in listed(&sorted) {
+    for Line { severity, text } in listed(&sorted, LengthUnit::MILLIMETRE) {
         let _ = writeln!(std::io::stderr(), "{severity}: {text}");
     }
 }

@@ -16,6 +16,8 @@ const REACH_WITHOUT_FACES: f64 = 1.5;
 const SHORTCUT: f64 = 0.3;
 /// A loose end within this many times the distance to its curve is what was aimed for.
 const AIMED_AT_END: f64 = 3.0;
+/// A curve that touches nothing, and whose middle is within this many times as far from another as its end, is a section beside that.
+const BESIDE: f64 = 3.0;
 /// The twin of a gap has about its width, so in sorted order it is among this many before it.
 const TWIN_WINDOW: usize = 64;
 /// Curves that pass each other within so many default join tolerances were meant to meet, if their sine is at least this.
@@ -68,6 +70,11 @@ pub fn gaps(model: &Model) -> Vec<Gap> {
             distance > NEGLIGIBLE * length && (!neighbour || distance < SHORTCUT * way_round)
         });
         let NearPoint { at, distance } = min_by_score(targets, |target| target.distance)?;
+        let (other, middle) = (&curves[at.curve], model.curve_of(exit).point(0.5));
+        let runs_beside = (other.point(other.closest(middle)) - middle).norm() < BESIDE * distance;
+        if loose(root) && ids[at.curve] != exit.edge && runs_beside {
+            return None;
+        }
         // If that curve has a loose end about as near, the two ends were meant to meet.
         let other_ends = model.edge(ids[at.curve]).ends.into_iter().filter(|&end| end != vertex && loose(end));
         let other_end =

@@ -175,6 +175,8 @@ pub enum Finding {
     HighDegree { degree: usize, limit: usize },
     ToleranceMissed { deviation: f64, tolerance: f64 },
     SingleFaces { deviation: f64 },
+    Meshed { triangles: usize, open_sides: usize },
+    MeshTooCoarse { distance: f64, degrees: f64 },
 }
 
 pub struct Kind {
@@ -245,7 +247,23 @@ impl Finding {
             }
             Self::BadWeights { .. } | Self::TrimsOutside { .. } | Self::HighDegree { .. } => ("not-portable", Warning),
             Self::SingleFaces { .. } => ("single-faces", Note),
+            Self::Meshed { .. } => ("meshed", Note),
+            Self::MeshTooCoarse { .. } => ("mesh-too-coarse", Warning),
         };
         Kind { code, severity }
+    }
+
+    /// How bad it is beside others of its kind, where that can be measured.
+    pub fn amount(&self) -> f64 {
+        match *self {
+            Self::Miss(_, amount)
+            | Self::TurnsBack { degrees: amount }
+            | Self::CreaseInRim { degrees: amount }
+            | Self::GapInRim { width: amount }
+            | Self::Opening { size: amount }
+            | Self::Strays { distance: amount, .. }
+            | Self::ToleranceMissed { deviation: amount, .. } => amount,
+            _ => 0.0,
+        }
     }
 }

@@ -2,20 +2,17 @@
 
 use std::cmp::Reverse;
 
-use super::{Diagnostic, Finding, Severity};
+use super::{Diagnostic, Finding, LengthUnit, Severity};
 
 /// So many of one kind are listed. More would push other kinds out of sight.
 const MAX_OF_A_KIND: usize = 5;
 
-pub struct Line<'a> {
+pub struct Line {
     pub severity: Severity,
     pub text: String,
-    /// `None` for a line that counts those that were left out.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has buttons and marks"))]
-    pub diagnostic: Option<&'a Diagnostic>,
 }
 
-/// Those of one severity and kind follow each other, and otherwise keep their order.
+/// Those of one severity and kind follow each other, the largest first.
 pub fn sort_by_harm(diagnostics: &mut [Diagnostic]) {
     let mut kinds = vec![];
     for code in diagnostics.iter().map(Diagnostic::code) {
@@ -23,20 +20,21 @@ pub fn sort_by_harm(diagnostics: &mut [Diagnostic]) {
             kinds.push(code);
         }
     }
+    diagnostics.sort_by(|a, b| b.finding.amount().total_cmp(&a.finding.amount()));
     diagnostics.sort_by_key(|own| (Reverse(own.severity), kinds.iter().position(|&code| code == own.code())));
 }
 
 /// For diagnostics that are sorted.
-pub fn listed(diagnostics: &[Diagnostic]) -> Vec<Line<'_>> {
+pub fn listed(diagnostics: &[Diagnostic], unit: LengthUnit) -> Vec<Line> {
     let mut lines = vec![];
     for alike in diagnostics.chunk_by(|a, b| (a.severity, a.code()) == (b.severity, b.code())) {
         let severity = alike[0].severity;
         // A line that counts one would be no shorter than that one.
         let shown = if alike.len() > MAX_OF_A_KIND + 1 { MAX_OF_A_KIND } else { alike.len() };
-        lines.extend(alike[..shown].iter().map(|own| Line { severity, text: own.to_string(), diagnostic: Some(own) }));
+        lines.extend(alike[..shown].iter().map(|own| Line { severity, text: own.sentence_in(unit) }));
         if shown < alike.len() {
             let text = format!("and {} more like that ({})", alike.len() - shown, alike[0].code());
-            lines.push(Line { severity, text, diagnostic: None });
+            lines.push(Line { severity, text });
         }
     }
     lines
@@ -45,16 +43,23 @@ pub fn listed(diagnostics: &[Diagnostic]) -> Vec<Line<'_>> {
 /// The lists of plain sentences that the library and `info` give. Programs take an empty one to mean that all is well, so
 /// notes that only describe a faultless result are left out.
 pub fn sentences(diagnostics: &[Diagnostic]) -> Vec<String> {
+    sentences_in(diagnostics, LengthUnit::MILLIMETRE)
+}
+
+pub fn sentences_in(diagnostics: &[Diagnostic], unit: LengthUnit) -> Vec<String> {
     let only_describes = |diagnostic: &Diagnostic| {
         diagnostic.severity == Severity::Note
             && matches!(
                 diagnostic.finding,
-                Finding::Guessed(_) | Finding::CurvatureJumps { .. } | Finding::BareCurves { .. }
+                Finding::Guessed(_)
+                    | Finding::CurvatureJumps { .. }
+                    | Finding::BareCurves { .. }
+                    | Finding::Meshed { .. }
             )
     };
     let mut sorted: Vec<Diagnostic> = diagnostics.iter().filter(|own| !only_describes(own)).cloned().collect();
     sort_by_harm(&mut sorted);
-    listed(&sorted).into_iter().map(|line| line.text).collect()
+    listed(&sorted, unit).into_iter().map(|line| line.text).collect()
 }
 
 /// As in "1 curve" and "2 curves".

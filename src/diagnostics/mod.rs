@@ -3,11 +3,15 @@
 mod finding;
 mod listing;
 mod sentences;
+mod unit;
 
 use std::fmt;
 
 pub use finding::{Defect, Finding, LidReason, Method, Quantity, Task};
+#[cfg(feature = "gui")]
+pub use listing::sentences_in;
 pub use listing::{Line, counted, listed, sentences, sort_by_harm};
+pub use unit::LengthUnit;
 
 use crate::math::Vec3;
 use crate::model::{EdgeId, FaceId, Model};
@@ -75,6 +79,11 @@ impl Diagnostic {
         self.place.map(Into::into)
     }
 
+    pub(crate) fn sentence_in(&self, unit: LengthUnit) -> String {
+        let sentence = self.finding.sentence(self.place.unwrap_or_default(), unit);
+        self.subject.as_ref().map(|subject| format!("{subject}: {sentence}")).unwrap_or(sentence)
+    }
+
     /// One that has no place yet gets a point of the face's boundary.
     pub(crate) fn about_face(self, model: &Model, id: FaceId) -> Self {
         let face = model.face(id);
@@ -98,10 +107,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(subject) = &self.subject {
-            write!(f, "{subject}: ")?;
-        }
-        f.write_str(&self.finding.sentence(self.place.unwrap_or_default()))
+        f.write_str(&self.sentence_in(LengthUnit::MILLIMETRE))
     }
 }
 

@@ -1,16 +1,16 @@
 //! The words for each finding.
 
-use super::{Defect, Finding, LidReason, Method, Quantity, Task, counted};
+use super::{Defect, Finding, LengthUnit, LidReason, Method, Quantity, Task, counted};
 use crate::curves::Tidied;
-use crate::math::{Vec3, short, short_point};
+use crate::math::{Vec3, short};
 use crate::schemes::Scheme;
 
 /// The most kinds of skipped entity, or files of an assembly, that a sentence names.
 const MAX_NAMED: usize = 8;
 
 impl Finding {
-    pub fn sentence(&self, place: Vec3) -> String {
-        let at = short_point(place);
+    pub fn sentence(&self, place: Vec3, unit: LengthUnit) -> String {
+        let at = unit.point(place);
         match self {
             Self::Crossing { names: [first, second] } => {
                 format!("{first} and {second} pass through each other at {at}")
@@ -22,23 +22,26 @@ impl Finding {
             Self::NoVolume => format!("the closed body at {at} has no volume"),
             Self::NoSurface(error) => error.to_string(),
             Self::TurnsBack { degrees } => format!("the surface turns back by {}° at {at}", short(*degrees)),
-            Self::Gap(gap) => gap.to_string(),
+            Self::Gap(gap) => {
+                let ([from, to], width) = (gap.ends.map(|end| unit.point(end)), unit.length(gap.width()));
+                format!("a gap of {width} between {from} and {to} is wider than the join tolerance")
+            }
             Self::BareCurves { name, others: 0 } => format!("{name} bounds nothing, at {at}"),
             Self::BareCurves { name, others } => {
                 format!("{name} and {others} more joined to it bound nothing, at {at}")
             }
-            Self::Opening { size } => format!("an opening {} mm across, at {at}, is not filled", short(*size)),
+            Self::Opening { size } => format!("an opening {} across, at {at}, is not filled", unit.length(*size)),
             Self::RimLeftOpen => format!("the rim at {at} was left open: a lid would lie back on the surface"),
             Self::CreaseInRim { degrees } => {
                 format!("a crease of {}° runs into its rim at {at}, so it cannot be tangent there", short(*degrees))
             }
             Self::GapInRim { width } => {
-                format!("the part itself has a gap of {} mm on its rim, at {at}", short(*width))
+                format!("the part itself has a gap of {} on its rim, at {at}", unit.length(*width))
             }
             Self::Strays { name, distance } => {
-                format!("{name} strays {} mm from its curves, at {at}", short(*distance))
+                format!("{name} strays {} from its curves, at {at}", unit.length(*distance))
             }
-            Self::Miss(quantity, amount) => format!("the spline misses {} at {at}", quantity.missed_by(*amount)),
+            Self::Miss(quantity, amount) => format!("the spline misses {} at {at}", quantity.missed_by(*amount, unit)),
             Self::Creases { count, degrees, is_at_vertex } => {
                 let have = if *count == 1 { "has" } else { "have" };
                 let cause = if *is_at_vertex { ", where the curves are not coplanar" } else { "" };
@@ -57,7 +60,7 @@ impl Finding {
                 let seams = if *is_drawn_shut { " (shared sides are drawn shut)" } else { "" };
                 format!(
                     "{scheme} of {held} {degree} approximates the boundary, leaving a gap of {}{seams}",
-                    short(*gap)
+                    unit.length(*gap)
                 )
             }
             Self::ApproximateRibbons { scheme, degrees } => {
@@ -73,10 +76,10 @@ impl Finding {
             }
             Self::NothingToDo(task) => task.sentence().into(),
             Self::FarPoint { distance, target } => {
-                format!("the point {at} is {} mm from the nearest {target}, which was taken", short(*distance))
+                format!("the point {at} is {} from the nearest {target}, which was taken", unit.length(*distance))
             }
             Self::FlatLid(reason) => format!("{}, so the hole got a flat lid with sharp edges", reason.clause(&at)),
-            Self::Substituted { defect, method } => format!("{}, so {}", defect.clause(&at), method.outcome()),
+            Self::Substituted { defect, method } => format!("{}, so {}", defect.clause(&at, unit), method.outcome()),
             Self::Guessed(Method::Blend) => {
                 format!("the blend between the rims at {at} is a guess; each could be shut alone")
             }
@@ -89,8 +92,8 @@ impl Finding {
                 format!("{count} sections with a blunt edge were closed by a line, the first at {at}")
             }
             Self::Tidied(Tidied { curves, farthest, mean, .. }) => {
-                let (curves, mean, farthest) = (counted(*curves, "curve"), short(*mean), short(*farthest));
-                format!("tidying moved {curves} by {mean} mm on average, and by at most {farthest} mm, near {at}")
+                let (curves, mean, farthest) = (counted(*curves, "curve"), unit.length(*mean), unit.length(*farthest));
+                format!("tidying moved {curves} by {mean} on average, and by at most {farthest}, near {at}")
             }
             Self::Overruled { count } => {
                 let (patches, were) = (counted(*count, "patch"), if *count == 1 { "was" } else { "were" });
@@ -119,10 +122,10 @@ impl Finding {
             }
             Self::InteriorReset => "The interior points were reset for the new degree.".into(),
             Self::FrameMade { degree, distance } => {
-                format!("The Bézier frame of degree {degree} moved the surface by up to {} mm.", short(*distance))
+                format!("The Bézier frame of degree {degree} moved the surface by up to {}.", unit.length(*distance))
             }
             Self::Rebuilt { count, distance } => {
-                format!("Rebuilt with {count} points, at most {} mm away.", short(*distance))
+                format!("Rebuilt with {count} points, at most {} away.", unit.length(*distance))
             }
             Self::OverlapsMirrorImage => {
                 "The model lies on both sides of the mirror plane, so it overlaps its image.".into()
@@ -131,8 +134,8 @@ impl Finding {
             Self::StepSkipped(error) => format!("skipped, because {error}"),
             Self::LeftAsItIs(error) => format!("{error}; it was left as it is"),
             Self::FitMissed { tolerance, distance } => {
-                let [tolerance, distance] = [*tolerance, *distance].map(short);
-                format!("the tolerance of {tolerance} mm was not met; the best result, {distance} mm, was kept")
+                let [tolerance, distance] = [*tolerance, *distance].map(|length| unit.length(length));
+                format!("the tolerance of {tolerance} was not met; the best result, {distance}, was kept")
             }
             Self::Skipped(kinds) => {
                 let total: usize = kinds.iter().map(|(_, count)| count).sum();
@@ -146,30 +149,35 @@ impl Finding {
                 let names = named(names.iter().map(|name| format!("{name:?}")));
                 format!("the assembly refers to other files for its parts: {names}; those were not read")
             }
-            Self::Sewn { gap } => format!("loose faces were sewn across gaps of up to {} mm, at {at}", short(*gap)),
+            Self::Sewn { gap } => format!("loose faces were sewn across gaps of up to {}, at {at}", unit.length(*gap)),
             Self::PolylinesSmoothed { count } => {
                 format!("{count} polylines became smooth curves through their points, with corners kept")
             }
             Self::RibbonsMoved { distance } => {
-                let distance = short(*distance);
+                let distance = unit.length(*distance);
                 format!("the ribbons' ends were moved by up to {distance} to match the neighbouring sides' tangents")
             }
             Self::MissingReference(path) => format!("the reference mesh {} is missing", path.display()),
             Self::RoundedPoints { extension, distance } => {
-                let distance = short(*distance);
+                let distance = unit.length(*distance);
                 format!(
                     "this far from the origin, .{extension} rounds points by up to {distance}; OBJ keeps all digits"
                 )
             }
             Self::SchemeChanged { from, to, distance } => {
-                format!("the {from} patch was written as {to}, which moves its points by up to {}", short(*distance))
+                format!(
+                    "the {from} patch was written as {to}, which moves its points by up to {}",
+                    unit.length(*distance)
+                )
             }
             Self::TwistsAveraged { distance } => {
-                let distance = short(*distance);
+                let distance = unit.length(*distance);
                 format!("a .gbp file has one twist point per corner, so points up to {distance} apart were averaged")
             }
             Self::FullnessLost(fullness) => {
-                format!("a .gbp file has no fullness; open it with --fullness {fullness} for the same surface")
+                format!(
+                    "a .gbp file has no fullness; for the same surface, set it to {fullness} again (--fullness {fullness})"
+                )
             }
             Self::BadWeights { smallest } => {
                 format!("its smallest weight is {}, and STEP and IGES need positive weights", short(*smallest))
@@ -181,10 +189,30 @@ impl Finding {
                 format!("degree {degree} is above {limit}, the limit of Open CASCADE (FreeCAD, CadQuery, Gmsh)")
             }
             Self::ToleranceMissed { deviation, tolerance } => {
-                format!("the NURBS deviate by {}, more than the tolerance of {}", short(*deviation), short(*tolerance))
+                format!(
+                    "the NURBS deviate by {}, more than the tolerance of {}",
+                    unit.length(*deviation),
+                    unit.length(*tolerance)
+                )
+            }
+            Self::Meshed { triangles, open_sides: 0 } => {
+                format!("the mesh has {}, and is watertight", counted(*triangles, "triangle"))
+            }
+            Self::Meshed { triangles, open_sides } => {
+                format!(
+                    "the mesh has {}, and is not watertight: it is open along {open_sides} of their sides",
+                    counted(*triangles, "triangle")
+                )
+            }
+            Self::MeshTooCoarse { distance, degrees } => {
+                format!(
+                    "the finest mesh is still {} from the surface, and bends by {}°, near {at}",
+                    unit.length(*distance),
+                    short(*degrees)
+                )
             }
             Self::SingleFaces { deviation } => {
-                format!("the single faces deviate by at most {} mm from the patches", short(*deviation))
+                format!("the single faces deviate by at most {} from the patches", unit.length(*deviation))
             }
         }
     }
@@ -221,10 +249,10 @@ impl LidReason {
 }
 
 impl Defect {
-    fn clause(self, at: &str) -> String {
+    fn clause(self, at: &str, unit: LengthUnit) -> String {
         match self {
             Self::NoSurface => "no spline spans its loop".into(),
-            Self::Torn { gap, .. } => format!("a spline would miss its edge by {} mm at {at}", short(gap)),
+            Self::Torn { gap, .. } => format!("a spline would miss its edge by {} at {at}", unit.length(gap)),
             Self::Folded => "a spline would fold over".into(),
             Self::TurnsBack(degrees) => format!("a tangent spline would turn back by {}° at {at}", short(degrees)),
             Self::Crossing => format!("a tangent spline would pass through the surface at {at}"),
@@ -247,17 +275,17 @@ impl Method {
             Self::Faces(count) => format!("it became faces on {count} surfaces"),
             Self::SharpSpline => "it became a spline with sharp edges".into(),
             Self::Polygon(scheme) => format!("it was made {scheme} instead"),
-            Self::SharpPolygon(scheme) => format!("it became {scheme} patches with sharp edges"),
+            Self::SharpPolygon(scheme) => format!("it was made {scheme} with sharp edges"),
         }
     }
 }
 
 impl Quantity {
     /// As in "its edge by 0.1 mm".
-    pub fn missed_by(self, amount: f64) -> String {
+    pub fn missed_by(self, amount: f64, unit: LengthUnit) -> String {
         match self {
-            Self::Edge => format!("its edge by {} mm", short(amount)),
-            Self::Pin => format!("a point to pass through by {} mm", short(amount)),
+            Self::Edge => format!("its edge by {}", unit.length(amount)),
+            Self::Pin => format!("a point to pass through by {}", unit.length(amount)),
             Self::TangentPlane => format!("the tangent plane by {}°", short(amount)),
             Self::Curvature => format!("the curvature by {}%", percent(amount)),
         }

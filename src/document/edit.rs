@@ -36,6 +36,10 @@ pub enum Edit {
     /// Maps whole curves, and whole patches with their curves.
     Transform(Vec<EdgeId>, Vec<FaceId>, nalgebra::Affine3<f64>),
     Set(Vec<FaceId>, Setting),
+    /// Sets it in each of these schemes, which is what the inspector does among compared views.
+    SetIn(Vec<Scheme>, Vec<FaceId>, Setting),
+    SetHidden(Vec<EdgeId>, Vec<FaceId>, bool),
+    SetLocked(Vec<EdgeId>, Vec<FaceId>, bool),
     /// Brings patches into the form that exact conversion needs, at this degree.
     MakeFrame(Vec<FaceId>, usize),
     /// Joins a curve to the model, within a tolerance, and divides the faces that it lies on or runs across.
@@ -177,7 +181,11 @@ impl Edit {
 
     fn check_parts(&self, model: &Model) -> Result<()> {
         let (edges, faces): (&[EdgeId], &[FaceId]) = match self {
-            Self::Set(faces, _) | Self::MakeFrame(faces, _) | Self::Unfold(faces) | Self::Flip(faces) => (&[], faces),
+            Self::Set(faces, _)
+            | Self::SetIn(_, faces, _)
+            | Self::MakeFrame(faces, _)
+            | Self::Unfold(faces)
+            | Self::Flip(faces) => (&[], faces),
             Self::InsertPoint(edge, _)
             | Self::DeletePoint(edge, _)
             | Self::SplitEdge(edge, _)
@@ -190,7 +198,10 @@ impl Edit {
             Self::FillHoles(fill) => (&[], &fill.replaced),
             Self::Heal(heal) => (&[], &heal.removed),
             Self::AddPin(face, _) => (&[], std::slice::from_ref(face)),
-            Self::Delete(edges, faces) | Self::Transform(edges, faces, _) => (edges, faces),
+            Self::Delete(edges, faces)
+            | Self::SetHidden(edges, faces, _)
+            | Self::SetLocked(edges, faces, _)
+            | Self::Transform(edges, faces, _) => (edges, faces),
             Self::Fill(coedges) | Self::Overrule(coedges) => {
                 (&coedges.iter().map(|coedge| coedge.edge).collect::<Vec<_>>(), &[])
             }
@@ -207,6 +218,9 @@ impl Edit {
             Self::MoveIn(schemes, moves) => moving::apply_in(model, schemes, moves, context)?,
             Self::Transform(edges, faces, map) => moving::transform(model, edges, faces, map)?,
             Self::Set(faces, setting) => shaping::set_all(model, faces, setting, context)?,
+            Self::SetIn(schemes, faces, setting) => shaping::set_in(model, schemes, faces, setting, context)?,
+            Self::SetHidden(edges, faces, hidden) => structure::set_hidden(model, edges, faces, *hidden),
+            Self::SetLocked(edges, faces, locked) => structure::set_locked(model, edges, faces, *locked),
             Self::MakeFrame(faces, degree) => {
                 shaping::make_frames(model, &shaping::shapeable(model, faces)?, *degree, context)?
             }

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::fairing::Goal;
 use crate::geometry::Patch;
 use crate::math::largest;
-use crate::mesh::Mesh;
+use crate::mesh::{Deflection, Mesh};
 use crate::model::FaceId;
 use crate::nurbs::{Brep, Converter, DEFAULT_TOLERANCE, Lightening, NurbsMode};
 use crate::progress::Progress;
@@ -20,6 +20,9 @@ use crate::solve::Body;
 use crate::verdict::check_polygon;
 
 pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
+
+/// In degrees. A bore then has 18 sides, however small it is.
+pub const DEFAULT_MESH_ANGLE: f64 = 20.0;
 
 type MeshWriter = fn(&Mesh, &mut dyn Write) -> Result<()>;
 
@@ -33,6 +36,10 @@ pub struct ExportOptions {
     pub tolerance: Option<f64>,
     /// For meshes: the segments along a side.
     pub resolution: usize,
+    /// For meshes, in place of the resolution: how far a triangle may be from the surface, in millimetres.
+    pub deflection: Option<f64>,
+    /// With a deflection: the degrees by which the surface may turn along the side of a triangle.
+    pub angle: f64,
     /// For trimmed NURBS: the domain's rotation in degrees; by default the one with the smoothest control net.
     pub rotation: Option<f64>,
     /// For trimmed NURBS: the domain's size relative to the parameter square.
@@ -49,6 +56,8 @@ impl Default for ExportOptions {
             nurbs: NurbsMode::Fitted,
             tolerance: None,
             resolution: 32,
+            deflection: None,
+            angle: DEFAULT_MESH_ANGLE,
             rotation: None,
             enlargement: 1.0,
             untrimmed: false,
@@ -58,6 +67,16 @@ impl Default for ExportOptions {
 }
 
 impl ExportOptions {
+    pub(crate) fn mesh<'a>(&self, body: &'a Body, progress: &Progress, log: &mut Log) -> Result<Mesh<'a>> {
+        let Some(distance) = self.deflection else { return Mesh::new(body, self.resolution) };
+        let (resolutions, missed) = Deflection { distance, degrees: self.angle }.resolutions(body, progress)?;
+        if let Some(worst) = missed {
+            let Deflection { distance, degrees } = worst.deflection;
+            log.report(Finding::MeshTooCoarse { distance, degrees }.at(worst.place));
+        }
+        Mesh::with(body, resolutions)
+    }
+
     pub(crate) fn converter(&self, body: &Body) -> Converter {
         let default = DEFAULT_TOLERANCE * body.bounds().diagonal();
         let tolerance = self.tolerance.unwrap_or(default);
@@ -123,7 +142,11 @@ impl Scene {
                     return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
                 }
                 let body = self.filled_body()?;
-                let mesh = Mesh::new(&body, options.resolution)?.watched_by(progress);
+                let mesh = options.mesh(&body, progress, &mut log)?;
+                if options.deflection.is_some() {
+                    log.report(Finding::Meshed { triangles: mesh.total().triangles, open_sides: mesh.open_sides() });
+                }
+                let mesh = mesh.watched_by(progress);
                 let bounds = body.bounds();
                 let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
                 if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
@@ -209,7 +232,7 @@ fn converted(body: &Body, options: &ExportOptions, progress: &Progress, log: &mu
             } else {
                 "fitted"
             };
-            bail!(Unsupported: "{}: {refusal}; use {other} NURBS, or --force to write it anyway", face.name);
+            bail!(Unsupported: "{}: {refusal}; use {other} NURBS, or have it written anyway (--force)", face.name);
         }
         // A spline that misses the default tolerance is among the scene's own warnings.
         let is_news = face.patch.polygon_surface().is_some() || (options.tolerance.is_some() && !face.patch.is_fixed());

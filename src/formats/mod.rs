@@ -32,7 +32,7 @@ use crate::math::Curve;
 use crate::mesh::ReferenceMesh;
 
 pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
-pub use export::{ExportOptions, WRITABLE};
+pub use export::{DEFAULT_MESH_ANGLE, ExportOptions, WRITABLE};
 pub use import::{Import, Reading, Up, Wanted};
 pub use numbers::parse_number;
 

@@ -1,5 +1,7 @@
 //! A body as triangles. They are made a few patches at a time, since all at once they can take gigabytes.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use crate::error::{Result, ensure};
@@ -29,7 +31,8 @@ pub struct FaceMesh {
 /// Points are numbered with the shared ones first, and then each patch's inner ones in turn.
 pub struct Mesh<'a> {
     body: &'a Body,
-    resolution: usize,
+    /// For each face.
+    resolutions: Vec<usize>,
     /// The points on corners and edges.
     pub shared: Vec<Vec3>,
     /// For each edge, the parameters where it is divided, and the numbers of its points there.
@@ -47,6 +50,36 @@ pub struct Counts {
     pub triangles: usize,
 }
 
+/// How many segments each face and each edge of a body has along a whole side.
+#[derive(Clone, PartialEq)]
+pub struct Resolutions {
+    pub faces: Vec<usize>,
+    pub edges: Vec<usize>,
+}
+
+impl Resolutions {
+    pub fn uniform(body: &Body, resolution: usize) -> Self {
+        Self { faces: vec![resolution; body.faces.len()], edges: vec![resolution; body.edges.len()] }
+    }
+
+    pub fn check_size(&self, body: &Body) -> Result<()> {
+        let vertices =
+            |(face, &resolution): (&BodyFace, &usize)| Grid::new(face.patch.sides(), resolution).vertex_count();
+        let count: usize = body.faces.iter().zip(&self.faces).map(vertices).sum();
+        let finest = self.faces.iter().max().unwrap_or(&0);
+        ensure!(
+            count <= MAX_MESH_VERTICES,
+            InvalidValue: "resolution {finest} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
+        );
+        Ok(())
+    }
+
+    /// For each edge, the parameters where it is divided.
+    pub fn divisions(&self, body: &Body) -> Vec<Vec<f64>> {
+        body.edges.par_iter().zip(&self.edges).map(|(edge, &resolution)| division(body, edge, resolution)).collect()
+    }
+}
+
 impl<'a> Mesh<'a> {
     /// A mesh without cracks, with at least `resolution` segments along every side.
     pub fn new(body: &'a Body, resolution: usize) -> Result<Self> {
@@ -54,18 +87,26 @@ impl<'a> Mesh<'a> {
             (1..=MAX_RESOLUTION).contains(&resolution),
             InvalidValue: "the resolution is {resolution}, not 1 to {MAX_RESOLUTION}"
         );
-        let count: usize = body.faces.iter().map(|face| Grid::new(face.patch.sides(), resolution).vertex_count()).sum();
-        ensure!(
-            count <= MAX_MESH_VERTICES,
-            InvalidValue: "resolution {resolution} makes {count} vertices; the limit is {MAX_MESH_VERTICES}"
-        );
+        Self::with(body, Resolutions::uniform(body, resolution))
+    }
+
+    pub fn with(body: &'a Body, resolutions: Resolutions) -> Result<Self> {
+        resolutions.check_size(body)?;
         let mut shared = body.vertices.clone();
-        let divisions: Vec<Vec<f64>> = body.edges.par_iter().map(|edge| division(body, edge, resolution)).collect();
+        let divisions = resolutions.divisions(body);
         let number = |(edge, division): (&BodyEdge, &Vec<f64>)| add_edge_points(edge, division, &mut shared);
         let edge_points = body.edges.iter().zip(&divisions).map(number).collect();
         let mut sum = Counts { points: shared.len(), ..Counts::default() };
-        let mut mesh = Self { body, resolution, shared, divisions, edge_points, before: vec![sum], progress: None };
-        for face in body.faces.par_iter().map(|face| mesh.counts(face)).collect::<Vec<_>>() {
+        let mut mesh = Self {
+            body,
+            resolutions: resolutions.faces,
+            shared,
+            divisions,
+            edge_points,
+            before: vec![sum],
+            progress: None,
+        };
+        for face in (0..body.faces.len()).into_par_iter().map(|face| mesh.counts(face)).collect::<Vec<_>>() {
             sum.points += face.points;
             sum.vertices += face.vertices;
             sum.triangles += face.triangles;
@@ -83,6 +124,20 @@ impl<'a> Mesh<'a> {
         self.before[self.body.faces.len()]
     }
 
+    /// How many sides of triangles have no other running against them. With none, the mesh is watertight.
+    pub fn open_sides(&self) -> usize {
+        // A patch has no cracks within, so only sides between shared points can be open.
+        let between_shared = |triangles: Vec<[u32; 3]>| {
+            let sides = triangles.into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
+            sides.filter(|&[a, b]| a != b && (a.max(b) as usize) < self.shared.len()).collect::<Vec<_>>()
+        };
+        let mut surplus: HashMap<[u32; 2], isize> = HashMap::new();
+        for [a, b] in self.map_triangles(between_shared).flatten() {
+            *surplus.entry([a.min(b), a.max(b)]).or_default() += if a < b { 1 } else { -1 };
+        }
+        surplus.values().map(|count| count.unsigned_abs()).sum()
+    }
+
     /// What `work` makes of each part, in order.
     pub fn map_parts<T: Send>(&self, work: impl Fn(FaceMesh) -> T + Sync) -> impl Iterator<Item = T> {
         self.map_faces(move |face| work(self.part(face)))
@@ -92,7 +147,7 @@ impl<'a> Mesh<'a> {
     pub fn map_triangles<T: Send>(&self, work: impl Fn(Vec<[u32; 3]>) -> T + Sync) -> impl Iterator<Item = T> {
         self.map_faces(move |index| {
             let face = &self.body.faces[index];
-            let mesh = self.triangulate(face);
+            let mesh = self.triangulate(index);
             let mut points = vec![0; mesh.sites.len()];
             self.points(index, &mesh).for_each(|(site, point)| points[site] = point);
             work(outward_triangles(face, mesh, &points))
@@ -119,19 +174,21 @@ impl<'a> Mesh<'a> {
         part.vertices.iter().zip(&part.points).filter(is_inner).map(|(vertex, _)| vertex)
     }
 
-    fn triangulate(&self, face: &BodyFace) -> Triangulation {
+    fn triangulate(&self, index: usize) -> Triangulation {
+        let face = &self.body.faces[index];
         let divisions: Vec<&[f64]> = face.edges.iter().map(|&edge| &self.divisions[edge][..]).collect();
-        face.patch.triangulate(self.resolution, &divisions)
+        face.patch.triangulate(self.resolutions[index], &divisions)
     }
 
-    fn counts(&self, face: &BodyFace) -> Counts {
+    fn counts(&self, index: usize) -> Counts {
+        let face = &self.body.faces[index];
         if let Some(patch) = face.patch.polygon() {
             let rim: usize = face.edges.iter().map(|&edge| self.divisions[edge].len() - 1).sum();
             // A polygon is a disk, so Euler's formula gives its triangles.
-            let inner = Grid::new(patch.sides(), self.resolution - 1).vertex_count();
+            let inner = Grid::new(patch.sides(), self.resolutions[index] - 1).vertex_count();
             return Counts { points: inner, vertices: inner + rim, triangles: 2 * inner + rim - 2 };
         }
-        let mesh = self.triangulate(face);
+        let mesh = self.triangulate(index);
         Counts {
             points: mesh.sites.len() - mesh.rim.len(),
             vertices: mesh.sites.len(),
@@ -150,7 +207,7 @@ impl<'a> Mesh<'a> {
     fn part(&self, index: usize) -> FaceMesh {
         let face = &self.body.faces[index];
         let before = self.before[index];
-        let mesh = self.triangulate(face);
+        let mesh = self.triangulate(index);
         let samples = face.patch.samples(&mesh);
 
         let (used, points): (Vec<usize>, Vec<u32>) = self.points(index, &mesh).unzip();

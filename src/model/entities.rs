@@ -24,6 +24,9 @@ pub struct FaceId(pub u32);
 pub struct Edge {
     /// Empty until the designer gives one.
     pub name: String,
+    pub hidden: bool,
+    /// It is shown and snapped to, but cannot be selected.
+    pub locked: bool,
     pub ends: [VertexId; 2],
     /// The edge of a CAD part can miss its vertices by a little; any other ends on them.
     pub curve: Curve,
@@ -171,6 +174,8 @@ pub struct Face {
     /// Empty until the designer gives one.
     pub name: String,
     pub hidden: bool,
+    /// It is shown and snapped to, but cannot be selected.
+    pub locked: bool,
     /// The outside is against S_u × S_v.
     pub flipped: bool,
     /// The outer loop, counter-clockwise about S_u × S_v, in 1 to 12 runs.
@@ -201,6 +206,7 @@ impl Face {
         Self {
             name: String::new(),
             hidden: false,
+            locked: false,
             flipped: false,
             sides,
             holes: vec![],

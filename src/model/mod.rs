@@ -103,6 +103,18 @@ impl Model {
             && self.undivided().is_none_or(|model| !model.edges.contains_key(&edge) || model.is_bare(edge))
     }
 
+    /// Whether an edge is hidden, itself or with all its faces.
+    pub fn is_hidden(&self, edge: EdgeId) -> bool {
+        let faces = self.faces_on(edge);
+        self.edge(edge).hidden || (!faces.is_empty() && faces.iter().all(|&id| self.face(id).hidden))
+    }
+
+    /// Whether an edge is locked, itself or by a face that would move with it.
+    #[cfg(feature = "gui")]
+    pub fn is_locked(&self, edge: EdgeId) -> bool {
+        self.edge(edge).locked || self.faces_on(edge).iter().any(|&id| self.face(id).locked)
+    }
+
     /// Whether the edge has surface on both sides, counting mirror images.
     pub fn is_shared(&self, edge: EdgeId) -> bool {
         match self.faces_on(edge).len() {
@@ -167,8 +179,18 @@ impl Model {
     pub fn add_tolerant_edge(&mut self, ends: [VertexId; 2], curve: Curve, continuity: Continuity) -> EdgeId {
         let id = EdgeId(self.next_ids.edge);
         let tilt = Tilt::default();
-        let edge =
-            Edge { name: String::new(), ends, curve, continuity, field: None, tilt, even_twist: false, inlay: None };
+        let edge = Edge {
+            name: String::new(),
+            hidden: false,
+            locked: false,
+            ends,
+            curve,
+            continuity,
+            field: None,
+            tilt,
+            even_twist: false,
+            inlay: None,
+        };
         self.set(Change::Edge(id, Some(Arc::new(edge))));
         id
     }

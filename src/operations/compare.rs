@@ -49,7 +49,7 @@ impl Figures {
         ("Mean curvature", "The least and the greatest, in 1/mm"),
         ("Variation", "How much the mean curvature varies, which is what Fair minimises; zero on a sphere"),
         ("Area", "In mm²"),
-        ("Freedom", "How many numbers can be set without changing the boundary"),
+        ("Free values", "The degrees of freedom: how many numbers can be set without changing the boundary"),
         ("Exact degree", "The degree of the exact NURBS form, where there is one"),
         ("Time", "To evaluate one point with its derivatives"),
         ("Deviation", "The largest distance from the reference mesh, in mm"),

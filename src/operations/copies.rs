@@ -183,7 +183,6 @@ pub fn add_copies(model: &mut Model, piece: &Model, maps: &[Affine3<f64>], toler
 }
 
 /// The whole model, with the mirror image as real patches. Both halves keep their surfaces, which meet already.
-#[cfg(any(test, feature = "gui"))]
 pub fn unmirrored(model: &Model) -> Model {
     let mut whole = model.clone();
     if let Some(axis) = model.mirror() {

@@ -183,6 +183,7 @@ fn dressed_like(face: &Face, sides: Vec<Side>, scheme: Scheme) -> Face {
     Face {
         name: face.name.clone(),
         hidden: face.hidden,
+        locked: face.locked,
         flipped: face.flipped,
         color: face.color,
         ..Face::new(sides, scheme)

@@ -30,7 +30,6 @@ pub enum Fullness {
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "some are sent only by the window"))]
 pub enum Setting {
     Name(String),
-    Hidden(bool),
     Scheme(Scheme),
     /// The weight of one side's ribbon, or of all.
     Weight(Option<usize>, f64),
@@ -58,7 +57,7 @@ pub fn shapeable(model: &Model, faces: &[FaceId]) -> Result<Vec<FaceId>> {
 }
 
 pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, context: &mut Context) -> Result<()> {
-    let faces = if matches!(setting, Setting::Name(_) | Setting::Hidden(_)) {
+    let faces = if matches!(setting, Setting::Name(_)) {
         faces.to_vec()
     } else {
         // The pieces of one of the papers' patches have none of its settings, so those go to their whole.
@@ -73,6 +72,29 @@ pub fn set_all(model: &mut Model, faces: &[FaceId], setting: &Setting, context: 
         Setting::Scheme(scheme) => set_scheme(model, &faces, *scheme, context),
         _ => faces.iter().try_for_each(|&id| set(model, id, setting, context)),
     }
+}
+
+/// The same in each of some schemes, whichever the faces are in. A face keeps its settings for all of them.
+pub fn set_in(
+    model: &mut Model,
+    schemes: &[Scheme],
+    faces: &[FaceId],
+    setting: &Setting,
+    context: &mut Context,
+) -> Result<()> {
+    for id in shapeable(model, faces)? {
+        // A face that the papers' schemes would have to cut up has no view in them.
+        if model.face(id).needs_cuts() || model.face(id).whole().is_some() {
+            continue;
+        }
+        let (own, solved) = (model.face(id).scheme, model.face(id).solved.clone());
+        for &scheme in schemes {
+            model.change_face(id, |face| face.scheme = scheme);
+            set(model, id, setting, context)?;
+        }
+        model.change_face(id, |face| (face.scheme, face.solved) = (own, solved));
+    }
+    Ok(())
 }
 
 fn set_scheme(model: &mut Model, faces: &[FaceId], scheme: Scheme, context: &mut Context) -> Result<()> {
@@ -98,7 +120,7 @@ pub fn set(model: &mut Model, id: FaceId, setting: &Setting, context: &mut Conte
     let ribbons = if face.scheme.is_polygonal() { fields::ribbons(model, id) } else { vec![] };
     let label = face.label(id);
     let changed = change(&mut face, &ribbons, setting, context).and_then(|()| match setting {
-        Setting::Name(_) | Setting::Hidden(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
+        Setting::Name(_) | Setting::Weight(..) | Setting::ResetRibbons => Ok(()),
         _ if face.scheme == Scheme::Spline => Ok(()),
         _ => PolygonPatch::new(ribbons, face.scheme, &face.settings()).map(drop),
     });
@@ -134,7 +156,6 @@ fn change(face: &mut Face, ribbons: &[Ribbon], setting: &Setting, context: &mut 
         |face: &Face| build(&Settings { center: Center::Automatic, ..face.settings() }).map(|patch| patch.blend);
     match setting {
         Setting::Name(name) => face.name.clone_from(name),
-        Setting::Hidden(hidden) => face.hidden = *hidden,
         Setting::Scheme(scheme) => face.scheme = *scheme,
         &Setting::Weight(side, weight) => {
             has(scheme.blends_ribbons(), "ribbon weights")?;

@@ -27,7 +27,13 @@ const MIN_PIECE: f64 = 1e-3;
 /// without lying on it, it is a guide: the patch is cut in two, and both halves move to meet it.
 pub fn add_curve(model: &mut Model, curve: &Curve, tolerance: f64, context: &mut Context) -> Result<()> {
     ensure!(curve.bounds().diagonal() > MIN_LENGTH, "the curve has zero length");
-    let mut added = curves::join_curves(model, std::slice::from_ref(curve), tolerance, |_, _| true, divide::split_edge);
+    let mut added = curves::join_curves(
+        model,
+        std::slice::from_ref(curve),
+        tolerance,
+        |model, edge| !model.is_hidden(edge),
+        divide::split_edge,
+    );
     ensure!(!added.is_empty(), "there already is a curve there");
     let lying = divide::divide_faces(model, &added, tolerance, context);
     added.retain(|edge| !lying.contains(edge));
@@ -56,7 +62,9 @@ pub fn add_loose_curve(model: &mut Model, curve: &Curve, tolerance: f64) -> Resu
         model.edges_at(end).len() == 1 && [curve.start(), curve.end()].iter().any(is_near)
     };
     let joins = |model: &Model, edge: EdgeId| {
-        model.is_bare(edge) && model.edge(edge).ends.into_iter().any(|end| is_loose_end(model, end))
+        model.is_bare(edge)
+            && !model.is_hidden(edge)
+            && model.edge(edge).ends.into_iter().any(|end| is_loose_end(model, end))
     };
     let added = curves::join_curves(model, std::slice::from_ref(curve), tolerance, joins, divide::split_edge);
     ensure!(!added.is_empty(), "there already is a curve there");
@@ -145,6 +153,16 @@ pub fn split_edge(model: &mut Model, id: EdgeId, t: f64) -> Result<()> {
     ensure!(!model.follows_its_faces(id), "that curve follows the surface of its blend, and cannot be split");
     divide::split_edge(model, id, t);
     Ok(())
+}
+
+pub fn set_hidden(model: &mut Model, edges: &[EdgeId], faces: &[FaceId], hidden: bool) {
+    edges.iter().for_each(|&id| model.change_edge(id, |edge| edge.hidden = hidden));
+    faces.iter().for_each(|&id| model.change_face(id, |face| face.hidden = hidden));
+}
+
+pub fn set_locked(model: &mut Model, edges: &[EdgeId], faces: &[FaceId], locked: bool) {
+    edges.iter().for_each(|&id| model.change_edge(id, |edge| edge.locked = locked));
+    faces.iter().for_each(|&id| model.change_face(id, |face| face.locked = locked));
 }
 
 /// An edge takes its faces with it, unless it only divides them.

@@ -205,12 +205,37 @@ pub fn as_rim(model: &Model, coedges: &[Coedge]) -> Option<Loop> {
     ways.into_iter().find(|coedges| coedges.iter().all(|&coedge| open_side(model, coedge.edge) == Some(coedge)))
 }
 
+fn open_sides(model: &Model) -> BTreeSet<Coedge> {
+    let is_free = |own: &Coedge| model.faces_on(own.edge).len() == 1 && !model.is_shared(own.edge);
+    model
+        .faces()
+        .values()
+        .flat_map(|face| face.coedges().filter(is_free).map(|own| face.outward(own).opposite()))
+        .collect()
+}
+
+/// The runs of free edges that lead from the mirror plane to another place on it. Their images make rims of them.
+pub fn half_rims(model: &Model) -> Vec<Vec<Coedge>> {
+    let Some(axis) = model.mirror() else { return vec![] };
+    let is_in_mirror = |vertex: VertexId| model.vertices()[&vertex][axis] == 0.0;
+    let (firsts, mut unused): (BTreeSet<Coedge>, BTreeSet<Coedge>) =
+        open_sides(model).into_iter().partition(|&side| is_in_mirror(model.start_of(side)));
+    let run = |first: Coedge| {
+        let mut run = vec![first];
+        let mut here = model.end_of(first);
+        while !is_in_mirror(here) {
+            let next = model.exits(here).find(|exit| unused.remove(exit))?;
+            run.push(next);
+            here = model.end_of(next);
+        }
+        (here != model.start_of(first)).then_some(run)
+    };
+    firsts.into_iter().filter_map(run).collect()
+}
+
 /// All loops of free edges. Two that touch at a vertex stay two.
 pub fn rims(model: &Model) -> Vec<Rim> {
-    let is_free = |own: &Coedge| model.faces_on(own.edge).len() == 1 && !model.is_shared(own.edge);
-    let open_sides =
-        model.faces().values().flat_map(|face| face.coedges().filter(is_free).map(|own| face.outward(own).opposite()));
-    let mut unused: BTreeSet<Coedge> = open_sides.collect();
+    let mut unused = open_sides(model);
     let mut loops = vec![];
     while let Some(first) = unused.pop_first() {
         let mut path: Loop = vec![];

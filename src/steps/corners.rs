@@ -14,7 +14,7 @@ use crate::math::{Vec3, check_coordinates, min_by_score, short_point};
 use crate::model::{EdgeId, FaceId, Model, VertexId};
 use crate::operations::shaping::{self, Fullness, Setting};
 use crate::operations::{Context, optimise};
-use crate::schemes::{Center, Scheme};
+use crate::schemes::{Center, Scheme, Settings};
 use crate::solids::{Maker, Origin};
 use crate::{regions, solve};
 
@@ -143,6 +143,12 @@ fn shape_one(model: &mut Model, id: FaceId, corners: &Corners, lift: Option<&Vec
     let mut patch = solve::patch(model, id)?;
     if let Some(fullness) = corners.fullness.filter(|_| corners.scheme.has_fullness()) {
         patch = set(model, Setting::Fullness(Fullness::Value(fullness)))?;
+    }
+    // The other schemes have it too, for a comparison.
+    let others = Scheme::all().filter(|&scheme| scheme.has_fullness() && scheme != corners.scheme);
+    for (scheme, fullness) in others.filter_map(|scheme| Some((scheme, corners.fullness?))) {
+        let settings = Settings { fullness: Some(fullness), ..Settings::default() };
+        model.change_face(id, |face| _ = face.settings.insert(scheme, settings));
     }
     if let Some(lift) = lift.filter(|_| corners.scheme.has_center()) {
         set(model, Setting::Center(Center::Surface(patch.middle() + lift)))?;

@@ -11,6 +11,7 @@ mod healing;
 mod layers;
 mod library;
 mod loops;
+mod meshes;
 mod networks;
 mod parts;
 mod published;

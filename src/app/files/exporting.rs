@@ -15,7 +15,7 @@ use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::app::view::pane::Panes;
-use crate::diagnostics::{Severity, sentences};
+use crate::diagnostics::{Severity, sentences_in};
 use crate::formats::{ExportOptions, write_atomically};
 use crate::render::{Picture, Shown, View};
 use crate::schemes::Scheme;
@@ -34,6 +34,10 @@ pub struct ExportSettings {
 impl ExportSettings {
     pub fn is_nurbs(&self) -> bool {
         matches!(self.format, "step" | "igs")
+    }
+
+    pub fn is_mesh(&self) -> bool {
+        matches!(self.format, "stl" | "obj" | "ply" | "glb")
     }
 }
 
@@ -106,10 +110,11 @@ fn draw(
     tasks.start("Drawing the picture", write, report);
 }
 
-fn report(In(Written { path, verdict }): In<Written>, mut status: ResMut<Status>) {
+fn report(In(Written { path, verdict }): In<Written>, preferences: Res<Preferences>, mut status: ResMut<Status>) {
     let Some(verdict) = verdict else { return status.say(format!("Wrote {}", path.display())) };
     status.say(format!("Wrote {}: {verdict}", path.display()));
-    if !verdict.diagnostics.is_empty() {
-        status.alert(format!("Wrote {}, with remarks", file_name(&path)), &sentences(&verdict.diagnostics));
+    let remarks = sentences_in(&verdict.diagnostics, preferences.unit.for_sentences());
+    if !remarks.is_empty() {
+        status.alert(format!("Wrote {}, with remarks", file_name(&path)), &remarks);
     }
 }

@@ -22,7 +22,7 @@ use crate::math::precision::NEGLIGIBLE;
 use crate::render::Mode;
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, mesh_ui).add_panel(Slot::Inspector, backdrops_ui);
+    app.add_panel(Slot::Settings, mesh_ui).add_panel(Slot::Settings, backdrops_ui);
 }
 
 #[derive(SystemParam)]

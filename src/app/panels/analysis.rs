@@ -8,15 +8,17 @@ use crate::app::shell::widgets::{choice_row_ui, note_ui, number, row_ui, section
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::units::Unit;
+use crate::app::state::workspace::Workspace;
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::values::Look;
 use crate::app::view::combs::Combs;
 use crate::app::view::continuity::{ContinuityMap, Mismatch};
 use crate::math::{Vec3, short};
+use crate::model::Model;
 use crate::render::{ColorMap, Mode};
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, settings_ui).add_panel(Slot::Draft, settings_ui);
+    app.add_panel(Slot::Settings, settings_ui).add_panel(Slot::Draft, settings_ui);
 }
 
 fn settings_ui(
@@ -26,14 +28,14 @@ fn settings_ui(
     mut combs: ResMut<Combs>,
     mut continuity: ResMut<ContinuityMap>,
     mut preferences: ResMut<Preferences>,
-    stage: Res<Stage>,
+    (stage, workspace): (Res<Stage>, Res<Workspace>),
 ) {
     let mode = look.shading.mode;
     if matches!(mode, Mode::Shaded | Mode::Studio) && !combs.is_on && !continuity.is_on {
         return;
     }
     section_ui(ui, "Analysis", |ui| {
-        shading_ui(ui, &mut look, stage.size, preferences.unit);
+        shading_ui(ui, &mut look, stage.size, workspace.model(), preferences.unit);
         if mode == Mode::Difference {
             let schemes = comparison.schemes.iter().map(|&scheme| (scheme, scheme.to_string()));
             let tip = "The scheme that distances are measured from";
@@ -60,7 +62,7 @@ fn settings_ui(
     });
 }
 
-fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
+fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, model: &Model, unit: Unit) {
     let shading = &mut look.shading;
     let deviation = look.deviation;
     if matches!(shading.mode, Mode::Isophotes | Mode::Zebra | Mode::Contours) {
@@ -72,8 +74,9 @@ fn shading_ui(ui: &mut Ui, look: &mut Look, size: f64, unit: Unit) {
         let axes = [(Vec3::x(), "X"), (Vec3::y(), "Y"), (Vec3::z(), "Z")];
         shading.axis = choice_row_ui(ui, label, tip, shading.axis, axes).unwrap_or(shading.axis);
     };
-    let fraction =
-        |distance: f64| format!("{}, {}% of the diagonal", unit.length(distance), short(100.0 * distance / size));
+    let fraction = |distance: f64| {
+        format!("{}, {}% of the diagonal", unit.length(distance), short(100.0 * distance / model.bounds().diagonal()))
+    };
     match shading.mode {
         Mode::Isophotes | Mode::Zebra => direction_ui(ui, &mut shading.light),
         Mode::Draft => axis_ui(ui, "Pull along", "The direction in which the mould opens"),

@@ -21,14 +21,16 @@ use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::view::navigation::Framing;
 use crate::app::view::pane::Panes;
+use crate::app::view::rig::Rig;
 use crate::document::Edit;
+use crate::math::Vec3;
 use crate::model::FaceId;
 use crate::operations::compare::Figures;
 use crate::operations::shaping::Setting;
 use crate::progress::Progress;
 use crate::render::Mode;
 use crate::schemes::Scheme;
-use crate::steps::Action;
+use crate::steps::{Action, Corners};
 
 pub fn plugin(app: &mut App) {
     // The schemes are under the table, so that their buttons stay under the pointer as it grows.
@@ -104,11 +106,33 @@ fn switch(
     }
 }
 
-/// Once the views have been laid out for other schemes.
-fn frame_anew(panes: Res<Panes>, mut framings: MessageWriter<Framing>, mut last: Local<usize>) {
+/// Where the eye was before the comparison.
+struct EarlierView {
+    focus: Vec3,
+    distance: f64,
+    backward: Vec3,
+}
+
+/// Frames the faces once the views have been laid out for other schemes, and brings the one view back afterwards.
+fn frame_anew(
+    panes: Res<Panes>,
+    mut rig: Rig,
+    mut framings: MessageWriter<Framing>,
+    mut last: Local<usize>,
+    mut earlier: Local<Option<(u64, EarlierView)>>,
+    workspace: Res<Workspace>,
+) {
     let compared = panes.iter().filter(|pane| pane.scheme.is_some()).count();
-    if std::mem::replace(&mut *last, compared) != compared {
+    if std::mem::replace(&mut *last, compared) == compared {
+        return;
+    }
+    if compared > 0 {
+        let view = EarlierView { focus: rig.aim(None).focus, distance: rig.distance(), backward: rig.backward() };
+        earlier.get_or_insert((workspace.generation, view));
         framings.write(Framing::Selection);
+    } else if let Some((_, view)) = earlier.take().filter(|(generation, _)| *generation == workspace.generation) {
+        rig.move_to(view.focus, view.distance);
+        rig.turn_to(view.backward);
     }
 }
 
@@ -144,6 +168,8 @@ fn label_views(
             ui.label(RichText::new(scheme.to_string()).size(17.0).strong());
             if is_in_use {
                 ui.label("in use");
+            } else if comparison.is_of_result() && !Corners::SCHEMES.contains(&scheme) {
+                ui.label("not for corners").on_hover_text("It cannot stay tangent to the rounds");
             } else if (failure.is_none() || lacks_cuts)
                 && ui.button("Adopt").on_hover_text(format!("Give the compared patches the {scheme} scheme")).clicked()
             {

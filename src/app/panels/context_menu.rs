@@ -17,8 +17,9 @@ pub fn plugin(app: &mut App) {
 
 fn show(panes: Res<Panes>, picker: Picker, selection: Res<Selection>, mut buttons: Buttons, mut edits: Edits) {
     let clicked = panes.pointed().filter(|(pane, _)| pane.response.secondary_clicked());
-    if let Some(item) =
-        clicked.and_then(|(pane, at)| picker.item_at(pane, at)).filter(|&item| !selection.contains(item))
+    if let Some(item) = clicked
+        .and_then(|(pane, at)| picker.item_at(&picker.half_at(pane, at), at))
+        .filter(|&item| !selection.contains(item))
     {
         edits.select(selection.picked(Some(item), false));
     }
@@ -28,10 +29,10 @@ fn show(panes: Res<Panes>, picker: Picker, selection: Res<Selection>, mut button
             &[FillSelected, NextLoop, Rebuild, ToggleSharp, Replace, DeleteAndHeal, Compare],
             &[Cut, Copy, Paste, Duplicate],
             &repeats,
-            &[Frame, Hide, Delete],
+            &[Frame, Hide, Isolate, Lock, Delete],
         ]
     } else {
-        &[&[Undo, Redo], &[Paste, SelectAll, ShowAll], &[FillAll, Close], &[Frame, FourViews, Search]]
+        &[&[Undo, Redo], &[Paste, SelectAll, ShowAll, UnlockAll], &[FillAll, Close], &[Frame, FourViews, Search]]
     };
     for pane in panes.iter() {
         pane.response.context_menu(|ui| {

@@ -4,6 +4,8 @@ use bevy::prelude::*;
 use bevy_egui::egui::Color32;
 
 use crate::app::files::exporting::ExportSettings;
+use crate::app::shell::theme::{edge_color, line_color};
+use crate::app::state::edge_kinds::{EdgeKind, ShowsTrims};
 use crate::app::state::edits::Opened;
 use crate::app::state::jobs::Derived;
 use crate::app::state::pace::Pace;
@@ -21,7 +23,6 @@ use crate::progress::Progress;
 use crate::solve::{Body, BodyFace};
 
 const MAX_NET_LINES: usize = 30_000;
-const TRIM_CURVE: Color = Color::srgb(1.0, 0.43, 0.78);
 
 pub struct ExportPreview {
     pub body: Body,
@@ -89,7 +90,13 @@ fn paint_nets(
     }
 }
 
-fn show_trim_curves(previewed: Res<Previewed>, mut own: OwnLines, mut drawn: Local<Option<State>>) {
+fn show_trim_curves(
+    previewed: Res<Previewed>,
+    mut own: OwnLines,
+    mut shows: ResMut<ShowsTrims>,
+    mut drawn: Local<Option<State>>,
+) {
+    shows.0 = previewed.0.value().is_some_and(|preview| preview.converted_patches().next().is_some());
     let state = previewed.0.key().map(|(state, _)| *state);
     if std::mem::replace(&mut *drawn, state) == state && !own.lines.are_stale() {
         return;
@@ -97,7 +104,7 @@ fn show_trim_curves(previewed: Res<Previewed>, mut own: OwnLines, mut drawn: Loc
     let Some(preview) = previewed.0.value() else { return own.clear() };
     let mut lines = GizmoAsset::default();
     for side in preview.converted_patches().flat_map(|(_, face)| face.patch.boundary()) {
-        own.lines.add(&mut lines, side.polyline(32), TRIM_CURVE);
+        own.lines.add(&mut lines, side.polyline(32), line_color(edge_color(EdgeKind::Trim)));
     }
     own.replace(lines, 2.4);
 }

@@ -7,6 +7,7 @@ use bevy_egui::egui::{self, Key, RichText, Ui};
 use super::conversion::{self, ExportPreview, Previewed};
 use super::domain_plots::placement_ui;
 use super::frame::frame_ui;
+use super::meshing::{self, Meshing};
 use crate::app::files::exporting::ExportSettings;
 use crate::app::files::paths::AskForPath;
 use crate::app::files::purpose::Purpose;
@@ -22,9 +23,10 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
+use crate::app::state::status::sentence;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::state::workspace::Workspace;
-use crate::diagnostics::counted;
+use crate::diagnostics::{Diagnostic, Severity, counted};
 use crate::math::short;
 use crate::nurbs::{Arrangement, DEFAULT_TOLERANCE, DomainPlacement, NurbsMode};
 
@@ -83,6 +85,7 @@ fn export_ui(
     InMut(ui): InMut<Ui>,
     previewed: Res<Previewed>,
     mut panel: Panel,
+    mut meshing: Meshing,
     mut exporting: ResMut<Exporting>,
     mut commands: Commands,
 ) {
@@ -93,9 +96,7 @@ fn export_ui(
         match panel.settings.format {
             _ if panel.settings.is_nurbs() => nurbs_options_ui(ui, &mut panel, previewed.0.value()),
             "gbp" | "sp" => note_ui(ui, "The scene's one patch is written as a control net."),
-            _ => drop(row_ui(ui, "Resolution", "Segments along each side of a patch", None, |ui| {
-                ui.add(egui::Slider::new(&mut panel.settings.options.resolution, 2..=256).logarithmic(true))
-            })),
+            _ => meshing::options_ui(ui, &mut panel.settings.options, panel.stage.size, panel.preferences.unit),
         }
         ui.add_space(4.0);
         ui.horizontal(|ui| {
@@ -106,6 +107,9 @@ fn export_ui(
             exporting.0 &= !ui.button("Back").on_hover_text("Back to the inspector (Esc)").clicked();
         });
     });
+    if panel.settings.is_mesh() {
+        section_ui(ui, "Result", |ui| meshing.result_ui(ui, &panel.settings.options, panel.preferences.unit));
+    }
     if panel.settings.is_nurbs() {
         section_ui(ui, "Result", |ui| match previewed.0.latest().as_deref() {
             Some(Ok(preview)) => result_ui(ui, &mut panel, preview),
@@ -214,28 +218,35 @@ fn nurbs_options_ui(ui: &mut Ui, panel: &mut Panel, preview: Option<&ExportPrevi
 
 fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
     let body = &preview.body;
-    let verdict = panel.health.value().map(|health| &health.verdict);
-    let unsound = verdict.filter(|verdict| !verdict.is_sound()).map(|verdict| verdict.diagnostics[0].to_string());
-    unsound.iter().for_each(|text| warning_ui(ui, &format!("{text}.")));
-    note_ui(
-        ui,
-        if body.free_edges() == 0 && unsound.is_some() {
-            "No free edges, but not a sound solid.".into()
-        } else if body.free_edges() == 0 {
-            "A closed solid.".into()
-        } else {
-            format!("An open shell with {}.", counted(body.free_edges(), "free edge"))
-        },
-    );
-    let objection = |k: usize| match &preview.conversions[k] {
-        Ok((_, quality)) => {
-            quality.refusal().or(quality.caution()).map(|text| format!("{}: {text}", body.faces[k].name))
+    let unit = panel.preferences.unit.for_sentences();
+    let diagnostics = panel.health.value().into_iter().flat_map(|health| &health.verdict.diagnostics);
+    let faults: Vec<&Diagnostic> = diagnostics.filter(|diagnostic| diagnostic.severity == Severity::Error).collect();
+    let (outcome, color) = match (body.free_edges(), faults.is_empty()) {
+        (0, true) => ("A closed solid.".into(), ui.visuals().strong_text_color()),
+        (count, true) => {
+            (format!("An open shell with {}.", counted(count, "free edge")), ui.visuals().strong_text_color())
         }
+        (0, false) => ("Closed, but not a sound solid.".into(), ui.visuals().error_fg_color),
+        (_, false) => ("An open shell, and not sound.".into(), ui.visuals().error_fg_color),
+    };
+    ui.label(RichText::new(outcome).color(color));
+    faults.first().into_iter().for_each(|fault| warning_ui(ui, &format!("{}.", fault.sentence_in(unit))));
+    let fault_of = |k: usize| {
+        faults.iter().find(|fault| fault.faces.contains(&body.faces[k].id)).map(|fault| fault.sentence_in(unit))
+    };
+    let objection = |k: usize| match &preview.conversions[k] {
+        Ok((_, quality)) => quality
+            .refusal()
+            .or(quality.caution())
+            .map(|text| format!("{}: {}", body.faces[k].name, text.sentence_in(unit))),
         Err(error) => Some(error.to_string()),
     };
     match (0..body.faces.len()).find_map(objection) {
         Some(text) => warning_ui(ui, &text),
-        None => drop(ui.label("Checked: degrees up to 25, positive weights, and trims within their surfaces.")),
+        None if faults.is_empty() => {
+            note_ui(ui, "Checked: degrees up to 25, positive weights, and trims within their surfaces.")
+        }
+        None => {}
     }
     let framable: Vec<_> = body
         .faces
@@ -262,7 +273,7 @@ fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
             ("Poles", "Control points"),
             ("Weight", "The smallest; it must be positive"),
             ("Deviation", "The largest distance found from the true surface"),
-            ("Passes", "Whether its degree, weights and trims are within what CAD programs read"),
+            ("Passes", "Whether it is sound, and its degree, weights and trims are within what CAD programs read"),
         ];
         columns.into_iter().for_each(|(heading, tip)| drop(ui.strong(heading).on_hover_text(tip)));
         ui.end_row();
@@ -278,17 +289,19 @@ fn result_ui(ui: &mut Ui, panel: &mut Panel, preview: &ExportPreview) {
                 ]
             });
             cells.into_iter().for_each(|cell| drop(ui.label(cell)));
-            match objection(k) {
+            match fault_of(k).or_else(|| objection(k)) {
                 Some(text) => ui
                     .label(
-                        RichText::new(if quality.is_some_and(|quality| quality.refusal().is_none()) {
-                            "partly"
-                        } else {
-                            "no"
-                        })
+                        RichText::new(
+                            if fault_of(k).is_none() && quality.is_some_and(|quality| quality.refusal().is_none()) {
+                                "partly"
+                            } else {
+                                "no"
+                            },
+                        )
                         .color(ui.visuals().warn_fg_color),
                     )
-                    .on_hover_text(text),
+                    .on_hover_text(sentence(&text)),
                 None => ui.label("yes"),
             };
             ui.end_row();

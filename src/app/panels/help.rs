@@ -10,11 +10,12 @@ use crate::app::shell::layout::Screen;
 use crate::app::state::phase::Phase;
 
 const COLUMNS: usize = 3;
-const MOUSE_AND_KEYS: [(&str, &str); 16] = [
+const MOUSE_AND_KEYS: [(&str, &str); 17] = [
     ("Click", "Select; Shift adds"),
     ("Right click", "Open a menu"),
     ("Drag a point", "Move it; Shift drags finely"),
     ("X, Y, Z, N", "Lock a drag to an axis or the normal"),
+    ("Numbers, in a drag", "Type the distance"),
     ("Drag elsewhere", "Select with a box"),
     ("Right or middle drag", "Orbit; with Shift, pan"),
     ("Wheel", "Zoom toward the cursor"),

@@ -40,7 +40,8 @@ fn menus_ui(
                 &[Cut, Copy, Paste, Duplicate],
                 &repeats,
                 &[Use(Tool::Select), SelectAll, Delete],
-                &[Hide, ShowAll],
+                &[Hide, Isolate, ShowAll],
+                &[Lock, UnlockAll],
             ],
         );
         let figures = Command::all(|command| matches!(command, Use(Tool::Draw(_) | Tool::Blend)));

@@ -12,6 +12,7 @@ mod export;
 mod frame;
 mod help;
 mod menus;
+mod meshing;
 mod outliner;
 mod part;
 mod patch;

@@ -205,14 +205,15 @@ impl Outliner<'_> {
         let model = self.workspace.model();
         let Some((name, kind)) = describe(model, item) else { return };
         ui.add_space(INDENT);
-        if let Item::Face(id) = item {
-            let mut is_shown = !model.face(id).hidden;
-            if ui.checkbox(&mut is_shown, ()).on_hover_text("Show this patch").changed() {
-                self.edits.apply(Edit::Set(vec![id], Setting::Hidden(!is_shown)));
-            }
-        } else {
-            ui.add_space(16.0);
+        let (edges, faces, mut is_shown, is_locked) = match item {
+            Item::Face(id) => (vec![], vec![id], !model.face(id).hidden, model.face(id).locked),
+            Item::Edge(id) => (vec![id], vec![], !model.edge(id).hidden, model.is_locked(id)),
+            Item::Handle(_) => return,
+        };
+        if ui.checkbox(&mut is_shown, ()).on_hover_text("Show this").changed() {
+            self.edits.apply(Edit::SetHidden(edges, faces, !is_shown));
         }
+        let kind = if is_locked { "locked".into() } else { kind };
         if let Some((_, mut text)) = self.outline.renamed.take_if(|(renamed, _)| *renamed == item) {
             let response =
                 ui.add(egui::TextEdit::singleline(&mut text).id(NAME_FIELD.into()).desired_width(f32::INFINITY));

@@ -40,6 +40,7 @@ fn faces_ui(
             }
             None => note_ui(ui, format!("{} faces of a part", faces.len())),
         }
+        note_ui(ui, "It keeps its shape. Replace makes it a patch with a center to drag, as for a dent.");
         buttons.row(ui, &[Command::Replace, Command::Delete, Command::Hide]);
         buttons.row(ui, &[Command::DeleteAndHeal]);
     });

@@ -15,8 +15,9 @@ use crate::app::state::goals::Goals;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::stage::Stage;
+use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
-use crate::diagnostics::{counted, sentences};
+use crate::diagnostics::{counted, sentences_in};
 use crate::document::Edit;
 use crate::math::precision::SIX_DIGITS;
 use crate::model::{Face, FaceId, Model};
@@ -35,6 +36,7 @@ struct Tools<'w, 's> {
     buttons: Buttons<'w>,
     goals: ResMut<'w, Goals>,
     stage: Res<'w, Stage>,
+    comparison: Res<'w, Comparison>,
     preferences: Res<'w, Preferences>,
     /// The splines that have just been given another scheme. Matching is offered while they stay selected.
     former_splines: Local<'s, Vec<FaceId>>,
@@ -81,7 +83,8 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
         let is_draft = shown.workspace.document.is_previewing() && first.scheme == Scheme::Spline;
         let mut warnings: Vec<String> = failure.iter().map(ToString::to_string).collect();
         if let Some(patch) = patch.filter(|_| faces.len() == 1 && !is_draft) {
-            warnings.extend(sentences(&check_face(model, id, patch, folded, inspector.tools.stage.size)));
+            let found = check_face(model, id, patch, folded, inspector.tools.stage.size);
+            warnings.extend(sentences_in(&found, inspector.tools.preferences.unit.for_sentences()));
         }
         warnings.iter().for_each(|warning| warning_ui(ui, warning));
         if folded {
@@ -94,10 +97,21 @@ fn patches_ui(InMut(ui): InMut<Ui>, shown: ShownModel, selection: Res<Selection>
             inspector.tools.continuities.explained_row_ui(ui, "Rim", rim);
         }
     });
+    // Among compared views, a scheme without fullness leaves the slider to those that have one.
+    let of_view = |&scheme: &Scheme| shown.patch(id, Some(scheme))?.polygon();
+    let compared =
+        inspector.compared(Scheme::has_fullness).iter().find_map(of_view).filter(|_| !first.scheme.has_fullness());
     if first.scheme == Scheme::Spline {
+        compared
+            .into_iter()
+            .for_each(|patch| section_ui(ui, "Compared schemes", |ui| inspector.fullness_ui(ui, patch)));
         return;
     }
     section_ui(ui, "Interior", |ui| {
+        compared
+            .or(patch.and_then(|patch| patch.polygon()))
+            .into_iter()
+            .for_each(|patch| inspector.fullness_ui(ui, patch));
         patch.iter().filter_map(|patch| patch.polygon()).for_each(|patch| inspector.interior_ui(ui, patch));
         ui.horizontal_wrapped(|ui| {
             inspector.tools.buttons.list(ui, &[Command::Fair, Command::MatchSpline]);
@@ -119,8 +133,24 @@ fn boundary_text(face: &Face) -> String {
 }
 
 impl Inspector<'_, '_, '_> {
-    /// The edit for those of the faces that have the setting.
+    /// Of the schemes that are being compared and the one in use, those that have something. None outside a comparison.
+    fn compared(&self, has: fn(Scheme) -> bool) -> Vec<Scheme> {
+        let comparison = &self.tools.comparison;
+        let is_shown = |&scheme: &Scheme| scheme == self.first.scheme || comparison.schemes.contains(&scheme);
+        Scheme::all().filter(|scheme| comparison.active && is_shown(scheme) && has(*scheme)).collect()
+    }
+
+    /// The edit for those of the faces that have the setting. In a comparison it goes to all schemes that have it.
     fn edit(&self, setting: Setting) -> Edit {
+        let schemes = match setting {
+            Setting::Fullness(_) => self.compared(Scheme::has_fullness),
+            Setting::Falloff(_) => self.compared(Scheme::blends_ribbons),
+            Setting::Center(Center::Surface(_)) => self.compared(|scheme| scheme.is_polygonal() && scheme.has_center()),
+            _ => vec![],
+        };
+        if !schemes.is_empty() && self.faces.iter().all(|&id| self.model.face(id).whole().is_none()) {
+            return Edit::SetIn(schemes, self.faces.into(), setting);
+        }
         let has_it = |id: &FaceId| {
             let face = self.model.face(*id);
             match setting {
@@ -168,7 +198,7 @@ impl Inspector<'_, '_, '_> {
         let suits = |scheme: Scheme| self.faces.iter().all(|&id| scheme.takes_sides(model.face(id).sides.len()));
         let of_the_papers: Vec<Scheme> = Scheme::of_the_papers().collect();
         let has_spline = self.faces.iter().any(|&id| model.face(id).scheme == Scheme::Spline);
-        for row in [&[Scheme::Spline][..]].into_iter().chain(of_the_papers.chunks(SCHEMES_PER_ROW)) {
+        let mut row_ui = |ui: &mut Ui, row: &[Scheme]| {
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 2.0;
                 let columns = (SCHEMES_PER_ROW / row.len()) as f32;
@@ -193,7 +223,14 @@ impl Inspector<'_, '_, '_> {
                     }
                 }
             });
-        }
+        };
+        row_ui(ui, &[Scheme::Spline]);
+        let is_in_use = !has_spline || common.is_none();
+        egui::CollapsingHeader::new("The papers' schemes")
+            .open(is_in_use.then_some(true))
+            .show_unindented(ui, |ui| of_the_papers.chunks(SCHEMES_PER_ROW).for_each(|row| row_ui(ui, row)))
+            .header_response
+            .on_hover_text("CB, MP, GB, hybrid and others, each with its own controls");
         if !self.tools.former_splines.is_empty() && !has_spline {
             note_ui(ui, "This scheme has a shape of its own. To keep the spline's:");
             self.tools.buttons.one(ui, Command::MatchSpline);
@@ -221,7 +258,7 @@ impl Inspector<'_, '_, '_> {
         }
     }
 
-    fn interior_ui(&mut self, ui: &mut Ui, patch: &PolygonPatch) {
+    fn fullness_ui(&mut self, ui: &mut Ui, patch: &PolygonPatch) {
         let blend = patch.blend;
         let scheme = patch.scheme();
         let mut fullness = blend.fullness;
@@ -235,8 +272,13 @@ impl Inspector<'_, '_, '_> {
             ui.horizontal(|ui| {
                 isolines_ui(ui, &blend);
                 ui.vertical(|ui| {
-                    ui.label(format!("Deficiency {:.3}", (blend.deficiency() / SIX_DIGITS).round() * SIX_DIGITS + 0.0))
-                        .on_hover_text("The weight that is left for the center point");
+                    ui.label(format!(
+                        "Center weight {:.3}",
+                        (blend.deficiency() / SIX_DIGITS).round() * SIX_DIGITS + 0.0
+                    ))
+                    .on_hover_text(
+                        "How much the center counts in the middle, beside the edges. The papers call it the deficiency",
+                    );
                     self.button_ui(ui, "Natural", "The scheme's own fullness", Setting::Fullness(Fullness::Natural));
                     self.button_ui(
                         ui,
@@ -247,6 +289,10 @@ impl Inspector<'_, '_, '_> {
                 });
             });
         }
+    }
+
+    fn interior_ui(&mut self, ui: &mut Ui, patch: &PolygonPatch) {
+        let (blend, scheme) = (patch.blend, patch.scheme());
         if let Some(mut control) = patch.central_control().filter(|_| self.faces.len() == 1) {
             let size = self.tools.stage.size;
             let unit = self.tools.preferences.unit;

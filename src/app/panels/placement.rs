@@ -12,7 +12,7 @@ use crate::app::state::stage::Stage;
 use crate::app::state::status::sentence;
 use crate::app::view::handles::{ShownHandles, style};
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Bounds, Vec3, mean};
+use crate::math::{Bounds, Vec3, mean, reflect};
 use crate::model::Model;
 use crate::operations::patterns::{about, translation};
 
@@ -35,16 +35,16 @@ fn points_ui(InMut(ui): InMut<Ui>, controls: ShownHandles, stage: Res<Stage>, mu
     };
     section_ui(ui, "Point", |ui| {
         note_ui(ui, name);
-        let old = mean(handles.iter().map(|(_, point)| *point));
+        let old = controls.placed(mean(handles.iter().map(|(_, point)| *point)));
         let mut new = old;
         let response = row_ui(ui, "X, Y, Z", TYPE_OR_DRAG, None, |ui| {
             point_ui(ui, &mut new, stage.size, controls.preferences.unit)
         });
-        edits.tweak(&response, || controls.transformation(&handles, view, &translation(new - old)));
+        edits.tweak(&response, || controls.transformation(&handles, view, &translation(controls.placed(new - old))));
     });
 }
 
-/// The box round the selection.
+/// The box round the selection. One that meets its mirror image is measured with that, as it is seen.
 #[derive(Clone, Copy)]
 struct PlacementFields {
     center: Vec3,
@@ -55,7 +55,11 @@ impl PlacementFields {
     fn of(selection: &Selection, model: &Model) -> Option<Self> {
         let edges = Some(selection.all_edges(model)).filter(|edges| (1..=MAX_CURVES).contains(&edges.len()))?;
         let curves: Vec<_> = edges.iter().map(|&id| model.edge(id).curve.to_piecewise()).collect();
-        let bounds = Bounds::of(curves.iter().flat_map(|curve| curve.extremes()));
+        let mut bounds = Bounds::of(curves.iter().flat_map(|curve| curve.extremes()));
+        let ends = || edges.iter().flat_map(|&id| model.edge(id).ends);
+        if let Some(axis) = model.mirror().filter(|&axis| ends().any(|end| model.vertices()[&end][axis] == 0.0)) {
+            bounds = bounds.union(Bounds::of([bounds.min, bounds.max].map(|corner| reflect(corner, axis))));
+        }
         Some(Self { center: bounds.center(), size: bounds.max - bounds.min })
     }
 }
@@ -92,7 +96,10 @@ fn parts_ui(
     let unit = controls.preferences.unit;
     section_ui(ui, "Selection", |ui| {
         let moved = row_ui(ui, "Position", "The middle of the box round its curves", None, |ui| {
-            point_ui(ui, &mut wanted.center, size, unit)
+            let mut seen = controls.placed(wanted.center);
+            let response = point_ui(ui, &mut seen, size, unit);
+            wanted.center = controls.placed(seen);
+            response
         });
         let scaled =
             row_ui(ui, "Size", "The box round its curves", None, |ui| point_ui(ui, &mut wanted.size, size, unit));

@@ -21,7 +21,7 @@ use crate::math::precision::SIX_DIGITS;
 use crate::model::Model;
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, scene_ui).add_panel(Slot::Inspector, part_ui).add_panel(Slot::Inspector, up_axis_ui);
+    app.add_panel(Slot::Scene, scene_ui).add_panel(Slot::Scene, part_ui).add_panel(Slot::Scene, up_axis_ui);
 }
 
 fn next_step(model: &Model) -> &'static str {

@@ -23,16 +23,20 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, show.run_if(resource_exists::<Searching>).in_set(Phase::Dialogs));
 }
 
-/// Those with every word in their label or their tip. Labels that start with the text come first, then those that have it.
+/// Those with every word in their label, their tip or their other names. A label that is the text comes first, then such a name
+/// from another program, then those that start with it, and those that have it.
 fn found(text: &str) -> Vec<Entry> {
     let text = text.trim().to_lowercase();
     let has_all = |within: &str| text.split_whitespace().all(|word| within.to_lowercase().contains(word));
-    let is_found =
-        |entry: &Entry| entry.command != Command::Search && has_all(&format!("{} {}", entry.label, entry.tip));
+    let is_found = |entry: &Entry| {
+        let words = format!("{} {} {}", entry.label, entry.tip, entry.command.other_names().join(" "));
+        entry.command != Command::Search && has_all(&words)
+    };
     let mut entries: Vec<Entry> = ENTRIES.iter().copied().filter(is_found).collect();
     entries.sort_by_key(|entry| {
-        let label = entry.label.to_lowercase();
-        [label != text, !label.starts_with(&text), !has_all(&label)]
+        let (label, others) = (entry.label.to_lowercase(), entry.command.other_names());
+        let begins_other = others.iter().any(|name| name.starts_with(&text));
+        [label != text, !others.contains(&text.as_str()), !label.starts_with(&text), !begins_other, !has_all(&label)]
     });
     entries
 }
@@ -56,6 +60,9 @@ fn show(screen: Res<Screen>, mut searching: ResMut<Searching>, mut buttons: Butt
         searching.chosen = if field.changed() { 0 } else { searching.chosen.saturating_add_signed(step).min(last) };
         let mut taken = entries.get(searching.chosen).filter(|_| is_entered).copied();
         egui::ScrollArea::vertical().min_scrolled_height(SIZE.y).max_height(SIZE.y).auto_shrink(false).show(ui, |ui| {
+            if entries.is_empty() {
+                warning_ui(ui, &format!("No command matches \"{}\".", searching.text.trim()));
+            }
             for (k, entry) in entries.iter().enumerate() {
                 let label = RichText::new(entry.label);
                 let label = if buttons.offers.obstacle(entry.command).is_some() { label.weak() } else { label };
@@ -72,7 +79,7 @@ fn show(screen: Res<Screen>, mut searching: ResMut<Searching>, mut buttons: Butt
         match entries.get(searching.chosen).map(|entry| (entry.tip, buttons.offers.obstacle(entry.command))) {
             Some((_, Some(obstacle))) => warning_ui(ui, obstacle),
             Some((tip, None)) => note_ui(ui, tip),
-            None => note_ui(ui, "No command has these words."),
+            None => note_ui(ui, "Try fewer words, or what another modeler calls it."),
         }
         taken
     });

@@ -12,7 +12,7 @@ use crate::app::state::workspace::{State, Workspace};
 use crate::math::{Bounds, reflect};
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Inspector, settings_ui).add_panel(Slot::Draft, settings_ui);
+    app.add_panel(Slot::Settings, settings_ui).add_panel(Slot::Draft, settings_ui);
 }
 
 fn settings_ui(

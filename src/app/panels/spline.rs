@@ -1,4 +1,4 @@
-//! What the selected splines have reached, and what they pass through.
+//! How accurate the selected splines are, and what they pass through.
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Slider, Ui};
@@ -70,7 +70,7 @@ fn splines_ui(
             }
         });
     });
-    section_ui(ui, "Reached", |ui| reached_ui(ui, &shown.workspace, &faces, preferences.unit));
+    section_ui(ui, "Accuracy", |ui| reached_ui(ui, &shown.workspace, &faces, preferences.unit));
 }
 
 /// The worst of the faces.

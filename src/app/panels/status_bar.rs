@@ -9,15 +9,19 @@ use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::Buttons;
 use crate::app::state::edits::Edits;
 use crate::app::state::health::Health;
+use crate::app::state::preferences::Preferences;
 use crate::app::state::status::{Remark, Status, sentence};
 use crate::app::state::tasks::RunningTask;
 use crate::app::state::workspace::Workspace;
 use crate::app::view::navigation::Framing;
-use crate::diagnostics::{Diagnostic, Finding, Line, Severity, counted, listed};
+use crate::diagnostics::{Diagnostic, Finding, Severity, counted};
 use crate::document::Edit;
 use crate::math::Bounds;
 use crate::model::Model;
 use crate::verdict::Verdict;
+
+/// More than anyone reads, and few enough to lay out in every frame.
+const MAX_LINES: usize = 200;
 
 pub fn plugin(app: &mut App) {
     app.add_panel(Slot::Status, status_ui);
@@ -26,15 +30,17 @@ pub fn plugin(app: &mut App) {
 #[derive(SystemParam)]
 struct Reactions<'w> {
     workspace: Res<'w, Workspace>,
+    preferences: Res<'w, Preferences>,
     buttons: Buttons<'w>,
     edits: Edits<'w>,
     framings: MessageWriter<'w, Framing>,
 }
 
 impl Reactions<'_> {
-    fn line_ui(&mut self, ui: &mut Ui, line: &Line) {
-        let text = RichText::new(sentence(&line.text)).color(color_of(line.severity, ui));
-        match line.diagnostic.and_then(|diagnostic| extent(self.workspace.model(), diagnostic)) {
+    fn line_ui(&mut self, ui: &mut Ui, diagnostic: &Diagnostic) {
+        let text = sentence(&diagnostic.sentence_in(self.preferences.unit.for_sentences()));
+        let text = RichText::new(text).color(color_of(diagnostic.severity, ui));
+        match extent(self.workspace.model(), diagnostic) {
             Some(place) => {
                 if ui.add(egui::Button::new(text).wrap()).on_hover_text("Click to see the place").clicked() {
                     self.framings.write(Framing::Place(place));
@@ -42,16 +48,16 @@ impl Reactions<'_> {
             }
             None => _ = ui.add(egui::Label::new(text).wrap()),
         }
-        match line.diagnostic.map(|diagnostic| &diagnostic.finding) {
-            Some(&Finding::Gap(gap)) => {
+        match diagnostic.finding {
+            Finding::Gap(gap) => {
                 let button =
                     ui.button("Close the gap").on_hover_text("Draw the loose end onto the curve that it misses");
                 if button.clicked() {
                     self.edits.apply(Edit::CloseGap(gap));
                 }
             }
-            Some(Finding::Opening { .. }) => self.buttons.one(ui, Command::Close),
-            Some(Finding::Creases { is_at_vertex: true, .. }) => self.buttons.one(ui, Command::Tidy),
+            Finding::Opening { .. } => self.buttons.one(ui, Command::Close),
+            Finding::Creases { is_at_vertex: true, .. } => self.buttons.one(ui, Command::Tidy),
             _ => {}
         }
     }
@@ -64,8 +70,15 @@ impl Reactions<'_> {
                 counts.filter(|(count, _)| *count > 0).map(|(count, kind)| counted(count, &kind.to_string())).collect();
             ui.menu_button(RichText::new(counts.join(", ")).color(color_of(worst.severity, ui)), |ui| {
                 ui.set_width(460.0);
-                let list = egui::ScrollArea::vertical().max_height(0.7 * ui.ctx().content_rect().height());
-                list.show(ui, |ui| listed(&verdict.diagnostics).iter().for_each(|line| self.line_ui(ui, line)));
+                ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+                // A menu offers its contents less room than the window has.
+                let height = 0.7 * ui.ctx().content_rect().height();
+                egui::ScrollArea::vertical().min_scrolled_height(height).max_height(height).show(ui, |ui| {
+                    verdict.diagnostics.iter().take(MAX_LINES).for_each(|diagnostic| self.line_ui(ui, diagnostic));
+                    if verdict.diagnostics.len() > MAX_LINES {
+                        ui.label(format!("and {} lesser ones", verdict.diagnostics.len() - MAX_LINES));
+                    }
+                });
             });
         }
         let color = if verdict.is_sound() { ui.visuals().text_color() } else { color_of(Severity::Error, ui) };

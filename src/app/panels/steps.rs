@@ -62,10 +62,9 @@ fn steps_ui(
         let failure = finishing.stages().and_then(|stages| stages.after.failures.get(&step.id)).filter(|_| step.is_on);
         let (detail, tip) = match failure {
             Some(error) => (RichText::new("skipped").color(ui.visuals().error_fg_color), sentence(&error.to_string())),
-            None => (
-                RichText::new(size_of(&step.action, preferences.unit)).weak(),
-                "Click to edit; a right click has more".into(),
-            ),
+            None => {
+                (RichText::new(size_of(&step.action, preferences.unit)), "Click to edit; a right click has more".into())
+            }
         };
         let is_edited = finishing.draft.as_ref().is_some_and(|draft| draft.step.id == step.id);
         let button = egui::Button::selectable(is_edited, step.label()).right_text(detail).truncate();

@@ -11,6 +11,9 @@ pub enum StandardView {
     Front,
     Right,
     Top,
+    Back,
+    Left,
+    Bottom,
     Angled,
 }
 
@@ -34,7 +37,10 @@ pub enum Command {
     SelectAll,
     Delete,
     Hide,
+    Isolate,
     ShowAll,
+    Lock,
+    UnlockAll,
     Use(Tool),
     Gizmo,
     FillAll,
@@ -130,8 +136,11 @@ pub const ENTRIES: &[Entry] = &[
     entry(Use(Tool::Repeat(Repetition::Polar)), "Polar array", with(SHIFT, Key::P), "Repeat the selection round an axis"),
     entry(SelectAll, "Select all", with(CTRL, Key::A), "Select every patch and curve"),
     entry(Delete, "Delete", key(Key::Delete), "Delete the selected control point, pins, curves, patches or faces"),
-    entry(Hide, "Hide", key(Key::H), "Hide the selected patches; they are still exported"),
-    entry(ShowAll, "Show all", with(SHIFT, Key::H), "Show the hidden patches again"),
+    entry(Hide, "Hide", key(Key::H), "Hide the selected curves and patches; they are still exported"),
+    entry(Isolate, "Isolate", with(SHIFT, Key::I), "Hide all but the selection"),
+    entry(ShowAll, "Show all", with(SHIFT, Key::H), "Show all that is hidden again"),
+    entry(Lock, "Lock", with(CTRL, Key::L), "Keep the selection from being selected; it can still be snapped to"),
+    entry(UnlockAll, "Unlock all", with(CTRL_SHIFT, Key::L), "Let all that is locked be selected again"),
     entry(Use(Tool::Select), "Select", key(Key::V), "Select things, and drag their points"),
     entry(Use(Tool::Draw(Figure::Curve)), "Curve", key(Key::D), "Draw a curve through points; on the surface, it divides the faces"),
     entry(Use(Tool::Draw(Figure::Line)), "Line", with(SHIFT, Key::D), "Draw a straight line"),
@@ -202,6 +211,9 @@ pub const ENTRIES: &[Entry] = &[
     entry(Look(StandardView::Front), "Front", with(CTRL, Key::Num1), "Look along Y"),
     entry(Look(StandardView::Right), "Right", with(CTRL, Key::Num2), "Look against X"),
     entry(Look(StandardView::Top), "Top", with(CTRL, Key::Num3), "Look down"),
+    entry(Look(StandardView::Back), "Back view", with(CTRL_SHIFT, Key::Num1), "Look against Y"),
+    entry(Look(StandardView::Left), "Left view", with(CTRL_SHIFT, Key::Num2), "Look along X"),
+    entry(Look(StandardView::Bottom), "Bottom view", with(CTRL_SHIFT, Key::Num3), "Look up"),
     entry(Look(StandardView::Angled), "Three-quarter", with(CTRL, Key::Num4), "Look from above and in front"),
     entry(FourViews, "Four views", key(Key::Q), "See the model from the top, the front, the right and in perspective at once"),
     entry(Orthographic, "Orthographic", key(Key::O), "Leave out perspective, as the top, front and right views do"),
@@ -219,7 +231,39 @@ pub const ENTRIES: &[Entry] = &[
     entry(Help, "Shortcuts", key(Key::F1), "List what the mouse and the keys do"),
 ];
 
+/// What other modelers call the same thing.
+const OTHER_NAMES: &[(Command, &[&str])] = &[
+    (Use(Tool::Finish(Finish::Round)), &["fillet", "chamfer", "bevel", "blend edge"]),
+    (Use(Tool::Finish(Finish::Wall)), &["shell", "hollow", "thicken", "offset", "solidify"]),
+    (
+        Use(Tool::Finish(Finish::Cut)),
+        &["boolean", "boolean difference", "subtract", "split body", "slice", "pocket", "emboss", "engrave"],
+    ),
+    (Use(Tool::Finish(Finish::Join)), &["boolean", "boolean union", "fuse", "combine"]),
+    (Use(Tool::Finish(Finish::Extrude)), &["pad", "push pull"]),
+    (Use(Tool::Finish(Finish::Revolve)), &["lathe", "spin", "revolution"]),
+    (Use(Tool::Finish(Finish::Sweep)), &["pipe", "rail"]),
+    (Use(Tool::Fill), &["patch", "network surface", "edge surface", "boundary surface", "xnurbs"]),
+    (Close, &["cap", "cap holes", "make solid"]),
+    (Use(Tool::Loft), &["skin"]),
+    (Use(Tool::Heal), &["repair", "untrim"]),
+    (DeleteAndHeal, &["defeature", "remove feature", "delete face"]),
+    (Use(Tool::Draw(Figure::Curve)), &["spline", "interpolate", "sketch"]),
+    (Use(Tool::Repeat(Repetition::Linear)), &["pattern"]),
+    (Use(Tool::Repeat(Repetition::Polar)), &["circular pattern"]),
+    (ToggleSharp, &["crease"]),
+    (Gizmo, &["gumball", "transform", "manipulator"]),
+    (Section, &["clipping plane"]),
+    (Frame, &["zoom extents", "zoom selected", "fit view"]),
+    (Fit, &["shrinkwrap", "drape"]),
+    (Use(Tool::Measure), &["distance", "dimension"]),
+];
+
 impl Command {
+    pub fn other_names(self) -> &'static [&'static str] {
+        OTHER_NAMES.iter().find(|(command, _)| *command == self).map_or(&[], |(_, names)| names)
+    }
+
     /// Those of a kind, in the order of the list.
     pub fn all(is_of_kind: impl Fn(&Self) -> bool) -> Vec<Self> {
         ENTRIES.iter().map(|entry| entry.command).filter(is_of_kind).collect()

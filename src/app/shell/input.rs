@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use bevy::input::keyboard::{Key, KeyboardInput};
 use bevy::input::mouse::MouseScrollUnit;
-use bevy::prelude::{MouseButton, Resource};
+use bevy::prelude::{KeyCode, MouseButton, Resource};
 use bevy::window::WindowEvent;
 use bevy_egui::egui::{self, Event, Modifiers, PointerButton, Pos2, RawInput};
 use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
@@ -22,6 +22,8 @@ pub struct InputQueue {
     waiting: VecDeque<(Event, Modifiers)>,
     /// As they are after all that has come in.
     pub held: Modifiers,
+    /// The keys that hold those, each with what it meant when it was pressed.
+    modifier_keys: Vec<(KeyCode, Modifiers)>,
     pub pointer: Pos2,
     /// As they were for the last frame.
     modifiers: Modifiers,
@@ -81,7 +83,7 @@ impl InputQueue {
                 modifiers: self.held,
             }),
             WindowEvent::KeyboardInput(input) => self.take_key(input),
-            WindowEvent::KeyboardFocusLost(_) => self.held = Modifiers::NONE,
+            WindowEvent::KeyboardFocusLost(_) => (self.held, self.modifier_keys) = (Modifiers::NONE, vec![]),
             _ => {}
         }
     }
@@ -95,21 +97,33 @@ impl InputQueue {
         // Windows reports AltGr as Ctrl and Alt.
         let writes = pressed && (!self.held.command || self.held.alt);
         match &input.logical_key {
-            Key::Shift => self.held.shift = pressed,
-            Key::Alt => self.held.alt = pressed,
-            Key::Control => self.held.ctrl = pressed,
-            Key::Super => self.held.mac_cmd = pressed && cfg!(target_os = "macos"),
             Key::Character(text) if writes && !text.contains(char::is_control) => {
                 self.push(Event::Text(text.to_string()))
             }
             Key::Space if writes => self.push(Event::Text(" ".into())),
             _ => {}
         }
-        self.held.command = if cfg!(target_os = "macos") { self.held.mac_cmd } else { self.held.ctrl };
+        self.take_modifier(input);
         let physical_key = bevy_to_egui_physical_key(&input.key_code);
         if let Some(key) = bevy_to_egui_key(&input.logical_key).or(physical_key) {
             self.push(Event::Key { key, physical_key, pressed, repeat: false, modifiers: self.held });
         }
+    }
+
+    /// A key is let go by its place, since what it means can change while it is down: on X11, Shift makes Alt into Meta.
+    fn take_modifier(&mut self, input: &KeyboardInput) {
+        let meaning = match (&input.logical_key, input.key_code) {
+            (Key::Shift, _) => Some(Modifiers::SHIFT),
+            (Key::Alt, _) | (Key::Meta, KeyCode::AltLeft | KeyCode::AltRight) => Some(Modifiers::ALT),
+            (Key::Control, _) => Some(Modifiers::CTRL),
+            (Key::Super, _) if cfg!(target_os = "macos") => Some(Modifiers::MAC_CMD),
+            _ => None,
+        };
+        self.modifier_keys.retain(|(place, _)| *place != input.key_code);
+        self.modifier_keys
+            .extend(meaning.filter(|_| input.state.is_pressed()).map(|meaning| (input.key_code, meaning)));
+        self.held = self.modifier_keys.iter().fold(Modifiers::NONE, |held, (_, meaning)| held | *meaning);
+        self.held.command = if cfg!(target_os = "macos") { self.held.mac_cmd } else { self.held.ctrl };
     }
 
     /// Gives a frame its events. `clipboard` is asked only when something is pasted into a text field.

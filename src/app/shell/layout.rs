@@ -8,6 +8,7 @@ use bevy_egui::egui::{self, Align, Layout, Panel, Rect, Ui};
 
 use crate::app::state::edits::{Edits, Request, Tweaked};
 use crate::app::state::phase::Phase;
+use crate::app::state::selection::Selection;
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
 
@@ -23,6 +24,10 @@ pub enum Slot {
     ToolOptions,
     Status,
     Inspector,
+    /// Of the view. They follow the inspector, or lead it while nothing is selected.
+    Settings,
+    /// The last in the inspector.
+    Scene,
     /// In the inspector's place.
     Export,
     /// In the inspector's place too, while a step is being set up.
@@ -107,8 +112,14 @@ fn lay_out(world: &mut World) -> Result {
         Tool::Finish(_) => Slot::Draft,
         _ => Slot::Inspector,
     };
+    let slots = match slot {
+        Slot::Inspector if *world.resource::<Selection>() == default() => vec![Slot::Settings, slot, Slot::Scene],
+        Slot::Inspector => vec![slot, Slot::Settings, Slot::Scene],
+        _ => vec![slot],
+    };
     let inspector = |ui: &mut Ui| {
-        egui::ScrollArea::vertical().id_salt(slot).auto_shrink(false).show(ui, |ui| fill(ui, world, slot)).inner
+        let panels = |ui: &mut Ui| slots.into_iter().try_for_each(|slot| fill(ui, world, slot));
+        egui::ScrollArea::vertical().id_salt(slot).auto_shrink(false).show(ui, panels).inner
     };
     Panel::right("inspector").exact_size(INSPECTOR_WIDTH).resizable(false).show_inside(ui, inspector).inner?;
     if world.resource::<Comparison>().active {

@@ -6,6 +6,7 @@ use bevy_egui::egui::{self, Color32};
 use super::commands::Command;
 use super::dispatch::OnCommand;
 use super::layout::Screen;
+use crate::app::state::edge_kinds::EdgeKind;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 
@@ -13,10 +14,16 @@ const ACCENT: Color32 = Color32::from_rgb(52, 108, 190);
 pub const AXIS_COLORS: [Color32; 3] =
     [Color32::from_rgb(235, 87, 87), Color32::from_rgb(111, 207, 91), Color32::from_rgb(74, 144, 245)];
 pub const HIGHLIGHT: Color32 = Color32::from_rgb(255, 170, 40);
-pub const ALARM: Color32 = Color32::from_rgb(255, 72, 72);
+pub const ALARM: Color32 = Color32::from_rgb(255, 50, 72);
 
 pub fn color32(color: crate::render::Color) -> Color32 {
     let [red, green, blue] = crate::render::to_bytes(color);
+    Color32::from_rgb(red, green, blue)
+}
+
+/// For the kinds whose colour is the same in both themes.
+pub fn edge_color(kind: EdgeKind) -> Color32 {
+    let [red, green, blue] = kind.color(false);
     Color32::from_rgb(red, green, blue)
 }
 
@@ -66,6 +73,9 @@ fn apply(context: &egui::Context, light: bool) {
         style.spacing.item_spacing = egui::vec2(6.0, 4.0);
         style.spacing.button_padding = egui::vec2(7.0, 2.0);
         style.spacing.slider_width = 118.0;
+        // A bar that shows only under the pointer hides that there is more to see.
+        style.spacing.scroll.dormant_handle_opacity = 0.7;
+        style.spacing.scroll.floating_width = 4.0;
         style.interaction.selectable_labels = false;
     });
 }

@@ -8,7 +8,8 @@ use bevy_egui::egui;
 
 use super::jobs::contained;
 use super::phase::Phase;
-use super::selection::Selection;
+use super::preferences::Preferences;
+use super::selection::{Doomed, Selection};
 use super::status::Status;
 use super::tool::{Exporting, Tool};
 use super::workspace::{Origin, Workspace};
@@ -115,10 +116,13 @@ struct Editor<'w> {
     status: ResMut<'w, Status>,
     tool: ResMut<'w, Tool>,
     tweaked: ResMut<'w, Tweaked>,
+    doomed: ResMut<'w, Doomed>,
+    preferences: Res<'w, Preferences>,
 }
 
 fn carry_out(mut requests: ResMut<Messages<Request>>, mut editor: Editor, mut commands: Commands) {
     for request in requests.drain() {
+        editor.doomed.set_if_neq(default());
         match request {
             Request::Apply(edit, then) => editor.apply(&edit, then),
             Request::Preview(edit) => editor.preview(edit),
@@ -162,10 +166,11 @@ impl Editor<'_> {
             self.workspace.document.cancel();
         }
         self.status.remark = None;
+        let unit = self.preferences.unit.for_sentences();
         match &result {
             Ok(log) => match log.diagnostics.iter().min_by_key(|diagnostic| Reverse(diagnostic.severity)) {
-                Some(worst) if worst.severity > Severity::Note => self.status.complain(worst),
-                Some(first) => self.status.say(first.to_string()),
+                Some(worst) if worst.severity > Severity::Note => self.status.complain(worst.sentence_in(unit)),
+                Some(first) => self.status.say(first.sentence_in(unit)),
                 None => {}
             },
             Err(error) => self.status.complain(error),

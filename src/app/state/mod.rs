@@ -1,5 +1,6 @@
 //! What the whole modeler shares: the document, the selection, the settings, and the way to change them.
 
+pub mod edge_kinds;
 pub mod edits;
 pub mod finishing;
 pub mod goals;
@@ -19,10 +20,14 @@ pub mod workspace;
 
 pub fn plugin(app: &mut bevy::app::App) {
     app.add_plugins((phase::plugin, edits::plugin, finishing::plugin, health::plugin, tasks::plugin))
+        .init_resource::<edge_kinds::ShowsTrims>()
         .init_resource::<goals::Goals>()
         .init_resource::<pace::Pace>()
         .init_resource::<preferences::Preferences>()
         .init_resource::<section::Section>()
+        .init_resource::<section::Caps>()
+        .init_resource::<selection::Doomed>()
+        .init_resource::<selection::OnImage>()
         .init_resource::<selection::Selection>()
         .init_resource::<status::Status>()
         .init_resource::<tool::Exporting>()

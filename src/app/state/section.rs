@@ -14,6 +14,10 @@ pub struct Section {
     pub keeps_above: bool,
 }
 
+/// The triangles that shut the closed bodies where the plane cuts them.
+#[derive(Resource, Default, PartialEq)]
+pub struct Caps(pub Vec<[Vec3; 3]>);
+
 impl Section {
     /// Points into what is cut away; zero while nothing is.
     pub fn normal(&self) -> Vec3 {

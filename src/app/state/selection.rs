@@ -15,11 +15,35 @@ pub struct Selection {
     pub handles: BTreeSet<Handle>,
 }
 
+/// Whether the selection was made on the mirror image. Its handles are then shown, dragged and typed there.
+#[derive(Resource, Default)]
+pub struct OnImage(pub bool);
+
+/// The faces that Delete is about to take besides the selected ones. They are shown first, and a second Delete takes them.
+#[derive(Resource, Default, Clone, PartialEq)]
+pub struct Doomed(pub BTreeSet<FaceId>);
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Item {
     Handle(Handle),
     Edge(EdgeId),
     Face(FaceId),
+}
+
+impl Item {
+    /// What is hidden or locked cannot be selected.
+    pub fn is_selectable(self, model: &Model) -> bool {
+        match self {
+            Self::Face(id) => !model.face(id).hidden && !model.face(id).locked,
+            Self::Edge(id) => !model.is_hidden(id) && !model.is_locked(id),
+            Self::Handle(Handle::Vertex(id)) => {
+                let edges = model.edges_at(id);
+                !edges.iter().all(|&edge| model.is_hidden(edge)) && !edges.iter().any(|&edge| model.is_locked(edge))
+            }
+            Self::Handle(Handle::CurvePoint(id, _)) => Self::Edge(id).is_selectable(model),
+            Self::Handle(handle) => handle.face().is_none_or(|id| Self::Face(id).is_selectable(model)),
+        }
+    }
 }
 
 fn toggle<T: Ord>(set: &mut BTreeSet<T>, item: T) {
@@ -97,9 +121,10 @@ impl Selection {
         picked
     }
 
+    /// What is locked goes too, wherever it was selected.
     pub fn forget_missing(&mut self, model: &Model) {
-        self.faces.retain(|id| model.faces().contains_key(id));
-        self.edges.retain(|id| model.edges().contains_key(id));
+        self.faces.retain(|id| model.faces().get(id).is_some_and(|face| !face.locked));
+        self.edges.retain(|&id| model.edges().contains_key(&id) && !model.is_locked(id));
         self.handles.retain(|handle| match *handle {
             Handle::Vertex(id) => model.vertices().contains_key(&id),
             Handle::CurvePoint(id, index) => {

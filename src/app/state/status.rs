@@ -43,8 +43,16 @@ impl Status {
     }
 }
 
-/// Starts a message with a capital, unless it starts with a file's name.
+/// Starts a message with a capital, unless it starts with a file's name, and leaves out what it says to the command line.
 pub fn sentence(text: &str) -> String {
+    let text = &without_flags(text);
     let plain = text.split(' ').next().is_some_and(|word| word.chars().all(|character| character.is_ascii_lowercase()));
     if plain && text.starts_with(char::is_alphabetic) { text[..1].to_uppercase() + &text[1..] } else { text.into() }
+}
+
+/// A message names a flag only in brackets, after it has said the same in words.
+fn without_flags(text: &str) -> String {
+    let mut parts = text.split(" (--");
+    let first = parts.next().unwrap_or_default();
+    parts.fold(first.into(), |kept: String, part| kept + part.split_once(')').map_or("", |(_, after)| after))
 }

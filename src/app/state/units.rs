@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::math::{Vec3, short, short_point};
+use crate::diagnostics::LengthUnit;
+use crate::math::Vec3;
 
 /// A measurement has this many significant digits.
 const DIGITS: f64 = 6.0;
@@ -35,12 +36,16 @@ impl Unit {
         }
     }
 
+    pub fn for_sentences(self) -> LengthUnit {
+        LengthUnit { symbol: self.symbol(), millimetres: self.millimetres() }
+    }
+
     pub fn length(self, millimetres: f64) -> String {
-        format!("{} {}", short(millimetres / self.millimetres()), self.symbol())
+        self.for_sentences().length(millimetres)
     }
 
     pub fn point(self, point: Vec3) -> String {
-        short_point(point / self.millimetres())
+        self.for_sentences().point(point)
     }
 
     /// A length, an area or a volume, by its power, with all the digits that a measurement deserves.

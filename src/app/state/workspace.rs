@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 
+use crate::curves::DEFAULT_JOIN_TOLERANCE;
 use crate::document::{Document, Scene};
 use crate::formats::Up;
+use crate::math::{Curve, reflect};
 use crate::mesh::ReferenceMesh;
-use crate::model::{FaceId, Model};
+use crate::model::{EdgeId, FaceId, Model};
 use crate::solids;
 use crate::steps::{FIRST_ID, Stage};
 
@@ -99,6 +101,23 @@ impl Workspace {
             _ => face,
         };
         self.shows(face) && self.model().faces().get(&own).is_none_or(|own| !own.hidden)
+    }
+
+    /// For an edge of the skin, or of the result.
+    pub fn is_edge_visible(&self, edge: EdgeId) -> bool {
+        match edge.0 < FIRST_ID {
+            true => self.model().edges().contains_key(&edge) && !self.model().is_hidden(edge),
+            false => self.shown_model().faces_on(edge).iter().any(|&face| self.is_visible(face)),
+        }
+    }
+
+    /// A curve that was drawn on the mirror image is kept as its own image, on the side that is modelled.
+    pub fn on_modelled_side(&self, curve: Curve) -> Curve {
+        let Some(axis) = self.model().mirror() else { return curve };
+        let (side, own) = (self.model().bounds().center()[axis], curve.bounds());
+        let slack = DEFAULT_JOIN_TOLERANCE * own.diagonal();
+        let is_on_image = (side > 0.0 && own.max[axis] <= slack) || (side < 0.0 && own.min[axis] >= -slack);
+        if is_on_image && own.center()[axis].abs() > slack { curve.mapped(|point| reflect(point, axis)) } else { curve }
     }
 
     /// Changes whenever another result is shown.

@@ -1,9 +1,11 @@
 //! Giving surfaces and curves what it takes to be drawn.
 
-use bevy::asset::uuid_handle;
+use std::collections::BTreeSet;
+
+use bevy::asset::{RenderAssetUsages, uuid_handle};
 use bevy::camera::visibility::{NoFrustumCulling, RenderLayers};
 use bevy::ecs::query::QueryData;
-use bevy::mesh::MeshVertexBufferLayoutRef;
+use bevy::mesh::{MeshVertexBufferLayoutRef, PrimitiveTopology};
 use bevy::pbr::{MaterialPipeline, MaterialPipelineKey};
 use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError};
@@ -11,28 +13,60 @@ use bevy::shader::ShaderRef;
 
 use super::entities::{CurveRole, ShownCurve, Surface};
 use super::lines::Lines;
-use super::tessellate::Tessellation;
+use super::tessellate::{Tessellation, refill};
 use super::values::Look;
+use crate::app::state::edge_kinds::EdgeKind;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
-use crate::app::state::section::Section;
+use crate::app::state::section::{Caps, Section};
+use crate::app::state::selection::{Doomed, Selection};
 use crate::app::state::stage::{Stage, single};
-use crate::app::state::workspace::Workspace;
+use crate::app::state::workspace::{State, Workspace};
 use crate::math::reflect;
-use crate::render::Shading;
+use crate::model::FaceId;
+use crate::render::{Mode, Shading};
 use crate::schemes::Scheme;
 use crate::steps::FIRST_ID;
 
 const SHADER: Handle<Shader> = uuid_handle!("5c1f6f0e-8a53-4c0b-9a7e-2f4d1b7c9e31");
-const MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46");
-/// The shader's number for the reference mesh, beyond those of the shading modes.
+/// The shader's numbers for the reference mesh and the caps, beyond those of the shading modes.
 const REFERENCE_MESH_MODE: u32 = 100;
+const CAP_MODE: u32 = 101;
+const CAP_MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("3e7c1b52-94d0-4a6f-b1c8-05f2d7a9e613");
+
+/// What a face is washed with.
+#[derive(Clone, Copy, PartialEq)]
+enum Tint {
+    Plain,
+    Selected,
+    Doomed,
+}
+
+impl Tint {
+    fn material(self) -> Handle<SurfaceMaterial> {
+        match self {
+            Self::Plain => uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46"),
+            Self::Selected => uuid_handle!("6d2f8a17-c3b9-4e05-a74d-91b0e5c2f838"),
+            Self::Doomed => uuid_handle!("f49b07e3-2a6c-47d1-8e95-c3d81a5b7024"),
+        }
+    }
+
+    /// The colour, and how much of it. The colours of an analysis are read, so a selection leaves those alone.
+    fn wash(self, mode: Mode) -> Vec4 {
+        match self {
+            Self::Selected if mode == Mode::Shaded => Vec4::new(1.0, 0.72, 0.25, 0.42),
+            Self::Doomed => Vec4::new(1.0, 0.12, 0.12, 0.65),
+            _ => Vec4::ZERO,
+        }
+    }
+}
 
 #[derive(ShaderType, Clone, PartialEq)]
 struct Uniforms {
     stops: [Vec4; 5],
     /// What lies on the positive side of this plane is cut away.
     section: Vec4,
+    tint: Vec4,
     light: Vec3,
     density: f32,
     axis: Vec3,
@@ -52,6 +86,7 @@ impl SurfaceMaterial {
         let uniforms = Uniforms {
             stops: shading.map.stops().map(|stop| single(stop).extend(1.0)),
             section: Vec4::ZERO,
+            tint: Vec4::ZERO,
             light: single(shading.light),
             density: shading.density as f32,
             axis: single(shading.axis),
@@ -109,7 +144,7 @@ pub fn layer_of(view: Option<Scheme>) -> usize {
 
 pub fn plugin(app: &mut App) {
     app.add_plugins(MaterialPlugin::<SurfaceMaterial>::default())
-        .add_systems(Update, (update_material, show_surfaces, show_curves).in_set(Phase::Display));
+        .add_systems(Update, (update_material, show_surfaces, show_caps, show_curves).in_set(Phase::Display));
     let shader = Shader::from_wgsl(include_str!("../../../assets/surface.wgsl"), "surface.wgsl");
     let _ = app.world_mut().resource_mut::<Assets<Shader>>().insert(&SHADER, shader);
 }
@@ -122,9 +157,42 @@ fn update_material(
     mut materials: ResMut<Assets<SurfaceMaterial>>,
 ) {
     look.shading.map = preferences.color_map;
-    let material = SurfaceMaterial::new(&look.shading).cut_by(&section, &stage);
-    if materials.get(&MATERIAL) != Some(&material) {
-        let _ = materials.insert(&MATERIAL, material);
+    let uniforms = SurfaceMaterial::new(&look.shading).cut_by(&section, &stage).uniforms;
+    let tinted = [Tint::Plain, Tint::Selected, Tint::Doomed]
+        .map(|tint| (tint.material(), Uniforms { tint: tint.wash(look.shading.mode), ..uniforms.clone() }));
+    let of_caps = Uniforms { mode: CAP_MODE, section: Vec4::ZERO, ..uniforms };
+    for (handle, uniforms) in tinted.into_iter().chain([(CAP_MATERIAL, of_caps)]) {
+        let material = SurfaceMaterial { uniforms };
+        if materials.get(&handle) != Some(&material) {
+            let _ = materials.insert(&handle, material);
+        }
+    }
+}
+
+fn show_caps(
+    mut commands: Commands,
+    caps: Res<Caps>,
+    lines: Lines,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut shown: Local<Option<Entity>>,
+) {
+    if !caps.is_changed() && !lines.are_stale() {
+        return;
+    }
+    shown.take().into_iter().for_each(|old| commands.entity(old).despawn());
+    if !caps.0.is_empty() {
+        let corners = || caps.0.iter().flatten();
+        let mut mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default());
+        refill(
+            &mut mesh,
+            Mesh::ATTRIBUTE_POSITION,
+            corners().map(|&corner| lines.stage.stage_from_world(corner).to_array()),
+        );
+        refill(&mut mesh, Mesh::ATTRIBUTE_NORMAL, corners().map(|_| single(lines.section.normal()).to_array()));
+        let layers = RenderLayers::layer(layer_of(None));
+        *shown = Some(
+            commands.spawn((Mesh3d(meshes.add(mesh)), MeshMaterial3d(CAP_MATERIAL), layers, NoFrustumCulling)).id(),
+        );
     }
 }
 
@@ -134,6 +202,7 @@ struct Drawn {
     mesh: Option<Handle<Mesh>>,
     mirror: Option<usize>,
     wireframe: bool,
+    tint: Tint,
 }
 
 #[derive(QueryData)]
@@ -145,10 +214,14 @@ struct SurfaceParts {
 }
 
 /// When this changes, every surface is looked at again.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 struct SurfaceStyle {
-    revision: u64,
+    /// Hiding a face and setting a mirror are commits, not steps of a drag.
+    state: State,
+    shows_result: bool,
     wireframe: bool,
+    selected: BTreeSet<FaceId>,
+    doomed: Doomed,
 }
 
 /// Each surface is drawn by children: its mesh, the mirror image of that, and its wireframe.
@@ -156,24 +229,44 @@ fn show_surfaces(
     mut commands: Commands,
     workspace: Res<Workspace>,
     preferences: Res<Preferences>,
+    (selection, doomed): (Res<Selection>, Res<Doomed>),
     surfaces: Query<SurfaceParts>,
     mut lines: Lines,
     mut last: Local<SurfaceStyle>,
-    mut showed_result: Local<bool>,
 ) {
-    // Hiding a face and setting a mirror are commits, not steps of a drag.
-    let now = SurfaceStyle { revision: workspace.revision, wireframe: preferences.wireframe };
-    let has_swapped = std::mem::replace(&mut *showed_result, workspace.result.is_some()) != workspace.result.is_some();
-    let everything = has_swapped
-        || lines.are_stale()
-        || (!workspace.document.is_previewing() && std::mem::replace(&mut *last, now) != now);
+    let now = SurfaceStyle {
+        state: workspace.state(),
+        shows_result: workspace.result.is_some(),
+        wireframe: preferences.wireframe,
+        selected: selection.faces.clone(),
+        doomed: doomed.clone(),
+    };
+    let everything = lines.are_stale() || *last != now;
+    *last = now;
+    let tint_of = |surface: &Surface| match surface.face {
+        // Compared faces are all selected, and are to be judged as they are.
+        _ if surface.compared.is_some() => Tint::Plain,
+        face if doomed.0.contains(&face) => Tint::Doomed,
+        face if selection.faces.contains(&face) => {
+            if doomed.0.is_empty() {
+                Tint::Selected
+            } else {
+                Tint::Doomed
+            }
+        }
+        _ => Tint::Plain,
+    };
     let stage = *lines.stage;
     for SurfacePartsItem { entity, surface, tessellation, drawn } in
         surfaces.iter().filter(|parts| everything || parts.tessellation.is_changed())
     {
         let mesh = tessellation.mesh.clone().filter(|_| workspace.is_visible(surface.face));
-        let wanted =
-            Drawn { mesh, mirror: workspace.model_of(surface.face).mirror(), wireframe: preferences.wireframe };
+        let wanted = Drawn {
+            mesh,
+            mirror: workspace.model_of(surface.face).mirror(),
+            wireframe: preferences.wireframe,
+            tint: tint_of(surface),
+        };
         if drawn == Some(&wanted) && !(wanted.wireframe && (tessellation.is_changed() || lines.are_stale())) {
             continue;
         }
@@ -188,7 +281,7 @@ fn show_surfaces(
         for transform in [Transform::default()].into_iter().chain(image) {
             parent.with_child((
                 Mesh3d(mesh.clone()),
-                MeshMaterial3d(MATERIAL),
+                MeshMaterial3d(wanted.tint.material()),
                 transform,
                 layers.clone(),
                 NoFrustumCulling,
@@ -211,7 +304,12 @@ struct CurveParts {
     entity: Entity,
     curve: Ref<'static, ShownCurve>,
     gizmo: Option<&'static Gizmo>,
+    is_hidden: Has<HiddenCurve>,
 }
+
+/// A curve that was last drawn as nothing.
+#[derive(Component)]
+struct HiddenCurve;
 
 /// When this changes, every curve is drawn again.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -228,28 +326,38 @@ fn show_curves(
     curves: Query<CurveParts>,
     mut lines: Lines,
     mut last: Local<CurveStyle>,
+    mut state: Local<State>,
 ) {
     let mirror = workspace.model().mirror();
     let style = CurveStyle { mirror, light_theme: preferences.light_theme, shows_result: workspace.result.is_some() };
     let everything = std::mem::replace(&mut *last, style) != style || lines.are_stale();
-    for CurvePartsItem { entity, curve, gizmo } in curves.iter().filter(|parts| everything || parts.curve.is_changed())
-    {
-        let (color, width) = match (curve.role, curve.edge.is_sharp(), preferences.light_theme) {
-            (CurveRole::Rim, ..) => (Color::srgb(1.0, 0.45, 0.10), 3.2),
+    let is_committed = std::mem::replace(&mut *state, workspace.state()) != workspace.state();
+    let color_of = |kind: EdgeKind| {
+        let [red, green, blue] = kind.color(preferences.light_theme);
+        Color::srgb_u8(red, green, blue)
+    };
+    for CurvePartsItem { entity, curve, gizmo, is_hidden } in &curves {
+        let is_visible = || workspace.is_edge_visible(curve.id);
+        if !(everything || curve.is_changed() || (is_committed && is_visible() == is_hidden)) {
+            continue;
+        }
+        let is_visible = is_visible();
+        commands.entity(entity).remove::<HiddenCurve>().insert_if(HiddenCurve, || !is_visible);
+        let (color, width) = match (curve.role, curve.edge.is_sharp()) {
+            (CurveRole::Rim, ..) => (color_of(EdgeKind::Rim), 3.2),
             (CurveRole::Sewn, ..) => (Color::srgb(0.07, 0.09, 0.13), 1.2),
             (CurveRole::Seam, ..) => (Color::srgba(0.07, 0.09, 0.13, 0.3), 1.0),
-            (CurveRole::Curve, true, _) => (Color::srgb(0.80, 0.42, 0.78), 1.6),
-            (CurveRole::Curve, false, true) => (Color::srgb(0.10, 0.13, 0.20), 1.6),
-            (CurveRole::Curve, false, false) => (Color::srgb(0.86, 0.89, 0.94), 1.6),
+            (CurveRole::Curve, true) => (color_of(EdgeKind::Sharp), 1.6),
+            (CurveRole::Curve, false) => (color_of(EdgeKind::Curve), 1.6),
         };
         let mut strips = GizmoAsset::default();
         // Under a result, the skin shows only the curves that can be dragged.
         let is_of_skin = curve.id.0 < FIRST_ID;
-        let is_shown = !style.shows_result || !is_of_skin || curve.role == CurveRole::Curve;
+        let is_shown = is_visible && (!style.shows_result || !is_of_skin || curve.role == CurveRole::Curve);
         lines.add(&mut strips, curve.polyline.iter().copied().filter(|_| is_shown), color);
         if let Some(axis) = mirror.filter(|_| is_shown && is_of_skin) {
             let image = curve.polyline.iter().map(|&point| reflect(point, axis));
-            lines.add(&mut strips, image, color.with_alpha(0.35 * color.alpha()));
+            lines.add(&mut strips, image, color);
         }
         match gizmo.filter(|gizmo| gizmo.line_config.width == width) {
             Some(gizmo) => _ = lines.assets.insert(&gizmo.handle, strips),

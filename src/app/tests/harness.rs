@@ -28,6 +28,15 @@ pub fn sample(name: &str) -> Scene {
     Scene { reference: None, ..SAMPLES.iter().find(|sample| sample.name == name).unwrap().scene().unwrap() }
 }
 
+/// A closed can of radius 20 about the Z axis, from z = 0 to 50.
+pub fn can() -> Modeler {
+    let mut modeler = Modeler::empty();
+    modeler.draw("Circle", "0 20");
+    modeler.draw("Circle", "0,0,50 20");
+    modeler.keys("Escape shift+T shift+C Escape F");
+    modeler
+}
+
 impl Modeler {
     pub fn empty() -> Self {
         Self::with(Scene::default())
@@ -166,6 +175,10 @@ impl Modeler {
 
     pub fn shows(&self, text: &str) -> bool {
         self.texts.iter().any(|(shown, _)| shown == text)
+    }
+
+    pub fn shows_part(&self, text: &str) -> bool {
+        self.texts.iter().any(|(shown, _)| shown.contains(text))
     }
 
     /// Of several, the one that was painted last, as a menu is.

@@ -54,3 +54,21 @@ fn text_fields_copy_and_paste_text_and_leave_the_model_alone() {
     modeler.keys("ctrl+V ctrl+V");
     assert!(modeler.shows("keelkeel") && *modeler.scene() == before);
 }
+
+#[test]
+fn alt_is_let_go_although_shift_has_made_it_another_key() {
+    use bevy::input::ButtonState::{Pressed, Released};
+    use bevy::input::keyboard::{Key, KeyCode, KeyboardInput};
+
+    let mut queue = crate::app::shell::input::InputQueue::default();
+    let mut held_after = |key_code, logical_key, state| {
+        let window = bevy::prelude::Entity::PLACEHOLDER;
+        queue.take_in(&KeyboardInput { key_code, logical_key, state, text: None, repeat: false, window }.into(), 1.0);
+        [queue.held.alt, queue.held.shift]
+    };
+    assert_eq!(held_after(KeyCode::AltLeft, Key::Alt, Pressed), [true, false]);
+    assert_eq!(held_after(KeyCode::ShiftLeft, Key::Shift, Pressed), [true, true]);
+    assert_eq!(held_after(KeyCode::AltLeft, Key::Meta, Released), [false, true]);
+    assert_eq!(held_after(KeyCode::ShiftRight, Key::Shift, Pressed), [false, true]);
+    assert_eq!(held_after(KeyCode::ShiftLeft, Key::Shift, Released), [false, true]);
+}

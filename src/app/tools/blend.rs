@@ -52,7 +52,7 @@ fn end_at(pane: &Pane, at: Pos2, snapper: &Snapper) -> Option<(BlendEnd, &'stati
     let hit = snapper.picker.curve_at(pane, at)?;
     let model = snapper.picker.shown.model();
     let edge = model.edge(hit.edge);
-    let middle = snapper.special_point(pane, at).filter(|snap| snap.name == "Midpoint");
+    let middle = snapper.special_point_of_half(pane, at).filter(|snap| snap.name == "Midpoint");
     let t = middle.map_or(hit.parameter, |snap| edge.curve.to_piecewise().closest(snap.point));
     let across =
         BlendEnd::across_edge(model, hit.edge, t).ok().filter(|_| snapper.picker.vertex_at(pane, at).is_none());
@@ -77,10 +77,11 @@ fn point(
         Some(_) => "Click the curve end or the edge to blend to.",
     }
     .into();
-    let pointed = panes.pointed().and_then(|(pane, at)| Some((pane, end_at(pane, at, &snapper)?)));
+    let half = panes.pointed().map(|(pane, at)| (snapper.picker.half_at(pane, at), at));
+    let pointed = half.as_ref().and_then(|(pane, at)| Some((pane, end_at(pane, *at, &snapper)?)));
     let next = pointed.map(|(_, (end, _))| end);
     let curve = blending.first.zip(next).map(|(first, next)| blend_curve([first, next], blending.continuity));
-    for pane in panes.iter() {
+    for pane in panes.iter().flat_map(|pane| pane.halves(snapper.picker.shown.model().mirror())) {
         for end in blending.first.iter().chain(&next) {
             pane.line([end.point, end.point + end.tangent * (POINTER * pane.scale_at(end.point))], 1.0, HIGHLIGHT);
             pane.dot(end.point);

@@ -33,12 +33,13 @@ fn point(
     };
     status.hint = hint.into();
     let Some((pane, at)) = panes.pointed() else { return };
+    let pane = &snapper.picker.half_at(pane, at);
     let Some(hit) = snapper.picker.curve_at(pane, at) else { return };
-    let snap = snapper.special_point(pane, at).filter(|snap| matches!(snap.name, "Midpoint" | "Quadrant"));
+    let snap = snapper.special_point_of_half(pane, at).filter(|snap| matches!(snap.name, "Midpoint" | "Quadrant"));
     let curve = snapper.picker.shown.model().edge(hit.edge).curve.to_piecewise();
     let parameter = snap.map_or(hit.parameter, |snap| curve.closest(snap.point));
     pane.label(curve.point(parameter), snap.map_or(name, |snap| snap.name), HIGHLIGHT);
-    status.readout = preferences.unit.point(curve.point(parameter));
+    status.readout = preferences.unit.point(pane.placed(curve.point(parameter)));
     if pane.response.clicked() {
         let curve = Selection { edges: [hit.edge].into(), ..default() };
         edits.apply_then(edit(hit.edge, parameter), Then::select(Choice::These(curve)));

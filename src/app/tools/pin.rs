@@ -6,7 +6,7 @@ use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::state::edits::{Choice, Edits, Then};
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
-use crate::app::state::selection::Selection;
+use crate::app::state::selection::{OnImage, Selection};
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::view::pane::Panes;
@@ -25,6 +25,7 @@ fn point(
     picker: Picker,
     preferences: Res<Preferences>,
     mut status: ResMut<Status>,
+    mut on_image: ResMut<OnImage>,
     mut edits: Edits,
 ) {
     status.hint = "Click a spline to pin it there, and then drag the pin.".into();
@@ -39,6 +40,7 @@ fn point(
         let pin = Handle::Pin(hit.face, model.face(hit.face).through.pins.len());
         let selection = Selection { faces: [hit.face].into(), handles: [pin].into(), ..default() };
         let on_original = model.mirror().filter(|_| hit.mirrored).map_or(place, |axis| reflect(place, axis));
+        on_image.0 = hit.mirrored;
         edits.apply_then(Edit::AddPin(hit.face, on_original), Then::leave_with(Choice::These(selection)));
     }
 }

@@ -121,9 +121,9 @@ fn hang(mut commands: Commands, pictures: Res<Pictures>, quads: Query<(Entity, &
 fn place(workspace: Res<Workspace>, stage: Res<Stage>, panes: Res<Panes>, mut quads: Query<(&Quad, &mut Transform)>) {
     for (quad, mut transform) in &mut quads {
         let backdrop = workspace.scene().backdrops.iter().find(|backdrop| backdrop.axis == quad.axis);
-        let Some((backdrop, pane)) = backdrop.zip(panes.first()) else { continue };
+        let Some(backdrop) = backdrop else { continue };
         let mut center = backdrop.center;
-        center[quad.axis] = behind(quad.axis, pane.focus, &stage, 0.95);
+        center[quad.axis] = behind(quad.axis, &panes, &stage, 0.95);
         let [_, up, backward] = axes_along(quad.axis).map(single);
         let placed = Transform::from_translation(stage.stage_from_world(center)).looking_to(-backward, up);
         transform.set_if_neq(placed.with_scale(bevy::math::Vec3::splat((backdrop.width / stage.size) as f32)));

@@ -1,10 +1,10 @@
-//! The grids: under the model, on the plane that is being drawn on, and behind the top, front and right views.
+//! The grids: on the ground or the plane that is being drawn on, and behind the standard views.
 
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
 use super::pane::{Pane, Panes};
-use super::rig::{STEP_BACK, axes_along};
+use super::rig::STEP_BACK;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::theme::{AXIS_COLORS, line_color};
@@ -12,7 +12,6 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::{Stage, single};
 use crate::app::state::units::Unit;
-use crate::app::state::workspace::{State, Workspace};
 use crate::app::surfaces::lines::Lines;
 use crate::math::Vec3;
 use crate::math::precision::SIX_DIGITS;
@@ -26,8 +25,6 @@ pub struct WorkPlane(pub Option<usize>);
 
 #[derive(Component, Clone, Copy, PartialEq)]
 pub enum GroundGrid {
-    /// A grid that cut through the model would only clutter it.
-    Floor,
     /// Through the origin, at right angles to an axis.
     Plane(usize),
     /// Of the view along an axis.
@@ -36,21 +33,21 @@ pub enum GroundGrid {
 
 impl GroundGrid {
     pub fn of(pane: &Pane, plane: &WorkPlane) -> Self {
-        pane.axis.map(Self::Behind).or(plane.0.map(Self::Plane)).unwrap_or(Self::Floor)
+        pane.axis.map(Self::Behind).unwrap_or(Self::Plane(plane.0.unwrap_or(2)))
     }
 
     pub fn layer(self) -> usize {
         match self {
-            Self::Floor => FIRST_LAYER,
-            Self::Plane(axis) => FIRST_LAYER + 1 + axis,
-            Self::Behind(axis) => FIRST_LAYER + 4 + axis,
+            Self::Plane(axis) => FIRST_LAYER + axis,
+            Self::Behind(axis) => FIRST_LAYER + 3 + axis,
         }
     }
 }
 
 /// The coordinate along a view's axis at which something is behind the model, by a fraction of the depth that is in sight.
-pub fn behind(axis: usize, focus: Vec3, stage: &Stage, fraction: f64) -> f64 {
-    focus[axis] - axes_along(axis)[2][axis] * fraction * STEP_BACK * stage.size
+pub fn behind(axis: usize, panes: &Panes, stage: &Stage, fraction: f64) -> f64 {
+    let Some(pane) = panes.iter().find(|pane| pane.axis == Some(axis)) else { return stage.center[axis] };
+    pane.focus[axis] - pane.camera.axes[2][axis] * fraction * STEP_BACK * stage.size
 }
 
 pub fn plugin(app: &mut App) {
@@ -111,34 +108,19 @@ fn draw(
     grids.iter().for_each(|grid| commands.entity(grid).despawn());
     for axis in (0..3).filter(|_| style.is_shown) {
         let gizmo = Gizmo { depth_bias: 0.0, ..lines.gizmo(lines_across(axis, style), 1.0) };
-        for grid in [GroundGrid::Plane(axis), GroundGrid::Behind(axis)]
-            .into_iter()
-            .chain((axis == 2).then_some(GroundGrid::Floor))
-        {
+        for grid in [GroundGrid::Plane(axis), GroundGrid::Behind(axis)] {
             commands.spawn((grid, gizmo.clone(), Transform::default(), RenderLayers::layer(grid.layer())));
         }
     }
 }
 
-fn place(
-    workspace: Res<Workspace>,
-    stage: Res<Stage>,
-    panes: Res<Panes>,
-    mut grids: Query<(&GroundGrid, &mut Transform)>,
-    mut floor: Local<Option<(State, f64)>>,
-) {
-    /// As a fraction of the scene: a face that lies on the floor is drawn above the grid.
+fn place(stage: Res<Stage>, panes: Res<Panes>, mut grids: Query<(&GroundGrid, &mut Transform)>) {
+    /// As a fraction of the scene: a face that lies on the ground is drawn above the grid.
     const CLEARANCE: f64 = 1e-3;
-    if floor.is_none_or(|(state, _)| state != workspace.state()) {
-        *floor =
-            Some((workspace.state(), workspace.model().bounds().min.z.min(stage.center.z) - CLEARANCE * stage.size));
-    }
-    let focus = panes.first().map_or(stage.center, |pane| pane.focus);
     for (grid, mut transform) in &mut grids {
         let (axis, coordinate) = match *grid {
-            GroundGrid::Floor => (2, floor.map_or(0.0, |(_, height)| height)),
-            GroundGrid::Plane(axis) => (axis, 0.0),
-            GroundGrid::Behind(axis) => (axis, behind(axis, focus, &stage, 0.9)),
+            GroundGrid::Plane(axis) => (axis, -CLEARANCE * stage.size),
+            GroundGrid::Behind(axis) => (axis, behind(axis, &panes, &stage, 0.9)),
         };
         let shift = Vec3::ith(axis, (coordinate - stage.center[axis]) / stage.size);
         transform.set_if_neq(Transform::from_translation(single(shift)));

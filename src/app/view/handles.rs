@@ -13,13 +13,13 @@ use crate::app::shell::dispatch::OnCommand;
 use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
-use crate::app::state::selection::Selection;
+use crate::app::state::selection::{Item, OnImage, Selection};
 use crate::app::state::tool::{Exporting, Tool};
 use crate::app::surfaces::comparison::Comparison;
 use crate::app::surfaces::shown::ShownModel;
 use crate::document::Edit;
 use crate::geometry::Patch;
-use crate::math::{Vec3, steps};
+use crate::math::{Vec3, reflect, steps};
 use crate::model::{EdgeId, FaceId};
 use crate::operations::guides::editable_curve;
 use crate::operations::handles::{Handle, ribbon_row, spline_ribbons};
@@ -71,6 +71,7 @@ pub fn plugin(app: &mut App) {
 fn paint(panes: Res<Panes>, controls: ShownHandles, tool: Res<Tool>, mut hovered: ResMut<Hovered>) {
     let hovered = hovered.0.take();
     for pane in panes.iter().filter(|_| matches!(*tool, Tool::Select | Tool::InsertPoint | Tool::Split | Tool::Pin)) {
+        let pane = &controls.half(pane);
         controls.paint_nets(pane);
         controls.paint_handles(pane, &controls.handles(pane.scheme), hovered.filter(|_| pane.response.hovered()));
     }
@@ -84,9 +85,25 @@ pub struct ShownHandles<'w, 's> {
     pub preferences: Res<'w, Preferences>,
     pub comparison: Res<'w, Comparison>,
     exporting: Res<'w, Exporting>,
+    on_image: Res<'w, OnImage>,
 }
 
 impl ShownHandles<'_, '_> {
+    /// The mirror, if the selection was made on the image in it.
+    pub fn mirror(&self) -> Option<usize> {
+        self.shown.model().mirror().filter(|_| self.on_image.0)
+    }
+
+    /// The view of the half that the selection was made on.
+    pub fn half(&self, pane: &Pane) -> Pane {
+        self.mirror().map_or_else(|| pane.clone(), |axis| pane.of_image(axis))
+    }
+
+    /// From the model to that half, or back.
+    pub fn placed(&self, point: Vec3) -> Vec3 {
+        self.mirror().map_or(point, |axis| reflect(point, axis))
+    }
+
     /// The view whose handles the keyboard and the inspector move.
     pub fn first_view(&self) -> Option<Scheme> {
         self.comparison.views()[0]
@@ -144,6 +161,7 @@ impl ShownHandles<'_, '_> {
             if let Handle::Vertex(id) = handle { Some((handle, model.vertices()[&id])) } else { None }
         };
         handles.extend(self.selection.handles.iter().filter_map(vertex));
+        handles.retain(|&handle, _| Item::Handle(handle).is_selectable(model));
         handles
     }
 

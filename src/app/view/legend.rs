@@ -1,15 +1,23 @@
-//! The colour scales and the axis indicator.
+//! The colour scales, the key to the colours of edges, and the axis indicator.
+
+use std::collections::BTreeSet;
 
 use bevy::prelude::{App, IntoScheduleConfigs, Res, Update};
 use bevy_egui::egui::{self, Align2, FontId, Painter, Rect, Stroke, pos2, vec2};
 
 use super::continuity::ContinuityMap;
+use super::marks::kind_of;
 use super::pane::Panes;
 use crate::app::shell::layout::Screen;
 use crate::app::shell::theme::{AXIS_COLORS, color32};
+use crate::app::state::edge_kinds::{EdgeKind, ShowsTrims};
+use crate::app::state::health::Health;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
+use crate::app::state::section::Section;
 use crate::app::state::stage::Stage;
+use crate::app::surfaces::entities::CurveRole;
+use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
 use crate::math::{short, steps};
 use crate::render::{Camera, Color, Legend, Shading};
@@ -17,7 +25,7 @@ use crate::render::{Camera, Color, Legend, Shading};
 const BAR_WIDTH: f32 = 14.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (paint_axes, paint_scales).in_set(Phase::Dialogs));
+    app.add_systems(Update, (paint_axes, paint_key, paint_scales).in_set(Phase::Dialogs));
 }
 
 /// Compared views all look the same way, and share one.
@@ -45,6 +53,60 @@ fn axes(painter: &Painter, area: Rect, camera: &Camera) {
             ["X", "Y", "Z"][axis],
             FontId::proportional(11.0),
             egui::Color32::BLACK,
+        );
+    }
+}
+
+/// The kinds of line that are in sight, beside the axis indicator. Plain curves alone need no key.
+fn paint_key(
+    panes: Res<Panes>,
+    shown: ShownModel,
+    health: Res<Health>,
+    section: Res<Section>,
+    shows_trims: Res<ShowsTrims>,
+    preferences: Res<Preferences>,
+) {
+    /// In points: the room for the axis indicator, the length of a sample, and the width and height of a line of the key.
+    const INDENT: f32 = 92.0;
+    const SAMPLE: f32 = 16.0;
+    const WIDTH: f32 = 144.0;
+    const LINE: f32 = 15.0;
+    let Some(pane) = panes.main() else { return };
+    let of_curves = shown.curves.iter().filter_map(|curve| match curve.role {
+        CurveRole::Rim => Some(EdgeKind::Rim),
+        CurveRole::Curve => Some(if curve.edge.is_sharp() { EdgeKind::Sharp } else { EdgeKind::Curve }),
+        CurveRole::Sewn | CurveRole::Seam => None,
+    });
+    let mut kinds: BTreeSet<EdgeKind> = of_curves.collect();
+    // The rims of a part keep their own colour.
+    let has_rims = kinds.contains(&EdgeKind::Rim);
+    let marked = health.value().into_iter().flat_map(|findings| &findings.verdict.diagnostics).filter_map(kind_of);
+    kinds.extend(marked.filter(|&kind| kind == EdgeKind::Fault || !has_rims));
+    kinds.extend(section.is_on.then_some(EdgeKind::Section).into_iter().chain(shows_trims.0.then_some(EdgeKind::Trim)));
+    if kinds.iter().all(|&kind| kind == EdgeKind::Curve) {
+        return;
+    }
+    let visuals = &pane.overlay.ctx().global_style().visuals;
+    let ink = visuals.text_color();
+    let corner = pane.rect.left_bottom() + vec2(INDENT - 5.0, -LINE * (kinds.len() as f32 + 0.6));
+    pane.overlay.rect_filled(
+        Rect::from_min_size(corner, vec2(WIDTH, LINE * (kinds.len() as f32 + 0.2))),
+        4.0,
+        visuals.panel_fill.gamma_multiply(0.85),
+    );
+    for (row, kind) in kinds.into_iter().rev().enumerate() {
+        let start = pane.rect.left_bottom() + vec2(INDENT, -LINE * (row + 1) as f32);
+        let [red, green, blue] = kind.color(preferences.light_theme);
+        pane.overlay.line_segment(
+            [start, start + vec2(SAMPLE, 0.0)],
+            Stroke::new(2.5_f32, egui::Color32::from_rgb(red, green, blue)),
+        );
+        pane.overlay.text(
+            start + vec2(SAMPLE + 6.0, 0.0),
+            Align2::LEFT_CENTER,
+            kind.name(),
+            FontId::proportional(11.0),
+            ink,
         );
     }
 }

@@ -5,7 +5,8 @@ use bevy_egui::egui::Color32;
 
 use super::pane::{Pane, Panes};
 use super::picking::Picker;
-use crate::app::shell::theme::{ALARM, HIGHLIGHT};
+use crate::app::shell::theme::{ALARM, HIGHLIGHT, edge_color};
+use crate::app::state::edge_kinds::EdgeKind;
 use crate::app::state::health::Health;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
@@ -26,7 +27,6 @@ use crate::verdict::misses;
 pub const MAX_MARKS: usize = 400;
 const MAX_LABELS: usize = 12;
 const MAX_LABELS_OF_A_KIND: usize = 5;
-const UNFINISHED: Color32 = Color32::from_rgb(200, 130, 255);
 const LIT: Color32 = Color32::from_rgb(60, 240, 200);
 
 /// The curves that the control under the cursor is about, for this frame.
@@ -46,7 +46,7 @@ pub fn outline(pane: &Pane, shown: &ShownModel, face: FaceId, color: Color32) {
 }
 
 fn mark_selection(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, lit: Res<Lit>) {
-    for pane in panes.iter() {
+    for pane in &panes.iter().flat_map(|pane| pane.halves(shown.model().mirror())).collect::<Vec<_>>() {
         for &face in selection.faces.iter().take(MAX_MARKS) {
             outline(pane, &shown, face, HIGHLIGHT.gamma_multiply(0.85));
         }
@@ -88,19 +88,20 @@ fn mark_faults(
     for pane in panes.iter().filter(|pane| pane.scheme.is_none()) {
         for alike in findings.verdict.diagnostics.chunk_by(|a, b| a.code() == b.code()) {
             for (k, diagnostic) in alike.iter().enumerate().take(MAX_MARKS) {
-                let Some(((label, color), place)) = mark_of(diagnostic, preferences.unit).zip(diagnostic.place) else {
-                    continue;
-                };
+                let Some((kind, place)) = kind_of(diagnostic).zip(diagnostic.place) else { continue };
+                let color = edge_color(kind);
                 // The rims of a part have a colour of their own.
-                let edges = diagnostic
-                    .edges
-                    .iter()
-                    .filter(|&&edge| color == ALARM || shown.model().fixed_face_on(edge).is_none());
-                edges.for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
+                let is_marked = |&&edge: &&EdgeId| {
+                    shown.workspace.is_edge_visible(edge)
+                        && (kind == EdgeKind::Fault || shown.model().fixed_face_on(edge).is_none())
+                };
+                diagnostic.edges.iter().filter(is_marked).for_each(|&edge| pane.line(shown.polyline(edge), 2.5, color));
                 if let Finding::Gap(gap) = diagnostic.finding {
                     pane.line(gap.ends, 2.5, color);
                 }
-                if k < MAX_LABELS_OF_A_KIND && !pane.is_fixed {
+                if let Some(label) =
+                    fault_label(diagnostic, preferences.unit).filter(|_| k < MAX_LABELS_OF_A_KIND && !pane.is_fixed)
+                {
                     pane.label(place, label, color);
                 }
             }
@@ -108,31 +109,46 @@ fn mark_faults(
     }
 }
 
-/// What is only unfinished is marked more gently than what is wrong.
-fn mark_of(diagnostic: &Diagnostic, unit: Unit) -> Option<(String, Color32)> {
+/// What is only unfinished gets a colour, and no label: that is most of any work in progress.
+pub fn kind_of(diagnostic: &Diagnostic) -> Option<EdgeKind> {
+    match diagnostic.finding {
+        _ if diagnostic.severity == Severity::Note => None,
+        Finding::BareCurves { .. } | Finding::Opening { .. } => Some(EdgeKind::Unfinished),
+        _ => fault_label(diagnostic, Unit::default()).map(|_| EdgeKind::Fault),
+    }
+}
+
+fn fault_label(diagnostic: &Diagnostic, unit: Unit) -> Option<String> {
     Some(match diagnostic.finding {
-        _ if diagnostic.severity == Severity::Note => return None,
-        Finding::Gap(gap) => (format!("Gap {}", unit.length(gap.width())), ALARM),
-        Finding::BareCurves { .. } => ("Bounds nothing".into(), UNFINISHED),
-        Finding::Opening { .. } => ("Open".into(), UNFINISHED),
-        Finding::Crossing { .. } => ("Patches cross".into(), ALARM),
-        Finding::SelfCrossing => ("Crosses itself".into(), ALARM),
-        Finding::Overlap { .. } => ("Patches overlap".into(), ALARM),
-        Finding::TurnsBack { .. } => ("Turns back".into(), ALARM),
-        Finding::NoVolume => ("No volume".into(), ALARM),
-        Finding::Strays { .. } => ("Strays".into(), ALARM),
+        Finding::Gap(gap) => format!("Gap {}", unit.length(gap.width())),
+        Finding::Crossing { .. } => "Patches cross".into(),
+        Finding::SelfCrossing => "Crosses itself".into(),
+        Finding::Overlap { .. } => "Patches overlap".into(),
+        Finding::TurnsBack { .. } => "Turns back".into(),
+        Finding::NoVolume => "No volume".into(),
+        Finding::Strays { .. } => "Strays".into(),
         _ => return None,
     })
 }
 
 /// Where the selected splines miss their tolerances. A drag's drafts are not expected to meet them.
-fn mark_shortfalls(panes: Res<Panes>, shown: ShownModel, selection: Res<Selection>, stage: Res<Stage>) {
+fn mark_shortfalls(
+    panes: Res<Panes>,
+    shown: ShownModel,
+    selection: Res<Selection>,
+    stage: Res<Stage>,
+    preferences: Res<Preferences>,
+) {
     let Some(pane) = panes.main().filter(|_| !shown.workspace.document.is_previewing()) else { return };
     let faces = selection.active_faces(shown.model()).into_iter().map(|id| shown.model().face(id));
     let solved = faces.filter(|face| !face.is_fixed()).filter_map(|face| face.solved.as_ref());
     for miss in solved.filter_map(|solved| misses(&solved.reached, stage.size).into_iter().next()).take(MAX_LABELS) {
         if let (Finding::Miss(quantity, amount), Some(place)) = (miss.finding, miss.place) {
-            pane.label(place, format!("Misses {}", quantity.missed_by(amount)), ALARM);
+            pane.label(
+                place,
+                format!("Misses {}", quantity.missed_by(amount, preferences.unit.for_sentences())),
+                ALARM,
+            );
         }
     }
 }

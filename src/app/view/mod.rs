@@ -2,8 +2,10 @@
 
 pub mod backdrop;
 pub mod cameras;
+mod caps;
 pub mod combs;
 pub mod continuity;
+mod cube;
 mod cut;
 pub mod grid;
 pub mod handles;
@@ -20,6 +22,6 @@ pub mod snapping;
 
 pub fn plugin(app: &mut bevy::app::App) {
     app.add_plugins((rig::plugin, panes::plugin, navigation::plugin, shading::plugin, handles::plugin))
-        .add_plugins((marks::plugin, combs::plugin, continuity::plugin, legend::plugin))
+        .add_plugins((marks::plugin, combs::plugin, continuity::plugin, legend::plugin, cube::plugin))
         .add_plugins((grid::plugin, backdrop::plugin, cut::plugin, reference::plugin));
 }

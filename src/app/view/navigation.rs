@@ -44,9 +44,9 @@ pub fn plugin(app: &mut App) {
         .on_command(Command::Frame, |mut framings: MessageWriter<Framing>| _ = framings.write(Framing::Selection))
         .on_command(Command::FourViews, switch_four_views)
         .on_command(Command::Look(StandardView::Angled), |mut rig: Rig, shown: ShownModel| rig.turn_to(angled(&shown)));
-    for (axis, view) in StandardView::SQUARE.into_iter().enumerate() {
+    for (view, backward) in StandardView::along_axes() {
         app.on_command(Command::Look(view), move |mut params: ParamSet<(Rig, ResMut<Preferences>)>| {
-            params.p0().turn_to(axes_along(axis)[2]);
+            params.p0().turn_to(backward);
             params.p1().four_views = false;
         });
     }

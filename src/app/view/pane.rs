@@ -1,12 +1,12 @@
 //! One view on the screen: from points in space to points on it, and back.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::prelude::{Deref, Resource, SystemSet};
 use bevy_egui::egui::{self, Color32, LayerId, Modifiers, Painter, Pos2, Rect, Response, Stroke};
 
 use super::rig::{Aim, Rig};
-use crate::math::{Vec2, Vec3};
+use crate::math::{Vec2, Vec3, reflect};
 use crate::render::Camera;
 use crate::schemes::Scheme;
 
@@ -33,11 +33,12 @@ impl Panes {
     }
 }
 
+#[derive(Clone)]
 pub struct Pane {
     pub rect: Rect,
     pub camera: Camera,
     pub focus: Vec3,
-    /// The axis that it looks along, if it is the top, front or right view.
+    /// The axis that it looks along, if it is one of the six standard views.
     pub axis: Option<usize>,
     /// Whether it stays that view when the rig turns.
     pub is_fixed: bool,
@@ -47,7 +48,9 @@ pub struct Pane {
     pub painter: Painter,
     /// Paints over all that `painter` does, whichever comes first.
     pub overlay: Painter,
-    labels: Mutex<Vec<Rect>>,
+    /// The mirror that it looks through, if it is a view of the [image](Self::of_image).
+    pub mirror: Option<usize>,
+    labels: Arc<Mutex<Vec<Rect>>>,
 }
 
 impl Pane {
@@ -55,7 +58,37 @@ impl Pane {
         let rect = response.rect;
         let painter = Painter::new(response.ctx.clone(), LayerId::background(), rect);
         let overlay = painter.clone().with_layer_id(LayerId::new(egui::Order::Background, "overlay".into()));
-        Self { rect, camera, focus, axis, is_fixed, scheme, response, painter, overlay, labels: Mutex::default() }
+        Self {
+            rect,
+            camera,
+            focus,
+            axis,
+            is_fixed,
+            scheme,
+            response,
+            painter,
+            overlay,
+            mirror: None,
+            labels: Arc::default(),
+        }
+    }
+
+    /// The same view through a mirror: a point of the model appears in it where its image does in this one. So whatever
+    /// picks, drags or paints the model does the same with its image.
+    pub fn of_image(&self, axis: usize) -> Self {
+        let [eye, focus] = [self.camera.eye, self.focus].map(|point| reflect(point, axis));
+        let camera = Camera { eye, axes: self.camera.axes.map(|way| reflect(way, axis)), ..self.camera };
+        Self { camera, focus, mirror: Some(axis), ..self.clone() }
+    }
+
+    /// This view, and that of the image if there is a mirror.
+    pub fn halves(&self, mirror: Option<usize>) -> Vec<Self> {
+        [self.clone()].into_iter().chain(mirror.map(|axis| self.of_image(axis))).collect()
+    }
+
+    /// Where in space a point of the model, or a direction, is seen to be.
+    pub fn placed(&self, point: Vec3) -> Vec3 {
+        self.mirror.map_or(point, |axis| reflect(point, axis))
     }
 
     pub fn follow(&mut self, rig: &Rig) {

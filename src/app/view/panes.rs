@@ -79,9 +79,11 @@ fn frame_and_name(panes: Res<Panes>, screen: Res<Screen>) {
                 egui::StrokeKind::Inside,
             );
         }
-        let name = match pane.axis {
+        let standard =
+            StandardView::along_axes().find(|(_, backward)| pane.axis.is_some() && *backward == pane.camera.axes[2]);
+        let name = match standard {
             _ if pane.scheme.is_some() => continue,
-            Some(axis) => Command::Look(StandardView::SQUARE[axis]).entry().label,
+            Some((view, _)) => Command::Look(view).entry().label,
             None if panes.len() == 1 => continue,
             None if pane.camera.perspective => "Perspective",
             None => "Orthographic",

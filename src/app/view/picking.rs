@@ -17,6 +17,9 @@ use crate::schemes::Sample;
 
 /// In points on the screen.
 pub const PICK_RADIUS: f32 = 8.0;
+const VERTEX_RADIUS: f32 = 1.5 * PICK_RADIUS;
+/// A curve and its image that are nearer on the screen are one, as in the mirror plane.
+const SAME_PLACE: f32 = 0.5;
 /// What lies this many points behind a surface still counts as on it, since surfaces slope away from the pointer.
 const SKIN: f64 = 40.0;
 /// What depth counts for beside distance on the screen: just enough that, of two in line, the nearer is picked.
@@ -94,7 +97,8 @@ impl Picker<'_, '_> {
                 Some(Strike { distance, face, site: mesh.layout.sites[corners[0] as usize] })
             })
         });
-        let kept = strikes.filter(|strike| self.section.keeps(image(origin + direction * strike.distance)));
+        let kept =
+            strikes.filter(|strike| self.section.keeps(pane.placed(image(origin + direction * strike.distance))));
         let Strike { distance, face, site } = min_by_score(kept, |strike| strike.distance)?;
         let patch = self.shown.patch(face, pane.scheme)?;
         let sample = patch.sample(patch.closest_from(origin + direction * distance, site));
@@ -109,7 +113,9 @@ impl Picker<'_, '_> {
     /// The test of whether a point near the pointer is neither cut away nor behind a surface.
     pub fn in_sight<'a>(&'a self, pane: &'a Pane, at: Pos2) -> impl Fn(Vec3) -> bool + 'a {
         let front = self.shown_surface_at(pane, at).map_or(f64::INFINITY, |hit| pane.camera.depth(hit.sample.position));
-        move |point| self.section.keeps(point) && pane.camera.depth(point) < front + SKIN * pane.scale_at(point)
+        move |point| {
+            self.section.keeps(pane.placed(point)) && pane.camera.depth(point) < front + SKIN * pane.scale_at(point)
+        }
     }
 
     fn entities_near(&self, pane: &Pane, at: Pos2, radius: f32) -> Vec<Entity> {
@@ -137,8 +143,9 @@ impl Picker<'_, '_> {
             };
             min_by_score(curve.polyline.windows(2).filter_map(on_segment), nearness)
         };
-        let mut passages: Vec<Passage> =
-            self.shown.curves.iter_many(self.entities_near(pane, at, radius)).filter_map(passage).collect();
+        let near = self.shown.curves.iter_many(self.entities_near(pane, at, radius));
+        let visible = near.filter(|curve| self.shown.workspace.is_edge_visible(curve.id));
+        let mut passages: Vec<Passage> = visible.filter_map(passage).collect();
         passages.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
         let exact = |Passage { edge, point, .. }| {
             let curve = self.shown.model().edges().get(&edge)?.curve.to_piecewise();
@@ -154,32 +161,53 @@ impl Picker<'_, '_> {
 
     /// Of those that cover each other, the one in front.
     pub fn vertex_at(&self, pane: &Pane, at: Pos2) -> Option<&ShownVertex> {
-        let radius = 1.5 * PICK_RADIUS;
+        let radius = VERTEX_RADIUS;
         let in_sight = self.in_sight(pane, at);
         let distance =
             |vertex: &ShownVertex| pane.project(vertex.position).map_or(f32::MAX, |there| there.distance(at));
-        let near = self.vertices.iter_many(self.entities_near(pane, at, radius));
+        let is_visible = |vertex: &&ShownVertex| {
+            self.shown.model().edges_at(vertex.id).iter().any(|&edge| self.shown.workspace.is_edge_visible(edge))
+        };
+        let near = self.vertices.iter_many(self.entities_near(pane, at, radius)).filter(is_visible);
         min_by_score(near.filter(|vertex| distance(vertex) <= radius && in_sight(vertex.position)), |vertex| {
             f64::from(distance(vertex)) + DEPTH_WEIGHT * pane.camera.depth(vertex.position) / pane.scale_at(pane.focus)
         })
     }
 
-    /// The curve or else the face.
-    pub fn item_at(&self, pane: &Pane, at: Pos2) -> Option<Item> {
-        let on_curve = self.curve_at(pane, at).map(|hit| Item::Edge(hit.edge));
-        on_curve.or_else(|| Some(Item::Face(self.surface_at(pane, at)?.face)))
+    /// The view of that half of a mirrored model which is under the pointer.
+    pub fn half_at(&self, pane: &Pane, at: Pos2) -> Pane {
+        let Some(axis) = self.shown.model().mirror() else { return pane.clone() };
+        let image = pane.of_image(axis);
+        let distance = |half: &Pane| {
+            let hit = self.curves_near(half, at, VERTEX_RADIUS).first().copied()?;
+            Some(half.project(hit.point)?.distance(at))
+        };
+        let is_on_image = match (distance(pane), distance(&image)) {
+            (Some(own), Some(of_image)) => of_image + SAME_PLACE < own,
+            (None, None) => self.surface_at(pane, at).is_some_and(|hit| hit.mirrored),
+            (own, _) => own.is_none(),
+        };
+        if is_on_image { image } else { pane.clone() }
     }
 
-    /// The curves and faces that lie wholly in a box on the screen.
+    /// The curve or else the face, if it can be selected.
+    pub fn item_at(&self, pane: &Pane, at: Pos2) -> Option<Item> {
+        let on_curves = self.curves_near(pane, at, PICK_RADIUS).into_iter().map(|hit| Item::Edge(hit.edge));
+        let on_face = self.surface_at(pane, at).map(|hit| Item::Face(hit.face));
+        on_curves.chain(on_face).find(|item| item.is_selectable(self.shown.model()))
+    }
+
+    /// The curves and faces that lie wholly in a box on the screen, and can be selected.
     pub fn parts_within(&self, pane: &Pane, frame: Rect) -> Selection {
         let model = self.shown.model();
         let is_inside = |edge: EdgeId| {
             self.shown.polyline(edge).all(|point| pane.project(point).is_some_and(|at| frame.contains(at)))
         };
-        let faces = model.faces().iter().filter(|(_, face)| !face.hidden && face.edges().all(is_inside));
+        let faces = model.faces().keys().copied().filter(|&id| Item::Face(id).is_selectable(model));
+        let edges = model.edges().keys().copied().filter(|&id| Item::Edge(id).is_selectable(model));
         Selection {
-            faces: faces.map(|(&id, _)| id).collect(),
-            edges: model.edges().keys().copied().filter(|&edge| is_inside(edge)).collect(),
+            faces: faces.filter(|&id| model.face(id).edges().all(is_inside)).collect(),
+            edges: edges.filter(|&edge| is_inside(edge)).collect(),
             ..default()
         }
     }

@@ -23,6 +23,15 @@ const ALIGNED: f64 = 1e-4;
 impl StandardView {
     /// Those along an axis, by that axis.
     pub const SQUARE: [Self; 3] = [Self::Right, Self::Front, Self::Top];
+    /// From the other side.
+    pub const OPPOSITE: [Self; 3] = [Self::Left, Self::Back, Self::Bottom];
+
+    /// The six along the axes, each with the direction from the model to the eye.
+    pub fn along_axes() -> impl Iterator<Item = (Self, Vec3)> {
+        let both =
+            |axis: usize| [(Self::SQUARE[axis], axes_along(axis)[2]), (Self::OPPOSITE[axis], -axes_along(axis)[2])];
+        (0..3).flat_map(both)
+    }
 }
 
 /// Right, up and backward in the standard view along an axis.
@@ -35,7 +44,7 @@ pub fn axes_along(axis: usize) -> [Vec3; 3] {
 pub struct Aim {
     pub camera: render::Camera,
     pub focus: Vec3,
-    /// The axis that it looks along, if it is the top, front or right view.
+    /// The axis that it looks along, if it is one of the six standard views.
     pub axis: Option<usize>,
 }
 
@@ -86,9 +95,12 @@ impl Rig<'_, '_> {
     /// The rig's own view, or the one along a `fixed` axis at the same focus and scale.
     pub fn aim(&self, fixed: Option<usize>) -> Aim {
         let own = axes_at(self.orbit.yaw.unwrap_or(0.0), self.orbit.pitch.unwrap_or(0.0));
-        let is_along = |&axis: &usize| axes_along(axis).iter().zip(&own).all(|(a, b)| (a - b).norm() < ALIGNED);
-        let axis = fixed.or((0..3).find(is_along));
-        let axes = axis.map_or(own, axes_along);
+        let squared = own.map(|way| way.map(f64::round));
+        let is_aligned = own.iter().zip(&squared).all(|(a, b)| (a - b).norm() < ALIGNED);
+        // Seen from above or below, X must point to the right.
+        let is_standard = is_aligned && (squared[2].z == 0.0 || squared[0].x == 1.0);
+        let axis = fixed.or(is_standard.then(|| squared[2].iamax()));
+        let axes = fixed.map_or(if is_standard { squared } else { own }, axes_along);
         let focus = self.stage.world_from_stage(self.orbit.focus);
         let mut camera = render::Camera { axes, ..render::Camera::looking_at(focus, axes[2], self.distance()) };
         if axis.is_some() || self.preferences.orthographic {

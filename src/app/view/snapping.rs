@@ -41,6 +41,14 @@ pub fn catch(pane: &Pane, at: Pos2, snaps: impl IntoIterator<Item = Snap>) -> Op
 impl Snapper<'_, '_> {
     /// An end, a crossing, a quadrant, a midpoint, a center or the origin. Ctrl lets go of them.
     pub fn special_point(&self, pane: &Pane, at: Pos2) -> Option<Snap> {
+        let placed = |half: &Pane| {
+            self.special_point_of_half(half, at).map(|snap| Snap { point: half.placed(snap.point), ..snap })
+        };
+        catch(pane, at, pane.halves(self.picker.shown.model().mirror()).iter().filter_map(placed))
+    }
+
+    /// The same on the model itself, as a view of one half shows that.
+    pub fn special_point_of_half(&self, pane: &Pane, at: Pos2) -> Option<Snap> {
         if pane.modifiers().command {
             return None;
         }
@@ -55,7 +63,10 @@ impl Snapper<'_, '_> {
         let crossings =
             pairs.filter_map(|(a, b)| crossing(pane, [&curve_of(a), &curve_of(b)], [a.parameter, b.parameter]));
         let arcs = hits.iter().filter_map(|hit| shown.curve(hit.edge)?.arc);
-        let centers = shown.curves.iter().filter_map(|curve| Some(curve.arc?.center));
+        let centers = shown
+            .curves
+            .iter()
+            .filter_map(|curve| Some(curve.arc.filter(|_| shown.workspace.is_edge_visible(curve.id))?.center));
         let reach = Rect::from_center_size(at, [2.0 * SNAP_RADIUS; 2].into());
         let mut centers: Vec<Vec3> =
             centers.filter(|&point| pane.project(point).is_some_and(|at| reach.contains(at))).collect();
@@ -76,9 +87,10 @@ impl Snapper<'_, '_> {
         }
         let (origin, direction) = pane.ray(at);
         let mesh = self.picker.shown.workspace.reference_mesh().filter(|_| !self.mesh_is_hidden.0);
-        let on_curve = self.picker.curve_at(pane, at).map(|hit| Snap { point: hit.point, name: "Curve" });
+        let half = self.picker.half_at(pane, at);
+        let on_curve = self.picker.curve_at(&half, at).map(|hit| Snap { point: half.placed(hit.point), name: "Curve" });
         on_curve.or_else(|| Some(Snap { point: mesh?.hit(origin, direction)?, name: "Mesh" })).or_else(|| {
-            let hit = self.picker.surface_at(pane, at).filter(|hit| !hit.mirrored)?;
+            let hit = self.picker.surface_at(pane, at)?;
             Some(Snap { point: hit.sample.position, name: "Surface" })
         })
     }

@@ -169,3 +169,28 @@ fn a_backdrop_is_previewed_undone_and_saved_beside_its_picture() {
     assert!(std::fs::read_to_string(&file).unwrap().contains("picture: \"sketch.png\""));
     assert_eq!(Scene::open(&file).unwrap().backdrops, [backdrop]);
 }
+
+#[test]
+fn close_shuts_the_openings_that_the_mirror_cuts_in_two() {
+    use super::mending::line;
+    use std::f64::consts::PI;
+
+    let half_circle =
+        |z: f64| crate::math::shapes::arc(Vec3::z() * z, -Vec3::y() * 20.0, Vec3::x() * 20.0, 0.0, PI).unwrap();
+    let mut document = Document::new(Scene::default());
+    for curve in [
+        half_circle(0.0),
+        half_circle(50.0),
+        line([0.0, -20.0, 0.0], [0.0, -20.0, 50.0]),
+        line([0.0, 20.0, 0.0], [0.0, 20.0, 50.0]),
+    ] {
+        document.apply(&Edit::AddCurve(curve, 1e-3)).unwrap();
+    }
+    document.apply(&Edit::SetMirror(Some(0))).unwrap();
+    document.apply(&Edit::FillAll).unwrap();
+    document.apply(&Edit::Close).unwrap();
+    let body = solve::body(&document.scene().model).unwrap();
+    assert_eq!((body.free_edges(), body.faces.len(), document.scene().warnings()), (0, 6, vec![]));
+    let area: f64 = body.faces.iter().map(|face| crate::analysis::Measures::of(&face.patch).area).sum();
+    assert!((area / (2.0 * PI * 20.0 * (50.0 + 20.0)) - 1.0).abs() < 1e-3, "{area}");
+}

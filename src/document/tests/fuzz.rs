@@ -57,7 +57,6 @@ fn random_edit(rng: &mut Rng, model: &Model, size: f64) -> Edit {
         Setting::LowDegree(true),
         Setting::Quadratic(true),
         Setting::Name("a \"name\",\n(ü]".into()),
-        Setting::Hidden(rng.bool()),
         Setting::ResetInterior,
         Setting::ResetRibbons,
     ];

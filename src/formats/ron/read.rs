@@ -156,6 +156,8 @@ fn add_curve(model: &mut Model, record: CurveRecord) -> Result<()> {
         curve,
         continuity: if record.sharp { Continuity::G0 } else { record.continuity },
         field: record.field.map(field).transpose()?,
+        hidden: record.hidden,
+        locked: record.locked,
         even_twist: record.even_twist,
         tilt: tilt(record.tilt, record.inherited_tilt)?,
         inlay: record.inlay.map(inlay).transpose()?,
@@ -206,6 +208,7 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
     let face = Face {
         name: record.name,
         hidden: record.hidden,
+        locked: record.locked,
         flipped: record.flipped,
         sides: record.sides.into_iter().map(side).collect::<Result<_>>()?,
         holes: record.holes.into_iter().map(coedges_of).collect(),

@@ -91,6 +91,10 @@ pub struct CurveRecord {
     pub inherited_tilt: [Point; 6],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inlay: Option<InlayRecord>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub locked: bool,
     /// Every curve of version 1 has this.
     #[serde(default, skip_serializing_if = "is_default")]
     pub even_twist: bool,
@@ -119,6 +123,8 @@ pub struct PatchRecord {
     pub name: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub locked: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub flipped: bool,
     #[serde(default, skip_serializing_if = "is_default")]

@@ -106,6 +106,8 @@ fn curve(id: u32, edge: &Edge, vertices: [Vec3; 2]) -> CurveRecord {
             .inlay
             .as_ref()
             .map(|inlay| InlayRecord { patch: inlay.whole.0, trim: spline(&inlay.trim, |at| (at.x, at.y)) }),
+        hidden: edge.hidden,
+        locked: edge.locked,
         even_twist: edge.even_twist,
         field: edge.field.as_ref().map(field),
     }
@@ -174,6 +176,7 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         id,
         name: face.name.clone(),
         hidden: face.hidden,
+        locked: face.locked,
         flipped: face.flipped,
         color: face.color.map(Into::into),
         source: face.source.as_deref().cloned().map(|Source { product, occurrence, name, number, is_void }| {

@@ -64,7 +64,7 @@ impl Figure {
                 let rise = length - (length * length - half * half).max(0.0).sqrt();
                 Ok(middle + toward(middle, along, unit(plane[2].cross(&along))) * rise)
             }
-            (Self::Circle, &[center]) => Ok(center + plane[0] * length),
+            (Self::Circle | Self::Ellipse, &[center]) => Ok(center + plane[0] * length),
             (Self::Ellipse, &[center, first]) => Ok(center + unit(plane[2].cross(&(first - center))) * length),
             (_, &[.., last]) => Ok(last + toward(last, Vec3::zeros(), plane[0]) * length),
         }

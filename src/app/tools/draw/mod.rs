@@ -29,7 +29,7 @@ use crate::app::view::snapping::{Snap, Snapper, catch};
 use crate::curves::DEFAULT_JOIN_TOLERANCE;
 use crate::document::Edit;
 use crate::error::Result;
-use crate::math::{Bounds, Vec3};
+use crate::math::{Bounds, Vec3, reflect};
 use crate::operations::draping::draped;
 
 /// By the axis at right angles to them; `None` faces the eye.
@@ -82,7 +82,7 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut drawing: ResMut<Drawing
     ui.label(preferences.unit.symbol());
     ui.separator();
     ui.label("Plane");
-    let tip = "Where points go in perspective when they snap to nothing. Top, Front and Right draw in their own plane";
+    let tip = "Where points go in perspective when they snap to nothing. The standard views draw in their own plane";
     drawing.chosen_plane = choice_ui(ui, drawing.chosen_plane, PLANES, tip).unwrap_or(drawing.chosen_plane);
     ui.separator();
     ui.checkbox(&mut drawing.snaps_to_grid, "Snap to grid").on_hover_text("Put points on the grid's crossings");
@@ -142,7 +142,13 @@ impl Pen<'_> {
                 let snapped = if matches!(figure, Figure::Curve | Figure::Line) { &points[..] } else { &points[..1] };
                 self.edits.apply(match self.drawing.is_loose {
                     true => Edit::AddLooseCurve(curve, tolerance),
-                    false => Edit::AddCurve(draped(model, curve, snapped, tolerance), tolerance),
+                    false => {
+                        let own = self.workspace.on_modelled_side(curve.clone());
+                        let mirror = model.mirror().filter(|_| own != curve);
+                        let placed = |&point: &Vec3| mirror.map_or(point, |axis| reflect(point, axis));
+                        let snapped: Vec<Vec3> = snapped.iter().map(placed).collect();
+                        Edit::AddCurve(draped(model, own, &snapped, tolerance), tolerance)
+                    }
                 });
                 self.drawing.points.clear();
             }

@@ -6,7 +6,9 @@ use nalgebra::Affine3;
 use super::gizmo::Grip;
 use crate::app::shell::keys::Keys;
 use crate::app::shell::theme::{AXIS_COLORS, HIGHLIGHT};
+use crate::app::state::units::Unit;
 use crate::app::view::pane::Pane;
+use crate::formats::parse_number;
 use crate::math::Vec3;
 use crate::operations::handles::Handle;
 use crate::operations::patterns::translation;
@@ -40,13 +42,17 @@ pub enum Held {
         normal: Vec3,
     },
     Gizmo(Grip),
-    /// Esc was pressed, and the button is still down.
+    /// Esc or Enter was pressed, and the button is still down.
     Nothing,
 }
 
 pub struct Drag {
     pub held: Held,
     pub pane: usize,
+    /// The mirror, if it is the image that is dragged.
+    pub mirror: Option<usize>,
+    /// What has been typed of a distance.
+    pub typed: String,
     /// The point that was taken hold of, or the gizmo's center.
     pub anchor: Vec3,
     /// The selected handles, where they were.
@@ -60,7 +66,18 @@ pub struct Drag {
 
 impl Drag {
     pub fn new(held: Held, pane: usize, anchor: Vec3, handles: Vec<(Handle, Vec3)>, start: Pos2) -> Self {
-        Self { held, pane, anchor, handles, applied: None, start, pointer: start, slowed: start }
+        Self {
+            held,
+            pane,
+            mirror: None,
+            typed: String::new(),
+            anchor,
+            handles,
+            applied: None,
+            start,
+            pointer: start,
+            slowed: start,
+        }
     }
 
     pub fn take_lock(&mut self, keys: &mut Keys) {
@@ -68,6 +85,27 @@ impl Drag {
             (&mut self.held, Lock::ALL.into_iter().find(|&(.., key)| keys.take(key)))
         {
             *lock = if *lock == chosen { Lock::Free } else { chosen };
+        }
+    }
+
+    /// A distance needs a direction, which is the normal unless another is chosen.
+    pub fn take_distance(&mut self, keys: &mut Keys) {
+        if !matches!(self.held, Held::Point { .. } | Held::Gizmo(Grip::Move(_))) {
+            return;
+        }
+        if keys.take(Key::Backspace) {
+            self.typed.pop();
+        }
+        self.typed.extend(
+            keys.text
+                .replace(',', ".")
+                .chars()
+                .filter(|character| character.is_ascii_digit() || "-.".contains(*character)),
+        );
+        if let Held::Point { lock: lock @ Lock::Free, .. } = &mut self.held
+            && !self.typed.is_empty()
+        {
+            *lock = Lock::Normal;
         }
     }
 
@@ -85,7 +123,23 @@ impl Drag {
         Some(frame)
     }
 
-    pub fn map(&self, pane: &Pane) -> Option<Affine3<f64>> {
+    pub fn map(&self, pane: &Pane, unit: Unit) -> Option<Affine3<f64>> {
+        let pointed = self.pointed_map(pane);
+        if self.typed.is_empty() {
+            return pointed;
+        }
+        let direction = match self.held {
+            Held::Point { lock: Lock::Axis(axis), .. } | Held::Gizmo(Grip::Move(axis)) => {
+                pane.placed(Vec3::ith(axis, 1.0))
+            }
+            Held::Point { normal, .. } => normal,
+            _ => return pointed,
+        };
+        // A lone sign or point is no distance yet.
+        Some(translation(direction * (parse_number(&self.typed).unwrap_or(0.0) * unit.millimetres())))
+    }
+
+    fn pointed_map(&self, pane: &Pane) -> Option<Affine3<f64>> {
         match self.held {
             Held::Nothing | Held::Frame => None,
             Held::Gizmo(grip) => grip.map(pane, self.anchor, self.start, self.slowed),

@@ -1,6 +1,7 @@
 //! The select tool: clicking, boxing, dragging and nudging.
 
 mod drag;
+mod filter;
 mod gizmo;
 
 use bevy::ecs::system::SystemParam;
@@ -8,6 +9,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{Key, PointerButton, Pos2, Rect, Ui};
 
 use self::drag::{Drag, Held, Lock};
+use self::filter::Filter;
 use self::gizmo::Grip;
 use crate::app::shell::commands::Command;
 use crate::app::shell::dispatch::{OnCommand, Running};
@@ -17,13 +19,13 @@ use crate::app::shell::theme::HIGHLIGHT;
 use crate::app::shell::widgets::{Buttons, choice_ui};
 use crate::app::state::edits::{Edits, Opened, Request};
 use crate::app::state::phase::Phase;
-use crate::app::state::selection::{Item, Selection};
+use crate::app::state::selection::{Item, OnImage, Selection};
 use crate::app::state::stage::Stage;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
-use crate::app::view::handles::{Handles, Hovered, ShownHandles, style};
+use crate::app::view::handles::{Hovered, ShownHandles, style};
 use crate::app::view::pane::{Pane, Panes};
-use crate::app::view::picking::{PICK_RADIUS, Picker};
+use crate::app::view::picking::{CurveHit, PICK_RADIUS, Picker};
 use crate::math::{Bounds, Vec3, min_by_score, short};
 use crate::operations::handles::Handle;
 use crate::operations::patterns::translation;
@@ -31,6 +33,7 @@ use crate::operations::patterns::translation;
 #[derive(Resource, Default)]
 struct Selecting {
     has_gizmo: bool,
+    filter: Filter,
     lock: Lock,
     drag: Option<Drag>,
     /// The grip under the pointer, or in the hand.
@@ -56,6 +59,10 @@ fn options_ui(InMut(ui): InMut<Ui>, tool: Res<Tool>, mut selecting: ResMut<Selec
     if *tool != Tool::Select {
         return;
     }
+    ui.label("Pick");
+    let tip = "What a click or a box selects";
+    selecting.filter = choice_ui(ui, selecting.filter, Filter::ALL, tip).unwrap_or(selecting.filter);
+    ui.separator();
     ui.label("Drag along");
     let locks = [(Lock::Free, "View")].into_iter().chain(Lock::ALL.map(|(lock, name, _)| (lock, name)));
     let tip = "What dragged points are held to; X, Y, Z and N switch this during a drag";
@@ -70,18 +77,32 @@ struct Reachable<'w, 's> {
     picker: Picker<'w, 's>,
 }
 
+/// A handle under the pointer.
+struct HandleHit {
+    handle: Handle,
+    point: Vec3,
+    /// The view of the half that it is seen on.
+    half: Pane,
+}
+
 impl Reachable<'_, '_> {
     /// The center wins a tie, being the larger target. A vertex can be taken without being shown.
-    fn handle_at(&self, pane: &Pane, handles: &Handles, at: Pos2) -> Option<(Handle, Vec3)> {
+    fn handle_at(&self, pane: &Pane, at: Pos2, filter: Filter) -> Option<HandleHit> {
+        let half = self.controls.half(pane);
         let distance = |(handle, point): &(Handle, Vec3)| {
-            pane.project(*point).map_or(f32::MAX, |there| there.distance(at) - 0.5 * style(*handle).radius)
+            half.project(*point).map_or(f32::MAX, |there| there.distance(at) - 0.5 * style(*handle).radius)
         };
-        let shown =
-            min_by_score(handles.iter().map(|(&handle, &point)| (handle, point)), |found| distance(found).into());
-        shown.filter(|found| distance(found) <= PICK_RADIUS).or_else(|| {
-            let vertex = self.picker.vertex_at(pane, at)?;
-            let handle = Handle::Vertex(vertex.id);
-            (!handle.is_fixed(self.picker.shown.model())).then_some((handle, vertex.position))
+        let shown = min_by_score(self.controls.handles(pane.scheme), |found| distance(found).into());
+        if let Some((handle, point)) = shown.filter(|found| distance(found) <= PICK_RADIUS) {
+            return Some(HandleHit { handle, point, half });
+        }
+        let (half, model) = (self.picker.half_at(pane, at), self.picker.shown.model());
+        let vertex = self.picker.vertex_at(&half, at).filter(|_| filter.takes_curves())?;
+        let handle = Handle::Vertex(vertex.id);
+        (!handle.is_fixed(model) && Item::Handle(handle).is_selectable(model)).then_some(HandleHit {
+            handle,
+            point: vertex.position,
+            half,
         })
     }
 
@@ -95,20 +116,27 @@ impl Reachable<'_, '_> {
     }
 
     /// Lights up the curve or the face under the cursor, and tells the status bar.
-    fn describe(&self, pane: &Pane, at: Pos2, status: &mut Status) -> Option<Item> {
+    fn describe(&self, pane: &Pane, at: Pos2, filter: Filter, status: &mut Status) -> Option<Item> {
         let ShownHandles { shown, selection, preferences, .. } = &self.controls;
         let model = shown.model();
         let unit = preferences.unit;
-        if let Some(hit) = self.picker.curve_at(pane, at) {
+        let is_wanted = |hit: &CurveHit| filter.takes_curves() && Item::Edge(hit.edge).is_selectable(model);
+        if let Some(hit) = self.picker.curves_near(pane, at, PICK_RADIUS).into_iter().find(is_wanted) {
             pane.line(shown.polyline(hit.edge), 3.0, HIGHLIGHT.gamma_multiply(0.6));
             status.hint = format!("Click to select {}, and show its points.", model.edge(hit.edge).label(hit.edge));
-            status.readout = unit.point(hit.point);
+            status.readout = unit.point(pane.placed(hit.point));
             return Some(Item::Edge(hit.edge));
         }
         let hit = self.picker.surface_at(pane, at)?;
         let [mean, gauss] =
             [hit.sample.mean * unit.millimetres(), hit.sample.gauss * unit.millimetres().powi(2)].map(short);
-        status.readout = format!("{}   mean {mean}   Gaussian {gauss}", unit.point(hit.sample.position));
+        status.readout = format!("{}   mean {mean}   Gaussian {gauss}", unit.point(pane.placed(hit.sample.position)));
+        if model.face(hit.face).locked {
+            status.hint = format!("{} is locked.", model.face(hit.face).label(hit.face));
+        }
+        if model.face(hit.face).locked || !filter.takes_faces() {
+            return None;
+        }
         if !selection.active_faces(model).contains(&hit.face) {
             status.hint =
                 format!("Click to select {}; Shift adds to the selection.", model.face(hit.face).label(hit.face));
@@ -123,9 +151,10 @@ impl Reachable<'_, '_> {
     }
 
     /// Handles if the box holds any, and otherwise curves and patches.
-    fn boxed(&self, pane: &Pane, frame: Rect) -> Selection {
+    fn boxed(&self, pane: &Pane, frame: Rect, filter: Filter) -> Selection {
+        let half = self.controls.half(pane);
         let is_inside = |(handle, point): &(Handle, Vec3)| {
-            pane.project(*point).is_some_and(|at| frame.contains(at)) && !matches!(handle, Handle::Weight(..))
+            half.project(*point).is_some_and(|at| frame.contains(at)) && !matches!(handle, Handle::Weight(..))
         };
         let handles: Vec<_> = self.controls.handles(pane.scheme).into_iter().filter(is_inside).collect();
         let mut selection = self.controls.selection.clone();
@@ -133,9 +162,12 @@ impl Reachable<'_, '_> {
             selection = if handles.is_empty() { default() } else { Selection { handles: default(), ..selection } };
         }
         if handles.is_empty() {
-            let parts = self.picker.parts_within(pane, frame);
-            selection.faces.extend(parts.faces);
-            selection.edges.extend(parts.edges);
+            let model = self.picker.shown.model();
+            for half in pane.halves(model.mirror()) {
+                let parts = filter.boxed(model, self.picker.parts_within(&half, frame));
+                selection.faces.extend(parts.faces);
+                selection.edges.extend(parts.edges);
+            }
         }
         selection.handles.extend(handles.into_iter().map(|(handle, _)| handle));
         selection
@@ -153,6 +185,7 @@ fn hover_and_click(
     mut hovered: ResMut<Hovered>,
     mut status: ResMut<Status>,
     mut edits: Edits,
+    mut commands: Commands,
 ) {
     status.hint = if reach.picker.shown.model().edges().is_empty() {
         "Choose a curve, a line or a circle above, to draw. Or drop a file on the window."
@@ -165,25 +198,36 @@ fn hover_and_click(
     }
     selecting.lit_grip = None;
     let Some((pane, at)) = panes.pointed() else { return };
-    selecting.lit_grip = reach.gizmo_center(pane, &selecting).and_then(|center| Grip::at(pane, center, at));
+    selecting.lit_grip =
+        reach.gizmo_center(pane, &selecting).and_then(|center| Grip::at(&reach.controls.half(pane), center, at));
     if let Some(grip) = selecting.lit_grip {
         return status.hint = grip.hint();
     }
-    hovered.0 = reach.handle_at(pane, &reach.controls.handles(pane.scheme), at);
-    let item = match hovered.0 {
-        Some((handle, point)) => {
+    let (item, half) = match reach.handle_at(pane, at, selecting.filter) {
+        Some(HandleHit { handle, point, half }) => {
+            hovered.0 = Some((handle, reach.controls.placed(half.placed(point))));
             status.hint = format!("Drag to move this {}; click to type its coordinates.", style(handle).name);
-            status.readout = reach.controls.preferences.unit.point(point);
-            Some(Item::Handle(handle))
+            status.readout = reach.controls.preferences.unit.point(half.placed(point));
+            (Some(Item::Handle(handle)), half)
         }
-        None => reach.describe(pane, at, &mut status),
+        None => {
+            let half = reach.picker.half_at(pane, at);
+            (reach.describe(&half, at, selecting.filter, &mut status), half)
+        }
     };
     if pane.response.clicked() {
-        edits.select(reach.controls.selection.picked(item, adds(pane)));
+        commands.insert_resource(OnImage(half.mirror.is_some()));
+        edits.select(selecting.filter.picked(reach.picker.shown.model(), &reach.controls.selection, item, adds(pane)));
     }
 }
 
-fn begin_drag(panes: Res<Panes>, reach: Reachable, mut selecting: ResMut<Selecting>, mut edits: Edits) {
+fn begin_drag(
+    panes: Res<Panes>,
+    reach: Reachable,
+    mut selecting: ResMut<Selecting>,
+    mut edits: Edits,
+    mut commands: Commands,
+) {
     let Some(index) = panes.iter().position(|pane| pane.response.drag_started_by(PointerButton::Primary)) else {
         return;
     };
@@ -192,20 +236,25 @@ fn begin_drag(panes: Res<Panes>, reach: Reachable, mut selecting: ResMut<Selecti
     edits.send(Request::Commit);
     let selection = &reach.controls.selection;
     let mut handles = reach.controls.selected(pane.scheme);
-    let grip = reach.gizmo_center(pane, &selecting).and_then(|center| Some((center, Grip::at(pane, center, start)?)));
-    let (held, anchor) = match (grip, reach.handle_at(pane, &reach.controls.handles(pane.scheme), start)) {
-        (Some((center, grip)), _) => (Held::Gizmo(grip), center),
-        (None, Some((handle, point))) => {
+    let own_half = reach.controls.half(pane);
+    let grip =
+        reach.gizmo_center(pane, &selecting).and_then(|center| Some((center, Grip::at(&own_half, center, start)?)));
+    let (held, anchor, mirror) = match (grip, reach.handle_at(pane, start, selecting.filter)) {
+        (Some((center, grip)), _) => (Held::Gizmo(grip), center, own_half.mirror),
+        (None, Some(HandleHit { handle, point, half })) => {
             if !selection.handles.contains(&handle) {
                 edits.select(selection.picked(Some(Item::Handle(handle)), false));
                 handles = vec![(handle, point)];
             }
-            let normal = reach.normal_near(pane, handle, point).unwrap_or(pane.camera.axes[2]);
-            (Held::Point { lock: selecting.lock, normal }, point)
+            commands.insert_resource(OnImage(half.mirror.is_some()));
+            let normal = reach.normal_near(pane, handle, point).unwrap_or(half.camera.axes[2]);
+            (Held::Point { lock: selecting.lock, normal }, point, half.mirror)
         }
-        (None, None) => (Held::Frame, Vec3::zeros()),
+        (None, None) => (Held::Frame, Vec3::zeros(), None),
     };
-    selecting.drag = Some(Drag::new(held, index, anchor, handles, start));
+    let mut drag = Drag::new(held, index, anchor, handles, start);
+    drag.mirror = mirror;
+    selecting.drag = Some(drag);
 }
 
 fn continue_drag(
@@ -218,22 +267,33 @@ fn continue_drag(
 ) {
     let Some(mut drag) = selecting.drag.take() else { return };
     let Some(pane) = panes.get(drag.pane) else { return edits.send(Request::Commit) };
+    let pane = &drag.mirror.map_or_else(|| pane.clone(), |axis| pane.of_image(axis));
+    if keys.take(Key::Enter) && drag.held != Held::Frame {
+        drag.held = Held::Nothing;
+        edits.send(Request::Commit);
+    }
     if keys.take(Key::Escape) {
         drag.held = Held::Nothing;
         edits.send(Request::Cancel);
     }
     drag.take_lock(&mut keys);
+    drag.take_distance(&mut keys);
     keys.take_all();
     drag.follow_pointer(pane);
     let is_down = pane.response.ctx.input(|input| input.pointer.primary_down());
     if let Some(frame) = drag.paint_frame(pane).filter(|_| !is_down) {
-        edits.select(reach.boxed(pane, frame));
+        edits.select(reach.boxed(pane, frame, selecting.filter));
     }
     selecting.lit_grip = if let Held::Gizmo(grip) = drag.held { Some(grip) } else { None };
-    if let Some(map) = drag.map(pane) {
+    let unit = reach.controls.preferences.unit;
+    if let Some(map) = drag.map(pane, unit) {
         let locks = if selecting.lit_grip.is_none() { " X, Y, Z or N locks to an axis or the normal." } else { "" };
-        status.hint = format!("Shift drags finely, Esc cancels.{locks}");
-        status.readout = reach.controls.preferences.unit.point(map.transform_point(&drag.anchor.into()).coords);
+        status.hint = format!("Type a distance, or hold Shift to drag finely. Esc cancels.{locks}");
+        let place = map.transform_point(&drag.anchor.into()).coords;
+        status.readout = format!("{}   {}", unit.point(pane.placed(place)), unit.length((place - drag.anchor).norm()));
+        if !drag.typed.is_empty() {
+            pane.label(place, format!("{} {}", drag.typed, unit.symbol()), HIGHLIGHT);
+        }
         if drag.applied.replace(map) != Some(map) {
             edits.send(Request::Preview(reach.controls.transformation(&drag.handles, pane.scheme, &map)));
         }
@@ -244,7 +304,7 @@ fn continue_drag(
 fn paint_gizmo(panes: Res<Panes>, reach: Reachable, selecting: Res<Selecting>) {
     for pane in panes.iter() {
         if let Some(center) = reach.gizmo_center(pane, &selecting) {
-            Grip::paint_all(pane, center, selecting.lit_grip);
+            Grip::paint_all(&reach.controls.half(pane), center, selecting.lit_grip);
         }
     }
 }
@@ -259,7 +319,7 @@ fn nudge(mut keys: ResMut<Keys>, screen: Res<Screen>, controls: ShownHandles, st
     if way != Vec3::zeros() && *controls.selection != default() {
         let fraction = if screen.context.input(|input| input.modifiers.shift) { FINE_STEP } else { STEP };
         let view = controls.first_view();
-        let shift = way * fraction * stage.grid_step(controls.preferences.unit);
+        let shift = controls.placed(way) * fraction * stage.grid_step(controls.preferences.unit);
         edits.apply(controls.transformation(&controls.selected(view), view, &translation(shift)));
     }
 }

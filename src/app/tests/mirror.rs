@@ -1,0 +1,52 @@
+//! Both halves of a mirrored model work alike.
+
+use super::harness::Modeler;
+use crate::app::state::edits::Request;
+use crate::app::state::selection::Selection;
+use crate::document::Edit;
+use crate::math::Vec3;
+
+/// Half of a flat sheet, from the mirror plane x = 0 to x = 40, seen from above.
+fn half_sheet() -> Modeler {
+    let mut modeler = Modeler::empty();
+    modeler.draw("Rectangle", "0,10 @40,60");
+    modeler.app.world_mut().write_message(Request::Apply(Edit::SetMirror(Some(0)), Default::default()));
+    modeler.keys("V shift+L Escape ctrl+3 F");
+    modeler
+}
+
+#[test]
+fn a_vertex_of_the_image_follows_the_pointer() {
+    let mut modeler = half_sheet();
+    let from = modeler.place_of(Vec3::new(-40.0, 70.0, 0.0));
+    modeler.drag(from, modeler.place_of(Vec3::new(-45.0, 66.0, 0.0)) - from);
+    let nearest = modeler.model().vertices().values().map(|point| (point - Vec3::new(45.0, 66.0, 0.0)).norm());
+    assert!(nearest.fold(f64::MAX, f64::min) < 1e-3);
+    assert_eq!(modeler.value("X, Y, Z"), "-45.00");
+    modeler.set("X, Y, Z", 0, "-50");
+    assert!((modeler.model().bounds().max.x - 50.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_line_between_snaps_on_the_image_divides_the_model() {
+    let mut modeler = half_sheet();
+    modeler.keys("shift+D");
+    modeler.click_near([-20.0, 10.0, 0.0]);
+    modeler.click_near([-20.0, 70.0, 0.0]);
+    assert_eq!(modeler.model().faces().len(), 2);
+    assert!(modeler.model().vertices().values().any(|point| (point - Vec3::new(20.0, 70.0, 0.0)).norm() < 1e-6));
+}
+
+#[test]
+fn a_typed_size_is_that_of_both_halves() {
+    let mut modeler = half_sheet();
+    let corner = modeler.near([-44.0, 73.0, 0.0]);
+    modeler.keys("Escape");
+    modeler.drag(corner, modeler.near([3.0, 7.0, 0.0]) - corner);
+    assert_ne!(*modeler.get::<Selection>(), Selection::default());
+    modeler.keys("ctrl+A");
+    assert_eq!(modeler.value("Size"), "80.00");
+    modeler.set("Size", 0, "100");
+    let bounds = modeler.model().bounds();
+    assert!(bounds.min.x == 0.0 && (bounds.max.x - 50.0).abs() < 1e-9);
+}
