@@ -1,9 +1,6 @@
 //! The points at which a spline is held to its problem, each with its foot on the surface.
 //!
-//! The solver works on a copy of the patch that is centered on the origin and has a diagonal of 1. That is the diagonal of the
-//! square round a disc as wide as the patch, which unlike that of its own box stays the same when the patch is turned.
-
-use std::f64::consts::SQRT_2;
+//! The solver works on a copy of the patch that is centered on the origin and has a diagonal of 1.
 
 use nalgebra::{Matrix5, Vector5};
 
@@ -134,8 +131,8 @@ impl<'a> Chain<'a> {
 impl<'a> Anchors<'a> {
     /// The feet are still to be placed.
     pub fn new(problem: &'a Problem) -> Self {
-        let extent = problem.extent();
-        let scale = Scale { center: extent.center, diagonal: SQRT_2 * extent.diameter };
+        let bounds = problem.bounds();
+        let scale = Scale { center: bounds.center(), diagonal: bounds.diagonal() };
         let lone = |&point: &Vec3| Anchor {
             t: 0.0,
             point: scale.shrink(point),

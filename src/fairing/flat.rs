@@ -11,7 +11,7 @@ impl Plane {
         let normal = plane.normal();
         let flat = tolerance::CURVATURE * tolerance::MIN_CURVATURE;
         let is_on = |point: &Vec3, allowed: f64| (point - plane.origin).dot(&normal).abs() <= allowed;
-        let diagonal = problem.diagonal();
+        let diagonal = problem.bounds().diagonal();
         let suits = |border: &super::Border| {
             let mut contacts = steps(8).map(&border.contact);
             border.curve.polyline(8).iter().all(|point| is_on(point, allowed_gap))

@@ -42,7 +42,7 @@ fn is_faired(problem: &Problem) -> bool {
     problem.seam.is_none()
         && problem.sweep.is_none()
         && problem.scan.is_none()
-        && Plane::solving(problem, tolerance::GAP * problem.diagonal()).is_none()
+        && Plane::solving(problem, tolerance::GAP * problem.bounds().diagonal()).is_none()
 }
 
 impl Follower {

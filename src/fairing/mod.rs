@@ -69,7 +69,7 @@ impl Goal {
 
 /// The best surface found, which may miss the tolerances; [`Reached`] tells.
 pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
-    let diagonal = problem.diagonal();
+    let diagonal = problem.bounds().diagonal();
     ensure!(diagonal > 0.0 && diagonal.is_finite(), "the boundary has no extent");
     let allowed_gap = problem.gap.unwrap_or(tolerance::GAP * diagonal).min(goal.gap.unwrap_or(f64::INFINITY));
     let is_ring = problem.seam.is_some() && problem.rails.as_ref().is_none_or(Rails::are_one);
@@ -113,9 +113,8 @@ fn in_loops(problem: &Problem, trims: Vec<Curve>) -> Vec<Vec<Curve>> {
 }
 
 fn faired(problem: &Problem, effort: Effort, allowed_gap: f64) -> Result<Trimmed> {
-    let anchors = Anchors::new(problem);
-    let diagonal = anchors.scale.diagonal;
-    let Some(solved) = refine::solve(anchors, effort, allowed_gap / diagonal) else {
+    let diagonal = problem.bounds().diagonal();
+    let Some(solved) = refine::solve(Anchors::new(problem), effort, allowed_gap / diagonal) else {
         bail!("its loop encloses no surface")
     };
     let Anchors { chains, scale, .. } = &solved.anchors;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Sweep;
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Extent, Piecewise, Vec3, largest, signed_angle};
+use crate::math::{Bounds, Piecewise, Vec3, largest, signed_angle};
 
 /// The step each way over which the normal is differenced.
 const TWIST_STEP: f64 = 1e-4;
@@ -170,13 +170,8 @@ impl Problem {
         !self.pins.is_empty() || !self.curves.is_empty() || self.scan.is_some()
     }
 
-    pub fn extent(&self) -> Extent {
-        Extent::of_curves(self.rim().map(|border| &border.curve))
-    }
-
-    /// What tolerances are fractions of: the largest distance across the rim.
-    pub fn diagonal(&self) -> f64 {
-        self.extent().diameter
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of_curves(self.rim().map(|border| &border.curve))
     }
 }
 

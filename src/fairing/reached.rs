@@ -24,7 +24,7 @@ fn note(worst: &mut Miss, amount: f64, place: Vec3) {
 impl Reached {
     pub fn measure(problem: &Problem, surface: &Trimmed) -> Self {
         let mut reached = Self::default();
-        let diagonal = problem.diagonal();
+        let diagonal = problem.bounds().diagonal();
         let spans = surface.pole_counts().map_or(1, |[u, v]| u.max(v));
         let density = |length: f64, turning: f64| PER_SPAN * (spans as f64 * length / diagonal + turning);
         for (_, (border, trim)) in problem.rim().zip(surface.trims()).enumerate().filter(|(k, _)| !problem.is_seam(*k))

@@ -92,7 +92,7 @@ fn the_normal_equations_agree_with_finite_differences() {
 #[test]
 fn a_follower_keeps_up_with_a_pin_and_gives_up_on_a_leap() {
     let mut problem = fields::problem(&case_in("clean", Scheme::Spline), FaceId(0));
-    let size = problem.diagonal();
+    let size = problem.bounds().diagonal();
     problem.pins.push(solve(&problem, Goal::default()).unwrap().jet(Vec2::repeat(0.5)).value);
     let mut follower = Follower::new(&problem, &solve(&problem, Goal::DRAFT).unwrap()).unwrap();
     let mut restarts = 0;

@@ -29,7 +29,8 @@ pub fn problem(model: &Model, id: FaceId) -> Problem {
     let face = model.face(id);
     let is_free = face.edges().all(|edge| !model.is_smooth(edge)) && face.leans.is_empty();
     let bare = is_free.then(|| problem_with(model, id, None));
-    let flat = bare.filter(|bare| bare.gap.is_none() && Plane::solving(bare, MIN_GAP * bare.diagonal()).is_some());
+    let flat =
+        bare.filter(|bare| bare.gap.is_none() && Plane::solving(bare, MIN_GAP * bare.bounds().diagonal()).is_some());
     flat.unwrap_or_else(|| problem_with(model, id, Some(&Estimator::new(model))))
 }
 
@@ -71,7 +72,7 @@ pub fn problem_with(model: &Model, id: FaceId, estimator: Option<&Estimator>) ->
     };
     let is_in_part = face.edges().any(|edge| model.fixed_face_on(edge).is_some());
     // No surface can hold a rim more closely than it closes.
-    let gap = is_in_part.then(|| (tolerance::PART_GAP * problem.diagonal()).max(problem.widest_joint()));
+    let gap = is_in_part.then(|| (tolerance::PART_GAP * problem.bounds().diagonal()).max(problem.widest_joint()));
     Problem { gap, ..problem }
 }
 

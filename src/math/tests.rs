@@ -102,14 +102,3 @@ fn arcs_of_circles_and_ellipses_are_recognised() {
         );
     }
 }
-
-#[test]
-fn the_extent_of_a_brick_is_its_space_diagonal_however_it_is_turned() {
-    let corners =
-        [[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [3.0, 4.0, 0.0], [3.0, 4.0, 12.0], [0.0, 4.0, 12.0], [0.0, 0.0, 12.0]];
-    for turn in [0.0, 0.4, 1.9].map(|angle| nalgebra::Rotation3::new(Vec3::new(1.0, 2.0, -1.0) * angle)) {
-        let side = |k: usize| Piecewise::bezier(&[k, (k + 1) % 6].map(|k| turn * Vec3::from(corners[k])));
-        let Extent { center, diameter } = Extent::of_curves((0..6).map(side));
-        assert!((diameter - 13.0).abs() < 1e-12 && (center - turn * Vec3::new(1.5, 2.0, 6.0)).norm() < 1e-12);
-    }
-}

@@ -92,7 +92,7 @@ fn jointed_basis(sweep: &Sweep, axis: usize) -> Option<Basis> {
 /// The coarsest net that misses about least. Where a corner contradicts itself, more knots only sharpen the wrinkle there.
 fn refined(problem: &Problem, sweep: &Sweep, mut bases: [Basis; 2], effort: Effort, allowed_gap: f64) -> Attempt {
     let borders = &problem.loops[0];
-    let diagonal = problem.diagonal();
+    let diagonal = problem.bounds().diagonal();
     let scale = |border: &Border| {
         largest(steps(8).map(|t| (border.contact)(t).mean.abs())).max(tolerance::MIN_CURVATURE / diagonal)
     };

@@ -15,7 +15,7 @@ use polygon_map::PolygonMap;
 
 use super::nearest::{nearest_along, nearest_landmark};
 use super::{Quintic, Solved, Surface, Trimmed, Window};
-use crate::math::{Extent, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, project_onto, reflect};
+use crate::math::{Bounds, Jet3, Piecewise, Vec2, Vec3, lerp, min_by_score, polygon, project_onto, reflect};
 use crate::schemes::domain::{Domain, Grid};
 use crate::schemes::{PolygonPatch, Sample, Scheme, SurfacePoint};
 
@@ -298,9 +298,9 @@ impl Patch {
         }
     }
 
-    /// The largest distance across the boundary.
+    /// The diagonal of the box around the boundary.
     pub(crate) fn size(&self) -> f64 {
-        Extent::of_curves(self.boundary()).diameter
+        Bounds::of_curves(self.boundary()).diagonal()
     }
 
     /// The largest distance between the surface's sides and the curves they stand for.
