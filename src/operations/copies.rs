@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use nalgebra::Affine3;
-#[cfg(any(test, feature = "gui"))]
 use nalgebra::Matrix3;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -14,9 +13,7 @@ use crate::curves::{TWIN_DISTANCE, TWIN_PROBES};
 use crate::error::{Result, ensure};
 use crate::geometry::Trimmed;
 use crate::math::Vec3;
-#[cfg(any(test, feature = "gui"))]
 use crate::math::precision::NEGLIGIBLE;
-#[cfg(any(test, feature = "gui"))]
 use crate::math::reflect;
 use crate::model::{
     Change, Coedge, Edge, EdgeId, Face, FaceId, Field, Inlay, Lean, Model, Role, Side, Source, Tilt, VertexId,

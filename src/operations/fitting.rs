@@ -49,7 +49,7 @@ pub fn fit_to_mesh(
     improvement.summary = format!(
         "The largest deviation is {} mm ({}% of the diagonal), from {} mm; the RMS is {} mm.",
         short(after.max()),
-        short(100.0 * after.max() / model.bounds().diagonal()),
+        short(100.0 * after.max() / fitted.bounds().diagonal()),
         short(before.max()),
         short(after.rms())
     );

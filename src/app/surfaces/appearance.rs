@@ -35,7 +35,7 @@ const CAP_MODE: u32 = 101;
 const CAP_MATERIAL: Handle<SurfaceMaterial> = uuid_handle!("3e7c1b52-94d0-4a6f-b1c8-05f2d7a9e613");
 
 /// What a face is washed with.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Tint {
     Plain,
     Selected,
@@ -43,6 +43,18 @@ enum Tint {
 }
 
 impl Tint {
+    fn of(surface: &Surface, selection: &Selection, doomed: &Doomed) -> Self {
+        let is_selected = selection.faces.contains(&surface.face);
+        // Compared faces are all selected, and are to be judged as they are.
+        if surface.compared.is_some() || !(is_selected || doomed.0.contains(&surface.face)) {
+            Self::Plain
+        } else if doomed.0.is_empty() {
+            Self::Selected
+        } else {
+            Self::Doomed
+        }
+    }
+
     fn material(self) -> Handle<SurfaceMaterial> {
         match self {
             Self::Plain => uuid_handle!("b0a9d3c4-61e7-4f58-8d12-7e3a5c9f0b46"),
@@ -243,19 +255,6 @@ fn show_surfaces(
     };
     let everything = lines.are_stale() || *last != now;
     *last = now;
-    let tint_of = |surface: &Surface| match surface.face {
-        // Compared faces are all selected, and are to be judged as they are.
-        _ if surface.compared.is_some() => Tint::Plain,
-        face if doomed.0.contains(&face) => Tint::Doomed,
-        face if selection.faces.contains(&face) => {
-            if doomed.0.is_empty() {
-                Tint::Selected
-            } else {
-                Tint::Doomed
-            }
-        }
-        _ => Tint::Plain,
-    };
     let stage = *lines.stage;
     for SurfacePartsItem { entity, surface, tessellation, drawn } in
         surfaces.iter().filter(|parts| everything || parts.tessellation.is_changed())
@@ -265,7 +264,7 @@ fn show_surfaces(
             mesh,
             mirror: workspace.model_of(surface.face).mirror(),
             wireframe: preferences.wireframe,
-            tint: tint_of(surface),
+            tint: Tint::of(surface, &selection, &doomed),
         };
         if drawn == Some(&wanted) && !(wanted.wireframe && (tessellation.is_changed() || lines.are_stale())) {
             continue;
@@ -363,5 +362,22 @@ fn show_curves(
             Some(gizmo) => _ = lines.assets.insert(&gizmo.handle, strips),
             None => _ = commands.entity(entity).insert(lines.gizmo(strips, width)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn selected_faces_are_tinted_and_turn_red_with_those_that_would_go_too() {
+        let selection = Selection { faces: [FaceId(0)].into(), ..default() };
+        let tints = |doomed: Doomed, compared| {
+            [0, 1, 2].map(|k| Tint::of(&Surface { face: FaceId(k), compared }, &selection, &doomed))
+        };
+        assert_eq!(tints(default(), None), [Tint::Selected, Tint::Plain, Tint::Plain]);
+        assert_eq!(tints(Doomed([FaceId(1)].into()), None), [Tint::Doomed, Tint::Doomed, Tint::Plain]);
+        assert_eq!(tints(default(), Some(Scheme::Mp)), [Tint::Plain; 3]);
+        assert!(Tint::Selected.wash(Mode::Shaded).w > 0.0 && Tint::Selected.wash(Mode::Mean).w == 0.0);
     }
 }

@@ -178,7 +178,11 @@ impl Modeler {
     }
 
     pub fn shows_part(&self, text: &str) -> bool {
-        self.texts.iter().any(|(shown, _)| shown.contains(text))
+        self.texts_with(text).next().is_some()
+    }
+
+    pub fn texts_with(&self, part: &str) -> impl Iterator<Item = &str> {
+        self.texts.iter().map(|(shown, _)| shown.as_str()).filter(move |shown| shown.contains(part))
     }
 
     /// Of several, the one that was painted last, as a menu is.

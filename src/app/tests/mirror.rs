@@ -40,13 +40,18 @@ fn a_line_between_snaps_on_the_image_divides_the_model() {
 #[test]
 fn a_typed_size_is_that_of_both_halves() {
     let mut modeler = half_sheet();
-    let corner = modeler.near([-44.0, 73.0, 0.0]);
-    modeler.keys("Escape");
-    modeler.drag(corner, modeler.near([3.0, 7.0, 0.0]) - corner);
-    assert_ne!(*modeler.get::<Selection>(), Selection::default());
     modeler.keys("ctrl+A");
     assert_eq!(modeler.value("Size"), "80.00");
     modeler.set("Size", 0, "100");
     let bounds = modeler.model().bounds();
     assert!(bounds.min.x == 0.0 && (bounds.max.x - 50.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_box_on_the_image_shows_the_handles_there() {
+    let mut modeler = half_sheet();
+    let corner = modeler.near([-44.0, 73.0, 0.0]);
+    modeler.drag(corner, modeler.near([-34.0, 7.0, 0.0]) - corner);
+    assert_eq!(modeler.get::<Selection>().edges.len(), 1);
+    assert_eq!(modeler.value("Position"), "-40.00");
 }

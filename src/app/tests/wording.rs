@@ -107,3 +107,20 @@ fn stations_that_wait_for_a_loft_have_no_gaps() {
         assert_eq!(crate::curves::gaps(modeler.model()), []);
     }
 }
+
+#[test]
+fn the_inspector_and_the_status_bar_measure_a_deviation_by_one_diagonal() {
+    let path = format!("{}/scenes/sphere.ron", env!("CARGO_MANIFEST_DIR"));
+    let mut modeler = Modeler::with(crate::Scene::open(path).unwrap());
+    // The model shrinks, and the room that the views were set up for does not.
+    modeler.draw("Line", "0,0,0 0,0,1000");
+    modeler.keys("ctrl+Z V 9");
+    modeler.run("Fit");
+    let diagonal = |text: &str| {
+        let numbers: Vec<f64> = text.split([' ', '(', '%']).filter_map(|word| word.parse().ok()).collect();
+        100.0 * numbers[0] / numbers[1]
+    };
+    let diagonals: Vec<f64> = modeler.texts_with("% of the diagonal").map(diagonal).collect();
+    let expected = modeler.model().bounds().diagonal();
+    assert!(diagonals.len() == 2 && diagonals.iter().all(|own| (own / expected - 1.0).abs() < 0.02), "{diagonals:?}");
+}

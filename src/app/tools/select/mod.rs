@@ -49,6 +49,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, nudge.in_set(Phase::Keys))
         .add_systems(Update, paint_gizmo.run_if(using(Tool::Select)).in_set(Phase::Handles))
         .add_observer(|_: On<Opened>, mut selecting: ResMut<Selecting>| selecting.drag = None)
+        .add_observer(|_: On<Opened>, mut on_image: ResMut<OnImage>| on_image.0 = false)
         // What has just been pasted wants to be moved.
         .add_observer(|running: On<Running>, mut selecting: ResMut<Selecting>| {
             selecting.has_gizmo |= matches!(running.0, Command::Paste | Command::Duplicate);
@@ -148,6 +149,13 @@ impl Reachable<'_, '_> {
         let shown = &self.picker.shown;
         let samples = &shown.tessellation(handle.face_beside(shown.model())?, pane.scheme)?.samples;
         min_by_score(samples, |sample| (sample.position - point).norm()).map(|sample| sample.normal)
+    }
+
+    /// The half of a mirrored model that a box holds parts of, unless it holds some of both.
+    fn only_half_within(&self, pane: &Pane, frame: Rect) -> Option<Pane> {
+        let mut halves = pane.halves(self.picker.shown.model().mirror());
+        halves.retain(|half| self.picker.parts_within(half, frame).has_parts());
+        halves.pop().filter(|_| halves.is_empty())
     }
 
     /// Handles if the box holds any, and otherwise curves and patches.
@@ -264,6 +272,7 @@ fn continue_drag(
     mut keys: ResMut<Keys>,
     mut status: ResMut<Status>,
     mut edits: Edits,
+    mut commands: Commands,
 ) {
     let Some(mut drag) = selecting.drag.take() else { return };
     let Some(pane) = panes.get(drag.pane) else { return edits.send(Request::Commit) };
@@ -283,6 +292,9 @@ fn continue_drag(
     let is_down = pane.response.ctx.input(|input| input.pointer.primary_down());
     if let Some(frame) = drag.paint_frame(pane).filter(|_| !is_down) {
         edits.select(reach.boxed(pane, frame, selecting.filter));
+        if let Some(half) = reach.only_half_within(pane, frame) {
+            commands.insert_resource(OnImage(half.mirror.is_some()));
+        }
     }
     selecting.lit_grip = if let Held::Gizmo(grip) = drag.held { Some(grip) } else { None };
     let unit = reach.controls.preferences.unit;
