@@ -148,15 +148,12 @@ impl Fairing {
         normal.add_links(&self.energy, &jacobian.at_sites);
         // Damping is measured against the energy alone; the anchors' far larger entries would freeze their poles.
         let stiffness = normal.matrix.diagonal();
-        // Beyond the loops a pole may have next to none, so heavy damping holds every pole as it does a typical one.
-        let mut sorted = stiffness.clone();
-        let typical = *sorted.select_nth_unstable_by(stiffness.len() / 2, f64::total_cmp).1;
         normal.add(&jacobian.rows);
         for _ in 0..MAX_TRIALS {
             let mut matrix = normal.matrix.clone();
             for (pole, stiffness) in stiffness.iter().enumerate() {
                 let diagonal = &mut matrix.column_mut(pole)[0];
-                *diagonal += *damping * stiffness.max(typical * damping.min(1.0)) + REGULARISATION * *diagonal;
+                *diagonal += *damping * stiffness + REGULARISATION * *diagonal;
             }
             if let Some(factor) = matrix.factor() {
                 let model = LinearModel { directions, jacobian, factor };
