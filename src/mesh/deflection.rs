@@ -16,6 +16,8 @@ use crate::solve::{Body, BodyFace};
 const COARSEST: usize = 2;
 /// A coarse mesh misjudges what it lacks, so the resolution rises by no more than this factor before it is measured again.
 const MAX_RISE: f64 = 4.0;
+/// The angle alone raises the resolution no further. A face is divided evenly, so one tight nose would make millions of triangles.
+const MAX_FOR_ANGLE: usize = 128;
 /// Enough to rise from the coarsest to the finest, and then to follow the neighbours that did.
 const MAX_ROUNDS: usize = 16;
 
@@ -35,16 +37,20 @@ pub struct Coarseness {
     pub place: Vec3,
     /// How many times as fine it must be there.
     factor: f64,
+    /// The same for the distance alone, wherever that is missed most.
+    factor_for_distance: f64,
 }
 
 impl Coarseness {
     fn worse(self, other: Self) -> Self {
-        if other.factor > self.factor { other } else { self }
+        let factor_for_distance = self.factor_for_distance.max(other.factor_for_distance);
+        Self { factor_for_distance, ..if other.factor > self.factor { other } else { self } }
     }
 
     /// The resolution to try next, if this one is too coarse and there is a finer.
     fn finer(&self, resolution: usize) -> Option<usize> {
-        let finer = ((resolution as f64 * self.factor.min(MAX_RISE)).ceil() as usize).min(MAX_RESOLUTION);
+        let raised = |factor: f64| (resolution as f64 * factor.min(MAX_RISE)).ceil() as usize;
+        let finer = raised(self.factor).min(MAX_FOR_ANGLE).max(raised(self.factor_for_distance).min(MAX_RESOLUTION));
         (finer > resolution).then_some(finer)
     }
 }
@@ -85,8 +91,9 @@ impl Deflection {
     fn judged(self, [from, to]: [Vec3; 2], distance: f64, radians: f64) -> Coarseness {
         let degrees = radians.to_degrees();
         let by_angle = (degrees / self.degrees).min((to - from).norm() / self.distance);
-        let factor = (distance / self.distance).sqrt().max(by_angle);
-        Coarseness { deflection: Self { distance, degrees }, place: from.lerp(&to, 0.5), factor }
+        let factor_for_distance = (distance / self.distance).sqrt();
+        let factor = factor_for_distance.max(by_angle);
+        Coarseness { deflection: Self { distance, degrees }, place: from.lerp(&to, 0.5), factor, factor_for_distance }
     }
 
     fn of_edge(self, body: &Body, edge: usize, division: &[f64]) -> Coarseness {

@@ -14,7 +14,7 @@ const PIN: Color = [255, 120, 190];
 const Z_AXIS: Color = [74, 144, 245];
 
 /// Where the inspector has the button, while nothing stands above it.
-const HYBRID_BUTTON: Pixel = [1230, 151];
+const HYBRID_BUTTON: Pixel = [1229, 174];
 
 fn middle(desktop: &Desktop, file: &str, options: &str) -> Point {
     desktop.folder.positions(file, options, &[[0.0, 0.0]])[0]
@@ -238,7 +238,7 @@ fn no_graphics_driver_gives_one_sentence() {
 
 #[test]
 fn a_corner_blend_of_a_part_is_deleted_filled_and_exported_as_one_solid() {
-    const RIM: Color = [255, 115, 26];
+    const RIM: Color = [255, 135, 15];
     /// On the blend at the corner nearest to the eye.
     const BLEND: Pixel = [700, 485];
     let Some(mut desktop) = Desktop::new().filter(|_| has_open_cascade()) else { return };
