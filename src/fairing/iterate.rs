@@ -24,6 +24,9 @@ const MAX_CORRECTIONS: usize = 3;
 const SPENT_CORRECTION: f64 = 0.9;
 /// A pole that is to move by this many diagonals shows that the linear model is worthless.
 const LONGEST_MOVE: f64 = 2.0;
+/// Such a pole lies far outside the loop, where the energy gives it no stiffness for the damping to act on. So after such a
+/// step every pole is damped as if it had at least this fraction of the mean stiffness. Tuned on the CASSIE shoe.
+const LEAST_STIFFNESS: f64 = 0.01;
 /// A step may shrink an area or a stretch of trim curve to this fraction, which keeps it from folding the surface.
 const MIN_SHRINK: f64 = 0.3;
 /// Fairing ends with a step that keeps this fraction of the cost,
@@ -84,6 +87,8 @@ struct StepOutcome<'a> {
     cost: f64,
     /// Whether the model sees nothing worthwhile beyond it.
     is_settled: bool,
+    /// Whether the model sent a pole further than [`LONGEST_MOVE`].
+    is_wild: bool,
 }
 
 impl Fairing {
@@ -101,7 +106,7 @@ impl Fairing {
                 residuals = self.residuals(&state);
             }
             let cost = residuals.cost;
-            let Some(StepOutcome { state: Some(next), cost: least, is_settled }) =
+            let Some(StepOutcome { state: Some(next), cost: least, is_settled, .. }) =
                 self.damped_step(&state, &residuals, &mut damping)
             else {
                 break;
@@ -149,11 +154,12 @@ impl Fairing {
         // Damping is measured against the energy alone; the anchors' far larger entries would freeze their poles.
         let stiffness = normal.matrix.diagonal();
         normal.add(&jacobian.rows);
+        let mut least_stiffness = 0.0;
         for _ in 0..MAX_TRIALS {
             let mut matrix = normal.matrix.clone();
             for (pole, stiffness) in stiffness.iter().enumerate() {
                 let diagonal = &mut matrix.column_mut(pole)[0];
-                *diagonal += *damping * stiffness + REGULARISATION * *diagonal;
+                *diagonal += *damping * stiffness.max(least_stiffness) + REGULARISATION * *diagonal;
             }
             if let Some(factor) = matrix.factor() {
                 let model = LinearModel { directions, jacobian, factor };
@@ -161,6 +167,9 @@ impl Fairing {
                 if outcome.state.is_some() || outcome.is_settled {
                     self.model = Some(model);
                     return Some(outcome);
+                }
+                if outcome.is_wild {
+                    least_stiffness = LEAST_STIFFNESS * stiffness.iter().sum::<f64>() / stiffness.len() as f64;
                 }
                 LinearModel { directions, jacobian, .. } = model;
             }
@@ -172,7 +181,7 @@ impl Fairing {
     /// A step along a curved constraint leaves it by the square of its length, which the anchors' weights blow up.
     /// So each is followed by corrections with the same factors, before it is judged.
     fn step<'a>(&self, from: &Iterate<'a>, residuals: &Residuals, model: &LinearModel) -> StepOutcome<'a> {
-        let mut best = StepOutcome { state: None, cost: residuals.cost, is_settled: false };
+        let mut best = StepOutcome { state: None, cost: residuals.cost, is_settled: false, is_wild: false };
         let (mut net, mut anchors) = (from.net.clone(), from.anchors.clone());
         let mut last = None::<Residuals>;
         let mut is_spent = false;
@@ -181,8 +190,8 @@ impl Fairing {
             let Moves { lengths, promise } = model.moves(&net, now);
             best.is_settled =
                 now.cost == best.cost && promise < self.worthwhile.fraction * now.cost + self.worthwhile.amount;
-            let is_sane = lengths.iter().all(|length| length.abs() < LONGEST_MOVE);
-            if best.is_settled || is_spent || !is_sane || corrections == MAX_CORRECTIONS {
+            best.is_wild = !lengths.iter().all(|length| length.abs() < LONGEST_MOVE);
+            if best.is_settled || is_spent || best.is_wild || corrections == MAX_CORRECTIONS {
                 break;
             }
             for (index, (pole, length)) in net.poles.iter_mut().zip(lengths).enumerate() {

@@ -14,7 +14,7 @@
 //! Where no II fits, as where a line runs into an arc, the edges can only be G1. Each face then still has an II of its
 //! own, which ties the twists of the two edges at its corner of angle α: (τ₁ + τ₂) sin α = (κ₂ − κ₁) cos α.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use nalgebra::{DMatrix, DVector};
 
@@ -33,6 +33,9 @@ const CONTRADICTION: f64 = 0.4;
 /// The weight of a preference for even twist, beside 1 for a curve's condition. It biases a well-determined II by its square,
 /// and it is what keeps two nearly parallel curves from dictating a wild one.
 const EVEN_TWIST_WEIGHT: f64 = 0.01;
+/// Curves whose directions differ by fewer radians than the first of these run one way, as where a curve passes through a
+/// vertex with a slight kink. From the second on, each has its own.
+const SAME_DIRECTION: [f64; 2] = [0.05, 0.15];
 /// The weight at which a curve's curvature has half its effect against that preference, summed over a vertex's curves.
 const CURVATURE_MATCH: f64 = 0.04;
 /// The weight of that preference for the twist of a sweep, which is better founded.
@@ -212,7 +215,11 @@ fn second_form(spokes: &[Spoke]) -> Vec3 {
     let mut equations = LeastSquares::new(3);
     let mut add = |row: Vec3, value: f64, weight: f64| equations.add(row.iter().copied().enumerate(), value, weight);
     for spoke in spokes {
-        add(curvature_row(spoke.bearing), spoke.normal_curvature, spoke.condition_weight(CURVATURE_MATCH));
+        add(
+            curvature_row(pooled_bearing(spoke, spokes)),
+            spoke.normal_curvature,
+            spoke.condition_weight(CURVATURE_MATCH),
+        );
         match spoke.is_untwisted() {
             true => add(twist_row(spoke.bearing), 0.0, UNTWISTED_WEIGHT),
             false => add(twist_row(spoke.bearing), spoke.mean_twist_rate, spoke.even_twist_weight(spokes)),
@@ -222,6 +229,19 @@ fn second_form(spokes: &[Spoke]) -> Vec3 {
     add(Vec3::new(1.0, 0.0, -1.0), 0.0, umbilic);
     add(Vec3::y(), 0.0, umbilic);
     Vec3::from_vec(equations.solve())
+}
+
+/// The mean direction of the curves that are all but parallel to this one. Two such curves measure one curvature twice. If
+/// their slightly different directions were taken at their word, a hundredfold twist would be needed to explain the noise.
+fn pooled_bearing(spoke: &Spoke, spokes: &[Spoke]) -> f64 {
+    let (mut sum, mut total) = (0.0, 0.0);
+    for other in spokes {
+        let apart = (other.bearing - spoke.bearing + FRAC_PI_2).rem_euclid(PI) - FRAC_PI_2;
+        let weight = fade(apart.abs(), SAME_DIRECTION[0], SAME_DIRECTION[1]);
+        sum += weight * apart;
+        total += weight;
+    }
+    spoke.bearing + sum / total
 }
 
 /// 1 where the curves bend at the vertex as their `trends` do, and 0 where they wobble.
