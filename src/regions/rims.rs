@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::fairing::{RimShape, tolerance};
 use crate::geometry::{Patch, Plane};
-use crate::math::{Bounds, DisjointSets, Miss, Vec3, angle, largest, polygon, unit, vector_area};
+use crate::math::{Bounds, DisjointSets, Miss, Vec3, angle, largest, min_by_score, polygon, unit, vector_area};
 use crate::model::{Coedge, EdgeId, FaceId, Loop, Model, VertexId};
 use crate::solve;
 
@@ -161,6 +161,15 @@ impl Rim {
     /// Whether a patch with sharp edges would shut it, and not just lie back on the surface.
     pub fn takes_a_lid(&self) -> bool {
         self.facing() > if self.plane.is_some() { SHEET } else { WARPED_SHEET }
+    }
+
+    /// Whether a line between two of its points would run back along the surface, as along the keel of an open trough.
+    pub fn lies_back_between(&self, ends: [Vec3; 2]) -> bool {
+        let cosine = |[from, to]: [Vec3; 2]| {
+            let nearest = min_by_score(&self.points, |at| (at.point - from).norm());
+            nearest.map_or(0.0, |at| at.heading.dot(&unit(to - from)))
+        };
+        (cosine(ends) + cosine([ends[1], ends[0]])) / 2.0 < WARPED_SHEET
     }
 
     pub fn is_hole(&self) -> bool {

@@ -55,3 +55,35 @@ fn a_box_on_the_image_shows_the_handles_there() {
     assert_eq!(modeler.get::<Selection>().edges.len(), 1);
     assert_eq!(modeler.value("Position"), "-40.00");
 }
+
+#[test]
+fn a_lofted_half_hull_meets_its_image_and_closes_only_with_its_ends() {
+    let mut modeler = Modeler::empty();
+    modeler.app.world_mut().write_message(Request::Apply(Edit::SetMirror(Some(0)), Default::default()));
+    let stations = [
+        "0,0,0 30,0,10 42,0,45",
+        "0,100,-5 40,100,5 52,100,45",
+        "0,200,-3 30,200,12 44,200,47",
+        "0,290,8 8,290,25 16,290,52",
+    ];
+    for station in stations {
+        modeler.keys("D");
+        modeler.enter(station);
+        modeler.keys("Enter Escape");
+    }
+    modeler.keys("Escape shift+T Escape");
+    let faces_and_free_edges = |modeler: &Modeler| {
+        let body = crate::solve::body(modeler.model()).unwrap();
+        (body.faces.len(), body.free_edges())
+    };
+    assert_eq!(faces_and_free_edges(&modeler), (6, 10));
+    // A lid on the open trough would lie inside it.
+    modeler.keys("shift+C");
+    assert_eq!(faces_and_free_edges(&modeler), (6, 10));
+    for end in ["0,0,0 0,0,45", "0,0,45 42,0,45", "0,290,8 0,290,52", "0,290,52 16,290,52"] {
+        modeler.draw("Line", end);
+        modeler.keys("Escape");
+    }
+    modeler.keys("shift+C");
+    assert_eq!(faces_and_free_edges(&modeler), (12, 0));
+}

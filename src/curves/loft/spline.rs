@@ -28,6 +28,20 @@ pub struct Station {
 
 /// One curve from each station to the next.
 pub fn guide(stations: &[Station]) -> Result<Vec<Curve>> {
+    let mut bays = limited_spline(stations)?;
+    // A guide through stations in a mirror plane is where the two halves meet, so no limit may push it out of that plane.
+    for axis in 0..3 {
+        let is_in_plane = |station: &Station| {
+            station.point[axis] == 0.0 && station.direction.is_none_or(|own| unit(own)[axis].abs() < NEGLIGIBLE)
+        };
+        if stations.iter().all(is_in_plane) {
+            bays.iter_mut().flat_map(|bay| &mut bay.points).for_each(|point| point[axis] = 0.0);
+        }
+    }
+    Ok(bays)
+}
+
+fn limited_spline(stations: &[Station]) -> Result<Vec<Curve>> {
     let last = stations.len() - 1;
     let (start, width) = (stations[0].site, stations[last].site - stations[0].site);
     let sites: Vec<f64> = stations.iter().map(|station| (station.site - start) / width).collect();

@@ -9,7 +9,7 @@ use super::{HoleFill, Holes, fill_holes, finish, inner_loops};
 use crate::curves::Loft;
 use crate::diagnostics::{Finding, Task};
 use crate::error::{Result, bail};
-use crate::math::Piecewise;
+use crate::math::shapes;
 use crate::model::{Change, Coedge, EdgeId, FaceId, Loop, Model};
 use crate::operations::{Context, copies};
 use crate::regions::Rim;
@@ -64,12 +64,8 @@ pub fn close(model: &mut Model, context: &mut Context) -> Result<()> {
     on_networks(model, |networks| {
         fill_each_of(networks, regions::open_loops(networks), context)?;
         fill_each_of(networks, openings(networks).into_iter().map(|rim| rim.coedges).collect(), context)?;
-        let start = networks.journal().len();
-        let halves = halved_openings(networks);
-        if !halves.is_empty() {
-            let faces = inner_loops::fill(networks, halves);
-            finish(networks, &faces, start, context)?;
-        }
+        let halves = halved_openings(networks)?;
+        fill_each_of(networks, halves, context)?;
         if let Some(half) = regions::half_rims(networks).first() {
             let place = networks.curve_of(half[0]).point(0.5);
             context.report(Finding::RimLeftOpen.at(place).on_edges(half.iter().map(|coedge| coedge.edge)));
@@ -87,22 +83,24 @@ pub fn close(model: &mut Model, context: &mut Context) -> Result<()> {
 }
 
 /// The openings that the mirror plane cuts in two, each made a loop by a new line in that plane.
-fn halved_openings(model: &mut Model) -> Vec<Loop> {
+fn halved_openings(model: &mut Model) -> Result<Vec<Loop>> {
     let mut halves = regions::half_rims(model);
+    let ends_of = |model: &Model, half: &Loop| [model.end_of(half[half.len() - 1]), model.start_of(half[0])];
     if !halves.is_empty() {
         // Only the whole tells an opening from the border of a sheet. One that crosses the plane more than twice is no two halves.
         let whole = openings(&copies::unmirrored(model));
         let is_half_of = |half: &Loop, rim: &Rim| {
-            rim.is_hole() && rim.coedges.len() == 2 * half.len() && rim.edges().any(|edge| edge == half[0].edge)
+            let is_whole = rim.coedges.len() == 2 * half.len() && rim.edges().any(|edge| edge == half[0].edge);
+            is_whole && rim.is_hole() && !rim.lies_back_between(ends_of(model, half).map(|end| model.vertices()[&end]))
         };
         halves.retain(|half| whole.iter().any(|rim| is_half_of(half, rim)));
     }
     for half in &mut halves {
-        let ends = [model.end_of(half[half.len() - 1]), model.start_of(half[0])];
-        let line = Piecewise::bezier(&ends.map(|end| model.vertices()[&end])).to_curve();
+        let ends = ends_of(model, half);
+        let line = shapes::line(model.vertices()[&ends[0]], model.vertices()[&ends[1]])?;
         half.push(Coedge { edge: model.add_edge(ends, &line), reversed: false });
     }
-    halves
+    Ok(halves)
 }
 
 fn fill_each_of(model: &mut Model, loops: Vec<Loop>, context: &mut Context) -> Result<()> {
