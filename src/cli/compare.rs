@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::overrides::Overrides;
 use super::reporting::print_diagnostics;
+use crate::diagnostics::LengthUnit;
 use crate::error::Result;
 use crate::operations::compare::Figures;
 use crate::schemes::Scheme;
@@ -65,7 +66,7 @@ fn text(table: &Comparison, with_deviation: bool) -> String {
         [scheme.to_owned()].into_iter().chain(cells).take(9 + usize::from(with_deviation)).collect()
     };
     let mut lines: Vec<Vec<String>> = vec![line("Scheme", Figures::COLUMNS.map(|column| column.0.into()))];
-    lines.extend(table.schemes.iter().map(|row| line(row.scheme, row.figures.cells())));
+    lines.extend(table.schemes.iter().map(|row| line(row.scheme, row.figures.cells(LengthUnit::MILLIMETRE))));
     let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
     let padded = |line: &Vec<String>| {
         line.iter().enumerate().map(|(column, cell)| format!("{cell:0$}  ", width(column))).collect::<String>()

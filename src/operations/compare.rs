@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::unfold;
 use crate::analysis::{Deviation, Measures, tangent_plane_error};
+use crate::diagnostics::LengthUnit;
 use crate::error::Result;
 use crate::geometry::{Geometry, Patch};
 use crate::math::{largest, short};
@@ -55,18 +56,19 @@ impl Figures {
         ("Deviation", "The largest distance from the reference mesh, in mm"),
     ];
 
-    pub(crate) fn cells(&self) -> [String; 9] {
+    pub(crate) fn cells(&self, unit: LengthUnit) -> [String; 9] {
+        let scaled = |value: f64, power: i32| short(value / unit.millimetres.powi(power));
         let or_dash = |text: Option<String>| text.unwrap_or("-".into());
         [
-            short(self.boundary_gap),
+            scaled(self.boundary_gap, 1),
             format!("{:.3}°", self.g1_error_degrees),
-            format!("{} to {}", short(self.mean_curvature_range[0]), short(self.mean_curvature_range[1])),
+            format!("{} to {}", scaled(self.mean_curvature_range[0], -1), scaled(self.mean_curvature_range[1], -1)),
             short(self.curvature_variation),
-            short(self.area),
+            scaled(self.area, 2),
             self.degrees_of_freedom.to_string(),
             or_dash(self.exact_degree.map(|degree| degree.to_string())),
             format!("{:.1} µs", self.evaluation_microseconds),
-            or_dash(self.max_deviation.map(short)),
+            or_dash(self.max_deviation.map(|distance| scaled(distance, 1))),
         ]
     }
 

@@ -14,7 +14,8 @@ use crate::math::{Vec3, check_coordinates, min_by_score, short_point};
 use crate::model::{EdgeId, FaceId, Model, VertexId};
 use crate::operations::shaping::{self, Fullness, Setting};
 use crate::operations::{Context, optimise};
-use crate::schemes::{Center, Scheme, Settings};
+use crate::progress::Progress;
+use crate::schemes::{Center, Scheme};
 use crate::solids::{Maker, Origin};
 use crate::{regions, solve};
 
@@ -54,6 +55,15 @@ impl super::Stage {
     /// The patches that a step has left in corners.
     pub fn corners_of(&self, step: u32) -> Vec<FaceId> {
         corners_of(&self.model, &self.origins, step)
+    }
+
+    /// The model that a round would give with other corners, for a comparison. In this stage its corners must be plain splines.
+    pub fn model_with(&self, step: u32, corners: &Corners, progress: &Progress) -> Model {
+        let mut made = Made { model: self.model.scratch(), origins: self.origins.clone() };
+        match_to_splines(&mut made.model, &self.corners_of(step), corners.scheme, progress);
+        made.model.take_journal();
+        shape(&mut made, step, corners, &mut Context::new(progress));
+        made.model
     }
 }
 
@@ -101,23 +111,31 @@ pub(super) fn fill(
         faces.push((id, point));
     }
     solve::settle(model, start, Goal::default());
-    if scheme.is_polygonal() && !is_chamfer {
-        let splines: Vec<Result<Patch>> = faces.iter().map(|own| solve::patch(model, own.0)).collect();
-        let start = model.journal().len();
-        faces.iter().for_each(|&(id, _)| model.change_face(id, |face| (face.scheme, face.solved) = (scheme, None)));
-        solve::settle(model, start, Goal::default());
-        let matched = |(&(id, _), spline): (&(FaceId, Vec3), Result<Patch>)| {
-            Some((id, optimise::matched(model, id, &spline.ok()?, context.progress).ok()?))
-        };
-        for (id, matched) in faces.par_iter().zip(splines).filter_map(matched).collect::<Vec<_>>() {
-            model.change_face(id, |face| *face = matched);
-        }
+    if !is_chamfer {
+        match_to_splines(model, &Vec::from_iter(faces.iter().map(|own| own.0)), scheme, context.progress);
     }
     for (id, point) in faces {
         context.progress.check()?;
         ensure!(!solve::patch(model, id)?.is_folded(), "the patch in the corner at {} would fold", short_point(point));
     }
     Ok(())
+}
+
+/// Gives faces that are solved as splines another scheme, and the shape in it that is nearest to the spline's.
+fn match_to_splines(model: &mut Model, faces: &[FaceId], scheme: Scheme, progress: &Progress) {
+    if !scheme.is_polygonal() {
+        return;
+    }
+    let splines: Vec<Result<Patch>> = faces.iter().map(|&id| solve::patch(model, id)).collect();
+    let start = model.journal().len();
+    faces.iter().for_each(|&id| model.change_face(id, |face| (face.scheme, face.solved) = (scheme, None)));
+    solve::settle(model, start, Goal::default());
+    let matched = |(&id, spline): (&FaceId, Result<Patch>)| {
+        Some((id, optimise::matched(model, id, &spline.ok()?, progress).ok()?))
+    };
+    for (id, matched) in faces.par_iter().zip(splines).filter_map(matched).collect::<Vec<_>>() {
+        model.change_face(id, |face| *face = matched);
+    }
 }
 
 /// A corner that cannot take a setting says so, and stays as it is.
@@ -143,12 +161,6 @@ fn shape_one(model: &mut Model, id: FaceId, corners: &Corners, lift: Option<&Vec
     let mut patch = solve::patch(model, id)?;
     if let Some(fullness) = corners.fullness.filter(|_| corners.scheme.has_fullness()) {
         patch = set(model, Setting::Fullness(Fullness::Value(fullness)))?;
-    }
-    // The other schemes have it too, for a comparison.
-    let others = Scheme::all().filter(|&scheme| scheme.has_fullness() && scheme != corners.scheme);
-    for (scheme, fullness) in others.filter_map(|scheme| Some((scheme, corners.fullness?))) {
-        let settings = Settings { fullness: Some(fullness), ..Settings::default() };
-        model.change_face(id, |face| _ = face.settings.insert(scheme, settings));
     }
     if let Some(lift) = lift.filter(|_| corners.scheme.has_center()) {
         set(model, Setting::Center(Center::Surface(patch.middle() + lift)))?;

@@ -14,6 +14,7 @@ use crate::app::state::finishing::{Finishing, FollowSteps};
 use crate::app::state::jobs::Derived;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
+use crate::app::state::preferences::Preferences;
 use crate::app::state::selection::Selection;
 use crate::app::state::tool::Tool;
 use crate::app::state::workspace::{State, Workspace};
@@ -30,7 +31,7 @@ use crate::operations::shaping::Setting;
 use crate::progress::Progress;
 use crate::render::Mode;
 use crate::schemes::Scheme;
-use crate::steps::{Action, Corners};
+use crate::steps::{Action, Corners, Step};
 
 pub fn plugin(app: &mut App) {
     // The schemes are under the table, so that their buttons stay under the pointer as it grows.
@@ -39,6 +40,7 @@ pub fn plugin(app: &mut App) {
         .add_panel(Slot::Table, schemes_ui)
         .add_systems(Update, offer.in_set(Phase::Offer))
         .add_systems(Update, (label_views, frame_anew).in_set(Phase::Point))
+        .add_systems(Update, ask_for_alternatives.in_set(Phase::FollowUp).before(FollowSteps))
         .add_systems(Update, end_with_its_faces.in_set(Phase::FollowUp).after(FollowSteps))
         .add_observer(|_: On<Opened>, mut comparison: ResMut<Comparison>| comparison.active = false);
 }
@@ -54,6 +56,12 @@ fn offer(
     if !comparison.active && corners(&workspace, &finishing).is_empty() {
         let model = workspace.model();
         let has_patch = selection.faces_or_all(model).iter().any(|&id| !model.face(id).is_fixed());
+        let is_round = |step: &Step| matches!(step.action, Action::Round { .. });
+        offers.require(
+            &[Command::Compare],
+            has_patch || !workspace.scene().steps.iter().any(is_round),
+            "To compare the patches in a round's corners, click that round in the list of steps first",
+        );
         offers.require(
             &[Command::Compare],
             !model.faces().is_empty(),
@@ -136,6 +144,13 @@ fn frame_anew(
     }
 }
 
+fn ask_for_alternatives(comparison: Res<Comparison>, mut finishing: ResMut<Finishing>) {
+    let schemes = if comparison.is_of_result() { comparison.schemes.as_slice() } else { &[] };
+    if finishing.compared != schemes {
+        finishing.compared = schemes.to_vec();
+    }
+}
+
 fn end_with_its_faces(mut workspace: ResMut<Workspace>, mut comparison: ResMut<Comparison>) {
     if comparison.active && !comparison.is_of_result() {
         workspace.result = None;
@@ -213,6 +228,7 @@ fn schemes_ui(InMut(ui): InMut<Ui>, mut comparison: ResMut<Comparison>, mut butt
 struct Compared {
     state: State,
     result: Option<usize>,
+    alternatives: Option<usize>,
     faces: Vec<FaceId>,
     schemes: Vec<Scheme>,
     has_mesh: bool,
@@ -224,6 +240,7 @@ fn figures_ui(
     InMut(ui): InMut<Ui>,
     workspace: Res<Workspace>,
     comparison: Res<Comparison>,
+    preferences: Res<Preferences>,
     mut pace: ResMut<Pace>,
     mut table: Local<Derived<Compared, Table>>,
 ) {
@@ -232,6 +249,7 @@ fn figures_ui(
     let compared = Compared {
         state: workspace.state(),
         result: workspace.result_address(),
+        alternatives: workspace.alternatives_address(),
         faces,
         schemes: comparison.schemes.clone(),
         has_mesh,
@@ -239,26 +257,31 @@ fn figures_ui(
     if !workspace.document.is_previewing() {
         table.want(compared.clone(), &mut pace, || {
             let model = workspace.shown_model().clone();
-            let mesh = workspace.reference_mesh().cloned();
+            let (mesh, alternatives) = (workspace.reference_mesh().cloned(), workspace.alternatives.clone());
             move |_: &Progress| {
-                let row =
-                    |&scheme: &Scheme| (scheme, Figures::measure(&model, &compared.faces, scheme, mesh.as_deref()));
+                let row = |&scheme: &Scheme| {
+                    let model = alternatives.as_ref().and_then(|models| models.get(&scheme)).unwrap_or(&model);
+                    (scheme, Figures::measure(model, &compared.faces, scheme, mesh.as_deref()))
+                };
                 Ok(compared.schemes.iter().map(row).collect())
             }
         });
     }
+    let unit = preferences.unit.for_sentences();
     let columns = Figures::COLUMNS.len() - usize::from(!has_mesh);
     ui.add_space(3.0);
     egui::ScrollArea::horizontal().show(ui, |ui| {
         egui::Grid::new("figures").striped(true).spacing([20.0, 1.0]).min_row_height(16.0).show(ui, |ui| {
             ui.strong("Scheme");
-            Figures::COLUMNS[..columns].iter().for_each(|(heading, tip)| _ = ui.strong(*heading).on_hover_text(*tip));
+            for (heading, tip) in &Figures::COLUMNS[..columns] {
+                ui.strong(*heading).on_hover_text(tip.replace("mm", unit.symbol));
+            }
             ui.end_row();
             for scheme in &comparison.schemes {
                 ui.label(scheme.to_string());
                 match table.value().into_iter().flatten().find(|(row, _)| row == scheme) {
                     Some((_, Ok(figures))) => {
-                        figures.cells().into_iter().take(columns).for_each(|cell| _ = ui.label(cell))
+                        figures.cells(unit).into_iter().take(columns).for_each(|cell| _ = ui.label(cell))
                     }
                     Some((_, Err(error))) => {
                         ui.colored_label(ui.visuals().warn_fg_color, "does not apply").on_hover_text(error.to_string());

@@ -1,5 +1,6 @@
 //! The step that is being set up, and the result of the steps, worked out in the background.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bevy::prelude::*;
@@ -9,9 +10,12 @@ use super::jobs::Derived;
 use super::pace::Pace;
 use super::phase::Phase;
 use super::workspace::{State, Workspace};
+use crate::document::Scene;
 use crate::error::Result;
+use crate::model::Model;
 use crate::progress::Progress;
-use crate::steps::{Stage, Step};
+use crate::schemes::Scheme;
+use crate::steps::{Action, Corners, Stage, Step};
 
 /// A step that is shown, but is no part of the scene until it is confirmed.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,10 +26,14 @@ pub struct Draft {
     pub is_complete: bool,
 }
 
+/// For each compared scheme, the model that a round gives if its corners adopt that scheme.
+pub type Alternatives = BTreeMap<Scheme, Model>;
+
 pub struct Stages {
     /// What a draft works on.
     pub before: Arc<Stage>,
     pub after: Arc<Stage>,
+    pub alternatives: Option<Arc<Alternatives>>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -33,6 +41,7 @@ struct Wanted {
     state: State,
     steps: Vec<Step>,
     draft: Option<Draft>,
+    compared: Vec<Scheme>,
 }
 
 #[derive(Resource, Default)]
@@ -40,6 +49,8 @@ pub struct Finishing {
     pub draft: Option<Draft>,
     /// Whether the skin is to be shown in place of the result.
     pub shows_skin: bool,
+    /// The schemes in which the draft's corners are compared.
+    pub compared: Vec<Scheme>,
     stages: Derived<Wanted, Stages>,
     /// Whether the latest stages are of the skin as it is, and the state of the scene for which that was last asked.
     fits_skin: Option<(State, bool)>,
@@ -53,7 +64,7 @@ impl Finishing {
     fn wanted(&self, workspace: &Workspace) -> Wanted {
         let is_earlier = |step: &&Step| self.draft.as_ref().is_none_or(|draft| draft.step.id != step.id);
         let steps = workspace.scene().steps.iter().take_while(is_earlier).cloned().collect();
-        Wanted { state: workspace.state(), steps, draft: self.draft.clone() }
+        Wanted { state: workspace.state(), steps, draft: self.draft.clone(), compared: self.compared.clone() }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -87,14 +98,14 @@ pub fn plugin(app: &mut App) {
 /// A drag shows the skin, and the steps follow on release.
 fn follow_steps(mut workspace: ResMut<Workspace>, mut finishing: ResMut<Finishing>, mut pace: ResMut<Pace>) {
     if workspace.document.is_previewing() || (finishing.draft.is_none() && !workspace.scene().has_steps()) {
-        (workspace.result, finishing.is_busy) = (None, false);
+        (workspace.result, workspace.alternatives, finishing.is_busy) = (None, None, false);
         return;
     }
     let wanted = finishing.wanted(&workspace);
     let Finishing { stages, fits_skin, is_busy, .. } = &mut *finishing;
     let old = stages.latest();
     let prepare = || {
-        let (scene, Wanted { mut steps, draft, .. }) = (workspace.scene().clone(), wanted.clone());
+        let (scene, Wanted { mut steps, draft, compared, .. }) = (workspace.scene().clone(), wanted.clone());
         move |progress: &Progress| {
             let before = scene.stage(&steps, progress)?;
             if draft.is_some() {
@@ -102,7 +113,8 @@ fn follow_steps(mut workspace: ResMut<Workspace>, mut finishing: ResMut<Finishin
                 _ = before.shapes();
             }
             steps.extend(draft.filter(|draft| draft.is_complete).map(|draft| draft.step));
-            Ok(Stages { before, after: scene.stage(&steps, progress)? })
+            let after = scene.stage(&steps, progress)?;
+            Ok(Stages { before, after, alternatives: alternatives(&scene, steps, &compared, progress)?.map(Arc::new) })
         }
     };
     // What a file has stored, or an undo brings back, is shown in the same frame.
@@ -122,4 +134,22 @@ fn follow_steps(mut workspace: ResMut<Workspace>, mut finishing: ResMut<Finishin
     let is_wanted = !finishing.shows_skin || finishing.draft.is_some();
     workspace.result =
         finishing.stages().map(|stages| stages.after.clone()).filter(|stage| is_wanted && !stage.is_skin());
+    workspace.alternatives = finishing.stages().and_then(|stages| stages.alternatives.clone());
+}
+
+/// `None` unless the last step is a round whose corners are compared.
+fn alternatives(
+    scene: &Scene,
+    mut steps: Vec<Step>,
+    schemes: &[Scheme],
+    progress: &Progress,
+) -> Result<Option<Alternatives>> {
+    let Some(Step { id, action: Action::Round { corners, .. }, .. }) = steps.last_mut() else { return Ok(None) };
+    if schemes.is_empty() {
+        return Ok(None);
+    }
+    let (id, own) = (*id, std::mem::replace(corners, Corners::of(Scheme::Spline)));
+    let splines = scene.stage(&steps, progress)?;
+    let model_in = |&scheme: &Scheme| (scheme, splines.model_with(id, &Corners { scheme, ..own.clone() }, progress));
+    Ok(Some(schemes.iter().map(model_in).collect()))
 }

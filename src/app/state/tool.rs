@@ -22,6 +22,13 @@ pub enum Tool {
 }
 
 /// The tools that make a step.
+impl Tool {
+    /// While curves are being drawn or picked, their open ends are no fault yet.
+    pub fn hides_faults(self) -> bool {
+        matches!(self, Self::Draw(_) | Self::Blend | Self::Loft | Self::Repeat(_) | Self::Measure | Self::Finish(_))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Finish {
     Cut,

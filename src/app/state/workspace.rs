@@ -48,6 +48,8 @@ pub struct Workspace {
     pub reference: Option<Reference>,
     /// What the steps make of the skin, while that is shown in its place.
     pub result: Option<Arc<Stage>>,
+    /// The same in other schemes, while the corners of a round are compared.
+    pub alternatives: Option<Arc<super::finishing::Alternatives>>,
 }
 
 impl Workspace {
@@ -61,6 +63,7 @@ impl Workspace {
             saved: Some((0, 0)),
             reference: None,
             result: None,
+            alternatives: None,
         }
     }
 
@@ -123,6 +126,11 @@ impl Workspace {
     /// Changes whenever another result is shown.
     pub fn result_address(&self) -> Option<usize> {
         self.result.as_ref().map(|stage| Arc::as_ptr(stage).addr())
+    }
+
+    /// Changes whenever other alternatives are shown.
+    pub fn alternatives_address(&self) -> Option<usize> {
+        self.alternatives.as_ref().map(|models| Arc::as_ptr(models).addr())
     }
 
     pub fn state(&self) -> State {

@@ -199,9 +199,11 @@ pub fn follow_document(
     mut entities: NetworkEntities,
     mut shown: Local<Comparison>,
     mut shown_result: Local<Option<Arc<steps::Stage>>>,
+    mut shown_alternatives: Local<Option<usize>>,
 ) {
     let replaced = workspace.document.take_replaced();
-    let has_other_views = *shown != *comparison;
+    let old_alternatives = std::mem::replace(&mut *shown_alternatives, workspace.alternatives_address());
+    let has_other_views = *shown != *comparison || old_alternatives != *shown_alternatives;
     let old_result = std::mem::replace(&mut *shown_result, workspace.result.clone());
     let has_other_result = old_result.as_ref().map(|stage| Arc::as_ptr(stage).addr()) != workspace.result_address();
     if replaced.is_empty() && !stage.is_changed() && !has_other_views && !has_other_result {
@@ -238,7 +240,16 @@ pub fn follow_document(
         let model = workspace.model_of(id);
         let compared = comparison.views().into_iter().filter(|view| view.is_some() && comparison.shows(id));
         let views: Vec<Option<Scheme>> = [None].into_iter().chain(compared).collect();
-        (id, model.faces().contains_key(&id).then(|| FaceState::new(model, id, &views, || fields::ribbons(model, id))))
+        let mut state =
+            model.faces().contains_key(&id).then(|| FaceState::new(model, id, &views, || fields::ribbons(model, id)));
+        // Each scheme has ribbon weights of its own in a corner, so its view cannot be built from the face's.
+        for (view, design) in state.iter_mut().flat_map(|state| &mut state.designs) {
+            let other = view.and_then(|scheme| workspace.alternatives.as_ref()?.get(&scheme));
+            if let Some(other) = other.filter(|other| other.faces().get(&id).is_some_and(|face| !face.is_fixed())) {
+                design.finished = Some(contained(|| solve::patch(other, id)));
+            }
+        }
+        (id, state)
     };
     for (id, state) in stale.faces.into_par_iter().map(state).collect::<Vec<_>>() {
         entities.update_face(id, state);

@@ -179,3 +179,27 @@ fn corners_are_compared_adopted_and_dragged_and_steps_switched_and_applied() {
     modeler.one_step("applying", |modeler| modeler.click_on("Apply for good"));
     assert!(modeler.scene().steps.is_empty() && (modeler.shown_volume() / rounded - 1.0).abs() < 1e-9);
 }
+
+#[test]
+fn each_view_of_a_corner_shows_what_adopting_its_scheme_gives() {
+    let mut modeler = Modeler::with(sample("Vertex blend"));
+    modeler.click_on("Round 2");
+    modeler.keys("C");
+    let middle = |modeler: &Modeler, scheme: Option<Scheme>| {
+        let workspace = modeler.get::<Workspace>();
+        let stage = workspace.result.as_ref().unwrap();
+        let model = scheme.map_or(&stage.model, |scheme| &workspace.alternatives.as_ref().unwrap()[&scheme]);
+        crate::solve::patch(model, stage.corners_of(2)[0]).unwrap().middle()
+    };
+    let natural = middle(&modeler, Some(Scheme::Hybrid));
+    modeler.set("Fullness", 0, "0.8");
+    let shown = [Scheme::Cb, Scheme::Hybrid].map(|scheme| (scheme, middle(&modeler, Some(scheme))));
+    assert!((shown[1].1 - natural).norm() > 1e-3);
+    for (scheme, shown) in shown {
+        let mut finishing = modeler.app.world_mut().resource_mut::<crate::app::state::finishing::Finishing>();
+        let Action::Round { corners, .. } = &mut finishing.draft.as_mut().unwrap().step.action else { unreachable!() };
+        corners.scheme = scheme;
+        modeler.settle();
+        assert!((middle(&modeler, None) - shown).norm() < 1e-6, "{scheme}");
+    }
+}

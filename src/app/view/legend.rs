@@ -16,6 +16,7 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::section::Section;
 use crate::app::state::stage::Stage;
+use crate::app::state::tool::Tool;
 use crate::app::surfaces::entities::CurveRole;
 use crate::app::surfaces::shown::ShownModel;
 use crate::app::surfaces::values::Look;
@@ -64,6 +65,7 @@ fn paint_key(
     health: Res<Health>,
     section: Res<Section>,
     shows_trims: Res<ShowsTrims>,
+    tool: Res<Tool>,
     preferences: Res<Preferences>,
 ) {
     /// In points: the room for the axis indicator, the length of a sample, and the width and height of a line of the key.
@@ -80,7 +82,8 @@ fn paint_key(
     let mut kinds: BTreeSet<EdgeKind> = of_curves.collect();
     // The rims of a part keep their own colour.
     let has_rims = kinds.contains(&EdgeKind::Rim);
-    let marked = health.value().into_iter().flat_map(|findings| &findings.verdict.diagnostics).filter_map(kind_of);
+    let findings = health.value().filter(|_| !tool.hides_faults());
+    let marked = findings.into_iter().flat_map(|findings| &findings.verdict.diagnostics).filter_map(kind_of);
     kinds.extend(marked.filter(|&kind| kind == EdgeKind::Fault || !has_rims));
     kinds.extend(section.is_on.then_some(EdgeKind::Section).into_iter().chain(shows_trims.0.then_some(EdgeKind::Trim)));
     if kinds.iter().all(|&kind| kind == EdgeKind::Curve) {

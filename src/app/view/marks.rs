@@ -79,10 +79,8 @@ fn mark_faults(
     tool: Res<Tool>,
     preferences: Res<Preferences>,
 ) {
-    // While curves are being drawn or picked, their open ends are no fault yet.
-    let is_at_work =
-        matches!(*tool, Tool::Draw(_) | Tool::Blend | Tool::Loft | Tool::Repeat(_) | Tool::Measure | Tool::Finish(_));
-    let Some(findings) = health.value().filter(|_| !is_at_work && !shown.workspace.document.is_previewing()) else {
+    let Some(findings) = health.value().filter(|_| !tool.hides_faults() && !shown.workspace.document.is_previewing())
+    else {
         return;
     };
     for pane in panes.iter().filter(|pane| pane.scheme.is_none()) {

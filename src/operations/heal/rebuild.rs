@@ -231,10 +231,11 @@ impl Rebuild<'_> {
             let (id, like) = replaced.get_mut(&carrier).and_then(Vec::pop).unwrap_or_else(|| {
                 (FaceId(model.next_ids().face), Face { name: String::new(), ..beside[&carrier].clone() })
             });
-            let Face { name, hidden, color, source, .. } = like;
+            let Face { name, hidden, locked, color, source, .. } = like;
             let mut face = Face {
                 name,
                 hidden,
+                locked,
                 color,
                 source,
                 flipped: part.faces[index].flipped,
