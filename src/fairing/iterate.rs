@@ -24,9 +24,6 @@ const MAX_CORRECTIONS: usize = 3;
 const SPENT_CORRECTION: f64 = 0.9;
 /// A pole that is to move by this many diagonals shows that the linear model is worthless.
 const LONGEST_MOVE: f64 = 2.0;
-/// Such a pole lies far outside the loop, where the energy gives it no stiffness for the damping to act on. So after such a
-/// step every pole is damped as if it had at least this fraction of the mean stiffness. Tuned on the CASSIE shoe.
-const LEAST_STIFFNESS: f64 = 0.01;
 /// A step may shrink an area or a stretch of trim curve to this fraction, which keeps it from folding the surface.
 const MIN_SHRINK: f64 = 0.3;
 /// Fairing ends with a step that keeps this fraction of the cost,
@@ -154,8 +151,11 @@ impl Fairing {
         // Damping is measured against the energy alone; the anchors' far larger entries would freeze their poles.
         let stiffness = normal.matrix.diagonal();
         normal.add(&jacobian.rows);
-        let mut least_stiffness = 0.0;
+        let mean_stiffness = stiffness.iter().sum::<f64>() / stiffness.len() as f64;
+        let mut was_wild = false;
         for _ in 0..MAX_TRIALS {
+            // A pole far outside the loop has no stiffness for the damping to act on. Once one has run wild, all get some.
+            let least_stiffness = if was_wild { mean_stiffness * damping.min(1.0) } else { 0.0 };
             let mut matrix = normal.matrix.clone();
             for (pole, stiffness) in stiffness.iter().enumerate() {
                 let diagonal = &mut matrix.column_mut(pole)[0];
@@ -168,9 +168,7 @@ impl Fairing {
                     self.model = Some(model);
                     return Some(outcome);
                 }
-                if outcome.is_wild {
-                    least_stiffness = LEAST_STIFFNESS * stiffness.iter().sum::<f64>() / stiffness.len() as f64;
-                }
+                was_wild |= outcome.is_wild;
                 LinearModel { directions, jacobian, .. } = model;
             }
             *damping *= DAMPING_FACTOR;

@@ -1,6 +1,5 @@
 //! The step that is being set up, and the result of the steps, worked out in the background.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bevy::prelude::*;
@@ -9,10 +8,9 @@ use super::edits::Opened;
 use super::jobs::Derived;
 use super::pace::Pace;
 use super::phase::Phase;
-use super::workspace::{State, Workspace};
+use super::workspace::{Alternatives, State, Workspace};
 use crate::document::Scene;
 use crate::error::Result;
-use crate::model::Model;
 use crate::progress::Progress;
 use crate::schemes::Scheme;
 use crate::steps::{Action, Corners, Stage, Step};
@@ -25,9 +23,6 @@ pub struct Draft {
     /// Whether it has all the curves, edges or bodies that it needs.
     pub is_complete: bool,
 }
-
-/// For each compared scheme, the model that a round gives if its corners adopt that scheme.
-pub type Alternatives = BTreeMap<Scheme, Model>;
 
 pub struct Stages {
     /// What a draft works on.

@@ -1,5 +1,6 @@
 //! The open document, and where it came from.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use crate::math::{Curve, reflect};
 use crate::mesh::ReferenceMesh;
 use crate::model::{EdgeId, FaceId, Model};
 use crate::solids;
+use crate::schemes::Scheme;
 use crate::steps::{FIRST_ID, Stage};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +36,9 @@ pub struct Reference {
 /// Names a committed state of the document that is open.
 pub type State = (u64, u64);
 
+/// For each compared scheme, the model that a round gives if its corners adopt that scheme.
+pub type Alternatives = BTreeMap<Scheme, Model>;
+
 #[derive(Resource)]
 pub struct Workspace {
     pub document: Document,
@@ -49,7 +54,7 @@ pub struct Workspace {
     /// What the steps make of the skin, while that is shown in its place.
     pub result: Option<Arc<Stage>>,
     /// The same in other schemes, while the corners of a round are compared.
-    pub alternatives: Option<Arc<super::finishing::Alternatives>>,
+    pub alternatives: Option<Arc<Alternatives>>,
 }
 
 impl Workspace {
