@@ -70,9 +70,9 @@ impl Error {
         self.is_degenerate
     }
 
-    /// The innermost place is the most precise, so one that is already set stays.
+    /// The innermost place is the most precise, so one that is already set stays. A binary file has only line 0, which is none.
     pub(crate) fn at_line(mut self, line: usize) -> Self {
-        self.line.get_or_insert(line);
+        self.line = self.line.or((line > 0).then_some(line));
         self
     }
 

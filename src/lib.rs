@@ -67,6 +67,7 @@ mod schemes;
 mod solids;
 mod solve;
 mod steps;
+mod subdivision;
 mod verdict;
 
 #[cfg(feature = "gui")]

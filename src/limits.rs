@@ -31,3 +31,7 @@ pub const MAX_CURVES: usize = 1_000_000;
 pub const MAX_CAGE_FACES: usize = 200_000;
 /// Of one loft. Putting them in order takes the square of their number.
 pub const MAX_SECTIONS: usize = 2000;
+/// The faces at one vertex of a cage that is subdivided, and the vertices of one face.
+pub const MAX_VALENCE: usize = 512;
+/// How often a file may use one part, and how many objects its blocks may unfold to.
+pub const MAX_PLACEMENTS: usize = 100_000;

@@ -55,6 +55,9 @@ pub struct Overrides {
     /// Start the loft on the nearest open rim, and leave its faces tangentially
     #[arg(long, global = true, requires = "loft", conflicts_with = "periodic")]
     pub leave_tangent: bool,
+    /// Take a polygon cage as the control mesh of its Catmull-Clark limit surface
+    #[arg(long, global = true)]
+    pub subdivision: bool,
     /// Fill the last openings too
     #[arg(long, global = true)]
     pub close: bool,
@@ -120,8 +123,9 @@ impl Overrides {
         // Shaping a part means shaping the patches on its edges, as it did before parts kept their faces.
         let shapes = scheme == Some(Scheme::Mp) || self.center.is_some();
         let wanted = if shapes { Wanted::Edges } else { self.asked_for() };
-        let Self { join_tolerance, continuity, loft, periodic, leave_tangent: tangent, tidy, up, .. } = *self;
-        Reading { join_tolerance, scheme, continuity, wanted, up, loft, periodic, tangent, tidy }
+        let Self { join_tolerance, continuity, loft, periodic, leave_tangent: tangent, tidy, up, subdivision, .. } =
+            *self;
+        Reading { join_tolerance, scheme, continuity, wanted, up, loft, periodic, tangent, tidy, subdivision }
     }
 
     pub fn asked_for(&self) -> Wanted {

@@ -164,6 +164,9 @@ pub enum Finding {
     PolylinesSmoothed { count: usize },
     RibbonsMoved { distance: f64 },
     MissingReference(PathBuf),
+    MeshAsReference { triangles: usize, is_no_cage: bool },
+    LimitFollowed { distance: f64 },
+    WeightedEdges { count: usize },
 
     // Writing.
     RoundedPoints { extension: String, distance: f64 },
@@ -175,6 +178,7 @@ pub enum Finding {
     HighDegree { degree: usize, limit: usize },
     ToleranceMissed { deviation: f64, tolerance: f64 },
     SingleFaces { deviation: f64 },
+    SeamLeftOpen,
     Meshed { triangles: usize, open_sides: usize },
     MeshTooCoarse { distance: f64, degrees: f64 },
 }
@@ -241,6 +245,10 @@ impl Finding {
             Self::PolylinesSmoothed { .. } => ("polylines-smoothed", Note),
             Self::RibbonsMoved { .. } => ("ribbons-moved", Warning),
             Self::MissingReference(_) => ("missing-reference", Warning),
+            Self::MeshAsReference { .. } => ("mesh-as-reference", Note),
+            Self::LimitFollowed { .. } => ("subdivided", Note),
+            Self::WeightedEdges { .. } => ("weighted-edges", Warning),
+            Self::SeamLeftOpen => ("seam-left-open", Warning),
             Self::RoundedPoints { .. } => ("rounded-points", Warning),
             Self::SchemeChanged { .. } | Self::TwistsAveraged { .. } | Self::FullnessLost(_) => {
                 ("lossy-format", Warning)

@@ -158,6 +158,22 @@ impl Finding {
                 format!("the ribbons' ends were moved by up to {distance} to match the neighbouring sides' tangents")
             }
             Self::MissingReference(path) => format!("the reference mesh {} is missing", path.display()),
+            Self::MeshAsReference { triangles, is_no_cage } => {
+                let what = if *is_no_cage { "is too dense to be a cage" } else { "has no exact surfaces" };
+                format!("a mesh of {triangles} triangles {what}, so it is the reference mesh, to draw on and fit to")
+            }
+            Self::LimitFollowed { distance } => {
+                let distance = unit.length(*distance);
+                format!(
+                    "the limit surface is exact where its cage is regular, and elsewhere within {distance}, at {at}"
+                )
+            }
+            Self::WeightedEdges { count } => {
+                format!("a SubD has {} between smooth and creased; all were taken as smooth", counted(*count, "edge"))
+            }
+            Self::SeamLeftOpen => {
+                format!("Rhino cannot hold the seam of the face at {at}, so it is open there; STEP keeps it")
+            }
             Self::RoundedPoints { extension, distance } => {
                 let distance = unit.length(*distance);
                 format!(

@@ -110,6 +110,10 @@ impl Scene {
     pub(crate) fn filled_body(&self) -> Result<Body> {
         let model = self.finished();
         if model.faces().is_empty() {
+            let is_mesh = |own: &&crate::diagnostics::Diagnostic| matches!(own.finding, Finding::MeshAsReference { .. });
+            if let Some(note) = self.log.diagnostics.iter().find(is_mesh) {
+                bail!("there is no patch yet: {note}");
+            }
             match curves::gaps(&model).first() {
                 Some(gap) => bail!("no loop could be filled: {gap}"),
                 None => bail!("there is no patch, and no closed loop of curves was filled"),

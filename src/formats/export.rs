@@ -1,9 +1,9 @@
 //! Writing a scene in the format that a path's extension names.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{extension, gbp, glb, iges, listed, obj, ply, ron, sp, step, stl, write_atomically};
+use super::{extension, gbp, glb, iges, listed, obj, ply, rhino, ron, sp, step, stl, three_mf, write_atomically};
 use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::document::Scene;
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
@@ -19,7 +19,8 @@ use crate::solve;
 use crate::solve::Body;
 use crate::verdict::check_polygon;
 
-pub const WRITABLE: [&str; 11] = ["step", "stp", "iges", "igs", "stl", "obj", "ply", "glb", "ron", "gbp", "sp"];
+pub const WRITABLE: [&str; 13] =
+    ["step", "stp", "iges", "igs", "3dm", "stl", "3mf", "obj", "ply", "glb", "ron", "gbp", "sp"];
 
 /// In degrees. A bore then has 18 sides, however small it is.
 pub const DEFAULT_MESH_ANGLE: f64 = 20.0;
@@ -30,7 +31,7 @@ type MeshWriter = fn(&Mesh, &mut dyn Write) -> Result<()>;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// For STEP and IGES.
+    /// For STEP, IGES and Rhino.
     pub nurbs: NurbsMode,
     /// How far fitted NURBS may be from the true surface, in millimetres; by default 1e-5 of the diagonal.
     pub tolerance: Option<f64>,
@@ -91,7 +92,7 @@ impl ExportOptions {
 }
 
 impl Scene {
-    /// Writes the scene in the format that the extension names: `.step`, `.iges`, `.stl`, `.obj`, `.ply`, `.glb`,
+    /// Writes the scene in the format that the extension names: `.step`, `.iges`, `.3dm`, `.stl`, `.3mf`, `.obj`, `.ply`, `.glb`,
     /// `.ron`, `.gbp` or `.sp`. Returns warnings about the conversion; see also [`Self::warnings`].
     ///
     /// # Errors
@@ -114,6 +115,13 @@ impl Scene {
         let write = |log: &Log, write: &dyn Fn(&mut dyn Write) -> Result<()>| {
             if is_wanted(log) { write_atomically(path, |out| write(out)) } else { Ok(()) }
         };
+        // A reference mesh within a Rhino or STEP file would be gone once that is written over.
+        let is_reference =
+            |own: &PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|target| target == own));
+        if self.reference.as_ref().is_some_and(is_reference) {
+            let error = Error::new("this would replace the file that holds the reference mesh; give it another name");
+            return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
+        }
         match extension.as_str() {
             "ron" => write(&log, &|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
             "gbp" => {
@@ -125,17 +133,20 @@ impl Scene {
                 let patch = self.only_patch(Scheme::SPatch, &mut log)?;
                 write(&log, &|out| sp::write(&patch, out))?;
             }
-            "step" | "stp" | "iges" | "igs" => {
-                let brep = self.brep(options, progress, &mut log)?;
-                write(&log, &|out| {
-                    if extension.starts_with('s') {
-                        step::write(&brep, &name, out)
-                    } else {
-                        iges::write(&brep, &name, out)
-                    }
-                })?;
+            "step" | "stp" => {
+                let mut brep = self.brep(options, progress, &mut log)?;
+                brep.replace_offsets();
+                write(&log, &|out| step::write(&brep, &name, out))?;
             }
-            "stl" | "obj" | "ply" | "glb" => {
+            "iges" | "igs" => {
+                let brep = self.brep(options, progress, &mut log)?;
+                write(&log, &|out| iges::write(&brep, &name, out))?;
+            }
+            "3dm" => {
+                let bytes = rhino::write(&self.brep(options, progress, &mut log)?, &mut log)?;
+                write(&log, &|out| Ok(out.write_all(&bytes)?))?;
+            }
+            "stl" | "3mf" | "obj" | "ply" | "glb" => {
                 if path.canonicalize().is_ok_and(|target| self.sources.0.contains(&target)) {
                     let error =
                         Error::new("the mesh would replace the file that it is made from; give it another name");
@@ -149,13 +160,14 @@ impl Scene {
                 let mesh = mesh.watched_by(progress);
                 let bounds = body.bounds();
                 let rounding = f64::from(f32::EPSILON) * bounds.center().amax();
-                if extension != "obj" && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
+                if !matches!(&*extension, "obj" | "3mf") && rounding > DEFAULT_TOLERANCE * bounds.diagonal() {
                     log.report(Finding::RoundedPoints { extension: extension.clone(), distance: rounding });
                 }
                 // PLY and glTF go over the faces twice.
                 let (format, passes): (MeshWriter, usize) = match extension.as_str() {
                     "stl" => (stl::write, 1),
                     "obj" => (obj::write, 1),
+                    "3mf" => (three_mf::write, 1),
                     "ply" => (ply::write, 2),
                     _ => (glb::write, 2),
                 };

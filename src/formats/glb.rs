@@ -8,6 +8,7 @@ use super::stl::push_vectors;
 use crate::error::{Result, ensure};
 use crate::math::{Bounds, Vec3};
 use crate::mesh::{FaceMesh, Mesh};
+use crate::solve::BodyFace;
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -32,6 +33,17 @@ fn arrays(part: FaceMesh) -> Vec<u8> {
     bytes
 }
 
+fn material(face: &BodyFace) -> Value {
+    /// Where a face has no colour of its own.
+    const BLUE: [f64; 3] = [0.45, 0.55, 0.7];
+    // CAD files give colours as screens show them, in sRGB. glTF wants them in proportion to the light.
+    let linear = |part: f64| if part <= 0.04045 { part / 12.92 } else { ((part + 0.055) / 1.055).powf(2.4) };
+    let [red, green, blue] = face.color.map_or(BLUE, |color| color.map(linear));
+    let paint =
+        json!({"baseColorFactor": [red, green, blue, face.opacity()], "metallicFactor": 0.0, "roughnessFactor": 0.4});
+    json!({"doubleSided": true, "pbrMetallicRoughness": paint, "alphaMode": if face.opacity() < 1.0 { "BLEND" } else { "OPAQUE" }})
+}
+
 /// The JSON that describes the parts' [`arrays`], and their length in bytes.
 fn description(mesh: &Mesh) -> (Value, usize) {
     let mut length = 0;
@@ -47,7 +59,13 @@ fn description(mesh: &Mesh) -> (Value, usize) {
         accessors.len() - 1
     };
     let summary = |part: FaceMesh| (Bounds::of(positions(&part)), part.vertices.len(), part.triangles.len(), part.name);
-    for (Bounds { min, max }, vertices, triangles, name) in mesh.map_parts(summary) {
+    let mut materials: Vec<Value> = vec![];
+    for ((Bounds { min, max }, vertices, triangles, name), face) in mesh.map_parts(summary).zip(&mesh.body().faces) {
+        let own = material(face);
+        let material = materials.iter().position(|known| *known == own).unwrap_or_else(|| {
+            materials.push(own);
+            materials.len() - 1
+        });
         let vectors = json!({"componentType": FLOAT, "count": vertices, "type": "VEC3"});
         let mut bounded = vectors.clone();
         bounded["min"] = min.as_slice().into();
@@ -56,16 +74,15 @@ fn description(mesh: &Mesh) -> (Value, usize) {
         let corners = json!({"componentType": UNSIGNED_INT, "count": 3 * triangles, "type": "SCALAR"});
         let indices = add(12 * triangles, ELEMENT_ARRAY_BUFFER, corners);
         let primitive =
-            json!({"attributes": {"POSITION": position, "NORMAL": normal}, "indices": indices, "material": 0});
+            json!({"attributes": {"POSITION": position, "NORMAL": normal}, "indices": indices, "material": material});
         nodes.push(json!({"name": name, "mesh": meshes.len()}));
         meshes.push(json!({"name": name, "primitives": [primitive]}));
     }
-    let paint = json!({"baseColorFactor": [0.45, 0.55, 0.7, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.4});
     let mut description = json!({
         "asset": {"version": "2.0", "generator": "Polypatch"},
         "scene": 0,
         "scenes": [{"nodes": (0..nodes.len()).collect::<Vec<_>>()}],
-        "materials": [{"doubleSided": true, "pbrMetallicRoughness": paint}],
+        "materials": materials,
         "buffers": [{"byteLength": length}],
     });
     // Moved in, where the macro would copy.

@@ -1,6 +1,7 @@
 //! Files: one module per format, and here the choice between them by extension.
 
 mod atomic;
+mod compressed;
 mod dxf;
 mod export;
 mod gbp;
@@ -12,19 +13,22 @@ mod mp;
 mod numbers;
 mod obj;
 mod ply;
+mod rhino;
 pub mod ron;
 pub mod samples;
 mod sp;
 mod step;
 mod stl;
+mod svg;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod three_mf;
 
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::diagnostics::{Diagnostic, Log};
+use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
@@ -36,13 +40,23 @@ pub use export::{DEFAULT_MESH_ANGLE, ExportOptions, WRITABLE};
 pub use import::{Import, Reading, Up, Wanted};
 pub use numbers::parse_number;
 
-pub const READABLE: [&str; 11] = ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "step", "stp", "iges", "igs"];
-pub const DRAWINGS: [&str; 6] = ["obj", "dxf", "step", "stp", "iges", "igs"];
-pub const MESHES: [&str; 3] = ["stl", "obj", "ply"];
+pub const READABLE: [&str; 15] =
+    ["ron", "gbp", "sp", "lop", "mp", "obj", "dxf", "svg", "3dm", "step", "stp", "stpz", "iges", "igs", "gz"];
+pub const DRAWINGS: [&str; 8] = ["obj", "dxf", "svg", "3dm", "step", "stp", "iges", "igs"];
+pub const MESHES: [&str; 6] = ["stl", "obj", "ply", "3dm", "step", "stp"];
 
 /// The extension in lower case.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The extension of what a file holds, which may be compressed.
+pub fn format_of(path: &Path) -> String {
+    match &extension(path)[..] {
+        "stpz" => "step".into(),
+        "gz" => extension(Path::new(path.file_stem().unwrap_or_default())),
+        plain => plain.into(),
+    }
 }
 
 fn listed(extensions: &[&str]) -> String {
@@ -53,34 +67,49 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     let metadata = std::fs::metadata(path)?;
     ensure!(metadata.is_file(), Io(IsADirectory): "this is not a file");
     ensure!(metadata.len() <= MAX_FILE_BYTES, InvalidFile: "the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
-    Ok(std::fs::read(path)?)
+    let bytes = std::fs::read(path)?;
+    // A binary mesh may start with anything, so only its extension says that it is compressed.
+    let is_plain = extension(path) == "stl";
+    let inflated = if is_plain {
+        None
+    } else {
+        compressed::inflated(&bytes).map_err(|error| error.of_kind(ErrorKind::InvalidFile))?
+    };
+    Ok(inflated.unwrap_or(bytes))
 }
 
 fn read_text<'a>(bytes: &'a [u8], extension: &str) -> Result<Cow<'a, str>> {
     let spelled_out = (extension == "dxf").then(|| dxf::spelled_out(bytes)).flatten();
-    Ok(spelled_out.transpose()?.map_or_else(|| text::decode(bytes), Cow::Owned))
+    let text = spelled_out.transpose()?.map_or_else(|| text::decode(bytes), Cow::Owned);
+    ensure!(!text.trim().is_empty(), InvalidFile: "the file is empty");
+    Ok(text)
 }
 
-fn read_drawing(text: &str, extension: &str, wanted: Wanted, up: Up) -> Result<Import> {
+fn read_drawing(bytes: &[u8], extension: &str, wanted: Wanted, up: Up) -> Result<Import> {
+    let text = || read_text(bytes, extension);
     let mut import = match extension {
-        "obj" => obj::read_curves(text),
-        "dxf" => dxf::read(text),
-        "step" | "stp" => step::read(text, wanted),
-        "iges" | "igs" => iges::read(text, wanted),
+        "3dm" => rhino::read(bytes, wanted),
+        "obj" => obj::read_curves(&text()?),
+        "dxf" => dxf::read(&text()?),
+        "svg" => svg::read(&text()?),
+        "step" | "stp" => step::read(&text()?, wanted),
+        "iges" | "igs" => iges::read(&text()?, wanted),
         _ => bail!(Unsupported: "the extension of a drawing is one of {}", listed(&DRAWINGS)),
     }?;
+    if let Some(encoding) = (extension != "3dm").then(|| text::other_code_page(bytes)).flatten() {
+        import.recode_names(encoding);
+    }
     import.stand_up(up);
     Ok(import)
 }
 
 /// The curves of a drawing as they are, not joined and not filled; of a scene, all its curves.
 pub fn read_outline(path: &Path, up: Up, log: &mut Log) -> Result<Vec<Curve>> {
-    let extension = extension(path);
+    let extension = format_of(path);
     if !DRAWINGS.contains(&extension.as_str()) {
         return Ok(Scene::open(path)?.model.edges().values().map(|edge| edge.curve.clone()).collect());
     }
-    let read =
-        || read_drawing(&read_text(&read_file(path)?, &extension)?, &extension, Wanted::default(), up)?.into_curves();
+    let read = || read_drawing(&read_file(path)?, &extension, Wanted::default(), up)?.into_curves();
     let (curves, skipped) = read().map_err(|error: Error| error.in_file(path))?;
     log.diagnostics.extend(skipped.map(|skipped| skipped.about(path.display())));
     Ok(curves)
@@ -88,9 +117,8 @@ pub fn read_outline(path: &Path, up: Up, log: &mut Log) -> Result<Vec<Curve>> {
 
 /// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.
 pub fn read_through(path: &Path, up: Up) -> Result<(Edit, Option<Diagnostic>)> {
-    let extension = extension(path);
-    let read =
-        || read_drawing(&read_text(&read_file(path)?, &extension)?, &extension, Wanted::Edges, up)?.into_through();
+    let extension = format_of(path);
+    let read = || read_drawing(&read_file(path)?, &extension, Wanted::Edges, up)?.into_through();
     read().map_err(|error: Error| error.in_file(path))
 }
 
@@ -121,11 +149,15 @@ impl Scene {
 
     pub(crate) fn open_with(path: &Path, reading: Reading) -> Result<Self> {
         let read = || {
-            let mut scene = Self::from_bytes(&read_file(path)?, &extension(path), reading)?;
+            let mut scene = Self::from_bytes(&read_file(path)?, &format_of(path), reading)?;
             scene.remember_source(path);
             let pictures = scene.backdrops.iter_mut().map(|backdrop| &mut backdrop.picture);
             for file in scene.reference.iter_mut().chain(&mut scene.y_up_mesh).chain(pictures) {
                 *file = ron::resolved(file, path);
+            }
+            if scene.log.diagnostics.iter().any(|own| matches!(own.finding, Finding::MeshAsReference { .. })) {
+                scene.reference = Some(std::path::absolute(path)?);
+                scene.y_up_mesh = scene.reference.clone().filter(|_| reading.up == Up::Y);
             }
             Ok(scene)
         };
@@ -141,15 +173,14 @@ impl Scene {
     }
 
     fn read(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
-        let text = read_text(bytes, extension)?;
-        ensure!(!text.trim().is_empty(), InvalidFile: "the file is empty");
+        let text = || read_text(bytes, extension);
         let mut scene = match extension {
-            "ron" => ron::read(&text),
-            "gbp" => gbp::read(&text),
-            "sp" => sp::read(&text),
-            "lop" => lop::read(&text, reading.join_tolerance),
-            "mp" => mp::read(&text, reading.join_tolerance),
-            _ => read_drawing(&text, extension, reading.wanted, reading.up)?.into_scene(reading),
+            "ron" => ron::read(&text()?),
+            "gbp" => gbp::read(&text()?),
+            "sp" => sp::read(&text()?),
+            "lop" => lop::read(&text()?, reading.join_tolerance),
+            "mp" => mp::read(&text()?, reading.join_tolerance),
+            _ => read_drawing(bytes, extension, reading.wanted, reading.up)?.into_scene(reading),
         }?;
         if !DRAWINGS.contains(&extension) {
             reading.apply_to(&mut scene)?;
@@ -160,7 +191,7 @@ impl Scene {
 }
 
 impl ReferenceMesh {
-    /// Opens an STL, OBJ or PLY file with Z up.
+    /// Opens an STL, OBJ or PLY file with Z up, or the meshes in a Rhino or STEP file.
     ///
     /// # Errors
     /// If the file cannot be read, is faulty, or has no triangles.
@@ -169,7 +200,7 @@ impl ReferenceMesh {
     }
 
     pub(crate) fn open_with(path: &Path, up: Up) -> Result<Self> {
-        let read = || Self::from_bytes(read_file(path)?, &extension(path), up);
+        let read = || Self::from_bytes(read_file(path)?, &format_of(path), up);
         read().map_err(|error| error.in_file(path))
     }
 
@@ -179,6 +210,9 @@ impl ReferenceMesh {
             "stl" => stl::read(&bytes),
             "ply" => ply::read(&bytes),
             "obj" => obj::read_mesh(&text::decode(&bytes)),
+            "3dm" | "step" | "stp" => {
+                read_drawing(&bytes, extension, Wanted::Faces, Up::Z).and_then(Import::into_triangles)
+            }
             _ => bail!(Unsupported: "the extension of a mesh is one of {}", listed(&MESHES)),
         }
         .map_err(in_the_file)?;

@@ -7,8 +7,8 @@ use super::Import;
 use super::numbers::{as_count, parse_coordinate, parse_number};
 use super::text::excerpt;
 use crate::curves::CagePolygon;
-use crate::error::{Error, Result, bail, ensure, ensure_extent};
-use crate::limits::{MAX_CAGE_FACES, MAX_CURVE_DEGREE};
+use crate::error::{Error, Result, bail, ensure_extent};
+use crate::limits::MAX_CURVE_DEGREE;
 use crate::math::{Basis, Curve, Vec3};
 use crate::mesh::{FaceMesh, Mesh, Triangle};
 
@@ -132,10 +132,6 @@ impl CurveReader {
                 self.segments_or_polyline(&points, line)?;
             }
             "f" => {
-                ensure!(
-                    self.import.cage.polygons.len() < MAX_CAGE_FACES,
-                    "a cage has at most {MAX_CAGE_FACES} faces; load a scan as a reference mesh"
-                );
                 let mut corners = self.vertices.indices(words)?;
                 let point = |k: &mut usize| self.vertices.points[*k];
                 corners.extend(corners.first().copied());

@@ -3,9 +3,16 @@
 use std::borrow::Cow;
 use std::time::{Duration, UNIX_EPOCH};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{
+    Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254,
+    WINDOWS_1257, WINDOWS_1258,
+};
 
 use crate::math::Vec3;
+
+/// So many letters beyond ASCII are enough to guess a Latin language by.
+const TELLING_LETTERS: usize = 16;
 
 /// The text with `\n` line ends. Legacy code pages agree on all that the formats' syntax uses, so one stands for all.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -30,6 +37,33 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text
 }
 
+/// The code page that a file is most likely in, where [`decode`] has taken it for the Western one and it is not.
+pub fn other_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    let is_wide = Encoding::for_bom(bytes).is_some() || bytes.iter().take(256).any(|&byte| byte == 0);
+    if is_wide || std::str::from_utf8(bytes).is_ok() {
+        return None;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // Only the names tell, and a large file is slow to go through.
+    bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .filter(|line| !line.is_ascii())
+        .for_each(|line| _ = detector.feed(line, false));
+    // One accent cannot tell the Latin code pages apart, and the Western is by far the most common of them.
+    let latin =
+        [WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
+    let is_telling = bytes.iter().filter(|byte| !byte.is_ascii()).count() >= TELLING_LETTERS;
+    Some(detector.guess(None, Utf8Detection::Deny))
+        .filter(|guess| *guess != WINDOWS_1252 && (is_telling || !latin.contains(guess)))
+}
+
+/// A name that was read in the Western code page, as it is in another. One that is no name there stays as it is.
+pub fn recoded(name: &str, encoding: &'static Encoding) -> String {
+    let (bytes, _, is_unicode) = WINDOWS_1252.encode(name);
+    let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes).filter(|_| !is_unicode);
+    decoded.map_or_else(|| name.into(), Cow::into_owned)
+}
+
 /// A piece of a file, cut short and made safe to quote in a message.
 pub fn excerpt(text: &str) -> String {
     let shown: String = text.chars().take(24).flat_map(char::escape_debug).collect();
@@ -50,9 +84,16 @@ pub fn escaped_ascii(name: &str) -> String {
 /// The reverse of [`escaped_ascii`], with the escapes for single bytes too. What is no escape stays as it is.
 pub fn unescaped(mut spelled: &str) -> String {
     let mut name = String::new();
+    let mut page = WINDOWS_1252;
     while let Some((before, after)) = spelled.split_once('\\') {
         name += before;
-        let (meaning, rest) = escape(after).unwrap_or(("\\".into(), after));
+        // PA to PI choose the part of ISO 8859 that later escapes of single letters are in.
+        if let [b'P', letter @ b'A'..=b'I', b'\\', ..] = after.as_bytes() {
+            page = Encoding::for_label(format!("iso-8859-{}", letter - b'A' + 1).as_bytes()).unwrap_or(page);
+            spelled = &after[3..];
+            continue;
+        }
+        let (meaning, rest) = escape(after, page).unwrap_or(("\\".into(), after));
         name += &meaning;
         spelled = rest;
     }
@@ -60,7 +101,7 @@ pub fn unescaped(mut spelled: &str) -> String {
 }
 
 /// What the escape after a backslash means, and the text that follows it.
-fn escape(text: &str) -> Option<(String, &str)> {
+fn escape<'t>(text: &'t str, page: &'static Encoding) -> Option<(String, &'t str)> {
     let codes = |digits: &str, width: usize| -> Option<Vec<u32>> {
         (0..digits.len()).step_by(width).map(|at| u32::from_str_radix(digits.get(at..at + width)?, 16).ok()).collect()
     };
@@ -68,7 +109,10 @@ fn escape(text: &str) -> Option<(String, &str)> {
     match text.split_once('\\')? {
         ("", rest) => Some(("\\".into(), rest)),
         ("X", rest) => Some((characters(codes(rest.get(..2)?, 2)?)?, &rest[2..])),
-        ("S", rest) => Some((characters(vec![u32::from(*rest.get(..1)?.as_bytes().first()?) + 128])?, &rest[1..])),
+        ("S", rest) => {
+            let byte = [rest.get(..1)?.as_bytes()[0] + 128];
+            Some((page.decode_without_bom_handling(&byte).0.into(), &rest[1..]))
+        }
         ("X2", rest) => {
             let (digits, rest) = rest.split_once("\\X0\\")?;
             Some((

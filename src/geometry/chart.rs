@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Axes, Surface};
+use super::surface::scale_of;
+use super::{Axes, ChartProjector, Surface};
 use crate::math::precision::NEGLIGIBLE;
 use crate::math::{Bounds, Jet3, Vec2, Vec3, largest, lerp, steps};
 
@@ -11,6 +12,9 @@ use crate::math::{Bounds, Jet3, Vec2, Vec3, largest, lerp, steps};
 const COINCIDENT: f64 = 1e-6;
 /// A pole has no tangent plane of its own, so it takes the one this far into the face's rectangle.
 const BESIDE_THE_POLE: f64 = 1e-4;
+
+/// A parameter to probe at, clear of the ends and the middle, where seams, poles and double points lie.
+pub const OFF_CENTER: f64 = 0.4;
 
 /// A border of the parameter range that is one point in space: a sphere's pole, or a cone's apex.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +104,13 @@ impl Chart {
         self.poles.iter().find(|pole| pole.axis == axis && pole.is_high == is_high)
     }
 
+    /// Whether another chart of the same surface has the opposite normal.
+    pub fn is_opposed_to(&self, other: &Self) -> bool {
+        let jet = self.jet(Vec2::repeat(OFF_CENTER));
+        let there = || other.jet(ChartProjector::new(other).foot(jet.value));
+        self.surface != other.surface && jet.u.cross(&jet.v).dot(&there().u.cross(&there().v)) < 0.0
+    }
+
     /// Whether the surface has no border, so that there is a face on either side of any loop.
     pub fn is_closed(&self) -> bool {
         (0..2).all(|axis| {
@@ -177,8 +188,16 @@ impl Window {
         Some(Self { chart: Chart::plain(surface), corner: self.corner.yx(), size: self.size.yx() })
     }
 
-    /// The image under a rigid motion or a reflection.
+    /// The image under a map that keeps angles. A spline takes any affine map.
     pub fn mapped(&self, map: &dyn Fn(Vec3) -> Vec3) -> Self {
-        Self { chart: Chart::new(self.surface().mapped(map)), ..*self }
+        let scale = scale_of(map);
+        // Parameters that are lengths grow with the surface.
+        let growth = match self.surface().base() {
+            Surface::Plane(_) => Vec2::repeat(scale),
+            Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. } => Vec2::new(1.0, scale),
+            _ => Vec2::repeat(1.0),
+        };
+        let [corner, size] = [self.corner, self.size].map(|own| own.component_mul(&growth));
+        Self { chart: Chart::new(self.surface().mapped(map)), corner, size }
     }
 }

@@ -19,7 +19,7 @@ mod surface;
 mod swept;
 mod trimmed;
 
-pub use chart::{Chart, Pole, Window, on_line};
+pub use chart::{Chart, OFF_CENTER, Pole, Window, on_line};
 pub use laying::Laid;
 pub use patch::{Geometry, Patch, Span, Triangulation, TrimmedPatch};
 pub use plane::Plane;

@@ -9,7 +9,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::functions::DEGREE;
 use super::{Axes, Surface, Window};
 use crate::math::precision::{NEGLIGIBLE, SIX_DIGITS};
-use crate::math::{Basis, Curve, NurbsSurface, Vec2, Vec3, homogeneous, tracing};
+use crate::math::{Basis, Curve, NurbsSurface, Vec2, Vec3, homogeneous, shapes, tracing};
 
 /// A window is measured round sampled trim curves, so it can reach this far past the spline that it lies on.
 const MAX_OVERSHOOT: f64 = 1e-3;
@@ -40,13 +40,7 @@ impl ParameterMap {
     fn apply(self, t: f64) -> f64 {
         match self {
             Self::Linear { start, scale } => start + scale * t,
-            Self::Circular { sweep, spans } => {
-                // Within a span, the parameter is linear in the tangent of half the angle from the span's middle.
-                let spans = spans as f64;
-                let span = (t * spans).floor().clamp(0.0, spans - 1.0);
-                let from_middle = (t - (span + 0.5) / spans) * sweep;
-                (span + 0.5 + 0.5 * (from_middle / 2.0).tan() / (sweep / spans / 4.0).tan()) / spans
-            }
+            Self::Circular { sweep, spans } => shapes::arc_parameter(t, sweep, spans),
         }
     }
 }

@@ -283,8 +283,7 @@ impl Surface {
     /// The image under a map that keeps angles. If it keeps lengths too, every point keeps its parameters.
     pub fn mapped(&self, map: &dyn Fn(Vec3) -> Vec3) -> Self {
         let [x, y, z] = [Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| map(axis) - map(Vec3::zeros()));
-        // A rigid motion must not leave its rounding in the radii.
-        let scale = if (x.norm() - 1.0).abs() < NEGLIGIBLE { 1.0 } else { x.norm() };
+        let scale = scale_of(map);
         match self {
             Self::Plane(axes) => Self::Plane(axes.mapped(map)),
             Self::Cylinder { axes, radius } => Self::Cylinder { axes: axes.mapped(map), radius: radius * scale },
@@ -312,6 +311,11 @@ impl Surface {
             }
         }
     }
+}
+
+/// Of a map that keeps angles. That of a rigid motion is exactly 1, so that it leaves no rounding in radii.
+pub(super) fn scale_of(map: &dyn Fn(Vec3) -> Vec3) -> f64 {
+    Some((map(Vec3::x()) - map(Vec3::zeros())).norm()).filter(|scale| (scale - 1.0).abs() >= NEGLIGIBLE).unwrap_or(1.0)
 }
 
 /// The position and first derivatives of S + distance · N.

@@ -18,6 +18,34 @@ const PROBES: usize = 13;
 const MAX_HALVINGS: usize = 7;
 
 impl Surface {
+    /// The plane, cylinder, cone, sphere or torus that a NURBS surface is, if it is one in the usual exact form.
+    pub fn analytic_form(surface: &NurbsSurface) -> Option<Self> {
+        /// A circle has no more poles, and sections through so few spans leave no room for anything else between them.
+        const MAX_POLES: usize = 9;
+        let poles: Vec<Vec3> = surface.control_points().collect();
+        let along = unit(max_by_score(poles.iter().map(|pole| pole - poles[0]), Vec3::norm)?);
+        if let Some(normal) = common_normal(poles.iter().map(|pole| pole - poles[0]), along, tracing::exactness(&poles))
+        {
+            return Self::Plane(Axes::new(poles[0], normal, along)).checked().ok();
+        }
+        let swept_along_u = |surface: &NurbsSurface| {
+            let section = |u: f64| {
+                let across = surface.u.values(u);
+                let row: Vec<Vec4> =
+                    (0..surface.v.count()).map(|j| surface.combine(&across, &(j, vec![1.0]))).collect();
+                let points: Vec<Vec3> = row.iter().map(|pole| pole.xyz() / pole.w + surface.origin).collect();
+                let Basis { degree, knots } = surface.v.clone();
+                Curve::new(degree, knots, points, row.iter().map(|pole| pole.w / row[0].w).collect()).ok()
+            };
+            // Short of the end, where a closed surface has its first section again.
+            let sections = (0..=PROBES).map(|k| section(k as f64 / (PROBES + 1) as f64)).collect::<Option<Vec<_>>>()?;
+            let is_analytic = |own: &Self| own.axes().is_some() && !matches!(own, Self::Revolution { .. });
+            recognised(&sections).filter(is_analytic)?.checked().ok()
+        };
+        let is_small = [&surface.u, &surface.v].iter().all(|basis| basis.degree <= 2 && basis.count() <= MAX_POLES);
+        is_small.then(|| swept_along_u(surface).or_else(|| swept_along_u(&surface.transposed())))?
+    }
+
     /// `direction` is a unit vector.
     pub fn extruded(curve: &Curve, direction: Vec3) -> Self {
         let (start, allowed) = (curve.start(), tracing::exactness(&curve.points));

@@ -122,6 +122,10 @@ impl Curve {
         self.bounds().diagonal() > MIN_LENGTH.max(MODERATE_ROUNDING * self.start().amax())
     }
 
+    pub fn is_closed(&self) -> bool {
+        (self.start() - self.end()).norm() <= NEGLIGIBLE * self.bounds().diagonal()
+    }
+
     /// The polar form of the polynomial piece on `span`.
     fn blossom(&self, span: usize, arguments: impl Fn(usize) -> f64) -> Vec4 {
         let degree = self.degree();

@@ -251,7 +251,6 @@ impl Piecewise {
     }
 
     /// The length between two parameters, to about a part in a million.
-    #[cfg(any(test, feature = "gui"))]
     pub fn length_between(&self, from: f64, to: f64) -> f64 {
         let ranges = self.breaks.windows(2).map(|span| [span[0].max(from), span[1].min(to)]);
         ranges.filter(|[a, b]| a < b).map(|range| super::integral(|t| self.velocity(t).norm(), range, 8)).sum()

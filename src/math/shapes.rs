@@ -28,6 +28,15 @@ pub fn arc(center: Vec3, x: Vec3, y: Vec3, start: f64, end: f64) -> Result<Curve
     Curve::new(2, basis.knots, points.collect(), weights.clone())
 }
 
+/// The parameter of an arc of `sweep` radians in so many equal spans, at a fraction of its angle. Within a span it is linear
+/// in the tangent of half the angle from the span's middle.
+pub fn arc_parameter(fraction: f64, sweep: f64, spans: usize) -> f64 {
+    let spans = spans as f64;
+    let span = (fraction * spans).floor().clamp(0.0, spans - 1.0);
+    let from_middle = (fraction - (span + 0.5) / spans) * sweep;
+    (span + 0.5 + 0.5 * (from_middle / 2.0).tan() / (sweep / spans / 4.0).tan()) / spans
+}
+
 pub fn line(start: Vec3, end: Vec3) -> Result<Curve> {
     Curve::new(1, vec![0.0, 0.0, 1.0, 1.0], vec![start, end], vec![])
 }

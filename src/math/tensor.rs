@@ -1,7 +1,9 @@
 //! Tensor-product NURBS surfaces over the unit square.
 
-use super::precision::MODERATE_ROUNDING;
-use super::{Basis, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, project};
+use super::precision::{MODERATE_ROUNDING, NEGLIGIBLE};
+use super::{
+    Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, project, steps,
+};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_SURFACE_POLES, WEIGHTS};
 
@@ -95,6 +97,17 @@ impl NurbsSurface {
 
     pub fn control_points(&self) -> impl Iterator<Item = Vec3> + '_ {
         (0..self.poles.len()).map(|index| self.control_point(index))
+    }
+
+    /// Whether its two borders across u are one curve, and the same for v.
+    pub fn is_closed(&self) -> [bool; 2] {
+        /// Along a border.
+        const STEPS: usize = 7;
+        let allowed = NEGLIGIBLE * Bounds::of(self.control_points()).diagonal();
+        [Vec2::x(), Vec2::y()].map(|across| {
+            let sides = |t: f64| [Vec2::zeros(), across].map(|side| self.point(side + across.yx() * t));
+            steps(STEPS).map(sides).all(|[first, last]| (first - last).norm() <= allowed)
+        })
     }
 
     pub fn is_rational(&self) -> bool {

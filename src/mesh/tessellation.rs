@@ -120,6 +120,10 @@ impl<'a> Mesh<'a> {
         Self { progress: Some(progress), ..self }
     }
 
+    pub fn body(&self) -> &Body {
+        self.body
+    }
+
     pub fn total(&self) -> Counts {
         self.before[self.body.faces.len()]
     }

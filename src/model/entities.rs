@@ -299,6 +299,17 @@ impl Face {
 /// Red, green and blue from 0 to 1, as files give them.
 pub type Color = [f64; 3];
 
+/// For files, where a face has none: about the blue that the window shows it in.
+pub const OWN_COLOR: Color = [0.5, 0.65, 0.85];
+
+/// One use of a subassembly, or of a block.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Subassembly {
+    /// Tells it from the others within the same assembly.
+    pub number: u32,
+    pub name: String,
+}
+
 /// The body that a fixed face came with.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Source {
@@ -310,6 +321,10 @@ pub struct Source {
     pub number: u32,
     /// Whether the face bounds a cavity within the body.
     pub is_void: bool,
+    /// In percent. It is kept for the files that are written, and not shown.
+    pub transparency: u8,
+    /// Those that the part lies within, the outermost first.
+    pub assemblies: Vec<Subassembly>,
 }
 
 impl Face {

@@ -27,7 +27,8 @@ use crate::math::{Bounds, Curve, Vec3};
 
 pub use bridges::BRIDGE_FULLNESS;
 pub use entities::{
-    Bridge, Coedge, Color, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, OnSide, Role, Side, Source, Through, VertexId,
+    Bridge, Coedge, Color, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, OWN_COLOR, OnSide, Role, Side, Source,
+    Subassembly, Through, VertexId,
 };
 pub use field::{Field, TangentPlanes, Tilt};
 pub use journal::{Change, NextIds};

@@ -1,11 +1,15 @@
 //! Converted patches as faces that share their edges and vertices.
 
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
 use super::{Arrangement, Conversion, NurbsSurface};
 use crate::geometry::{Geometry, Surface, Trimmed, TrimmedPatch, Window};
-use crate::math::{Curve, Vec2, Vec3, largest};
+use crate::math::{Bounds, Curve, Vec2, Vec3, largest, scattered};
 use crate::model::Color;
 use crate::schemes::PolygonPatch;
-use crate::solve::{Body, BodyEdge, BodyFace, Shell};
+use crate::solve::{self, Body, BodyEdge, BodyFace, Shell, Solid};
 
 /// Cuts of an edge that are nearer than this are one.
 const SAME_CUT: f64 = 1e-8;
@@ -17,6 +21,9 @@ const GAP_MARGIN: f64 = 1.25;
 /// A part's own gaps raise the tolerance no further than this, the most that CAD programs declare. Readers take it as
 /// their resolution, and blur small faces under a coarser one; each finds a wide gap for itself.
 const MAX_PART_TOLERANCE: f64 = 0.02;
+
+/// For a spline that stands in for an offset, as a fraction of its face's size: a tenth of the default for a patch.
+const SPLINE_TOLERANCE: f64 = 1e-6;
 
 pub struct BrepEdge {
     pub ends: [usize; 2],
@@ -70,6 +77,13 @@ impl BrepFace {
             Surface::Nurbs(surface) if !self.is_fixed => Some(surface),
             _ => None,
         }
+    }
+
+    /// How closely a spline is to follow its surface, where that has no exact form as one.
+    pub fn spline_tolerance(&self) -> f64 {
+        /// Enough points to tell the size of any face.
+        const PROBES: usize = 16;
+        SPLINE_TOLERANCE * Bounds::of(scattered(PROBES).map(|at| self.window.jet(at).value)).diagonal()
     }
 
     fn turned_over(mut self) -> Self {
@@ -131,6 +145,32 @@ impl Brep {
         brep.shells = body.shells.iter().map(|shell| Shell { faces: faces(&shell.faces), ..shell.clone() }).collect();
         brep.split_at_creases();
         brep
+    }
+
+    /// Each solid with its cavities, and each sheet.
+    pub fn bodies(&self) -> Vec<Solid> {
+        solve::solids_and_sheets(&self.shells)
+    }
+
+    /// The colour that most of a shell's faces have. `None` if a face has none, since that would take its body's.
+    pub fn main_color(&self, shell: &Shell) -> Option<Color> {
+        let mut counts: BTreeMap<[u64; 3], usize> = BTreeMap::new();
+        for &face in &shell.faces {
+            *counts.entry(self.faces[face].color?.map(f64::to_bits)).or_default() += 1;
+        }
+        counts.into_iter().max_by_key(|(_, count)| *count).map(|(bits, _)| bits.map(f64::from_bits))
+    }
+
+    /// Puts splines in the place of offset surfaces, which the faces of STEP's solids may not have.
+    pub fn replace_offsets(&mut self) {
+        let replace = |face: &mut BrepFace| {
+            let tolerance = face.spline_tolerance();
+            face.window = Window::whole(Surface::Nurbs(face.window.to_nurbs(tolerance).surface));
+            face.is_fixed = false;
+            tolerance
+        };
+        let offsets = self.faces.par_iter_mut().filter(|face| matches!(face.window.surface(), Surface::Offset { .. }));
+        self.tolerance = offsets.map(replace).reduce(|| 0.0, f64::max).max(self.tolerance);
     }
 
     pub(super) fn add_vertex(&mut self, position: Vec3) -> usize {

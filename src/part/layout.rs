@@ -36,6 +36,14 @@ impl Part {
 
     /// Turns and cuts a face's loops until the first runs counter-clockwise round the others, which run clockwise.
     pub(super) fn repair(&mut self, face: usize, chart: &Chart) -> Result<()> {
+        // The other sheet of a torus that runs through its axis has its v reversed.
+        if let (Surface::Torus { major: read, .. }, Surface::Torus { major, .. }) =
+            (&self.faces[face].surface, &*chart.surface)
+            && read * major < 0.0
+        {
+            self.faces[face].surface = (*chart.surface).clone();
+            self.turn_loops(face);
+        }
         let projector = ChartProjector::new(chart);
         for _ in 0..MAX_REPAIRS {
             let Some((coedge, t)) = self.over_pole(face, chart) else { break };
@@ -47,8 +55,7 @@ impl Part {
         let size = Bounds::of_curves(trails().map(|trail| &trail.curve)).diagonal();
         ensure!(gap <= WIDEST_GAP * size, "its edges lie up to {} mm from its surface", short(gap));
         if self.is_inside_out(face, chart, &circuits) {
-            self.faces[face].loops.iter_mut().for_each(|coedges| reverse(coedges));
-            self.faces[face].flipped ^= true;
+            self.turn_loops(face);
             circuits = self.circuits(face, &projector);
         }
         let wrong = wrong_way_round(chart, &circuits);
@@ -65,6 +72,12 @@ impl Part {
             circuits = self.circuits(face, &projector);
         }
         bail!("its loops enclose no part of its surface")
+    }
+
+    /// For a surface whose normal is the other way than was thought. The face keeps its outside.
+    fn turn_loops(&mut self, face: usize) {
+        self.faces[face].loops.iter_mut().for_each(|coedges| reverse(coedges));
+        self.faces[face].flipped ^= true;
     }
 
     /// Whether the loops, taken together, have the face on their right.

@@ -20,9 +20,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result, ensure};
-use crate::geometry::{Chart, Surface};
-use crate::math::precision::SAME_PARAMETER;
-use crate::math::{Curve, DisjointSets, Miss, Piecewise, Vec3};
+use crate::geometry::{Chart, Surface, Window};
+use crate::math::precision::{SAME_PARAMETER, SIX_DIGITS};
+use crate::math::{Bounds, Curve, DisjointSets, Miss, Piecewise, Vec3};
 use crate::model::{Color, Source};
 
 pub use layout::FaceLayout;
@@ -115,6 +115,20 @@ pub struct LaidOut {
     pub failures: Vec<Error>,
     /// The widest gap that sewing closed, and its place.
     pub sewn_gap: Option<Miss>,
+}
+
+impl LaidOut {
+    /// With every surface as NURBS, which any affine map leaves so.
+    pub fn in_nurbs(&self) -> Self {
+        let size = Bounds::of(self.part.edges.iter().flat_map(|edge| edge.curve.points.iter().copied())).diagonal();
+        let convert = |FaceLayout { window, trims }: &FaceLayout| {
+            let form = window.to_nurbs(SIX_DIGITS * size);
+            let trims = trims.iter().map(|own| own.iter().map(|trim| form.trim(trim)).collect()).collect();
+            FaceLayout { window: Window::whole(Surface::Nurbs(form.surface)), trims }
+        };
+        let layouts = self.layouts.iter().map(convert).collect();
+        Self { part: self.part.clone(), layouts, failures: vec![], sewn_gap: self.sewn_gap }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -24,7 +24,7 @@ impl From<FaceLayout> for Trimmed {
     }
 }
 
-/// Adds a part under a rigid motion or a reflection, and returns its faces.
+/// Adds a part under a map that [its windows](crate::geometry::Window::mapped) can take, and returns its faces.
 pub fn add_part(
     model: &mut Model,
     laid_out: &LaidOut,

@@ -44,6 +44,13 @@ pub struct BodyFace {
     pub source: Option<Arc<Source>>,
 }
 
+impl BodyFace {
+    /// From 0 to 1.
+    pub fn opacity(&self) -> f64 {
+        1.0 - self.source.as_ref().map_or(0.0, |source| f64::from(source.transparency) / 100.0)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Shell {
     pub faces: Vec<usize>,
@@ -53,6 +60,12 @@ pub struct Shell {
 }
 
 impl Shell {
+    /// That of the body which it came with, or else that of the part.
+    pub fn name(&self) -> Option<&str> {
+        let source = self.source.as_deref()?;
+        [&source.name, &source.product].into_iter().find(|name| !name.is_empty()).map(String::as_str)
+    }
+
     /// Whether it bounds a cavity, and so faces inward.
     pub fn is_void(&self) -> bool {
         self.closed && self.source.as_ref().is_some_and(|source| source.is_void)
@@ -63,6 +76,23 @@ impl Shell {
 pub struct Solid {
     pub shell: usize,
     pub cavities: Vec<usize>,
+}
+
+impl Solid {
+    /// The outer one first.
+    pub fn shells(&self) -> impl Iterator<Item = usize> + '_ {
+        [self.shell].into_iter().chain(self.cavities.iter().copied())
+    }
+}
+
+/// The solids, and each open shell as if it were one, in the order of the shells.
+pub fn solids_and_sheets(shells: &[Shell]) -> Vec<Solid> {
+    let mut bodies = solids(shells);
+    bodies.extend(
+        (0..shells.len()).filter(|&shell| !shells[shell].closed).map(|shell| Solid { shell, cavities: vec![] }),
+    );
+    bodies.sort_by_key(|body| body.shell);
+    bodies
 }
 
 /// A cavity belongs to the body that it came with. If that is gone or open, it is a solid of its own.

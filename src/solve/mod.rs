@@ -10,7 +10,7 @@ mod splines;
 
 pub use body::{
     Body, BodyEdge, BodyFace, FaceCoedge, Shell, Solid, bare_curves, body, body_of, body_with, open_body_of, polylines,
-    solids,
+    solids, solids_and_sheets,
 };
 pub use patches::{draft_spline, patch, patch_in, polygon_in, store_surfaces, stored_patch};
 

@@ -58,6 +58,7 @@ impl super::Stage {
     }
 
     /// The model that a round would give with other corners, for a comparison. In this stage its corners must be plain splines.
+    #[cfg(feature = "gui")]
     pub fn model_with(&self, step: u32, corners: &Corners, progress: &Progress) -> Model {
         let mut made = Made { model: self.model.scratch(), origins: self.origins.clone() };
         match_to_splines(&mut made.model, &self.corners_of(step), corners.scheme, progress);

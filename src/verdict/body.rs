@@ -15,7 +15,9 @@ const NO_THICKNESS: f64 = 1e-5;
 
 /// `facets` has one for each face, or none if all are fixed.
 pub fn check(model: &Model, body: &Body, facets: &[Facets]) -> Vec<Diagnostic> {
-    let gaps = curves::gaps(model);
+    // The curves beside a part are its sketches and datums, which were never meant to meet.
+    let is_part_alone = !body.faces.is_empty() && body.faces.iter().all(|face| face.patch.is_fixed());
+    let gaps = if is_part_alone { vec![] } else { curves::gaps(model) };
     let mut found: Vec<Diagnostic> = gaps.iter().map(|&gap| Finding::Gap(gap).at(gap.ends[0])).collect();
     if !facets.is_empty() {
         found.extend(body.shells.iter().filter_map(|shell| without_volume(body, shell, facets)));

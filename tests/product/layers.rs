@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::harness::ROOT;
 
 /// From the bottom up, as docs/architecture.md lists them.
-const LAYERS: [&str; 28] = [
+const LAYERS: [&str; 29] = [
     "error",
     "limits",
     "cache",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 28] = [
     "fields",
     "solve",
     "part",
+    "subdivision",
     "regions",
     "curves",
     "diagnostics",

@@ -12,8 +12,8 @@ use crate::formats::Up;
 use crate::math::{Curve, reflect};
 use crate::mesh::ReferenceMesh;
 use crate::model::{EdgeId, FaceId, Model};
-use crate::solids;
 use crate::schemes::Scheme;
+use crate::solids;
 use crate::steps::{FIRST_ID, Stage};
 
 #[derive(Clone, Debug, PartialEq)]

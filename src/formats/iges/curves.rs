@@ -9,7 +9,7 @@ use crate::error::{Error, Result, bail, ensure};
 use crate::formats::numbers::as_count;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS};
 use crate::math::precision::{NEGLIGIBLE, SLIGHT_ROUNDING};
-use crate::math::{Basis, Curve, Piecewise, Vec2, Vec3, shapes};
+use crate::math::{Basis, Curve, Piecewise, Vec2, Vec3, lerp, shapes};
 
 /// Composite curves hold each other this deep at most. Each level can multiply the work.
 const MAX_LEVELS: usize = 4;
@@ -18,28 +18,47 @@ const MAX_LEVELS: usize = 4;
 pub struct CurveRead {
     pub curve: Curve,
     pub range: [f64; 2],
-    /// Whether that parameter is an angle, and so not in proportion to the curve's own.
-    pub is_arc: bool,
+    pace: Pace,
+}
+
+/// How the file's parameter runs along a curve.
+enum Pace {
+    /// In proportion to the curve's own.
+    Even,
+    Angle,
+    /// Through the ranges of these in turn, which meet at these parameters of the whole.
+    Composite {
+        links: Vec<CurveRead>,
+        joints: Vec<f64>,
+    },
 }
 
 impl CurveRead {
+    fn width(&self) -> f64 {
+        self.range[1] - self.range[0]
+    }
+
     /// The curve's own parameter at a fraction of the file's range.
     pub fn parameter(&self, fraction: f64) -> f64 {
-        if !self.is_arc {
-            return fraction;
+        match &self.pace {
+            Pace::Even => fraction,
+            Pace::Angle => shapes::arc_parameter(fraction, self.width(), self.curve.points.len() / 2),
+            Pace::Composite { links, joints } => {
+                let (mut index, mut along) = (0, fraction * self.width());
+                while index + 1 < links.len() && along > links[index].width() {
+                    along -= links[index].width();
+                    index += 1;
+                }
+                lerp(joints[index], joints[index + 1], links[index].parameter(along / links[index].width()))
+            }
         }
-        // Each span of a rational arc has the tangent of the half angle from its middle as its parameter.
-        let spans = (self.curve.points.len() / 2) as f64;
-        let span = (fraction * spans).floor().clamp(0.0, spans - 1.0);
-        let quarter = (self.range[1] - self.range[0]) / spans / 4.0;
-        (span + 0.5 + 0.5 * ((2.0 * (fraction * spans - span) - 1.0) * quarter).tan() / quarter.tan()) / spans
     }
 }
 
 impl Entity {
     /// `None` if it is no single curve.
     pub fn curve(&self) -> Result<Option<CurveRead>> {
-        let plain = |curve| CurveRead { curve, range: [0.0, 1.0], is_arc: false };
+        let plain = |curve| CurveRead { curve, range: [0.0, 1.0], pace: Pace::Even };
         Ok(Some(match (self.kind, self.form) {
             (100, _) => {
                 let flat = |index: usize| -> Result<Vec3> {
@@ -108,7 +127,7 @@ impl Entity {
         let weight = (-value((start + end) / 2.0) / value(apex)).sqrt();
         let points = [start, apex, end].map(|at| at.push(z)).into();
         let curve = Curve::new(2, Basis::uniform(2, 1).knots, points, vec![1.0, weight, 1.0])?;
-        Ok(CurveRead { curve, range: [0.0, 1.0], is_arc: false })
+        Ok(CurveRead { curve, range: [0.0, 1.0], pace: Pace::Even })
     }
 
     /// Cubics by their coefficients, from the start of each span.
@@ -121,16 +140,14 @@ impl Entity {
         );
         let span = |k: usize| -> Result<Piecewise> {
             let numbers = self.numbers(6 + count + 12 * k, 12)?;
-            let [a, b, c, d] = [0, 1, 2, 3].map(|power| {
-                Vec3::from_fn(|axis, _| numbers[4 * axis + power]) * (breaks[k + 1] - breaks[k]).powi(power as i32)
-            });
-            Ok(Piecewise::bezier(&[a, a + b / 3.0, a + (b * 2.0 + c) / 3.0, a + b + c + d]))
+            let coefficients = [0, 1, 2, 3].map(|power| Vec3::from_fn(|axis, _| numbers[4 * axis + power]));
+            Ok(Piecewise::bezier(&cubic_points(coefficients, breaks[k + 1] - breaks[k])))
         };
         let range = [breaks[0], breaks[count]];
         let joints: Vec<f64> = breaks.iter().map(|knot| (knot - range[0]) / (range[1] - range[0])).collect();
         let Curve { basis, points, .. } =
             Piecewise::joined((0..count).map(span).collect::<Result<_>>()?, &joints).to_curve();
-        Ok(CurveRead { curve: Curve::new(3, basis.knots, points, vec![])?, range, is_arc: false })
+        Ok(CurveRead { curve: Curve::new(3, basis.knots, points, vec![])?, range, pace: Pace::Even })
     }
 
     fn spline(&self) -> Result<CurveRead> {
@@ -141,8 +158,14 @@ impl Entity {
         let points = self.numbers(first_weight + count, 3 * count)?.chunks(3).map(Vec3::from_column_slice).collect();
         let curve = Curve::new(degree, knots.clone(), points, self.numbers(first_weight, count)?)?;
         let range = [self.number(first_weight + 4 * count)?, self.number(first_weight + 4 * count + 1)?];
-        Ok(CurveRead { curve: curve.between(Basis { degree, knots }.range(), range)?, range, is_arc: false })
+        Ok(CurveRead { curve: curve.between(Basis { degree, knots }.range(), range)?, range, pace: Pace::Even })
     }
+}
+
+/// The Bézier points of the cubic with these coefficients, from 0 to `width`.
+pub fn cubic_points(coefficients: [Vec3; 4], width: f64) -> [Vec3; 4] {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|power| coefficients[power] * width.powi(power as i32));
+    [a, a + b / 3.0, a + (b * 2.0 + c) / 3.0, a + b + c + d]
 }
 
 fn arc(center: Vec3, [x, y]: [Vec3; 2], [start, end]: [f64; 2]) -> Result<CurveRead> {
@@ -154,7 +177,7 @@ fn arc(center: Vec3, [x, y]: [Vec3; 2], [start, end]: [f64; 2]) -> Result<CurveR
     Ok(CurveRead {
         curve: shapes::arc(center, x, y, start, start + sweep)?,
         range: [start, start + sweep],
-        is_arc: true,
+        pace: Pace::Angle,
     })
 }
 
@@ -163,10 +186,10 @@ impl File {
     pub fn curves(&self, entity: &Entity, outer: &Matrix4<f64>) -> Result<Vec<Curve>> {
         let mut curves = vec![];
         self.gather(entity, outer, 0, &mut curves)?;
-        Ok(curves)
+        Ok(curves.into_iter().map(|read| read.curve).collect())
     }
 
-    fn gather(&self, entity: &Entity, outer: &Matrix4<f64>, level: usize, curves: &mut Vec<Curve>) -> Result<()> {
+    fn gather(&self, entity: &Entity, outer: &Matrix4<f64>, level: usize, curves: &mut Vec<CurveRead>) -> Result<()> {
         ensure!(level < MAX_LEVELS, "the entity contains itself, in a circle");
         ensure!(curves.len() < MAX_CURVE_POINTS, "a boundary has more than {MAX_CURVE_POINTS} curves");
         let placement = outer * self.transform(entity)?;
@@ -182,18 +205,22 @@ impl File {
                 let Some(read) = entity.curve().map_err(|error| error.at_line(entity.line))? else {
                     bail!("a curve is an entity {kind}, which cannot be read")
                 };
-                curves.push(read.curve.mapped(|point| placed(&placement, point)));
+                curves.push(CurveRead { curve: read.curve.mapped(|point| placed(&placement, point)), ..read });
             }
         }
         Ok(())
     }
 
-    /// One curve, placed by its own matrices. The parameter of a composite one is not the file's.
+    /// One curve, placed by its own matrices.
     pub fn single_curve(&self, entity: &Entity) -> Result<CurveRead> {
-        let curve = Curve::joined(self.curves(entity, &Matrix4::identity())?)?;
-        Ok(match entity.curve()? {
-            Some(read) => CurveRead { curve, ..read },
-            None => CurveRead { curve, range: [f64::NAN; 2], is_arc: false },
-        })
+        let mut links = vec![];
+        self.gather(entity, &Matrix4::identity(), 0, &mut links)?;
+        if entity.kind != 102 && links.len() == 1 {
+            return Ok(links.remove(0));
+        }
+        let curve = Curve::joined(links.iter().map(|link| link.curve.clone()).collect())?;
+        let joints = Piecewise::even_joints(&links.iter().map(|link| link.curve.to_piecewise()).collect::<Vec<_>>());
+        let range = [0.0, links.iter().map(CurveRead::width).sum()];
+        Ok(CurveRead { curve, range, pace: Pace::Composite { links, joints } })
     }
 }

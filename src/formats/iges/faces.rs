@@ -11,9 +11,9 @@ use nalgebra::Matrix4;
 use super::parse::{Entity, File, placed};
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
-use crate::geometry::{Chart, ChartProjector};
+use crate::geometry::{Chart, ChartProjector, OFF_CENTER, Surface};
 use crate::math::precision::SIX_DIGITS;
-use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, min_by_score, polygon, unit};
+use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, largest, min_by_score, polygon, unit};
 use crate::model::{Color, Source};
 use crate::part::{Part, PartCoedge, PartFace, chain_order, in_order, reverse};
 
@@ -36,6 +36,8 @@ pub struct FaceContext {
 struct Boundary {
     placed: Vec<Curve>,
     flat: Vec<Curve>,
+    /// Whether the file says that the curves in the parameters are the true ones.
+    prefers_flat: bool,
 }
 
 /// An entry of a vertex or edge list (502, 504): the list, and the index in it.
@@ -67,12 +69,13 @@ impl<'a> FaceReader<'a> {
         let carrier = match entity.kind {
             144 | 510 => self.file.follow(entity, 1)?,
             143 => self.file.follow(entity, 2)?,
+            402 => self.file.follow(entity, 3)?,
             _ => entity,
         };
         let read = self.file.surface(carrier, &setting.placement, 0)?;
         let own = Chart::new(read.chart.surface.mapped(&|point| placed(&read.placement, point)).checked()?);
         let chart = Chart::new((*own.surface).clone().recognised());
-        let is_against = read.is_reversed != is_turned_over(&own, &chart);
+        let is_against = read.is_reversed != own.is_opposed_to(&chart);
         let mut loops = vec![];
         let mut is_oriented = true;
         if entity.kind == 510 {
@@ -121,7 +124,10 @@ impl<'a> FaceReader<'a> {
             ensure!(curve.kind == 142, "its boundary is an entity {}, not 142", curve.kind);
             let placed = curves(curve, 4, &(placement * file.transform(curve)?));
             let flat = curves(curve, 3, &Matrix4::identity());
-            Boundary::of_either(placed, flat)
+            Ok(Boundary {
+                prefers_flat: curve.number(5).is_ok_and(|own| own == 1.0),
+                ..Boundary::of_either(placed, flat)?
+            })
         };
         let bounding = |id: usize| -> Result<Boundary> {
             let entity = file.entity(id)?;
@@ -142,14 +148,20 @@ impl<'a> FaceReader<'a> {
             }
             Ok(boundary)
         };
+        let of_plane = |plane: &Entity| -> Result<Boundary> {
+            ensure!(plane.kind == 108, "its boundary is an entity {}, not 108", plane.kind);
+            Ok(Boundary { placed: curves(plane, 5, &(placement * file.transform(plane)?))?, ..Boundary::default() })
+        };
         match entity.kind {
             144 => (4..=4 + entity.count(3, "the number of holes")?)
                 .map(|index| on_surface(entity.pointer(index)?))
                 .collect(),
             143 => entity.list(3, "the number of boundaries")?.into_iter().map(bounding).collect(),
-            108 => {
-                Ok(vec![Boundary { placed: curves(entity, 5, &(placement * file.transform(entity)?))?, flat: vec![] }])
-            }
+            108 => Ok(vec![of_plane(entity)?]),
+            // A plane, and then the planes that are its holes.
+            402 => (3..=3 + entity.count(2, "the number of holes")?)
+                .map(|index| of_plane(file.follow(entity, index)?))
+                .collect(),
             _ => Ok(vec![Boundary::default()]),
         }
     }
@@ -161,16 +173,17 @@ impl<'a> FaceReader<'a> {
         chart: &Chart,
         boundary: Boundary,
     ) -> Result<(Vec<PartCoedge>, Option<bool>)> {
-        let Boundary { placed: mut curves, flat } = boundary.ordered(read);
+        let is_rough = boundary.is_rough_in_space(read);
+        let Boundary { placed: mut curves, flat, .. } = boundary.ordered(read);
         if curves.is_empty() && flat.is_empty() {
             let Some(corners) = read.rectangle else { bail!("its surface is endless, and it has no boundary") };
             let place = |point| placed(&read.placement, point);
             let coedges =
                 self.part.add_loop(read.chart.border(corners)?.iter().map(|curve| curve.mapped(place)).collect());
             let own = Chart::new(read.chart.surface.mapped(&place));
-            return Ok((coedges, Some(is_turned_over(&own, chart))));
+            return Ok((coedges, Some(own.is_opposed_to(chart))));
         }
-        if curves.is_empty() {
+        if curves.is_empty() || is_rough {
             curves = flat.iter().map(|curve| read.image(curve)).collect::<Result<_>>()?;
         }
         let coedges = self.part.add_loose_loop(curves)?;
@@ -236,43 +249,56 @@ impl Boundary {
             .filter_map(|own| Some(PartCoedge { edge: kept.binary_search(&own.edge).ok()?, ..*own }))
             .collect();
         let placed = if kept.len() == self.placed.len() { in_order(&self.placed, &in_space) } else { self.placed };
-        Self { placed, flat: in_order(&self.flat, &order) }
+        Self { placed, flat: in_order(&self.flat, &order), prefers_flat: self.prefers_flat }
+    }
+
+    /// Whether the curves in space only sketch those in the parameters, which the file prefers. Where both agree, those in
+    /// space are lighter. Only a spline's parameters mean the same to all programs.
+    fn is_rough_in_space(&self, read: &SurfaceRead) -> bool {
+        /// As fractions of the loop's size: above a part's tolerance, and below what says that the parameters are misread.
+        const APART: std::ops::Range<f64> = 1e-3..0.05;
+        if !self.prefers_flat || self.placed.is_empty() || !matches!(*read.chart.surface, Surface::Nurbs(_)) {
+            return false;
+        }
+        let placed: Vec<Piecewise> = self.placed.iter().map(Curve::to_piecewise).collect();
+        let distance = |point: Vec3| {
+            placed.iter().map(|own| (own.point(own.closest(point)) - point).norm()).fold(f64::MAX, f64::min)
+        };
+        let apart = largest(probes(&self.flat).map(|(curve, t)| distance(read.point(curve.point(t).xy()))));
+        APART.contains(&(apart / Bounds::of_curves(&placed).diagonal()))
     }
 
     /// One form is enough.
     fn of_either(placed: Result<Vec<Curve>>, flat: Result<Vec<Curve>>) -> Result<Self> {
         match (placed, flat) {
-            (Ok(placed), flat) if !placed.is_empty() => Ok(Self { placed, flat: flat.unwrap_or_default() }),
-            (_, Ok(flat)) if !flat.is_empty() => Ok(Self { placed: vec![], flat }),
+            (Ok(placed), flat) if !placed.is_empty() => {
+                Ok(Self { placed, flat: flat.unwrap_or_default(), prefers_flat: false })
+            }
+            (_, Ok(flat)) if !flat.is_empty() => Ok(Self { flat, ..Self::default() }),
             (placed, flat) => placed.and(flat).and_then(|_| bail!("its boundary has no curve")),
         }
     }
 }
 
-/// A parameter to probe at, clear of the ends and the middle, where seams, poles and double points lie.
-const OFF_CENTER: f64 = 0.4;
-
-/// Whether two charts of one surface have opposite normals.
-fn is_turned_over(own: &Chart, other: &Chart) -> bool {
-    let jet = own.jet(Vec2::repeat(OFF_CENTER));
-    let there = || other.jet(ChartProjector::new(other).foot(jet.value));
-    own.surface != other.surface && jet.u.cross(&jet.v).dot(&there().u.cross(&there().v)) < 0.0
+/// Places all round a loop. Steps of the golden ratio spread them along one curve as well as over many, and keep them off
+/// its ends.
+fn probes(curves: &[Curve]) -> impl Iterator<Item = (&Curve, f64)> {
+    const FIRST: f64 = 0.15;
+    const GOLDEN_RATIO: f64 = 0.618;
+    (0..VOTERS)
+        .filter_map(|k| Some((curves.get(k * curves.len() / VOTERS)?, (FIRST + GOLDEN_RATIO * k as f64).fract())))
 }
 
 /// Whether a loop has on its right what its image in the file's parameters encloses.
 fn is_clockwise(read: &SurfaceRead, chart: &Chart, curves: &[Piecewise], flat: &[Curve]) -> Option<bool> {
     /// As a fraction of the curve: short enough to stay on a narrow face.
     const STEP_INWARD: f64 = 1e-4;
-    /// Steps of the golden ratio spread the voters along one curve as well as over many, and keep them off its ends.
-    const FIRST_VOTER: f64 = 0.15;
-    const GOLDEN_RATIO: f64 = 0.618;
     let outline: Vec<Vec2> = flat.iter().flat_map(|curve| curve.to_piecewise().polyline(8)).map(|at| at.xy()).collect();
     let winding = polygon::signed_area(&outline).signum();
     let size = Bounds::of_curves(curves).diagonal();
     let projector = ChartProjector::new(chart);
-    let vote = |k: usize| {
-        let curve = flat[k * flat.len() / VOTERS].to_piecewise();
-        let t = (FIRST_VOTER + GOLDEN_RATIO * k as f64).fract();
+    let vote = |(curve, t): (&Curve, f64)| {
+        let curve = curve.to_piecewise();
         let (at, heading) = (curve.point(t).xy(), curve.tangent(t).xy());
         let point = read.point(at);
         let inward =
@@ -283,6 +309,6 @@ fn is_clockwise(read: &SurfaceRead, chart: &Chart, curves: &[Piecewise], flat: &
         ((curve.point(t) - point).norm() < ON_THE_BOUNDARY * size)
             .then(|| Some(normal(point)?.cross(&curve.tangent(t)).dot(&inward)))?
     };
-    let total: f64 = (0..VOTERS).filter(|_| !flat.is_empty()).filter_map(vote).sum();
+    let total: f64 = probes(flat).filter_map(vote).sum();
     (total.abs() > VOTERS as f64 / 4.0).then_some(total < 0.0)
 }

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use nalgebra::{Isometry3, Matrix4};
+use nalgebra::Matrix4;
 
 use super::faces::{FaceContext, FaceReader};
 use super::parse::{Entity, File, parse, placed};
 use super::surfaces::is_surface;
 use crate::error::{Result, ensure};
+use crate::formats::import::{Import, Placement, Wanted};
 use crate::formats::text::unescaped;
-use crate::formats::{Import, Wanted};
 use crate::limits::{MAX_CURVES, MAX_FACES, MAX_NESTING};
 use crate::model::{Color, Source};
 
@@ -26,7 +26,7 @@ impl Entity {
     }
 
     fn is_face(&self) -> bool {
-        matches!(self.kind, 143 | 144 | 510)
+        matches!((self.kind, self.form), (143 | 144 | 510, _) | (402, 9))
             || (is_surface(self.kind) && (self.kind != 108 || self.form == 1) && self.kind < 190)
     }
 
@@ -62,7 +62,8 @@ impl Entity {
                     .chain([3])
                     .collect()
             }
-            142 => vec![2, 3, 4],
+            142 => vec![3, 4],
+            402 if self.form == 9 => (3..=3 + count(2)).collect(),
             143 => [2].into_iter().chain((4..).take(count(3))).collect(),
             144 => [1].into_iter().chain(4..=4 + count(3)).collect(),
             504 => (0..count(1)).map(|k| 2 + 5 * k).collect(),
@@ -134,6 +135,9 @@ fn read_entities(file: &File, wanted: Wanted, skips_subordinates: bool) -> Resul
         held.extend(entity.members().map_err(|error| error.at_line(entity.line))?.into_iter().map(|member| member.0));
         ingredients.extend(entity.ingredients());
     }
+    // A curve on a surface uses that surface up only if it bounds a face.
+    let bounds = ingredients.iter().filter_map(|id| file.entities.get(id)).filter(|entity| entity.kind == 142);
+    ingredients.extend(bounds.filter_map(|entity| entity.pointer(2).ok()).collect::<Vec<_>>());
     let mut reader = Reader {
         file,
         skips_subordinates,
@@ -160,8 +164,8 @@ fn read_entities(file: &File, wanted: Wanted, skips_subordinates: bool) -> Resul
     }
     let Reader { mut import, faces, .. } = reader;
     match wanted {
-        Wanted::Faces => import.add_part(faces.part, vec![Isometry3::identity()])?,
-        Wanted::Edges => faces.part.edges.into_iter().try_for_each(|edge| import.add(edge.curve, 0))?,
+        Wanted::Faces => import.add_part(faces.part, vec![Placement::default()])?,
+        Wanted::Edges => import.add_edges(&faces.part, &[Placement::default()])?,
     }
     Ok(import)
 }
@@ -222,7 +226,7 @@ impl Reader<'_> {
     fn read(&mut self, id: usize, entity: &Entity, mut setting: FaceContext) -> Result<()> {
         ensure!(self.path.len() < MAX_NESTING, "the entity contains itself, in a circle");
         ensure!(self.visited <= 4 * MAX_CURVES, "the subfigures unfold to more than {MAX_CURVES} curves");
-        if (entity.auxiliary && !entity.is_face()) || (UNCOUNTED.contains(&entity.kind) && !entity.is_group()) {
+        if !entity.is_face() && (entity.auxiliary || (UNCOUNTED.contains(&entity.kind) && !entity.is_group())) {
             return Ok(());
         }
         if let Some(reason) = self.why_hidden(entity) {
@@ -252,6 +256,10 @@ impl Reader<'_> {
                 .try_for_each(|point| self.import.add_point(place(point), "of entity type 106")),
             (106, 11..=13 | 63) => {
                 self.import.add_polyline(&entity.polyline()?.into_iter().map(place).collect::<Vec<_>>(), entity.line)
+            }
+            (142, _) if entity.pointer(4)? != 0 => {
+                let curves = self.file.curves(self.file.follow(entity, 4)?, &setting.placement)?;
+                curves.into_iter().try_for_each(|curve| self.import.add(curve, entity.line))
             }
             (116, _) => self.import.add_point(place(entity.point(1)?), "of entity type 116"),
             (kind, _) => match entity.curve()? {

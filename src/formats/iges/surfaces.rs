@@ -1,15 +1,16 @@
-//! Planes (108), ruled (118), revolved (120) and extruded (122) surfaces, splines (128), offsets (140), and the
+//! Planes (108), ruled (118), revolved (120) and extruded (122) surfaces, splines (114, 128), offsets (140), and the
 //! analytic surfaces of solids (190 to 198).
 
 use nalgebra::Matrix4;
 
+use super::curves::cubic_points;
 use super::parse::{Entity, File, placed};
 use crate::error::{Result, bail, ensure};
 use crate::formats::numbers::as_count;
 use crate::geometry::{Axes, Chart, Surface};
-use crate::limits::{MAX_CURVE_DEGREE, MAX_NESTING, MAX_SURFACE_POLES};
-use crate::math::precision::{NEGLIGIBLE, ROUNDING, SAME_PARAMETER};
-use crate::math::{Basis, Curve, NurbsSurface, Vec2, Vec3, bernstein, homogeneous, project, tracing, unit};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS, MAX_NESTING, MAX_SURFACE_POLES};
+use crate::math::precision::{NEGLIGIBLE, ROUNDING, SAME_PARAMETER, SIX_DIGITS};
+use crate::math::{Basis, Curve, NurbsSurface, Vec2, Vec3, bernstein, homogeneous, project, steps, tracing, unit};
 
 pub fn is_surface(kind: i64) -> bool {
     matches!(kind, 108 | 114 | 118 | 120 | 122 | 128 | 140 | 190 | 192 | 194 | 196 | 198)
@@ -77,7 +78,7 @@ impl File {
         let squares = linear.transpose() * linear;
         let keeps_angles =
             (squares - nalgebra::Matrix3::from_diagonal_element(squares[0])).amax() < DISTORTION * squares[0];
-        ensure!(keeps_angles || entity.kind == 128, "its matrix distorts its surface");
+        ensure!(keeps_angles || matches!(entity.kind, 114 | 128), "its matrix distorts its surface");
         Ok(SurfaceRead { placement, ..read })
     }
 
@@ -93,8 +94,13 @@ impl File {
                 let [first, second] = [1, 2].map(|index| self.single_curve(self.follow(entity, index)?));
                 let first = first?;
                 let second = second?.curve;
-                let surface = ruled(&first.curve, &if entity.number(3)? == 1.0 { second.reversed() } else { second })?;
-                SurfaceRead::new(Surface::Nurbs(surface), whole, move |at| Vec2::new(first.parameter(at.x), at.y))
+                let second = if entity.number(3)? == 1.0 { second.reversed() } else { second };
+                if entity.form == 0 && !keep_pace(&first.curve, &second) {
+                    let surface = ruled(&by_length(&first.curve), &by_length(&second))?;
+                    return SurfaceRead::new(Surface::Nurbs(surface), whole, |at| at);
+                }
+                let surface = Surface::Nurbs(ruled(&first.curve, &second)?);
+                SurfaceRead::new(surface, whole, move |at| Vec2::new(first.parameter(at.x), at.y))
             }
             120 => {
                 let axis = self.follow(entity, 1)?;
@@ -122,6 +128,7 @@ impl File {
                     Vec2::new(profile.parameter(at.x), at.y * travel.norm())
                 })
             }
+            114 => bicubic_surface(entity),
             128 => spline_surface(entity),
             140 => self.offset_surface(entity, depth),
             190 | 192 | 194 | 196 | 198 => self.analytic_surface(entity),
@@ -188,8 +195,7 @@ fn spline_surface(entity: &Entity) -> Result<SurfaceRead> {
     // IGES lists poles with u running fastest.
     let surface = NurbsSurface::new([v.clone(), u.clone()], &points, &weights)?.transposed();
     let ranges = [u.range(), v.range()];
-    let own =
-        move |at: Vec2| Vec2::from_fn(|axis, _| (at[axis] - ranges[axis][0]) / (ranges[axis][1] - ranges[axis][0]));
+    let own = move |at: Vec2| within(ranges, at);
     let used = take(4)?;
     let corners = [0, 1].map(|end| own(Vec2::new(used[end], used[2 + end])).map(|x| x.clamp(0.0, 1.0)));
     let is_sound = (corners[1] - corners[0]).min() > 0.0;
@@ -198,6 +204,74 @@ fn spline_surface(entity: &Entity) -> Result<SurfaceRead> {
         Some(if is_sound { corners } else { [Vec2::zeros(), Vec2::repeat(1.0)] }),
         own,
     )
+}
+
+/// Bicubics by their coefficients, from the corner of each cell of a grid.
+fn bicubic_surface(entity: &Entity) -> Result<SurfaceRead> {
+    /// Of one cell. The file has a row and a column of cells more than the grid, which mean nothing.
+    const COEFFICIENTS: usize = 48;
+    let count = |index: usize| as_count(entity.number(index)?, "the number of spans", 1..=MAX_CURVE_POINTS);
+    let [rows, columns] = [count(3)?, count(4)?];
+    let counts = [rows, columns].map(|spans| 3 * spans + 1);
+    ensure!(counts[0] * counts[1] <= MAX_SURFACE_POLES, "the surface has more than {MAX_SURFACE_POLES} poles");
+    let breaks = [entity.numbers(5, rows + 1)?, entity.numbers(6 + rows, columns + 1)?];
+    let mut points = vec![Vec3::zeros(); counts[0] * counts[1]];
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        let numbers =
+            entity.numbers(7 + rows + columns + COEFFICIENTS * (row * (columns + 1) + column), COEFFICIENTS)?;
+        let [width, height] = [breaks[0][row + 1] - breaks[0][row], breaks[1][column + 1] - breaks[1][column]];
+        let coefficient = |i: usize, j: usize| Vec3::from_fn(|axis, _| numbers[16 * axis + 4 * j + i]);
+        let along_v = [0, 1, 2, 3].map(|i| cubic_points([0, 1, 2, 3].map(|j| coefficient(i, j)), height));
+        for j in 0..4 {
+            for (i, point) in cubic_points(along_v.map(|own| own[j]), width).into_iter().enumerate() {
+                points[(3 * row + i) * counts[1] + 3 * column + j] = point;
+            }
+        }
+    }
+    let ranges = breaks.each_ref().map(|own| [own[0], own[own.len() - 1]]);
+    let basis = |breaks: Vec<f64>| {
+        let inner = breaks.iter().flat_map(|&knot| [knot; 3]);
+        Basis { degree: 3, knots: [breaks[0]].into_iter().chain(inner).chain([breaks[breaks.len() - 1]]).collect() }
+    };
+    let surface = Surface::Nurbs(NurbsSurface::new(breaks.map(basis), &points, &[])?);
+    SurfaceRead::new(surface, Some([Vec2::zeros(), Vec2::repeat(1.0)]), move |at| within(ranges, at))
+}
+
+/// Parameters as fractions of their ranges.
+fn within(ranges: [[f64; 2]; 2], at: Vec2) -> Vec2 {
+    Vec2::from_fn(|axis, _| (at[axis] - ranges[axis][0]) / (ranges[axis][1] - ranges[axis][0]))
+}
+
+/// Whether two curves have covered the same fraction of their lengths at every parameter.
+fn keep_pace(first: &Curve, second: &Curve) -> bool {
+    const STEPS: usize = 11;
+    let curves = [first, second].map(Curve::to_piecewise);
+    let covered = |t: f64| curves.each_ref().map(|curve| curve.length_between(0.0, t) / curve.length());
+    steps(STEPS).map(covered).all(|[first, second]| (first - second).abs() < SIX_DIGITS)
+}
+
+/// The same curve, with its parameter in proportion to its length.
+fn by_length(curve: &Curve) -> Curve {
+    /// Halvings of a span, down to the last digits of a parameter.
+    const BISECTIONS: usize = 44;
+    if curve.points.len() == 2 {
+        return Curve::bezier(curve.points.clone());
+    }
+    let pieces = curve.to_piecewise();
+    let sites = pieces.parameters(pieces.spans().len().max(BISECTIONS));
+    let mut lengths = vec![0.0];
+    sites.windows(2).for_each(|own| lengths.push(lengths[lengths.len() - 1] + pieces.length_between(own[0], own[1])));
+    let whole = lengths[lengths.len() - 1];
+    let point = |fraction: f64| {
+        let step = lengths.partition_point(|&length| length <= fraction * whole).clamp(1, sites.len() - 1) - 1;
+        let halved = |[low, high]: [f64; 2], _| {
+            let middle = (low + high) / 2.0;
+            let is_short = lengths[step] + pieces.length_between(sites[step], middle) < fraction * whole;
+            if is_short { [middle, high] } else { [low, middle] }
+        };
+        pieces.point((0..BISECTIONS).fold([sites[step], sites[step + 1]], halved)[0])
+    };
+    tracing::interpolated(point, vec![], |own, wanted| (own - wanted).norm() > SIX_DIGITS * whole)
 }
 
 /// The lines between points of equal parameter. Each curve is multiplied by the other's weights, unless both have the

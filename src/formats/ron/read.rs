@@ -11,7 +11,7 @@ use crate::geometry::Trimmed;
 use crate::limits::{MAX_RIBBON_WEIGHT, MAX_SIDES, MIN_LENGTH};
 use crate::model::{
     BRIDGE_FULLNESS, Bridge, Change, Coedge, Edge, EdgeId, Face, FaceId, Inlay, Lean, Loop, Model, NextIds, Role, Side,
-    Source, VertexId,
+    Source, Subassembly, VertexId,
 };
 use crate::schemes::{Center, Scheme, Settings};
 use crate::solve;
@@ -199,8 +199,19 @@ fn add_patch(model: &mut Model, record: PatchRecord) -> Result<Option<Trimmed>> 
     ensure!(record.bridge.is_none() || role == Role::Own, "a bridge is not divided, and is no piece");
     let color = record.color.map(<[f64; 3]>::from);
     ensure!(color.iter().flatten().all(|part| (0.0..=1.0).contains(part)), "a colour is three numbers from 0 to 1");
-    let source = |SourceRecord { product, occurrence, name, number, void }| {
-        Arc::new(Source { product, occurrence, name, number, is_void: void })
+    let depth = record.source.as_ref().map_or(0, |source| source.within.len());
+    ensure!(depth <= crate::limits::MAX_NESTING, "a face lies within {depth} assemblies");
+    let source = |SourceRecord { product, occurrence, name, number, void, transparency, within }| {
+        let assemblies = within.into_iter().map(|(number, name)| Subassembly { number, name }).collect();
+        Arc::new(Source {
+            product,
+            occurrence,
+            name,
+            number,
+            is_void: void,
+            transparency: transparency.min(100),
+            assemblies,
+        })
     };
     let lean = |(edge, LeanRecord { tilt: handles, inherited_tilt, field: stored })| {
         Ok((EdgeId(edge), Lean { tilt: tilt(handles, inherited_tilt)?, field: stored.map(field).transpose()? }))

@@ -283,6 +283,11 @@ pub struct SourceRecord {
     pub number: u32,
     #[serde(skip_serializing_if = "is_default")]
     pub void: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub transparency: u8,
+    /// The number and the name of each, the outermost first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub within: Vec<(u32, String)>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -179,8 +179,10 @@ fn patch(id: u32, face: &Face) -> PatchRecord {
         locked: face.locked,
         flipped: face.flipped,
         color: face.color.map(Into::into),
-        source: face.source.as_deref().cloned().map(|Source { product, occurrence, name, number, is_void }| {
-            SourceRecord { product, occurrence, name, number, void: is_void }
+        source: face.source.as_deref().cloned().map(|source| {
+            let Source { product, occurrence, name, number, is_void, transparency, assemblies } = source;
+            let within = assemblies.into_iter().map(|own| (own.number, own.name)).collect();
+            SourceRecord { product, occurrence, name, number, void: is_void, transparency, within }
         }),
         scheme: face.scheme,
         divided: face.role == Role::Whole,

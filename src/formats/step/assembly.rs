@@ -4,18 +4,19 @@
 //! from their order, since SolidWorks names it first and most others second; the usage occurrence between their
 //! products says.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use nalgebra::Isometry3;
+use nalgebra::{Affine3, Matrix4};
 
 use super::curves::Reader;
 use super::parse::{File, Instance, Value, id_of, list, number, text};
 use crate::error::{Result, bail, ensure};
-use crate::limits::{MAX_CURVES, MAX_NESTING};
+use crate::formats::import::Placement;
+use crate::limits::{MAX_NESTING, MAX_PLACEMENTS};
 use crate::math::DisjointSets;
+use crate::model::Subassembly;
 
 const TRANSFORMED: &str = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION";
-const MAX_PLACEMENTS: usize = MAX_CURVES / 10;
 
 /// A shape representation.
 pub struct Representation<'f, 'a> {
@@ -27,9 +28,9 @@ pub struct Representation<'f, 'a> {
 }
 
 impl Representation<'_, '_> {
-    fn placement(&self, value: Option<&Value>) -> Result<Isometry3<f64>> {
-        let mut placement = self.reader.placement(value)?;
-        placement.translation.vector *= self.millimetres;
+    fn placement(&self, value: Option<&Value>) -> Result<Matrix4<f64>> {
+        let mut placement = self.reader.transform(value)?;
+        placement.fixed_view_mut::<3, 1>(0, 3).scale_mut(self.millimetres);
         Ok(placement)
     }
 
@@ -43,7 +44,32 @@ pub struct Product {
     /// `None` if no product owns them, as with the shapes that properties and tolerances refer to.
     pub name: Option<String>,
     pub shapes: Vec<usize>,
-    pub placements: Vec<Isometry3<f64>>,
+    pub uses: Vec<Use>,
+    /// Whether it is the shape of something in a product, if only of a feature, and not just a property.
+    pub is_described: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Use {
+    pub placement: Placement,
+    /// The relationships, usage occurrences and mapped items that it is placed by.
+    pub placed_by: Vec<u64>,
+}
+
+/// How a part lies in another.
+struct Link {
+    parent: usize,
+    transform: Matrix4<f64>,
+    /// The entity that says so, and the usage occurrence that owns that.
+    id: u64,
+    usage: Option<u64>,
+}
+
+/// What a usage occurrence says of its relationship.
+struct Usage {
+    id: u64,
+    /// The root of the part that is used.
+    child: usize,
 }
 
 pub struct Assembly<'f, 'a> {
@@ -54,7 +80,7 @@ pub struct Assembly<'f, 'a> {
     /// A shape of each product definition.
     definitions: BTreeMap<u64, usize>,
     /// For the root of each part, the shapes that it is placed in, and how.
-    parents: HashMap<usize, Vec<(usize, Isometry3<f64>)>>,
+    parents: HashMap<usize, Vec<Link>>,
 }
 
 /// A length unit in millimetres, or an angle unit in radians.
@@ -93,6 +119,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
         let mut assembly = Self::unlinked(file)?;
         assembly.join_parts();
         assembly.place_parts()?;
+        assembly.drop_views();
         Ok(assembly)
     }
 
@@ -103,7 +130,8 @@ impl<'f, 'a> Assembly<'f, 'a> {
             let is_shape = instance
                 .records
                 .iter()
-                .any(|record| record.kind.ends_with("SHAPE_REPRESENTATION") && !record.kind.starts_with("CONTEXT"));
+                .any(|record| record.kind.ends_with("SHAPE_REPRESENTATION") && !record.kind.starts_with("CONTEXT"))
+                && instance.record("DRAUGHTING_MODEL").is_none();
             let Some([_, Value::List(items), context]) =
                 instance.records.iter().map(|record| &record.values[..]).find(|values| is_shape && values.len() == 3)
             else {
@@ -172,57 +200,93 @@ impl<'f, 'a> Assembly<'f, 'a> {
         }
     }
 
-    /// For each relationship that a usage occurrence owns, the root of the part that is used.
-    fn children(&self) -> HashMap<u64, usize> {
-        let child = |instance: &Instance| {
+    /// For each relationship that has one.
+    fn usages(&self) -> HashMap<u64, Usage> {
+        let usage = |instance: &Instance| {
             let context = instance.record("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION")?;
-            let usage = self.subject(context.get(1))?.1.records.iter().find(|record| record.values.len() >= 5)?;
-            Some((id_of(context.first())?, self.parts.root(*self.definitions.get(&id_of(usage.values.get(4))?)?)))
+            let (id, usage) = self.subject(context.get(1))?;
+            let usage = usage.records.iter().find(|record| record.values.len() >= 5)?;
+            let child = self.parts.root(*self.definitions.get(&id_of(usage.values.get(4))?)?);
+            Some((id_of(context.first())?, Usage { id, child }))
         };
-        self.file.0.values().filter_map(child).collect()
+        self.file.0.values().filter_map(usage).collect()
     }
 
     fn place_parts(&mut self) -> Result<()> {
-        let children = self.children();
-        for (id, instance) in &self.file.0 {
+        let usages = self.usages();
+        for (&id, instance) in &self.file.0 {
             let Some((mut shapes, transformed)) = self.related(instance).zip(instance.record(TRANSFORMED)) else {
                 continue;
             };
             let transformation = self.file.follow(transformed.last()).map_err(|error| error.at_line(instance.line))?;
             let record = transformation.record("ITEM_DEFINED_TRANSFORMATION").unwrap_or(&[]);
-            let mut items = [record.get(2), record.get(3)];
+            // An operator is the whole motion, from the first shape into the second.
+            let mut items = if record.is_empty() { [None, transformed.last()] } else { [record.get(2), record.get(3)] };
             let holds = |shape: usize, item: usize| self.shapes[shapes[shape]].holds(items[item]);
             if holds(0, 1) && holds(1, 0) && !(holds(0, 0) && holds(1, 1)) {
                 items.reverse();
             }
-            if children.get(id) == Some(&self.parts.root(shapes[1])) {
+            let usage = usages.get(&id);
+            if usage.is_some_and(|usage| usage.child == self.parts.root(shapes[1])) {
                 shapes.reverse();
                 items.reverse();
             }
-            self.place(shapes, items).map_err(|error| error.at_line(instance.line))?;
+            self.place(shapes, items, id, usage.map(|usage| usage.id)).map_err(|error| error.at_line(instance.line))?;
         }
         for parent in 0..self.shapes.len() {
             let file = self.file;
             let &Representation { items, line, .. } = &self.shapes[parent];
-            for mapped in items.iter().filter_map(|item| file.follow(Some(item)).ok()?.record("MAPPED_ITEM")) {
+            let mapped =
+                |item: &'f Value<'a>| id_of(Some(item)).zip(file.follow(Some(item)).ok()?.record("MAPPED_ITEM"));
+            for (id, mapped) in items.iter().filter_map(mapped) {
                 let map = file
                     .follow(mapped.get(1))
                     .map_err(|error| error.at_line(line))?
                     .record("REPRESENTATION_MAP")
                     .unwrap_or(&[]);
                 if let Some(child) = self.shape(map.get(1)) {
-                    self.place([child, parent], [map.first(), mapped.get(2)]).map_err(|error| error.at_line(line))?;
+                    self.place([child, parent], [map.first(), mapped.get(2)], id, None)
+                        .map_err(|error| error.at_line(line))?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Puts the child's axes onto the parent's.
-    fn place(&mut self, [child, parent]: [usize; 2], [from, to]: [Option<&Value>; 2]) -> Result<()> {
-        let placement = self.shapes[parent].placement(to)? * self.shapes[child].placement(from)?.inverse();
-        self.parents.entry(self.parts.root(child)).or_default().push((parent, placement));
+    /// Puts the child's axes onto the parent's. Those that are not given are the origin's.
+    fn place(
+        &mut self,
+        [child, parent]: [usize; 2],
+        [from, to]: [Option<&Value>; 2],
+        id: u64,
+        usage: Option<u64>,
+    ) -> Result<()> {
+        let axes = |shape: usize, item: Option<&Value>| {
+            item.map_or(Ok(Matrix4::identity()), |_| self.shapes[shape].placement(item))
+        };
+        let Some(back) = axes(child, from)?.try_inverse() else { bail!("its placement flattens it") };
+        let link = Link { parent: self.parts.root(parent), transform: axes(parent, to)? * back, id, usage };
+        self.parents.entry(self.parts.root(child)).or_default().push(link);
         Ok(())
+    }
+
+    /// A product may also be shown in what is no product, such as a saved view or a drawing. That places it nowhere.
+    fn drop_views(&mut self) {
+        let mut in_products: HashSet<usize> = self.definitions.values().map(|&shape| self.parts.root(shape)).collect();
+        for _ in 0..MAX_NESTING {
+            let placed =
+                self.parents.iter().filter(|(_, links)| links.iter().any(|link| in_products.contains(&link.parent)));
+            let reached: Vec<usize> =
+                placed.map(|(&child, _)| child).filter(|child| !in_products.contains(child)).collect();
+            if reached.is_empty() {
+                break;
+            }
+            in_products.extend(reached);
+        }
+        self.parents.retain(|child, links| {
+            links.retain(|link| in_products.contains(&link.parent) || !in_products.contains(child));
+            !links.is_empty()
+        });
     }
 
     /// Those that have a name come first.
@@ -235,13 +299,14 @@ impl<'f, 'a> Assembly<'f, 'a> {
             (self.parts.root(shape), names.into_iter().find(|name| !name.is_empty()).unwrap_or_default())
         };
         let names: HashMap<usize, String> = self.definitions.iter().map(name).collect();
+        let described = |instance: &Instance| self.shape(instance.record("SHAPE_DEFINITION_REPRESENTATION")?.get(1));
+        let described: HashSet<usize> = self.file.0.values().filter_map(described).collect();
         let product = |shapes: Vec<usize>| {
-            let mut placements = vec![];
-            self.placements(shapes[0], Isometry3::identity(), 0, &mut placements)
+            let (root, mut uses) = (self.parts.root(shapes[0]), vec![]);
+            self.add_uses(root, &mut vec![], &names, &mut uses)
                 .map_err(|error| error.at_line(self.shapes[shapes[0]].line))?;
-            let root = self.parts.root(shapes[0]);
             let name = names.get(&root).cloned().or_else(|| self.parents.contains_key(&root).then(String::new));
-            Ok(Product { name, shapes, placements })
+            Ok(Product { name, is_described: shapes.iter().any(|shape| described.contains(shape)), shapes, uses })
         };
         let mut products: Vec<Product> = self.parts.groups().into_iter().map(product).collect::<Result<_>>()?;
         products.sort_by_key(|product| product.name.is_none());
@@ -258,20 +323,34 @@ impl<'f, 'a> Assembly<'f, 'a> {
         names.into_iter().collect()
     }
 
-    fn placements(
-        &self,
-        shape: usize,
-        so_far: Isometry3<f64>,
-        depth: usize,
-        found: &mut Vec<Isometry3<f64>>,
+    /// `path` leads from a part up to `root`.
+    fn add_uses<'s>(
+        &'s self,
+        root: usize,
+        path: &mut Vec<&'s Link>,
+        names: &HashMap<usize, String>,
+        uses: &mut Vec<Use>,
     ) -> Result<()> {
-        ensure!(depth < MAX_NESTING, "the assembly contains itself, in a circle");
-        ensure!(found.len() < MAX_PLACEMENTS, "a part is placed more than {MAX_PLACEMENTS} times");
-        match self.parents.get(&self.parts.root(shape)) {
-            Some(parents) => parents
-                .iter()
-                .try_for_each(|(parent, placement)| self.placements(*parent, placement * so_far, depth + 1, found))?,
-            None => found.push(so_far),
+        ensure!(path.len() < MAX_NESTING, "the assembly contains itself, in a circle");
+        ensure!(uses.len() < MAX_PLACEMENTS, "a part is placed more than {MAX_PLACEMENTS} times");
+        let Some(links) = self.parents.get(&root) else {
+            let transform = path.iter().fold(Matrix4::identity(), |inner, link| link.transform * inner);
+            let assembly = |pair: &[&Link]| {
+                Some(Subassembly { name: names.get(&pair[0].parent)?.clone(), number: pair[1].id as u32 })
+            };
+            let assemblies = path.windows(2).rev().filter_map(assembly).collect();
+            let placement =
+                Placement { transform: Affine3::from_matrix_unchecked(transform), assemblies, ..Placement::default() };
+            uses.push(Use {
+                placement,
+                placed_by: path.iter().flat_map(|link| [link.id].into_iter().chain(link.usage)).collect(),
+            });
+            return Ok(());
+        };
+        for link in links {
+            path.push(link);
+            self.add_uses(link.parent, path, names, uses)?;
+            path.pop();
         }
         Ok(())
     }

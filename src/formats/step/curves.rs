@@ -1,11 +1,12 @@
 //! The geometry of STEP's curve entities, in the file's own length unit.
 
-use nalgebra::{Isometry3, Rotation3};
+use nalgebra::{Isometry3, Matrix3, Matrix4, Rotation3};
 
 use super::parse::{File, Instance, Value, list, number, numbers};
 use crate::error::{Result, bail, ensure, ensure_extent};
 use crate::formats::numbers::as_count;
 use crate::formats::text::excerpt;
+use crate::geometry::Axes;
 use crate::limits::{MAX_CURVE_DEGREE, MAX_CURVE_POINTS, MAX_NESTING};
 use crate::math::precision::{MIN_DIVISOR, NEGLIGIBLE, SAME_PARAMETER, SIX_DIGITS};
 use crate::math::{Basis, Curve, Vec3, any_perpendicular, lerp, min_by_score, polygon, reject, shapes, unit};
@@ -167,6 +168,22 @@ impl Reader<'_, '_> {
         ))
     }
 
+    /// A placement, or an operator, which may also scale and mirror.
+    pub fn transform(&self, value: Option<&Value>) -> Result<Matrix4<f64>> {
+        let operator = self.file.follow(value)?.record("CARTESIAN_TRANSFORMATION_OPERATOR_3D");
+        let Some([.., x, y, origin, scale, z]) = operator else { return Ok(self.placement(value)?.to_homogeneous()) };
+        let direction =
+            |value: &Value| matches!(value, Value::Reference(_)).then(|| self.coordinates(Some(value))).transpose();
+        let axes = Axes::new(
+            self.coordinates(Some(origin))?,
+            direction(z)?.unwrap_or(Vec3::z()),
+            direction(x)?.unwrap_or(Vec3::x()),
+        );
+        let y = axes.y * direction(y)?.map_or(1.0, |wanted| wanted.dot(&axes.y).signum());
+        let linear = Matrix3::from_columns(&[axes.x, y, axes.z]) * number(Some(scale)).unwrap_or(1.0);
+        Ok(linear.to_homogeneous().append_translation(&axes.origin))
+    }
+
     pub fn geometry(&self, instance: &Instance, depth: usize) -> Result<CurveGeometry> {
         self.read(instance, depth).map_err(|error| error.at_line(instance.line))
     }
@@ -220,7 +237,15 @@ impl Reader<'_, '_> {
             }
             "TRIMMED_CURVE" => {
                 let Trimming { basis, trims, backwards } = self.trimming(record, depth)?;
-                self.trimmed(basis, trims, backwards)?
+                match self.trimmed(basis, trims, backwards)? {
+                    CurveGeometry::Parts(parts) if backwards => {
+                        CurveGeometry::Parts(parts.iter().rev().map(Curve::reversed).collect())
+                    }
+                    CurveGeometry::Polyline(points) if backwards => {
+                        CurveGeometry::Polyline(points.into_iter().rev().collect())
+                    }
+                    forward => forward,
+                }
             }
             other => CurveGeometry::Unsupported(other.into()),
         })

@@ -6,19 +6,20 @@ use std::sync::Arc;
 use super::assembly::Representation;
 use super::curves::{Reader, is_false};
 use super::parse::{Instance, Value, id_of, list, text};
+use super::styles::Look;
 use super::surfaces::SurfaceRead;
 use crate::error::{Result, bail, ensure};
 use crate::geometry::{Axes, Chart, Surface};
 use crate::limits::MAX_CURVES;
 use crate::math::{Bounds, Curve, Vec2, Vec3, shapes, tracing, unit, vector_area};
-use crate::model::{Color, Source};
+use crate::model::Source;
 use crate::part::{Part, PartCoedge, PartFace, reverse};
 
 /// What a face takes from the entities that it lies within.
 #[derive(Clone)]
 pub struct FaceContext {
     pub source: Arc<Source>,
-    pub color: Option<Color>,
+    pub look: Look,
     pub flipped: bool,
 }
 
@@ -28,6 +29,8 @@ pub fn is_face(kind: &str) -> bool {
         "RECTANGULAR_TRIMMED_SURFACE",
         "B_SPLINE_SURFACE_WITH_KNOTS",
         "BEZIER_SURFACE",
+        "UNIFORM_SURFACE",
+        "QUASI_UNIFORM_SURFACE",
         "BOUNDED_SURFACE",
     ];
     ["ADVANCED_FACE", "FACE_SURFACE", "FACE"].contains(&kind) || bare.contains(&kind)
@@ -36,7 +39,9 @@ pub fn is_face(kind: &str) -> bool {
 /// Gathers the faces of one part.
 #[derive(Default)]
 pub struct FaceReader {
-    pub part: Part,
+    part: Part,
+    /// For each body, the least of its faces'.
+    transparencies: HashMap<u32, u8>,
     /// By their numbers in the file, for the body being read. An edge of no length is `None`.
     vertices: HashMap<u64, usize>,
     edges: HashMap<u64, Option<usize>>,
@@ -83,9 +88,12 @@ impl FaceReader {
             }
         };
         loops.retain(|coedges| !coedges.is_empty());
+        let transparency = setting.look.transparency.unwrap_or(0);
+        let least = self.transparencies.entry(setting.source.number).or_insert(transparency);
+        *least = transparency.min(*least);
         self.part.faces.push(PartFace {
             name: text(record.first()),
-            color: setting.color,
+            color: setting.look.color,
             source: setting.source,
             label: format!("face #{id}"),
             line: instance.line,
@@ -95,6 +103,15 @@ impl FaceReader {
             flipped: is_against != setting.flipped,
         });
         Ok(())
+    }
+
+    pub fn into_part(mut self) -> Part {
+        for face in &mut self.part.faces {
+            if let Some(&transparency) = self.transparencies.get(&face.source.number).filter(|&&own| own > 0) {
+                Arc::make_mut(&mut face.source).transparency = transparency;
+            }
+        }
+        self.part
     }
 
     /// The box around loops, in the file's unit.

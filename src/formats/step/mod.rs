@@ -7,6 +7,7 @@ mod parse;
 mod read;
 mod styles;
 mod surfaces;
+mod tessellated;
 mod write;
 
 pub use read::read;

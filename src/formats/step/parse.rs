@@ -187,10 +187,14 @@ impl<'a> Parser<'a> {
                     value => as_record(value).map_or_else(Box::default, |record| Box::from([record])),
                 };
                 ensure!(instances.insert(id, Instance { line, records }).is_none(), "#{id} is defined twice");
-            } else if self.word() == "END-ISO-10303-21" {
-                return Ok(File(instances));
-            } else if self.peek()? == '(' {
-                self.list(0)?;
+            } else {
+                match self.word() {
+                    "END-ISO-10303-21" => return Ok(File(instances)),
+                    // These sections only link the file with others.
+                    "ANCHOR" | "REFERENCE" => drop(self.take_through(0, "ENDSEC")?),
+                    _ if self.peek()? == '(' => drop(self.list(0)?),
+                    _ => {}
+                }
             }
             self.expect(';')?;
         }

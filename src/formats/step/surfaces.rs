@@ -1,5 +1,7 @@
 //! The geometry of STEP's surface entities, in the file's own length unit.
 
+use std::f64::consts::TAU;
+
 use super::curves::{CurveGeometry, Reader, is_false, knots};
 use super::parse::{Instance, Value, list, number, numbers};
 use crate::error::{Result, bail, ensure};
@@ -24,17 +26,20 @@ pub struct SurfaceRead {
 pub struct Scaling {
     zero: f64,
     unit: f64,
+    /// Whether the file has an angle where the surface has a whole rational conic, which does not run evenly.
+    is_round: bool,
 }
 
 impl Scaling {
-    const NONE: Self = Self { zero: 0.0, unit: 1.0 };
+    const NONE: Self = Self { zero: 0.0, unit: 1.0, is_round: false };
 
     fn from_range([from, to]: [f64; 2]) -> Self {
-        Self { zero: from, unit: 1.0 / (to - from) }
+        Self { zero: from, unit: 1.0 / (to - from), is_round: false }
     }
 
     pub fn of(self, parameter: f64) -> f64 {
-        (parameter - self.zero) * self.unit
+        let even = (parameter - self.zero) * self.unit;
+        if self.is_round { even.floor() + shapes::arc_parameter(even - even.floor(), TAU, 4) } else { even }
     }
 }
 
@@ -59,7 +64,7 @@ impl Reader<'_, '_> {
 
     fn read_surface(&self, instance: &Instance, reach: Bounds, depth: usize) -> Result<SurfaceRead> {
         let (kind, record) = instance.as_simple();
-        let angle = Scaling { zero: 0.0, unit: self.radians };
+        let angle = Scaling { unit: self.radians, ..Scaling::NONE };
         let length = Scaling::NONE;
         let value = |index: usize| number(record.get(index));
         Ok(match kind {
@@ -106,7 +111,7 @@ impl Reader<'_, '_> {
                 let (curve, along) = self.profile(record.get(1), reach, reach.center())?;
                 let extrusion =
                     Surface::Extrusion { profile: curve.into(), direction: unit(self.coordinates(vector.get(1))?) };
-                let travel = Scaling { zero: 0.0, unit: number(vector.get(2))? };
+                let travel = Scaling { unit: number(vector.get(2))?, ..Scaling::NONE };
                 SurfaceRead::new(extrusion, along.map(|along| [along, travel]))
             }
             "OFFSET_SURFACE" => {
@@ -147,6 +152,9 @@ impl Reader<'_, '_> {
                 )
             }
             CurveGeometry::Spline(curve, range) => (curve, Some(Scaling::from_range(range))),
+            conic @ CurveGeometry::Conic { .. } => {
+                (conic.into_curve()?, Some(Scaling { zero: 0.0, unit: self.radians / TAU, is_round: true }))
+            }
             other => (other.into_curve()?, None),
         })
     }

@@ -7,7 +7,7 @@ use super::*;
 use crate::math::{Bounds, Curve, angle, largest};
 
 fn read(text: &str, extension: &str) -> Import {
-    read_drawing(text, extension, Wanted::default(), Up::Z).unwrap()
+    read_drawing(text.as_bytes(), extension, Wanted::default(), Up::Z).unwrap()
 }
 
 fn length(import: &Import) -> f64 {

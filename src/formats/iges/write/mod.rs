@@ -105,7 +105,8 @@ impl Writer {
     }
 
     fn curve(&mut self, curve: &Curve, status: &str) -> usize {
-        let head = integers(&[curve.points.len() - 1, curve.degree(), 0, 0, usize::from(curve.weights.is_empty()), 0]);
+        let [is_closed, is_polynomial] = [curve.is_closed(), curve.weights.is_empty()].map(usize::from);
+        let head = integers(&[curve.points.len() - 1, curve.degree(), 0, is_closed, is_polynomial, 0]);
         let weights = reals((0..curve.points.len()).map(|k| curve.weight(k)));
         self.entity(
             126,
@@ -123,13 +124,14 @@ impl Writer {
 
     fn surface(&mut self, surface: &NurbsSurface) -> usize {
         let (u, v) = (&surface.u, &surface.v);
+        let [closed_in_u, closed_in_v] = surface.is_closed().map(usize::from);
         let head = integers(&[
             u.count() - 1,
             v.count() - 1,
             u.degree,
             v.degree,
-            0,
-            0,
+            closed_in_u,
+            closed_in_v,
             usize::from(!surface.is_rational()),
             0,
             0,
@@ -227,8 +229,8 @@ impl Writer {
     fn shell(&mut self, brep: &Brep, shell: &Shell) {
         let status = if shell.source.is_some() { GROUPED } else { INDEPENDENT };
         let faces: Vec<usize> = shell.faces.iter().map(|&face| self.face(brep, &brep.faces[face], status)).collect();
-        if let Some(source) = &shell.source {
-            let name = self.named(if source.name.is_empty() { &source.product } else { &source.name });
+        if shell.source.is_some() {
+            let name = self.named(shell.name().unwrap_or(""));
             self.entity(402, 7, INDEPENDENT, &[integers(&[faces.len()]), integers(&faces), name]);
         }
     }

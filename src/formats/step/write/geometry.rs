@@ -1,6 +1,6 @@
 //! Points, curves and surfaces.
 
-use super::{Id, Writer, entity, list};
+use super::{Id, Writer, entity, flag, list};
 use crate::error::{Result, bail};
 use crate::formats::text::Real;
 use crate::geometry::Surface;
@@ -72,7 +72,7 @@ impl Writer<'_> {
     pub(super) fn curve(&mut self, curve: &Curve, point: fn(&mut Self, Vec3) -> Result<Id>) -> Result<Id> {
         let points = list(curve.points.iter().map(|&at| point(self, at)).collect::<Result<Vec<_>>>()?);
         let (multiplicities, knots) = knots(&curve.basis);
-        let common = format!("{},{points},.UNSPECIFIED.,.F.,.F.", curve.degree());
+        let common = format!("{},{points},.UNSPECIFIED.,{},.F.", curve.degree(), flag(curve.is_closed()));
         let knots = format!("{multiplicities},{knots},.UNSPECIFIED.");
         if curve.weights.is_empty() {
             return Ok(entity!(self, "B_SPLINE_CURVE_WITH_KNOTS('',{common},{knots})"));
@@ -88,7 +88,9 @@ impl Writer<'_> {
         let points = surface.control_points().map(|point| self.point(point)).collect::<Result<Vec<_>>>()?;
         let points = list(points.chunks(surface.v.count()).map(|row| format!("\n{}", list(row))));
         let (u, v) = (knots(&surface.u), knots(&surface.v));
-        let common = format!("{},{},{points},.UNSPECIFIED.,.F.,.F.,.F.", surface.u.degree, surface.v.degree);
+        let [closed_in_u, closed_in_v] = surface.is_closed().map(flag);
+        let common =
+            format!("{},{},{points},.UNSPECIFIED.,{closed_in_u},{closed_in_v},.F.", surface.u.degree, surface.v.degree);
         let knots = format!("{},{},{},{},.UNSPECIFIED.", u.0, v.0, u.1, v.1);
         if !surface.is_rational() {
             return Ok(entity!(self, "B_SPLINE_SURFACE_WITH_KNOTS('',{common},{knots})"));
@@ -147,15 +149,12 @@ impl Writer<'_> {
         })
     }
 
-    /// A curve that is swept. A conic stays one, since as a spline it is not smooth enough to be offset.
+    /// A curve that is swept. The schema allows a whole conic there, but no trimmed one.
     fn profile(&mut self, curve: &Curve) -> Result<Id> {
-        let Some(arc) = EllipticArc::of(curve) else { return self.curve(curve, Self::point) };
-        let conic = self.edge_curve(curve, &EdgeForm::Conic(arc))?;
-        if arc.sweep > std::f64::consts::TAU - NEGLIGIBLE {
-            return Ok(conic);
+        match EllipticArc::of(curve).filter(|arc| arc.sweep > std::f64::consts::TAU - NEGLIGIBLE) {
+            Some(whole) => self.edge_curve(curve, &EdgeForm::Conic(whole)),
+            None => self.curve(curve, Self::point),
         }
-        let [from, to] = [arc.start, arc.start + arc.sweep].map(Real);
-        Ok(entity!(self, "TRIMMED_CURVE('',{conic},(PARAMETER_VALUE({from})),(PARAMETER_VALUE({to})),.T.,.PARAMETER.)"))
     }
 
     /// The entity, and whether its normal is against S_u × S_v. STEP's axes are right-handed, so it is in a mirror image.
@@ -170,11 +169,8 @@ impl Writer<'_> {
                 let placement = self.placement(axes.origin, axes.z, axes.x)?;
                 let is_outer = *major > 0.0;
                 let [major, minor] = [major.abs(), *minor].map(Real);
-                let id = entity!(
-                    self,
-                    "DEGENERATE_TOROIDAL_SURFACE('',{placement},{major},{minor},{})",
-                    super::flag(is_outer)
-                );
+                let id =
+                    entity!(self, "DEGENERATE_TOROIDAL_SURFACE('',{placement},{major},{minor},{})", flag(is_outer));
                 return Ok((id, axes.is_right_handed() != is_outer));
             }
             Surface::Revolution { axes, profile } => {
@@ -191,11 +187,8 @@ impl Writer<'_> {
             }
             Surface::Nurbs(surface) => return Ok((self.surface(surface)?, false)),
             Surface::Quintic(net) => return Ok((self.surface(&net.to_nurbs())?, false)),
-            Surface::Polygon(_) => bail!(Unsupported: "a polygon patch has to be converted before it is written"),
-            Surface::Offset { base, distance } => {
-                let (base, is_reversed) = self.any_surface(base)?;
-                let distance = Real(if is_reversed { -distance } else { *distance });
-                return Ok((entity!(self, "OFFSET_SURFACE('',{base},{distance},.F.)"), is_reversed));
+            Surface::Polygon(_) | Surface::Offset { .. } => {
+                bail!(Unsupported: "a surface of the kind {} has to be converted before it is written", surface.kind())
             }
         };
         let placement = self.placement(axes.origin, axes.z, axes.x)?;

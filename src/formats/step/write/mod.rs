@@ -2,7 +2,10 @@
 
 mod geometry;
 mod product;
+mod structure;
 
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 use std::io::Write;
 
@@ -10,7 +13,8 @@ use geometry::EdgeForm;
 
 use crate::error::Result;
 use crate::formats::text::{escaped_ascii, time_stamp};
-use crate::nurbs::{Brep, BrepEdge, BrepFace};
+use crate::nurbs::{Brep, BrepFace};
+use crate::solve::Solid;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Id(usize);
@@ -46,6 +50,13 @@ fn flag(value: bool) -> &'static str {
     if value { ".T." } else { ".F." }
 }
 
+/// How an edge is to be written.
+struct EdgeUses {
+    form: EdgeForm,
+    /// The surfaces that it has a curve on, each with that curve.
+    images: Vec<(Id, Id)>,
+}
+
 struct Writer<'a> {
     out: &'a mut dyn Write,
     count: usize,
@@ -56,6 +67,7 @@ macro_rules! entity {
 }
 use entity;
 
+/// No face may lie on an offset surface.
 pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
     let title = quoted(name);
     let program = concat!("'Polypatch ", env!("CARGO_PKG_VERSION"), "'");
@@ -66,8 +78,10 @@ pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
     )?;
     writeln!(out, "FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;")?;
     let mut writer = Writer { out, count: 0 };
-    let faces = writer.faces(brep)?;
-    writer.products(brep, &faces, name)?;
+    let products = structure::products(brep, name);
+    let shells: Vec<usize> = products.iter().flat_map(|product| &product.bodies).flat_map(Solid::shells).collect();
+    let faces = writer.faces(brep, &shells)?;
+    writer.products(brep, &products, &faces)?;
     Ok(writeln!(writer.out, "ENDSEC;\nEND-ISO-10303-21;")?)
 }
 
@@ -78,45 +92,51 @@ impl Writer<'_> {
         Ok(Id(self.count))
     }
 
-    fn faces(&mut self, brep: &Brep) -> Result<Vec<Id>> {
+    /// Those of some shells, by their indices.
+    fn faces(&mut self, brep: &Brep, shells: &[usize]) -> Result<HashMap<usize, Id>> {
         let plane = entity!(
             self,
             "(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('2D SPACE',''))"
         );
-        let form = |edge: &BrepEdge| if edge.is_fixed { EdgeForm::of(&edge.curve) } else { EdgeForm::Spline };
-        let forms: Vec<EdgeForm> = brep.edges.iter().map(form).collect();
+        // For each face, whether it bounds a cavity. That is written as the solid which would fill it.
+        let shells = shells.iter().map(|&shell| &brep.shells[shell]);
+        let faces: BTreeMap<usize, bool> =
+            shells.flat_map(|shell| shell.faces.iter().map(|&face| (face, shell.is_void()))).collect();
         let mut surfaces = vec![];
-        let mut images = vec![vec![]; brep.edges.len()];
-        for face in &brep.faces {
+        let mut uses: BTreeMap<usize, EdgeUses> = BTreeMap::new();
+        for face in faces.keys().map(|&face| &brep.faces[face]) {
             let (surface, is_reversed) = self.any_surface(face.window.surface())?;
-            // A reader projects onto a plane without error, and onto a part's surfaces as it did before.
-            let needs_trims = face.own_spline().is_some();
             for coedge in face.loops.iter().flatten() {
-                if needs_trims && let Some(trim) = &coedge.trim {
-                    let trim = forms[coedge.edge].trim(&brep.edges[coedge.edge].curve, trim);
-                    images[coedge.edge].push((surface, self.parameter_curve(surface, &trim, plane)?));
+                let edge = &brep.edges[coedge.edge];
+                let form = || if edge.is_fixed { EdgeForm::of(&edge.curve) } else { EdgeForm::Spline };
+                let own = uses.entry(coedge.edge).or_insert_with(|| EdgeUses { form: form(), images: vec![] });
+                // A reader projects onto a plane without error, and onto a part's surfaces as it did before.
+                if let Some(trim) = coedge.trim.as_ref().filter(|_| face.own_spline().is_some()) {
+                    own.images
+                        .push((surface, self.parameter_curve(surface, &own.form.trim(&edge.curve, trim), plane)?));
                 }
             }
             surfaces.push((surface, is_reversed));
         }
-        let edges = self.edges(brep, &forms, &images)?;
-        // A cavity is written as the solid that would fill it.
-        let mut is_turned = vec![false; brep.faces.len()];
-        let cavities = brep.shells.iter().filter(|shell| shell.is_void());
-        cavities.flat_map(|shell| &shell.faces).for_each(|&face| is_turned[face] = true);
-        let faces = brep.faces.iter().zip(surfaces).zip(is_turned);
-        faces.map(|((face, surface), is_turned)| self.face(face, surface, face.flipped != is_turned, &edges)).collect()
+        let edges = self.edges(brep, &uses)?;
+        let write = |((index, is_turned), surface): ((usize, bool), _)| {
+            let face = &brep.faces[index];
+            Ok((index, self.face(face, surface, face.flipped != is_turned, &edges)?))
+        };
+        faces.into_iter().zip(surfaces).map(write).collect()
     }
 
-    /// `images` has, for each edge, the surfaces that it has a curve on, with those curves.
-    fn edges(&mut self, brep: &Brep, forms: &[EdgeForm], images: &[Vec<(Id, Id)>]) -> Result<Vec<Id>> {
-        let mut vertices = vec![];
-        let mut edges = vec![];
-        for &position in &brep.vertices {
-            let point = self.point(position)?;
-            vertices.push(entity!(self, "VERTEX_POINT('',{point})"));
-        }
-        for ((edge, form), images) in brep.edges.iter().zip(forms).zip(images) {
+    fn edges(&mut self, brep: &Brep, uses: &BTreeMap<usize, EdgeUses>) -> Result<HashMap<usize, Id>> {
+        let mut vertices = HashMap::new();
+        let mut edges = HashMap::new();
+        for (&index, EdgeUses { form, images }) in uses {
+            let edge = &brep.edges[index];
+            for end in edge.ends {
+                if let Entry::Vacant(unwritten) = vertices.entry(end) {
+                    let point = self.point(brep.vertices[end])?;
+                    unwritten.insert(entity!(self, "VERTEX_POINT('',{point})"));
+                }
+            }
             let mut curve = self.edge_curve(&edge.curve, form)?;
             if !images.is_empty() {
                 let kind = if matches!(images[..], [first, second] if first.0 == second.0) {
@@ -126,17 +146,19 @@ impl Writer<'_> {
                 };
                 curve = entity!(self, "{kind}('',{curve},{},.CURVE_3D.)", list(images.iter().map(|image| image.1)));
             }
-            edges.push(entity!(
-                self,
-                "EDGE_CURVE('',{},{},{curve},.T.)",
-                vertices[edge.ends[0]],
-                vertices[edge.ends[1]]
-            ));
+            let [start, end] = edge.ends.map(|end| vertices[&end]);
+            edges.insert(index, entity!(self, "EDGE_CURVE('',{start},{end},{curve},.T.)"));
         }
         Ok(edges)
     }
 
-    fn face(&mut self, face: &BrepFace, (surface, is_reversed): (Id, bool), flipped: bool, edges: &[Id]) -> Result<Id> {
+    fn face(
+        &mut self,
+        face: &BrepFace,
+        (surface, is_reversed): (Id, bool),
+        flipped: bool,
+        edges: &HashMap<usize, Id>,
+    ) -> Result<Id> {
         let mut bounds = vec![];
         for coedges in &face.loops {
             let mut oriented = vec![];
@@ -144,7 +166,7 @@ impl Writer<'_> {
                 oriented.push(entity!(
                     self,
                     "ORIENTED_EDGE('',*,*,{},{})",
-                    edges[coedge.edge],
+                    edges[&coedge.edge],
                     flag(coedge.forward != flipped)
                 ));
             }

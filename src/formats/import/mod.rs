@@ -1,24 +1,34 @@
 //! What a drawing or a CAD file holds, on its way to becoming a scene.
 
+mod parts;
+
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use nalgebra::Isometry3;
-use rayon::prelude::*;
+use encoding_rs::Encoding;
+use nalgebra::{Affine3, Matrix4};
 
-use crate::curves::{Cage, DEFAULT_JOIN_TOLERANCE, Loft, polyline_curves};
+use parts::PlacedPart;
+pub use parts::Placement;
+
+use super::text::recoded;
+use crate::curves::{self, Cage, DEFAULT_JOIN_TOLERANCE, Loft, polyline_curves};
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, Result, ensure, ensure_extent};
 use crate::fairing::Continuity;
-use crate::limits::{MAX_COORDINATE, MAX_CURVES, MAX_FACES, MIN_LENGTH};
-use crate::math::{Bounds, Curve, Miss, Vec3, largest};
+use crate::limits::{MAX_CAGE_FACES, MAX_COORDINATE, MAX_CURVES, MIN_LENGTH};
+use crate::math::{Bounds, Curve, Miss, Vec3};
+use crate::mesh::Triangle;
 use crate::model::Model;
 use crate::operations::{Context, fill, mending};
-use crate::part;
-use crate::part::{LaidOut, Part};
 use crate::progress::Progress;
 use crate::schemes::Scheme;
-use crate::{curves, solve};
+use crate::subdivision::ControlCage;
+
+/// A mesh with more triangles than this, and few other polygons, is a scan or was made for printing. Nobody models so.
+const MAX_CAGE_TRIANGLES: usize = 2000;
+const MOSTLY: f64 = 0.9;
 
 /// How bare curves become a scene. `None` is the default for each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +46,8 @@ pub struct Reading {
     pub tangent: bool,
     /// How far curves may be moved, so that they can carry a smooth surface.
     pub tidy: Option<f64>,
+    /// Whether a cage is the control mesh of its Catmull-Clark limit surface, and not to be passed through.
+    pub subdivision: bool,
 }
 
 impl Reading {
@@ -93,8 +105,12 @@ pub struct Import {
     segments: Vec<[Vec3; 2]>,
     segment_lines: Vec<usize>,
     skipped: BTreeMap<String, usize>,
-    /// Each with the places that it is used in.
-    parts: Vec<(Part, Vec<Isometry3<f64>>)>,
+    parts: Vec<PlacedPart>,
+    /// Of meshes, which become the scene's reference.
+    triangles: Vec<Triangle>,
+    /// The furthest that the faces of a subdivision surface are from its limit, and its edges that are half creased.
+    limit_deviation: Option<Miss>,
+    pub weighted_edges: usize,
     placed_faces: usize,
     /// Why faces could not be read.
     lost_faces: Vec<Error>,
@@ -128,7 +144,8 @@ impl Import {
     pub fn tolerate(&mut self, result: Result<()>) -> Result<()> {
         match result {
             Err(error) if error.is_degenerate() => {
-                self.skip(&format!("with no extent (line {})", error.line().unwrap_or(0)));
+                let place = error.line().map(|line| format!(" (line {line})")).unwrap_or_default();
+                self.skip(&format!("with no extent{place}"));
                 self.empty.get_or_insert(error);
                 Ok(())
             }
@@ -136,9 +153,9 @@ impl Import {
         }
     }
 
-    /// Whether no curve and no face has been read.
+    /// Whether no curve, face or mesh has been read.
     pub fn is_empty(&self) -> bool {
-        self.curves.is_empty() && self.parts.is_empty() && self.segments.is_empty()
+        self.curves.is_empty() && self.parts.is_empty() && self.segments.is_empty() && self.triangles.is_empty()
     }
 
     /// Brings all that has been read to Z up.
@@ -146,11 +163,56 @@ impl Import {
         let points = self.curves.iter_mut().flat_map(|curve| &mut curve.points).chain(&mut self.cage.points);
         let points =
             points.chain(self.points.iter_mut().map(|point| &mut point.0)).chain(self.segments.as_flattened_mut());
+        let points = points.chain(self.triangles.iter_mut().flat_map(|triangle| &mut triangle.0));
         points.for_each(|point| *point = up.to_z(*point));
-        if up == Up::Y {
-            let turn = Isometry3::rotation(Vec3::x() * std::f64::consts::FRAC_PI_2);
-            self.parts.iter_mut().flat_map(|part| &mut part.1).for_each(|placement| *placement = turn * *placement);
+        let turn = Matrix4::from_fn(|row, column| match row.max(column) {
+            3 => f64::from(row == column),
+            _ => up.to_z(Vec3::ith(column, 1.0))[row],
+        });
+        for placement in self.parts.iter_mut().flat_map(|part| &mut part.placements) {
+            placement.transform = Affine3::from_matrix_unchecked(turn) * placement.transform;
         }
+        self.limit_deviation.iter_mut().for_each(|own| own.place = up.to_z(own.place));
+    }
+
+    /// Spells the parts' names anew, which were read as if the file were in the Western code page.
+    pub fn recode_names(&mut self, encoding: &'static Encoding) {
+        let recode = |name: &mut String| *name = recoded(name, encoding);
+        for part in &mut self.parts {
+            part.placements.iter_mut().flat_map(|own| &mut own.assemblies).for_each(|own| recode(&mut own.name));
+            for face in part.faces_mut() {
+                let source = Arc::make_mut(&mut face.source);
+                [&mut face.name, &mut source.name, &mut source.product].into_iter().for_each(recode);
+            }
+        }
+        self.other_files.iter_mut().for_each(recode);
+    }
+
+    /// The meshes alone.
+    pub fn into_triangles(self) -> Result<Vec<Triangle>> {
+        ensure!(!self.triangles.is_empty(), "the file holds no mesh");
+        Ok(self.triangles)
+    }
+
+    /// Settles what a cage is to be: a mesh if it is too dense, or else a subdivision surface if that is asked for.
+    fn take_cage(&mut self, reading: Reading) -> Result<Option<Finding>> {
+        let Cage { points, polygons } = &mut self.cage;
+        let triangles = polygons.iter().filter(|polygon| polygon.corners.len() == 3).count();
+        if triangles > MAX_CAGE_TRIANGLES && triangles as f64 > MOSTLY * polygons.len() as f64 {
+            let triangles = polygons.drain(..).map(|polygon| polygon.corners.len() - 2).sum();
+            return Ok(Some(Finding::MeshAsReference { triangles, is_no_cage: true }));
+        }
+        ensure!(
+            polygons.len() <= MAX_CAGE_FACES,
+            "a cage has at most {MAX_CAGE_FACES} faces; load a scan as a reference mesh"
+        );
+        if reading.subdivision && !polygons.is_empty() {
+            let polygons = polygons.drain(..).map(|polygon| polygon.corners).collect();
+            let cage = ControlCage { points: std::mem::take(points), polygons, ..ControlCage::default() }.welded();
+            self.add_limit_surface(&cage, Arc::default(), None, vec![Placement::default()], reading.wanted)?;
+        }
+        let triangles = self.triangles.len();
+        Ok((triangles > 0).then_some(Finding::MeshAsReference { triangles, is_no_cage: false }))
     }
 
     pub fn add_polyline(&mut self, points: &[Vec3], line: usize) -> Result<()> {
@@ -179,48 +241,12 @@ impl Import {
         Ok(())
     }
 
-    pub fn add_part(&mut self, part: Part, placements: Vec<Isometry3<f64>>) -> Result<()> {
-        self.placed_faces += part.faces.len() * placements.len();
-        ensure!(self.placed_faces <= MAX_FACES, "there are more than {MAX_FACES} faces");
-        let reach =
-            largest(part.edges.iter().flat_map(|edge| &edge.curve.points).chain(&part.vertices).map(Vec3::norm));
-        ensure!(
-            placements.iter().all(|placement| placement.translation.vector.amax() + reach <= MAX_COORDINATE),
-            "a coordinate is beyond the limit of ±{MAX_COORDINATE:e} mm"
-        );
-        self.parts.extend((!part.faces.is_empty()).then_some((part, placements)));
-        Ok(())
-    }
-
     pub fn lose_face(&mut self, cause: Error) {
         self.lost_faces.push(cause);
     }
 
     pub fn lost_faces(&self) -> usize {
         self.lost_faces.len()
-    }
-
-    /// Adds the parts to a scene as fixed faces.
-    fn place_parts(&mut self, scene: &mut Scene, join_tolerance: Option<f64>) {
-        let lay_out = |(part, placements): (Part, _)| (part.laid_out(join_tolerance), placements);
-        let parts: Vec<(LaidOut, Vec<Isometry3<f64>>)> =
-            std::mem::take(&mut self.parts).into_par_iter().map(lay_out).collect();
-        let mut occurrences = 0..;
-        let mut gaps = vec![];
-        for (part, placements) in parts {
-            for (placement, occurrence) in placements.iter().zip(&mut occurrences) {
-                let place = |point: Vec3| placement.transform_point(&point.into()).coords;
-                part::add_part(&mut scene.model, &part, &place, occurrence);
-                gaps.extend(part.sewn_gap.map(|gap| Miss { place: place(gap.place), ..gap }));
-            }
-            self.lost_faces.extend(part.failures);
-        }
-        let faces = scene.face_ids();
-        solve::face_outward(&mut scene.model, &faces);
-        if let Some(gap) = Miss::worst(gaps) {
-            scene.log.report(Finding::Sewn { gap: gap.amount }.at(gap.place));
-        }
-        self.lost_faces.iter().for_each(|cause| scene.log.report(Finding::FaceLeftOut(cause.clone())));
     }
 
     fn skipped(&self) -> Option<Diagnostic> {
@@ -293,14 +319,16 @@ impl Import {
 
     pub fn into_scene(mut self, reading: Reading) -> Result<Scene> {
         self.chain_segments()?;
+        let mesh = self.take_cage(reading)?;
         let tips = self.take_tips(reading);
         std::mem::take(&mut self.points).into_iter().for_each(|(_, kind)| self.skip(kind));
         let mut scene = Scene::default();
         self.place_parts(&mut scene, reading.join_tolerance);
         let is_part = scene.model.has_fixed_faces();
-        if self.curves.is_empty() && self.cage.polygons.is_empty() && !is_part {
+        if self.curves.is_empty() && self.cage.polygons.is_empty() && !is_part && mesh.is_none() {
             return Err(self.emptiness());
         }
+        scene.log.diagnostics.extend(mesh.map(Diagnostic::from));
         scene.log.diagnostics.extend(self.unread_files().into_iter().chain(self.skipped()));
         if self.smoothed_polylines > 0 {
             scene.log.report(Finding::PolylinesSmoothed { count: self.smoothed_polylines });
