@@ -21,7 +21,7 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 pub struct Output {
-    /// The file to write: .step, .igs, .stl, .obj, .ply, .glb, .ron, .gbp or .sp
+    /// The file to write: .step, .igs, .3dm, .stl, .3mf, .obj, .ply, .glb, .ron, .gbp or .sp
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// How patches become NURBS, for STEP and IGES

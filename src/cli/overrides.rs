@@ -19,7 +19,7 @@ pub struct Overrides {
     /// The most that smooth edges get [default: g2; g1 on the rims that `fill` closes]
     #[arg(long, global = true, ignore_case = true)]
     pub continuity: Option<Continuity>,
-    /// Points and curves for the patches to pass through, from OBJ, DXF, IGES or STEP (spline)
+    /// Points and curves for the patches to pass through, from OBJ, DXF, SVG, Rhino, IGES or STEP (spline)
     #[arg(long, global = true, value_name = "FILE")]
     pub through: Vec<PathBuf>,
     /// A point that the surface passes through at the domain's center (spline, mp, gb, hybrid)

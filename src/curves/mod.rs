@@ -20,7 +20,7 @@ pub use cage::{Cage, CagePolygon, add_cage};
 pub use fitting::approximating;
 pub use gaps::{Gap, gaps};
 pub use join::{DEFAULT_JOIN_TOLERANCE, TWIN_DISTANCE, TWIN_PROBES, add_curves, join_curves};
-pub use kinks::{polyline_curves, smooth_parts};
+pub use kinks::polyline_curves;
 #[cfg(feature = "gui")]
 pub use loft::tip_beyond;
 pub use loft::{Loft, edge_between, loft, lone_sections, threaded_sections, tips_among};

@@ -110,7 +110,8 @@ impl Scene {
     pub(crate) fn filled_body(&self) -> Result<Body> {
         let model = self.finished();
         if model.faces().is_empty() {
-            let is_mesh = |own: &&crate::diagnostics::Diagnostic| matches!(own.finding, Finding::MeshAsReference { .. });
+            let is_mesh =
+                |own: &&crate::diagnostics::Diagnostic| matches!(own.finding, Finding::MeshAsReference { .. });
             if let Some(note) = self.log.diagnostics.iter().find(is_mesh) {
                 bail!("there is no patch yet: {note}");
             }

@@ -103,6 +103,12 @@ fn read_drawing(bytes: &[u8], extension: &str, wanted: Wanted, up: Up) -> Result
     Ok(import)
 }
 
+/// Whether a file has polygons, which can be passed through or subdivided.
+#[cfg(feature = "gui")]
+pub fn holds_cage(path: &Path) -> bool {
+    format_of(path) == "obj" && read_file(path).is_ok_and(|bytes| obj::has_polygons(&text::decode(&bytes)))
+}
+
 /// The curves of a drawing as they are, not joined and not filled; of a scene, all its curves.
 pub fn read_outline(path: &Path, up: Up, log: &mut Log) -> Result<Vec<Curve>> {
     let extension = format_of(path);

@@ -201,6 +201,11 @@ impl CurveReader {
     }
 }
 
+#[cfg(feature = "gui")]
+pub fn has_polygons(text: &str) -> bool {
+    text.lines().any(|line| line.split_whitespace().next() == Some("f"))
+}
+
 pub fn read_mesh(text: &str) -> Result<Vec<Triangle>> {
     let mut vertices = Vertices::of(text)?;
     let mut triangles = vec![];

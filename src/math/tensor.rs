@@ -2,7 +2,7 @@
 
 use super::precision::{MODERATE_ROUNDING, NEGLIGIBLE};
 use super::{
-    Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, project, steps,
+    Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, largest, project, steps,
 };
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_SURFACE_POLES, WEIGHTS};
@@ -99,15 +99,19 @@ impl NurbsSurface {
         (0..self.poles.len()).map(|index| self.control_point(index))
     }
 
-    /// Whether its two borders across u are one curve, and the same for v.
-    pub fn is_closed(&self) -> [bool; 2] {
+    /// How far apart its two borders across u are, and the same for v, as fractions of its size.
+    pub fn border_gaps(&self) -> [f64; 2] {
         /// Along a border.
         const STEPS: usize = 7;
-        let allowed = NEGLIGIBLE * Bounds::of(self.control_points()).diagonal();
+        let size = Bounds::of(self.control_points()).diagonal();
         [Vec2::x(), Vec2::y()].map(|across| {
-            let sides = |t: f64| [Vec2::zeros(), across].map(|side| self.point(side + across.yx() * t));
-            steps(STEPS).map(sides).all(|[first, last]| (first - last).norm() <= allowed)
+            let gap = |t: f64| (self.point(across + across.yx() * t) - self.point(across.yx() * t)).norm();
+            largest(steps(STEPS).map(gap)) / size
         })
+    }
+
+    pub fn is_closed(&self) -> [bool; 2] {
+        self.border_gaps().map(|gap| gap <= NEGLIGIBLE)
     }
 
     pub fn is_rational(&self) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! Each face at the vertex gets a wedge of two spans each way, with a double knot between them, as in Peters' "Patching
 //! Catmull-Clark meshes". Its outer two rows of poles are fixed by the exact pieces beyond. The rest minimise the squared
-//! distance from points of the limit surface, under the condition for a common tangent plane along each spoke C(t):
+//! distance from points of the limit surface and, lightly, the third derivatives, under the condition for a common tangent plane along each spoke C(t):
 //!
 //!   ∂A/∂v + ∂B/∂u = 2 cos θ (1 − 2 t)₊² C′(t),
 //!
@@ -13,6 +13,8 @@ use std::f64::consts::{PI, TAU};
 use super::mesh::{Mesh, VertexKind};
 use super::pieces::{Pieces, Polar, turned};
 use crate::error::{Error, Result};
+use crate::geometry::on_line;
+use crate::math::precision::NEGLIGIBLE;
 use crate::math::{BandMatrix, Basis, Miss, NurbsSurface, Vec2, Vec3, angle, project_onto, short_point, steps};
 
 /// How often a polygon is halved to give the cap: the first of these at which it is near enough to the limit, or the last.
@@ -20,9 +22,13 @@ const LEVELS: std::ops::RangeInclusive<usize> = 2..=4;
 /// The parameters at which the limit is sampled. They crowd toward the vertex, where its own parameter runs fastest.
 const SITES: [f64; 7] = [0.0, 0.14, 0.26, 0.4, 0.57, 0.75, 0.92];
 /// After each fit the samples are paired with their nearest points, since only the distance across the surface matters.
-const FITS: usize = 3;
+const FITS: usize = 2;
 /// The weight of tangency, beside 1 for a sample. It leaves creases of a millionth of a degree.
 const TANGENCY_WEIGHT: f64 = 1e3;
+/// The weight of the third derivatives, and the steps across a wedge at which they are taken. Without them the curvature
+/// ripples, and with more the cap leaves the limit.
+const FAIRNESS_WEIGHT: f64 = 0.02;
+const FAIRNESS_STEPS: usize = 4;
 /// Steps along a spoke at which tangency is asked for. Each half is a quartic, which five points decide.
 const SPOKE_STEPS: usize = 8;
 /// The poles of a wedge each way, and how many of those are free.
@@ -193,6 +199,15 @@ impl Fan {
         };
         for &Sample { wedge, at, point } in samples {
             add(&terms(wedge, at, [0, 0], 1.0), point - wedges[wedge].origin);
+        }
+        // Within a span, the change of the second derivative is in proportion to the third.
+        let lines =
+            (0..count).flat_map(|wedge| steps(FAIRNESS_STEPS).flat_map(move |t| [0, 1].map(|axis| (wedge, axis, t))));
+        for (wedge, axis, t) in lines {
+            let bend = |s: f64, weight: f64| terms(wedge, on_line(axis, s, t), [[2, 0], [0, 2]][axis], weight);
+            for [start, end] in [[0.0, 0.5 - NEGLIGIBLE], [0.5, 1.0]] {
+                add([bend(start, FAIRNESS_WEIGHT), bend(end, -FAIRNESS_WEIGHT)].as_flattened(), Vec3::zeros());
+            }
         }
         let turn = 2.0 * (self.angle / count as f64).cos();
         for spoke in (0..count).filter(|&spoke| self.is_smooth[spoke]) {

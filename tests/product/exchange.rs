@@ -124,3 +124,108 @@ fn a_signal_during_a_write_leaves_the_old_file_and_nothing_else() {
         assert_eq!((count(), size(&folder, "car.obj")), (1, 3));
     }
 }
+
+fn files_in(folder: &str, extension: &str) -> Vec<String> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().to_string_lossy().into_owned());
+    let mut paths: Vec<String> = paths.filter(|path| path.ends_with(extension)).collect();
+    paths.sort();
+    paths
+}
+
+fn assert_rhino_holds(job: &str, files: &[String]) {
+    let arguments = [PROGRAM, job].into_iter().chain(files.iter().map(String::as_str));
+    let said = script("rhino.py", arguments);
+    assert!(said.contains(" holds ") && !said.contains("FAILS"), "{said}");
+    figure(job, said.lines().last().unwrap());
+}
+
+#[test]
+fn the_rarer_kinds_of_step_and_iges_are_read_as_meant() {
+    if has_open_cascade() {
+        assert!(script("check_cases.py", [PROGRAM, &everyday(""), "exchange"]).starts_with("18/18"));
+    }
+}
+
+#[test]
+fn rhino_files_of_every_version_open_with_their_blocks_units_and_names() {
+    if has_open_cascade() {
+        assert_rhino_holds("made", &[]);
+    }
+}
+
+#[test]
+fn rhino_calls_our_bodies_valid() {
+    if has_open_cascade() {
+        assert_rhino_holds("write", &[scene("five-sided"), scene("vertex-blend"), scene("housing"), case("kinds.3dm")]);
+    }
+}
+
+#[test]
+#[ignore = "survey"]
+fn real_rhino_files_and_every_sample_and_part_as_one() {
+    assert_rhino_holds("write", &files_in(&format!("{ROOT}/scenes"), ".ron"));
+    shared("parts").into_iter().for_each(|folder| assert_rhino_holds("write", &files_in(&folder, ".step")));
+    shared("rhino").into_iter().for_each(|folder| assert_rhino_holds("read", &files_in(&folder, ".3dm")));
+}
+
+#[test]
+#[ignore = "survey"]
+fn subdivision_of_cages_on_five_seeds() {
+    for seed in 0..5 {
+        figure(&format!("seed {seed}"), script("subdivision_cases.py", [PROGRAM, &seed.to_string()]));
+    }
+}
+
+#[test]
+fn a_subdivided_cage_is_a_smooth_solid_in_open_cascade() {
+    if has_open_cascade() {
+        let folder = Folder::new();
+        folder.succeed("export", &case("prism-cage.obj"), "--subdivision -o limit.step");
+        let report = inspect(&[folder.path("limit.step")]).remove(0);
+        assert!(report.valid && report.solids == 1 && report.crease < 1e-3, "{report:?}");
+    }
+}
+
+#[test]
+fn our_step_keeps_to_the_rules_of_its_schema() {
+    if !has_open_cascade() {
+        return;
+    }
+    let folder = Folder::new();
+    // Walls on offsets; an assembly with closed splines; a swept arc.
+    let models = [scene("finished-mouse"), case("kinds.3dm"), everyday("revolved-arc-backward.step")];
+    let export = |(k, model): (usize, &String)| {
+        folder.succeed("export", model, &format!("-o {k}.step"));
+        folder.path(&format!("{k}.step"))
+    };
+    assert_eq!(script("step_rules.py", models.iter().enumerate().map(export)), "");
+}
+
+#[test]
+fn a_3mf_file_has_each_body_closed_with_its_name_and_colours() {
+    const JUDGE: &str = "import sys, zipfile, collections, xml.etree.ElementTree as xml
+archive = zipfile.ZipFile(sys.argv[1])
+assert archive.testzip() is None and all(xml.fromstring(archive.read(name)) is not None for name in archive.namelist())
+model = xml.fromstring(archive.read('3D/3dmodel.model'))
+colors = [base.get('displaycolor') for base in model.findall('.//{*}base')]
+for body in model.findall('.//{*}object'):
+    triangles = body.findall('.//{*}triangle')
+    sides = collections.Counter((own.get(f'v{k}'), own.get(f'v{k % 3 + 1}')) for own in triangles for k in (1, 2, 3))
+    assert all(count == 1 and sides[b, a] == 1 for (a, b), count in sides.items())
+    print(body.get('name'), *sorted({colors[int(own.get('p1'))] for own in triangles}))";
+    if !has_open_cascade() {
+        return;
+    }
+    let folder = Folder::new();
+    script("assembly.py", ["write".as_ref(), folder.path("assembly.step").as_os_str()]);
+    folder.succeed("export", "assembly.step", "-o assembly.3mf");
+    let judged = python().args(["-c", JUDGE]).arg(folder.path("assembly.3mf")).output().unwrap();
+    let mut bodies: Vec<&str> = std::str::from_utf8(&judged.stdout).unwrap().lines().collect();
+    bodies.sort_unstable();
+    assert_eq!(
+        bodies,
+        ["Pin #339966FF", "Pin #339966FF", "Plaque d'été #1A4DE6FF #FF0000FF"],
+        "{}",
+        String::from_utf8_lossy(&judged.stderr)
+    );
+}

@@ -33,11 +33,11 @@ pub struct ExportSettings {
 
 impl ExportSettings {
     pub fn is_nurbs(&self) -> bool {
-        matches!(self.format, "step" | "igs")
+        matches!(self.format, "step" | "igs" | "3dm")
     }
 
     pub fn is_mesh(&self) -> bool {
-        matches!(self.format, "stl" | "obj" | "ply" | "glb")
+        matches!(self.format, "stl" | "3mf" | "obj" | "ply" | "glb")
     }
 }
 

@@ -16,19 +16,18 @@ use crate::app::state::phase::Phase;
 use crate::app::state::preferences::{Preferences, folders};
 use crate::app::state::status::Status;
 use crate::app::state::tasks::Tasks;
-use crate::app::state::workspace::{Origin, State, Workspace};
+use crate::app::state::workspace::{Interpretation, Origin, State, Workspace};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::samples::{SAMPLES, SampleScene};
-use crate::formats::{Reading, Up, extension, write_atomically};
+use crate::formats::{Reading, Up, extension, holds_cage, write_atomically};
 
 /// A step that replaces the open scene.
 #[derive(Event, Clone, Debug, PartialEq)]
 pub enum Leaving {
     Quit,
     New,
-    /// With the axis that points up in it.
-    Open(PathBuf, Up),
+    Open(PathBuf, Interpretation),
     Sample(usize),
 }
 
@@ -54,7 +53,7 @@ pub fn plugin(app: &mut App) {
 
 fn open_chosen(chosen: On<PathChosen>, mut commands: Commands) {
     if chosen.purpose == Purpose::Open {
-        commands.trigger(Leaving::Open(chosen.path.clone(), Up::Z));
+        commands.trigger(Leaving::Open(chosen.path.clone(), default()));
     }
 }
 
@@ -122,10 +121,20 @@ fn go(
             Ok(scene) => open(scene, SAMPLES[index].name),
             Err(error) => status.complain(error),
         },
-        Leaving::Open(path, up) => {
+        Leaving::Open(path, Interpretation { up, subdivides }) => {
             let left = workspace.state();
-            let read =
-                move |_: &_| Ok(Read { scene: Scene::open_with(&path, Reading { up, ..default() })?, path, up, left });
+            let read = move |_: &_| {
+                let subdivision = subdivides == Some(true);
+                let scene = Scene::open_with(&path, Reading { up, subdivision, ..default() })?;
+                // A mesh that is too dense has become the reference instead.
+                let has_cage = scene.reference.is_none() && holds_cage(&path);
+                Ok(Read {
+                    scene,
+                    path,
+                    taken: Interpretation { up, subdivides: has_cage.then_some(subdivision) },
+                    left,
+                })
+            };
             tasks.start("Opening", read, show);
         }
     }
@@ -134,13 +143,13 @@ fn go(
 struct Read {
     scene: Scene,
     path: PathBuf,
-    up: Up,
+    taken: Interpretation,
     /// The state that the designer agreed to leave.
     left: State,
 }
 
 fn show(
-    In(Read { scene, path, up, left }): In<Read>,
+    In(Read { scene, path, taken, left }): In<Read>,
     workspace: Res<Workspace>,
     mut edits: Edits,
     mut preferences: ResMut<Preferences>,
@@ -148,13 +157,17 @@ fn show(
     mut commands: Commands,
 ) {
     if left != workspace.state() && workspace.is_modified() {
-        return commands.trigger(Leaving::Open(path, up));
+        return commands.trigger(Leaving::Open(path, taken));
     }
-    if up == Up::Z && extension(&path) == "obj" {
+    if taken.subdivides == Some(false) {
+        status.say(
+            "The surface passes through the cage. For Blender's shape, choose Subdivide beside Cage, on the right.",
+        );
+    } else if taken.up == Up::Z && extension(&path) == "obj" {
         status.say("If it lies on its side, choose Y beside Up axis, on the right.");
     }
     preferences.remember(&path);
-    edits.send(Request::Open(Box::new(scene), Origin::File(path, up)));
+    edits.send(Request::Open(Box::new(scene), Origin::File(path, taken)));
 }
 
 /// A sample's mesh is put where a scene saved from it can find it again.

@@ -9,7 +9,7 @@ use crate::app::shell::dispatch::OnCommand;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::status::Status;
 use crate::app::state::workspace::{Origin, Workspace};
-use crate::formats::{ExportOptions, Up, extension};
+use crate::formats::{ExportOptions, extension};
 
 #[derive(Event)]
 pub struct Saved {
@@ -46,5 +46,5 @@ fn write(
     preferences.remember(path);
     status.say(format!("Saved {}", path.display()));
     workspace.saved = Some(workspace.state());
-    workspace.origin = Origin::File(path.clone(), Up::Z);
+    workspace.origin = Origin::File(path.clone(), default());
 }

@@ -30,10 +30,12 @@ use crate::diagnostics::{Diagnostic, Severity, counted};
 use crate::math::short;
 use crate::nurbs::{Arrangement, DEFAULT_TOLERANCE, DomainPlacement, NurbsMode};
 
-const FORMATS: [(&str, &str); 8] = [
+const FORMATS: [(&str, &str); 10] = [
     ("step", "STEP"),
     ("igs", "IGES"),
+    ("3dm", "Rhino"),
     ("stl", "STL"),
+    ("3mf", "3MF"),
     ("obj", "OBJ"),
     ("ply", "PLY"),
     ("glb", "glTF"),
@@ -91,7 +93,7 @@ fn export_ui(
 ) {
     section_ui(ui, "Export", |ui| {
         let format = &mut panel.settings.format;
-        let tip = "STEP and IGES are NURBS for CAD; STL, OBJ, PLY and glTF are meshes; GBP and SP hold one patch's control net";
+        let tip = "STEP, IGES and Rhino are NURBS for CAD; STL, 3MF, OBJ, PLY and glTF are meshes; GBP and SP hold one patch's control net";
         ui.horizontal_wrapped(|ui| *format = choice_ui(ui, *format, FORMATS, tip).unwrap_or(format));
         match panel.settings.format {
             _ if panel.settings.is_nurbs() => nurbs_options_ui(ui, &mut panel, previewed.0.value()),

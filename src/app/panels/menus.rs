@@ -11,7 +11,6 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::tool::Tool;
 use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::surfaces::detail::Zoom;
-use crate::formats::Up;
 
 /// A fixed resolution is offered while the scene would have fewer vertices than this.
 const MAX_VERTICES: usize = 3_000_000;
@@ -84,7 +83,7 @@ fn file_ui(ui: &mut Ui, buttons: &mut Buttons, preferences: &mut Preferences, co
     let recent_ui = |ui: &mut Ui| {
         for file in &preferences.recent_files {
             if ui.button(file_name(file)).on_hover_text(file.display().to_string()).clicked() {
-                commands.trigger(Leaving::Open(file.clone(), Up::Z));
+                commands.trigger(Leaving::Open(file.clone(), default()));
             }
         }
     };

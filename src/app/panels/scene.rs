@@ -13,15 +13,15 @@ use crate::app::state::health::Health;
 use crate::app::state::preferences::Preferences;
 use crate::app::state::stage::Stage;
 use crate::app::state::tool::Tool;
-use crate::app::state::workspace::{Origin, Workspace};
+use crate::app::state::workspace::{Interpretation, Origin, Workspace};
 use crate::diagnostics::counted;
 use crate::document::Edit;
-use crate::formats::{DRAWINGS, Up, extension};
+use crate::formats::{DRAWINGS, Up, format_of};
 use crate::math::precision::SIX_DIGITS;
 use crate::model::Model;
 
 pub fn plugin(app: &mut App) {
-    app.add_panel(Slot::Scene, scene_ui).add_panel(Slot::Scene, part_ui).add_panel(Slot::Scene, up_axis_ui);
+    app.add_panel(Slot::Scene, scene_ui).add_panel(Slot::Scene, part_ui).add_panel(Slot::Scene, interpretation_ui);
 }
 
 fn next_step(model: &Model) -> &'static str {
@@ -80,11 +80,19 @@ fn part_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, health: Res<Health>,
 }
 
 /// For a drawing that has not been saved as a scene yet.
-fn up_axis_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, mut commands: Commands) {
-    let Origin::File(file, up) = &workspace.origin else { return };
-    if DRAWINGS.contains(&extension(file).as_str()) {
-        let tip = "The axis that points up in the file; choosing one reads the file again";
-        let chosen = choice_row_ui(ui, "Up axis", tip, *up, [(Up::Y, "Y"), (Up::Z, "Z")]);
-        chosen.into_iter().for_each(|up| commands.trigger(Leaving::Open(file.clone(), up)));
+fn interpretation_ui(InMut(ui): InMut<Ui>, workspace: Res<Workspace>, mut commands: Commands) {
+    let Origin::File(file, taken) = &workspace.origin else { return };
+    if !DRAWINGS.contains(&format_of(file).as_str()) {
+        return;
+    }
+    let tip = "The axis that points up in the file; choosing one reads the file again";
+    if let Some(up) = choice_row_ui(ui, "Up axis", tip, taken.up, [(Up::Y, "Y"), (Up::Z, "Z")]) {
+        commands.trigger(Leaving::Open(file.clone(), Interpretation { up, ..*taken }));
+    }
+    let tip =
+        "Pass through its vertices with patches that you can shape, or take its Catmull-Clark subdivision surface";
+    let choices = [(false, "Through"), (true, "Subdivide")];
+    if let Some(subdivides) = taken.subdivides.and_then(|own| choice_row_ui(ui, "Cage", tip, own, choices)) {
+        commands.trigger(Leaving::Open(file.clone(), Interpretation { subdivides: Some(subdivides), ..*taken }));
     }
 }

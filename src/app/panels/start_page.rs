@@ -17,7 +17,6 @@ use crate::app::state::preferences::Preferences;
 use crate::app::state::workspace::{Workspace, file_name};
 use crate::app::view::pane::Panes;
 use crate::error::Result;
-use crate::formats::Up;
 use crate::formats::samples::{SAMPLES, SampleScene};
 use crate::render::{Picture, View};
 use crate::solve;
@@ -150,7 +149,7 @@ fn recent_ui(ui: &mut Ui, preferences: &Preferences, commands: &mut Commands) {
         ui.strong("Recent");
         for file in &preferences.recent_files {
             if ui.button(file_name(file)).on_hover_text(file.display().to_string()).clicked() {
-                commands.trigger(Leaving::Open(file.clone(), Up::Z));
+                commands.trigger(Leaving::Open(file.clone(), default()));
             }
         }
     });

@@ -117,7 +117,7 @@ const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 #[rustfmt::skip]
 pub const ENTRIES: &[Entry] = &[
     entry(New, "New", with(CTRL, Key::N), "Start an empty scene to draw in"),
-    entry(Open, "Open...", with(CTRL, Key::O), "Open a scene, a patch, a STEP or IGES part, or curves from those, OBJ or DXF"),
+    entry(Open, "Open...", with(CTRL, Key::O), "Open a scene, a patch, a STEP, IGES or Rhino part, a cage, or curves from those, OBJ, DXF or SVG"),
     entry(Import, "Import...", with(CTRL, Key::I), "Add the curves, patches and parts of another file to this scene"),
     entry(StartPage, "Samples", None, "Show the start page, with the samples and the recent files"),
     entry(Save, "Save", with(CTRL, Key::S), "Save the scene"),

@@ -16,10 +16,17 @@ use crate::schemes::Scheme;
 use crate::solids;
 use crate::steps::{FIRST_ID, Stage};
 
+/// What a file does not say of itself, and the designer can.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Interpretation {
+    pub up: Up,
+    /// Whether its cage is subdivided. `None` if it has no cage, or that is not known yet.
+    pub subdivides: Option<bool>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Origin {
-    /// With the axis that was taken to point up in it.
-    File(PathBuf, Up),
+    File(PathBuf, Interpretation),
     /// A sample or a new scene, by its title.
     Untitled(String),
     /// A copy of unsaved work, by the name of its scene.
@@ -62,7 +69,7 @@ impl Workspace {
         let sample = || Origin::Untitled(crate::formats::samples::SAMPLES[0].name.into());
         Self {
             document: Document::new(scene),
-            origin: file.map_or_else(sample, |file| Origin::File(file, Up::Z)),
+            origin: file.map_or_else(sample, |file| Origin::File(file, Interpretation::default())),
             generation: 0,
             revision: 0,
             saved: Some((0, 0)),

@@ -131,3 +131,16 @@ fn a_picture_goes_behind_its_view_and_is_scaled_by_a_known_distance() {
         modeler.get::<Status>().alerts[0].paragraphs[0].contains("sketch.png") && modeler.scene().backdrops.is_empty()
     );
 }
+
+#[test]
+fn a_cage_is_passed_through_until_subdividing_is_chosen() {
+    let mut modeler = Modeler::empty();
+    let cage = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/prism-cage.obj");
+    modeler.app.world_mut().trigger(crate::app::files::opening::Leaving::Open(cage.into(), Default::default()));
+    modeler.settle();
+    let through = modeler.model().bounds().diagonal();
+    modeler.click_on("Subdivide");
+    assert!(modeler.model().has_fixed_faces() && modeler.model().bounds().diagonal() < through);
+    modeler.click_on("Through");
+    assert_eq!(modeler.model().bounds().diagonal(), through);
+}

@@ -9,14 +9,20 @@ use super::archive::{Object, Reader};
 use super::codes;
 use super::curves::RhinoCurve;
 use super::surfaces::RhinoSurface;
+use super::tables::Tables;
 use crate::error::{Error, Result, bail};
-use crate::math::{Vec3, check_coordinates};
+use crate::math::{Bounds, Vec3, check_coordinates};
 use crate::model::Color;
 use crate::part::{Part, PartCoedge, PartFace, reverse};
 
 /// The kinds of loop that bound a face. The others are slits, and curves and points within it.
 const OUTER: i32 = 1;
 const INNER: i32 = 2;
+
+/// Joining leaves edges that are far shorter than the tolerance, and other programs refuse the faces on those. One is dropped
+/// if it is within both these fractions.
+const MICRO_EDGE_OF_TOLERANCE: f64 = 0.01;
+const MICRO_EDGE_OF_BODY: f64 = 1e-5;
 
 struct Edge {
     curve: Option<usize>,
@@ -98,8 +104,7 @@ fn faces(reader: &mut Reader) -> Result<Vec<Face>> {
     Ok(faces)
 }
 
-/// `has_edge_domains` is false for the first releases of Rhino 3.
-pub fn read(reader: &mut Reader, has_edge_domains: bool) -> Result<Faces> {
+pub fn read(reader: &mut Reader, &Tables { has_edge_domains, tolerance, .. }: &Tables) -> Result<Faces> {
     reader.minor_version(3)?;
     // The trim curves.
     reader.chunk_of(codes::ANONYMOUS)?;
@@ -129,7 +134,10 @@ pub fn read(reader: &mut Reader, has_edge_domains: bool) -> Result<Faces> {
         // Its face.
         body.integer().map(|_| own)
     })?;
-    let mut builder = Builder { part: Part { vertices: vertices.clone(), ..Part::default() }, edges: HashMap::new() };
+    let shortest =
+        (MICRO_EDGE_OF_TOLERANCE * tolerance).min(MICRO_EDGE_OF_BODY * Bounds::of(vertices.iter().copied()).diagonal());
+    let mut builder =
+        Builder { shortest, part: Part { vertices: vertices.clone(), ..Part::default() }, edges: HashMap::new() };
     let brep = Brep { curves, surfaces, vertices, edges, trims, loops };
     let mut lost = vec![];
     for (index, face) in faces(reader)?.iter().enumerate() {
@@ -143,6 +151,8 @@ pub fn read(reader: &mut Reader, has_edge_domains: bool) -> Result<Faces> {
 }
 
 struct Builder {
+    /// An edge that is no longer than this is a vertex.
+    shortest: f64,
     part: Part,
     /// By their indices in the file. An edge of no length is `None`.
     edges: HashMap<usize, Option<usize>>,
@@ -179,6 +189,7 @@ impl Builder {
         edge.ends.iter().try_for_each(|&end| item(&brep.vertices, end, "a vertex").map(drop))?;
         let ends = edge.ends.map(Option::unwrap_or_default);
         let added = match RhinoCurve::read(object).and_then(|curve| curve.trimmed(edge.stretch)) {
+            Ok(curve) if curve.bounds().diagonal() <= self.shortest => None,
             Ok(curve) => Some(self.part.add_edge(ends, if edge.is_reversed { curve.reversed() } else { curve })),
             Err(error) if error.is_degenerate() => None,
             Err(error) => return Err(error),

@@ -3,16 +3,18 @@
 use super::archive::Reader;
 use super::brep::Faces;
 use super::curves::{CurveShape, RhinoCurve};
-use crate::curves::smooth_parts;
 use crate::error::{Result, bail, ensure};
 use crate::geometry::{Axes, Surface};
 use crate::limits::{MAX_FACES, MIN_LENGTH};
 use crate::math::precision::SIX_DIGITS;
-use crate::math::{Curve, Vec3, check_coordinates, shapes};
+use crate::math::{Curve, EllipticArc, Vec3, angle, check_coordinates, polygon, shapes};
 use crate::part::{Part, PartCoedge, PartFace, reverse};
 
 /// An end whose normal has less than this along the path is not mitred: Rhino's own limit.
 const MIN_MITRE_COSINE: f64 = 1.0 / 64.0;
+
+/// The least turn that Rhino takes for a kink.
+const KINK: f64 = 1f64.to_radians();
 
 /// The plane in which the walls end.
 struct End {
@@ -76,9 +78,32 @@ pub fn read(reader: &mut Reader) -> Result<Faces> {
     Ok(Faces { part, lost: vec![] })
 }
 
-/// One for each stretch between kinks. Returns their rims at both ends, along the profile, if that is closed.
+/// A profile cut where Rhino cuts it: at kinks, where a line ends, and between arcs of different circles.
+fn wall_curves(curve: &Curve) -> Vec<Curve> {
+    let breaks = curve.basis.breaks();
+    let spans: Vec<Curve> = breaks.windows(2).map(|ends| curve.trimmed(ends[0].0, ends[1].0)).collect();
+    let allowed = SIX_DIGITS * curve.bounds().diagonal();
+    let is_line = |span: &Curve| {
+        let ends = [span.start(), span.end()];
+        span.points.iter().all(|&point| (polygon::nearest_on_segment(ends, point) - point).norm() <= allowed)
+    };
+    let center = |span: &Curve| EllipticArc::of(span).filter(EllipticArc::is_circular).map(|arc| arc.center);
+    let is_cut = |&k: &usize| {
+        let [before, after] = [&spans[k - 1], &spans[k]];
+        let are_other_arcs = center(before).zip(center(after)).is_some_and(|(a, b)| (a - b).norm() > allowed);
+        let turn = angle(before.to_piecewise().tangent(1.0), after.to_piecewise().tangent(0.0));
+        breaks[k].1 >= curve.degree() && (turn > KINK || is_line(before) != is_line(after) || are_other_arcs)
+    };
+    let cuts: Vec<usize> = [0].into_iter().chain((1..spans.len()).filter(is_cut)).chain([spans.len()]).collect();
+    let straightened =
+        |piece: Curve| if is_line(&piece) { Curve::bezier(vec![piece.start(), piece.end()]) } else { piece };
+    let pieces = cuts.windows(2).map(|ends| curve.trimmed(breaks[ends[0]].0, breaks[ends[1]].0));
+    pieces.filter(Curve::has_length).map(straightened).collect()
+}
+
+/// One for each line, arc or other smooth stretch. Returns their rims at both ends, along the profile, if that is closed.
 fn add_walls(part: &mut Part, profile: &Curve, ends: &[End; 2]) -> Result<Option<[Vec<PartCoedge>; 2]>> {
-    let pieces = smooth_parts(profile);
+    let pieces = wall_curves(profile);
     ensure!(part.faces.len() + pieces.len() <= MAX_FACES, "there are more than {MAX_FACES} faces");
     let is_closed = (profile.start() - profile.end()).norm() <= SIX_DIGITS * profile.bounds().diagonal();
     let mut posts = vec![];

@@ -126,7 +126,7 @@ fn add(import: &mut Import, tables: &Tables, index: usize, placements: Vec<Place
     let product = Some(&attributes.name).filter(|name| !name.is_empty()).or(layer).cloned().unwrap_or_default();
     let source = Arc::new(Source { product, name: attributes.name.clone(), ..Source::default() });
     let Faces { mut part, lost } = match object.class {
-        Class::Brep => brep::read(&mut body, tables.has_edge_domains)?,
+        Class::Brep => brep::read(&mut body, tables)?,
         Class::Extrusion => extrusion::read(&mut body)?,
         class if is_surface(class) => brep::of_surface(RhinoSurface::read(*object)?)?,
         class if is_curve(class) => return add_curve(import, &RhinoCurve::read(*object)?, &placements),

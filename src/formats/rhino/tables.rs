@@ -89,7 +89,10 @@ pub struct Tables<'a> {
     pub layers: HashMap<usize, Layer>,
     pub blocks: HashMap<u128, Block>,
     pub records: Vec<Record<'a>>,
+    /// Not so in the first releases of Rhino 3.
     pub has_edge_domains: bool,
+    /// That the model was made to, in millimetres.
+    pub tolerance: f64,
 }
 
 impl<'a> Tables<'a> {
@@ -113,7 +116,7 @@ impl<'a> Tables<'a> {
                 let mut entry = table.body.chunk()?;
                 match entry.code {
                     codes::WRITER_VERSION => tables.has_edge_domains = entry.value >= RELEASE_WITH_EDGE_DOMAINS,
-                    codes::UNITS => file.millimetres = unit(&mut entry.verified()?)?,
+                    codes::UNITS => (file.millimetres, tables.tolerance) = unit_and_tolerance(&mut entry.verified()?)?,
                     codes::LAYER => tables.layers.extend(layer(&mut entry.body.object()?.data.body)?),
                     codes::BLOCK => tables.blocks.extend([block(entry.body.object()?.data)?]),
                     codes::OBJECT => tables.records.push(record(&mut entry.body)?),
@@ -153,17 +156,18 @@ impl<'a> Tables<'a> {
     }
 }
 
-fn unit(reader: &mut Reader) -> Result<f64> {
+/// Both in millimetres.
+fn unit_and_tolerance(reader: &mut Reader) -> Result<(f64, f64)> {
     reader.integer()?;
-    let system = reader.index()?.unwrap_or(0);
-    if system != CUSTOM_UNIT {
-        return Ok(UNITS.get(system).copied().unwrap_or(1.0));
+    let (system, tolerance) = (reader.index()?.unwrap_or(0), reader.number()?);
+    let mut unit = UNITS.get(system).copied().unwrap_or(1.0);
+    if system == CUSTOM_UNIT {
+        // Two more tolerances, and how lengths are shown.
+        reader.skip(2 * size_of::<f64>() + 2 * size_of::<i32>())?;
+        unit = 1e3 * reader.number()?;
+        ensure!(unit > 0.0, "its unit is {unit} mm");
     }
-    // Three tolerances, and how lengths are shown.
-    reader.skip(3 * size_of::<f64>() + 2 * size_of::<i32>())?;
-    let metres = reader.number()?;
-    ensure!(metres > 0.0, "its unit is {metres} m");
-    Ok(1e3 * metres)
+    Ok((unit, tolerance * unit))
 }
 
 /// With its index.

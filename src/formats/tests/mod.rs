@@ -5,6 +5,9 @@ mod drawings;
 mod faults;
 mod parts;
 mod reading;
+mod rhino;
+mod step;
+mod svg;
 mod writing;
 
 use super::*;
@@ -59,6 +62,7 @@ fn curve_files() -> Vec<(&'static str, Vec<u8>)> {
         ("ron", include_bytes!("../../../tests/formats/version-3.ron").into()),
         ("ron", include_bytes!("../../../tests/formats/version-4.ron").into()),
     ]);
+    files.extend([("svg", case("outlines.svg")), ("step", step::TESSELLATED.into())]);
     files.push(("dxf", drawings::dxf_with_hidden_entities().into()));
     files.extend(drawings::iges_curves().into_iter().map(|(text, _)| ("igs", text.into())));
     files.extend(drawings::step_curves().into_iter().map(|(text, _)| ("step", text.into())));

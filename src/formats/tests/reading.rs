@@ -8,6 +8,7 @@ fn variants(text: &str, extension: &str) -> Vec<(&'static str, Vec<u8>)> {
     let comment = match extension {
         "ron" => "// café\n",
         "step" => "/* café */\n",
+        "svg" => "<!-- café -->\n",
         "dxf" => "999\ncafé\n",
         _ => "# café\n",
     };
@@ -23,8 +24,10 @@ fn variants(text: &str, extension: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("blank lines", text.replace("\\\n", "").replace('\n', "\n\n").into()),
         ("title", format!("Hood of model 3, left side\n{text}").into()),
     ];
-    // IGES counts columns, and RON has its own numbers and strings.
-    if !matches!(extension, "igs" | "ron") {
+    // XML allows no text before its first element.
+    variants.retain(|(name, _)| (*name, extension) != ("title", "svg"));
+    // IGES counts columns, and RON and SVG have their own numbers and strings.
+    if !matches!(extension, "igs" | "ron" | "svg") {
         variants.push(("tabs", text.replace(' ', "\t").into()));
         variants.push((
             "Fortran exponents",

@@ -13,6 +13,8 @@ use geometry::EdgeForm;
 
 use crate::error::Result;
 use crate::formats::text::{escaped_ascii, time_stamp};
+use crate::geometry::{Surface, Window};
+use crate::math::{Vec2, Vec3};
 use crate::nurbs::{Brep, BrepFace};
 use crate::solve::Solid;
 
@@ -85,6 +87,22 @@ pub fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(writer.out, "ENDSEC;\nEND-ISO-10303-21;")?)
 }
 
+/// From a face's trim curves to its surface's parameters, if they are to be written. A reader projects onto an analytic surface
+/// without error, and onto a part's spline as it did before, unless a seam or a pole leaves it a choice.
+fn trim_map(face: &BrepFace) -> Option<impl Fn(Vec3) -> Vec3 + Copy> {
+    /// A face's window may reach this far past its spline.
+    const OVERSHOOT: f64 = 1e-3;
+    /// Borders that are nearer than this fraction of their surface's size may be taken for a seam.
+    const NEARLY_CLOSED: f64 = 0.01;
+    let (Window { chart, corner, size }, middle) = (&face.window, Vec2::repeat(0.5));
+    let (corner, size) = (corner + chart.turns_toward(face.window.parameters(middle), middle), *size);
+    let is_within = corner.min() > -OVERSHOOT && (corner + size).max() < 1.0 + OVERSHOOT;
+    let Surface::Nurbs(surface) = &*chart.surface else { return None };
+    let is_ambiguous = || !chart.poles.is_empty() || surface.border_gaps().iter().any(|&gap| gap < NEARLY_CLOSED);
+    let is_wanted = !face.is_fixed || (is_within && is_ambiguous());
+    is_wanted.then_some(move |at: Vec3| (corner + at.xy().component_mul(&size)).push(0.0))
+}
+
 impl Writer<'_> {
     fn entity(&mut self, text: fmt::Arguments) -> Result<Id> {
         self.count += 1;
@@ -106,14 +124,14 @@ impl Writer<'_> {
         let mut uses: BTreeMap<usize, EdgeUses> = BTreeMap::new();
         for face in faces.keys().map(|&face| &brep.faces[face]) {
             let (surface, is_reversed) = self.any_surface(face.window.surface())?;
+            let to_surface = trim_map(face);
             for coedge in face.loops.iter().flatten() {
                 let edge = &brep.edges[coedge.edge];
                 let form = || if edge.is_fixed { EdgeForm::of(&edge.curve) } else { EdgeForm::Spline };
                 let own = uses.entry(coedge.edge).or_insert_with(|| EdgeUses { form: form(), images: vec![] });
-                // A reader projects onto a plane without error, and onto a part's surfaces as it did before.
-                if let Some(trim) = coedge.trim.as_ref().filter(|_| face.own_spline().is_some()) {
-                    own.images
-                        .push((surface, self.parameter_curve(surface, &own.form.trim(&edge.curve, trim), plane)?));
+                if let Some((trim, to_surface)) = coedge.trim.as_ref().zip(to_surface) {
+                    let trim = own.form.trim(&edge.curve, trim).mapped(to_surface);
+                    own.images.push((surface, self.parameter_curve(surface, &trim, plane)?));
                 }
             }
             surfaces.push((surface, is_reversed));
