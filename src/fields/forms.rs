@@ -34,8 +34,8 @@ const CONTRADICTION: f64 = 0.4;
 /// and it is what keeps two nearly parallel curves from dictating a wild one.
 const EVEN_TWIST_WEIGHT: f64 = 0.01;
 /// Curves whose directions differ by fewer radians than the first of these run one way, as where a curve passes through a
-/// vertex with a slight kink. From the second on, each has its own.
-const SAME_DIRECTION: [f64; 2] = [0.05, 0.15];
+/// vertex with a slight kink. From the second on each has its own, as the arches of an uneven cage must.
+const SAME_DIRECTION: [f64; 2] = [0.006, 0.018];
 /// The weight at which a curve's curvature has half its effect against that preference, summed over a vertex's curves.
 const CURVATURE_MATCH: f64 = 0.04;
 /// The weight of that preference for the twist of a sweep, which is better founded.

@@ -2,7 +2,7 @@
 
 use super::precision::{MODERATE_ROUNDING, NEGLIGIBLE};
 use super::{
-    Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, largest, project, steps,
+    Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, largest, project,
 };
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_SURFACE_POLES, WEIGHTS};
@@ -99,15 +99,20 @@ impl NurbsSurface {
         (0..self.poles.len()).map(|index| self.control_point(index))
     }
 
-    /// How far apart its two borders across u are, and the same for v, as fractions of its size.
+    /// How far apart the poles of its two borders across u are, and the same for v, as fractions of its size.
     pub fn border_gaps(&self) -> [f64; 2] {
-        /// Along a border.
-        const STEPS: usize = 7;
         let size = Bounds::of(self.control_points()).diagonal();
-        [Vec2::x(), Vec2::y()].map(|across| {
-            let gap = |t: f64| (self.point(across + across.yx() * t) - self.point(across.yx() * t)).norm();
-            largest(steps(STEPS).map(gap)) / size
-        })
+        let across_u = |surface: &Self| {
+            let Basis { degree, knots } = &surface.u;
+            // Clamped knots need no evaluation, which the high degrees of exact forms would not allow.
+            let first = if knots[0] == knots[*degree] { (0, vec![1.0]) } else { surface.u.values(0.0) };
+            let count = surface.u.count();
+            let last =
+                if knots[count] == knots[count + degree] { (count - 1, vec![1.0]) } else { surface.u.values(1.0) };
+            let pole = |border: &BasisValues, j: usize| project(surface.combine(border, &(j, vec![1.0])));
+            largest((0..surface.v.count()).map(|j| (pole(&first, j) - pole(&last, j)).norm())) / size
+        };
+        [across_u(self), across_u(&self.transposed())]
     }
 
     pub fn is_closed(&self) -> [bool; 2] {

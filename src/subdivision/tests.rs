@@ -49,7 +49,9 @@ fn measured(cage: &ControlCage) -> Measured {
     let size = Bounds::of(cage.points.iter().copied()).diagonal();
     let faces: Vec<Trimmed> = layouts.into_iter().map(Trimmed::from).collect();
     let fine = cage.to_mesh().unwrap().subdivided().subdivided().subdivided();
-    let sites: Vec<_> = steps(12).flat_map(|u| steps(12).map(move |v| crate::math::Vec2::new(u, v))).collect();
+    // Within the faces, since a rounded corner has no tangent plane to start a search from.
+    let within = || steps(12).map(|t| 0.02 + 0.96 * t);
+    let sites: Vec<_> = within().flat_map(|u| within().map(move |v| crate::math::Vec2::new(u, v))).collect();
     let marks: Vec<Vec<Vec3>> = faces.iter().map(|face| sites.iter().map(|&at| face.jet(at).value).collect()).collect();
     let distance = |point: Vec3| {
         let from_face = |(face, marks): (&Trimmed, &Vec<Vec3>)| {
@@ -75,6 +77,7 @@ fn measured(cage: &ControlCage) -> Measured {
     Measured { distance, gap, creased_edges: normals.iter().filter(is_creased).count() }
 }
 
+#[track_caller]
 fn assert_follows(cage: &ControlCage, creased_edges: usize) {
     let found = measured(cage);
     assert!(found.distance < 2e-4 && found.gap < 1e-12, "{} {}", found.distance, found.gap);

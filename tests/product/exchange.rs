@@ -224,7 +224,7 @@ for body in model.findall('.//{*}object'):
     bodies.sort_unstable();
     assert_eq!(
         bodies,
-        ["Pin #339966FF", "Pin #339966FF", "Plaque d'été #1A4DE6FF #FF0000FF"],
+        ["Pin #339966FF", "Pin #339966FF", "Plaque d'été #194CE5FF #FF0000FF"],
         "{}",
         String::from_utf8_lossy(&judged.stderr)
     );

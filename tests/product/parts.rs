@@ -78,8 +78,13 @@ fn assert_kept(reports: &[Value]) {
             report["faults"] == serde_json::json!([]) && exported["valid"] == true && has_no_objections(report),
             "{report}"
         );
-        assert!(is_same("faces") && is_same("solids") && (report["form"] != "step" || is_same("kinds")), "{report}");
-        assert!(["area", "volume"].iter().all(|&key| is_within(&exported[key], &original[key], 1e-4)), "{report}");
+        // The faces of STEP may not lie on offsets, whose area Open CASCADE also integrates poorly.
+        let is_offset = report["form"] == "step" && original["kinds"] == serde_json::json!({"OffsetSurface": 1});
+        let has_kinds = if is_offset { exported["kinds"]["BSplineSurface"] == 1 } else { is_same("kinds") };
+        assert!(is_same("faces") && is_same("solids") && (report["form"] != "step" || has_kinds), "{report}");
+        let area = &original[if is_offset { "true_area" } else { "area" }];
+        assert!(is_within(&exported["area"], area, 1e-4), "{report}");
+        assert!(is_within(&exported["volume"], &original["volume"], 1e-4), "{report}");
         assert!(is_within(&mesh["area"], &original["true_area"], 5e-3), "{report}");
         assert!(original["solids"] == 0 || (mesh["watertight"] == true && number(&mesh["volume"]) > 0.0), "{report}");
     }

@@ -301,11 +301,13 @@ impl<'f, 'a> Assembly<'f, 'a> {
         let names: HashMap<usize, String> = self.definitions.iter().map(name).collect();
         let described = |instance: &Instance| self.shape(instance.record("SHAPE_DEFINITION_REPRESENTATION")?.get(1));
         let described: HashSet<usize> = self.file.0.values().filter_map(described).collect();
+        let assemblies: HashSet<usize> = self.parents.values().flatten().map(|link| link.parent).collect();
         let product = |shapes: Vec<usize>| {
             let (root, mut uses) = (self.parts.root(shapes[0]), vec![]);
             self.add_uses(root, &mut vec![], &names, &mut uses)
                 .map_err(|error| error.at_line(self.shapes[shapes[0]].line))?;
-            let name = names.get(&root).cloned().or_else(|| self.parents.contains_key(&root).then(String::new));
+            let is_in_assembly = self.parents.contains_key(&root) || assemblies.contains(&root);
+            let name = names.get(&root).cloned().or_else(|| is_in_assembly.then(String::new));
             Ok(Product { name, is_described: shapes.iter().any(|shape| described.contains(shape)), shapes, uses })
         };
         let mut products: Vec<Product> = self.parts.groups().into_iter().map(product).collect::<Result<_>>()?;

@@ -59,6 +59,7 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
     let mut import = Import::default();
     import.other_files = assembly.other_files();
     let mut read_before = HashSet::new();
+    let mut has_products = false;
     for product in assembly.products()? {
         let shapes: Vec<&Representation> = product.shapes.iter().map(|&index| &assembly.shapes[index]).collect();
         let is_body =
@@ -66,13 +67,14 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
         let items = shapes.iter().flat_map(|shape| shape.items).filter_map(|item| id_of(Some(item)));
         let bodies: Vec<u64> = items.filter(is_body).collect();
         // Tooling, envelopes and the like are properties of a product. Only where there is nothing else are they the model.
-        if product.name.is_none() && !product.is_described && !import.is_empty() {
+        if product.name.is_none() && !product.is_described && has_products {
             bodies.iter().filter(|id| !read_before.contains(*id)).for_each(|_| import.skip("bodies of no product"));
             continue;
         }
         let placements = placements(&product, &bodies, &styles, &mut import);
         // Two products may share items, but a shape that belongs to none only points at what is there already.
-        let seen = if product.name.is_some() { HashSet::new() } else { std::mem::take(&mut read_before) };
+        let is_product = product.name.is_some();
+        let seen = if is_product { HashSet::new() } else { std::mem::take(&mut read_before) };
         let source = Arc::new(Source { product: product.name.unwrap_or_default(), ..Source::default() });
         let mut found = Found { seen, ..Found::default() };
         for shape in shapes {
@@ -91,6 +93,7 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
             import.add_triangles(&found.triangles, &placements)?;
         }
         import.add_part(found.faces.into_part(), placements)?;
+        has_products |= is_product && !import.is_empty();
         if read_before.is_empty() { read_before = found.seen } else { read_before.extend(found.seen) }
     }
     Ok(import)

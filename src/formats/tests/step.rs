@@ -95,8 +95,8 @@ fn a_part_is_written_once_within_its_subassemblies() {
     let scene = open(&case("kinds.3dm"), "3dm").unwrap();
     let bytes = exported(&scene, "step");
     let text = String::from_utf8_lossy(&bytes);
-    // Five bodies alone; and a pin as it is, mirrored, larger and stretched, each in a block within a block.
-    assert_eq!(text.matches("MANIFOLD_SOLID_BREP").count(), 5 + 1 + 4);
+    // Six bodies stand alone. The blocks hold one of them again: as it is, and also mirrored, larger and stretched.
+    assert_eq!(text.matches("MANIFOLD_SOLID_BREP").count(), 6 + 3);
     assert_eq!(
         ["'Pin',''", "'Pair',''"]
             .map(|name| text.lines().filter(|own| own.contains("=PRODUCT(") && own.contains(name)).count()),

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::archive::Writer;
 use super::trims::{self, Level};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, ensure};
 use crate::formats::rhino::codes::{self, Class};
+use crate::limits::MAX_CURVE_DEGREE;
 use crate::math::{Bounds, Curve, NurbsSurface, Vec3, largest, steps};
 use crate::model::Color;
 use crate::nurbs::{Brep, BrepCoedge};
@@ -76,6 +77,8 @@ impl RhinoBrep {
     pub fn new(brep: &Brep, faces: &[usize], main_color: Option<Color>) -> Result<Self> {
         let mut own = Self::default();
         for face in faces.iter().map(|&face| &brep.faces[face]) {
+            let degree = face.own_spline().map_or(0, NurbsSurface::degree);
+            ensure!(degree <= MAX_CURVE_DEGREE, Unsupported: "{}: degree {degree} is too high for a Rhino file; use fitted NURBS", face.name);
             let form = face.window.to_nurbs(face.spline_tolerance());
             let color = face.color.filter(|&color| Some(color) != main_color);
             own.faces.push(Face { surface: form.surface.clone(), loops: vec![], flipped: face.flipped, color });

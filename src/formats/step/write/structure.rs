@@ -103,9 +103,9 @@ impl Builder<'_> {
         for curve in face.loops.iter().flatten().map(|own| &self.brep.edges[own.edge].curve) {
             points.extend(curve.points.iter().copied().chain([curve.point(1.0 / 3.0)]));
         }
-        points.extend(scattered(PROBES).map(|at| face.window.jet(at).value));
-        if let Surface::Nurbs(surface) = face.window.surface() {
-            points.extend(surface.control_points());
+        match face.window.surface() {
+            Surface::Nurbs(surface) => points.extend(surface.control_points()),
+            _ => points.extend(scattered(PROBES).map(|at| face.window.jet(at).value)),
         }
     }
 
