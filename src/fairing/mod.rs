@@ -81,7 +81,10 @@ pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     if let Some(seam) = problem.seam {
         return blend::solve(problem, seam, is_ring, allowed_gap);
     }
-    let Some(sweep) = &problem.sweep else { return faired(problem, goal.effort, allowed_gap) };
+    // A sweep has its shape from its curves alone, so it cannot follow a scan.
+    let Some(sweep) = problem.sweep.as_ref().filter(|_| problem.scan.is_none()) else {
+        return faired(problem, goal.effort, allowed_gap);
+    };
     let swept = sweep::solve(problem, sweep, goal.effort, allowed_gap)?;
     let faired = LazyCell::new(|| faired(problem, goal.effort, allowed_gap).ok());
     let swept = match (sweep.share < 1.0).then(|| faired.as_ref()).flatten() {

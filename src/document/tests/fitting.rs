@@ -92,6 +92,21 @@ fn the_border_and_two_sections_of_a_scan_make_four_patches_that_cover_it() {
     }
 }
 
+/// Four curves alone are swept, and a sweep knows nothing of what lies between them.
+#[test]
+fn one_patch_on_the_border_of_a_scan_rises_to_its_crown() {
+    for (noise, move_curves) in [(0.0, false), (0.0, true), (0.1, true)] {
+        let mesh = scan(noise);
+        let mut scene = Scene::default();
+        scene.edit(&Edit::Replace(trace(&scene.model, &mesh, Trace::Border, 0.25).unwrap())).unwrap();
+        scene.edit(&Edit::FillAll).unwrap();
+        let options = FitOptions { move_curves, smoothness: 0.25, ..FitOptions::default() };
+        scene.fit(&scene.patch_ids(), &mesh, &options).unwrap();
+        assert!(scene.model.faces().values().all(|face| face.through.scan.is_some()), "{noise}, {move_curves}");
+        assert!(error_of(&scene) < 0.2, "{noise}, {move_curves}: {}", error_of(&scene));
+    }
+}
+
 #[test]
 fn loose_rounded_segments_in_any_order_give_their_circle_and_their_line() {
     let rng = &mut Rng::with_seed(5);
