@@ -16,12 +16,13 @@ use super::state::workspace::Workspace;
 use super::{files, panels, shell, state, surfaces, tools, view};
 use crate::document::Scene;
 use crate::error::{Result, bail, ensure};
+use crate::formats::Reading;
 
 const INSTEAD: &str = "the commands in \"polypatch --help\" work without one";
 
 static STARTED: AtomicBool = AtomicBool::new(false);
 
-pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
+pub fn run(scene: Scene, file: Option<PathBuf>, reading: Reading) -> Result<()> {
     let has = |variable: &str| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
     let needs_server = cfg!(all(unix, not(target_os = "macos")));
     ensure!(
@@ -39,7 +40,11 @@ pub fn run(scene: Scene, file: Option<PathBuf>) -> Result<()> {
             usual_hook(panic);
         }
     }));
-    let message = match std::panic::catch_unwind(AssertUnwindSafe(|| app(scene, file).run())) {
+    let workspace = match file {
+        Some(file) => Workspace::opened(scene, file, reading),
+        None => Workspace::new(scene, None),
+    };
+    let message = match std::panic::catch_unwind(AssertUnwindSafe(|| app(workspace).run())) {
         Ok(AppExit::Success) => return Ok(()),
         Ok(AppExit::Error(_)) => "the graphics driver reported an error".into(),
         Err(panic) => panic_message(&*panic),
@@ -86,7 +91,7 @@ pub fn modeler(app: &mut App) {
     ));
 }
 
-fn app(scene: Scene, file: Option<PathBuf>) -> App {
+fn app(workspace: Workspace) -> App {
     let window = Window {
         title: "Polypatch".into(),
         name: Some("polypatch".into()),
@@ -106,7 +111,7 @@ fn app(scene: Scene, file: Option<PathBuf>) -> App {
         .disable::<PipelinedRenderingPlugin>();
     let mut app = App::new();
     app.add_plugins(plugins)
-        .insert_resource(Workspace::new(scene, file))
+        .insert_resource(workspace)
         .add_plugins(modeler)
         .add_plugins((
             shell::window::plugin,

@@ -16,13 +16,13 @@ pub fn run(file: Option<PathBuf>, overrides: &Overrides) -> Result<()> {
             sample
         }
     };
-    open_window(scene, file)
+    open_window(scene, file, overrides.reading())
 }
 
 #[cfg(feature = "gui")]
 use crate::app::run as open_window;
 
 #[cfg(not(feature = "gui"))]
-fn open_window(_: Scene, _: Option<PathBuf>) -> Result<()> {
+fn open_window(_: Scene, _: Option<PathBuf>, _: crate::formats::Reading) -> Result<()> {
     crate::error::bail!("this build has no window; build it with the feature \"gui\", or see --help for the commands")
 }

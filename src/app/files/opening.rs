@@ -20,7 +20,7 @@ use crate::app::state::workspace::{Interpretation, Origin, State, Workspace};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::samples::{SAMPLES, SampleScene};
-use crate::formats::{Reading, Up, extension, holds_cage, write_atomically};
+use crate::formats::{Reading, Up, extension, write_atomically};
 
 /// A step that replaces the open scene.
 #[derive(Event, Clone, Debug, PartialEq)]
@@ -124,16 +124,9 @@ fn go(
         Leaving::Open(path, Interpretation { up, subdivides }) => {
             let left = workspace.state();
             let read = move |_: &_| {
-                let subdivision = subdivides == Some(true);
-                let scene = Scene::open_with(&path, Reading { up, subdivision, ..default() })?;
-                // A mesh that is too dense has become the reference instead.
-                let has_cage = scene.reference.is_none() && holds_cage(&path);
-                Ok(Read {
-                    scene,
-                    path,
-                    taken: Interpretation { up, subdivides: has_cage.then_some(subdivision) },
-                    left,
-                })
+                let reading = Reading { up, subdivision: subdivides == Some(true), ..default() };
+                let scene = Scene::open_with(&path, reading)?;
+                Ok(Read { taken: Interpretation::of(&scene, &path, reading), scene, path, left })
             };
             tasks.start("Opening", read, show);
         }

@@ -8,7 +8,7 @@ use bevy::prelude::Resource;
 
 use crate::curves::DEFAULT_JOIN_TOLERANCE;
 use crate::document::{Document, Scene};
-use crate::formats::Up;
+use crate::formats::{Reading, Up, holds_cage};
 use crate::math::{Curve, reflect};
 use crate::mesh::ReferenceMesh;
 use crate::model::{EdgeId, FaceId, Model};
@@ -22,6 +22,15 @@ pub struct Interpretation {
     pub up: Up,
     /// Whether its cage is subdivided. `None` if it has no cage, or that is not known yet.
     pub subdivides: Option<bool>,
+}
+
+impl Interpretation {
+    /// Of a scene that has just been read so.
+    pub fn of(scene: &Scene, file: &Path, reading: Reading) -> Self {
+        // A mesh that is too dense has become the reference instead.
+        let has_cage = scene.reference.is_none() && holds_cage(file);
+        Self { up: reading.up, subdivides: has_cage.then_some(reading.subdivision) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -77,6 +86,11 @@ impl Workspace {
             result: None,
             alternatives: None,
         }
+    }
+
+    pub fn opened(scene: Scene, file: PathBuf, reading: Reading) -> Self {
+        let taken = Interpretation::of(&scene, &file, reading);
+        Self { origin: Origin::File(file, taken), ..Self::new(scene, None) }
     }
 
     pub fn replace(&mut self, scene: Scene, origin: Origin) {
