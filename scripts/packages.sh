@@ -71,3 +71,12 @@ require_rust() {
   fi
   install_missing "${BUILD_NEEDS[@]}"
 }
+
+# Makes a folder a Python environment with the packages in a requirements file, unless it is that already.
+python_environment() {
+  ! cmp -s "$2" "$1/requirements.txt" || return 0
+  python3 -c 'import ensurepip' 2>/dev/null || install_missing "ensurepip|python3-venv|python3-pip|python-pip"
+  python3 -m venv --clear "$1"
+  "$1/bin/pip" install --quiet --requirement "$2"
+  cp "$2" "$1/requirements.txt"
+}

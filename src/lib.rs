@@ -5,9 +5,11 @@
 //!
 //! | To | Call |
 //! |---|---|
-//! | Make one | [`Scene::open`], [`Scene::from_curves`] |
+//! | Make one | [`Scene::open`], [`Scene::from_file`], [`Scene::from_curves`], [`Scene::from_cage`] |
 //! | See what it holds | [`Scene::list_curves`], [`Scene::list_patches`], [`Scene::list_holes`] |
 //! | Judge it | [`Scene::verdict`], [`Scene::warnings`] |
+//! | Draw and move | [`Scene::add_curves`], [`Scene::move_handles`], [`Scene::transform`], [`Scene::add_copies`], [`Scene::set_mirror`] |
+//! | Take back | [`Scene::undo`], [`Scene::redo`] |
 //! | Fill | [`Scene::fill_holes`], [`Scene::fill_loop`], [`Scene::heal`] |
 //! | Shape | [`Scene::set_patch_scheme`], [`Scene::set_center`], [`Scene::add_pin`], [`Scene::set_weights`], [`Scene::set_fullness`], [`Scene::set_continuity`] |
 //! | Cut, join, round, thicken and sweep | [`Scene::add_step`], [`Scene::list_steps`], [`Scene::apply_step`] |
@@ -61,6 +63,8 @@ mod nurbs;
 mod operations;
 mod part;
 mod progress;
+#[cfg(feature = "python")]
+mod python;
 mod regions;
 mod render;
 mod schemes;
@@ -81,15 +85,16 @@ pub use fairing::Continuity;
 pub use formats::ExportOptions;
 pub use geometry::Patch;
 pub use library::{
-    BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, HealOptions, HoleChoice, HoleInfo, NurbsCurve,
-    NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, Operation, PatchId, PatchInfo, StepId, StepInfo, TriangleMesh,
-    Trim,
+    Attachment, Axis, BlendFrom, BuildOptions, CurveId, CurveInfo, FillOptions, FitOptions, Handle, HandleId,
+    HandleKind, HealOptions, HoleChoice, HoleInfo, LoftOptions, NurbsCurve, NurbsEdge, NurbsFace, NurbsModel,
+    NurbsSurface, Operation, PatchId, PatchInfo, PatchSetting, PictureOptions, StepId, StepInfo, TriangleMesh, Trim,
 };
 pub use mesh::ReferenceMesh;
 pub use nurbs::{NurbsMode, RationalBezier};
 pub use operations::compare::Figures;
 pub use operations::optimise::Improvement;
 pub use operations::shaping::Fullness;
+pub use render::Mode as Shading;
 pub use schemes::{Scheme, SurfacePoint};
 pub use solids::rounds::RoundProfile;
 pub use verdict::Verdict;

@@ -10,6 +10,7 @@ mod program;
 mod table;
 
 /// As in the program.
+#[cfg(not(feature = "python"))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

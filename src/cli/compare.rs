@@ -47,7 +47,8 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     scene.filled_body().map_err(|error| error.in_file(&arguments.file))?;
     let mesh = super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)?;
     let mut table = Comparison::default();
-    super::with_progress_bar("Comparing", |progress| {
+    let progress = &crate::progress::Progress::default();
+    super::with_progress_bar("Comparing", progress, || {
         progress.start(Scheme::all().len());
         Scheme::all().try_for_each(|scheme| {
             match scene.measure(&scene.patch_ids(), scheme, mesh.as_ref()) {

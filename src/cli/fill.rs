@@ -5,13 +5,10 @@ use std::process::ExitCode;
 
 use super::export::Output;
 use super::overrides::{Overrides, point};
-use crate::diagnostics::{Diagnostic, Finding, Severity, Task, counted, sort_by_harm};
+use crate::diagnostics::{Finding, Log, Severity, Task, counted, sort_by_harm};
 use crate::error::Result;
 use crate::formats::Reading;
 use crate::library::PatchId;
-use crate::math::checked_point;
-use crate::operations::fill::FAR_POINT;
-use crate::operations::through;
 use crate::verdict::Verdict;
 use crate::{FillOptions, HoleChoice, Scene};
 
@@ -35,8 +32,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     let overrides = Overrides { needs_polygons: arguments.output.needs_polygons(), ..overrides.clone() };
     let reading = Reading { wanted: overrides.asked_for(), ..overrides.reading() };
-    let mut scene = Scene::open_with(&arguments.file, reading)?;
-    let filled = fill(&mut scene, arguments, &overrides)
+    let mut scene = super::read(&arguments.file, reading)?;
+    let filled = super::work_on(&mut scene, "Filling", |scene| fill(scene, arguments, &overrides))
         .and_then(|()| Overrides { continuity: None, ..overrides }.apply(&mut scene, None));
     filled.map_err(|error| error.in_file(&arguments.file))?;
 
@@ -83,10 +80,8 @@ fn fill(scene: &mut Scene, arguments: &Arguments, overrides: &Overrides) -> Resu
 }
 
 pub fn face_named_by(scene: &mut Scene, point: [f64; 3]) -> Result<PatchId> {
-    let point = checked_point(point)?;
-    let (id, distance) = through::face_nearest(&scene.model, point)?;
-    if distance > FAR_POINT * scene.model.bounds().diagonal() {
-        scene.log.report(Diagnostic { faces: vec![id], ..Finding::FarPoint { distance, target: "face" }.at(point) });
-    }
-    Ok(PatchId(id))
+    let mut log = Log::default();
+    let patch = scene.patch_named_by(point, &mut log);
+    scene.log.append(log);
+    patch
 }

@@ -7,15 +7,14 @@ use std::sync::Arc;
 use super::export::Output;
 use super::overrides::{Overrides, finite, point, positive};
 use crate::diagnostics::{Finding, Log};
-use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::{Reading, read_outline};
-use crate::math::{Vec3, checked_point};
+use crate::library::Operation;
+use crate::math::Vec3;
 use crate::model::Model;
-use crate::operations::fill::FAR_POINT;
 use crate::schemes::Scheme;
-use crate::solids::rounds::{RoundProfile, Rounding};
-use crate::steps::{Action, Corners, Curves, Cutter, Pick, Stage};
+use crate::solids::rounds::RoundProfile;
+use crate::steps::{Action, Corners, Curves, Cutter, Stage};
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -141,15 +140,14 @@ pub fn round(arguments: &RoundArguments, overrides: &Overrides) -> Result<ExitCo
         _ => RoundProfile::Arc,
     };
     files.run(None, overrides, if chamfer { "Chamfered" } else { "Rounded" }, |stage, log| {
-        let edges = picks(stage, at, "sharp edge", Stage::pick_edge, log)?;
-        Ok(Action::Round { edges, rounding: Rounding { radius, profile, setback }, corners: Corners::of(scheme) })
+        Operation::Round { radius, at: at.clone(), profile, setback, corners: Some(scheme) }.action(stage, log)
     })
 }
 
 pub fn thicken(arguments: &ThickenArguments, overrides: &Overrides) -> Result<ExitCode> {
     let &ThickenArguments { wall, ref open, outward, ref files } = arguments;
     files.run(None, overrides, "Thickened", |stage, log| {
-        Ok(Action::Thicken { wall, open: picks(stage, open, "face", Stage::pick_face, log)?, outward, bodies: vec![] })
+        Operation::Thicken { wall, open: open.clone(), outward }.action(stage, log)
     })
 }
 
@@ -164,43 +162,22 @@ impl Files {
     ) -> Result<ExitCode> {
         let mut scene = super::open(&self.file, overrides, None)?;
         other.into_iter().for_each(|file| scene.remember_source(file));
-        let mut log = Log::default();
         if !scene.has_steps() {
             scene.filled_body().map_err(|error| error.in_file(&self.file))?;
         }
-        let added =
-            super::with_progress_bar("Working", |progress| scene.add_action(progress, |stage| action(stage, &mut log)));
+        let added = super::work_on(&mut scene, "Working", |scene| scene.add_action(action));
         added.map_err(|error| error.in_file(&self.file))?;
-        scene.log.append(log);
+        scene.log.diagnostics.extend(scene.last_diagnostics().to_vec());
         self.output.write(&scene, self.output.reporting.verdict(&scene), done, &self.file)
     }
 }
 
 /// What is wrong with them is passed on, since it will be wrong with the result.
 fn other_bodies(file: &std::path::Path, overrides: &Overrides, log: &mut Log) -> Result<Arc<Model>> {
-    let other = Scene::open_with(file, Reading { up: overrides.up, ..Reading::default() })?;
+    let other = super::read(file, Reading { up: overrides.up, ..Reading::default() })?;
     other.filled_body().map_err(|error| error.in_file(file))?;
     let faults =
         other.inspect().verdict.diagnostics.into_iter().filter(|own| !matches!(own.finding, Finding::Opening { .. }));
     log.diagnostics.extend(faults.map(|own| own.about(file.display())));
     Ok(Arc::new(other.finished().scratch()))
-}
-
-fn picks(
-    stage: &Stage,
-    points: &[[f64; 3]],
-    target: &'static str,
-    pick: fn(&Stage, Vec3) -> Result<Pick>,
-    log: &mut Log,
-) -> Result<Vec<Pick>> {
-    let of_point = |&point: &[f64; 3]| {
-        let point = checked_point(point)?;
-        let pick = pick(stage, point)?;
-        let distance = (pick.point - point).norm();
-        if distance > FAR_POINT * stage.model.bounds().diagonal() {
-            log.report(Finding::FarPoint { distance, target }.at(point));
-        }
-        Ok(pick)
-    };
-    points.iter().map(of_point).collect()
 }

@@ -9,7 +9,6 @@ use crate::diagnostics::{Finding, counted};
 use crate::error::{Result, ensure};
 use crate::formats::{ExportOptions, Up, WRITABLE, extension};
 use crate::operations::optimise::DEFAULT_MAX_DEGREE;
-use crate::progress::Progress;
 use crate::{FitOptions, Improvement, ReferenceMesh, Scene};
 
 #[derive(clap::Args)]
@@ -52,15 +51,11 @@ pub fn fit(arguments: &FitArguments, overrides: &Overrides) -> Result<ExitCode> 
     scene.remember_source(&arguments.mesh);
     scene.reference = Some(arguments.mesh.clone());
     scene.y_up_mesh = scene.reference.clone().filter(|_| overrides.up == Up::Y);
-    arguments.files.improve(scene, ["Fitting", "Fitted"], |scene, progress| {
-        scene.fit_with_progress(&scene.patch_ids(), &mesh, &options, progress)
-    })
+    arguments.files.improve(scene, ["Fitting", "Fitted"], |scene| scene.fit(&scene.patch_ids(), &mesh, &options))
 }
 
 pub fn fair(arguments: &FairArguments, overrides: &Overrides) -> Result<ExitCode> {
-    arguments.improve(arguments.open(overrides)?, ["Fairing", "Faired"], |scene, progress| {
-        scene.fair_with_progress(&scene.patch_ids(), progress)
-    })
+    arguments.improve(arguments.open(overrides)?, ["Fairing", "Faired"], |scene| scene.fair(&scene.patch_ids()))
 }
 
 impl FairArguments {
@@ -77,10 +72,9 @@ impl FairArguments {
         &self,
         mut scene: Scene,
         [doing, done]: [&'static str; 2],
-        work: impl FnOnce(&mut Scene, &Progress) -> Result<Improvement>,
+        work: impl FnOnce(&mut Scene) -> Result<Improvement>,
     ) -> Result<ExitCode> {
-        let improvement = super::with_progress_bar(doing, |progress| work(&mut scene, progress))
-            .map_err(|error| error.in_file(&self.file))?;
+        let improvement = super::work_on(&mut scene, doing, work).map_err(|error| error.in_file(&self.file))?;
         let left = improvement.diagnostics.iter().filter(|own| matches!(own.finding, Finding::LeftAsItIs(_))).count();
         let patches = scene.shapeable_faces().len();
         let done = format!("{done} {} of {}", patches - left, counted(patches, "patch"));

@@ -26,9 +26,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
-    let mut scene =
-        Scene::open_with(&arguments.file, Reading { wanted: overrides.asked_for(), ..overrides.reading() })?;
-    let healed = heal(&mut scene, arguments).and_then(|()| overrides.apply(&mut scene, None));
+    let mut scene = super::read(&arguments.file, Reading { wanted: overrides.asked_for(), ..overrides.reading() })?;
+    let healed = super::work_on(&mut scene, "Healing", |scene| heal(scene, arguments))
+        .and_then(|()| overrides.apply(&mut scene, None));
     healed.map_err(|error| error.in_file(&arguments.file))?;
 
     let mut verdict = arguments.output.reporting.verdict(&scene);
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
 fn heal(scene: &mut Scene, arguments: &Arguments) -> Result<()> {
     let remove = arguments.remove.iter().map(|&point| face_named_by(scene, point)).collect::<Result<_>>()?;
     let holes = if arguments.at.is_empty() { HoleChoice::All } else { HoleChoice::Nearest(arguments.at.clone()) };
-    let log = scene.heal_with_log(&HealOptions { holes, remove })?;
+    let log = scene.heal_with_log(&HealOptions { holes, remove, answer: None })?;
     scene.log.append(log);
     Ok(())
 }

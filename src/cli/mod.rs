@@ -24,8 +24,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use self::overrides::Overrides;
 use crate::document::Scene;
 use crate::error::{Error, Result};
+use crate::formats::Reading;
 use crate::mesh::ReferenceMesh;
-use crate::progress::Progress;
+use crate::progress::{Progress, Watch};
 
 const EXAMPLES: &str = "Examples:
   polypatch curves.obj                         open curves in the modeler, with their loops filled
@@ -125,9 +126,19 @@ fn fail(error: &Error) -> ExitCode {
 }
 
 fn open(file: &Path, overrides: &Overrides, only: Option<usize>) -> Result<Scene> {
-    let mut scene = Scene::open_with(file, overrides.reading())?;
-    overrides.apply(&mut scene, only).map_err(|error| error.in_file(file))?;
+    let mut scene = read(file, overrides.reading())?;
+    work_on(&mut scene, "Shaping", |scene| overrides.apply(scene, only)).map_err(|error| error.in_file(file))?;
     Ok(scene)
+}
+
+fn read(file: &Path, reading: Reading) -> Result<Scene> {
+    let progress = Watch::default();
+    with_progress_bar("Opening", &progress, || Scene::open_watched(file, reading, &progress))
+}
+
+/// With a bar for the scene's progress.
+fn work_on<T>(scene: &mut Scene, doing: &'static str, work: impl FnOnce(&mut Scene) -> T) -> T {
+    with_progress_bar(doing, &scene.progress.clone(), || work(scene))
 }
 
 /// Whether a path names one of the research formats, which hold a patch of the papers' own.
@@ -156,8 +167,7 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 /// Shows a bar on a terminal once the work has lasted long enough to need one.
-fn with_progress_bar<T>(doing: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
-    let progress = &Progress::default();
+fn with_progress_bar<T>(doing: &'static str, progress: &Progress, work: impl FnOnce() -> T) -> T {
     let (finished, waiting) = std::sync::mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -170,6 +180,6 @@ fn with_progress_bar<T>(doing: &'static str, work: impl FnOnce(&Progress) -> T) 
             bar.finish_and_clear();
         });
         let _finished = finished;
-        work(progress)
+        work()
     })
 }

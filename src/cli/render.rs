@@ -7,11 +7,9 @@ use super::overrides::{Overrides, positive};
 use super::reporting::Reporting;
 use crate::error::{Result, ensure};
 use crate::formats::{extension, write_atomically};
-use crate::nurbs::DEFAULT_TOLERANCE;
-use crate::operations::unfold;
-use crate::render::{ColorMap, Mode, Picture, Shading, View};
+use crate::library::PictureOptions;
+use crate::render::{ColorMap, Mode};
 use crate::schemes::Scheme;
-use crate::solve;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,34 +49,17 @@ fn size(text: &str) -> Result<[usize; 2], String> {
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     ensure!(extension(&arguments.output) == "png", "{}: a picture's extension is .png", arguments.output.display());
-    ensure!(arguments.compare.len() <= Scheme::all().len(), "at most {} schemes can be compared", Scheme::all().len());
     let scene = super::open(&arguments.file, overrides, None)?;
-    let model = scene.finished();
-    let mode = arguments.shading;
-    let mesh =
-        if mode == Mode::Deviation { super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)? } else { None };
-    ensure!(mode != Mode::Deviation || mesh.is_some(), "deviation needs a reference mesh; give one with --mesh");
-    let schemes: Vec<Option<Scheme>> =
-        if arguments.compare.is_empty() { vec![None] } else { arguments.compare.iter().copied().map(Some).collect() };
-    let view = |scheme: Option<Scheme>| {
-        let body = scheme.map_or_else(|| solve::body(&model), |scheme| unfold::body_in(&model, scheme));
-        let body = body.map_err(|error| error.in_file(&arguments.file))?;
-        View::new(scheme.map(|scheme| scheme.to_string()).unwrap_or_default(), &body, mode, mesh.as_ref())
-    };
-    let tolerance = arguments.tolerance.unwrap_or(DEFAULT_TOLERANCE * model.bounds().diagonal());
-    let picture = Picture {
-        views: schemes.into_iter().map(view).collect::<Result<_>>()?,
-        curves: solve::polylines(&model),
-        shading: Shading { mode, map: arguments.colors, tolerance, ..Shading::default() },
-        automatic_range: true,
-        camera: None,
-        size: arguments.size,
-        light_theme: false,
-    };
+    let &Arguments { shading, ref compare, size, tolerance, colors, .. } = arguments;
+    let is_deviation = shading == Mode::Deviation;
+    let mesh = if is_deviation { super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)? } else { None };
+    ensure!(!is_deviation || mesh.is_some(), "deviation needs a reference mesh; give one with --mesh");
+    let options = PictureOptions { shading, compare: compare.clone(), size, tolerance, colors };
+    let png = scene.picture(&options, mesh.as_ref()).map_err(|error| error.in_file(&arguments.file))?;
     let Arguments { output, reporting, .. } = arguments;
     let verdict = reporting.verdict(&scene);
     if reporting.accepts(&verdict.diagnostics) {
-        write_atomically(output, |out| picture.write_png(out))?;
+        write_atomically(output, |out| Ok(out.write_all(&png)?))?;
     }
     reporting.conclude(&scene, &verdict, &format!("Wrote {}", output.display()), output)
 }

@@ -81,7 +81,9 @@ impl VerdictRecord {
 
 impl Reporting {
     pub fn verdict(&self, scene: &Scene) -> Verdict {
-        if self.json { scene.verdict() } else { scene.inspect().verdict }
+        super::with_progress_bar("Checking", &scene.progress, || {
+            if self.json { scene.verdict() } else { scene.inspect().verdict }
+        })
     }
 
     /// Whether a result with these diagnostics may be written.
@@ -99,8 +101,9 @@ impl Reporting {
         options: &ExportOptions,
     ) -> Result<ExitCode> {
         let is_wanted = |log: &Log| self.accepts(&verdict.diagnostics) && self.accepts(&log.diagnostics);
+        let progress = &scene.progress;
         let log =
-            super::with_progress_bar("Exporting", |progress| scene.export_if(path, options, progress, is_wanted))?;
+            super::with_progress_bar("Exporting", progress, || scene.export_if(path, options, progress, is_wanted))?;
         verdict.add(log.diagnostics);
         self.conclude(scene, &verdict, done, path)
     }

@@ -45,7 +45,6 @@ pub fn sampled_curve(points: &[Vec3], allowed: f64) -> Result<Curve> {
 
 /// For rough points, as of a scan: the simplest curve within `allowed` of them, or within as little more as a fair curve can
 /// be, with that distance.
-#[cfg(any(test, feature = "gui"))]
 pub fn approximating(points: &[Vec3], mut allowed: f64) -> Result<(Curve, f64)> {
     /// More control points than one in so many would follow the noise.
     const ROUGH_POINTS: usize = 8;

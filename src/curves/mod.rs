@@ -16,7 +16,6 @@ mod tidy;
 pub use arches::{agreeing_arches, arch};
 pub use blunt::{add_line, close_blunt_edges};
 pub use cage::{Cage, CagePolygon, add_cage};
-#[cfg(any(test, feature = "gui"))]
 pub use fitting::approximating;
 pub use gaps::{Gap, gaps};
 pub use join::{DEFAULT_JOIN_TOLERANCE, TWIN_DISTANCE, TWIN_PROBES, add_curves, join_curves};

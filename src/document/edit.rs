@@ -27,16 +27,17 @@ use crate::solve;
 use crate::steps::{self, Step};
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "most are sent only by the window"))]
 pub enum Edit {
     /// Takes each handle to a place.
     Move(Vec<(Handle, Vec3)>),
     /// Moves handles as they are in each of these schemes, which is what a drag among compared views does.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window sends it"))]
     MoveIn(Vec<Scheme>, Vec<(Handle, Vec3)>),
     /// Maps whole curves, and whole patches with their curves.
     Transform(Vec<EdgeId>, Vec<FaceId>, nalgebra::Affine3<f64>),
     Set(Vec<FaceId>, Setting),
     /// Sets it in each of these schemes, which is what the inspector does among compared views.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window sends it"))]
     SetIn(Vec<Scheme>, Vec<FaceId>, Setting),
     SetHidden(Vec<EdgeId>, Vec<FaceId>, bool),
     SetLocked(Vec<EdgeId>, Vec<FaceId>, bool),
@@ -55,6 +56,7 @@ pub enum Edit {
     DeletePoint(EdgeId, usize),
     SplitEdge(EdgeId, f64),
     Delete(Vec<EdgeId>, Vec<FaceId>),
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window sends it"))]
     Fill(Loop),
     /// Fills the loop that these curves form; of several loops, the largest, with the others as holes.
     FillCurves(Vec<EdgeId>),
@@ -127,21 +129,25 @@ impl Edit {
             .check_parts(model)
             .and_then(|()| self.change(model, &mut context))
             .and_then(|()| check_curves(model, start))
-            .and_then(|()| check_orientation(model, start));
-        if result.is_err() {
-            model.roll_back(start);
-        } else {
-            let unsettled = if self.leaves_model_settled() { model.journal().len() } else { start };
-            if self.leaves_model_settled() {
-                // Fitting replaces a whole's surface, and cutting an edge beside it changes its last digits.
-                solve::follow_wholes(model, start);
-            }
-            solve::settle(model, unsettled, goal);
-            context.log.diagnostics.extend(released_piece(model, start));
+            .and_then(|()| check_orientation(model, start))
+            .and_then(|()| self.settle(model, start, goal, progress));
+        match result {
+            Ok(()) => context.log.diagnostics.extend(released_piece(model, start)),
+            Err(_) => _ = model.roll_back(start),
         }
         #[cfg(any(test, debug_assertions))]
         assert_eq!(model.validate(), Ok(()), "after {self:?}");
         result.map(|()| context.log)
+    }
+
+    fn settle(&self, model: &mut Model, journal_start: usize, goal: Goal, progress: &Progress) -> Result<()> {
+        let mut unsettled = journal_start;
+        if self.leaves_model_settled() {
+            unsettled = model.journal().len();
+            // Fitting replaces a whole's surface, and cutting an edge beside it changes its last digits.
+            solve::follow_wholes(model, journal_start);
+        }
+        solve::settle_watched(model, unsettled, goal, progress)
     }
 
     /// What it would change, for an edit that is too slow to make at once.
@@ -259,7 +265,6 @@ impl Edit {
     }
 }
 
-#[cfg(any(test, feature = "gui"))]
 impl Scene {
     /// The edit that adds another scene's finished model. Its mirror image comes as real patches, unless this scene has the same
     /// mirror.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::Scene;
-use crate::diagnostics::Diagnostic;
+use super::{Edit, Scene};
+use crate::diagnostics::{Diagnostic, Log};
 use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::progress::Progress;
@@ -30,7 +30,7 @@ impl Scene {
 
     /// `None` without steps.
     pub(crate) fn last_stage(&self) -> Option<Arc<Stage>> {
-        self.has_steps().then(|| self.stage(&self.steps, &Progress::default()).ok())?
+        self.has_steps().then(|| self.stage(&self.steps, &self.progress).ok())?
     }
 
     /// The model that is exported: the skin, with all steps done.
@@ -39,17 +39,19 @@ impl Scene {
     }
 
     /// Adds a step if it can be done, and returns its id. `action` is given the stage that it is to work on.
-    pub(crate) fn add_action(
-        &mut self,
-        progress: &Progress,
-        action: impl FnOnce(&Stage) -> Result<Action>,
-    ) -> Result<u32> {
-        let step = Step::after(&self.steps, action(&*self.stage(&self.steps, progress)?)?);
+    pub(crate) fn add_action(&mut self, action: impl FnOnce(&Stage, &mut Log) -> Result<Action>) -> Result<u32> {
+        let mut log = Log::default();
+        let step = Step::after(&self.steps, action(&*self.stage(&self.steps, &self.progress)?, &mut log)?);
+        let id = step.id;
+        self.put_step(self.steps.len(), step, log).map(|()| id)
+    }
+
+    /// Puts a step at an index, if it can be done there. `log` is what making it had to say.
+    pub(crate) fn put_step(&mut self, index: usize, step: Step, log: Log) -> Result<()> {
         step.action.check()?;
-        let steps = [&self.steps[..], std::slice::from_ref(&step)].concat();
-        self.stage(&steps, progress)?.check_last_step()?;
-        self.steps = steps;
-        Ok(step.id)
+        let steps = [&self.steps[..index], std::slice::from_ref(&step)].concat();
+        self.stage(&steps, &self.progress)?.check_last_step()?;
+        self.transaction(|scene| scene.edit_within(&Edit::SetStep(step)).map(|_| log)).map(drop)
     }
 
     /// What is wrong with the skin stays wrong, although its faces are fixed by now and would not be looked at again.

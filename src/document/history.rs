@@ -1,57 +1,23 @@
 //! A scene being edited: undo, redo, and drags that count as one step.
 
-use std::path::PathBuf;
-
-use super::{Backdrop, Edit, Scene};
+use super::undo::{Aids, History};
+use super::{Edit, Scene};
 use crate::diagnostics::Log;
 use crate::error::Result;
 use crate::fairing::Goal;
 use crate::model::Change;
 use crate::progress::Progress;
-use crate::steps;
-
-/// What an edit can change in a scene, besides its network.
-#[derive(Clone, Debug, Default, PartialEq)]
-struct Aids {
-    reference: Option<PathBuf>,
-    backdrops: Vec<Backdrop>,
-    steps: Vec<steps::Step>,
-}
-
-impl Aids {
-    fn of(scene: &Scene) -> Self {
-        Self { reference: scene.reference.clone(), backdrops: scene.backdrops.clone(), steps: scene.steps.clone() }
-    }
-
-    fn restore(&self, scene: &mut Scene) {
-        scene.reference.clone_from(&self.reference);
-        scene.backdrops.clone_from(&self.backdrops);
-        scene.steps.clone_from(&self.steps);
-    }
-}
-
-/// What takes the scene back by one edit, or forward again.
-#[derive(Debug)]
-struct Step {
-    inverses: Vec<Change>,
-    aids: Aids,
-    state: u64,
-}
 
 #[derive(Debug, Default)]
 pub struct Document {
     scene: Scene,
     /// As they are without the previewed edit.
     aids: Aids,
-    undo: Vec<Step>,
-    redo: Vec<Step>,
+    history: History,
     /// The edit that a drag has applied so far.
     previewed: Option<Edit>,
     /// What has been replaced since the last [`Self::take_replaced`].
     replaced: Vec<Change>,
-    /// Names the state that the scene is in; undo brings back the old name.
-    state: u64,
-    states: u64,
 }
 
 impl Document {
@@ -66,7 +32,7 @@ impl Document {
 
     /// Equal for equal committed states of this document.
     pub fn state(&self) -> u64 {
-        self.state
+        self.history.state()
     }
 
     #[cfg(feature = "gui")]
@@ -75,11 +41,11 @@ impl Document {
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.undo.is_empty()
+        self.history.can_undo()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.redo.is_empty()
+        self.history.can_redo()
     }
 
     /// Applies an edit as one undo step.
@@ -133,41 +99,20 @@ impl Document {
     }
 
     fn record(&mut self) {
-        let aids = std::mem::replace(&mut self.aids, Aids::of(&self.scene));
-        let inverses = self.scene.model.take_journal();
-        if !inverses.is_empty() || aids != self.aids {
-            self.states += 1;
-            self.undo.push(Step { inverses, aids, state: std::mem::replace(&mut self.state, self.states) });
-            self.redo.clear();
-        }
+        let before = std::mem::replace(&mut self.aids, Aids::of(&self.scene));
+        self.history.record(&mut self.scene, before);
     }
 
     pub fn undo(&mut self) {
         self.commit();
-        if let Some(step) = self.undo.pop() {
-            let back = self.take(step);
-            self.redo.push(back);
-        }
+        self.replaced.extend_from_slice(self.history.undo(&mut self.scene));
+        self.aids = Aids::of(&self.scene);
     }
 
     pub fn redo(&mut self) {
         self.commit();
-        if let Some(step) = self.redo.pop() {
-            let back = self.take(step);
-            self.undo.push(back);
-        }
-    }
-
-    fn take(&mut self, step: Step) -> Step {
-        step.inverses.into_iter().rev().for_each(|change| self.scene.model.set(change));
-        let inverses = self.scene.model.take_journal();
-        self.replaced.extend_from_slice(&inverses);
-        step.aids.restore(&mut self.scene);
-        Step {
-            inverses,
-            aids: std::mem::replace(&mut self.aids, step.aids),
-            state: std::mem::replace(&mut self.state, step.state),
-        }
+        self.replaced.extend_from_slice(self.history.redo(&mut self.scene));
+        self.aids = Aids::of(&self.scene);
     }
 
     /// The former states of all parts that have changed since the last call.

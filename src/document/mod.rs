@@ -7,16 +7,18 @@ mod finishing;
 mod history;
 #[cfg(test)]
 mod tests;
+mod undo;
 
 use std::path::PathBuf;
 
-use crate::diagnostics::{Finding, Log, sentences};
+use self::undo::{Aids, History};
+use crate::diagnostics::{Diagnostic, Finding, Log, sentences};
 use crate::error::{Result, bail};
 use crate::fairing::Goal;
 use crate::geometry::Patch;
 use crate::model::{FaceId, Model};
 use crate::operations::shaping::Setting;
-use crate::progress::Progress;
+use crate::progress::Watch;
 use crate::schemes::Scheme;
 use crate::solve::Body;
 use crate::steps::{Memo, Step};
@@ -44,6 +46,11 @@ pub struct Scene {
     /// What opening the file had to say.
     pub(crate) log: Log,
     pub(crate) sources: Sources,
+    /// Of a program's edits. The window keeps its own, with drags.
+    pub(crate) history: History,
+    pub(crate) last_edit: LastEdit,
+    /// Whoever waits for this scene's work follows and stops it through this.
+    pub(crate) progress: Watch,
 }
 
 /// The files that a scene's curves were read from, which a mesh must not replace.
@@ -52,6 +59,16 @@ pub(crate) struct Sources(pub Vec<PathBuf>);
 
 /// Where its curves came from is no part of what a scene is.
 impl PartialEq for Sources {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// What the latest edit had to say, which is no part of what a scene is either.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LastEdit(Vec<Diagnostic>);
+
+impl PartialEq for LastEdit {
     fn eq(&self, _: &Self) -> bool {
         true
     }
@@ -78,7 +95,7 @@ impl Scene {
         if scheme.is_polygonal() && self.model.has_fixed_faces() && self.shapeable_faces().is_empty() {
             let mut refilled = self.refilled(Scheme::Mp)?;
             refilled.set_scheme(scheme)?;
-            self.model = refilled.model;
+            self.edit(&Edit::Replace(self.model.changes_into(&refilled.model)))?;
             self.log = refilled.log;
             return Ok(());
         }
@@ -137,10 +154,10 @@ impl Scene {
         self.transaction(|scene| scene.edit_within(edit))
     }
 
-    /// The same for an edit that is a part of opening the scene, whose words are kept for its verdict.
+    /// The same for an edit that is a part of opening the scene: it cannot be undone, and its words are kept for the verdict.
     pub(crate) fn edit_and_log(&mut self, edit: &Edit) -> Result<()> {
-        let log = self.edit(edit)?;
-        self.log.append(log);
+        self.edit(edit).map(|log| self.log.append(log))?;
+        (self.history, self.last_edit) = Default::default();
         Ok(())
     }
 
@@ -155,18 +172,57 @@ impl Scene {
         })
     }
 
-    /// Keeps the edits that `work` makes with [`Self::edit_within`] only if all of it succeeds.
-    pub(crate) fn transaction<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let start = self.model.journal().len();
-        let result = work(self);
-        if result.is_err() {
-            self.model.roll_back(start);
-        }
+    /// Keeps the edits that `work` makes with [`Self::edit_within`], as one to undo, only if all of it succeeds.
+    pub(crate) fn transaction(&mut self, work: impl FnOnce(&mut Self) -> Result<Log>) -> Result<Log> {
         self.model.take_journal();
+        let before = Aids::of(self);
+        let result = work(self);
+        match &result {
+            Ok(log) => {
+                self.last_edit = LastEdit(log.diagnostics.clone());
+                self.with_history(|history, scene| history.record(scene, before));
+            }
+            Err(_) => {
+                self.model.roll_back(0);
+                before.restore(self);
+            }
+        }
         result
     }
 
     pub(crate) fn edit_within(&mut self, edit: &Edit) -> Result<Log> {
-        edit.apply(self, Goal::default(), &Progress::default())
+        edit.apply(self, Goal::default(), &self.progress.clone())
+    }
+
+    /// What the latest edit had to say, as data: such as that a healed shape is a guess, or a point far from any face.
+    pub fn last_diagnostics(&self) -> &[Diagnostic] {
+        &self.last_edit.0
+    }
+
+    /// Takes back the latest edit, and returns whether there was one. Ids come back with what they name.
+    pub fn undo(&mut self) -> bool {
+        let can_undo = self.history.can_undo();
+        self.last_edit.0.clear();
+        self.with_history(|history, scene| _ = history.undo(scene));
+        can_undo
+    }
+
+    /// Makes again the edit that was taken back last, and returns whether there was one.
+    pub fn redo(&mut self) -> bool {
+        let can_redo = self.history.can_redo();
+        self.last_edit.0.clear();
+        self.with_history(|history, scene| _ = history.redo(scene));
+        can_redo
+    }
+
+    /// Frees the memory that [`Self::undo`] and [`Self::redo`] need, which grows with every edit.
+    pub fn forget_history(&mut self) {
+        self.history = History::default();
+    }
+
+    fn with_history(&mut self, work: impl FnOnce(&mut History, &mut Self)) {
+        let mut history = std::mem::take(&mut self.history);
+        work(&mut history, self);
+        self.history = history;
     }
 }

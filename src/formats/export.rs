@@ -98,7 +98,7 @@ impl Scene {
     /// # Errors
     /// If the surfaces have no such form, or the file cannot be written. An existing file then stays as it was.
     pub fn export(&self, path: impl AsRef<Path>, options: &ExportOptions) -> Result<Vec<String>> {
-        Ok(self.export_if(path.as_ref(), options, &Progress::default(), |_| true)?.sentences())
+        Ok(self.export_if(path.as_ref(), options, &self.progress, |_| true)?.sentences())
     }
 
     /// Converts the scene, and writes it only if `is_wanted` accepts what the conversion had to say.
@@ -109,12 +109,6 @@ impl Scene {
         progress: &Progress,
         is_wanted: impl Fn(&Log) -> bool,
     ) -> Result<Log> {
-        let extension = extension(path);
-        let mut log = Log::default();
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let write = |log: &Log, write: &dyn Fn(&mut dyn Write) -> Result<()>| {
-            if is_wanted(log) { write_atomically(path, |out| write(out)) } else { Ok(()) }
-        };
         // A reference mesh within a Rhino or STEP file would be gone once that is written over.
         let is_reference =
             |own: &PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|target| target == own));
@@ -122,6 +116,41 @@ impl Scene {
             let error = Error::new("this would replace the file that holds the reference mesh; give it another name");
             return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
         }
+        let is_mesh = matches!(&*extension(path), "stl" | "3mf" | "obj" | "ply" | "glb");
+        if is_mesh && path.canonicalize().is_ok_and(|target| self.sources.0.contains(&target)) {
+            let error = Error::new("the mesh would replace the file that it is made from; give it another name");
+            return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
+        }
+        self.convert(path, options, progress, |log, write| {
+            if is_wanted(log) {
+                write_atomically(path, |out| write(out).and_then(|()| progress.check()))
+            } else {
+                Ok(())
+            }
+        })
+    }
+
+    /// What [`Self::export`] would write to a file of this name, and what the conversion had to say.
+    ///
+    /// # Errors
+    /// If the surfaces have no form in the format that the name's extension stands for.
+    pub fn to_bytes(&self, name: impl AsRef<Path>, options: &ExportOptions) -> Result<(Vec<u8>, Vec<Diagnostic>)> {
+        let mut bytes = vec![];
+        let log = self.convert(name.as_ref(), options, &self.progress, |_, write| write(&mut bytes))?;
+        Ok((bytes, log.diagnostics))
+    }
+
+    /// `write` is given what the conversion had to say, and a function that writes the result.
+    fn convert(
+        &self,
+        path: &Path,
+        options: &ExportOptions,
+        progress: &Progress,
+        write: impl FnOnce(&Log, &dyn Fn(&mut dyn Write) -> Result<()>) -> Result<()>,
+    ) -> Result<Log> {
+        let extension = extension(path);
+        let mut log = Log::default();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
         match extension.as_str() {
             "ron" => write(&log, &|out| Ok(out.write_all(ron::write(self, path)?.as_bytes())?))?,
             "gbp" => {
@@ -147,11 +176,6 @@ impl Scene {
                 write(&log, &|out| Ok(out.write_all(&bytes)?))?;
             }
             "stl" | "3mf" | "obj" | "ply" | "glb" => {
-                if path.canonicalize().is_ok_and(|target| self.sources.0.contains(&target)) {
-                    let error =
-                        Error::new("the mesh would replace the file that it is made from; give it another name");
-                    return Err(error.of_kind(ErrorKind::InvalidValue).in_file(path));
-                }
                 let body = self.filled_body()?;
                 let mesh = options.mesh(&body, progress, &mut log)?;
                 if options.deflection.is_some() {
@@ -172,7 +196,7 @@ impl Scene {
                     _ => (glb::write, 2),
                 };
                 progress.start(passes * body.faces.len());
-                write(&log, &|out| format(&mesh, out).and_then(|()| progress.check()))?;
+                write(&log, &|out| format(&mesh, out))?;
             }
             _ => {
                 let error = Error::new(format!("the extension is none of {}", listed(&WRITABLE)));
@@ -206,7 +230,8 @@ impl Scene {
             return self.filled_body();
         }
         let mut model = self.model.scratch();
-        solve::solve_faces(&mut model, &wide, Goal { gap: tolerance, ..Goal::default() });
+        solve::solve_faces(&mut model, &wide, Goal { gap: tolerance, ..Goal::default() }, &self.progress);
+        self.progress.check()?;
         solve::follow_wholes(&mut model, 0);
         solve::body(&model)
     }

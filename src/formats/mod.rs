@@ -34,6 +34,7 @@ use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::limits::MAX_FILE_BYTES;
 use crate::math::Curve;
 use crate::mesh::ReferenceMesh;
+use crate::progress::Watch;
 
 pub use atomic::{abandon_writes, abandon_writes_on_signals, write_atomically};
 pub use export::{DEFAULT_MESH_ANGLE, ExportOptions, WRITABLE};
@@ -121,6 +122,13 @@ pub fn read_outline(path: &Path, up: Up, log: &mut Log) -> Result<Vec<Curve>> {
     Ok(curves)
 }
 
+/// The same of a drawing in memory. Of a part, its edges.
+pub fn curves_in(bytes: &[u8], extension: &str) -> Result<Vec<Curve>> {
+    ensure!(DRAWINGS.contains(&extension), Unsupported: "the extension of a drawing is one of {}", listed(&DRAWINGS));
+    let read = read_drawing(bytes, extension, Wanted::Edges, Up::Z).and_then(Import::into_curves);
+    read.map(|(curves, _)| curves).map_err(|error| error.of_kind(ErrorKind::InvalidFile))
+}
+
 /// The edit that makes patches pass through the points and curves of a drawing, and what reading it had to say.
 pub fn read_through(path: &Path, up: Up) -> Result<(Edit, Option<Diagnostic>)> {
     let extension = format_of(path);
@@ -154,8 +162,13 @@ impl Scene {
     }
 
     pub(crate) fn open_with(path: &Path, reading: Reading) -> Result<Self> {
+        Self::open_watched(path, reading, &Watch::default())
+    }
+
+    /// The scene keeps the `progress` for its later work.
+    pub(crate) fn open_watched(path: &Path, reading: Reading, progress: &Watch) -> Result<Self> {
         let read = || {
-            let mut scene = Self::from_bytes(&read_file(path)?, &format_of(path), reading)?;
+            let mut scene = Self::from_bytes_watched(&read_file(path)?, &format_of(path), reading, progress)?;
             scene.remember_source(path);
             let pictures = scene.backdrops.iter_mut().map(|backdrop| &mut backdrop.picture);
             for file in scene.reference.iter_mut().chain(&mut scene.y_up_mesh).chain(pictures) {
@@ -171,14 +184,25 @@ impl Scene {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
+        Self::from_bytes_watched(bytes, extension, reading, &Watch::default())
+    }
+
+    pub(crate) fn from_bytes_watched(
+        bytes: &[u8],
+        extension: &str,
+        reading: Reading,
+        progress: &Watch,
+    ) -> Result<Self> {
         if MESHES.contains(&extension) && !READABLE.contains(&extension) {
             bail!(Unsupported: "a .{extension} file holds no curves; it can serve as a reference mesh, beside a model");
         }
         ensure!(READABLE.contains(&extension), Unsupported: "the extension is none of {}", listed(&READABLE));
-        Self::read(bytes, extension, reading).map_err(|error| error.of_kind(ErrorKind::InvalidFile))
+        let read = Self::read(bytes, extension, reading, progress);
+        progress.check()?;
+        read.map_err(|error| error.of_kind(ErrorKind::InvalidFile))
     }
 
-    fn read(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
+    fn read(bytes: &[u8], extension: &str, reading: Reading, progress: &Watch) -> Result<Self> {
         let text = || read_text(bytes, extension);
         let mut scene = match extension {
             "ron" => ron::read(&text()?),
@@ -186,8 +210,9 @@ impl Scene {
             "sp" => sp::read(&text()?),
             "lop" => lop::read(&text()?, reading.join_tolerance),
             "mp" => mp::read(&text()?, reading.join_tolerance),
-            _ => read_drawing(bytes, extension, reading.wanted, reading.up)?.into_scene(reading),
+            _ => read_drawing(bytes, extension, reading.wanted, reading.up)?.into_scene(reading, progress),
         }?;
+        scene.progress = progress.clone();
         if !DRAWINGS.contains(&extension) {
             reading.apply_to(&mut scene)?;
         }

@@ -1,9 +1,10 @@
 //! Adding and removing patches.
 
 use super::{CurveId, HoleInfo, PatchId, checked_points};
+use crate::curves::Loft;
 use crate::diagnostics::Log;
 use crate::document::{Edit, Scene};
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::fairing::Continuity;
 use crate::operations::fill::{HoleFill, Holes, bridges};
 use crate::operations::shaping::Setting;
@@ -48,6 +49,18 @@ pub struct FillOptions {
     pub scheme: Option<Scheme>,
 }
 
+/// How [`Scene::loft`] ends. Start from the default, and set what should differ.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LoftOptions {
+    /// Points to end in, at most one beyond each end.
+    pub tips: Vec<[f64; 3]>,
+    /// Leads from the last section back to the first.
+    pub periodic: bool,
+    /// Leaves the faces on the end sections tangentially.
+    pub tangent: bool,
+}
+
 /// Each of these changes the scene wholly or not at all, and returns what a designer should be told about the change.
 impl Scene {
     /// Fills holes with patches that run on smoothly from the faces around them.
@@ -83,7 +96,59 @@ impl Scene {
     /// # Errors
     /// If they form no closed loop, or one of them has two patches already.
     pub fn fill_loop(&mut self, curves: &[CurveId]) -> Result<Vec<String>> {
-        Ok(self.edit(&Edit::FillCurves(self.checked_edges(curves)?))?.sentences())
+        self.edit_curves(curves, Edit::FillCurves)
+    }
+
+    /// Fills one loop as [`Self::fill_loop`] does, and removes the patches that are in its way.
+    ///
+    /// # Errors
+    /// If the curves do not form one closed loop, or that is filled already.
+    pub fn fill_loop_instead(&mut self, curves: &[CurveId]) -> Result<Vec<String>> {
+        match self.model.loops_of(&self.checked_edges(curves)?).as_deref() {
+            Some([coedges]) => self.edit_and_tell(&Edit::Overrule(coedges.clone())),
+            _ => bail!("the curves do not form one closed loop"),
+        }
+    }
+
+    /// Fills the open loops that the curves seem to mean, as opening a drawing does.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn fill_all(&mut self) -> Result<Vec<String>> {
+        self.edit_and_tell(&Edit::FillAll)
+    }
+
+    /// Fills the last openings too, so that sheets become solids.
+    ///
+    /// # Errors
+    /// If one cannot be filled.
+    pub fn close(&mut self) -> Result<Vec<String>> {
+        self.edit_and_tell(&Edit::Close)
+    }
+
+    /// Skins the sections that these curves form; without any, all that touch nothing.
+    ///
+    /// # Errors
+    /// If there are not two sections, or a section and a tip.
+    pub fn loft(&mut self, curves: &[CurveId], options: &LoftOptions) -> Result<Vec<String>> {
+        let (tips, is_periodic, is_tangent) = (checked_points(&options.tips)?, options.periodic, options.tangent);
+        self.edit_curves(curves, |edges| Edit::Loft(Loft { edges, tips, is_periodic, is_tangent }))
+    }
+
+    /// Turns over the sheets that these patches belong to.
+    ///
+    /// # Errors
+    /// If one is not in the scene.
+    pub fn flip(&mut self, patches: &[PatchId]) -> Result<Vec<String>> {
+        self.edit_patches(patches, Edit::Flip)
+    }
+
+    /// Splits patches that fold over into several that do not.
+    ///
+    /// # Errors
+    /// If no split helps.
+    pub fn unfold(&mut self, patches: &[PatchId]) -> Result<Vec<String>> {
+        self.edit_patches(patches, Edit::Unfold)
     }
 
     /// Removes patches, or faces of a part. The curves that bounded a patch stay.

@@ -14,6 +14,8 @@ pub struct HealOptions {
     pub holes: HoleChoice,
     /// Faces to take out first, each with the rest of its feature: a bore, boss, pocket, logo, chamfer or chain of fillets.
     pub remove: Vec<PatchId>,
+    /// Where a hole has several sound answers, which to take, counting round from 0 for the likeliest.
+    pub answer: Option<usize>,
 }
 
 impl Scene {
@@ -28,8 +30,11 @@ impl Scene {
     }
 
     pub(crate) fn heal_with_log(&mut self, options: &HealOptions) -> Result<Log> {
-        let heal =
-            Heal { removed: self.checked_faces(&options.remove)?, holes: options.holes.checked()?, answer: None };
+        let heal = Heal {
+            removed: self.checked_faces(&options.remove)?,
+            holes: options.holes.checked()?,
+            answer: options.answer,
+        };
         self.edit(&Edit::Heal(heal))
     }
 }

@@ -1,6 +1,7 @@
 //! Fitting, fairing and comparing.
 
 use super::{PatchId, check_length};
+use crate::diagnostics::Log;
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
 use crate::fit::FitGoal;
@@ -10,7 +11,6 @@ use crate::nurbs::DEFAULT_TOLERANCE;
 use crate::operations::compare::Figures;
 use crate::operations::optimise::{DEFAULT_MAX_DEGREE, Improvement, Outcome};
 use crate::operations::{fitting, optimise};
-use crate::progress::Progress;
 use crate::schemes::Scheme;
 
 /// How closely [`Scene::fit`] fits. Start from the default, and set what should differ.
@@ -40,23 +40,20 @@ impl Scene {
     /// # Errors
     /// If none of the patches lies over the mesh, or has anything that can move.
     pub fn fit(&mut self, patches: &[PatchId], mesh: &ReferenceMesh, options: &FitOptions) -> Result<Improvement> {
-        self.fit_with_progress(patches, mesh, options, &Progress::default())
-    }
-
-    pub(crate) fn fit_with_progress(
-        &mut self,
-        patches: &[PatchId],
-        mesh: &ReferenceMesh,
-        options: &FitOptions,
-        progress: &Progress,
-    ) -> Result<Improvement> {
         let &FitOptions { tolerance, max_degree, smoothness, move_curves } = options;
         ensure!((0.0..=1.0).contains(&smoothness), InvalidValue: "the smoothness is {smoothness}, not 0 to 1");
         check_length("tolerance", tolerance)?;
         ensure!((3..=MAX_NET_DEGREE).contains(&max_degree), InvalidValue: "the highest degree is {max_degree}, not 3 to {MAX_NET_DEGREE}");
         let tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * self.model.bounds().diagonal());
         let goal = FitGoal { tolerance, max_degree, smoothness };
-        self.take(fitting::fit_to_mesh(&self.model, &self.checked_faces(patches)?, mesh, goal, move_curves, progress)?)
+        self.take(fitting::fit_to_mesh(
+            &self.model,
+            &self.checked_faces(patches)?,
+            mesh,
+            goal,
+            move_curves,
+            &self.progress,
+        )?)
     }
 
     /// Gives the papers' patches the least variation of mean curvature that they can have. Splines have that already.
@@ -64,15 +61,20 @@ impl Scene {
     /// # Errors
     /// If none of the patches has anything that can move.
     pub fn fair(&mut self, patches: &[PatchId]) -> Result<Improvement> {
-        self.fair_with_progress(patches, &Progress::default())
+        self.take(optimise::fair(&self.model, &self.checked_faces(patches)?, &self.progress)?)
     }
 
-    pub(crate) fn fair_with_progress(&mut self, patches: &[PatchId], progress: &Progress) -> Result<Improvement> {
-        self.take(optimise::fair(&self.model, &self.checked_faces(patches)?, progress)?)
+    /// Brings the papers' patches as near to the fair spline on their loops as their schemes allow.
+    ///
+    /// # Errors
+    /// If none of the patches is one of the papers'.
+    pub fn match_fair_surface(&mut self, patches: &[PatchId]) -> Result<Improvement> {
+        self.take(optimise::match_fair_surface(&self.model, &self.checked_faces(patches)?, &self.progress)?)
     }
 
     fn take(&mut self, Outcome { changes, improvement }: Outcome) -> Result<Improvement> {
-        self.edit(&Edit::Replace(changes))?;
+        let log = Log { diagnostics: improvement.diagnostics.clone(), ..Log::default() };
+        self.transaction(|scene| scene.edit_within(&Edit::Replace(changes)).map(|_| log))?;
         Ok(improvement)
     }
 

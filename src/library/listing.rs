@@ -3,12 +3,14 @@
 use rayon::prelude::*;
 
 use super::{CurveId, NurbsCurve, PatchId, checked_point};
+use crate::diagnostics::{Diagnostic, Finding, Log};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::fairing::Continuity;
 use crate::geometry::Patch;
 use crate::math::Bounds;
 use crate::model::{Coedge, EdgeId, FaceId};
+use crate::operations::fill::FAR_POINT;
 use crate::operations::through;
 use crate::regions::{Hole, Rim};
 use crate::schemes::Scheme;
@@ -47,6 +49,8 @@ pub struct PatchInfo {
     pub inner_loops: Vec<Vec<CurveId>>,
     /// The surface at its center, in schemes that let [`Scene::set_center`] move that.
     pub center: Option<[f64; 3]>,
+    /// The central control point P0, in the papers' schemes that have one.
+    pub control_center: Option<[f64; 3]>,
     /// One for each side, in schemes that have ribbon weights.
     pub weights: Vec<f64>,
     /// In schemes that have one.
@@ -99,6 +103,11 @@ impl Scene {
                 sides: face.sides.iter().map(|side| curve_ids(&side.coedges)).collect(),
                 inner_loops: face.holes.iter().map(|coedges| curve_ids(coedges)).collect(),
                 center: patch.as_ref().map(|patch| patch.middle().into()),
+                control_center: patch
+                    .as_ref()
+                    .and_then(Patch::polygon)
+                    .and_then(|patch| patch.central_control())
+                    .map(Into::into),
                 weights: weighted_sides.map(|side| side.weight).collect(),
                 fullness: patch.as_ref().and_then(Patch::polygon).map(|patch| patch.blend.fullness),
             }
@@ -118,6 +127,11 @@ impl Scene {
             }
         };
         regions::holes(&self.model).into_iter().map(describe).collect()
+    }
+
+    /// Of all curves, in the order of [`Self::list_curves`], which takes longer.
+    pub fn curve_ids(&self) -> Vec<CurveId> {
+        self.model.edges().keys().copied().map(CurveId).collect()
     }
 
     /// Of all patches and faces, in the order of [`Self::patches`].
@@ -141,6 +155,16 @@ impl Scene {
     /// # Errors
     /// If there is none.
     pub fn patch_near(&self, point: [f64; 3]) -> Result<PatchId> {
-        through::face_nearest(&self.model, checked_point(point)?).map(|(id, _)| PatchId(id))
+        self.patch_named_by(point, &mut Log::default())
+    }
+
+    /// The same, with a warning if the point is so far away that it may be a mistake.
+    pub(crate) fn patch_named_by(&self, point: [f64; 3], log: &mut Log) -> Result<PatchId> {
+        let point = checked_point(point)?;
+        let (id, distance) = through::face_nearest(&self.model, point)?;
+        if distance > FAR_POINT * self.model.bounds().diagonal() {
+            log.report(Diagnostic { faces: vec![id], ..Finding::FarPoint { distance, target: "face" }.at(point) });
+        }
+        Ok(PatchId(id))
     }
 }

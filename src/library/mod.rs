@@ -1,21 +1,33 @@
 //! The public face of a [`Scene`]: plain data in and out, and edits by name. Each is an [`Edit`] that the window sends too.
 
 mod building;
+mod display;
+mod drawing;
 mod filling;
 mod finishing;
+mod handles;
 mod healing;
 mod improving;
 mod listing;
+mod moving;
+mod nurbs_curve;
 mod output;
 mod shaping;
 
-pub use building::{BuildOptions, NurbsCurve};
-pub use filling::{FillOptions, HoleChoice};
+pub use building::BuildOptions;
+#[cfg(feature = "python")]
+pub(crate) use building::Source;
+pub use display::{Axis, PictureOptions};
+pub use drawing::{Attachment, BlendFrom};
+pub use filling::{FillOptions, HoleChoice, LoftOptions};
 pub use finishing::{Operation, StepId, StepInfo};
+pub use handles::{Handle, HandleId, HandleKind};
 pub use healing::HealOptions;
 pub use improving::FitOptions;
 pub use listing::{CurveInfo, HoleInfo, PatchInfo};
+pub use nurbs_curve::NurbsCurve;
 pub use output::{NurbsEdge, NurbsFace, NurbsModel, NurbsSurface, TriangleMesh, Trim};
+pub use shaping::PatchSetting;
 
 use crate::document::{Edit, Scene};
 use crate::error::{Result, ensure};
@@ -48,7 +60,15 @@ impl Scene {
     }
 
     fn edit_patches(&mut self, patches: &[PatchId], edit: impl FnOnce(Vec<FaceId>) -> Edit) -> Result<Vec<String>> {
-        Ok(self.edit(&edit(self.checked_faces(patches)?))?.sentences())
+        self.edit_and_tell(&edit(self.checked_faces(patches)?))
+    }
+
+    fn edit_curves(&mut self, curves: &[CurveId], edit: impl FnOnce(Vec<EdgeId>) -> Edit) -> Result<Vec<String>> {
+        self.edit_and_tell(&edit(self.checked_edges(curves)?))
+    }
+
+    fn edit_and_tell(&mut self, edit: &Edit) -> Result<Vec<String>> {
+        Ok(self.edit(edit)?.sentences())
     }
 }
 
@@ -60,4 +80,9 @@ fn check_length(name: &str, length: Option<f64>) -> Result<()> {
     let Some(length) = length else { return Ok(()) };
     ensure!(length > 0.0 && length.is_finite(), InvalidValue: "the {name} is {length}, not a positive length");
     Ok(())
+}
+
+fn checked_fraction(t: f64) -> Result<f64> {
+    ensure!((0.0..=1.0).contains(&t), InvalidValue: "a curve's parameter is from 0 to 1, not {t}");
+    Ok(t)
 }

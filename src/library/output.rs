@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{NurbsCurve, PatchId};
-use crate::diagnostics::Log;
+use crate::diagnostics::{Diagnostic, Log};
 use crate::document::Scene;
 use crate::error::Result;
 use crate::formats::ExportOptions;
@@ -11,7 +11,6 @@ use crate::math;
 use crate::math::Curve;
 use crate::mesh::{FaceMesh, Mesh};
 use crate::nurbs::{BrepCoedge, BrepEdge, BrepFace};
-use crate::progress::Progress;
 use crate::solve::BodyFace;
 
 /// The triangles of one patch. Along a shared edge, neighbours have the very same positions.
@@ -94,6 +93,8 @@ pub struct NurbsModel {
     pub tolerance: f64,
     /// About the conversion, such as a tolerance that was missed.
     pub warnings: Vec<String>,
+    /// The same as data.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Scene {
@@ -118,7 +119,7 @@ impl Scene {
     /// If there is no patch, or one has no form of the kind that the options ask for.
     pub fn to_nurbs(&self, options: &ExportOptions) -> Result<NurbsModel> {
         let mut log = Log::default();
-        let brep = self.brep(options, &Progress::default(), &mut log)?;
+        let brep = self.brep(options, &self.progress, &mut log)?;
         let edge = |edge: &BrepEdge| NurbsEdge { ends: edge.ends, curve: NurbsCurve::of(&edge.curve) };
         Ok(NurbsModel {
             vertices: brep.vertices.iter().map(|&vertex| vertex.into()).collect(),
@@ -126,6 +127,7 @@ impl Scene {
             faces: brep.faces.par_iter().map(|face| NurbsFace::of(face, brep.tolerance)).collect(),
             tolerance: brep.tolerance,
             warnings: log.sentences(),
+            diagnostics: log.diagnostics,
         })
     }
 }

@@ -193,6 +193,20 @@ impl Model {
         self.roll_back(length).into_iter().rev().collect()
     }
 
+    /// The changes that put another model in this one's place, with that one's ids.
+    pub fn changes_into(&self, other: &Self) -> Vec<Change> {
+        let mut changes = vec![];
+        changes.extend(self.faces.keys().chain(self.wholes.keys()).map(|&id| Change::Face(id, None)));
+        changes.extend(self.edges.keys().map(|&id| Change::Edge(id, None)));
+        changes.extend(self.vertices.keys().map(|&id| Change::Vertex(id, None)));
+        changes.push(Change::Mirror(other.mirror));
+        changes.extend(other.vertices.iter().map(|(&id, &point)| Change::Vertex(id, Some(point))));
+        changes.extend(other.edges.iter().map(|(&id, edge)| Change::Edge(id, Some(edge.clone()))));
+        let faces = other.faces.iter().chain(&other.wholes);
+        changes.extend(faces.map(|(&id, face)| Change::Face(id, Some(face.clone()))));
+        changes
+    }
+
     pub fn apply(&mut self, changes: impl IntoIterator<Item = Change>) {
         changes.into_iter().for_each(|change| self.set(change));
     }

@@ -132,7 +132,6 @@ impl Renumbering {
 }
 
 /// Some curves and faces, with the curves of those faces, as a network of their own.
-#[cfg(any(test, feature = "gui"))]
 pub fn piece(model: &Model, edges: &[EdgeId], faces: &[FaceId]) -> Model {
     let mut piece = Model::default();
     // The pieces of a divided patch take their whole along, which decides their surface.

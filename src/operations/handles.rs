@@ -8,7 +8,6 @@ use crate::model::{Coedge, EdgeId, FaceId, Model, TangentPlanes, VertexId};
 use crate::schemes::{Ribbon, Scheme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window offers them"))]
 pub enum Handle {
     Vertex(VertexId),
     /// An inner control point of a curve.
@@ -43,7 +42,6 @@ impl Handle {
     }
 
     /// Whether it is a vertex of a part.
-    #[cfg(any(test, feature = "gui"))]
     pub fn is_fixed(self, model: &Model) -> bool {
         matches!(self, Self::Vertex(id) if model.fixed_face_at(id).is_some())
     }

@@ -3,13 +3,11 @@
 //! An operation is a free function that changes a model through its journal, so its caller can undo it, take it back if it
 //! fails, or run it on a copy in the background and apply the changes later.
 
-#[cfg(any(test, feature = "gui"))]
 pub mod blending;
 pub mod compare;
 pub mod copies;
 pub mod copying;
 pub mod divide;
-#[cfg(any(test, feature = "gui"))]
 pub mod draping;
 pub mod fill;
 pub mod fitting;
@@ -31,7 +29,6 @@ pub mod structure;
 pub mod symmetry;
 pub mod tangents;
 pub mod through;
-#[cfg(any(test, feature = "gui"))]
 pub mod tracing;
 pub mod unfold;
 

@@ -7,7 +7,6 @@ use crate::math::Vec3;
 use crate::model::{EdgeId, FaceId, Model};
 use crate::schemes::{PolygonPatch, Ribbon};
 
-#[cfg(any(test, feature = "gui"))]
 pub fn curve_handles(model: &Model, id: EdgeId) -> Vec<(Handle, Vec3)> {
     let edge = model.edge(id);
     let curve = super::guides::editable_curve(edge);

@@ -9,7 +9,6 @@ use crate::diagnostics::{Diagnostic, Finding, Task, sentences};
 use crate::error::{Result, ensure};
 use crate::fit::{self, PatchDesign};
 use crate::geometry::Patch;
-#[cfg(any(test, feature = "gui"))]
 use crate::math::largest;
 use crate::math::short;
 use crate::model::{Change, Face, FaceId, Model};
@@ -23,7 +22,7 @@ pub const DEFAULT_MAX_DEGREE: usize = 9;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Improvement {
-    /// The measure that was minimised, as it was: for a fit the largest distance from the mesh, in millimetres, and for
+    /// The measure that was minimised, as it was: for a fit or a match the largest distance from its target, in millimetres, and for
     /// fairing the variation of mean curvature.
     pub before: f64,
     /// The same, as it is now.
@@ -109,7 +108,6 @@ pub fn matched(model: &Model, id: FaceId, spline: &Patch, progress: &Progress) -
     Ok(with_design(model.face(id), fit::match_surface(design_of(model, id), spline, progress)?))
 }
 
-#[cfg(any(test, feature = "gui"))]
 pub fn match_fair_surface(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
     let faces: Vec<FaceId> = faces.iter().copied().filter(|&id| model.face(id).scheme.is_polygonal()).collect();
     ensure!(!faces.is_empty(), Unsupported: "a spline is the fair surface already");
@@ -121,8 +119,10 @@ pub fn match_fair_surface(model: &Model, faces: &[FaceId], progress: &Progress) 
             .map_or([0.0; 2], |spline| [before[k].distance_from(&spline), after[k].distance_from(&spline)])
     };
     let distances: Vec<[f64; 2]> = outcome.changes.par_iter().enumerate().map(distances).collect();
-    let [from, to] = [0, 1].map(|k| short(largest(distances.iter().map(|pair| pair[k]))));
-    outcome.improvement.summary = format!("The largest distance from the fair surface went from {from} to {to} mm.");
+    let [before, after] = [0, 1].map(|k| largest(distances.iter().map(|pair| pair[k])));
+    let summary =
+        format!("The largest distance from the fair surface went from {} to {} mm.", short(before), short(after));
+    outcome.improvement = Improvement { before, after, summary, ..outcome.improvement };
     Ok(outcome)
 }
 

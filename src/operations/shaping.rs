@@ -27,7 +27,6 @@ pub enum Fullness {
 
 /// A change to one patch that leaves the network's structure alone.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "some are sent only by the window"))]
 pub enum Setting {
     Name(String),
     Scheme(Scheme),

@@ -13,8 +13,11 @@ pub type Color = Vec3;
 /// For the dark and the light theme.
 pub const BACKGROUND: [Color; 2] = [Color::new(0.125, 0.137, 0.161), Color::new(0.925, 0.933, 0.945)];
 
+/// What a picture shows on the surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Mode {
+    /// Plain light and shade
     #[default]
     Shaded,
     /// Mean curvature
@@ -35,18 +38,18 @@ pub enum Mode {
     Studio,
     /// The distance from a compared scheme
     #[value(skip)]
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has it"))]
+    #[doc(hidden)]
     Difference,
     /// The blend function of a control point
     #[value(skip)]
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window has it"))]
+    #[doc(hidden)]
     Blend,
     /// The thickness of the wall behind the surface
     Thickness,
 }
 
 impl Mode {
-    pub fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         let titles = [
             "Shaded",
             "Mean curvature",
@@ -66,7 +69,7 @@ impl Mode {
 
     /// The power of length in the unit of what the mode maps to colours.
     #[cfg(feature = "gui")]
-    pub fn power_of_length(self) -> i32 {
+    pub(crate) fn power_of_length(self) -> i32 {
         match self {
             Self::Mean => -1,
             Self::Gaussian => -2,
@@ -76,7 +79,7 @@ impl Mode {
     }
 
     /// The unit of what the mode maps to colours, if it does.
-    pub fn unit(self) -> Option<&'static str> {
+    pub(crate) fn unit(self) -> Option<&'static str> {
         match self {
             Self::Mean => Some("1/mm"),
             Self::Gaussian => Some("1/mm²"),

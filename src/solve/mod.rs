@@ -16,5 +16,5 @@ pub use patches::{draft_spline, patch, patch_in, polygon_in, store_surfaces, sto
 
 pub use outside::face_outward;
 pub use pieces::{dissolve, follow_wholes, lay_edge, take_laid_curve, trim_pieces, whole_surface};
-pub use settle::{settle, settle_fields, solve_missing};
+pub use settle::{settle, settle_fields, settle_watched, solve_missing};
 pub use splines::{solve, solve_faces};

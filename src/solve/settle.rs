@@ -12,9 +12,11 @@ use rayon::prelude::*;
 use super::bridges::{follow_neighbours, release_changed_bridges};
 use super::pieces::{field_on_whole, follow_wholes_at, release_changed_pieces};
 use super::solve_faces;
+use crate::error::Result;
 use crate::fairing::Goal;
 use crate::fields::Estimator;
 use crate::model::{Change, Edge, EdgeId, Face, FaceId, Field, Model};
+use crate::progress::Progress;
 use crate::schemes::Scheme;
 
 /// The fewest and most edges that one thread estimates together, sharing what is worked out at their vertices.
@@ -42,6 +44,12 @@ fn has_same_boundary(a: &Face, b: &Face) -> bool {
 
 /// Follows up the changes that the journal has recorded since it had this length.
 pub fn settle(model: &mut Model, since: usize, goal: Goal) {
+    // Nobody else holds this progress, so it is never cancelled.
+    let _ = settle_watched(model, since, goal, &Progress::default());
+}
+
+/// The same, for work that can be cancelled. The model is then half settled, and the caller rolls it back.
+pub fn settle_watched(model: &mut Model, since: usize, goal: Goal, progress: &Progress) -> Result<()> {
     // A whole that cannot keep its pieces is dissolved, and those are then settled in their turn.
     loop {
         release_changed_pieces(model);
@@ -57,11 +65,12 @@ pub fn settle(model: &mut Model, since: usize, goal: Goal) {
             let on_edges = touched.edges.iter().flat_map(|&edge| layer.faces_on(edge));
             let mut faces: BTreeSet<FaceId> = on_edges.chain(&touched.faces).copied().collect();
             faces.retain(|id| layer.undivided().is_none_or(|deeper| !deeper.faces().contains_key(id)));
-            solve_faces(model, &faces.into_iter().collect::<Vec<_>>(), goal);
+            solve_faces(model, &faces.into_iter().collect::<Vec<_>>(), goal, progress);
+            progress.check()?;
             follow_wholes_at(model, since, depth);
         }
         if model.wholes().len() == wholes {
-            return;
+            return Ok(());
         }
     }
 }
@@ -211,5 +220,5 @@ pub fn solve_missing(model: &mut Model) {
     for (id, field) in fields {
         model.change_edge(id, |edge| edge.field = Some(field));
     }
-    solve_faces(model, &faces, Goal::default());
+    solve_faces(model, &faces, Goal::default(), &Progress::default());
 }

@@ -12,13 +12,14 @@ use crate::fields::Estimator;
 use crate::geometry::Solved;
 use crate::math::Curve;
 use crate::model::{Coedge, FaceId, Lean, Model};
+use crate::progress::Progress;
 use crate::schemes::Scheme;
 
 /// A drag keeps the equations of at most so many splines from step to step, at about half a megabyte each.
 const MAX_FOLLOWERS: usize = 128;
 
 /// Solves those of the faces that are splines. One that has no solution is left without, and remembers why.
-pub fn solve_faces(model: &mut Model, faces: &[FaceId], goal: Goal) {
+pub fn solve_faces(model: &mut Model, faces: &[FaceId], goal: Goal, progress: &Progress) {
     let stale = |&&id: &&FaceId| {
         let face = model.face(id);
         let has_spline = face.scheme == Scheme::Spline || face.solved.is_some() || face.failure.is_some();
@@ -29,12 +30,13 @@ pub fn solve_faces(model: &mut Model, faces: &[FaceId], goal: Goal) {
     if faces.is_empty() {
         return;
     }
+    progress.start(faces.len());
     let mut earlier = std::mem::take(&mut model.followers).0;
     let is_followed = goal.effort == Effort::Draft && faces.len() <= MAX_FOLLOWERS;
     let mut followers: Vec<Option<Follower>> = faces.iter().map(|id| earlier.remove(id)).collect();
     let solve = |(&id, follower): (&FaceId, &mut Option<Follower>)| match model.face(id).scheme {
         Scheme::Spline if is_followed => follow(model, id, follower).map(Some),
-        Scheme::Spline => solve(model, id, goal).map(Some),
+        Scheme::Spline => progress.advance().and_then(|()| solve(model, id, goal)).map(Some),
         _ => Ok(None),
     };
     for (&id, solved) in faces.iter().zip(faces.par_iter().zip(&mut followers).map(solve).collect::<Vec<_>>()) {

@@ -50,7 +50,6 @@ impl Corners {
     }
 }
 
-#[cfg(any(test, feature = "gui"))]
 impl super::Stage {
     /// The patches that a step has left in corners.
     pub fn corners_of(&self, step: u32) -> Vec<FaceId> {

@@ -68,6 +68,7 @@ impl Memo {
             Some(plain) => self.stage(skin, &[before, &[plain]].concat(), progress)?.with_corners(step, progress),
             None => self.stage(skin, before, progress)?.then(step, progress)?,
         };
+        progress.check()?;
         Ok(self.remember(stage))
     }
 }

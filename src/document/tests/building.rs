@@ -56,7 +56,7 @@ fn a_copy_that_touches_nothing_has_the_very_shape_of_its_original_even_after_an_
         let mut scene = reopened(document.scene());
         assert_eq!(faults_besides_openings(&scene), [""; 0], "{name}");
         let faces = scene.face_ids();
-        solve::solve_faces(&mut scene.model, &faces, Default::default());
+        solve::solve_faces(&mut scene.model, &faces, Default::default(), &Default::default());
         let body = solve::body(&scene.model).unwrap();
         for (old, new) in body.faces.iter().zip(&body.faces[faces.len()..]) {
             let outward = |face: &BodyFace, at| face.patch.sample(at).normal * if face.flipped { -1.0 } else { 1.0 };

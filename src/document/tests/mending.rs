@@ -14,7 +14,7 @@ use crate::{regions, solve};
 pub(super) fn scene_of(curves: Vec<Curve>, reading: Reading) -> Scene {
     let mut import = Import::default();
     import.curves = curves;
-    import.into_scene(reading).unwrap()
+    import.into_scene(reading, &Default::default()).unwrap()
 }
 
 pub(super) fn filled(curves: Vec<Curve>) -> Scene {

@@ -22,7 +22,7 @@ use crate::math::{Bounds, Curve, Miss, Vec3};
 use crate::mesh::Triangle;
 use crate::model::Model;
 use crate::operations::{Context, fill, mending};
-use crate::progress::Progress;
+use crate::progress::Watch;
 use crate::schemes::Scheme;
 use crate::subdivision::ControlCage;
 
@@ -317,12 +317,12 @@ impl Import {
         tips
     }
 
-    pub fn into_scene(mut self, reading: Reading) -> Result<Scene> {
+    pub fn into_scene(mut self, reading: Reading, progress: &Watch) -> Result<Scene> {
         self.chain_segments()?;
         let mesh = self.take_cage(reading)?;
         let tips = self.take_tips(reading);
         std::mem::take(&mut self.points).into_iter().for_each(|(_, kind)| self.skip(kind));
-        let mut scene = Scene::default();
+        let mut scene = Scene { progress: progress.clone(), ..Scene::default() };
         self.place_parts(&mut scene, reading.join_tolerance);
         let is_part = scene.model.has_fixed_faces();
         if self.curves.is_empty() && self.cage.polygons.is_empty() && !is_part && mesh.is_none() {
@@ -339,8 +339,7 @@ impl Import {
             reading.apply_to(&mut scene)?;
             return Ok(scene);
         }
-        let progress = Progress::default();
-        let mut context = Context::new(&progress);
+        let mut context = Context::new(progress);
         let is_spline = reading.scheme.is_none_or(|scheme| scheme == Scheme::Spline);
         curves::add_cage(model, &self.cage, if is_spline { Continuity::G2 } else { Continuity::G1 })?;
         if !self.curves.is_empty() {
@@ -384,6 +383,7 @@ impl Scene {
     /// The scene that a part's edges make on their own.
     pub(crate) fn refilled(&self, scheme: Scheme) -> Result<Self> {
         let curves = self.model.edges().values().map(|edge| edge.curve.clone()).collect();
-        Import { curves, ..Import::default() }.into_scene(Reading { scheme: Some(scheme), ..Reading::default() })
+        Import { curves, ..Import::default() }
+            .into_scene(Reading { scheme: Some(scheme), ..Reading::default() }, &self.progress)
     }
 }

@@ -12,6 +12,7 @@ mod triangulation;
 use std::sync::{Arc, OnceLock};
 
 use polygon_map::PolygonMap;
+use rayon::prelude::*;
 
 use super::nearest::{nearest_along, nearest_landmark};
 use super::{Quintic, Solved, Surface, Trimmed, Window};
@@ -143,6 +144,18 @@ impl Patch {
         self.surface_point(at).map_err(|error| error.about(format_args!("at ({u}, {v})")))
     }
 
+    /// [`Self::evaluate`] at many points (u, v), on all cores.
+    ///
+    /// # Errors
+    /// As for that, about one of the points at fault.
+    pub fn evaluate_all(&self, points: &[[f64; 2]]) -> Result<Vec<SurfacePoint>, crate::Error> {
+        let mut all = vec![SurfacePoint { position: [0.0; 3], normal: [0.0; 3], mean: 0.0, gauss: 0.0 }; points.len()];
+        all.par_iter_mut()
+            .zip(points)
+            .try_for_each(|(slot, &[u, v])| self.evaluate(u, v).map(|point| *slot = point))?;
+        Ok(all)
+    }
+
     /// For each of these points, the nearest on the patch.
     ///
     /// # Errors
@@ -150,7 +163,7 @@ impl Patch {
     pub fn closest_points(&self, points: &[[f64; 3]]) -> Result<Vec<SurfacePoint>, crate::Error> {
         let landmarks = self.landmarks();
         let closest = |&point| self.surface_point(self.closest(crate::math::checked_point(point)?, &landmarks));
-        points.iter().map(closest).collect()
+        points.par_iter().map(closest).collect()
     }
 
     fn surface_point(&self, at: Vec2) -> Result<SurfacePoint, crate::Error> {

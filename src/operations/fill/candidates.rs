@@ -125,7 +125,7 @@ fn matched(model: &mut Model, incumbent: &Incumbent, scheme: Scheme, progress: &
 fn spline_with_creases(model: &mut Model, id: FaceId, creases: &[EdgeId]) -> Vec<FaceId> {
     model.change_face(id, |face| face.scheme = Scheme::Spline);
     creases.iter().for_each(|&edge| model.set_sharp(edge, true));
-    solve::solve_faces(model, &[id], Goal::default());
+    solve::solve_faces(model, &[id], Goal::default(), &Progress::default());
     vec![id]
 }
 

@@ -37,7 +37,7 @@ pub fn choose_surfaces(
     if let Some(scheme) = scheme.filter(|&scheme| scheme != Scheme::Spline) {
         unfold::take_polygon_scheme(model, faces, scheme)?;
     }
-    solve::settle(model, since, Goal::default());
+    solve::settle_watched(model, since, Goal::default(), context.progress)?;
     let candidates: &[Candidate] = match scheme {
         None => &Candidate::ALL,
         // A spline that was asked for can still give up tangency to a part.

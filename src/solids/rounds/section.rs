@@ -9,7 +9,7 @@ use crate::math::{Basis, Curve, Vec3, angle, unit};
 const SMOOTH_SPACING: f64 = 0.3;
 
 /// The shape of a round across its edge.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum RoundProfile {
     /// A circular arc, tangent to both faces.

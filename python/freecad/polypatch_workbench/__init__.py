@@ -1,0 +1,1 @@
+"""Polypatch in FreeCAD: Surface, Fill, Heal and Thicken as parametric features. FreeCAD finds it by its place under `freecad`."""
