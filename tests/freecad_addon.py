@@ -9,8 +9,8 @@ from pathlib import Path
 
 import FreeCAD
 import Part
-from freecad.polypatch_workbench.features import Fill, Heal, Surface, Thicken, create
 from FreeCAD import Vector
+from freecad.polypatch_workbench.features import Fill, Heal, Surface, Thicken, create
 
 
 def check(feature, volume, tolerance=1e-6):

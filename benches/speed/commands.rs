@@ -30,7 +30,7 @@ fn sphere_stl(rings: usize) -> Vec<u8> {
     bytes
 }
 
-fn growth_row(work: &str, [small, large]: [Cost; 2]) {
+pub fn growth_row(work: &str, [small, large]: [Cost; 2]) {
     let time = large.seconds / small.seconds;
     let memory = large.megabytes / small.megabytes;
     let measured = format!("{time:.1} × time, {memory:.1} × memory");
@@ -41,6 +41,12 @@ fn growth_row(work: &str, [small, large]: [Cost; 2]) {
         time.max(memory) <= 13.0 && large.megabytes <= 1000.0,
         &format!("{}, {:.0} MB", time_text(large.seconds), large.megabytes),
     );
+}
+
+pub fn cost_row(work: &str, Cost { seconds, megabytes, .. }: Cost, most_seconds: f64, most_megabytes: f64) {
+    let (measured, target) =
+        (format!("{}, {megabytes:.0} MB", time_text(seconds)), format!("{most_seconds} s, {most_megabytes} MB"));
+    row(work, &measured, &target, seconds <= most_seconds && megabytes <= most_megabytes, "");
 }
 
 pub fn large_mesh() {
@@ -110,5 +116,8 @@ pub fn scaling() {
     ] {
         let costs = [faces, 10 * faces].map(|faces| cost(folder, &arguments.replace("{}", &faces.to_string())));
         growth_row(&format!("{work}, from {faces} faces"), costs);
+        if work == "Part: `info`" {
+            cost_row("`info` on a part of 10,000 faces", costs[1], 5.0, 300.0);
+        }
     }
 }

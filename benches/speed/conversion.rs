@@ -54,14 +54,24 @@ pub fn fine_meshes() {
     const LEVEL: f64 = 1.25;
     let folder = tempfile::tempdir().unwrap();
     let mut scene = quintic_pentagon();
-    scene.set_scheme(Scheme::Mp).unwrap();
-    scene.export(folder.path().join("patch.ron"), &Default::default()).unwrap();
-    let per_vertex = |resolution: usize| {
+    let mut per_vertex = |scheme: Scheme, resolution: usize| {
+        scene.set_scheme(scheme).unwrap();
+        scene.export(folder.path().join("patch.ron"), &Default::default()).unwrap();
         let whole = cost(folder.path(), &format!("export patch.ron --resolution {resolution} -o out.ply"));
         let vertices = 1 + 5 * resolution * (resolution + 1) / 2;
         1e9 * whole.seconds / vertices as f64
     };
-    let times = [256, 400, 1024].map(per_vertex);
+    for scheme in [Scheme::Gb, Scheme::Mp] {
+        let time = per_vertex(scheme, 400);
+        row(
+            &format!("{scheme} to PLY: time a vertex at resolution 400"),
+            &format!("{time:.0} ns"),
+            "300 ns",
+            time <= 300.0,
+            "",
+        );
+    }
+    let times = [256, 400, 1024].map(|resolution| per_vertex(Scheme::Mp, resolution));
     ratio_row(
         "MP to PLY: time a vertex at resolutions 400 and 1024, relative to 256",
         times[1].max(times[2]) / times[0],

@@ -120,3 +120,22 @@ pub fn networks() {
     let time = median_time(5, || Rehearsal::of_surfaces(Scene::open(&file).unwrap(), NETWORK_RESOLUTION));
     time_row("MP: open and tessellate 1,000 patches", time, 0.5, "");
 }
+
+/// The top of the sample mouse is dragged, each time to another height, and its slot, round, parting line and wall follow.
+pub fn mouse_steps() {
+    const TOP: [f64; 3] = [0.0, 0.0, 60.0];
+    let scene = Scene::open(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/finished-mouse.ron")).unwrap();
+    let drag = Drag::of_handle(&scene, scene.patch_near(TOP).unwrap(), Dragged::Vertex(TOP), 0.2 * REACH).unwrap();
+    let mut modeler = Rehearsal::of_modeler(scene, &drag);
+    let (mut waits, mut slowest_frames) = (vec![], vec![]);
+    for fraction in [0.2, 0.4, 0.6, 0.8, 1.0] {
+        modeler.step(&drag, fraction).unwrap();
+        let mut frames = vec![];
+        waits.push(seconds(|| frames = modeler.release_and_follow()));
+        slowest_frames.push(frames.iter().max().unwrap().as_secs_f64());
+        // The verdict is worked out meanwhile, as it is while a designer looks.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
+    time_row("The mouse's four steps, after a drag's release", median(waits), 0.3, "");
+    time_row("The slowest frame meanwhile", median(slowest_frames), 16e-3, "");
+}

@@ -15,11 +15,20 @@ pub fn published(name: &str) -> Option<PathBuf> {
 
 /// The STEP files in the folder that POLYPATCH_PARTS names.
 pub fn cad_parts() -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder("POLYPATCH_PARTS", "parts")).into_iter().flatten().flatten();
-    let mut parts: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
-    parts.retain(|path| path.extension().is_some_and(|extension| extension == "step"));
-    parts.sort();
-    parts
+    files_in(folder("POLYPATCH_PARTS", "parts"), "step")
+}
+
+/// The OBJ files in the folder that POLYPATCH_SKETCHES names.
+pub fn sketches() -> Vec<PathBuf> {
+    files_in(folder("POLYPATCH_SKETCHES", "sketches"), "obj")
+}
+
+fn files_in(folder: PathBuf, extension: &str) -> Vec<PathBuf> {
+    let mut files: Vec<PathBuf> =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    files.retain(|path| path.extension().is_some_and(|own| own == extension));
+    files.sort();
+    files
 }
 
 fn folder(variable: &str, default: &str) -> PathBuf {
@@ -35,7 +44,7 @@ pub fn quintic_pentagon() -> Scene {
     )
 }
 
-fn height(x: f64, y: f64) -> f64 {
+pub fn height(x: f64, y: f64) -> f64 {
     0.5 * (0.7 * x).sin() * (0.9 * y).cos()
 }
 
@@ -134,9 +143,14 @@ impl MixedSheet {
 
     /// An OBJ cage. The curves that are made from it allow G1 only, and take more knots to hold.
     pub fn cage(&self) -> String {
+        self.cage_on(|at| at.push(height(at.x, at.y)))
+    }
+
+    /// The same, with each vertex where a function puts its place in the plane.
+    pub fn cage_on(&self, surface: impl FnMut(Vec2) -> Vec3) -> String {
         let corners: BTreeSet<[i32; 2]> = self.faces.iter().flatten().copied().collect();
         let numbers: BTreeMap<[i32; 2], usize> = corners.iter().copied().zip(1..).collect();
-        let vertices = corners.into_iter().map(Self::place).map(|at| vertex_line(at.push(height(at.x, at.y))));
+        let vertices = corners.into_iter().map(Self::place).map(surface).map(vertex_line);
         let face_line = |face: &Vec<[i32; 2]>| {
             format!("f{}\n", face.iter().map(|corner| format!(" {}", numbers[corner])).collect::<String>())
         };
@@ -144,6 +158,6 @@ impl MixedSheet {
     }
 }
 
-fn vertex_line(point: Vec3) -> String {
+pub fn vertex_line(point: Vec3) -> String {
     format!("v {} {} {}\n", point.x, point.y, point.z)
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use polypatch::{ExportOptions, Scene, SurfacePoint, TriangleMesh};
+use polypatch::{Continuity, ExportOptions, FillOptions, Scene, SurfacePoint, TriangleMesh};
 
 use crate::models::{Vec3, cad_parts};
-use crate::open_cascade;
+use crate::open_cascade::{self, Race};
 use crate::program::cost;
 use crate::table::*;
 
@@ -19,24 +19,21 @@ pub fn holes() {
     if open_cascade::run("tests/hole_cases.py", &["write", folder.to_str().unwrap()]).is_none() {
         return row("`fill` holes in parts", "", "", false, "Open CASCADE, which makes them, is not installed");
     }
-    for (continuity, holes, fraction) in [("g1", &HOLES[..], 1.0), ("g2", &HOLES[..4], 0.1)] {
-        let mut our_total = 0.0;
-        let mut their_total = 0.0;
-        let mut each = vec![];
-        for hole in holes {
-            let ours = cost(folder, &format!("fill {hole}.step --continuity {continuity} -o out.step")).seconds;
+    for (continuity, holes, fraction) in [(Continuity::G1, &HOLES[..], 0.5), (Continuity::G2, &HOLES[..4], 0.1)] {
+        let name = format!("{continuity:?}").to_lowercase();
+        let mut options = FillOptions::default();
+        options.continuity = Some(continuity);
+        let race = |hole: &&str| {
             let file = folder.join(format!("{hole}.step"));
-            let theirs = open_cascade::seconds(TIMER, &["fill", file.to_str().unwrap(), continuity]).unwrap();
-            our_total += ours;
-            their_total += theirs;
-            each.push(format!("{hole} {:.0} : {:.0}", 1e3 * ours, 1e3 * theirs));
-        }
-        time_row(
-            &format!("`fill` {} holes at {}, in total", holes.len(), continuity.to_uppercase()),
-            our_total,
-            fraction * their_total,
-            &format!("ours : Open CASCADE's, in ms: {}", each.join(", ")),
-        );
+            Race {
+                name: (*hole).into(),
+                ours: best_time_on(5, || Scene::open(&file).unwrap(), |scene| scene.fill_holes(&options).unwrap()),
+                theirs: open_cascade::seconds(TIMER, &["fill", file.to_str().unwrap(), &name]).unwrap(),
+                command: cost(folder, &format!("fill {hole}.step --continuity {name} -o out.step")).seconds,
+            }
+        };
+        let races: Vec<Race> = holes.iter().map(race).collect();
+        Race::row(&format!("`fill` {} holes at {continuity:?}", holes.len()), &races, fraction);
     }
 }
 

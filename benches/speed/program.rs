@@ -10,19 +10,27 @@ pub const AS_PROGRAM: &str = "POLYPATCH_BENCH_CHILD";
 /// As many as Open CASCADE gets, unless they take longer than this in all.
 const RUNS: usize = 5;
 const ENOUGH_SECONDS: f64 = 5.0;
+/// Linux counts processor time in these.
+const TICKS_PER_SECOND: f64 = 100.0;
 
-/// Ends its standard error with its peak memory in kB, where the system tells.
+/// Ends its standard error with its peak memory in kB and its processor time in ticks, where the system tells.
 pub fn run_as_program() -> ExitCode {
     let code = polypatch::run_command_line();
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let [status, stat] =
+        ["status", "stat"].map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
-    eprintln!("{}", peak.unwrap_or("NaN"));
+    // The twelfth and thirteenth fields after the program's name are its user time and its system time.
+    let times = stat.rsplit(')').next().unwrap_or_default().split_whitespace().skip(11).take(2);
+    let ticks = times.filter_map(|field| field.parse::<f64>().ok()).reduce(|user, system| user + system);
+    eprintln!("{} {}", peak.unwrap_or("NaN"), ticks.unwrap_or(f64::NAN));
     code
 }
 
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub seconds: f64,
+    /// On all cores together.
+    pub processor_seconds: f64,
     pub megabytes: f64,
 }
 
@@ -39,15 +47,31 @@ pub fn run(folder: &Path, arguments: &str) {
 
 /// The best of a few runs, from the start of the process to its end.
 pub fn cost(folder: &Path, arguments: &str) -> Cost {
+    cost_of_ending(true, folder, arguments)
+}
+
+/// The same for a command that must fail.
+pub fn cost_of_refusal(folder: &Path, arguments: &str) -> Cost {
+    cost_of_ending(false, folder, arguments)
+}
+
+fn cost_of_ending(succeeds: bool, folder: &Path, arguments: &str) -> Cost {
     let mut command = command(folder, arguments);
-    let mut best = Cost { seconds: f64::MAX, megabytes: f64::MAX };
+    let mut best = Cost { seconds: f64::MAX, processor_seconds: f64::MAX, megabytes: f64::MAX };
     let mut spent = 0.0;
     for _ in 0..RUNS {
         let mut output = None;
         let time = seconds(|| output = command.output().ok());
-        let output = output.filter(|output| output.status.success()).unwrap_or_else(|| panic!("{arguments} failed"));
-        let kilobytes: f64 = String::from_utf8_lossy(&output.stderr).lines().last().unwrap().parse().unwrap();
-        best = Cost { seconds: best.seconds.min(time), megabytes: best.megabytes.min(kilobytes / 1000.0) };
+        let output = output.unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.success(), succeeds, "{arguments}: {said}");
+        let (kilobytes, ticks) = said.lines().last().and_then(|line| line.split_once(' ')).unwrap();
+        let [kilobytes, ticks] = [kilobytes, ticks].map(|figure| figure.parse::<f64>().unwrap());
+        best = Cost {
+            seconds: best.seconds.min(time),
+            processor_seconds: best.processor_seconds.min(ticks / TICKS_PER_SECOND),
+            megabytes: best.megabytes.min(kilobytes / 1000.0),
+        };
         spent += time;
         if spent > ENOUGH_SECONDS {
             break;

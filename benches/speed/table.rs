@@ -41,3 +41,12 @@ pub fn median_time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
 pub fn best_time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..runs).map(|_| seconds(&mut work)).fold(f64::MAX, f64::min)
 }
+
+/// The best time of some work on a fresh input each run, without the time to make that.
+pub fn best_time_on<I, T>(runs: usize, input: impl Fn() -> I, work: impl Fn(&mut I) -> T) -> f64 {
+    let run = |_| {
+        let mut input = input();
+        seconds(|| work(&mut input))
+    };
+    (0..runs).map(run).fold(f64::MAX, f64::min)
+}

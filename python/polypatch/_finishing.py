@@ -16,14 +16,11 @@ Profile = Literal["arc", "chamfer", "g2"]
 
 def native_scene(body: Shape, **options: Any) -> _native.Scene:
     """A scene of its own for a scene, a file or a shape."""
-    scene: _native.Scene
     if isinstance(body, Base):
-        scene = body._native.copy()
-    elif is_path(body):
-        scene = _native.from_file(body, build_options(**options))
-    else:
-        scene = _native.from_content(step_of(body), "step", build_options(**options))
-    return scene
+        return body._native.copy()
+    if is_path(body):
+        return _native.from_file(body, build_options(**options))
+    return _native.from_content(step_of(body), "step", build_options(**options))
 
 
 def other_bodies(body: Shape) -> _native.Scene:

@@ -29,7 +29,7 @@ def in_shape_of(given: Floats, width: int, what: str, answer: Any) -> SurfacePoi
     """`answer` gives a row of eight numbers for each row of `width`."""
     if given.shape[-1:] != (width,):
         raise InvalidValueError(f"{what} are an array of shape (..., {width}), not {given.shape}")
-    table = answer(np.require(given.reshape(-1, width), requirements="CA")).reshape(*given.shape[:-1], 8)
+    table = answer(np.require(given.reshape(-1, width), requirements=["C", "A"])).reshape(*given.shape[:-1], 8)
     return SurfacePoints(table[..., 0:3], table[..., 3:6], table[..., 6], table[..., 7])
 
 

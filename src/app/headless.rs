@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, epaint::ClippedShape};
 
-use super::shell::input::{FrameState, InputQueue};
+use super::shell::input::{FrameState, Hold, InputQueue};
 use super::shell::layout::Screen;
 use super::state::pace::Pace;
 use super::state::preferences::Preferences;
@@ -26,7 +26,7 @@ pub struct Headless {
 impl Headless {
     pub fn new(scene: Scene) -> Self {
         let mut app = App::new();
-        app.add_plugins(TaskPoolPlugin::default())
+        app.add_plugins(super::state::jobs::task_pools())
             .init_resource::<Assets<Mesh>>()
             .init_resource::<Assets<Image>>()
             .init_resource::<Assets<GizmoAsset>>()
@@ -49,7 +49,8 @@ impl Headless {
         let is_typing = context.text_edit_focused();
         self.app.world_mut().resource_mut::<Screen>().was_typing = is_typing;
         let was_busy = self.get::<Pace>().rest.is_zero();
-        let frame = FrameState { seconds: if was_busy { self.frame_seconds } else { 1.0 }, was_busy, is_typing };
+        let seconds = if was_busy { self.frame_seconds } else { 1.0 };
+        let frame = FrameState { seconds, was_busy, is_typing, hold: Hold::of(self.get()) };
         let screen = egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(1280.0, 720.0));
         let mut input = egui::RawInput { screen_rect: Some(screen), ..default() };
         if !self.queue.is_empty() {

@@ -1,11 +1,16 @@
 //! Drags in the modeler without its window, for the benchmark to time. This follows the window's insides, and is no part of
 //! the stable API.
 
+use std::time::{Duration, Instant};
+
 use bevy::prelude::{App, Assets, Mesh};
 
 use super::headless::Headless;
+use super::state::edits::Request;
+use super::state::finishing::Finishing;
 use super::state::phase;
 use super::state::selection::Selection;
+use super::state::solving::Solving;
 use super::state::workspace::Workspace;
 use super::surfaces;
 use super::surfaces::detail::Zoom;
@@ -19,6 +24,9 @@ use crate::operations::handles::Handle;
 use crate::operations::offered::{curve_handles, patch_handles};
 use crate::operations::shaping::{Fullness, Setting};
 use crate::solve;
+
+/// Of a screen with 60 frames a second.
+const FRAME: Duration = Duration::from_micros(16_667);
 
 /// What is dragged, on or beside one patch.
 #[derive(Clone, Copy)]
@@ -109,6 +117,22 @@ impl Rehearsal {
     pub fn release(&mut self) {
         self.app().world_mut().resource_mut::<Workspace>().document.commit();
         self.frame();
+    }
+
+    /// Lets go as the mouse does, and runs frames until the steps have followed. Returns how long each frame took.
+    pub fn release_and_follow(&mut self) -> Vec<Duration> {
+        self.app().world_mut().write_message(Request::Commit);
+        let mut frames = vec![];
+        loop {
+            let start = Instant::now();
+            self.frame();
+            frames.push(start.elapsed());
+            let world = self.app().world();
+            if !world.resource::<Solving>().is_busy() && !world.resource::<Finishing>().is_busy() {
+                return frames;
+            }
+            std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
+        }
     }
 
     /// Of all surfaces.

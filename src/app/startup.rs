@@ -101,6 +101,7 @@ fn app(workspace: Workspace) -> App {
     };
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
+        .set(super::state::jobs::task_pools())
         .add_after::<RenderPlugin>(GraphicsPlugin)
         .disable::<RenderPlugin>()
         .set(LogPlugin {

@@ -8,6 +8,18 @@ use crate::fairing::Goal;
 use crate::model::Change;
 use crate::progress::Progress;
 
+/// What can take long, since it solves surfaces.
+#[derive(Clone, Debug)]
+pub enum Work {
+    /// As one undo step.
+    Apply(Edit),
+    /// In place of the edit previewed before, which stays if this one fails. Splines are only drafted.
+    Preview(Edit),
+    /// Keeps the previewed edit, as one undo step. It is applied once more to the state before the drag, in full, so the result
+    /// does not depend on the way there.
+    Commit,
+}
+
 #[derive(Debug, Default)]
 pub struct Document {
     scene: Scene,
@@ -48,42 +60,69 @@ impl Document {
         self.history.can_redo()
     }
 
-    /// Applies an edit as one undo step.
+    /// Does a piece of work. A document whose work was cancelled may have lost its preview, so that is for a [`Self::fork`].
+    pub fn perform(&mut self, work: &Work, progress: &Progress) -> Result<Log> {
+        match work {
+            Work::Apply(edit) => {
+                self.perform(&Work::Commit, progress)?;
+                let log = edit.apply(&mut self.scene, Goal::default(), progress)?;
+                self.replaced.extend_from_slice(self.scene.model.journal());
+                self.record();
+                Ok(log)
+            }
+            Work::Preview(edit) => self.replace_preview(edit.clone(), Goal::DRAFT, progress),
+            Work::Commit => {
+                if let Some(edit) = self.previewed.clone() {
+                    // It went through as a draft, and that is what stays should it fail now.
+                    let _ = self.replace_preview(edit, Goal::default(), progress);
+                    self.previewed = None;
+                    self.record();
+                }
+                Ok(Log::default())
+            }
+        }
+    }
+
+    #[cfg(test)]
     pub fn apply(&mut self, edit: &Edit) -> Result<Log> {
-        self.commit();
-        let log = edit.apply(&mut self.scene, Goal::default(), &Progress::default())?;
-        self.replaced.extend_from_slice(self.scene.model.journal());
-        self.record();
-        Ok(log)
+        self.perform(&Work::Apply(edit.clone()), &Progress::default())
     }
 
-    /// Applies an edit in place of the one previewed before, which stays if this one fails. Splines are only drafted.
     pub fn preview(&mut self, edit: Edit) -> Result<Log> {
-        self.replace_preview(edit, Goal::DRAFT)
+        self.perform(&Work::Preview(edit), &Progress::default())
     }
 
-    fn replace_preview(&mut self, edit: Edit, goal: Goal) -> Result<Log> {
+    pub fn commit(&mut self) {
+        let _ = self.perform(&Work::Commit, &Progress::default());
+    }
+
+    /// A copy to work on in the background, while this one is shown. It takes along what the drafts of a drag have kept.
+    #[cfg(feature = "gui")]
+    pub fn fork(&mut self) -> Self {
+        let mut scene = self.scene.clone();
+        scene.model.followers = std::mem::take(&mut self.scene.model.followers);
+        let (aids, history, previewed) = (self.aids.clone(), self.history.clone(), self.previewed.clone());
+        Self { scene, aids, history, previewed, replaced: vec![] }
+    }
+
+    /// Becomes what a fork has become.
+    #[cfg(feature = "gui")]
+    pub fn adopt(&mut self, mut fork: Self) {
+        fork.replaced.splice(..0, self.take_replaced());
+        *self = fork;
+    }
+
+    fn replace_preview(&mut self, edit: Edit, goal: Goal, progress: &Progress) -> Result<Log> {
         let previous = self.previewed.clone();
         self.take_back_preview();
-        let result = edit.apply(&mut self.scene, goal, &Progress::default());
+        let result = edit.apply(&mut self.scene, goal, progress);
         self.previewed = if result.is_ok() {
             Some(edit)
         } else {
-            previous.filter(|edit| edit.apply(&mut self.scene, goal, &Progress::default()).is_ok())
+            previous.filter(|edit| edit.apply(&mut self.scene, goal, progress).is_ok())
         };
         self.replaced.extend_from_slice(self.scene.model.journal());
         result
-    }
-
-    /// Keeps the previewed edit, as one undo step. It is applied once more to the state before the drag, in full, so
-    /// the result does not depend on the way there.
-    pub fn commit(&mut self) {
-        if let Some(edit) = self.previewed.clone() {
-            // It went through as a draft, and that is what stays should it fail now.
-            let _ = self.replace_preview(edit, Goal::default());
-            self.previewed = None;
-            self.record();
-        }
     }
 
     /// Drops the previewed edit.

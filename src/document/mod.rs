@@ -29,6 +29,8 @@ pub use backdrop::Backdrop;
 pub use edit::Edit;
 #[cfg(any(test, feature = "gui"))]
 pub use history::Document;
+#[cfg(feature = "gui")]
+pub use history::Work;
 
 /// A network of curves with the patches that fill it. Lengths are in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]

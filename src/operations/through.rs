@@ -1,11 +1,13 @@
 //! Points and curves for splines to pass through.
 
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
 use rayon::prelude::*;
 
 use crate::error::{Result, bail, ensure};
 use crate::geometry::Patch;
 use crate::limits::MAX_PINS;
-use crate::math::{Curve, Vec2, Vec3, check_coordinates, min_by_score, short_point};
+use crate::math::{Bounds, Curve, Piecewise, Vec2, Vec3, check_coordinates, min_by_score, point_key, short_point};
 use crate::model::{FaceId, Model};
 use crate::schemes::Scheme;
 use crate::solve;
@@ -15,24 +17,31 @@ const ON_AN_EDGE: f64 = crate::fairing::tolerance::GAP;
 /// Points along a curve at which its patch is looked for, and halvings to find where that changes.
 const CURVE_STEPS: usize = 64;
 const HALVINGS: usize = 30;
+/// No patch bulges out between its landmarks by this fraction of its diagonal.
+const BULGE: f64 = 0.1;
 
 pub fn add_pin(model: &mut Model, id: FaceId, point: Vec3) -> Result<()> {
+    add_pins(model, id, &[point])
+}
+
+/// In one change, since the journal keeps a copy of the face for each.
+fn add_pins(model: &mut Model, id: FaceId, points: &[Vec3]) -> Result<()> {
     let face = model.face(id);
     ensure!(!face.is_fixed(), Unsupported: "{} is the face of a part; Replace it with a spline first", face.label(id));
     ensure!(face.scheme == Scheme::Spline, Unsupported: "{}: {} has no pins; the spline does", face.label(id), face.scheme);
-    check_coordinates([&point])?;
+    check_coordinates(points)?;
     ensure!(
-        face.through.pins.len() < MAX_PINS,
+        face.through.pins.len() + points.len() <= MAX_PINS,
         InvalidValue: "{}: a patch has at most {MAX_PINS} pins; use Fit for a scan",
         face.label(id)
     );
-    model.change_face(id, |face| face.through.pins.push(point));
+    model.change_face(id, |face| face.through.pins.extend(points));
     Ok(())
 }
 
 pub fn delete_pins(model: &mut Model, pins: &[(FaceId, usize)]) -> Result<()> {
     // From the back, so that the indices of the rest still hold.
-    for &(id, index) in pins.iter().collect::<std::collections::BTreeSet<_>>().into_iter().rev() {
+    for &(id, index) in pins.iter().collect::<BTreeSet<_>>().into_iter().rev() {
         ensure!(
             model.faces().get(&id).is_some_and(|face| index < face.through.pins.len()),
             NotFound: "that pin is no longer there"
@@ -46,12 +55,19 @@ struct Candidate {
     id: FaceId,
     patch: Patch,
     size: f64,
+    /// Of the boundary and the landmarks.
+    bounds: Bounds,
     landmarks: Vec<(Vec2, Vec3)>,
 }
 
 impl Candidate {
     fn distance(&self, point: Vec3) -> f64 {
         (self.patch.position(self.patch.closest(point, &self.landmarks)) - point).norm()
+    }
+
+    fn distance_to_box(&self, point: Vec3) -> f64 {
+        let beyond = (self.bounds.min - point).sup(&(point - self.bounds.max)).sup(&Vec3::zeros());
+        (beyond.norm() - BULGE * self.size).max(0.0)
     }
 
     fn is_on_edge(&self, point: Vec3) -> bool {
@@ -64,7 +80,11 @@ impl Candidate {
 
 fn candidates(model: &Model, faces: &[FaceId]) -> Result<Vec<Candidate>> {
     let candidate = |&id: &FaceId| {
-        solve::patch(model, id).map(|patch| Candidate { id, landmarks: patch.landmarks(), size: patch.size(), patch })
+        let patch = solve::patch(model, id)?;
+        let landmarks = patch.landmarks();
+        let on_rim = patch.boundary().iter().map(Piecewise::bounds);
+        let bounds = on_rim.fold(Bounds::of(landmarks.iter().map(|&(_, point)| point)), Bounds::union);
+        Ok(Candidate { id, landmarks, bounds, size: patch.size(), patch })
     };
     faces.par_iter().map(candidate).collect::<Vec<_>>().into_iter().collect()
 }
@@ -79,18 +99,32 @@ pub fn face_nearest(model: &Model, point: Vec3) -> Result<(FaceId, f64)> {
 }
 
 fn nearest(candidates: &[Candidate], point: Vec3) -> Option<&Candidate> {
-    min_by_score(candidates, |candidate| candidate.distance(point))
+    if let [only] = candidates {
+        return Some(only);
+    }
+    // No patch is nearer than its box, and the nearest is no farther than the one in the nearest box.
+    let within = min_by_score(candidates, |candidate| candidate.distance_to_box(point))?.distance(point);
+    let near = candidates.iter().filter(|candidate| candidate.distance_to_box(point) <= within);
+    min_by_score(near, |candidate| candidate.distance(point))
 }
 
 /// Gives each point, and each stretch of each curve, to the patch that it is nearest to.
 pub fn pass_through(model: &mut Model, points: &[Vec3], curves: &[Curve]) -> Result<()> {
     let candidates = candidates(model, &model.without_fixed(&model.faces().keys().copied().collect::<Vec<_>>()))?;
     let stretches: Vec<_> = curves.par_iter().flat_map_iter(|curve| stretches(&candidates, curve)).collect();
-    let owners: Vec<_> = points.par_iter().map(|&point| nearest(&candidates, point)).collect();
-    for (&point, owner) in points.iter().zip(owners) {
-        let Some(owner) = owner else { bail!("there is no patch to pass through {}", short_point(point)) };
-        if !owner.is_on_edge(point) && !model.face(owner.id).through.pins.contains(&point) {
-            add_pin(model, owner.id, point)?;
+    if let (Some(&point), true) = (points.first(), candidates.is_empty()) {
+        bail!("there is no patch to pass through {}", short_point(point));
+    }
+    let owner_of = |&point: &Vec3| Some((nearest(&candidates, point).filter(|own| !own.is_on_edge(point))?.id, point));
+    let mut pins: BTreeMap<FaceId, Vec<Vec3>> = BTreeMap::new();
+    for (id, point) in points.par_iter().filter_map(owner_of).collect::<Vec<_>>() {
+        pins.entry(id).or_default().push(point);
+    }
+    for (id, mut points) in pins {
+        let mut known: HashSet<_> = model.face(id).through.pins.iter().copied().map(point_key).collect();
+        points.retain(|&point| known.insert(point_key(point)));
+        if !points.is_empty() {
+            add_pins(model, id, &points)?;
         }
     }
     for (owner, stretch) in stretches {

@@ -36,11 +36,7 @@ impl Part {
 
     /// Turns and cuts a face's loops until the first runs counter-clockwise round the others, which run clockwise.
     pub(super) fn repair(&mut self, face: usize, chart: &Chart) -> Result<()> {
-        // The other sheet of a torus that runs through its axis has its v reversed.
-        if let (Surface::Torus { major: read, .. }, Surface::Torus { major, .. }) =
-            (&self.faces[face].surface, &*chart.surface)
-            && read * major < 0.0
-        {
+        if self.is_on_other_sheet(face, chart) {
             self.faces[face].surface = (*chart.surface).clone();
             self.turn_loops(face);
         }
@@ -50,10 +46,7 @@ impl Part {
             self.split(coedge, t)?;
         }
         let mut circuits = self.circuits(face, &projector);
-        let trails = || circuits.iter().flat_map(|circuit| &circuit.trails);
-        let gap = largest(trails().map(|trail| trail.gap(&projector)));
-        let size = Bounds::of_curves(trails().map(|trail| &trail.curve)).diagonal();
-        ensure!(gap <= WIDEST_GAP * size, "its edges lie up to {} mm from its surface", short(gap));
+        check_gap(&circuits, &projector)?;
         if self.is_inside_out(face, chart, &circuits) {
             self.turn_loops(face);
             circuits = self.circuits(face, &projector);
@@ -72,6 +65,26 @@ impl Part {
             circuits = self.circuits(face, &projector);
         }
         bail!("its loops enclose no part of its surface")
+    }
+
+    /// The layout of a face that needs no repair, as most do not.
+    pub(super) fn plain_layout(&self, face: usize, chart: &Chart) -> Option<FaceLayout> {
+        if self.is_on_other_sheet(face, chart) || self.over_pole(face, chart).is_some() {
+            return None;
+        }
+        let projector = ChartProjector::new(chart);
+        let circuits = self.circuits(face, &projector);
+        let is_plain = outer_of(&circuits) == Some(0)
+            && check_gap(&circuits, &projector).is_ok()
+            && !self.is_inside_out(face, chart, &circuits)
+            && wrong_way_round(chart, &circuits).is_empty();
+        is_plain.then(|| self.lay_out_circuits(&self.faces[face].loops, circuits, &projector).ok())?
+    }
+
+    /// The other sheet of a torus that runs through its axis has its v reversed.
+    fn is_on_other_sheet(&self, face: usize, chart: &Chart) -> bool {
+        let surfaces = (&self.faces[face].surface, &*chart.surface);
+        matches!(surfaces, (Surface::Torus { major: read, .. }, Surface::Torus { major, .. }) if read * major < 0.0)
     }
 
     /// For a surface whose normal is the other way than was thought. The face keeps its outside.
@@ -103,10 +116,20 @@ impl Part {
 
     /// The loops must bound a plain region, as repaired ones do.
     pub fn lay_out(&self, loops: &[Vec<PartCoedge>], chart: Chart) -> Result<FaceLayout> {
+        let projector = ChartProjector::new(&chart);
+        let circuits = loops.iter().map(|coedges| Circuit::new(self, &projector, coedges)).collect();
+        self.lay_out_circuits(loops, circuits, &projector)
+    }
+
+    fn lay_out_circuits(
+        &self,
+        loops: &[Vec<PartCoedge>],
+        mut circuits: Vec<Circuit>,
+        projector: &ChartProjector,
+    ) -> Result<FaceLayout> {
         /// Stands in for the size of the parameters where the window starts at zero.
         const MIN_SCALE: f64 = 1e-100;
-        let projector = ChartProjector::new(&chart);
-        let mut circuits: Vec<Circuit> = loops.iter().map(|coedges| Circuit::new(self, &projector, coedges)).collect();
+        let chart = projector.chart.clone();
         let outline = [circuits[0].outline()];
         let middle = circuits[0].middle();
         for hole in &mut circuits[1..] {
@@ -122,7 +145,7 @@ impl Part {
                 let image = self.edges[coedge.edge].curve.mapped(|point| axes.local(point).xy().push(0.0));
                 if coedge.reversed { image.reversed() } else { image }
             }
-            _ => trail.trim(&projector),
+            _ => trail.trim(projector),
         };
         let trims: Vec<Vec<Curve>> = loops
             .iter()
@@ -141,6 +164,14 @@ impl Part {
         ensure!(trims.iter().flatten().all(is_sound), "its edges cannot be followed on its surface");
         Ok(FaceLayout { window: Window { chart, corner, size }, trims })
     }
+}
+
+fn check_gap(circuits: &[Circuit], projector: &ChartProjector) -> Result<()> {
+    let trails = || circuits.iter().flat_map(|circuit| &circuit.trails);
+    let gap = largest(trails().map(|trail| trail.gap(projector)));
+    let size = Bounds::of_curves(trails().map(|trail| &trail.curve)).diagonal();
+    ensure!(gap <= WIDEST_GAP * size, "its edges lie up to {} mm from its surface", short(gap));
+    Ok(())
 }
 
 pub(super) fn opens(circuit: &Circuit, axis: usize) -> bool {

@@ -15,6 +15,7 @@ mod sheets;
 mod tests;
 mod trail;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -203,16 +204,7 @@ impl Part {
         self.weld_loops();
         self.part_crowded_edges(|_, users| users.len() > 2);
         let sewn_gap = self.sew(join_tolerance);
-        let charts: Vec<Result<Chart>> =
-            (0..self.faces.len()).into_par_iter().map(|face| self.chart_of(face)).collect();
-        let repair =
-            |(face, chart): (usize, Result<Chart>)| chart.and_then(|chart| self.repair(face, &chart).map(|()| chart));
-        let charts: Vec<Result<Chart>> = charts.into_iter().enumerate().map(repair).collect();
-        let layouts: Vec<Result<FaceLayout>> = charts
-            .into_par_iter()
-            .enumerate()
-            .map(|(face, chart)| self.lay_out(&self.faces[face].loops, chart?))
-            .collect();
+        let layouts = self.layouts();
         let faces = std::mem::take(&mut self.faces);
         let mut laid_out = LaidOut { part: self, layouts: vec![], failures: vec![], sewn_gap };
         for (face, layout) in faces.into_iter().zip(layouts) {
@@ -226,6 +218,27 @@ impl Part {
         }
         laid_out.part.orient();
         laid_out
+    }
+
+    /// Repairs cut edges that other faces share, so they take turns. All else is done in parallel.
+    fn layouts(&mut self) -> Vec<Result<FaceLayout>> {
+        let attempt = |face: usize| self.chart_of(face).map(|chart| (self.plain_layout(face, &chart), chart));
+        let mut attempts: Vec<Result<(Option<FaceLayout>, Chart)>> =
+            (0..self.faces.len()).into_par_iter().map(attempt).collect();
+        let earlier_cuts = self.cuts.len();
+        for (face, attempt) in attempts.iter_mut().enumerate() {
+            if let Ok((None, chart)) = attempt
+                && let Err(error) = self.repair(face, chart)
+            {
+                *attempt = Err(error);
+            }
+        }
+        let cut: HashSet<usize> = self.cuts[earlier_cuts..].iter().map(|cut| cut.edge).collect();
+        let finish = |(attempt, face): (Result<(Option<FaceLayout>, Chart)>, &PartFace)| match attempt? {
+            (Some(layout), _) if !face.loops.iter().flatten().any(|coedge| cut.contains(&coedge.edge)) => Ok(layout),
+            (_, chart) => self.lay_out(&face.loops, chart),
+        };
+        attempts.into_par_iter().zip(&self.faces).map(finish).collect()
     }
 
     /// Turns faces over until neighbours agree about the outside. In each shell, most keep the side that they had.
@@ -266,8 +279,11 @@ impl Part {
 
 /// Follows up [`Part::split_alone`] in a loop.
 fn insert_second_half(coedges: &mut Vec<PartCoedge>, edge: usize, second: usize) {
-    for k in (0..coedges.len()).rev().filter(|&k| coedges[k].edge == edge).collect::<Vec<_>>() {
-        let reversed = coedges[k].reversed;
-        coedges.insert(k + usize::from(!reversed), PartCoedge { edge: second, reversed });
+    for k in (0..coedges.len()).rev() {
+        if let PartCoedge { edge: own, reversed } = coedges[k]
+            && own == edge
+        {
+            coedges.insert(k + usize::from(!reversed), PartCoedge { edge: second, reversed });
+        }
     }
 }

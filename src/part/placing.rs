@@ -60,7 +60,8 @@ pub fn add_part(
     let placed =
         |layout: &FaceLayout| FaceLayout { window: layout.window.mapped(place), trims: layout.trims.clone() }.into();
     solve::store_surfaces(model, faces.par_iter().copied().zip(laid_out.layouts.par_iter().map(placed)).collect());
-    let mut creases: Vec<EdgeId> = edges.into_values().filter(|&edge| is_creased(model, edge)).collect();
+    let mut creases: Vec<EdgeId> =
+        edges.into_par_iter().map(|(_, edge)| edge).filter(|&edge| is_creased(model, edge)).collect();
     creases.sort_unstable();
     creases.into_iter().for_each(|edge| model.set_sharp(edge, true));
     faces

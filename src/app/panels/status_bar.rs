@@ -7,9 +7,10 @@ use bevy_egui::egui::{self, Align, Color32, Layout, RichText, Ui};
 use crate::app::shell::commands::Command;
 use crate::app::shell::layout::{AddPanel, Slot};
 use crate::app::shell::widgets::Buttons;
-use crate::app::state::edits::Edits;
+use crate::app::state::edits::{Edits, Request};
 use crate::app::state::health::Health;
 use crate::app::state::preferences::Preferences;
+use crate::app::state::solving::Solving;
 use crate::app::state::status::{Remark, Status, sentence};
 use crate::app::state::tasks::RunningTask;
 use crate::app::state::workspace::Workspace;
@@ -109,23 +110,38 @@ fn extent(model: &Model, diagnostic: &Diagnostic) -> Option<Bounds> {
     Some(place.union(Bounds::of_curves(edges.map(|edge| edge.curve.to_piecewise()))))
 }
 
+/// Returns its Cancel button.
+fn progress_ui(ui: &mut Ui, label: &str, fraction: f32) -> egui::Response {
+    let cancel = ui.button("Cancel").on_hover_text("Stop, and leave the scene as it is");
+    ui.add(egui::ProgressBar::new(fraction).desired_width(170.0).text(label));
+    cancel
+}
+
 fn status_ui(
     InMut(ui): InMut<Ui>,
     health: Res<Health>,
     mut status: ResMut<Status>,
     mut running: ResMut<RunningTask>,
+    mut solving: ResMut<Solving>,
     mut reactions: Reactions,
 ) {
     ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), 20.0), Layout::right_to_left(Align::Center), |ui| {
         if let Some(findings) = health.value() {
             reactions.verdict_ui(ui, &findings.verdict);
         }
-        if let Some((label, fraction)) = running.0.as_ref().map(|task| (task.label, task.job.progress.fraction())) {
-            if ui.button("Cancel").on_hover_text("Stop, and leave the scene as it is").clicked() {
-                running.0 = None;
-                status.say(format!("{label} was cancelled."));
+        let cancel = solving.progress().map(|fraction| progress_ui(ui, "Solving", fraction));
+        solving.cancel_button = cancel.as_ref().map(|button| button.rect);
+        if let Some(button) = cancel {
+            if button.clicked() {
+                reactions.edits.send(Request::Abandon);
+                status.say("The edit was cancelled.");
             }
-            ui.add(egui::ProgressBar::new(fraction).desired_width(170.0).text(label));
+        } else if let Some((label, fraction)) =
+            running.0.as_ref().map(|task| (task.label, task.job.progress.fraction()))
+            && progress_ui(ui, label, fraction).clicked()
+        {
+            running.0 = None;
+            status.say(format!("{label} was cancelled."));
         }
         ui.label(&status.readout);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

@@ -3,6 +3,7 @@
 //! A slow frame lets a Shift-click, or a double click and some keys, pile up. Given all at once they would lose their
 //! modifiers, their places and their order. So each frame takes events only up to the first click or key that can
 //! change what the next one means, and the clock that times double clicks hardly runs while frames follow each other.
+//! While an edit is being solved, clicks and keys wait for the scene that they are meant for.
 
 use std::collections::VecDeque;
 
@@ -12,6 +13,8 @@ use bevy::prelude::{KeyCode, MouseButton, Resource};
 use bevy::window::WindowEvent;
 use bevy_egui::egui::{self, Event, Modifiers, PointerButton, Pos2, RawInput};
 use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
+
+use crate::app::state::solving::Solving;
 
 /// In seconds. The three frames between the ends of a double click then fit into egui's 0.3 s.
 const LONGEST_BUSY_FRAME: f64 = 0.05;
@@ -40,6 +43,33 @@ pub struct FrameState {
     pub was_busy: bool,
     /// Whether a text field has the keyboard.
     pub is_typing: bool,
+    pub hold: Option<Hold>,
+}
+
+/// Lets the pointer move and turn the view, and keeps back all that could edit.
+#[derive(Clone, Copy)]
+pub struct Hold {
+    cancel_button: Option<egui::Rect>,
+}
+
+impl Hold {
+    pub fn of(solving: &Solving) -> Option<Self> {
+        solving.is_busy().then_some(Self { cancel_button: solving.cancel_button })
+    }
+
+    fn is_cancelled_by(self, event: &Event) -> bool {
+        let is_on_button = |&place: &Pos2| self.cancel_button.is_some_and(|button| button.contains(place));
+        matches!(event, Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, .. } if is_on_button(pos))
+    }
+
+    fn keeps_back(self, event: &Event) -> bool {
+        match event {
+            Event::PointerButton { button: PointerButton::Primary, pressed: true, .. } => !self.is_cancelled_by(event),
+            Event::Key { pressed, .. } => *pressed,
+            Event::Text(_) => true,
+            _ => false,
+        }
+    }
 }
 
 impl InputQueue {
@@ -126,15 +156,28 @@ impl InputQueue {
         self.held.command = if cfg!(target_os = "macos") { self.held.mac_cmd } else { self.held.ctrl };
     }
 
+    /// What was clicked and typed before a click on Cancel was meant for a scene that will not come.
+    fn skip_to_cancel(&mut self, hold: Hold) {
+        if let Some(cancel) = self.waiting.iter().position(|(event, _)| hold.is_cancelled_by(event)) {
+            let mut later = self.waiting.split_off(cancel);
+            self.waiting.retain(|(event, _)| !hold.keeps_back(event));
+            self.waiting.append(&mut later);
+        }
+    }
+
     /// Gives a frame its events. `clipboard` is asked only when something is pasted into a text field.
     pub fn fill(&mut self, input: &mut RawInput, frame: &FrameState, mut clipboard: impl FnMut() -> Option<String>) {
-        self.clock += if frame.was_busy { frame.seconds.min(LONGEST_BUSY_FRAME) } else { frame.seconds };
+        frame.hold.into_iter().for_each(|hold| self.skip_to_cancel(hold));
+        let must_wait = |(event, _): &(Event, _)| frame.hold.is_some_and(|hold| hold.keeps_back(event));
+        if !self.waiting.front().is_some_and(must_wait) {
+            self.clock += if frame.was_busy { frame.seconds.min(LONGEST_BUSY_FRAME) } else { frame.seconds };
+        }
         let mut is_complete = std::mem::take(&mut self.must_rest);
         let mut has_moved = false;
         while !is_complete {
             // The pointer gets to a place one frame before it clicks there, so that what it hovers over is known.
             let is_button = |(event, _): &(Event, _)| matches!(event, Event::PointerButton { .. });
-            if has_moved && self.waiting.front().is_some_and(is_button) {
+            if self.waiting.front().is_some_and(|next| must_wait(next) || (has_moved && is_button(next))) {
                 break;
             }
             let Some((event, modifiers)) = self.waiting.pop_front() else {

@@ -9,11 +9,12 @@ use bevy_egui::{EguiClipboard, EguiContext, EguiGlobalSettings, EguiInput, EguiP
 
 use super::commands::Command;
 use super::dispatch::Run;
-use super::input::{FrameState, InputQueue};
+use super::input::{FrameState, Hold, InputQueue};
 use super::layout::Screen;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::preferences::Preferences;
+use crate::app::state::solving::Solving;
 use crate::app::state::workspace::Workspace;
 
 pub fn plugin(app: &mut App) {
@@ -42,7 +43,7 @@ fn pass_input(
     mut screen: ResMut<Screen>,
     mut clipboard: ResMut<EguiClipboard>,
     mut pace: ResMut<Pace>,
-    time: Res<Time<Real>>,
+    (time, solving): (Res<Time<Real>>, Res<Solving>),
 ) {
     let (context, input) = &mut *egui;
     screen.context = context.get_mut().clone();
@@ -53,11 +54,15 @@ fn pass_input(
         queue.take_in(event, screen.context.zoom_factor());
         pace.keep_drawing();
     }
-    if !queue.is_empty() {
+    if !queue.is_empty() && !solving.is_busy() {
         pace.keep_drawing();
     }
-    let frame =
-        FrameState { seconds: time.delta_secs_f64(), was_busy: pace.rest.is_zero(), is_typing: screen.was_typing };
+    let frame = FrameState {
+        seconds: time.delta_secs_f64(),
+        was_busy: pace.rest.is_zero(),
+        is_typing: screen.was_typing,
+        hold: Hold::of(&solving),
+    };
     queue.fill(input, &frame, || clipboard.get_text());
 }
 

@@ -1,20 +1,22 @@
 //! The way to change the document and the selection: tools and panels send requests, and one system carries them out.
 
 use std::cmp::Reverse;
+use std::collections::VecDeque;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use super::jobs::contained;
+use super::pace::Pace;
 use super::phase::Phase;
 use super::preferences::Preferences;
 use super::selection::{Doomed, Selection};
+use super::solving::Solving;
 use super::status::Status;
 use super::tool::{Exporting, Tool};
 use super::workspace::{Origin, Workspace};
 use crate::diagnostics::{Log, Severity};
-use crate::document::{Edit, Scene};
+use crate::document::{Edit, Scene, Work};
 use crate::error::Result;
 use crate::model::Model;
 
@@ -27,7 +29,10 @@ pub enum Request {
     /// A preview by a control. All its changes until it is let go are one undo step.
     Tweak(egui::Id, Edit),
     Commit,
+    /// Drops the preview.
     Cancel,
+    /// Gives up the edit that is being solved, and those that wait for it.
+    Abandon,
     Undo,
     Redo,
     Select(Selection),
@@ -102,16 +107,33 @@ impl Edits<'_> {
 }
 
 pub fn plugin(app: &mut App) {
-    app.add_message::<Request>().init_resource::<Tweaked>().add_systems(Update, carry_out.in_set(Phase::Apply));
+    app.add_message::<Request>().init_resource::<Tweaked>().init_resource::<Solving>().init_resource::<Backlog>();
+    app.add_systems(Update, carry_out.in_set(Phase::Apply));
     app.add_observer(|_: On<Opened>, mut tool: ResMut<Tool>, mut exporting: ResMut<Exporting>| {
         *tool = Tool::Select;
         exporting.0 = false;
     });
 }
 
+/// What is left to do while an edit is being solved.
+#[derive(Resource, Default)]
+struct Backlog {
+    sequel: Option<Sequel>,
+    waiting: VecDeque<Request>,
+}
+
+/// What follows the work that is being solved.
+enum Sequel {
+    /// With the model as it was, if what is new is to be selected.
+    OfEdit(Then, Option<Box<Model>>),
+    OfPreview,
+}
+
 #[derive(SystemParam)]
 struct Editor<'w> {
     workspace: ResMut<'w, Workspace>,
+    solving: ResMut<'w, Solving>,
+    backlog: ResMut<'w, Backlog>,
     selection: ResMut<'w, Selection>,
     status: ResMut<'w, Status>,
     tool: ResMut<'w, Tool>,
@@ -120,54 +142,123 @@ struct Editor<'w> {
     preferences: Res<'w, Preferences>,
 }
 
-fn carry_out(mut requests: ResMut<Messages<Request>>, mut editor: Editor, mut commands: Commands) {
-    for request in requests.drain() {
+fn carry_out(
+    mut requests: ResMut<Messages<Request>>,
+    mut editor: Editor,
+    mut pace: ResMut<Pace>,
+    mut commands: Commands,
+) {
+    requests.drain().for_each(|request| editor.take_in(request));
+    if editor.solving.is_busy()
+        && let Some(outcome) = editor.solving.finished(&mut editor.workspace.document)
+    {
+        editor.conclude(outcome);
+        pace.keep_drawing();
+    }
+    while !editor.solving.is_busy()
+        && let Some(request) = editor.backlog.waiting.pop_front()
+    {
         editor.doomed.set_if_neq(default());
-        match request {
-            Request::Apply(edit, then) => editor.apply(&edit, then),
-            Request::Preview(edit) => editor.preview(edit),
-            Request::Tweak(control, edit) => {
-                if editor.tweaked.0.replace(control) != Some(control) {
-                    editor.workspace.document.commit();
-                }
-                editor.preview(edit);
-            }
-            Request::Commit => {
-                editor.tweaked.0 = None;
-                editor.workspace.document.commit();
-            }
-            Request::Cancel => editor.workspace.document.cancel(),
-            Request::Undo => editor.workspace.document.undo(),
-            Request::Redo => editor.workspace.document.redo(),
-            Request::Select(selection) => {
-                *editor.selection = selection;
-                editor.status.remark = None;
-            }
-            Request::Open(scene, origin) => {
-                editor.workspace.replace(*scene, origin);
-                *editor.selection = default();
-                commands.trigger(Opened);
-            }
-        }
+        editor.carry_out(request, &mut commands);
         editor.selection.forget_missing(editor.workspace.model());
     }
+    editor.solving.set_pace(&mut pace);
 }
 
 impl Editor<'_> {
-    /// Says what there is to say, and whether the edit went through.
-    fn attempt(&mut self, edit: impl FnOnce(&mut Workspace) -> Result<Log>) -> bool {
-        let mut has_returned = false;
-        let result = contained(|| {
-            let result = edit(&mut self.workspace);
-            has_returned = true;
-            result
-        });
-        if !has_returned {
-            self.workspace.document.cancel();
+    /// Of the steps of a drag that pile up, only the last is worth solving.
+    fn take_in(&mut self, request: Request) {
+        let waiting = &mut self.backlog.waiting;
+        let replaces_last = match (waiting.back(), &request) {
+            (Some(Request::Preview(_)), Request::Preview(_) | Request::Cancel) => true,
+            (Some(Request::Tweak(last, _)), Request::Tweak(control, _)) => last == control,
+            (Some(Request::Commit), Request::Commit) => true,
+            _ => false,
+        };
+        if replaces_last {
+            waiting.pop_back();
         }
+        match request {
+            Request::Abandon => waiting.retain(|request| matches!(request, Request::Open(..))),
+            Request::Cancel if waiting.is_empty() && self.solving.is_previewing() => {}
+            _ => return waiting.push_back(request),
+        }
+        waiting.push_front(Request::Cancel);
+        self.backlog.sequel = None;
+        self.solving.abandon();
+    }
+
+    fn carry_out(&mut self, request: Request, commands: &mut Commands) {
+        let ends_drag = match &request {
+            Request::Tweak(control, _) => self.tweaked.0.replace(*control) != Some(*control),
+            Request::Undo | Request::Redo => true,
+            _ => false,
+        };
+        if ends_drag && self.workspace.document.is_previewing() {
+            self.backlog.waiting.push_front(request);
+            return self.start(Work::Commit, None);
+        }
+        match request {
+            Request::Apply(edit, then) => {
+                let selects_new = matches!(then.select, Choice::NewPatches | Choice::Added);
+                let before = selects_new.then(|| Box::new(self.workspace.model().clone()));
+                self.start(Work::Apply(edit), Some(Sequel::OfEdit(then, before)));
+            }
+            Request::Preview(edit) | Request::Tweak(_, edit) => {
+                self.start(Work::Preview(edit), Some(Sequel::OfPreview))
+            }
+            Request::Commit => {
+                self.tweaked.0 = None;
+                if self.workspace.document.is_previewing() {
+                    self.start(Work::Commit, None);
+                }
+            }
+            Request::Cancel | Request::Abandon => self.workspace.document.cancel(),
+            Request::Undo => self.workspace.document.undo(),
+            Request::Redo => self.workspace.document.redo(),
+            Request::Select(selection) => {
+                *self.selection = selection;
+                self.status.remark = None;
+            }
+            Request::Open(scene, origin) => {
+                self.workspace.replace(*scene, origin);
+                *self.selection = default();
+                commands.trigger(Opened);
+            }
+        }
+    }
+
+    fn start(&mut self, work: Work, sequel: Option<Sequel>) {
+        self.backlog.sequel = sequel;
+        if let Some(outcome) = self.solving.start(&mut self.workspace.document, work) {
+            self.conclude(outcome);
+        }
+    }
+
+    fn conclude(&mut self, outcome: Result<Log>) {
+        let sequel = self.backlog.sequel.take();
+        // What the last step of a drag had to say still holds when it is let go.
+        if sequel.is_some() || outcome.is_err() {
+            self.tell(&outcome);
+        }
+        if let (Some(Sequel::OfEdit(then, before)), Ok(_)) = (sequel, outcome) {
+            let (before, after) = (before.unwrap_or_default(), self.workspace.model());
+            match then.select {
+                Choice::Same => {}
+                Choice::These(selection) => *self.selection = selection,
+                Choice::NewPatches => *self.selection = new_patches(&before, after),
+                Choice::Added => *self.selection = added(&before, after),
+            }
+            then.tool.into_iter().for_each(|tool| *self.tool = tool);
+            then.note.into_iter().for_each(|note| self.status.say(note));
+        }
+        self.selection.forget_missing(self.workspace.model());
+    }
+
+    fn tell(&mut self, outcome: &Result<Log>) {
         self.status.remark = None;
         let unit = self.preferences.unit.for_sentences();
-        match &result {
+        match outcome {
             Ok(log) => match log.diagnostics.iter().min_by_key(|diagnostic| Reverse(diagnostic.severity)) {
                 Some(worst) if worst.severity > Severity::Note => self.status.complain(worst.sentence_in(unit)),
                 Some(first) => self.status.say(first.sentence_in(unit)),
@@ -175,28 +266,6 @@ impl Editor<'_> {
             },
             Err(error) => self.status.complain(error),
         }
-        result.is_ok()
-    }
-
-    fn preview(&mut self, edit: Edit) {
-        self.attempt(|workspace| workspace.document.preview(edit));
-    }
-
-    fn apply(&mut self, edit: &Edit, then: Then) {
-        let before = matches!(then.select, Choice::NewPatches | Choice::Added).then(|| self.workspace.model().clone());
-        if !self.attempt(|workspace| workspace.document.apply(edit)) {
-            return;
-        }
-        let before = before.unwrap_or_default();
-        let after = self.workspace.model();
-        match then.select {
-            Choice::Same => {}
-            Choice::These(selection) => *self.selection = selection,
-            Choice::NewPatches => *self.selection = new_patches(&before, after),
-            Choice::Added => *self.selection = added(&before, after),
-        }
-        then.tool.into_iter().for_each(|tool| *self.tool = tool);
-        then.note.into_iter().for_each(|note| self.status.say(note));
     }
 }
 

@@ -4,12 +4,24 @@ use std::any::Any;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+use bevy::app::{TaskPoolOptions, TaskPoolPlugin};
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{AsyncComputeTaskPool, Task};
 
 use super::pace::Pace;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+
+/// Jobs mostly wait for their parallel loops, so there can be more of them than cores. An edit then need not queue behind the verdict.
+const JOBS_AT_ONCE: usize = 6;
+
+pub fn task_pools() -> TaskPoolPlugin {
+    let mut options = TaskPoolOptions::default();
+    (options.async_compute.min_threads, options.async_compute.max_threads) = (JOBS_AT_ONCE, JOBS_AT_ONCE);
+    // These are not to be taken from the threads that render.
+    options.min_total_threads = bevy::tasks::available_parallelism() + JOBS_AT_ONCE - 1;
+    TaskPoolPlugin { task_pool_options: options }
+}
 
 pub fn panic_message(panic: &(dyn Any + Send)) -> String {
     panic

@@ -11,6 +11,7 @@ pub mod phase;
 pub mod preferences;
 pub mod section;
 pub mod selection;
+pub mod solving;
 pub mod stage;
 pub mod status;
 pub mod tasks;

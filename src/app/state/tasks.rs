@@ -7,6 +7,7 @@ use super::edits::Opened;
 use super::jobs::Job;
 use super::pace::Pace;
 use super::phase::Phase;
+use super::solving::Solving;
 use super::status::Status;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -58,6 +59,10 @@ pub fn plugin(app: &mut App) {
 }
 
 fn finish(world: &mut World) {
+    // A sequel must see the scene as the edit leaves it.
+    if world.resource::<Solving>().is_busy() {
+        return;
+    }
     let Some(mut task) = world.resource_mut::<RunningTask>().0.take() else { return };
     let Some(result) = task.job.finished() else {
         world.resource_mut::<RunningTask>().0 = Some(task);

@@ -96,7 +96,8 @@ fn nudged(
     for &view in views {
         let mut document = crate::document::Document::new(workspace.scene().clone());
         let moves = vec![(handle, at + step)];
-        if document.apply(&view.map_or(Edit::Move(moves.clone()), |scheme| Edit::MoveIn(vec![scheme], moves))).is_ok() {
+        let edit = view.map_or(Edit::Move(moves.clone()), |scheme| Edit::MoveIn(vec![scheme], moves));
+        if document.perform(&crate::document::Work::Apply(edit), &Default::default()).is_ok() {
             let replaced = document.take_replaced();
             let model = &document.scene().model;
             let build = |id: FaceId| {

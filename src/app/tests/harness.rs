@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape};
 
 use crate::app::headless::Headless;
+use crate::app::state::solving::Solving;
 use crate::app::state::status::{Remark, Status};
 use crate::app::state::workspace::Workspace;
 use crate::app::view::handles::ShownHandles;
@@ -44,6 +45,8 @@ impl Modeler {
 
     pub fn with(scene: Scene) -> Self {
         let mut modeler = Self { headless: Headless::new(scene), shapes: vec![], texts: vec![] };
+        // Every edit then takes the way of a slow one, however fast the machine is.
+        modeler.app.world_mut().resource_mut::<Solving>().patience = std::time::Duration::ZERO;
         modeler.settle();
         modeler
     }

@@ -10,6 +10,7 @@ mod mirror;
 mod panels;
 mod selecting;
 mod shaping;
+mod solving;
 mod structure;
 mod viewing;
 mod wording;

@@ -126,7 +126,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
     fn unlinked(file: &'f File<'a>) -> Result<Self> {
         let mut shapes = vec![];
         let mut index = HashMap::new();
-        for (&id, instance) in &file.0 {
+        for (&id, instance) in &file.instances {
             let is_shape = instance
                 .records
                 .iter()
@@ -187,7 +187,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
     }
 
     fn join_parts(&mut self) {
-        for instance in self.file.0.values() {
+        for instance in self.file.instances.values() {
             if let Some([a, b]) = self.related(instance).filter(|_| instance.record(TRANSFORMED).is_none()) {
                 self.parts.join(a, b);
             }
@@ -209,12 +209,12 @@ impl<'f, 'a> Assembly<'f, 'a> {
             let child = self.parts.root(*self.definitions.get(&id_of(usage.values.get(4))?)?);
             Some((id_of(context.first())?, Usage { id, child }))
         };
-        self.file.0.values().filter_map(usage).collect()
+        self.file.instances.values().filter_map(usage).collect()
     }
 
     fn place_parts(&mut self) -> Result<()> {
         let usages = self.usages();
-        for (&id, instance) in &self.file.0 {
+        for (&id, instance) in &self.file.instances {
             let Some((mut shapes, transformed)) = self.related(instance).zip(instance.record(TRANSFORMED)) else {
                 continue;
             };
@@ -293,14 +293,15 @@ impl<'f, 'a> Assembly<'f, 'a> {
     pub fn products(&self) -> Result<Vec<Product>> {
         let name = |(definition, &shape): (&u64, &usize)| {
             let attribute = |instance: &'f Instance<'a>| self.file.follow(instance.records.first()?.values.get(2)).ok();
-            let product =
-                attribute(&self.file.0[definition]).and_then(attribute).and_then(|product| product.record("PRODUCT"));
+            let product = attribute(&self.file.instances[definition])
+                .and_then(attribute)
+                .and_then(|product| product.record("PRODUCT"));
             let names = [1, 0].map(|k| text(product.and_then(|product| product.get(k))));
             (self.parts.root(shape), names.into_iter().find(|name| !name.is_empty()).unwrap_or_default())
         };
         let names: HashMap<usize, String> = self.definitions.iter().map(name).collect();
         let described = |instance: &Instance| self.shape(instance.record("SHAPE_DEFINITION_REPRESENTATION")?.get(1));
-        let described: HashSet<usize> = self.file.0.values().filter_map(described).collect();
+        let described: HashSet<usize> = self.file.instances.values().filter_map(described).collect();
         let assemblies: HashSet<usize> = self.parents.values().flatten().map(|link| link.parent).collect();
         let product = |shapes: Vec<usize>| {
             let (root, mut uses) = (self.parts.root(shapes[0]), vec![]);
@@ -321,7 +322,7 @@ impl<'f, 'a> Assembly<'f, 'a> {
             let assignment = instance.record("APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT");
             Some(text(instance.record("DOCUMENT_FILE").or(assignment)?.first())).filter(|name| !name.is_empty())
         };
-        let names: std::collections::BTreeSet<String> = self.file.0.values().filter_map(name).collect();
+        let names: std::collections::BTreeSet<String> = self.file.instances.values().filter_map(name).collect();
         names.into_iter().collect()
     }
 

@@ -136,6 +136,9 @@ impl CurveGeometry {
 impl Reader<'_, '_> {
     /// A CARTESIAN_POINT or a DIRECTION.
     pub fn coordinates(&self, value: Option<&Value>) -> Result<Vec3> {
+        if let Some(point) = self.file.point(value) {
+            return Ok(point.into());
+        }
         let instance = self.file.follow(value)?;
         let Some(record) = instance.record("CARTESIAN_POINT").or(instance.record("DIRECTION")) else {
             bail!("a point or direction was expected, not {}", instance.kind())

@@ -49,12 +49,46 @@ impl<'a> Instance<'a> {
     }
 }
 
-pub struct File<'a>(pub BTreeMap<u64, Instance<'a>>);
+pub struct File<'a> {
+    /// All but the plain points.
+    pub instances: BTreeMap<u64, Instance<'a>>,
+    /// In the order of their numbers. Nearly all of a large file is points, which would take ten times the room as instances.
+    points: Vec<Point>,
+    /// Stands for any of those.
+    any_point: Instance<'a>,
+}
+
+struct Point {
+    id: u64,
+    coordinates: [f64; 3],
+}
+
+const POINT: &str = "CARTESIAN_POINT";
 
 impl<'a> File<'a> {
+    fn empty() -> Self {
+        let any_point = Instance { line: 0, records: Box::new([Record { kind: POINT, values: Box::default() }]) };
+        Self { instances: BTreeMap::new(), points: vec![], any_point }
+    }
+
+    /// A plain point comes without its attributes, which [`Self::point`] has.
     pub fn follow(&self, value: Option<&Value>) -> Result<&Instance<'a>> {
         let Some(Value::Reference(id)) = value else { bail!("a reference to another entity is missing") };
-        self.0.get(id).ok_or_else(|| Error::new(format!("#{id} is referred to, but not defined")))
+        let found = self.instances.get(id).or_else(|| self.point(value).map(|_| &self.any_point));
+        found.ok_or_else(|| Error::new(format!("#{id} is referred to, but not defined")))
+    }
+
+    /// `None` unless it refers to a plain point: one with a name and three numbers.
+    pub fn point(&self, value: Option<&Value>) -> Option<[f64; 3]> {
+        let id = id_of(value)?;
+        self.points.binary_search_by_key(&id, |point| point.id).ok().map(|index| self.points[index].coordinates)
+    }
+
+    /// Sorts the points, and returns a number that one of them shares with anything else.
+    fn sort_points(&mut self) -> Option<u64> {
+        self.points.sort_unstable_by_key(|point| point.id);
+        let twice = self.points.windows(2).find(|pair| pair[0].id == pair[1].id).map(|pair| pair[0].id);
+        twice.or_else(|| self.instances.keys().copied().find(|&id| self.point(Some(&Value::Reference(id))).is_some()))
     }
 }
 
@@ -97,18 +131,25 @@ struct Parser<'a> {
 /// to the end of its token, so that the lines after it keep their numbers.
 pub fn with_whole_tokens(text: &str) -> Cow<'_, str> {
     let is_in_word = |character: char| character.is_alphanumeric() || "_-+.!#".contains(character);
-    let mut whole = String::with_capacity(text.len());
-    let mut owed = 0;
+    let splits_token = |before: &str, after: &str| {
+        before.chars().next_back().zip(after.chars().next()).is_some_and(|(before, after)| {
+            (is_in_word(before) && is_in_word(after))
+                || matches!((before, after), ('\'', '\'') | ('/', '*') | ('*', '/'))
+        })
+    };
     // A title line above the first keyword is no part of it.
     let start = text.find("ISO-10303-21").unwrap_or(0);
+    // Most files need no change, and a large one is then not copied.
+    let mut lines = text[start..].split('\n').filter(|line| !line.is_empty());
+    let mut last = lines.next().unwrap_or_default();
+    if !lines.any(|line| splits_token(std::mem::replace(&mut last, line), line)) {
+        return Cow::Borrowed(text);
+    }
+    let mut whole = String::with_capacity(text.len());
+    let mut owed = 0;
     whole += &text[..start];
     for line in text[start..].split('\n') {
-        let joint = whole.chars().next_back().zip(line.chars().next());
-        let is_within_token = line.is_empty()
-            || joint.is_some_and(|(before, after)| {
-                (is_in_word(before) && is_in_word(after))
-                    || matches!((before, after), ('\'', '\'') | ('/', '*') | ('*', '/'))
-            });
+        let is_within_token = line.is_empty() || splits_token(&whole, line);
         let rest_of_token = if is_within_token { line.find([',', ';', '(', ')']).unwrap_or(line.len()) } else { 0 };
         whole += &line[..rest_of_token];
         if rest_of_token < line.len() {
@@ -118,15 +159,26 @@ pub fn with_whole_tokens(text: &str) -> Cow<'_, str> {
         owed += 1;
     }
     whole.extend(std::iter::repeat_n('\n', owed - 1));
-    // Most files need no change, and a large one is then not held twice while it is parsed.
-    if whole == text { Cow::Borrowed(text) } else { Cow::Owned(whole) }
+    Cow::Owned(whole)
 }
 
 pub fn parse(text: &str) -> Result<File<'_>> {
     let Some(start) = text.find("ISO-10303-21") else { bail!("this is not a STEP file: \"ISO-10303-21\" is missing") };
     let mut parser =
         Parser { rest: &text[start..], line: 1 + text[..start].matches('\n').count(), open_values: vec![] };
-    parser.file().map_err(|error| error.at_line(parser.line))
+    let mut file = parser.file().map_err(|error| error.at_line(parser.line))?;
+    let Some(id) = file.sort_points() else { return Ok(file) };
+    let name = format!("#{id}");
+    let defines = |&(at, _): &(usize, &str)| text[at + name.len()..].trim_start().starts_with('=');
+    let second = text.match_indices(&name).filter(defines).nth(1).map_or(0, |(at, _)| at);
+    Err(Error::new(format!("{name} is defined twice")).at_line(1 + text[..second].matches('\n').count()))
+}
+
+fn plain_point(value: &Value) -> Option<[f64; 3]> {
+    let Value::Named(POINT, values) = value else { return None };
+    let [_, Value::List(coordinates)] = &values[..] else { return None };
+    let [Value::Number(x), Value::Number(y), Value::Number(z)] = coordinates[..] else { return None };
+    Some([x, y, z])
 }
 
 impl<'a> Parser<'a> {
@@ -150,6 +202,10 @@ impl<'a> Parser<'a> {
 
     /// The next character after white space and comments.
     fn peek(&mut self) -> Result<char> {
+        // Mostly there is neither.
+        if let Some(&byte) = self.rest.as_bytes().first().filter(|&&byte| byte.is_ascii_graphic() && byte != b'/') {
+            return Ok(byte.into());
+        }
         loop {
             self.take_while(char::is_whitespace);
             if !self.rest.starts_with("/*") {
@@ -170,11 +226,15 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self) -> &'a str {
-        self.take_while(|character| character.is_alphanumeric() || "_-+.!".contains(character))
+        let word;
+        let belongs = |character: char| character.is_alphanumeric() || matches!(character, '_' | '-' | '+' | '.' | '!');
+        (word, self.rest) =
+            self.rest.split_at(self.rest.find(|character| !belongs(character)).unwrap_or(self.rest.len()));
+        word
     }
 
     fn file(&mut self) -> Result<File<'a>> {
-        let mut instances = BTreeMap::new();
+        let mut file = File::empty();
         let as_record =
             |value| if let Value::Named(kind, values) = value { Some(Record { kind, values }) } else { None };
         loop {
@@ -182,14 +242,22 @@ impl<'a> Parser<'a> {
                 let line = self.line;
                 let id = self.reference()?;
                 self.expect('=')?;
-                let records = match self.value(0)? {
-                    Value::List(records) => records.into_iter().filter_map(as_record).collect(),
-                    value => as_record(value).map_or_else(Box::default, |record| Box::from([record])),
-                };
-                ensure!(instances.insert(id, Instance { line, records }).is_none(), "#{id} is defined twice");
+                match self.value(0)? {
+                    value if let Some(coordinates) = plain_point(&value) => file.points.push(Point { id, coordinates }),
+                    value => {
+                        let records = match value {
+                            Value::List(records) => records.into_iter().filter_map(as_record).collect(),
+                            value => as_record(value).map_or_else(Box::default, |record| Box::from([record])),
+                        };
+                        ensure!(
+                            file.instances.insert(id, Instance { line, records }).is_none(),
+                            "#{id} is defined twice"
+                        );
+                    }
+                }
             } else {
                 match self.word() {
-                    "END-ISO-10303-21" => return Ok(File(instances)),
+                    "END-ISO-10303-21" => return Ok(file),
                     // These sections only link the file with others.
                     "ANCHOR" | "REFERENCE" => drop(self.take_through(0, "ENDSEC")?),
                     _ if self.peek()? == '(' => drop(self.list(0)?),

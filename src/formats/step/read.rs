@@ -63,7 +63,7 @@ pub fn read(text: &str, wanted: Wanted) -> Result<Import> {
     for product in assembly.products()? {
         let shapes: Vec<&Representation> = product.shapes.iter().map(|&index| &assembly.shapes[index]).collect();
         let is_body =
-            |id: &u64| file.0.get(id).is_some_and(|item| BODIES.iter().any(|kind| item.record(kind).is_some()));
+            |id: &u64| file.instances.get(id).is_some_and(|item| BODIES.iter().any(|kind| item.record(kind).is_some()));
         let items = shapes.iter().flat_map(|shape| shape.items).filter_map(|item| id_of(Some(item)));
         let bodies: Vec<u64> = items.filter(is_body).collect();
         // Tooling, envelopes and the like are properties of a product. Only where there is nothing else are they the model.

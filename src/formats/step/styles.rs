@@ -56,12 +56,12 @@ pub struct Styles {
 impl Styles {
     pub fn new(file: &File) -> Self {
         let mut hidden = HashSet::new();
-        for instance in file.0.values() {
+        for instance in file.instances.values() {
             let items = instance.record("INVISIBILITY").and_then(|record| list(record.first()).ok());
             hidden.extend(items.unwrap_or(&[]).iter().filter_map(|item| id_of(Some(item))));
         }
         // What is made invisible is a representation, or a layer or a style that stands for its items.
-        let layers = hidden.iter().filter_map(|id| file.0.get(id)?.record("PRESENTATION_LAYER_ASSIGNMENT"));
+        let layers = hidden.iter().filter_map(|id| file.instances.get(id)?.record("PRESENTATION_LAYER_ASSIGNMENT"));
         let on_layers: Vec<u64> =
             layers.flat_map(|layer| list(layer.get(2)).unwrap_or(&[])).filter_map(|item| id_of(Some(item))).collect();
         hidden.extend(on_layers);
@@ -73,7 +73,7 @@ impl Styles {
             whole_shapes: HashSet::new(),
         };
         for kind in STYLED_ITEMS {
-            for (id, record) in file.0.iter().filter_map(|(id, instance)| Some((id, instance.record(kind)?))) {
+            for (id, record) in file.instances.iter().filter_map(|(id, instance)| Some((id, instance.record(kind)?))) {
                 let Some((assigned, item)) = record.get(1).zip(id_of(record.get(2))) else { continue };
                 let look =
                     Look { color: find(file, assigned, 0, color), transparency: find(file, assigned, 0, transparency) };
@@ -83,7 +83,7 @@ impl Styles {
                 let named = list(record.get(4)).unwrap_or(&[]).iter().filter_map(|usage| id_of(Some(usage)));
                 let within: Vec<u64> = named.chain(by_context.copied()).collect();
                 if let Some(&first) = within.first() {
-                    let kind = file.0.get(&item).map_or("", Instance::kind);
+                    let kind = file.instances.get(&item).map_or("", Instance::kind);
                     styles
                         .whole_shapes
                         .extend((kind.ends_with("REPRESENTATION") || kind.starts_with("AXIS2")).then_some(item));
@@ -125,7 +125,7 @@ fn usages_of_contexts(file: &File) -> HashMap<u64, u64> {
         file.follow(subject).ok()?.record("NEXT_ASSEMBLY_USAGE_OCCURRENCE")?;
         id_of(Some(representation)).zip(id_of(subject))
     };
-    file.0.values().filter_map(usage).collect()
+    file.instances.values().filter_map(usage).collect()
 }
 
 /// The first entity on the way to a colour that `read` makes something of. `step` is how far down that way the value lies.
