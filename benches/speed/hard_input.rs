@@ -82,7 +82,7 @@ fn pins(count: usize) -> String {
     (0..count).map(pin).map(vertex_line).collect()
 }
 
-/// Circles that are further apart than the join tolerance that the command gives, and no more.
+/// Circles that are nearer to each other than the join tolerance.
 fn close_sections(count: usize) -> String {
     const POINTS: usize = 24;
     let section = |level: usize| {
@@ -115,6 +115,6 @@ pub fn large() {
     write("in.obj", pins(10_001));
     cost_row("Refuse 10,001 pins", cost_of_refusal(folder, through), 1.0, 150.0);
     write("in.obj", close_sections(2001));
-    let loft = "export in.obj --loft --join-tolerance 0.01 -o out.step";
+    let loft = "export in.obj --loft -o out.step";
     cost_row("Refuse a loft of 2,001 close sections", cost_of_refusal(folder, loft), 1.0, 150.0);
 }

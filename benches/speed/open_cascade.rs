@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::program::AS_PROGRAM;
-use crate::table::{time_row, time_text};
+use crate::table::{row, time_row, time_text};
 
 /// The seconds that one job takes.
 pub struct Race {
@@ -18,6 +18,9 @@ pub struct Race {
 impl Race {
     /// The target is a fraction of Open CASCADE's total.
     pub fn row(work: &str, races: &[Self], fraction: f64) {
+        if races.is_empty() {
+            return row(work, "", "", false, "Open CASCADE, libigl or the cases are not at hand");
+        }
         let total = |seconds: fn(&Self) -> f64| races.iter().map(seconds).sum::<f64>();
         let (ours, theirs) = (total(|race| race.ours), total(|race| race.theirs));
         let each = races.iter().map(|race| format!("{} {:.0} : {:.0}", race.name, 1e3 * race.ours, 1e3 * race.theirs));

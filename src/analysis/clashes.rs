@@ -3,12 +3,14 @@
 //! Coarse meshes say where to look, and the true surfaces decide. Meshes alone would clash in every thin wedge, such as
 //! the trailing edge of a wing.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
+use crate::geometry::Patch;
 use crate::math::{Bounds, Vec2, Vec3, angle, largest, unit};
 use crate::mesh::Triangle;
 use crate::schemes::Sample;
@@ -28,8 +30,10 @@ pub(super) const WELL_WITHIN: f64 = 2e-3;
 const ONE_SHEET: f64 = 1.2;
 /// Suspect places that are looked at on the true surfaces, for each pair.
 pub(super) const MAX_PROBES: usize = 24;
+/// A face reaches less than this fraction of its size beyond the box round its edges and its landmarks.
+const BEYOND_LANDMARKS: f64 = 0.1;
 /// The part of a triangle's side that counts when it meets another mesh.
-pub(super) const WITHIN_A_SIDE: std::ops::Range<f64> = 1e-3..0.999;
+pub(super) const WITHIN_A_SIDE: Range<f64> = 1e-3..0.999;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClashKind {
@@ -37,7 +41,7 @@ pub enum ClashKind {
     Overlap,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Clash {
     pub kind: ClashKind,
     /// Indices into the body's faces.
@@ -88,6 +92,11 @@ impl<'a> Facets<'a> {
 
     pub fn area(&self) -> f64 {
         self.triangles.iter().map(|&corners| self.triangle(corners).cross().norm() / 2.0).sum()
+    }
+
+    /// The box that the surface keeps within. `None` if it has no extent.
+    pub(super) fn room(&self) -> Option<Bounds> {
+        (self.bounds.diagonal().is_finite() && self.size > 0.0).then_some(self.bounds)
     }
 
     /// The triangles that reach into a box, each with its own.
@@ -176,13 +185,26 @@ impl<'a> Facets<'a> {
     }
 }
 
-/// Once for each pair of faces. Two fixed faces are as their maker meant them, and are not looked at.
-pub fn clashes(body: &Body, facets: &[Facets]) -> Vec<Clash> {
-    clashes_of(body, facets, 0..facets.len())
+impl Clash {
+    /// `facets` are those of the two `faces`.
+    pub(super) fn between(body: &Body, faces: [usize; 2], facets: [&Facets; 2]) -> Option<Self> {
+        let vertices = |index: usize| body.faces[index].edges.iter().flat_map(|&edge| body.edges[edge].ends);
+        let share_a_vertex = vertices(faces[0]).any(|vertex| vertices(faces[1]).any(|theirs| theirs == vertex));
+        let (kind, place) = facets[0].clash(facets[1], share_a_vertex)?;
+        Some(Self { kind, faces, place })
+    }
 }
 
-/// Those that one of the first `faces` has a part in.
-pub fn clashes_of(body: &Body, facets: &[Facets], faces: std::ops::Range<usize>) -> Vec<Clash> {
+/// A box round a fixed face that takes no mesh. `None` if it has no extent.
+pub(super) fn rough_bounds(patch: &Patch) -> Option<Bounds> {
+    let edges = Bounds::of_curves(patch.boundary());
+    let bounds = patch.trimmed().and_then(|own| own.surface().bulge()).map_or(edges, |bulge| bulge.union(edges));
+    let size = bounds.diagonal();
+    (size.is_finite() && size > 0.0).then(|| bounds.grown(BEYOND_LANDMARKS * size))
+}
+
+/// Those that one of the first `faces` has a part in. Two fixed faces are not compared.
+pub fn clashes_of(body: &Body, facets: &[Facets], faces: Range<usize>) -> Vec<Clash> {
     search(body, facets, faces, |index| body.faces[index].patch.is_fixed())
 }
 
@@ -191,29 +213,35 @@ pub fn clashes_of_new(body: &Body, facets: &[Facets], count: usize) -> Vec<Clash
     search(body, facets, 0..count, |index| index >= count)
 }
 
-/// Two faces that are both `is_trusted` are not compared.
 fn search(
     body: &Body,
     facets: &[Facets],
-    faces: std::ops::Range<usize>,
+    faces: Range<usize>,
     is_trusted: impl Fn(usize) -> bool + Sync,
 ) -> Vec<Clash> {
-    let envelope =
-        |facets: &Facets| Rectangle::<[f64; 3]>::from_corners(facets.bounds.min.into(), facets.bounds.max.into());
-    let is_finite = |facets: &Facets| facets.bounds.diagonal().is_finite() && facets.size > 0.0;
-    let boxes = facets.iter().enumerate().filter(|(_, facets)| is_finite(facets));
-    let tree = RTree::bulk_load(boxes.map(|(index, facets)| GeomWithData::new(envelope(facets), index)).collect());
-    let vertices = |index: usize| body.faces[index].edges.iter().flat_map(|&edge| body.edges[edge].ends);
+    let boxes: Vec<Option<Bounds>> = facets.iter().map(Facets::room).collect();
+    let clash = |pair: [usize; 2]| Clash::between(body, pair, pair.map(|index| &facets[index]));
+    near_pairs(&boxes, faces, is_trusted).into_par_iter().filter_map(clash).collect()
+}
+
+/// Each pair of boxes that meet, once, with one of `faces` first. Two that are both `is_trusted` are left out.
+pub(super) fn near_pairs(
+    boxes: &[Option<Bounds>],
+    faces: Range<usize>,
+    is_trusted: impl Fn(usize) -> bool + Sync,
+) -> Vec<[usize; 2]> {
+    let entry = |(index, bounds): (usize, &Option<Bounds>)| {
+        bounds.map(|Bounds { min, max }| GeomWithData::new(Rectangle::from_corners(min.into(), max.into()), index))
+    };
+    let tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>> =
+        RTree::bulk_load(boxes.iter().enumerate().filter_map(entry).collect());
     let of_face = |own: usize| {
-        let near = tree.locate_in_envelope_intersecting(&rstar::RTreeObject::envelope(&envelope(&facets[own])));
+        let envelope = boxes[own].map(|Bounds { min, max }| AABB::from_corners(min.into(), max.into()));
+        let near = envelope.iter().flat_map(|envelope| tree.locate_in_envelope_intersecting(envelope));
         let mut others: Vec<usize> =
             near.map(|other| other.data).filter(|&other| other > own || is_trusted(other)).collect();
         others.sort_unstable();
-        others.into_iter().filter_map(move |other| {
-            let share_a_vertex = vertices(own).any(|vertex| vertices(other).any(|theirs| theirs == vertex));
-            let (kind, place) = facets[own].clash(&facets[other], share_a_vertex)?;
-            Some(Clash { kind, faces: [own, other], place })
-        })
+        others.into_iter().map(move |other| [own, other])
     };
-    faces.into_par_iter().filter(|&own| !is_trusted(own) && is_finite(&facets[own])).flat_map_iter(of_face).collect()
+    faces.into_par_iter().filter(|&own| !is_trusted(own)).flat_map_iter(of_face).collect()
 }

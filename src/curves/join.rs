@@ -3,6 +3,7 @@
 //! Each curve gets a stop at its ends, and wherever another ends on it or crosses it. Stops within the tolerance are linked,
 //! the nearest first, and each set of linked stops becomes a vertex. The curves are then cut at their stops.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use super::contacts::{CurveIndex, CurvePoint, NearPoint};
@@ -210,13 +211,21 @@ pub fn join_curves(
 }
 
 fn has_edge_like(model: &Model, ends: [VertexId; 2], curve: &Curve, tolerance: f64) -> bool {
+    let (probes, reach) = (TWIN_PROBES.map(|t| curve.point(t)), TWIN_DISTANCE * tolerance);
     model.exits(ends[0]).filter(|&exit| model.end_of(exit) == ends[1]).any(|exit| {
-        let other = model.curve_of(exit);
-        TWIN_PROBES
-            .map(|t| curve.point(t))
-            .iter()
-            .all(|&point| (other.point(other.closest(point)) - point).norm() <= TWIN_DISTANCE * tolerance)
+        let bounds = model.edge(exit.edge).curve.bounds();
+        let other = LazyCell::new(|| model.curve_of(exit));
+        let is_near = |&point: &Vec3| (other.point(other.closest(point)) - point).norm() <= reach;
+        probes.iter().all(|&point| bounds.distance(point) <= reach) && probes.iter().all(is_near)
     })
+}
+
+/// How many closed outlines some curves make by meeting exactly, end to end. That is known without joining them.
+pub fn ring_count(curves: &[Curve]) -> usize {
+    let chains = Chains::of(&curves.iter().map(Curve::to_piecewise).collect::<Vec<_>>());
+    let is_ring =
+        |chain: &&Vec<usize>| chain.iter().all(|&curve| chains.runs_on[2 * curve] && chains.runs_on[2 * curve + 1]);
+    chains.sets.groups().iter().filter(is_ring).count()
 }
 
 /// Joins linked stops, but never two existing vertices, nor the ends of a curve about as short as the tolerance.

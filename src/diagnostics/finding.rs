@@ -57,8 +57,8 @@ pub enum Defect {
     TurnsBack(f64),
     Crossing,
     Strays,
-    /// It misses a tangent plane by so many degrees, which one of the papers' schemes would hold.
-    ContradictoryCorners(f64),
+    /// It misses a tangent plane that one of the papers' schemes would hold: by so many degrees, if it was solved.
+    ContradictoryCorners(Option<f64>),
 }
 
 /// Why a hole gets a flat lid, and not a tangent patch.

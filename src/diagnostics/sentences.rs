@@ -273,7 +273,10 @@ impl Defect {
             Self::TurnsBack(degrees) => format!("a tangent spline would turn back by {}° at {at}", short(degrees)),
             Self::Crossing => format!("a tangent spline would pass through the surface at {at}"),
             Self::Strays => "a spline would stray far from its curves".into(),
-            Self::ContradictoryCorners(degrees) => {
+            Self::ContradictoryCorners(None) => {
+                format!("its corners contradict each other, and no spline would be G1 at {at}")
+            }
+            Self::ContradictoryCorners(Some(degrees)) => {
                 format!("its corners contradict each other, and a spline would miss G1 by {}° at {at}", short(degrees))
             }
         }

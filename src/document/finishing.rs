@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Edit, Scene};
+use crate::analysis::LastCheck;
 use crate::diagnostics::{Diagnostic, Log};
 use crate::error::{Result, bail};
 use crate::model::Model;
@@ -55,12 +56,17 @@ impl Scene {
     }
 
     /// What is wrong with the skin stays wrong, although its faces are fixed by now and would not be looked at again.
-    pub(super) fn inspect_stage(&self, stage: &Stage, earlier: Vec<Diagnostic>) -> Inspection {
+    pub(super) fn inspect_stage(
+        &self,
+        stage: &Stage,
+        earlier: Vec<Diagnostic>,
+        mut last: Option<&mut LastCheck>,
+    ) -> Inspection {
         let mut earlier = [earlier, stage.diagnostics()].concat();
         if !stage.is_skin() {
-            let of_skin = Inspection::new(&self.model, vec![]).verdict.diagnostics;
+            let of_skin = Inspection::new(&self.model, vec![], last.take()).verdict.diagnostics;
             earlier.extend(of_skin.into_iter().filter(|diagnostic| stage.inherits(diagnostic)));
         }
-        Inspection::new(&stage.model, earlier)
+        Inspection::new(&stage.model, earlier, last)
     }
 }

@@ -12,6 +12,7 @@ mod undo;
 use std::path::PathBuf;
 
 use self::undo::{Aids, History};
+use crate::analysis::LastCheck;
 use crate::diagnostics::{Diagnostic, Finding, Log, sentences};
 use crate::error::{Result, bail};
 use crate::fairing::Goal;
@@ -116,12 +117,17 @@ impl Scene {
     }
 
     pub(crate) fn inspect(&self) -> Inspection {
+        self.inspect_after(None)
+    }
+
+    /// The same result, but sooner where little of the skin has changed since its `last` check.
+    pub(crate) fn inspect_after(&self, last: Option<&mut LastCheck>) -> Inspection {
         let missing = self.reference.iter().filter(|path| !path.exists());
         let missing = missing.map(|path| Finding::MissingReference(path.clone()).into());
         let earlier = self.log.diagnostics.iter().cloned().chain(missing).collect();
         match self.last_stage() {
-            Some(stage) => self.inspect_stage(&stage, earlier),
-            None => Inspection::new(&self.model, earlier),
+            Some(stage) => self.inspect_stage(&stage, earlier, last),
+            None => Inspection::new(&self.model, earlier, last),
         }
     }
 

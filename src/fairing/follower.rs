@@ -106,11 +106,11 @@ impl Follower {
         if gap > MAX_GAP * anchors.scale.diagonal || !has_room {
             return None;
         }
-        let surface = Trimmed {
-            window: Window::whole(Surface::Quintic(net.mapped(|pole| anchors.scale.restore(pole)))),
-            loops: in_loops(problem, anchors.chains.iter().map(through_feet).collect()),
-            outlines: anchors.outlines(),
-        };
+        let surface = Trimmed::with_outlines(
+            Window::whole(Surface::Quintic(net.mapped(|pole| anchors.scale.restore(pole)))),
+            in_loops(problem, anchors.chains.iter().map(through_feet).collect()),
+            anchors.outlines(),
+        );
         self.last = Some((net, anchors.into_placement()));
         Some((surface, reached))
     }

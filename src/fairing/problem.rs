@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Sweep;
 use crate::math::precision::MIN_DIVISOR;
-use crate::math::{Bounds, Piecewise, Vec3, largest, signed_angle};
+use crate::math::{Bounds, Miss, Piecewise, Vec3, largest, signed_angle};
 
 /// The step each way over which the normal is differenced.
 const TWIST_STEP: f64 = 1e-4;
@@ -136,22 +136,29 @@ impl Problem {
         self.rim().chain(&self.curves)
     }
 
-    /// Whether at some corner the two borders ask for twists that no surface with a curvature there can have. With
-    /// their normal curvatures κ and an angle α between them, it needs (τ₁ + τ₂) sin α = (κ₂ − κ₁) cos α.
-    pub fn contradicts_itself(&self) -> bool {
-        /// A smaller error of that equation, times the shorter border's length, is absorbed by a few more knots.
-        const ABSORBED: f64 = 0.05;
-        let contradicts = |(arriving, leaving): (&Border, &Border)| {
+    /// The corner whose two borders are furthest from asking for twists that a surface with a curvature there can have. With
+    /// their normal curvatures κ and an angle α between them, it needs (τ₁ + τ₂) sin α = (κ₂ − κ₁) cos α. The amount is the
+    /// error of that equation, times the shorter border's length.
+    pub fn worst_contradiction(&self) -> Option<Miss> {
+        let contradiction = |(arriving, leaving): (&Border, &Border)| {
             let normal = (leaving.contact)(0.0).normal;
             let first = leaving.curve.tangent(0.0);
             let second = -arriving.curve.tangent(1.0);
             let (sin, cos) = signed_angle(first, second, normal).sin_cos();
             let jump = (arriving.curve.bend(1.0) - leaving.curve.bend(0.0)).dot(&normal);
             let error = (leaving.twist_rate(0.0) + arriving.twist_rate(1.0)) * sin - jump * cos;
-            arriving.continuity.min(leaving.continuity) > Continuity::G0
-                && error.abs() * leaving.curve.length().min(arriving.curve.length()) > ABSORBED
+            let amount = error.abs() * leaving.curve.length().min(arriving.curve.length());
+            Miss { amount, place: leaving.curve.point(0.0) }
         };
-        self.loops.iter().any(|borders| borders.iter().zip(borders.iter().cycle().skip(1)).any(contradicts))
+        let corners = self.loops.iter().flat_map(|borders| borders.iter().zip(borders.iter().cycle().skip(1)));
+        let smooth = corners.filter(|(arriving, leaving)| arriving.continuity.min(leaving.continuity) > Continuity::G0);
+        Miss::worst(smooth.map(contradiction))
+    }
+
+    pub fn contradicts_itself(&self) -> bool {
+        /// A smaller contradiction is absorbed by a few more knots.
+        const ABSORBED: f64 = 0.05;
+        self.worst_contradiction().is_some_and(|worst| worst.amount > ABSORBED)
     }
 
     /// Whether the border at an index of [`Self::rim`] is a seam, which follows the surface and asks nothing of it.

@@ -1,9 +1,10 @@
-//! The blend functions of the control points that may move. They stay the same from one round to the next.
+//! The blend functions of the control points that may move, and of the ribbons' weights. They stay the same from one round to the next.
 
 use rayon::prelude::*;
 
+use super::PatchDesign;
 use crate::error::{Result, ensure};
-use crate::math::{Jet, Vec2};
+use crate::math::{Jet, Jet3, Vec2};
 use crate::schemes::domain::Grid;
 use crate::schemes::{PolygonPatch, Scheme, s_patch};
 
@@ -13,6 +14,8 @@ const MAX_UNKNOWNS: usize = 2000;
 pub struct Blends {
     pub sites: Vec<Vec2>,
     pub points: Vec<MovablePoint>,
+    /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
+    pub ribbons: Vec<Vec<Jet3>>,
 }
 
 pub struct MovablePoint {
@@ -23,7 +26,8 @@ pub struct MovablePoint {
 }
 
 impl Blends {
-    pub fn new(patch: &PolygonPatch, resolution: usize) -> Result<Self> {
+    /// `patch` is that of the design.
+    pub fn new(design: &PatchDesign, patch: &PolygonPatch, resolution: usize) -> Result<Self> {
         let movable = movable_slots(patch);
         let sites = Grid::new(patch.sides(), resolution).points();
         let count = movable.len();
@@ -45,8 +49,21 @@ impl Blends {
             index,
             weights: rows.iter().map(|row| row[column]).collect(),
         };
-        Ok(Self { points: movable.par_iter().enumerate().map(point).collect(), sites })
+        let ribbons = if design.scheme.blends_ribbons() { ribbon_blends(design, patch, &sites)? } else { vec![] };
+        Ok(Self { points: movable.par_iter().enumerate().map(point).collect(), ribbons, sites })
     }
+}
+
+fn ribbon_blends(design: &PatchDesign, patch: &PolygonPatch, sites: &[Vec2]) -> Result<Vec<Vec<Jet3>>> {
+    let pinned = design.pinned(patch);
+    let heavier = |side: usize| {
+        let mut heavier = pinned.clone();
+        heavier.ribbons[side].weight += 1.0;
+        heavier.patch()
+    };
+    let heavier: Vec<PolygonPatch> = (0..patch.sides()).map(heavier).collect::<Result<_>>()?;
+    let rows = patch.displacements(&heavier, sites);
+    Ok((0..patch.sides()).map(|side| rows.iter().map(|row| row[side] * (1.0 / patch.size)).collect()).collect())
 }
 
 struct Movable {
@@ -69,5 +86,30 @@ fn movable_slots(patch: &PolygonPatch) -> Vec<Movable> {
                 .collect()
         }
         _ => all.collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schemes::Settings;
+    use crate::schemes::tests::random_frame;
+
+    #[test]
+    fn a_ribbon_blend_is_what_a_heavier_ribbon_adds() {
+        let frame = random_frame(&mut fastrand::Rng::with_seed(4), 5, 5);
+        for scheme in Scheme::all().filter(|scheme| scheme.is_polygonal() && scheme.blends_ribbons()) {
+            let design = PatchDesign { scheme, ribbons: frame.ribbons(), settings: Settings::default() };
+            let patch = design.patch().unwrap();
+            let blends = Blends::new(&design, &patch, 4).unwrap();
+            let mut heavier = design.pinned(&patch);
+            heavier.ribbons[2].weight += 0.25;
+            let heavier = heavier.patch().unwrap();
+            for k in Grid::new(5, 4).inner_indices() {
+                let added = heavier.jet(blends.sites[k]) - patch.jet(blends.sites[k]);
+                let error = added - blends.ribbons[2][k] * (0.25 * patch.size);
+                assert!(error.parts().iter().all(|part| part.norm() < 1e-9 * patch.size), "{scheme}: {error:?}");
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::blends::Blends;
 use super::dense::{gram, symmetric_product};
 use super::modes::{Freedom, Modes};
-use super::{FoldGuard, PatchDesign};
+use super::{Aim, FoldGuard, PatchDesign};
 use crate::analysis::{Measures, Variation};
 use crate::error::Result;
 use crate::geometry::{Patch, Triangulation};
@@ -64,7 +64,7 @@ pub fn fair(original: PatchDesign, spline: Option<&Patch>, progress: &Progress) 
     let mut tether = None;
     let mut loosenings = 0;
     if let Some(spline) = spline {
-        let matched = super::match_surface(original.clone(), spline, progress)?;
+        let matched = super::match_surface(original.clone(), spline, Aim::Largest, progress)?;
         let matched_patch = matched.patch()?;
         tether = Some(Tether::new(&matched_patch, spline));
         if energy(&matched_patch, tether.as_ref()) < energy(&original_patch, tether.as_ref()) {
@@ -109,7 +109,7 @@ fn descend(
     design.give_center_weight(&design.patch()?);
     let mut patch = design.patch()?;
     let mut damping = FIRST_DAMPING;
-    let blends = Blends::new(&patch, RESOLUTION)?;
+    let blends = Blends::new(&design, &patch, RESOLUTION)?;
     for _ in 0..MAX_STEPS {
         progress.check()?;
         let samples = patch.samples(RESOLUTION);

@@ -12,11 +12,11 @@ mod to_mesh;
 
 pub use fair::fair;
 pub use scan::scan_under;
-pub use to_mesh::{FitGoal, fit, match_surface};
+pub use to_mesh::{Aim, FitGoal, fit, match_surface};
 
 use crate::error::Result;
 use crate::schemes::domain::Grid;
-use crate::schemes::{PolygonPatch, Ribbon, Scheme, Settings};
+use crate::schemes::{Center, PolygonPatch, Ribbon, Scheme, Settings};
 
 /// The ribbons with their weights, and the settings: all that fitting and fairing change.
 #[derive(Clone, Debug)]
@@ -29,6 +29,17 @@ pub struct PatchDesign {
 impl PatchDesign {
     pub fn patch(&self) -> Result<PolygonPatch> {
         PolygonPatch::new(self.ribbons.clone(), self.scheme, &self.settings)
+    }
+
+    /// With the center and the interior of its `patch` pinned, so that they do not follow the weights.
+    fn pinned(&self, patch: &PolygonPatch) -> Self {
+        let mut pinned = self.clone();
+        pinned.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
+        if self.scheme.has_net() {
+            pinned.settings.degree = Some(patch.blend.degree);
+            pinned.settings.interior = Some(patch.interior());
+        }
+        pinned
     }
 
     /// At its natural fullness a center can have no weight, and could then move nothing.

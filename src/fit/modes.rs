@@ -33,11 +33,10 @@ pub enum Freedom {
 }
 
 pub struct Modes<'a> {
-    /// With center and interior pinned, so that they do not follow the weights.
+    /// With center and interior pinned.
     start: PatchDesign,
     points: Vec<PointMode<'a>>,
-    /// For each ribbon: the displacement at each site when its weight grows by 1 / size.
-    ribbons: Vec<Vec<Jet3>>,
+    ribbons: &'a [Vec<Jet3>],
     size: f64,
     pub is_dense: bool,
 }
@@ -51,29 +50,7 @@ struct PointMode<'a> {
 impl<'a> Modes<'a> {
     pub fn new(design: &PatchDesign, blends: &'a Blends, samples: &[Sample], freedom: Freedom) -> Result<Self> {
         let patch = design.patch()?;
-        let sites = &blends.sites;
-        let mut start = design.clone();
-        start.settings.center = patch.central_control().map_or(Center::Automatic, Center::Control);
-        if design.scheme.has_net() {
-            start.settings.degree = Some(patch.blend.degree);
-            start.settings.interior = Some(patch.interior());
-        }
-        let mut ribbons = vec![];
-        if design.scheme.blends_ribbons() {
-            let base: Vec<Jet3> = sites.par_iter().map(|&at| patch.jet(at)).collect();
-            for side in 0..patch.sides() {
-                let mut heavier = start.clone();
-                heavier.ribbons[side].weight += 1.0;
-                let heavier = heavier.patch()?;
-                ribbons.push(
-                    sites
-                        .par_iter()
-                        .zip(&base)
-                        .map(|(&at, &base)| (heavier.jet(at) - base) * (1.0 / patch.size))
-                        .collect(),
-                );
-            }
-        }
+        let ribbons = &blends.ribbons;
         ensure!(
             blends.points.len() + ribbons.len() > 0,
             Unsupported: "{} has nothing that can move without changing its sides or tangent planes",
@@ -87,7 +64,7 @@ impl<'a> Modes<'a> {
                 .flat_map_iter(|point| point_modes(point, samples, freedom == Freedom::All && !is_dense))
                 .collect(),
             is_dense,
-            start,
+            start: design.pinned(&patch),
             ribbons,
             size: patch.size,
         })

@@ -57,11 +57,26 @@ pub struct FitGoal {
     pub smoothness: f64,
 }
 
+/// Which distance a fit makes small.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aim {
+    Largest,
+    /// Takes a quarter of the time.
+    MeanSquare,
+}
+
+impl Aim {
+    fn projections(self) -> usize {
+        if self == Self::Largest { PROJECTIONS } else { PLAIN_PROJECTIONS }
+    }
+}
+
 /// The best design found, or `None` if the patch does not lie over the mesh.
 pub fn fit(
     mut design: PatchDesign,
     mesh: &ReferenceMesh,
     goal: FitGoal,
+    aim: Aim,
     progress: &Progress,
 ) -> Result<Option<PatchDesign>> {
     let original = design.patch()?;
@@ -77,9 +92,9 @@ pub fn fit(
     loop {
         let start = design.patch()?;
         let mut survey = MeshSurvey::new(&start, mesh);
-        let blends = Blends::new(&start, RESOLUTION)?;
+        let blends = Blends::new(&design, &start, RESOLUTION)?;
         let mut bending = None;
-        for round in 0..PROJECTIONS {
+        for round in 0..aim.projections() {
             progress.check()?;
             let linear = LinearFit::new(&design, &blends, &survey, round >= PLAIN_PROJECTIONS, bending.take())?;
             let improved = |sliding_penalty: f64| {
@@ -113,14 +128,14 @@ pub fn fit(
 }
 
 /// The design of the same degree that is nearest to another surface on the same boundary.
-pub fn match_surface(design: PatchDesign, target: &Patch, progress: &Progress) -> Result<PatchDesign> {
+pub fn match_surface(design: PatchDesign, target: &Patch, aim: Aim, progress: &Progress) -> Result<PatchDesign> {
     /// The facets then lie within about 1e-4 of the diagonal from a sphere's octant, below what a match reaches.
     const FACET_RESOLUTION: usize = 32;
     let facets = target.triangulation(FACET_RESOLUTION);
     let samples = target.samples(&facets);
     let triangles = facets.triangles.iter().map(|corners| Triangle(corners.map(|k| samples[k as usize].position)));
     let goal = FitGoal { tolerance: 0.0, max_degree: 0, smoothness: 0.0 };
-    Ok(fit(design.clone(), &ReferenceMesh::new(triangles.collect())?, goal, progress)?.unwrap_or(design))
+    Ok(fit(design.clone(), &ReferenceMesh::new(triangles.collect())?, goal, aim, progress)?.unwrap_or(design))
 }
 
 /// The heights above the mesh as a linear function of the modes.

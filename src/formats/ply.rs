@@ -175,7 +175,7 @@ pub fn write(mesh: &Mesh, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "element face {}\nproperty list uchar int vertex_indices\n{END_OF_HEADER}", total.triangles)?;
 
     let inner_points = |part: FaceMesh| {
-        let mut bytes = vec![];
+        let mut bytes = Vec::with_capacity(part.vertices.len() * size_of::<[f32; 6]>());
         push_vectors(&mut bytes, mesh.inner(&part).flat_map(|vertex| [vertex.position, vertex.normal]));
         (bytes, part)
     };

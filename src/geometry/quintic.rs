@@ -2,7 +2,9 @@
 //! constant u, and on a grid.
 
 use super::functions::{DEGREE, Functions, ORDER, Polynomials};
-use crate::math::{Basis, Jet3, NurbsSurface, Vec2, Vec3, min_by_score, polygon, run_at, steps, unit};
+use crate::math::{
+    Basis, Jet3, NurbsSurface, Vec2, Vec3, add_multiple, min_by_score, polygon, run_at, steps, unit, vectorised,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quintic {
@@ -89,24 +91,33 @@ impl Quintic {
     }
 
     pub fn jet(&self, at: Vec2) -> Jet3 {
-        let [u, v] = self.functions(at);
-        self.combine(&u, &v)
+        vectorised(
+            #[inline(always)]
+            || {
+                let [u, v] = self.functions(at);
+                self.combine(&u, &v)
+            },
+        )
     }
 
+    /// First along u, where all coordinates of a row of poles are worked on at once.
     #[inline(always)]
     fn combine(&self, u: &Functions, v: &Functions) -> Jet3 {
-        let mut jet = Jet3::default();
+        let mut lines = [[0.0; 3 * ORDER]; 3];
         for a in 0..ORDER {
             let row: &[Vec3; ORDER] = run_at(&self.poles, (u.first + a) * self.v.count() + v.first);
-            let [mut point, mut slope, mut bend] = [Vec3::zeros(); 3];
-            for (b, pole) in row.iter().enumerate() {
-                point += pole * v.derivatives[0][b];
-                slope += pole * v.derivatives[1][b];
-                bend += pole * v.derivatives[2][b];
+            let coordinates = std::array::from_fn(|k| row[k / 3].data.0[0][k % 3]);
+            for (line, derivatives) in lines.iter_mut().zip(&u.derivatives) {
+                add_multiple(line, derivatives[a], &coordinates);
             }
-            let [f, df, ddf] = [u.derivatives[0][a], u.derivatives[1][a], u.derivatives[2][a]];
+        }
+        let mut jet = Jet3::default();
+        for b in 0..ORDER {
+            let at = |line: &[f64; 3 * ORDER]| Vec3::new(line[3 * b], line[3 * b + 1], line[3 * b + 2]);
+            let [point, slope, bend] = [at(&lines[0]), at(&lines[1]), at(&lines[2])];
+            let [g, dg, ddg] = [v.derivatives[0][b], v.derivatives[1][b], v.derivatives[2][b]];
             jet +=
-                Jet3 { value: point * f, u: point * df, v: slope * f, uu: point * ddf, uv: slope * df, vv: bend * f };
+                Jet3 { value: point * g, u: slope * g, v: point * dg, uu: bend * g, uv: slope * dg, vv: point * ddg };
         }
         jet
     }

@@ -1,10 +1,14 @@
 //! A trimmed surface: a window on a surface, and the loops in its unit square that bound the part in use.
 
+use std::sync::OnceLock;
+
 use super::functions::DEGREE;
 use super::nearest::{nearest_along, nearest_landmark};
 use super::quintic::Isoline;
 use super::{Quintic, Surface, Window};
-use crate::math::{Basis, Bounds, Curve, Jet3, Piecewise, Vec2, Vec3, integral, min_by_score, polygon, project_onto};
+use crate::math::{
+    Basis, Bounds, Curve, Jet3, Piecewise, Vec2, Vec3, integral, lerp, min_by_score, polygon, project_onto,
+};
 use crate::schemes::Sample;
 
 /// Steps of an outline for each radian that its trim curve turns, and for a length of 1. A chord then strays by about
@@ -17,7 +21,7 @@ const SEARCH_STEPS: usize = 16;
 /// Steps of integration along a trim curve, and across to it. They give a sphere's area to 1e-6.
 const AREA_STEPS: usize = 6;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Trimmed {
     /// Faces that were cut from one have the same window, and share its surface.
     pub window: Window,
@@ -26,6 +30,14 @@ pub struct Trimmed {
     pub loops: Vec<Vec<Curve>>,
     /// The loops as polygons.
     pub outlines: Vec<Vec<Vec2>>,
+    /// Every box round a part asks for it.
+    bulge: OnceLock<Bounds>,
+}
+
+impl PartialEq for Trimmed {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.window, &self.loops, &self.outlines) == (&other.window, &other.loops, &other.outlines)
+    }
 }
 
 impl Trimmed {
@@ -41,7 +53,16 @@ impl Trimmed {
             points
         };
         let outlines = loops.iter().map(outline).collect();
-        Self { window, loops, outlines }
+        Self::with_outlines(window, loops, outlines)
+    }
+
+    pub fn with_outlines(window: Window, loops: Vec<Vec<Curve>>, outlines: Vec<Vec<Vec2>>) -> Self {
+        Self { window, loops, outlines, bulge: OnceLock::new() }
+    }
+
+    /// The same loops on another surface.
+    pub fn with_window(self, window: Window) -> Self {
+        Self::with_outlines(window, self.loops, self.outlines)
     }
 
     pub fn of_quintic(net: Quintic, loops: Vec<Vec<Curve>>) -> Self {
@@ -124,6 +145,12 @@ impl Trimmed {
         min_by_score(candidates, |&at| (position(at) - target).norm_squared()).unwrap_or(within)
     }
 
+    /// As [`Self::clamp`], but a point that is well outside only lands on the outlines.
+    pub fn clamp_roughly(&self, at: Vec2) -> Vec2 {
+        let on_outline = polygon::clamp(&self.outlines, at);
+        if (on_outline - at).norm() >= NEAR_OUTLINE { on_outline } else { self.clamp(at) }
+    }
+
     /// The nearest parameters within the loops. Close to them, the trim curves decide and not their outlines.
     pub fn clamp(&self, at: Vec2) -> Vec2 {
         let is_inside = polygon::contains(&self.outlines, at);
@@ -173,7 +200,7 @@ impl Trimmed {
     pub fn bulge(&self) -> Option<Bounds> {
         let is_ruled =
             matches!(self.window.surface(), Surface::Plane(_) | Surface::Cylinder { .. } | Surface::Extrusion { .. });
-        (!is_ruled).then(|| Bounds::of(self.landmarks().into_iter().map(|landmark| landmark.1)))
+        (!is_ruled).then(|| *self.bulge.get_or_init(|| Bounds::of(self.landmarks().into_iter().map(|own| own.1))))
     }
 
     /// The parameters of the point nearest to `target`.
@@ -188,6 +215,20 @@ impl Trimmed {
 
     pub fn area(&self) -> f64 {
         self.integral(|jet| jet.u.cross(&jet.v).norm()).abs()
+    }
+
+    /// The same to a few percent, from the middles of cells along rows across the outlines.
+    pub fn rough_area(&self) -> f64 {
+        const ROWS: usize = 24;
+        const CELLS: usize = 4;
+        let middles = |count: usize| (0..count).map(move |k| (k as f64 + 0.5) / count as f64);
+        let along = |v: f64, ends: &[f64]| {
+            let jets = middles(CELLS).map(|t| self.jet(Vec2::new(lerp(ends[0], ends[1], t), v)));
+            jets.map(|jet| jet.u.cross(&jet.v).norm()).sum::<f64>() * (ends[1] - ends[0]) / CELLS as f64
+        };
+        let row =
+            |v: f64| polygon::crossings(&self.outlines, v).chunks_exact(2).map(|ends| along(v, ends)).sum::<f64>();
+        middles(ROWS).map(row).sum::<f64>() / ROWS as f64
     }
 
     /// Over the parameters within the trim curves. By Green's theorem it is ∮ F dv along those, where F is the integral
@@ -209,7 +250,7 @@ impl Trimmed {
 
     /// The image under a rigid motion or a reflection.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
-        Self { window: self.window.mapped(&map), ..self.clone() }
+        self.clone().with_window(self.window.mapped(&map))
     }
 
     /// Of a face that fairing gave: a quintic, or a plane.

@@ -109,10 +109,16 @@ impl Basis {
     /// The index of the first function that is not zero at `t`, and from there on each with two derivatives. They are
     /// carried through de Boor's recurrence by the product rule, and nothing is allocated.
     pub fn derivatives(&self, t: f64) -> (usize, [[f64; 3]; MAX_CURVE_DEGREE + 1]) {
+        self.derivatives_in(t)
+    }
+
+    /// The same in room for `N` functions, which must be more than the degree. A small `N` unrolls the loops.
+    #[inline(always)]
+    pub fn derivatives_in<const N: usize>(&self, t: f64) -> (usize, [[f64; 3]; N]) {
         let span = self.span(t);
-        let mut functions = [[0.0; 3]; MAX_CURVE_DEGREE + 1];
+        let mut functions = [[0.0; 3]; N];
         functions[0][0] = 1.0;
-        for degree in 1..=self.degree {
+        for degree in (1..N).take_while(|&degree| degree <= self.degree) {
             let mut carried = [0.0; 3];
             for (k, function) in functions.iter_mut().enumerate().take(degree) {
                 let low = self.knots[span + 1 + k - degree];

@@ -5,7 +5,7 @@ use super::{
     Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, largest, project,
 };
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_SURFACE_POLES, WEIGHTS};
+use crate::limits::{MAX_CURVE_DEGREE, MAX_SURFACE_POLES, WEIGHTS};
 
 /// The first basis function that is not zero at a parameter, and the values from there on.
 pub type BasisValues = (usize, Vec<f64>);
@@ -36,8 +36,17 @@ impl NurbsSurface {
     }
 
     pub fn jet(&self, at: Vec2) -> Jet3 {
-        let (first_i, along_u) = self.u.derivatives(at.x);
-        let (first_j, along_v) = self.v.derivatives(at.y);
+        match self.degree() {
+            ..=3 => self.jet_in::<4>(at),
+            4..=5 => self.jet_in::<6>(at),
+            _ => self.jet_in::<{ MAX_CURVE_DEGREE + 1 }>(at),
+        }
+    }
+
+    /// For degrees below `N`.
+    fn jet_in<const N: usize>(&self, at: Vec2) -> Jet3 {
+        let (first_i, along_u) = self.u.derivatives_in::<N>(at.x);
+        let (first_j, along_v) = self.v.derivatives_in::<N>(at.y);
         let mut sum = Jet::<Vec4>::default();
         for (i, &[f, df, ddf]) in along_u[..=self.u.degree].iter().enumerate() {
             let row = &self.poles[(first_i + i) * self.v.count() + first_j..][..=self.v.degree];

@@ -220,11 +220,13 @@ impl<'a> Mesh<'a> {
             let vertex = Sample { position, ..samples[sample] };
             if face.flipped { vertex.flipped() } else { vertex }
         };
-        let vertices = used.iter().zip(&points).map(vertex).collect();
-
-        let mut renumbered = vec![0; samples.len()];
-        used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
-        let triangles = outward_triangles(face, mesh, &renumbered);
+        let triangles = || {
+            let mut renumbered = vec![0; samples.len()];
+            used.iter().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
+            outward_triangles(face, mesh, &renumbered)
+        };
+        let vertices = || used.par_iter().zip(&points).with_min_len(BATCH).map(vertex).collect();
+        let (vertices, triangles) = rayon::join(vertices, triangles);
         FaceMesh { name: face.name.clone(), vertices, first_vertex: before.vertices, points, triangles }
     }
 }

@@ -152,7 +152,7 @@ fn add_fixed_parts(model: &mut Model, id: FaceId, regions: Vec<Region>) {
         part.set_loops(loops);
         let part_id = if surfaces.is_empty() { id } else { FaceId(model.next_ids().face) };
         model.set(Change::Face(part_id, Some(Arc::new(part))));
-        surfaces.push((part_id, Trimmed { window: window.clone(), ..surface }));
+        surfaces.push((part_id, surface.with_window(window.clone())));
     }
     solve::store_surfaces(model, surfaces);
 }

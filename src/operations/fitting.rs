@@ -8,7 +8,7 @@ use super::{shaping, snap};
 use crate::analysis::{Coverage, Deviation};
 use crate::diagnostics::Finding;
 use crate::error::{Result, bail};
-use crate::fit::{self, FitGoal};
+use crate::fit::{self, Aim, FitGoal};
 use crate::geometry::{Patch, Solved};
 use crate::math::short;
 use crate::mesh::ReferenceMesh;
@@ -92,7 +92,8 @@ fn fit_interiors(
     each_face(model, faces, progress, |id| {
         let fitted = match model.face(id).scheme {
             Scheme::Spline => fitted_spline(model, id, mesh, goal)?,
-            _ => fit::fit(design_of(model, id), mesh, goal, progress)?.map(|shape| with_design(model.face(id), shape)),
+            _ => fit::fit(design_of(model, id), mesh, goal, Aim::Largest, progress)?
+                .map(|shape| with_design(model.face(id), shape)),
         };
         let Some(face) = fitted else { bail!("the mesh does not overlap it") };
         Ok(face)

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::analysis::Measures;
 use crate::diagnostics::{Diagnostic, Finding, Task, sentences};
 use crate::error::{Result, ensure};
-use crate::fit::{self, PatchDesign};
+use crate::fit::{self, Aim, PatchDesign};
 use crate::geometry::Patch;
 use crate::math::largest;
 use crate::math::short;
@@ -104,15 +104,16 @@ pub(super) fn with_design(face: &Face, shape: PatchDesign) -> Face {
 }
 
 /// A face in one of the papers' schemes, with its weights, center and interior fitted to a spline on its loop.
-pub fn matched(model: &Model, id: FaceId, spline: &Patch, progress: &Progress) -> Result<Face> {
-    Ok(with_design(model.face(id), fit::match_surface(design_of(model, id), spline, progress)?))
+pub fn matched(model: &Model, id: FaceId, spline: &Patch, aim: Aim, progress: &Progress) -> Result<Face> {
+    Ok(with_design(model.face(id), fit::match_surface(design_of(model, id), spline, aim, progress)?))
 }
 
 pub fn match_fair_surface(model: &Model, faces: &[FaceId], progress: &Progress) -> Result<Outcome> {
     let faces: Vec<FaceId> = faces.iter().copied().filter(|&id| model.face(id).scheme.is_polygonal()).collect();
     ensure!(!faces.is_empty(), Unsupported: "a spline is the fair surface already");
-    let Worked { before, after, mut outcome } =
-        each_face(model, &faces, progress, |id| matched(model, id, &solve::draft_spline(model, id)?, progress))?;
+    let Worked { before, after, mut outcome } = each_face(model, &faces, progress, |id| {
+        matched(model, id, &solve::draft_spline(model, id)?, Aim::Largest, progress)
+    })?;
     let distances = |(k, change): (usize, &Change)| {
         let &Change::Face(id, _) = change else { return [0.0; 2] };
         solve::draft_spline(model, id)

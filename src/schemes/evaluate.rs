@@ -1,9 +1,11 @@
 //! The plain evaluator: one domain point at a time. The tessellator's fast path is tested against it.
 
+use rayon::prelude::*;
+
 use super::PolygonPatch;
 use super::blend::{Controls, Terms};
 use crate::math::precision::{MIN_DIVISOR, MIN_SQUARED_AREA, SLIGHT_ROUNDING};
-use crate::math::{Jet, Jet3, Vec2, Vec3};
+use crate::math::{Jet, Jet3, Piecewise, Vec2, Vec3};
 
 /// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
 const JUST_INSIDE: f64 = 1e-4;
@@ -136,7 +138,51 @@ impl Terms<Jet> for JetSum<'_> {
     }
 }
 
+/// What other controls add to the sum. Most of theirs are the same, and are passed over.
+struct Displacements<'a> {
+    own: &'a Controls,
+    others: &'a [PolygonPatch],
+    /// For each spline slot, the others that differ there.
+    differing: &'a [Vec<usize>],
+    totals: Vec<Jet3>,
+}
+
+impl Terms<Jet> for Displacements<'_> {
+    fn point(&mut self, slot: usize, weight: Jet) {
+        for (total, other) in self.totals.iter_mut().zip(self.others) {
+            let shift = other.controls.points[slot] - self.own.points[slot];
+            if shift != Vec3::zeros() {
+                *total += weight.map(|part| shift * part);
+            }
+        }
+    }
+
+    fn spline(&mut self, slot: usize, parameter: Jet, weight: Jet) {
+        for &other in &self.differing[slot] {
+            let [from, to] = [self.own, &self.others[other].controls]
+                .map(|controls| parameter.compose(controls.splines[slot].derivatives(parameter.value)));
+            self.totals[other] += (to - from) * weight;
+        }
+    }
+}
+
 impl PolygonPatch {
+    /// At each site, the way to each of some patches that have its boundary and its blend.
+    pub(crate) fn displacements(&self, others: &[Self], sites: &[Vec2]) -> Vec<Vec<Jet3>> {
+        let differing = |(slot, own): (usize, &Piecewise)| {
+            (0..others.len()).filter(|&k| &others[k].controls.splines[slot] != own).collect()
+        };
+        let differing: Vec<Vec<usize>> = self.controls.splines.iter().enumerate().map(differing).collect();
+        let at_site = |at: &Vec2| {
+            let (u, v) = Jet::variables(at.x, at.y);
+            let totals = vec![Jet3::default(); others.len()];
+            let mut sums = Displacements { own: &self.controls, others, differing: &differing, totals };
+            self.blend.terms(u, v, &mut sums);
+            sums.totals
+        };
+        sites.par_iter().map(at_site).collect()
+    }
+
     pub(crate) fn position(&self, at: Vec2) -> Vec3 {
         self.local_position(at) + self.origin
     }

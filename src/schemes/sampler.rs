@@ -144,7 +144,6 @@ impl Changes {
 }
 
 /// A part of a grid whose whole table is too large to keep, sampled with a table of its own.
-#[derive(Default)]
 struct Tile {
     samples: Vec<(usize, Sample)>,
     irregular: Vec<usize>,
@@ -163,7 +162,7 @@ impl Tile {
 
     fn new(patch: &PolygonPatch, grid: Grid, changes: &Changes, chunks: Range<usize>) -> Option<Self> {
         let table = Table::new(&patch.blend, patch.controls.points.len(), grid.resolution, chunks)?;
-        let mut tile = Self::default();
+        let mut tile = Self { samples: Vec::with_capacity(table.chunks.len() * LANES * grid.sides), irregular: vec![] };
         pulp::Arch::new().dispatch(Pass {
             table: &table,
             grid,

@@ -54,7 +54,8 @@ fn fixed_form(wire: &Part, face: &BodyFace, loops: &[Vec<PartCoedge>], tolerance
     };
     let trimmed = patch.surface().clone();
     let Some(net) = trimmed.quintic() else { return Ok(trimmed) };
-    Ok(Trimmed { window: Window { chart: Chart::new(Surface::Nurbs(net.to_nurbs())), ..trimmed.window }, ..trimmed })
+    let window = Window { chart: Chart::new(Surface::Nurbs(net.to_nurbs())), ..trimmed.window };
+    Ok(trimmed.with_window(window))
 }
 
 /// Adds each as a body of fixed faces, and returns those with what made them.

@@ -13,6 +13,9 @@ use crate::model::{Color, Edge, EdgeId, FaceId, Model, Source, VertexId};
 
 /// Of each curve in a picture.
 const PICTURE_SEGMENTS: usize = 48;
+/// Measuring fewer is not worth waking another thread for.
+const FACES_PER_TASK: usize = 16;
+
 /// One use of an edge: by which face, and as which of its edges.
 #[derive(Clone, Copy, Debug)]
 pub struct FaceCoedge {
@@ -294,14 +297,16 @@ impl Body {
     }
 
     pub fn bounds_of(&self, faces: &[usize]) -> Bounds {
-        let faces = || faces.iter().map(|&face| &self.faces[face]);
-        let sides = Bounds::of_curves(faces().flat_map(|face| face.patch.boundary()));
         let within = |face: &BodyFace| match face.patch.trimmed().map(|patch| (patch.surface(), patch.center)) {
             Some((fixed, _)) if face.patch.is_fixed() => fixed.bulge(),
             Some((spline, center)) => Some(Bounds::of([center.unwrap_or_else(|| spline.inner_point())])),
             None => Some(Bounds::of([face.patch.middle()])),
         };
-        faces().filter_map(within).fold(sides, Bounds::union)
+        let of_face = |&face: &usize| {
+            let face = &self.faces[face];
+            within(face).into_iter().fold(Bounds::of_curves(face.patch.boundary()), Bounds::union)
+        };
+        faces.par_iter().with_min_len(FACES_PER_TASK).map(of_face).reduce(|| Bounds::of([]), Bounds::union)
     }
 
     pub fn free_edges(&self) -> usize {

@@ -8,6 +8,7 @@ use super::stage::Made;
 use crate::diagnostics::{Diagnostic, Finding};
 use crate::error::{Result, bail, ensure};
 use crate::fairing::{Continuity, Goal};
+use crate::fit::Aim;
 use crate::geometry::Patch;
 use crate::limits::MAX_SIDES;
 use crate::math::{Vec3, check_coordinates, min_by_score, short_point};
@@ -131,7 +132,7 @@ fn match_to_splines(model: &mut Model, faces: &[FaceId], scheme: Scheme, progres
     faces.iter().for_each(|&id| model.change_face(id, |face| (face.scheme, face.solved) = (scheme, None)));
     solve::settle(model, start, Goal::default());
     let matched = |(&id, spline): (&FaceId, Result<Patch>)| {
-        Some((id, optimise::matched(model, id, &spline.ok()?, progress).ok()?))
+        Some((id, optimise::matched(model, id, &spline.ok()?, Aim::Largest, progress).ok()?))
     };
     for (id, matched) in faces.par_iter().zip(splines).filter_map(matched).collect::<Vec<_>>() {
         model.change_face(id, |face| *face = matched);

@@ -191,7 +191,7 @@ impl Fan {
         };
         // The terms of a wedge's derivative of these orders in u and v.
         let terms = |wedge: usize, at: Vec2, orders: [usize; 2], weight: f64| {
-            let [(first_i, along_u), (first_j, along_v)] = [at.x, at.y].map(|t| basis.derivatives(t));
+            let [(first_i, along_u), (first_j, along_v)] = [at.x, at.y].map(|t| basis.derivatives_in::<4>(t));
             let factor = |a: usize, b: usize| weight * along_u[a][orders[0]] * along_v[b][orders[1]];
             std::array::from_fn::<_, 16, _>(|k| {
                 (Pole { wedge, i: first_i + k / 4, j: first_j + k % 4 }, factor(k / 4, k % 4))

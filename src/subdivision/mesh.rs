@@ -6,6 +6,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::math::{DisjointSets, Vec3, mean};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -185,8 +187,7 @@ impl Mesh {
     /// of the half-edge before it.
     pub fn subdivided(&self) -> Self {
         let centers: Vec<Vec3> = self.faces.iter().map(|face| mean(face.clone().map(|own| self.point(own)))).collect();
-        let mut finer = Self::default();
-        for (index, own) in self.half_edges.iter().enumerate() {
+        let quarter = |(index, own): (usize, &HalfEdge)| {
             let before = self.previous(index);
             let middle = |half_edge: usize| {
                 let kind = if self.half_edges[half_edge].is_crease { VertexKind::Crease } else { VertexKind::Smooth };
@@ -194,13 +195,16 @@ impl Mesh {
             };
             let twin = own.twin.map(|twin| 4 * self.next(twin) + 3);
             let HalfEdge { twin: twin_before, is_crease, .. } = self.half_edges[before];
-            finer.add_face([
+            [
                 HalfEdge { point: self.vertex_point(index, &centers), twin, ..*own },
                 HalfEdge { twin: Some(4 * self.next(index) + 2), ..middle(index) },
                 HalfEdge { twin: Some(4 * before + 1), ..HalfEdge::at(centers[own.face], VertexKind::Smooth) },
                 HalfEdge { twin: twin_before.map(|twin| 4 * twin), is_crease, ..middle(before) },
-            ]);
-        }
+            ]
+        };
+        let quarters: Vec<[HalfEdge; 4]> = self.half_edges.par_iter().enumerate().map(quarter).collect();
+        let mut finer = Self::default();
+        quarters.into_iter().for_each(|sides| finer.add_face(sides));
         finer
     }
 

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::mesh::Mesh;
 use crate::math::Vec3;
 
@@ -84,12 +86,13 @@ impl Pieces {
         let mut finer = None;
         for level in 0..=DEPTH {
             let mesh: &Mesh = finer.as_ref().unwrap_or(cage);
-            open.retain(|&(face, node)| {
-                let exact = bicubic(mesh, face).map(|points| Node::Exact(Box::new(points)));
-                let is_open = exact.is_none();
-                nodes[node] = exact.unwrap_or_else(|| Node::Unresolved(mesh.limit_point(mesh.faces[face].start)));
-                is_open
-            });
+            let resolve = |&(face, _): &(usize, usize)| match bicubic(mesh, face) {
+                Some(points) => Node::Exact(Box::new(points)),
+                None => Node::Unresolved(mesh.limit_point(mesh.faces[face].start)),
+            };
+            let resolved: Vec<Node> = open.par_iter().map(resolve).collect();
+            open.iter().zip(resolved).for_each(|(&(_, node), own)| nodes[node] = own);
+            open.retain(|&(_, node)| matches!(nodes[node], Node::Unresolved(_)));
             if level == DEPTH {
                 break;
             }

@@ -1,9 +1,7 @@
 //! Faults that a valid file of valid patches can still have: faces that clash, bodies without volume, patches that stray,
 //! and curves that are left over.
 
-use rayon::prelude::*;
-
-use crate::analysis::{Clash, ClashKind, Facets, clashes, self_crossing, stray};
+use crate::analysis::{Clash, ClashKind, FaceCheck, MeshChecks};
 use crate::curves;
 use crate::diagnostics::{Diagnostic, Finding, Severity};
 use crate::math::Miss;
@@ -13,20 +11,21 @@ use crate::solve::{Body, BodyFace, Shell};
 /// A closed body has no volume if it is on average thinner than this fraction of its size.
 const NO_THICKNESS: f64 = 1e-5;
 
-/// `facets` has one for each face, or none if all are fixed.
-pub fn check(model: &Model, body: &Body, facets: &[Facets]) -> Vec<Diagnostic> {
+/// There are no `meshes` if all faces are fixed.
+pub fn check(model: &Model, body: &Body, meshes: Option<&MeshChecks>) -> Vec<Diagnostic> {
     // The curves beside a part are its sketches and datums, which were never meant to meet.
     let is_part_alone = !body.faces.is_empty() && body.faces.iter().all(|face| face.patch.is_fixed());
     let gaps = if is_part_alone { vec![] } else { curves::gaps(model) };
     let mut found: Vec<Diagnostic> = gaps.iter().map(|&gap| Finding::Gap(gap).at(gap.ends[0])).collect();
-    if !facets.is_empty() {
-        found.extend(body.shells.iter().filter_map(|shell| without_volume(body, shell, facets)));
-        found.extend(clashes(body, facets).into_iter().map(|clash| clashing(body, clash)));
-        let originals = &facets[..body.originals().len()];
-        let crossing =
-            |facets: &Facets| Some(Finding::SelfCrossing.at(self_crossing(facets)?).about_face(model, facets.face.id));
-        found.par_extend(originals.par_iter().filter_map(crossing));
-        found.par_extend(originals.par_iter().filter_map(|facets| straying(model, facets)));
+    if let Some(MeshChecks { faces, clashes, .. }) = meshes {
+        found.extend(body.shells.iter().filter_map(|shell| without_volume(body, shell, faces)));
+        found.extend(clashes.iter().map(|&clash| clashing(body, clash)));
+        let originals = || body.originals().iter().zip(faces);
+        let crossing = |(face, check): (&BodyFace, &FaceCheck)| {
+            Some(Finding::SelfCrossing.at(check.self_crossing?).about_face(model, face.id))
+        };
+        found.extend(originals().filter_map(crossing));
+        found.extend(originals().filter_map(|(face, check)| straying(model, face, check.stray?)));
     }
     // Without any patch, a gap says it all.
     if gaps.is_empty() || !model.faces().is_empty() {
@@ -56,19 +55,15 @@ fn bare_curves(model: &Model) -> Vec<Diagnostic> {
     model.connected(&bare).into_iter().map(describe).collect()
 }
 
-fn without_volume(body: &Body, shell: &Shell, facets: &[Facets]) -> Option<Diagnostic> {
+fn without_volume(body: &Body, shell: &Shell, checks: &[FaceCheck]) -> Option<Diagnostic> {
     if !shell.closed || shell.source.is_some() {
         return None;
     }
-    let facets = || shell.faces.iter().map(|&face| &facets[face]);
+    let checks = || shell.faces.iter().map(|&face| &checks[face]);
     let bounds = body.bounds_of(&shell.faces);
     let place = bounds.center();
-    let cone = |facets: &Facets| {
-        let triangles = facets.triangles.iter().map(|&corners| facets.triangle(corners));
-        triangles.map(|triangle| (triangle.0[0] - place).dot(&triangle.cross())).sum::<f64>()
-            / if facets.face.flipped { -6.0 } else { 6.0 }
-    };
-    let thickness = 2.0 * facets().map(cone).sum::<f64>().abs() / facets().map(Facets::area).sum::<f64>();
+    let volume: f64 = checks().map(|check| check.volume_to(place)).sum();
+    let thickness = 2.0 * volume.abs() / checks().map(|check| check.area).sum::<f64>();
     (thickness < NO_THICKNESS * bounds.diagonal()).then(|| Finding::NoVolume.at(place))
 }
 
@@ -81,13 +76,12 @@ fn clashing(body: &Body, Clash { kind, faces, place }: Clash) -> Diagnostic {
     Diagnostic { faces: faces.map(|face| body.faces[face].id).into(), ..finding.at(place) }
 }
 
-fn straying(model: &Model, facets: &Facets) -> Option<Diagnostic> {
-    let BodyFace { id, name, patch, .. } = facets.face;
+fn straying(model: &Model, BodyFace { id, name, .. }: &BodyFace, stray: Miss) -> Option<Diagnostic> {
     let face = model.face(*id);
-    if face.is_shaped() || patch.trimmed().is_some_and(|patch| patch.surface().is_plane()) {
+    if face.is_shaped() {
         return None;
     }
-    let Miss { amount: distance, place } = stray(patch, facets.samples.iter().map(|sample| sample.position))?;
+    let Miss { amount: distance, place } = stray;
     let diagnostic = Finding::Strays { name: name.clone(), distance }.at(place).on_edges(face.edges());
     Some(Diagnostic { faces: vec![*id], ..diagnostic })
 }

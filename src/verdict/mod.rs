@@ -10,7 +10,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use crate::analysis::{Facets, volume};
+use crate::analysis::{LastCheck, MeshChecks, volume};
 use crate::diagnostics::{Diagnostic, Finding, Quantity, Severity, counted, sort_by_harm};
 use crate::model::{FaceId, Model};
 use crate::solve::{self, Body, Solid};
@@ -67,23 +67,21 @@ pub struct Inspection {
 }
 
 impl Inspection {
-    /// `earlier` is what making the model had to say.
-    pub fn new(model: &Model, earlier: Vec<Diagnostic>) -> Self {
+    /// `earlier` is what making the model had to say. With the `last` check of it, only what has changed is meshed.
+    pub fn new(model: &Model, earlier: Vec<Diagnostic>, last: Option<&mut LastCheck>) -> Self {
         let (body, mut found) = built(model);
         let size = body.bounds().diagonal();
         // The faces of a part are as their maker meant them, and meshing thousands would be slow.
         let is_part = body.faces.iter().all(|face| face.patch.is_fixed());
-        let facets: Vec<Facets> = if is_part { vec![] } else { body.faces.par_iter().map(Facets::new).collect() };
-        found.extend(body::check(model, &body, &facets));
+        let meshes = (!is_part).then(|| MeshChecks::of(&body, last));
+        found.extend(body::check(model, &body, meshes.as_ref()));
         found.extend(openings::check(model, &body));
-        let of_face = |face: &solve::BodyFace| {
+        let of_face = |(index, face): (usize, &solve::BodyFace)| {
+            let is_folded = meshes.as_ref().is_some_and(|meshes| meshes.faces[index].is_folded);
             let about_it = |diagnostic: Diagnostic| diagnostic.about_face(model, face.id);
-            check_face(model, face.id, &face.patch, face.patch.is_folded(), size)
-                .into_iter()
-                .map(about_it)
-                .collect::<Vec<_>>()
+            check_face(model, face.id, &face.patch, is_folded, size).into_iter().map(about_it).collect::<Vec<_>>()
         };
-        found.par_extend(body.originals().par_iter().flat_map_iter(of_face));
+        found.par_extend(body.originals().par_iter().enumerate().flat_map_iter(of_face));
         for &id in model.wholes().keys() {
             // Its pieces tell of folds and gaps; only the whole knows what else its surface was to meet.
             let misses = model.face(id).solved.iter().flat_map(|solved| patches::misses(&solved.reached, size));
@@ -95,7 +93,6 @@ impl Inspection {
         let solids = solve::solids(&body.shells).len();
         let mut verdict = Verdict { solids, free_edges: body.free_edges(), volume: None, diagnostics: earlier };
         verdict.add(found);
-        drop(facets);
         Self { body, edges, verdict }
     }
 

@@ -40,6 +40,19 @@ fn seven_kinds_of_hole_on_three_seeds() {
     assert_seven_holes(&["0", "1", "2"]);
 }
 
+/// Matched to a spline that is forced onto its finest net, the patch would have a hundred times the variation.
+#[test]
+fn a_setback_corner_gets_a_fair_hybrid() {
+    if has_open_cascade() {
+        let folder = Folder::new();
+        script("hole_cases.py", ["write".into(), folder.path("")]);
+        assert!(diagnostic(&folder.json("fill", "setback.step", "-o filled.ron"), "substituted").is_some());
+        let table = folder.json("compare", "filled.ron", "");
+        let hybrid = table["schemes"].as_array().unwrap().iter().find(|row| row["scheme"] == "hybrid").unwrap();
+        assert!(number(&hybrid["curvature_variation"]) < 1.5, "{hybrid}");
+    }
+}
+
 fn assert_seven_holes(seeds: &[&str]) {
     for &seed in seeds {
         let judged = script("hole_cases.py", ["judge", PROGRAM, seed]);

@@ -60,13 +60,18 @@ pub fn lone_sections(model: &Model) -> Vec<Vec<EdgeId>> {
     model.connected(&edges).into_iter().filter(|edges| edges.iter().all(is_plain)).collect()
 }
 
+pub fn check_section_count(count: usize) -> Result<()> {
+    ensure!(count <= MAX_SECTIONS, "a loft takes at most {MAX_SECTIONS} sections, not {count}");
+    Ok(())
+}
+
 /// Adds the guides for the sections that the loft's edges form. Lids on the sections are removed.
 pub fn loft(model: &mut Model, loft: &Loft) -> Result<LoftWalls> {
     check_coordinates(&loft.tips)?;
     let groups = model.connected(&loft.edges);
     let has_enough = !groups.is_empty() && groups.len() + loft.tips.len() > 1;
     ensure!(has_enough, "a loft needs two or more sections that do not touch");
-    ensure!(groups.len() <= MAX_SECTIONS, "a loft takes at most {MAX_SECTIONS} sections, not {}", groups.len());
+    check_section_count(groups.len())?;
     let sections = groups.into_iter().map(|edges| section_of(model, edges)).collect::<Result<_>>()?;
     let mut walls = LoftWalls::default();
     for (index, sections) in order::walls(sections)?.into_iter().enumerate() {

@@ -248,3 +248,11 @@ fn a_failed_solve_is_remembered_until_the_face_changes() {
     document.apply(&Edit::Move(vec![(Handle::Vertex(vertex), point + Vec3::z())])).unwrap();
     assert!(solve::patch(&document.scene().model, FaceId(0)).is_ok());
 }
+
+#[test]
+fn rough_areas_are_near_the_exact_ones() {
+    for face in housing().scene().model.faces().values() {
+        let surface = &face.solved.as_ref().unwrap().surface;
+        assert!((surface.rough_area() / surface.area() - 1.0).abs() < 0.05, "{}", face.name);
+    }
+}

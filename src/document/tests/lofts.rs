@@ -123,3 +123,12 @@ fn a_loft_leaves_a_face_tangentially() {
     );
     assert!(points.iter().any(|point| point.xy().norm() < 9.5));
 }
+
+/// These are nearer to each other than the join tolerance, so joining them would hide how many they are.
+#[test]
+fn too_many_sections_are_refused_before_they_are_joined() {
+    let mut import = crate::formats::Import::default();
+    import.curves = (0..=crate::limits::MAX_SECTIONS).map(|k| circle(100.0, 0.05 * k as f64, 0.0)).collect();
+    let error = import.into_scene(Reading { loft: true, ..Reading::default() }, &Default::default()).unwrap_err();
+    assert!(error.to_string().contains("at most 2000 sections, not 2001"), "{error}");
+}

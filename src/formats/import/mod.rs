@@ -320,6 +320,9 @@ impl Import {
     pub fn into_scene(mut self, reading: Reading, progress: &Watch) -> Result<Scene> {
         self.chain_segments()?;
         let mesh = self.take_cage(reading)?;
+        if reading.loft && self.parts.is_empty() {
+            curves::check_section_count(curves::ring_count(&self.curves))?;
+        }
         let tips = self.take_tips(reading);
         std::mem::take(&mut self.points).into_iter().for_each(|(_, kind)| self.skip(kind));
         let mut scene = Scene { progress: progress.clone(), ..Scene::default() };

@@ -276,7 +276,7 @@ impl Patch {
         let near = nearest_landmark(landmarks, target);
         match &self.geometry {
             Geometry::Polygon(patch) => patch.closest_from(target, near),
-            Geometry::Trimmed(patch) => patch.surface().clamp(project_onto(|at| self.jet(at), target, near)),
+            Geometry::Trimmed(patch) => patch.surface().clamp_roughly(project_onto(|at| self.jet(at), target, near)),
         }
     }
 

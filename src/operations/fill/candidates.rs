@@ -6,6 +6,7 @@
 use super::score::{Penalties, Score};
 use crate::diagnostics::{Defect, Method};
 use crate::fairing::{Border, Goal};
+use crate::fit::Aim;
 use crate::math::{angle, largest, steps};
 use crate::model::{EdgeId, FaceId, Model};
 use crate::operations::{optimise, unfold};
@@ -117,7 +118,7 @@ fn matched(model: &mut Model, incumbent: &Incumbent, scheme: Scheme, progress: &
     if unfold::flaw(model, id) > 0.0 {
         return None;
     }
-    let face = optimise::matched(model, id, &spline, progress).ok()?;
+    let face = optimise::matched(model, id, &spline, Aim::MeanSquare, progress).ok()?;
     model.change_face(id, |old| *old = face);
     Some(vec![id])
 }

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Incumbent};
+use super::hopeless;
 use super::score::{Flaw, Penalties, Score, is_sketched, suits_polygons};
 use crate::diagnostics::{Defect, Finding, Method};
 use crate::error::Result;
@@ -37,6 +38,19 @@ pub fn choose_surfaces(
     if let Some(scheme) = scheme.filter(|&scheme| scheme != Scheme::Spline) {
         unfold::take_polygon_scheme(model, faces, scheme)?;
     }
+    let mut substitutes = Substitutes::new();
+    let mut first_flaws = BTreeMap::new();
+    if scheme.is_none() && model.has_fixed_faces() {
+        let hopeless = faces.par_iter().filter_map(|&id| Some((id, hopeless::hopeless_corner(model, id)?)));
+        let hopeless: Vec<(FaceId, Flaw)> = hopeless.collect();
+        if !hopeless.is_empty() {
+            solve::settle_fields(model, since);
+        }
+        for (id, flaw) in hopeless.into_iter().filter(|&(id, _)| hopeless::substitute(model, id, context.progress)) {
+            substitutes.insert(id, hopeless::SUBSTITUTE.method());
+            first_flaws.insert(id, flaw);
+        }
+    }
     solve::settle_watched(model, since, Goal::default(), context.progress)?;
     let candidates: &[Candidate] = match scheme {
         None => &Candidate::ALL,
@@ -45,12 +59,10 @@ pub fn choose_surfaces(
         Some(_) => return Ok(Substitutes::new()),
     };
     let penalties = Penalties::default();
-    let mut substitutes = Substitutes::new();
-    let mut first_flaws = BTreeMap::new();
     // For each face, the penalty that no candidate could beat. It is tried again only if it has got worse.
     let mut unbeaten: BTreeMap<FaceId, f64> = BTreeMap::new();
     let mut ours: BTreeSet<FaceId> = faces.iter().copied().collect();
-    let mut suspects = ours.clone();
+    let mut suspects: BTreeSet<FaceId> = faces.iter().copied().filter(|id| !substitutes.contains_key(id)).collect();
     for _ in 0..MAX_ROUNDS {
         let scores = suspects.par_iter().map(|&id| (id, Score::of(model, &[id], &penalties)));
         let mut flawed: Vec<(FaceId, Score)> = scores

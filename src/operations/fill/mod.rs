@@ -8,6 +8,7 @@ pub mod bridges;
 mod candidates;
 mod choice;
 mod holes;
+mod hopeless;
 pub mod inner_loops;
 mod lofts;
 mod loops;

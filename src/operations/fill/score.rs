@@ -158,7 +158,7 @@ fn own_flaws(model: &Model, id: FaceId, patch: &Patch) -> Vec<Flaw> {
         if amount > tolerance::TURNED_BACK {
             flaws.push(Flaw { defect: Defect::TurnsBack(amount), place });
         } else if is_coplanar(model, id) && !face.needs_cuts() && problem().contradicts_itself() {
-            flaws.push(Flaw { defect: Defect::ContradictoryCorners(amount), place });
+            flaws.push(Flaw { defect: Defect::ContradictoryCorners(Some(amount)), place });
         }
     }
     flaws

@@ -46,7 +46,8 @@ pub fn features(model: &Model, named: &[FaceId]) -> Vec<Feature> {
     }
     found.extend([fillet_radius, chamfer_width].into_iter().filter_map(|size_of| chain(model, &own, size_of)));
     let body: Feature = model.shell_of(named[0]).into_iter().collect();
-    let area = |faces: &Feature| faces.iter().filter_map(|&id| surface(model, id)).map(Trimmed::area).sum::<f64>();
+    let area =
+        |faces: &Feature| faces.iter().filter_map(|&id| surface(model, id)).map(Trimmed::rough_area).sum::<f64>();
     let mut regions = vec![island];
     // A feature never takes in the face that it stands on.
     let within = |border: Joint| {

@@ -162,5 +162,5 @@ fn as_spline(shape: &Shape, face: &ShapeFace, maker: Maker, tolerance: f64) -> R
     let Some(window) = exact.approximated(tolerance) else {
         bail!("no spline follows the wall at {}", short_point(exact.inner_point()))
     };
-    Ok(ShapeFace::new(&shape.wire, face.tag.clone(), face.flipped, face.loops.clone(), Trimmed { window, ..exact }))
+    Ok(ShapeFace::new(&shape.wire, face.tag.clone(), face.flipped, face.loops.clone(), exact.with_window(window)))
 }
