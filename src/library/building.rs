@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{NurbsCurve, check_length, checked_points};
 use crate::curves::{Cage, CagePolygon};
+use crate::diagnostics::{Finding, Task};
 use crate::document::{Edit, Scene};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::fairing::Continuity;
@@ -122,6 +123,8 @@ impl Scene {
         scene.model.take_journal();
         if options.close {
             scene.edit_and_log(&Edit::Close)?;
+            // Curves that close by themselves have given what was asked.
+            scene.log.diagnostics.retain(|own| !matches!(own.finding, Finding::NothingToDo(Task::Close)));
         }
         if let Some(scheme) = options.scheme {
             scene.edit_and_log(&Edit::Set(scene.face_ids(), Setting::Scheme(scheme)))?;

@@ -69,23 +69,33 @@ pub fn project_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, at: Vec2) -> V
 pub fn descend_onto(surface: impl Fn(Vec2) -> Jet3, target: Vec3, mut at: Vec2, last_step: f64) -> (Vec2, Jet3) {
     const MAX_STEPS: usize = 30;
     let mut jet = surface(at);
-    let mut fraction = 1.0;
+    let (mut step, mut fraction) = (jet.step_toward(target), 1.0);
     for _ in 0..MAX_STEPS {
-        let step = jet.step_toward(target) * fraction;
-        let next = (at + step).map(|x| x.clamp(0.0, 1.0));
+        let next = (at + step * fraction).map(|x| x.clamp(0.0, 1.0));
         if (next - at).amax() < last_step {
             return (next, jet.shifted(next - at));
         }
         let there = surface(next);
         if (there.value - target).norm_squared() <= (jet.value - target).norm_squared() {
+            let before = std::mem::replace(&mut step, there.step_toward(target));
+            fraction = step_fraction([before, step], next - at);
             at = next;
             jet = there;
-            fraction = 1.0;
         } else {
             fraction /= 4.0;
         }
     }
     (at, jet)
+}
+
+/// The fraction of a Gauss-Newton step to take, from the steps that were proposed before and after the last move. At a height h
+/// over a bulge of radius R, each is 1 + h / R times too long, and whole ones would swing to and fro.
+#[inline]
+pub fn step_fraction([before, after]: [Vec2; 2], moved: Vec2) -> f64 {
+    /// Below this, whole steps converge quickly.
+    const OVERSHOOT: f64 = 1.25;
+    let overshoot = (before - after).dot(&moved) / moved.norm_squared();
+    if overshoot > OVERSHOOT { 1.0 / overshoot } else { 1.0 }
 }
 
 impl Jet3 {

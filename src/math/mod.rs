@@ -31,7 +31,7 @@ pub use conic::EllipticArc;
 pub use course::Course;
 pub use curve::Curve;
 pub use frames::{Frame, Frames, across, rotation_between, transport, twist_between};
-pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto};
+pub use jet::{Jet, Jet3, Scalar, descend_onto, project_onto, step_fraction};
 pub use miss::Miss;
 pub use piecewise::Piecewise;
 pub use principal::principal_axes;

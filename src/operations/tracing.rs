@@ -41,7 +41,7 @@ pub fn trace(model: &Model, mesh: &ReferenceMesh, trace: Trace, smoothness: f64)
     };
     let chains = curves::chains(&segments).into_iter().map(|chain| chain.points);
     let chains = chains.filter(|points| Bounds::of(points.iter().copied()).diagonal() > SPECK * size);
-    let allowed = size * lerp(CLOSENESS[0], CLOSENESS[1], smoothness);
+    let allowed = size * CLOSENESS[0] * (CLOSENESS[1] / CLOSENESS[0]).powf(smoothness);
     let mut traced: Vec<Curve> = vec![];
     let mut widest = DEFAULT_JOIN_TOLERANCE * size;
     for run in chains.flat_map(|points| between_corners(&points)) {

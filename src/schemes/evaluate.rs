@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::PolygonPatch;
 use super::blend::{Controls, Terms};
 use crate::math::precision::{MIN_DIVISOR, MIN_SQUARED_AREA, SLIGHT_ROUNDING};
-use crate::math::{Jet, Jet3, Piecewise, Vec2, Vec3};
+use crate::math::{Jet, Jet3, Piecewise, Vec2, Vec3, step_fraction};
 
 /// Curvature at a corner depends on the direction of approach, so it is taken this far inside.
 const JUST_INSIDE: f64 = 1e-4;
@@ -230,10 +230,14 @@ impl PolygonPatch {
     /// The same, after at most so many Gauss-Newton steps.
     pub(crate) fn closer(&self, target: Vec3, mut at: Vec2, steps: usize) -> Vec2 {
         let domain = self.blend.domain();
+        // The last site, and the step that was proposed there.
+        let mut last = None::<(Vec2, Vec2)>;
         for _ in 0..steps {
             let jet = self.jet(at);
             let miss = target - jet.value;
-            let step = jet.step_toward(target);
+            let whole = jet.step_toward(target);
+            let step = whole * last.map_or(1.0, |(from, before)| step_fraction([before, whole], at - from));
+            last = Some((at, whole));
             let trials = STEP_FRACTIONS.into_iter().map(|fraction| domain.clamp(at + step * fraction));
             if step.norm() < SLIGHT_ROUNDING {
                 break;

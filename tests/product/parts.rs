@@ -92,7 +92,7 @@ fn assert_kept(reports: &[Value]) {
             "{report}"
         );
         // The faces of STEP may not lie on offsets, whose area Open CASCADE also integrates poorly.
-        let is_offset = report["form"] == "step" && original["kinds"] == serde_json::json!({"OffsetSurface": 1});
+        let is_offset = original["kinds"] == serde_json::json!({"OffsetSurface": 1});
         let has_kinds = if is_offset { exported["kinds"]["BSplineSurface"] == 1 } else { is_same("kinds") };
         assert!(is_same("faces") && is_same("solids") && (report["form"] != "step" || has_kinds), "{report}");
         let area = &original[if is_offset { "true_area" } else { "area" }];

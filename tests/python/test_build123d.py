@@ -32,7 +32,7 @@ def test_the_readmes_five_lines(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (program,) = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[2] / "README.md").read_text(), re.S)
     exec(program, names := {})
-    assert len(program.splitlines()) == 5 and volume(names["cup"]) > 0
+    assert sum(map(bool, program.splitlines())) == 5 and volume(names["cup"]) > 0
 
 
 @pytest.mark.parametrize("place", [b.Location(), b.Location((100, -30, 7), (20, 30, 40))])

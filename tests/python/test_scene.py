@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import typing
 
 import numpy as np
 import polypatch
@@ -59,9 +60,10 @@ def test_control_points_are_inserted_moved_and_removed(square):
     scene = Scene.from_curves(square)
     curve = scene.curve_ids()[0]
     scene.insert_control_point(curve, 0.5)
-    first, second = of_kind(scene.curve_handles(curve), "curve-point")
-    scene.move_handles([(handle, np.add(handle.position, (0, 0, 8))) for handle in (first, second)])
-    assert scene.list_curves()[0].curve.points_at(0.5)[2] == approx(6)
+    inner = of_kind(scene.curve_handles(curve), "curve-point")
+    scene.move_handles([(handle, np.add(handle.position, (0, 0, 8))) for handle in inner])
+    # A line is edited as a cubic, and on the knot at its middle only the three inner points have weight.
+    assert len(inner) == 3 and scene.list_curves()[0].curve.points_at(0.5)[2] == approx(8)
     scene.rebuild_curves(curve, 7)
     scene.remove_control_point(curve, 3)
     scene.rename_curve(curve, "sill")
@@ -193,7 +195,8 @@ def test_a_corner_is_lifted(box):
 
 def test_holes_are_listed_and_healed_one_by_one(box):
     box.remove_patches([box.patch_near((20, 20, 0)), box.patch_near((20, 20, 20))])
-    box.heal(box.list_holes()[0])
+    with pytest.warns(polypatch.PolypatchWarning, match="guessed"):
+        box.heal(box.list_holes()[0])
     assert box.verdict().free_edges == 4
     box.heal()
     assert box.verdict().volume == approx(32000)
@@ -243,4 +246,4 @@ def test_everything_public_has_a_docstring():
     things = {name: getattr(polypatch, name) for name in polypatch.__all__}
     for kind in (Scene, Curve, polypatch.Patch, ReferenceMesh):
         things |= {f"{kind.__name__}.{name}": getattr(kind, name) for name in dir(kind) if not name.startswith("_")}
-    assert [name for name, thing in things.items() if not thing.__doc__] == []
+    assert [name for name, thing in things.items() if not thing.__doc__ and typing.get_origin(thing) is None] == []

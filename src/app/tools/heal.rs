@@ -15,6 +15,7 @@ use crate::app::state::jobs::Derived;
 use crate::app::state::pace::Pace;
 use crate::app::state::phase::Phase;
 use crate::app::state::selection::Selection;
+use crate::app::state::solving::Solving;
 use crate::app::state::status::Status;
 use crate::app::state::tool::{Tool, using};
 use crate::app::state::workspace::{State, Workspace};
@@ -175,7 +176,10 @@ fn mark_rest_of_feature(
     }
 }
 
-fn follow_edits(workspace: Res<Workspace>, mut healed: ResMut<Healed>, mut commands: Commands) {
+fn follow_edits(workspace: Res<Workspace>, solving: Res<Solving>, mut healed: ResMut<Healed>, mut commands: Commands) {
+    if solving.is_busy() {
+        return;
+    }
     let state = workspace.state();
     if state == healed.before || *healed.after.get_or_insert(state) != state {
         commands.remove_resource::<Healed>();

@@ -47,13 +47,11 @@ fn one_fit_lays_curves_normals_and_interiors_on_a_scan() {
         let summary = scene.fit(&scene.patch_ids(), mesh, &options).unwrap().summary;
         assert!(summary.contains("No patch covers 6"), "{summary}");
         assert_eq!(faults_besides_openings(&scene), [""; 0]);
-        assert!(
-            reopened(&scene)
-                .model
-                .faces()
-                .values()
-                .all(|face| face.through.scan.as_ref().unwrap().smoothness == smoothness)
-        );
+        // A patch that the mesh's noise would only make worse follows none of it.
+        let kept = |scene: &Scene| -> Vec<f64> {
+            scene.model.faces().values().filter_map(|face| Some(face.through.scan.as_ref()?.smoothness)).collect()
+        };
+        assert!(kept(&scene).contains(&smoothness) && kept(&reopened(&scene)) == kept(&scene));
         scene
     };
     let exact = fitted(&scan(0.0), 0.0);

@@ -250,3 +250,20 @@ fn a_mirrored_spline_meets_its_image_smoothly() {
     assert!(largest(samples.map(|sample| (sample.position.norm() - 50.0).abs())) < 0.005);
     assert!(is_watertight(&Mesh::new(&body, 6).unwrap()) && worst_crease(&document.scene().model) < SMOOTH);
 }
+
+#[test]
+fn the_closest_point_is_found_from_any_height() {
+    for scheme in [Scheme::Spline, Scheme::Mp] {
+        let model = crate::model::tests::case_in("sphere-network", scheme);
+        let patch = solve::patch(&model, FaceId(0)).unwrap();
+        let (size, landmarks) = (patch.size(), patch.landmarks());
+        for at in [[0.1, 0.05], [-0.2, 0.3], [0.4, -0.1]] {
+            let foot = patch.sample(patch.site_of(at.into()));
+            let outward = foot.normal * foot.normal.dot(&foot.position).signum();
+            for height in [0.1, 0.4, 0.55, 0.6, 1.0, 4.0] {
+                let found = patch.position(patch.closest(foot.position + outward * (height * size), &landmarks));
+                assert!((found - foot.position).norm() < 1e-5 * size, "{scheme} from {height} over {at:?}");
+            }
+        }
+    }
+}
