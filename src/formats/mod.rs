@@ -168,7 +168,7 @@ impl Scene {
     /// The scene keeps the `progress` for its later work.
     pub(crate) fn open_watched(path: &Path, reading: Reading, progress: &Watch) -> Result<Self> {
         let read = || {
-            let mut scene = Self::from_bytes_watched(&read_file(path)?, &format_of(path), reading, progress)?;
+            let mut scene = Self::from_bytes_watched(read_file(path)?.into(), &format_of(path), reading, progress)?;
             scene.remember_source(path);
             let pictures = scene.backdrops.iter_mut().map(|backdrop| &mut backdrop.picture);
             for file in scene.reference.iter_mut().chain(&mut scene.y_up_mesh).chain(pictures) {
@@ -184,11 +184,11 @@ impl Scene {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], extension: &str, reading: Reading) -> Result<Self> {
-        Self::from_bytes_watched(bytes, extension, reading, &Watch::default())
+        Self::from_bytes_watched(bytes.into(), extension, reading, &Watch::default())
     }
 
     pub(crate) fn from_bytes_watched(
-        bytes: &[u8],
+        bytes: Cow<[u8]>,
         extension: &str,
         reading: Reading,
         progress: &Watch,
@@ -202,15 +202,20 @@ impl Scene {
         read.map_err(|error| error.of_kind(ErrorKind::InvalidFile))
     }
 
-    fn read(bytes: &[u8], extension: &str, reading: Reading, progress: &Watch) -> Result<Self> {
-        let text = || read_text(bytes, extension);
+    fn read(bytes: Cow<[u8]>, extension: &str, reading: Reading, progress: &Watch) -> Result<Self> {
+        let text = || read_text(&bytes, extension);
         let mut scene = match extension {
             "ron" => ron::read(&text()?),
             "gbp" => gbp::read(&text()?),
             "sp" => sp::read(&text()?),
             "lop" => lop::read(&text()?, reading.join_tolerance),
             "mp" => mp::read(&text()?, reading.join_tolerance),
-            _ => read_drawing(bytes, extension, reading.wanted, reading.up)?.into_scene(reading, progress),
+            _ => {
+                let import = read_drawing(&bytes, extension, reading.wanted, reading.up)?;
+                // A large file takes as much memory as its scene is about to.
+                drop(bytes);
+                import.into_scene(reading, progress)
+            }
         }?;
         scene.progress = progress.clone();
         if !DRAWINGS.contains(&extension) {

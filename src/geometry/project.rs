@@ -147,8 +147,8 @@ impl ChartProjector {
     }
 
     fn downhill(&self, point: Vec3, mut at: Vec2) -> Vec2 {
-        /// A step this short, in the parameters, has found the foot.
-        const SETTLED: f64 = 1e-11;
+        /// A step this short, in the parameters, lands on the foot. Rounding would hide whether it gains.
+        const SETTLED: f64 = 1e-9;
         let mut jet = self.base.jet(at);
         let mut fraction = 1.0;
         for _ in 0..MAX_STEPS {
@@ -162,7 +162,7 @@ impl ChartProjector {
             }
             let next = self.clamped(at + step * fraction);
             if (next - at).amax() < SETTLED {
-                break;
+                return next;
             }
             let there = self.base.jet(next);
             if (there.value - point).norm_squared() < (jet.value - point).norm_squared() {

@@ -116,7 +116,7 @@ impl Scene {
         };
         let mut scene = match source {
             Source::File(path) => Self::open_watched(path, reading, progress),
-            Source::Bytes { bytes, extension } => Self::from_bytes_watched(bytes, extension, reading, progress),
+            Source::Bytes { bytes, extension } => Self::from_bytes_watched(bytes.into(), extension, reading, progress),
             Source::Curves(curves) => from_import(import_of_curves(curves, &options.tips)?),
             Source::Cage { points, polygons } => from_import(import_of_cage(points, polygons)?),
         }?;
