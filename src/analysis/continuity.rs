@@ -64,10 +64,10 @@ impl EdgeContinuity {
     }
 
     /// The largest jump of mean curvature, as a fraction of the largest mean curvature on the edge. On a flat edge,
-    /// that counts as the curvature of a ball with the model's `size` for its radius.
-    pub fn relative_curvature_jump(&self, size: f64) -> Miss {
+    /// that counts as the curvature of a ball with this `radius`.
+    pub fn relative_curvature_jump(&self, radius: f64) -> Miss {
         let jump = |joint: &Joint| (joint.means[0] - joint.means[1]).abs();
-        let scale = largest(self.joints.iter().flat_map(|joint| joint.means).map(f64::abs)).max(1.0 / size);
+        let scale = largest(self.joints.iter().flat_map(|joint| joint.means).map(f64::abs)).max(1.0 / radius);
         let worst = self.worst(jump);
         Miss { amount: jump(&worst) / scale, place: worst.point }
     }

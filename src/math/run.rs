@@ -46,7 +46,7 @@ impl Run {
                     curve.span_derivatives(span, t)[1].norm()
                         * match measure {
                             Measure::Length => 1.0,
-                            Measure::Affine => bend().powf(1.0 / 6.0),
+                            Measure::Affine => bend().sqrt().cbrt(),
                             Measure::Turning => bend().sqrt(),
                         }
                 };

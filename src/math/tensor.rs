@@ -3,6 +3,7 @@
 use super::precision::{MODERATE_ROUNDING, NEGLIGIBLE};
 use super::{
     Basis, Bounds, Curve, Jet, Jet3, Scalar, Vec2, Vec3, Vec4, check_coordinates, homogeneous, largest, project,
+    vectorised,
 };
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_CURVE_DEGREE, MAX_SURFACE_POLES, WEIGHTS};
@@ -36,14 +37,18 @@ impl NurbsSurface {
     }
 
     pub fn jet(&self, at: Vec2) -> Jet3 {
-        match self.degree() {
-            ..=3 => self.jet_in::<4>(at),
-            4..=5 => self.jet_in::<6>(at),
-            _ => self.jet_in::<{ MAX_CURVE_DEGREE + 1 }>(at),
-        }
+        vectorised(
+            #[inline(always)]
+            || match self.degree() {
+                ..=3 => self.jet_in::<4>(at),
+                4..=5 => self.jet_in::<6>(at),
+                _ => self.jet_in::<{ MAX_CURVE_DEGREE + 1 }>(at),
+            },
+        )
     }
 
     /// For degrees below `N`.
+    #[inline(always)]
     fn jet_in<const N: usize>(&self, at: Vec2) -> Jet3 {
         let (first_i, along_u) = self.u.derivatives_in::<N>(at.x);
         let (first_j, along_v) = self.v.derivatives_in::<N>(at.y);

@@ -10,7 +10,7 @@ use crate::diagnostics::{Diagnostic, Finding};
 use crate::fairing::{Continuity, tolerance};
 use crate::fields;
 use crate::math::precision::NEGLIGIBLE;
-use crate::math::{Miss, Piecewise, Vec3, max_by_score};
+use crate::math::{Miss, Piecewise, Vec3, largest, max_by_score};
 use crate::model::{Coedge, EdgeId, Model};
 use crate::solve::{Body, BodyEdge};
 
@@ -49,7 +49,10 @@ impl EdgeReport {
             let joints = EdgeContinuity::measure(body, edge, SAMPLES)?;
             Some(match crease(model, body, edge, &joints) {
                 Some(crease) => Either::Left((edge.id, crease)),
-                None => Either::Right((edge.id, jump(model, body, edge, joints.relative_curvature_jump(size))?)),
+                None => {
+                    let miss = joints.relative_curvature_jump(flat_radius(body, edge, size));
+                    Either::Right((edge.id, jump(model, body, edge, miss)?))
+                }
             })
         };
         let (creases, jumps): (Vec<_>, Vec<_>) = smooth.filter_map(measure).partition_map(|either| either);
@@ -88,6 +91,13 @@ impl EdgeReport {
         }
         found
     }
+}
+
+/// The radius beyond which an edge counts as flat: the model's size, or what its patches aim at if they are a small part of that.
+/// Otherwise a joint would become a fault because the model has grown elsewhere.
+fn flat_radius(body: &Body, edge: &BodyEdge, size: f64) -> f64 {
+    let patch_size = largest(edge.users.iter().map(|user| body.faces[user.face].patch.size()));
+    size.min(patch_size / tolerance::MIN_CURVATURE)
 }
 
 fn crease(model: &Model, body: &Body, edge: &BodyEdge, joints: &EdgeContinuity) -> Option<Crease> {
