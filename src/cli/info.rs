@@ -88,10 +88,12 @@ impl SplineInfo {
 
 pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<()> {
     let scene = super::open(&arguments.file, overrides, None)?;
+    let inspection = super::with_progress_bar("Checking", &scene.progress, || {
+        if arguments.json { scene.inspect().with_volume() } else { scene.inspect() }
+    });
     if arguments.json {
-        return super::print_json(&describe(&scene, &scene.inspect().with_volume()));
+        return super::print_json(&describe(&scene, &inspection));
     }
-    let inspection = scene.inspect();
     let (info, verdict) = (describe(&scene, &inspection), &inspection.verdict);
     print_diagnostics(&verdict.diagnostics);
     let shape = match (info.closed, verdict.is_sound()) {

@@ -55,7 +55,8 @@ pub fn run(arguments: &Arguments, overrides: &Overrides) -> Result<ExitCode> {
     let mesh = if is_deviation { super::reference_mesh(arguments.mesh.as_ref(), &scene, overrides)? } else { None };
     ensure!(!is_deviation || mesh.is_some(), "deviation needs a reference mesh; give one with --mesh");
     let options = PictureOptions { shading, compare: compare.clone(), size, tolerance, colors };
-    let png = scene.picture(&options, mesh.as_ref()).map_err(|error| error.in_file(&arguments.file))?;
+    let png = super::with_progress_bar("Drawing", &scene.progress, || scene.picture(&options, mesh.as_ref()));
+    let png = png.map_err(|error| error.in_file(&arguments.file))?;
     let Arguments { output, reporting, .. } = arguments;
     let verdict = reporting.verdict(&scene);
     if reporting.accepts(&verdict.diagnostics) {

@@ -220,11 +220,11 @@ fn has_edge_like(model: &Model, ends: [VertexId; 2], curve: &Curve, tolerance: f
     })
 }
 
-/// How many closed outlines some curves make by meeting exactly, end to end. That is known without joining them.
+/// How many closed outlines some curves make, alone or by meeting exactly end to end. That is known without joining them.
 pub fn ring_count(curves: &[Curve]) -> usize {
     let chains = Chains::of(&curves.iter().map(Curve::to_piecewise).collect::<Vec<_>>());
-    let is_ring =
-        |chain: &&Vec<usize>| chain.iter().all(|&curve| chains.runs_on[2 * curve] && chains.runs_on[2 * curve + 1]);
+    let is_joined = |&own: &usize| curves[own].is_closed() || (chains.runs_on[2 * own] && chains.runs_on[2 * own + 1]);
+    let is_ring = |chain: &&Vec<usize>| chain.iter().all(is_joined);
     chains.sets.groups().iter().filter(is_ring).count()
 }
 

@@ -86,6 +86,8 @@ def test_an_unsound_result_raises_unless_asked_not_to(square, tmp_path):
 
 def test_ctrl_c_stops_a_long_call_and_other_threads_run_meanwhile(sample, tmp_path):
     scene = sample("mouse")
+    # A job that a shell has put in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     # Only a thread that gets the GIL while the file is being written can send the signal before that ends.
     def interrupt():

@@ -35,6 +35,11 @@ fn error_of(scene: &Scene) -> f64 {
     largest(points.map(|(_, point)| (point.z - height(point.x, point.y)).abs()))
 }
 
+/// Of the faces that follow points of a scan.
+fn smoothnesses(scene: &Scene) -> Vec<f64> {
+    scene.model.faces().values().filter_map(|face| Some(face.through.scan.as_ref()?.smoothness)).collect()
+}
+
 fn variation_of(scene: &Scene) -> f64 {
     scene.patches().unwrap().iter().map(crate::analysis::Measures::variation_of).sum()
 }
@@ -47,11 +52,9 @@ fn one_fit_lays_curves_normals_and_interiors_on_a_scan() {
         let summary = scene.fit(&scene.patch_ids(), mesh, &options).unwrap().summary;
         assert!(summary.contains("No patch covers 6"), "{summary}");
         assert_eq!(faults_besides_openings(&scene), [""; 0]);
-        // A patch that the mesh's noise would only make worse follows none of it.
-        let kept = |scene: &Scene| -> Vec<f64> {
-            scene.model.faces().values().filter_map(|face| Some(face.through.scan.as_ref()?.smoothness)).collect()
-        };
-        assert!(kept(&scene).contains(&smoothness) && kept(&reopened(&scene)) == kept(&scene));
+        // A smooth fit that is further off than the patch on its snapped curves is not taken.
+        let kept = smoothnesses(&reopened(&scene));
+        assert!(kept == smoothnesses(&scene) && (smoothness > 0.0 || kept == [0.0; 2]), "{kept:?}");
         scene
     };
     let exact = fitted(&scan(0.0), 0.0);
@@ -100,7 +103,7 @@ fn one_patch_on_the_border_of_a_scan_rises_to_its_crown() {
         scene.edit(&Edit::FillAll).unwrap();
         let options = FitOptions { move_curves, smoothness: 0.25, ..FitOptions::default() };
         scene.fit(&scene.patch_ids(), &mesh, &options).unwrap();
-        assert!(scene.model.faces().values().all(|face| face.through.scan.is_some()), "{noise}, {move_curves}");
+        assert_eq!(smoothnesses(&reopened(&scene)), [0.25], "{noise}, {move_curves}");
         assert!(error_of(&scene) < 0.2, "{noise}, {move_curves}: {}", error_of(&scene));
     }
 }
