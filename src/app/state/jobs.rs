@@ -7,12 +7,13 @@ use std::sync::Arc;
 use bevy::app::{TaskPoolOptions, TaskPoolPlugin};
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{AsyncComputeTaskPool, Task};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::pace::Pace;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
-/// Jobs mostly wait for their parallel loops, so there can be more of them than cores. An edit then need not queue behind the verdict.
+/// More than a small machine has cores, so that an edit need not queue behind the verdict.
 const JOBS_AT_ONCE: usize = 6;
 
 pub fn task_pools() -> TaskPoolPlugin {
@@ -37,6 +38,16 @@ pub fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         .unwrap_or_else(|panic| Err(Error::new(format!("an internal error occurred ({})", panic_message(&*panic)))))
 }
 
+/// A parallel loop waits for those that came before it in its pool. So each running job has a pool to itself, and leaves the
+/// global one to the frame.
+fn in_own_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    thread_local!(static POOL: Option<ThreadPool> = ThreadPoolBuilder::new().build().ok());
+    POOL.with(|pool| match pool {
+        Some(pool) => pool.install(work),
+        None => work(),
+    })
+}
+
 /// Dropping a job cancels it.
 pub struct Job<T> {
     pub progress: Arc<Progress>,
@@ -47,7 +58,8 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
         let progress = Arc::new(Progress::default());
         let shared = progress.clone();
-        Self { progress, task: AsyncComputeTaskPool::get().spawn(async move { contained(|| work(&shared)) }) }
+        let job = async move { in_own_pool(|| contained(|| work(&shared))) };
+        Self { progress, task: AsyncComputeTaskPool::get().spawn(job) }
     }
 
     /// The result, once; the job must then be dropped.
@@ -119,5 +131,48 @@ impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
 
     pub fn value(&self) -> Option<&V> {
         self.known.as_ref()?.1.as_ref().as_ref().ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::time::{Duration, Instant};
+
+    use rayon::prelude::*;
+
+    use super::*;
+
+    /// Only a failing test waits this long.
+    const PATIENCE: Duration = Duration::from_secs(120);
+
+    fn comes_true(mut condition: impl FnMut() -> bool) -> bool {
+        let start = Instant::now();
+        while start.elapsed() < PATIENCE {
+            if condition() {
+                return true;
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        false
+    }
+
+    #[test]
+    fn a_job_that_keeps_all_its_threads_busy_holds_up_no_loop_of_the_frame() {
+        bevy::app::App::new().add_plugins(task_pools());
+        let busy_threads = Arc::new(AtomicUsize::new(0));
+        let counter = busy_threads.clone();
+        let mut job = Job::start(move |progress| {
+            Ok(rayon::broadcast(|_| {
+                counter.fetch_add(1, Ordering::SeqCst);
+                comes_true(|| progress.check().is_err())
+            }))
+        });
+        assert!(comes_true(|| busy_threads.load(Ordering::SeqCst) == rayon::current_num_threads()));
+
+        assert_eq!((1..=100).into_par_iter().sum::<u32>(), 5050);
+        job.progress.cancel();
+        let were_busy_until_now = bevy::tasks::block_on(&mut job.task).unwrap();
+        assert!(were_busy_until_now.into_iter().all(|was_busy| was_busy));
     }
 }
