@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::math::Bounds;
 use crate::mesh::{ReferenceMesh, Triangle};
 use crate::solve::{Body, BodyFace};
 
@@ -28,12 +29,15 @@ impl Coverage {
                 .map(|corners| Triangle(corners.map(|k| samples[k as usize].position)))
                 .collect::<Vec<_>>()
         };
-        let surface = ReferenceMesh::new(body.faces.par_iter().flat_map_iter(facets).collect()).ok();
+        let facets: Vec<Triangle> = body.faces.par_iter().flat_map_iter(facets).collect();
+        let bounds = Bounds::of(facets.iter().flat_map(|facet| facet.0));
+        let surface = ReferenceMesh::new(facets).ok();
         let reach = REACH * body.bounds().diagonal();
         let triangles: Vec<&Triangle> = mesh.triangles().collect();
         let is_covered = |triangle: &&Triangle| {
             let middle = crate::math::mean(triangle.0);
-            let nearest = surface.as_ref().map(|surface| surface.nearest(middle));
+            let nearest =
+                surface.as_ref().filter(|_| bounds.distance(middle) < reach).map(|surface| surface.nearest(middle));
             nearest.is_some_and(|nearest| nearest.covered && (nearest.point - middle).norm() < reach)
         };
         let is_covered: Vec<bool> = triangles.par_iter().map(is_covered).collect();
