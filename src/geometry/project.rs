@@ -73,26 +73,21 @@ impl ChartProjector {
                 self.landmarks.iter().map(|landmark| self.swept_toward(landmark, point)).collect();
             starts.select_nth_unstable_by(STARTS, |a, b| a.0.total_cmp(&b.0));
             starts[..STARTS].sort_by(|a, b| a.0.total_cmp(&b.0));
-            let mut feet: Vec<(Vec2, Jet3)> = Vec::with_capacity(STARTS);
+            // No other start can better a foot that the point lies on.
+            let on_surface = SIX_DIGITS * starts[STARTS - 1].0;
+            let mut nearest = (f64::INFINITY, Vec2::zeros());
             for &(_, start) in &starts[..STARTS] {
-                if !feet.iter().any(|&(foot, jet)| self.is_flat_between(foot, &jet, start)) {
-                    let foot = self.downhill(point, start);
-                    feet.push((foot, self.base.jet(foot)));
+                let foot = self.downhill(point, start);
+                let distance = self.distance(point, foot);
+                if distance < nearest.0 {
+                    nearest = (distance, foot);
+                }
+                if distance <= on_surface {
+                    break;
                 }
             }
-            match feet[..] {
-                [(only, _)] => only,
-                _ => min_by_score(feet, |&(at, _)| self.distance(point, at)).map_or_else(Vec2::zeros, |foot| foot.0),
-            }
+            nearest.1
         })
-    }
-
-    /// Whether the surface runs on from a foot to a start about as its tangent plane does. The search would then end on that foot.
-    fn is_flat_between(&self, foot: Vec2, jet: &Jet3, start: Vec2) -> bool {
-        /// Of the way there. An arc that strays so far from its tangent has turned by 23°.
-        const NEARLY_FLAT: f64 = 0.2;
-        let (step, way) = (start - foot, self.base.jet(start).value - jet.value);
-        (jet.u * step.x + jet.v * step.y - way).norm() < NEARLY_FLAT * way.norm()
     }
 
     /// The same as [`Self::foot`] in the neighbourhood of `near`, and on its turn of the surface.

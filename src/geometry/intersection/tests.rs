@@ -28,7 +28,8 @@ fn curves(surfaces: [Surface; 2], label: &str) -> Option<Vec<Curve>> {
         {
             let trim = Trail::new(projector, pieces.clone(), [None; 2]).trim(projector);
             let slide = largest(points().map(|(t, point)| projector.distance(point, trim.point(t).xy())));
-            assert!(slide < ACCURACY.max(1e-6 * pieces.length()), "{label}: the trim is {slide} off");
+            let allowed = ACCURACY.max(1e-6 * pieces.length());
+            assert!(slide < allowed, "{label}: the trim is {slide} off, of {allowed}");
         }
     }
     Some(curves)
