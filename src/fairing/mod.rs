@@ -34,7 +34,8 @@ use anchors::Anchors;
 
 use crate::error::{Result, bail, ensure};
 use crate::geometry::{Plane, Reached, Solved, Trimmed};
-use crate::math::{Curve, Vec3};
+use crate::limits::MAX_TRIM_COORDINATE;
+use crate::math::{Curve, Vec3, check_coordinates};
 
 pub use blend::{Alignment, MIN_CORNER_TURN, RimShape, rail};
 pub use follower::Follower;
@@ -69,6 +70,18 @@ impl Goal {
 
 /// The best surface found, which may miss the tolerances; [`Reached`] tells.
 pub fn solve(problem: &Problem, goal: Goal) -> Result<Trimmed> {
+    let surface = surface_for(problem, goal)?;
+    ensure!(is_in_range(&surface), "no surface can follow its curves and points, since they contradict each other");
+    Ok(surface)
+}
+
+/// Contradicting demands can fling poles so far that no scene could be opened with them.
+fn is_in_range(surface: &Trimmed) -> bool {
+    surface.quintic().is_none_or(|net| check_coordinates(&net.poles).is_ok())
+        && surface.trims().flat_map(|trim| &trim.points).all(|point| point.amax() <= MAX_TRIM_COORDINATE)
+}
+
+fn surface_for(problem: &Problem, goal: Goal) -> Result<Trimmed> {
     let diagonal = problem.bounds().diagonal();
     ensure!(diagonal > 0.0 && diagonal.is_finite(), "the boundary has no extent");
     let allowed_gap = problem.gap.unwrap_or(tolerance::GAP * diagonal).min(goal.gap.unwrap_or(f64::INFINITY));

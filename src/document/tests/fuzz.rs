@@ -240,6 +240,12 @@ fn hundreds_of_random_edits_of_the_papers_patches() {
     edit_the_papers_patches(0..4);
 }
 
+/// On this seed a patch is to pass through a curve that lies far beside it.
+#[test]
+fn a_spline_that_runs_away_leaves_a_scene_that_opens() {
+    edit_the_papers_patches(10..11);
+}
+
 #[test]
 fn random_edits_of_splines() {
     edit_splines(0..3);
